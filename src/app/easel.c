@@ -1,0 +1,124 @@
+#include "app/easel.h"
+
+#include "app/worker.h"
+
+struct SfEasel {
+  SfWorker *worker;
+  SfEaselFunc on_ready;
+  gpointer data;
+  SfPicture *shown;
+  SfPicture *next;
+  gboolean busy;
+};
+
+static void
+picture_clear (gpointer data)
+{
+  SfPicture *picture = data;
+
+  sf_figure_unref (picture->figure);
+  g_clear_object (&picture->texture);
+  g_clear_error (&picture->error);
+}
+
+static void
+picture_unref (gpointer picture)
+{
+  g_atomic_rc_box_release_full (picture, picture_clear);
+}
+
+static void
+paint (SfWorker *worker, gpointer data, GCancellable *cancellable)
+{
+  SfPicture *picture = data;
+  int width = picture->scale * (int) picture->look.width,
+      height = picture->scale * (int) picture->look.height;
+  cairo_surface_t *surface = cairo_image_surface_create (CAIRO_FORMAT_ARGB32, width, height);
+  cairo_t *cr = cairo_create (surface);
+  gsize stride = (gsize) cairo_image_surface_get_stride (surface);
+
+  cairo_scale (cr, picture->scale, picture->scale);
+
+  gboolean ok = sf_render (cr, picture->figure, &picture->look, &picture->frame, &picture->error);
+
+  cairo_destroy (cr);
+  cairo_surface_flush (surface);
+
+  g_autoptr (GBytes) pixels =
+      g_bytes_new_with_free_func (cairo_image_surface_get_data (surface),
+                                  stride * (gsize) cairo_image_surface_get_height (surface),
+                                  (GDestroyNotify) cairo_surface_destroy, surface);
+
+  if (ok && g_bytes_get_size (pixels) > 0)
+    picture->texture = gdk_memory_texture_new (width, height, GDK_MEMORY_DEFAULT, pixels, stride);
+  sf_worker_post (worker, g_atomic_rc_box_acquire (picture));
+}
+
+static void
+start_next (SfEasel *self)
+{
+  self->busy = self->next != NULL;
+  if (self->next)
+    sf_worker_submit (self->worker, paint, g_steal_pointer (&self->next), picture_unref);
+}
+
+static void
+on_painted (gpointer message, gpointer data)
+{
+  SfEasel *self = data;
+
+  g_clear_pointer (&self->shown, picture_unref);
+  self->shown = g_atomic_rc_box_acquire (message);
+  start_next (self);
+  self->on_ready (self->data);
+}
+
+SfEasel *
+sf_easel_new (SfEaselFunc on_ready, gpointer data)
+{
+  SfEasel *self = g_new (SfEasel, 1);
+
+  *self = (SfEasel){ .worker = sf_worker_new ("sf-paint", on_painted, picture_unref, self),
+                     .on_ready = on_ready,
+                     .data = data };
+  return self;
+}
+
+void
+sf_easel_clear (SfEasel *self)
+{
+  sf_worker_cancel (self->worker);
+  g_clear_pointer (&self->shown, picture_unref);
+  g_clear_pointer (&self->next, picture_unref);
+  self->busy = FALSE;
+}
+
+void
+sf_easel_free (SfEasel *self)
+{
+  sf_easel_clear (self);
+  sf_worker_free (self->worker);
+  g_free (self);
+}
+
+void
+sf_easel_request (SfEasel *self, SfFigure *figure, const SfLook *look, int scale)
+{
+  g_clear_pointer (&self->next, picture_unref);
+  self->next = g_atomic_rc_box_new (SfPicture);
+  *self->next = (SfPicture){ .figure = sf_figure_ref (figure), .look = *look, .scale = scale };
+  if (!self->busy)
+    start_next (self);
+}
+
+const SfPicture *
+sf_easel_get_picture (const SfEasel *self)
+{
+  return self->shown;
+}
+
+gboolean
+sf_easel_is_busy (const SfEasel *self)
+{
+  return self->busy;
+}

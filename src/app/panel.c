@@ -1,0 +1,393 @@
+#include "app/panel.h"
+
+#include "app/layers.h"
+#include "app/widgets.h"
+#include "base/names.h"
+#include "base/number.h"
+
+/* For this long a figure stays as it is while its successor is worked out. Then it is dimmed, and
+ * gives way to partial results. */
+#define PATIENCE_MS 180
+
+struct _SfPanel {
+  GtkWidget parent_instance;
+  GtkDropDown *chooser;
+  GtkLabel *heading;
+  GtkWidget *stop, *resume, *clear, *reset;
+  GtkMenuButton *layers;
+  GtkProgressBar *progress;
+  SfCanvas *canvas;
+  GtkWidget *failure;
+  GtkLabel *failure_text;
+  GtkWidget *notice;
+  GtkLabel *notice_text;
+
+  SfSession *session;
+  SfRunner *runner;
+  GPtrArray *studies;
+  const SfStudy *study;
+  SfResult *seen; /* the last result that the runner was found to have */
+  guint patience;
+  gboolean overdue;
+};
+
+G_DEFINE_FINAL_TYPE (SfPanel, sf_panel, GTK_TYPE_WIDGET)
+
+static void
+show_messages (SfPanel *self, const SfResult *result)
+{
+  const SfPicture *picture = sf_canvas_get_picture (self->canvas);
+  const GError *error = picture && picture->error ? picture->error : result ? result->error : NULL;
+  gboolean blank = error && (!result || !result->figure || error != result->error);
+  g_autoptr (GString) text = g_string_new (error ? error->message : "");
+
+  if (!sf_session_get_document (self->session) && sf_session_get_error (self->session)) {
+    g_string_assign (text, _ ("The plots appear once the mistake in the document is mended."));
+    blank = TRUE;
+  }
+  for (guint i = 0; result && i < result->notes->len; i++)
+    g_string_append_printf (text, text->len ? "\n%s" : "%s", (char *) result->notes->pdata[i]);
+  if (sf_runner_is_stopped (self->runner))
+    g_string_assign (text, _ ("The computation was stopped before it was complete."));
+
+  sf_label_update (blank ? self->failure_text : self->notice_text, text->str);
+  gtk_widget_set_tooltip_text (self->notice, text->str);
+  gtk_widget_set_visible (self->failure, blank);
+  gtk_widget_set_visible (self->notice, !blank && text->len > 0);
+}
+
+static void
+show_figure (SfPanel *self, SfFigure *figure)
+{
+  const SfFigure *before = sf_canvas_get_figure (self->canvas);
+  gboolean other_axes =
+      before && figure &&
+      (before->x.variable != figure->x.variable || before->y.variable != figure->y.variable);
+
+  if (figure && figure != before &&
+      !(before && g_str_equal (before->x.label, figure->x.label) &&
+        g_str_equal (before->y.label, figure->y.label))) {
+    g_autofree char *markup = g_strdup_printf (
+        _ ("%s against %s. Arrow keys pan, plus and minus zoom, and 0 resets the view."),
+        figure->y.label, figure->x.label);
+    g_autofree char *description = sf_markup_to_text (markup);
+
+    gtk_accessible_update_property (GTK_ACCESSIBLE (self->canvas),
+                                    GTK_ACCESSIBLE_PROPERTY_DESCRIPTION, description, -1);
+  }
+  sf_canvas_set_figure (self->canvas, figure);
+  gtk_widget_set_visible (GTK_WIDGET (self->layers), figure && figure->layers->len > 0);
+  if (other_axes) {
+    sf_runner_override (self->runner, "starts", NULL);
+    sf_canvas_set_view (self->canvas, (SfRange){ 0 }, (SfRange){ 0 });
+  }
+}
+
+static void refresh (SfPanel *self);
+
+static gboolean
+on_patience_over (gpointer data)
+{
+  SfPanel *self = data;
+
+  self->patience = 0;
+  self->overdue = TRUE;
+  refresh (self);
+  return G_SOURCE_REMOVE;
+}
+
+static void
+refresh (SfPanel *self)
+{
+  SfResult *result = sf_runner_get_result (self->runner);
+  const SfDocument *document = sf_session_get_document (self->session);
+  gboolean busy = sf_runner_is_busy (self->runner), is_new = result != self->seen;
+
+  g_clear_pointer (&self->seen, sf_result_unref);
+  self->seen = result ? sf_result_ref (result) : NULL;
+  if (!busy || (is_new && result && result->complete)) {
+    g_clear_handle_id (&self->patience, g_source_remove);
+    self->overdue = FALSE;
+  }
+  if (busy && !self->overdue && !self->patience)
+    self->patience = g_timeout_add (PATIENCE_MS, on_patience_over, self);
+
+  gboolean streaming = result && !result->complete && result->figure &&
+                       (self->overdue || !busy || !sf_canvas_get_figure (self->canvas));
+
+  gtk_widget_set_visible (self->stop, self->overdue);
+  gtk_widget_set_visible (self->resume, sf_runner_is_stopped (self->runner));
+  gtk_widget_set_visible (self->clear, sf_runner_get_override (self->runner, "starts") != NULL);
+  gtk_widget_set_visible (GTK_WIDGET (self->progress), self->overdue);
+  if (self->overdue)
+    gtk_progress_bar_set_fraction (self->progress,
+                                   result && !result->complete ? result->progress : 0);
+  sf_canvas_set_cursor (self->canvas, !document ? NAN
+                                      : isinf (document->settings.tskip) && result
+                                          ? result->best_tskip
+                                          : document->settings.tskip);
+  sf_canvas_set_dimmed (self->canvas, (self->overdue && !(streaming && is_new)) ||
+                                          sf_runner_is_stopped (self->runner) ||
+                                          sf_session_get_error (self->session));
+  if (!result || result->complete || streaming || !busy)
+    show_messages (self, result);
+  if (!result || result->complete || streaming)
+    show_figure (self, result ? result->figure : NULL);
+}
+
+static void
+override_range (SfPanel *self, const char *key, SfRange range)
+{
+  const SfFigure *figure = sf_canvas_get_figure (self->canvas);
+  g_autofree char *text =
+      g_strconcat (sf_number_exact (range.low).text, ":", sf_number_exact (range.high).text, NULL);
+
+  sf_runner_override (self->runner, key,
+                      figure && figure->is_portrait && sf_range_is_set (range) ? text : NULL);
+}
+
+static void
+on_view_changed (SfPanel *self)
+{
+  SfRange x, y;
+
+  sf_canvas_get_view (self->canvas, &x, &y);
+  gtk_widget_set_sensitive (self->reset, sf_range_is_set (x));
+  override_range (self, "xrange", x);
+  override_range (self, "yrange", y);
+}
+
+static void
+on_painted (SfPanel *self)
+{
+  if (sf_canvas_get_picture (self->canvas)->error)
+    show_messages (self, NULL);
+}
+
+static void
+reset_view (SfPanel *self)
+{
+  sf_canvas_set_view (self->canvas, (SfRange){ 0 }, (SfRange){ 0 });
+}
+
+static void
+clear_starts (SfPanel *self)
+{
+  sf_runner_override (self->runner, "starts", NULL);
+}
+
+static void
+stop (SfPanel *self)
+{
+  sf_runner_stop (self->runner);
+}
+
+static void
+resume (SfPanel *self)
+{
+  sf_runner_restart (self->runner);
+}
+
+static void
+on_cursor_moved (SfPanel *self, double value)
+{
+  sf_session_set_setting (self->session, sf_canvas_get_picture (self->canvas)->figure->x.setting,
+                          sf_number_exact (fmax (value, 0)).text, self);
+}
+
+static void
+on_handle_moved (SfPanel *self, double x, double y)
+{
+  const SfPicture *picture = sf_canvas_get_picture (self->canvas);
+  const SfDocument *document = sf_session_get_document (self->session);
+  double coords[SF_MAX_COORDS];
+
+  if (!picture || !document || picture->figure->handle.d != document->model->coords.n)
+    return;
+
+  const SfFrame *frame = &picture->frame;
+
+  sf_handle_drag (&picture->figure->handle, (SfPoint){ x, y },
+                  (SfPoint){ (frame->x.high - frame->x.low) / frame->area.width,
+                             (frame->y.high - frame->y.low) / frame->area.height },
+                  coords);
+  for (guint k = 0; k < document->model->coords.n; k++)
+    sf_session_set_value (self->session, document->model->coords.names[k], coords[k], self);
+}
+
+static void
+on_point_chosen (SfPanel *self, double x, double y)
+{
+  const char *before = sf_runner_get_override (self->runner, "starts");
+  g_autofree char *starts =
+      g_strconcat (before ? before : "", before ? ";" : "", sf_number_exact (x).text, ",",
+                   sf_number_exact (y).text, NULL);
+
+  if (sf_canvas_get_picture (self->canvas)->figure->is_portrait)
+    sf_runner_override (self->runner, "starts", starts);
+}
+
+static void
+make_layers (GtkMenuButton *button, gpointer data)
+{
+  SfPanel *self = data;
+
+  gtk_menu_button_set_popover (button,
+                               sf_layers_new (self->session, sf_canvas_get_figure (self->canvas)));
+}
+
+static void
+set_study (SfPanel *self, const SfStudy *study)
+{
+  if (study == self->study)
+    return;
+  self->study = study;
+  sf_runner_set_study (self->runner, NULL);
+  clear_starts (self);
+  reset_view (self);
+  gtk_label_set_label (self->heading, _ (study->title));
+  gtk_accessible_update_property (GTK_ACCESSIBLE (self->canvas), GTK_ACCESSIBLE_PROPERTY_LABEL,
+                                  _ (study->title), -1);
+  if (gtk_widget_get_mapped (GTK_WIDGET (self)))
+    sf_runner_set_study (self->runner, study);
+}
+
+static void
+on_chosen (SfPanel *self)
+{
+  guint index = gtk_drop_down_get_selected (self->chooser);
+
+  if (self->studies && index < self->studies->len)
+    set_study (self, self->studies->pdata[index]);
+}
+
+void
+sf_panel_set_studies (SfPanel *self, GPtrArray *studies, guint preferred)
+{
+  g_autoptr (GtkStringList) titles = gtk_string_list_new (NULL);
+  guint index;
+
+  for (guint i = 0; i < studies->len; i++)
+    gtk_string_list_append (titles, _ (((const SfStudy *) studies->pdata[i])->title));
+  g_clear_pointer (&self->studies, g_ptr_array_unref);
+  gtk_drop_down_set_model (self->chooser, G_LIST_MODEL (titles));
+  gtk_drop_down_set_selected (
+      self->chooser,
+      studies->len > 2 && g_ptr_array_find (studies, self->study, &index) ? index : preferred);
+  gtk_widget_set_visible (GTK_WIDGET (self->chooser), studies->len > 2);
+  gtk_widget_set_visible (GTK_WIDGET (self->heading), studies->len <= 2);
+  self->studies = g_ptr_array_ref (studies);
+  on_chosen (self);
+}
+
+gboolean
+sf_panel_show_study (SfPanel *self, const SfStudy *study)
+{
+  guint index;
+
+  if (!self->studies || !g_ptr_array_find (self->studies, study, &index))
+    return FALSE;
+  gtk_drop_down_set_selected (self->chooser, index);
+  return TRUE;
+}
+
+const SfStudy *
+sf_panel_get_study (SfPanel *self)
+{
+  return self->study;
+}
+
+SfRunner *
+sf_panel_get_runner (SfPanel *self)
+{
+  return self->runner;
+}
+
+SfCanvas *
+sf_panel_get_canvas (SfPanel *self)
+{
+  return self->canvas;
+}
+
+GtkWidget *
+sf_panel_new (SfSession *session)
+{
+  SfPanel *self = g_object_new (SF_TYPE_PANEL, NULL);
+
+  self->session = g_object_ref (session);
+  self->runner = sf_runner_new (session);
+  g_signal_connect_object (self->runner, "changed", G_CALLBACK (refresh), self, G_CONNECT_SWAPPED);
+  g_signal_connect_object (session, "switched", G_CALLBACK (reset_view), self, G_CONNECT_SWAPPED);
+  return GTK_WIDGET (self);
+}
+
+static void
+sf_panel_map (GtkWidget *widget)
+{
+  GTK_WIDGET_CLASS (sf_panel_parent_class)->map (widget);
+  sf_runner_set_study (SF_PANEL (widget)->runner, SF_PANEL (widget)->study);
+}
+
+static void
+sf_panel_unmap (GtkWidget *widget)
+{
+  GTK_WIDGET_CLASS (sf_panel_parent_class)->unmap (widget);
+  sf_runner_set_study (SF_PANEL (widget)->runner, NULL);
+}
+
+static void
+sf_panel_dispose (GObject *object)
+{
+  SfPanel *self = SF_PANEL (object);
+
+  g_clear_handle_id (&self->patience, g_source_remove);
+  g_clear_pointer (&self->studies, g_ptr_array_unref);
+  g_clear_pointer (&self->seen, sf_result_unref);
+  g_clear_object (&self->runner);
+  g_clear_object (&self->session);
+  sf_widget_unparent_children (GTK_WIDGET (self));
+  G_OBJECT_CLASS (sf_panel_parent_class)->dispose (object);
+}
+
+static void
+sf_panel_class_init (SfPanelClass *klass)
+{
+  GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
+
+  G_OBJECT_CLASS (klass)->dispose = sf_panel_dispose;
+  widget_class->map = sf_panel_map;
+  widget_class->unmap = sf_panel_unmap;
+  g_type_ensure (SF_TYPE_CANVAS);
+  gtk_widget_class_set_css_name (widget_class, "panel");
+  gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("panel"));
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, chooser);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, heading);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, stop);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, resume);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, clear);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, reset);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, layers);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, progress);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, canvas);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, failure);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, failure_text);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, notice);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, notice_text);
+  gtk_widget_class_bind_template_callback (widget_class, on_chosen);
+  gtk_widget_class_bind_template_callback (widget_class, stop);
+  gtk_widget_class_bind_template_callback (widget_class, resume);
+  gtk_widget_class_bind_template_callback (widget_class, clear_starts);
+  gtk_widget_class_bind_template_callback (widget_class, reset_view);
+  gtk_widget_class_bind_template_callback (widget_class, on_painted);
+  gtk_widget_class_bind_template_callback (widget_class, on_view_changed);
+  gtk_widget_class_bind_template_callback (widget_class, on_cursor_moved);
+  gtk_widget_class_bind_template_callback (widget_class, on_handle_moved);
+  gtk_widget_class_bind_template_callback (widget_class, on_point_chosen);
+}
+
+static void
+sf_panel_init (SfPanel *self)
+{
+  gtk_widget_init_template (GTK_WIDGET (self));
+  gtk_menu_button_set_create_popup_func (self->layers, make_layers, self, NULL);
+}

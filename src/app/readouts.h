@@ -1,0 +1,13 @@
+/* A line of labelled numbers. Its size does not depend on them, so the window stays still as they
+ * change. */
+#pragma once
+
+#include "figure/result.h"
+
+#include <gtk/gtk.h>
+
+#define SF_TYPE_READOUTS (sf_readouts_get_type ())
+G_DECLARE_FINAL_TYPE (SfReadouts, sf_readouts, SF, READOUTS, GtkWidget)
+
+/* `readouts` holds SfReadout, and may be NULL. */
+void sf_readouts_show (SfReadouts *self, const GArray *readouts);

@@ -1,0 +1,32 @@
+/* Keeps the result of one study up with a session, on a worker of its own.
+ *
+ * Emits "changed" when it starts, stops, or has more of a result. */
+#pragma once
+
+#include "app/session.h"
+#include "studies/study.h"
+
+#define SF_TYPE_RUNNER (sf_runner_get_type ())
+G_DECLARE_FINAL_TYPE (SfRunner, sf_runner, SF, RUNNER, GObject)
+
+SfRunner *sf_runner_new (SfSession *session);
+
+/* With NULL it rests. */
+void sf_runner_set_study (SfRunner *self, const SfStudy *study);
+
+/* Lays a setting over the document's, for what belongs to the view alone. NULL takes it away. */
+void sf_runner_override (SfRunner *self, const char *key, const char *value);
+const char *sf_runner_get_override (SfRunner *self, const char *key);
+
+/* The newest result, which may be partial or belong to an earlier text; or NULL. */
+SfResult *sf_runner_get_result (SfRunner *self);
+
+gboolean sf_runner_is_busy (SfRunner *self);
+
+/* Whether the result is complete, and is that of the present text. */
+gboolean sf_runner_is_current (SfRunner *self);
+
+/* Stops the work until the document changes or it is restarted. */
+void sf_runner_stop (SfRunner *self);
+void sf_runner_restart (SfRunner *self);
+gboolean sf_runner_is_stopped (SfRunner *self);

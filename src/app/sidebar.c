@@ -1,0 +1,78 @@
+#include "app/sidebar.h"
+
+#include "app/controls.h"
+#include "app/editor.h"
+#include "app/widgets.h"
+
+struct _SfSidebar {
+  GtkWidget parent_instance;
+  GtkLabel *description;
+  SfEditor *lifting, *restriction, *model, *whole;
+  GtkExpander *model_expander, *whole_expander;
+  SfControls *controls;
+  SfSession *session;
+};
+
+G_DEFINE_FINAL_TYPE (SfSidebar, sf_sidebar, GTK_TYPE_WIDGET)
+
+static void
+on_checked (SfSidebar *self)
+{
+  const SfDocument *document = sf_session_get_document (self->session);
+
+  sf_label_update (self->description, document ? document->description : "");
+  gtk_widget_set_visible (GTK_WIDGET (self->description), document && *document->description);
+
+  /* A mistake must not hide in a folded editor. */
+  if (sf_editor_has_error (self->model) && !gtk_expander_get_expanded (self->whole_expander))
+    gtk_expander_set_expanded (self->model_expander, TRUE);
+  else if (sf_editor_has_error (self->whole) && !sf_editor_has_error (self->lifting) &&
+           !sf_editor_has_error (self->restriction))
+    gtk_expander_set_expanded (self->whole_expander, TRUE);
+}
+
+void
+sf_sidebar_bind (SfSidebar *self, SfSession *session)
+{
+  self->session = g_object_ref (session);
+  sf_editor_bind (self->lifting, session, SF_SECTION_LIFTING, _ ("Lifting"));
+  sf_editor_bind (self->restriction, session, SF_SECTION_RESTRICTION, _ ("Restriction"));
+  sf_editor_bind (self->model, session, SF_SECTION_MODEL, _ ("Model equations"));
+  sf_editor_bind (self->whole, session, SF_WHOLE_DOCUMENT, _ ("Whole document"));
+  sf_controls_bind (self->controls, session);
+  g_signal_connect_object (session, "checked", G_CALLBACK (on_checked), self, G_CONNECT_SWAPPED);
+}
+
+static void
+sf_sidebar_dispose (GObject *object)
+{
+  g_clear_object (&SF_SIDEBAR (object)->session);
+  sf_widget_unparent_children (GTK_WIDGET (object));
+  G_OBJECT_CLASS (sf_sidebar_parent_class)->dispose (object);
+}
+
+static void
+sf_sidebar_class_init (SfSidebarClass *klass)
+{
+  GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
+
+  G_OBJECT_CLASS (klass)->dispose = sf_sidebar_dispose;
+  g_type_ensure (SF_TYPE_CONTROLS);
+  g_type_ensure (SF_TYPE_EDITOR);
+  gtk_widget_class_set_layout_manager_type (widget_class, GTK_TYPE_BIN_LAYOUT);
+  gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("sidebar"));
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, description);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, lifting);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, restriction);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, model);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, whole);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, model_expander);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, whole_expander);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, controls);
+}
+
+static void
+sf_sidebar_init (SfSidebar *self)
+{
+  gtk_widget_init_template (GTK_WIDGET (self));
+}

@@ -1,0 +1,66 @@
+#include "app/source-view.h"
+
+#include "app/widgets.h"
+
+struct _SfSourceView {
+  GtkSourceView parent_instance;
+};
+
+G_DEFINE_FINAL_TYPE (SfSourceView, sf_source_view, GTK_SOURCE_TYPE_VIEW)
+
+static GtkSourceLanguageManager *languages;
+
+static void
+follow_style (GtkSourceBuffer *buffer)
+{
+  const char *name =
+      adw_style_manager_get_dark (adw_style_manager_get_default ()) ? "Adwaita-dark" : "Adwaita";
+
+  gtk_source_buffer_set_style_scheme (buffer,
+                                      gtk_source_style_scheme_manager_get_scheme (
+                                          gtk_source_style_scheme_manager_get_default (), name));
+}
+
+/* Sliders change the text too, so there is one history for the whole document. */
+static void
+forward_to_window (GtkWidget *widget, const char *action, GVariant *parameter)
+{
+  gtk_widget_activate_action (widget, g_str_equal (action, "text.undo") ? "win.undo" : "win.redo",
+                              NULL);
+}
+
+static void
+sf_source_view_constructed (GObject *object)
+{
+  G_OBJECT_CLASS (sf_source_view_parent_class)->constructed (object);
+
+  GtkSourceBuffer *buffer = GTK_SOURCE_BUFFER (gtk_text_view_get_buffer (GTK_TEXT_VIEW (object)));
+
+  gtk_text_buffer_set_enable_undo (GTK_TEXT_BUFFER (buffer), FALSE);
+  gtk_widget_action_set_enabled (GTK_WIDGET (object), "text.undo", TRUE);
+  gtk_widget_action_set_enabled (GTK_WIDGET (object), "text.redo", TRUE);
+  gtk_source_buffer_set_language (buffer,
+                                  gtk_source_language_manager_get_language (languages, "slowflow"));
+  follow_style (buffer);
+  g_signal_connect_object (adw_style_manager_get_default (), "notify::dark",
+                           G_CALLBACK (follow_style), buffer, G_CONNECT_SWAPPED);
+}
+
+static void
+sf_source_view_class_init (SfSourceViewClass *klass)
+{
+  G_OBJECT_CLASS (klass)->constructed = sf_source_view_constructed;
+  gtk_widget_class_install_action (GTK_WIDGET_CLASS (klass), "text.undo", NULL, forward_to_window);
+  gtk_widget_class_install_action (GTK_WIDGET_CLASS (klass), "text.redo", NULL, forward_to_window);
+  languages = gtk_source_language_manager_new ();
+  gtk_source_language_manager_append_search_path (languages,
+                                                  "resource://" SF_RESOURCE_PREFIX "/language");
+}
+
+static void
+sf_source_view_init (SfSourceView *self)
+{
+  g_object_set (self, "monospace", TRUE, "accepts-tab", FALSE, "wrap-mode", GTK_WRAP_WORD_CHAR,
+                "indent", -16, "left-margin", 8, "right-margin", 6, "top-margin", 6,
+                "bottom-margin", 6, NULL);
+}

@@ -1,0 +1,8 @@
+/* A text view for formulas: highlighted, following the dark style, and using the document's undo.
+ */
+#pragma once
+
+#include <gtksourceview/gtksource.h>
+
+#define SF_TYPE_SOURCE_VIEW (sf_source_view_get_type ())
+G_DECLARE_FINAL_TYPE (SfSourceView, sf_source_view, SF, SOURCE_VIEW, GtkSourceView)

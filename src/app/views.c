@@ -1,0 +1,91 @@
+#include "app/views.h"
+
+#define PANELS_PER_PAGE 2
+
+static GPtrArray *
+list_studies (const char *view, const SfDocument *document)
+{
+  GPtrArray *studies = g_ptr_array_new ();
+
+  for (const SfStudy *const *study = sf_studies; *study; study++)
+    if (g_strcmp0 ((*study)->view, view) == 0 && (*study)->suits (document))
+      g_ptr_array_add (studies, (gpointer) *study);
+  return studies;
+}
+
+static void
+update_page (GtkStack *stack, GtkWidget *page, const SfDocument *document)
+{
+  GtkStackPage *info = gtk_stack_get_page (stack, page);
+  g_autoptr (GPtrArray) studies = list_studies (gtk_stack_page_get_name (info), document);
+  const GPtrArray *before = g_object_get_data (G_OBJECT (page), "studies");
+  guint position = 0;
+
+  if (before && before->len == studies->len &&
+      (studies->len == 0 ||
+       memcmp (before->pdata, studies->pdata, studies->len * sizeof (gpointer)) == 0))
+    return;
+  g_object_set_data_full (G_OBJECT (page), "studies", g_ptr_array_ref (studies),
+                          (GDestroyNotify) g_ptr_array_unref);
+  for (GtkWidget *panel = gtk_widget_get_first_child (page); panel;
+       panel = gtk_widget_get_next_sibling (panel), position++) {
+    if (position < studies->len)
+      sf_panel_set_studies (SF_PANEL (panel), studies, position);
+    gtk_widget_set_visible (panel, position < studies->len);
+  }
+  gtk_stack_page_set_visible (info, studies->len > 0);
+}
+
+static void
+on_checked (GtkStack *stack, SfSession *session)
+{
+  const SfDocument *document = sf_session_get_document (session);
+
+  for (GtkWidget *page = gtk_widget_get_first_child (GTK_WIDGET (stack)); page && document;
+       page = gtk_widget_get_next_sibling (page))
+    update_page (stack, page, document);
+}
+
+void
+sf_views_bind (GtkStack *stack, SfSession *session)
+{
+  for (const SfStudy *const *study = sf_studies; *study; study++) {
+    if (!(*study)->view || gtk_stack_get_child_by_name (stack, (*study)->view))
+      continue;
+
+    GtkWidget *page = g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, NULL);
+
+    for (int i = 0; i < PANELS_PER_PAGE; i++)
+      gtk_box_append (GTK_BOX (page), sf_panel_new (session));
+    gtk_stack_add_titled (stack, page, (*study)->view, _ ((*study)->view));
+  }
+  g_signal_connect_object (session, "checked", G_CALLBACK (on_checked), stack, G_CONNECT_SWAPPED);
+}
+
+GPtrArray *
+sf_views_get_panels (GtkStack *stack)
+{
+  GPtrArray *panels = g_ptr_array_new_with_free_func (g_object_unref);
+  GtkWidget *page = gtk_stack_get_visible_child (stack);
+
+  for (GtkWidget *panel = page ? gtk_widget_get_first_child (page) : NULL; panel;
+       panel = gtk_widget_get_next_sibling (panel))
+    if (gtk_widget_get_visible (panel) && sf_panel_get_study (SF_PANEL (panel)))
+      g_ptr_array_add (panels, g_object_ref (panel));
+  return panels;
+}
+
+gboolean
+sf_views_show (GtkStack *stack, const SfStudy *study, guint position)
+{
+  GtkWidget *page = study->view ? gtk_stack_get_child_by_name (stack, study->view) : NULL;
+
+  if (!page || !gtk_stack_page_get_visible (gtk_stack_get_page (stack, page)))
+    return FALSE;
+  gtk_stack_set_visible_child (stack, page);
+
+  g_autoptr (GPtrArray) panels = sf_views_get_panels (stack);
+
+  return panels->len > 0 &&
+         sf_panel_show_study (panels->pdata[MIN (position, panels->len - 1)], study);
+}

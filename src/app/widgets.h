@@ -1,0 +1,24 @@
+/* Small things that several widgets need. */
+#pragma once
+
+#include "base/base.h"
+
+#include <adwaita.h>
+
+#define SF_UI(name) SF_RESOURCE_PREFIX "/ui/" name ".ui"
+
+void sf_widget_unparent_children (GtkWidget *widget);
+
+/* Leaves the label alone if it shows this already, which saves laying out the window again. */
+void sf_label_update (GtkLabel *label, const char *text);
+
+/* Tells of a failure in a dialog, which waits to be read. */
+void sf_show_error (GtkWindow *parent, const char *heading, const GError *error);
+
+/* Called with the file that the user chose, or with NULL if they chose none. */
+typedef void (*SfFileFunc) (gpointer owner, GFile *file);
+
+/* Asks for a file to open or, given a `name` to propose, to write. `patterns` ends with NULL. The
+ * dialog goes away with `parent`, which is the `owner` that `chosen` gets. */
+void sf_choose_file (GtkWindow *parent, const char *title, const char *name, const char *kind,
+                     const char *const *patterns, SfFileFunc chosen);

@@ -1,0 +1,206 @@
+#include "app/window.h"
+
+#include "app/export-dialog.h"
+#include "app/healing-bar.h"
+#include "app/sidebar.h"
+#include "app/views.h"
+#include "app/widgets.h"
+#include "lang/catalog.h"
+
+struct _SfWindow {
+  AdwApplicationWindow parent_instance;
+  GtkDropDown *selector;
+  GtkWidget *modified;
+  AdwToastOverlay *toasts;
+  SfSidebar *sidebar;
+  GtkStack *views;
+  SfHealingBar *healing_bar;
+  GListStore *sheets;
+  SfSession *session;
+};
+
+G_DEFINE_FINAL_TYPE (SfWindow, sf_window, ADW_TYPE_APPLICATION_WINDOW)
+
+static void
+enable_action (SfWindow *self, const char *name, gboolean enabled)
+{
+  g_simple_action_set_enabled (
+      G_SIMPLE_ACTION (g_action_map_lookup_action (G_ACTION_MAP (self), name)), enabled);
+}
+
+static void
+on_edited (SfWindow *self)
+{
+  SfSheet *sheet = sf_session_get_sheet (self->session);
+  g_autofree char *title = g_strdup_printf (
+      "%s%s – Slowflow", sf_sheet_is_modified (sheet) ? "• " : "", sf_sheet_get_title (sheet));
+
+  if (g_strcmp0 (title, gtk_window_get_title (GTK_WINDOW (self))) != 0)
+    gtk_window_set_title (GTK_WINDOW (self), title);
+  gtk_widget_set_visible (self->modified, sf_sheet_is_modified (sheet));
+  enable_action (self, "undo", sf_sheet_can_undo (sheet));
+  enable_action (self, "redo", sf_sheet_can_redo (sheet));
+  enable_action (self, "revert", sf_sheet_is_modified (sheet));
+}
+
+static void
+on_selected (SfWindow *self)
+{
+  SfSheet *sheet = gtk_drop_down_get_selected_item (self->selector);
+
+  if (sheet && self->session)
+    sf_session_set_sheet (self->session, sheet);
+}
+
+static void
+undo (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  sf_sheet_undo (sf_session_get_sheet (SF_WINDOW (self)->session));
+}
+
+static void
+redo (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  sf_sheet_redo (sf_session_get_sheet (SF_WINDOW (self)->session));
+}
+
+static void
+revert (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  SfSheet *sheet = sf_session_get_sheet (SF_WINDOW (self)->session);
+
+  sf_sheet_set_text (sheet, sf_sheet_get_saved_text (sheet), NULL);
+}
+
+static void
+reset (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  sf_session_reset_values (SF_WINDOW (self)->session);
+}
+
+static void
+play (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  sf_healing_bar_toggle_play (SF_WINDOW (self)->healing_bar);
+}
+
+static void
+tell (GSimpleAction *action, GVariant *message, gpointer self)
+{
+  sf_window_tell (self, g_variant_get_string (message, NULL));
+}
+
+static void export(GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  SfWindow *self = data;
+  g_autoptr (GPtrArray) panels = sf_views_get_panels (self->views);
+
+  if (panels->len > 0)
+    gtk_window_present (sf_export_dialog_new (
+        GTK_WINDOW (self), panels, sf_sheet_get_name (sf_session_get_sheet (self->session))));
+}
+
+SfWindow *
+sf_window_new (GtkApplication *application)
+{
+  return g_object_new (SF_TYPE_WINDOW, "application", application, NULL);
+}
+
+SfSession *
+sf_window_get_session (SfWindow *self)
+{
+  return self->session;
+}
+
+GListModel *
+sf_window_get_sheets (SfWindow *self)
+{
+  return G_LIST_MODEL (self->sheets);
+}
+
+void
+sf_window_show_sheet (SfWindow *self, SfSheet *sheet)
+{
+  guint position;
+
+  if (!g_list_store_find (self->sheets, sheet, &position)) {
+    position = g_list_model_get_n_items (G_LIST_MODEL (self->sheets));
+    g_list_store_append (self->sheets, sheet);
+  }
+  gtk_drop_down_set_selected (self->selector, position);
+}
+
+void
+sf_window_tell (SfWindow *self, const char *message)
+{
+  g_autofree char *markup = g_markup_escape_text (message, -1);
+  AdwToast *toast = adw_toast_new (markup);
+
+  adw_toast_set_priority (toast, ADW_TOAST_PRIORITY_HIGH);
+  adw_toast_overlay_add_toast (self->toasts, toast);
+}
+
+static void
+sf_window_dispose (GObject *object)
+{
+  SfWindow *self = SF_WINDOW (object);
+
+  if (self->session)
+    g_signal_handlers_disconnect_by_data (self->session, self);
+  g_clear_object (&self->session);
+  g_clear_object (&self->sheets);
+  G_OBJECT_CLASS (sf_window_parent_class)->dispose (object);
+}
+
+static void
+sf_window_class_init (SfWindowClass *klass)
+{
+  GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
+
+  G_OBJECT_CLASS (klass)->dispose = sf_window_dispose;
+  g_type_ensure (SF_TYPE_HEALING_BAR);
+  g_type_ensure (SF_TYPE_SHEET);
+  g_type_ensure (SF_TYPE_SIDEBAR);
+  gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("window"));
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, selector);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, modified);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, toasts);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, sidebar);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, views);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, healing_bar);
+  gtk_widget_class_bind_template_callback (widget_class, on_selected);
+}
+
+static void
+sf_window_init (SfWindow *self)
+{
+  static const GActionEntry actions[] = {
+    { .name = "undo", .activate = undo },
+    { .name = "redo", .activate = redo },
+    { .name = "revert", .activate = revert },
+    { .name = "reset", .activate = reset },
+    { .name = "play", .activate = play },
+    { .name = "export", .activate = export },
+    { .name = "tell", .activate = tell, .parameter_type = "s" },
+  };
+  g_auto (GStrv) names = sf_catalog_list ();
+
+  gtk_widget_init_template (GTK_WIDGET (self));
+  g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
+  self->session = sf_session_new ();
+  self->sheets = g_list_store_new (SF_TYPE_SHEET);
+  sf_window_add_file_actions (self);
+  sf_sidebar_bind (self->sidebar, self->session);
+  sf_views_bind (self->views, self->session);
+  sf_healing_bar_bind (self->healing_bar, self->session);
+  g_signal_connect_object (self->session, "edited", G_CALLBACK (on_edited), self,
+                           G_CONNECT_SWAPPED);
+
+  for (guint i = 0; names[i]; i++) {
+    g_autofree char *text = sf_catalog_get (names[i]);
+    g_autoptr (SfSheet) sheet = sf_sheet_new (text, names[i], NULL);
+
+    g_list_store_append (self->sheets, sheet);
+  }
+  gtk_drop_down_set_model (self->selector, G_LIST_MODEL (self->sheets));
+}

@@ -1,0 +1,106 @@
+#include "base/base.h"
+
+#include <gsl/gsl_errno.h>
+#include <locale.h>
+
+typedef struct {
+  SfSpan span;
+} SfErrorPrivate;
+
+static void
+sf_error_private_init (SfErrorPrivate *self)
+{
+  self->span = (SfSpan){ 0 };
+}
+
+static void
+sf_error_private_copy (const SfErrorPrivate *from, SfErrorPrivate *to)
+{
+  *to = *from;
+}
+
+static void
+sf_error_private_clear (SfErrorPrivate *self)
+{
+}
+
+G_DEFINE_EXTENDED_ERROR (SfError, sf_error)
+
+gboolean
+sf_fail (GError **error, SfErrorCode code, const char *format, ...)
+{
+  va_list args;
+
+  va_start (args, format);
+  if (error)
+    g_propagate_error (error, g_error_new_valist (SF_ERROR, (int) code, format, args));
+  va_end (args);
+  return FALSE;
+}
+
+gboolean
+sf_fail_at (GError **error, SfSpan span, const char *format, ...)
+{
+  va_list args;
+
+  va_start (args, format);
+  if (error) {
+    g_propagate_error (error, g_error_new_valist (SF_ERROR, SF_ERROR_INPUT, format, args));
+    sf_error_set_span (*error, span);
+  }
+  va_end (args);
+  return FALSE;
+}
+
+SfSpan
+sf_error_get_span (const GError *error)
+{
+  return error->domain == SF_ERROR ? sf_error_get_private (error)->span : (SfSpan){ 0 };
+}
+
+void
+sf_error_set_span (GError *error, SfSpan span)
+{
+  if (error->domain == SF_ERROR)
+    sf_error_get_private (error)->span = span;
+}
+
+const char *
+sf_error_get_status (const GError *error)
+{
+  static const char *const statuses[] = {
+    [SF_ERROR_INPUT] = "bad input",
+    [SF_ERROR_BLOW_UP] = "trajectory blows up",
+    [SF_ERROR_UNDEFINED] = "formula undefined",
+    [SF_ERROR_TOO_MANY_STEPS] = "too many steps",
+    [SF_ERROR_LIFTING] = "lifting not transversal",
+    [SF_ERROR_RESTRICTION] = "restriction not transversal",
+    [SF_ERROR_SINGULAR] = "lifting or restriction not transversal",
+    [SF_ERROR_NO_GAP] = "no spectral gap",
+    [SF_ERROR_NO_CONVERGENCE] = "no convergence",
+    [SF_ERROR_PRECISION] = "precision lost",
+    [SF_ERROR_NEGATIVE_TIME] = "delta below -tskip",
+  };
+
+  if (!error)
+    return "ok";
+  return error->domain == SF_ERROR ? statuses[error->code] : "failed";
+}
+
+gboolean
+sf_error_is_cancelled (const GError *error)
+{
+  return g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED);
+}
+
+void
+sf_init (void)
+{
+  /* Documents use the decimal point, so messages and entries that quote them do too. */
+  setlocale (LC_ALL, "");
+  setlocale (LC_NUMERIC, "C");
+  bindtextdomain (GETTEXT_PACKAGE, SF_LOCALEDIR);
+  bind_textdomain_codeset (GETTEXT_PACKAGE, "UTF-8");
+  textdomain (GETTEXT_PACKAGE);
+  gsl_set_error_handler_off ();
+}

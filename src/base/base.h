@@ -1,0 +1,77 @@
+/* What every layer uses: GLib, translation, errors and process set-up. */
+#pragma once
+
+#include "config.h"
+
+#include <float.h>
+#include <gio/gio.h>
+#include <glib/gi18n.h>
+#include <math.h>
+#include <string.h>
+
+/* The most macroscopic coordinates a document may have. Vectors of this length live on the stack.
+ */
+#define SF_MAX_COORDS 64
+
+/* A place in a document. Lines and columns count characters from 1; line 0 means nowhere. */
+typedef struct {
+  int line;
+  int column;
+  int length;
+} SfSpan;
+
+typedef enum {
+  SF_ERROR_INPUT, /* a bad document or option; the codes below are failures of a computation */
+  SF_ERROR_BLOW_UP,
+  SF_ERROR_UNDEFINED,
+  SF_ERROR_TOO_MANY_STEPS,
+  SF_ERROR_LIFTING,
+  SF_ERROR_RESTRICTION,
+  SF_ERROR_SINGULAR,
+  SF_ERROR_NO_GAP,
+  SF_ERROR_NO_CONVERGENCE,
+  SF_ERROR_PRECISION,
+  SF_ERROR_NEGATIVE_TIME,
+} SfErrorCode;
+
+#define SF_ERROR (sf_error_quark ())
+GQuark sf_error_quark (void);
+
+/* Both set `error` and return FALSE. sf_fail_at() is for bad input. */
+gboolean sf_fail (GError **error, SfErrorCode code, const char *format, ...) G_GNUC_PRINTF (3, 4);
+gboolean sf_fail_at (GError **error, SfSpan span, const char *format, ...) G_GNUC_PRINTF (3, 4);
+
+SfSpan sf_error_get_span (const GError *error);
+void sf_error_set_span (GError *error, SfSpan span);
+
+/* The cause in a few words for a `status` column. Scripts match these: they are never translated.
+ */
+const char *sf_error_get_status (const GError *error);
+
+gboolean sf_error_is_cancelled (const GError *error);
+
+/* Sets up the locale, translations and GSL. Call it first. */
+void sf_init (void);
+
+static inline void
+sf_copy (double *to, const double *from, gsize n)
+{
+  if (n > 0)
+    memcpy (to, from, n * sizeof (double));
+}
+
+static inline void
+sf_fill (double *to, double value, gsize n)
+{
+  for (gsize i = 0; i < n; i++)
+    to[i] = value;
+}
+
+static inline gboolean
+sf_all_finite (const double *values, gsize n)
+{
+  for (gsize i = 0; i < n; i++)
+    if (!isfinite (values[i]))
+      return FALSE;
+  return TRUE;
+}

@@ -1,0 +1,24 @@
+/* A small store of immutable results that studies on different threads share.
+ *
+ * Whoever asks for a value that another thread is computing waits for it. Failures are not kept. */
+#pragma once
+
+#include "base/base.h"
+
+typedef struct SfCache SfCache;
+
+/* Returns a new atomically counted box (g_atomic_rc_box_new), or NULL with `error` set. */
+typedef gpointer (*SfCacheFunc) (gpointer data, GCancellable *cancellable, GError **error);
+
+SfCache *sf_cache_new (void);
+SfCache *sf_cache_ref (SfCache *self);
+void sf_cache_unref (SfCache *self);
+
+/* A new reference to the value under `key`, computed if need be. `unref` releases such a value. */
+gpointer sf_cache_get (SfCache *self, const char *key, SfCacheFunc compute, gpointer data,
+                       GDestroyNotify unref, GCancellable *cancellable, GError **error);
+
+/* Whether sf_cache_get() would answer at once. */
+gboolean sf_cache_has (SfCache *self, const char *key);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfCache, sf_cache_unref)

@@ -1,0 +1,26 @@
+/* Users' names: comparing them, suggesting them and setting them in type. */
+#pragma once
+
+#include "base/base.h"
+
+/* The form in which names are compared, since they ignore case. */
+char *sf_name_fold (const char *name, gssize length);
+gboolean sf_name_equal (const char *a, const char *b);
+
+/* Finds the likeliest meaning of a misspelt word among the candidates offered to it. */
+typedef struct {
+  const char *word;
+  const char *best;
+  guint distance;
+} SfSuggestion;
+
+void sf_suggestion_offer (SfSuggestion *self, const char *candidate);
+
+/* Appends “Did you mean …?” to `*error` if a candidate came close. Returns FALSE. */
+gboolean sf_suggestion_append (const SfSuggestion *self, GError **error);
+
+/* Pango markup for a name: `eps` becomes ε, and `v0` gets a subscript. */
+char *sf_name_markup (const char *name);
+
+/* `markup` without its tags. Subscripts and superscripts are marked by _ and ^. */
+char *sf_markup_to_text (const char *markup);

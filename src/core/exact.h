@@ -1,0 +1,40 @@
+/* The exact slow flow Φ_*, as the limit of Φ_tskip, with the rates that govern the approach. */
+#pragma once
+
+#include "core/flow.h"
+
+/* Counted and immutable. */
+typedef struct {
+  gboolean has_rates;
+  SfRates rates;
+  SfJet *phi; /* NULL if there is no limit; its noise is the uncertainty of each coordinate */
+  double uncertainty[SF_MAX_ORDER + 1]; /* infinite for a derivative that does not converge */
+  double best_tskip;                    /* where the error of healing meets that of evaluation */
+  double best_error;
+  double evaluation_error; /* Δ, near the best healing time */
+  GError *problem;         /* why `phi` is missing; or, beside it, why the theorem does not apply */
+} SfExact;
+
+/* Fails only if it is cancelled. */
+SfExact *sf_exact_new (SfMap *map, const double *x, double delta, guint order,
+                       GCancellable *cancellable, GError **error);
+void sf_exact_unref (SfExact *self);
+
+static inline gboolean
+sf_exact_has_order (const SfExact *self, guint order)
+{
+  return self->phi && isfinite (self->uncertainty[order]);
+}
+
+/* Whether the theorem's assumptions hold and some direction is fast. */
+static inline gboolean
+sf_exact_has_gap (const SfExact *self)
+{
+  return self->has_rates && self->rates.geometry == SF_GEOMETRY_GENERIC &&
+         isfinite (self->rates.transversal);
+}
+
+/* A healing time by which all that can be seen has happened. */
+double sf_exact_horizon (const SfExact *self, double delta);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfExact, sf_exact_unref)

@@ -1,0 +1,312 @@
+#include "core/flow.h"
+
+#include "core/homotopy.h"
+#include "core/linear.h"
+
+/* A result whose uncertainty is this share of its size has no digit left. */
+#define MEANINGLESS 0.3
+
+/* A root at one healing time, with what foretells it at the next. */
+typedef struct {
+  gboolean known;
+  double tskip;
+  double y[SF_MAX_COORDS];
+  double drift[SF_MAX_COORDS]; /* dy/dtskip */
+  double decay;                /* of the drift, as an exponential rate */
+  int orientation;
+} Root;
+
+struct SfFlow {
+  SfMap *map;
+  SfMap *twin;
+  double x[SF_MAX_COORDS];
+  double delta;
+  guint order;
+  SfNewton newton;
+  SfNewton check; /* on the twin */
+  SfJet *target;
+  SfJet *scratch;
+  Root root;
+  double tskip; /* at which δ is being followed */
+};
+
+SfFlowPoint *
+sf_flow_point_new (guint d)
+{
+  SfFlowPoint *self = g_new0 (SfFlowPoint, 1);
+
+  self->phi = sf_jet_new (d);
+  return self;
+}
+
+void
+sf_flow_point_free (SfFlowPoint *self)
+{
+  sf_jet_free (self->phi);
+  g_free (self);
+}
+
+SfFlow *
+sf_flow_new (SfMap *map, const double *x, double delta, guint order)
+{
+  SfFlow *self = g_new0 (SfFlow, 1);
+
+  *self = (SfFlow){ .map = map,
+                    .twin = map->klass->twin (map),
+                    .delta = delta,
+                    .order = order,
+                    .target = sf_jet_new (map->d),
+                    .scratch = sf_jet_new (map->d) };
+  sf_copy (self->x, x, map->d);
+  sf_newton_init (&self->newton, map);
+  sf_newton_init (&self->check, self->twin);
+  sf_map_anchor (map, x, MAX (order, 1));
+  sf_map_anchor (self->twin, x, order);
+  return self;
+}
+
+void
+sf_flow_free (SfFlow *self)
+{
+  sf_newton_clear (&self->newton);
+  sf_newton_clear (&self->check);
+  sf_map_free (self->twin);
+  sf_jet_free (self->target);
+  sf_jet_free (self->scratch);
+  g_free (self);
+}
+
+static double
+later_time (const SfFlow *self, double tskip)
+{
+  return fmax (tskip + self->delta, 0);
+}
+
+/* Newton's method to full precision from `y`. Success makes it the known root. */
+static gboolean
+settle (SfFlow *self, double tskip, double *y, int orientation, double expected,
+        GCancellable *cancellable, GError **error)
+{
+  guint d = self->map->d;
+  SfNewtonProblem problem = { tskip, self->target, self->order, orientation, 0, expected };
+  Root root = { .known = TRUE, .tskip = tskip };
+  double mismatch[SF_MAX_COORDS];
+
+  if (!sf_map_evaluate (self->map, later_time (self, tskip), self->x, self->order, self->target,
+                        cancellable, error) ||
+      !sf_newton_solve (&self->newton, &problem, y, cancellable, error))
+    return FALSE;
+
+  for (guint i = 0; i < d; i++)
+    mismatch[i] = self->target->rate[i] - self->newton.jet->rate[i];
+  sf_apply (self->newton.inverse, mismatch, d, root.drift);
+  sf_copy (root.y, y, d);
+  root.orientation = self->newton.orientation;
+  if (self->root.known)
+    root.decay =
+        log (sf_norm (root.drift, d) / sf_norm (self->root.drift, d)) / (tskip - self->root.tskip);
+  self->root = root;
+  return TRUE;
+}
+
+static gboolean
+along_trajectory (gpointer data, double s, SfJet *target, GCancellable *cancellable, GError **error)
+{
+  SfFlow *self = data;
+
+  return sf_map_evaluate (self->map, fmax (self->tskip + s, 0), self->x, 0, target, cancellable,
+                          error);
+}
+
+static gboolean
+continue_in_delta (SfFlow *self, double tskip, GCancellable *cancellable, GError **error)
+{
+  double y[SF_MAX_COORDS];
+
+  self->tskip = tskip;
+  sf_copy (y, self->x, self->map->d);
+  return sf_follow_root (&self->newton, tskip, along_trajectory, self, self->delta, y, cancellable,
+                         error) &&
+         settle (self, tskip, y, self->newton.orientation, INFINITY, cancellable, error);
+}
+
+/* One step from the known root. It counts only if it lands where the drift foretold. */
+static gboolean
+step_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
+{
+  guint d = self->map->d;
+  Root from = self->root;
+  double h = tskip - from.tskip, exponent = from.decay * h;
+  double reach = exponent < 0 && isfinite (exponent) ? h * expm1 (exponent) / exponent : h;
+  double guess[SF_MAX_COORDS], y[SF_MAX_COORDS], move = fabs (reach) * sf_norm (from.drift, d);
+  double size = fmax (sf_norm (from.y, d), sf_norm (self->x, d));
+
+  if (!isfinite (move))
+    move = reach = 0;
+  if (move > size)
+    return FALSE;
+  for (guint i = 0; i < d; i++)
+    y[i] = guess[i] = from.y[i] + (reach != 0 ? reach * from.drift[i] : 0);
+  if (settle (self, tskip, y, from.orientation, 0.1 * move, cancellable, NULL) &&
+      sf_distance (y, guess, d) <= 0.5 * move + 0.01 * size)
+    return TRUE;
+  self->root = from;
+  return FALSE;
+}
+
+/* The root that δ leads to has the orientation that P has at x. */
+static gboolean
+keeps_orientation (SfFlow *self, double tskip, GCancellable *cancellable)
+{
+  return sf_newton_linearise (&self->newton, tskip, self->x, 1, cancellable, NULL) &&
+         self->newton.orientation == self->root.orientation;
+}
+
+/* Where δ cannot be followed at this healing time, follows it at a longer one and comes back. */
+static gboolean
+continue_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
+{
+  double h = -0.5 * fmax (tskip, fabs (self->delta));
+
+  if (!continue_in_delta (self, tskip - h, cancellable, NULL))
+    return FALSE;
+  for (int attempts = 0; attempts < 60 && !g_cancellable_is_cancelled (cancellable); attempts++) {
+    gboolean moved = step_in_tskip (self, fmax (self->root.tskip + h, tskip), cancellable);
+
+    if (moved && self->root.tskip == tskip)
+      return TRUE;
+    h *= moved ? 1.5 : 0.3;
+  }
+  return FALSE;
+}
+
+static gboolean
+find_root (SfFlow *self, double tskip, GCancellable *cancellable, GError **error)
+{
+  g_autoptr (GError) cause = NULL;
+
+  if (self->root.known && keeps_orientation (self, tskip, cancellable) &&
+      step_in_tskip (self, tskip, cancellable))
+    return TRUE;
+  if (continue_in_delta (self, tskip, cancellable, &cause))
+    return TRUE;
+  if (g_error_matches (cause, SF_ERROR, SF_ERROR_NO_CONVERGENCE) &&
+      continue_in_tskip (self, tskip, cancellable))
+    return TRUE;
+  self->root.known = FALSE;
+  if (!g_cancellable_set_error_if_cancelled (cancellable, error))
+    g_propagate_error (error, g_steal_pointer (&cause));
+  return FALSE;
+}
+
+/* The implicit function theorem. With J and H the derivatives of P(tskip; ·) at y, and A that of
+ * P(tskip + δ; ·) at x:  J·Φ′ = A′  and  J·Φ″ = A″ − H(Φ′, Φ′). */
+static void
+differentiate (const SfNewton *at_y, const SfJet *at_x, guint order, SfJet *phi)
+{
+  gsize d = phi->d;
+  double column[SF_MAX_COORDS], solved[SF_MAX_COORDS];
+
+  for (gsize a = 0; a < d && order > 0; a++) {
+    for (gsize i = 0; i < d; i++)
+      column[i] = at_x->first[i * d + a];
+    sf_apply (at_y->inverse, column, phi->d, solved);
+    for (gsize i = 0; i < d; i++)
+      phi->first[i * d + a] = solved[i];
+  }
+  for (gsize pair = 0; pair < d * d && order > 1; pair++) {
+    for (gsize i = 0; i < d; i++) {
+      column[i] = at_x->second[i * d * d + pair];
+      for (gsize k = 0; k < d * d; k++)
+        column[i] -= at_y->jet->second[i * d * d + k] * phi->first[k / d * d + pair / d] *
+                     phi->first[k % d * d + pair % d];
+    }
+    sf_apply (at_y->inverse, column, phi->d, solved);
+    for (gsize i = 0; i < d; i++)
+      phi->second[i * d * d + pair] = solved[i];
+  }
+}
+
+/* Σ|J⁻¹|·|part|: how strongly a relative error in a derivative of P acts on Φ. */
+static double
+leverage (const SfNewton *newton, guint order)
+{
+  gsize d = newton->map->d, length;
+  const double *part = sf_jet_part (newton->jet, order, &length);
+  double rows[SF_MAX_COORDS], result[SF_MAX_COORDS];
+
+  for (gsize i = 0; i < d; i++)
+    rows[i] = sf_norm (part + i * (length / d), length / d);
+  sf_apply_absolute (newton->inverse, rows, newton->map->d, result);
+  return sf_norm (result, d);
+}
+
+/* Repeats the last step on the twin. The uncertainty is the difference plus what rounding can do.
+ */
+static gboolean
+estimate_uncertainty (SfFlow *self, SfFlowPoint *point, GCancellable *cancellable, GError **error)
+{
+  guint d = self->map->d;
+  SfJet *phi = point->phi;
+  g_autoptr (SfJet) other = sf_jet_new (d);
+
+  if (!sf_map_evaluate (self->twin, later_time (self, point->tskip), self->x, self->order,
+                        self->scratch, cancellable, error) ||
+      !sf_newton_linearise (&self->check, point->tskip, phi->value, self->order, cancellable,
+                            error))
+    return FALSE;
+  sf_newton_aim (&self->check, self->scratch, phi->value);
+  differentiate (&self->check, self->scratch, self->order, other);
+
+  for (guint i = 0; i < d; i++)
+    phi->noise[i] = fabs (self->check.step[i]) + self->newton.blur[i];
+  point->evaluation_error =
+      sf_jet_distance (self->target, self->scratch, 0) + sf_norm (self->target->noise, d);
+  point->uncertainty[0] = sf_norm (phi->noise, d);
+
+  /* The derivatives were taken at a y that is itself uncertain. */
+  double bend = self->order > 1 ? leverage (&self->newton, 2) : 1 / fmax (point->size, DBL_MIN);
+  double relative = 4 * DBL_EPSILON * leverage (&self->newton, 1) + bend * point->uncertainty[0];
+  double slope = sf_jet_norm (phi, 1);
+
+  for (guint j = 1; j <= self->order; j++)
+    point->uncertainty[j] =
+        sf_jet_distance (phi, other, j) +
+        relative * (j == 1 ? slope : 2 * (sf_jet_norm (phi, 2) + bend * slope * slope));
+  return TRUE;
+}
+
+gboolean
+sf_flow_solve (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *cancellable,
+               GError **error)
+{
+  guint d = self->map->d;
+
+  if (tskip + self->delta < -4 * DBL_EPSILON * tskip)
+    return sf_fail (error, SF_ERROR_NEGATIVE_TIME,
+                    _ ("A step of δ = %.4g needs a healing time of %.4g at least, since the model "
+                       "cannot run backward."),
+                    self->delta, -self->delta);
+  if (!find_root (self, tskip, cancellable, error))
+    return FALSE;
+
+  point->tskip = tskip;
+  point->size = fmax (sf_norm (self->x, d), sf_norm (self->root.y, d));
+  sf_copy (point->phi->value, self->root.y, d);
+  sf_copy (point->phi->rate, self->root.drift, d);
+  differentiate (&self->newton, self->target, self->order, point->phi);
+  if (!estimate_uncertainty (self, point, cancellable, error))
+    return FALSE;
+
+  /* At the origin the coordinates give no scale, and 1 stands in. */
+  if (sf_norm (self->x, d) == 0)
+    point->size = fmax (point->size, 1);
+  if (point->uncertainty[0] <= MEANINGLESS * point->size)
+    return TRUE;
+  self->root.known = FALSE;
+  return sf_fail (
+      error, SF_ERROR_PRECISION,
+      _ ("After a healing time of %.4g, runs from different points end so close together that the "
+         "error of the model’s evaluation hides y. Use a shorter healing time."),
+      tskip);
+}

@@ -1,0 +1,32 @@
+/* The implicit flow Φ_tskip(δ; x): the y that solves P(tskip; y) = P(tskip + δ; x).
+ *
+ * Of several roots it is the one reached from y = x as δ grows from 0. */
+#pragma once
+
+#include "core/map.h"
+
+typedef struct {
+  double tskip;
+  SfJet *phi; /* its rate is the derivative in tskip, and its noise the uncertainty of each
+                 coordinate */
+  double uncertainty[SF_MAX_ORDER + 1]; /* of each derivative, in the norms of sf_jet_norm() */
+  double size;                          /* of x and y, to judge the uncertainty by */
+  double evaluation_error;              /* Δ */
+} SfFlowPoint;
+
+SfFlowPoint *sf_flow_point_new (guint d);
+void sf_flow_point_free (SfFlowPoint *self);
+
+/* Solves for one x and δ at any number of healing times. It is quickest if they rise in small
+ * steps. */
+typedef struct SfFlow SfFlow;
+
+/* `order` is that of the highest derivative in x wanted. The map must outlive the flow. */
+SfFlow *sf_flow_new (SfMap *map, const double *x, double delta, guint order);
+void sf_flow_free (SfFlow *self);
+
+gboolean sf_flow_solve (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *cancellable,
+                        GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfFlowPoint, sf_flow_point_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfFlow, sf_flow_free)

@@ -1,0 +1,165 @@
+#include "core/homotopy.h"
+
+#include "core/linear.h"
+
+#define MAX_STEPS 3000
+#define MAX_FAILURES 40
+
+typedef struct {
+  SfNewton *newton;
+  double t;
+  SfJet *here; /* the target at the root `y` */
+  SfJet *next;
+  double *inverse; /* of the Jacobian at `y` */
+  int orientation;
+  double *y;
+  double size;                  /* of the coordinates met so far */
+  double slack;                 /* distances below this mean nothing */
+  double stride[SF_MAX_COORDS]; /* the linear estimate of the move to the next root */
+} Follower;
+
+static void
+stand_at_root (Follower *self)
+{
+  guint d = self->newton->map->d;
+
+  sf_copy (self->inverse, self->newton->inverse, (gsize) d * d);
+  self->orientation = self->newton->orientation;
+  self->size = fmax (self->size, sf_norm (self->y, d));
+  self->slack = 1e-3 * self->size + 10 * sf_norm (self->newton->blur, d);
+}
+
+/* Whether the target's move over `ds` is the one that its rates foretell. If not, it may have gone
+ * round a loop on the way. */
+static gboolean
+path_is_resolved (Follower *self, double ds)
+{
+  guint d = self->newton->map->d;
+  double move[SF_MAX_COORDS], surprise[SF_MAX_COORDS], pulled[SF_MAX_COORDS];
+
+  for (guint i = 0; i < d; i++) {
+    move[i] = self->next->value[i] - self->here->value[i];
+    surprise[i] = move[i] - ds * (self->here->rate[i] + self->next->rate[i]) / 2;
+  }
+  sf_apply (self->inverse, move, d, self->stride);
+  sf_apply (self->inverse, surprise, d, pulled);
+  return !sf_all_finite (pulled, d) ||
+         sf_norm (pulled, d) <= 0.5 * sf_norm (self->stride, d) + 20 * self->slack;
+}
+
+static gboolean
+move_root (Follower *self, GCancellable *cancellable, GError **error)
+{
+  guint d = self->newton->map->d;
+  double length = sf_norm (self->stride, d), guess[SF_MAX_COORDS], root[SF_MAX_COORDS];
+  SfNewtonProblem problem = { self->t, self->next, 1, self->orientation, 0.01 * length, 0 };
+
+  for (guint i = 0; i < d; i++)
+    root[i] = guess[i] = self->y[i] + self->stride[i];
+  if (!sf_newton_solve (self->newton, &problem, root, cancellable, error))
+    return FALSE;
+  if (sf_distance (root, guess, d) > 0.5 * length + 0.1 * self->slack)
+    return sf_fail (error, SF_ERROR_NO_CONVERGENCE, "%s", "");
+  sf_copy (self->y, root, d);
+  sf_jet_assign (self->here, self->next);
+  stand_at_root (self);
+  return TRUE;
+}
+
+static gboolean
+give_up (const Follower *self, GError *cause, double fraction, GError **error)
+{
+  if (cause && !g_error_matches (cause, SF_ERROR, SF_ERROR_NO_CONVERGENCE) &&
+      !g_error_matches (cause, SF_ERROR, SF_ERROR_SINGULAR)) {
+    g_propagate_error (error, g_error_copy (cause));
+    return FALSE;
+  }
+
+  g_autofree char *point = sf_map_describe_point (self->newton->map, self->y);
+
+  return sf_fail (
+      error, SF_ERROR_NO_CONVERGENCE,
+      _ ("Newton’s method finds no y at a healing time of %.4g: after %.0f%% of the step, near %s, "
+         "the lifted states no longer reach the restriction wanted. Try a shorter δ, another "
+         "healing time, or a lifting that covers more of the slow manifold."),
+      self->t, floor (100 * fraction), point);
+}
+
+gboolean
+sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, double end, double *y,
+                GCancellable *cancellable, GError **error)
+{
+  guint d = newton->map->d;
+  g_autoptr (SfJet) here = sf_jet_new (d);
+  g_autoptr (SfJet) next = sf_jet_new (d);
+  g_autofree double *inverse = g_new (double, (gsize) d *d);
+  g_autoptr (GError) cause = NULL;
+  Follower self = {
+    .newton = newton, .t = t, .here = here, .next = next, .inverse = inverse, .y = y
+  };
+  double s = 0, ds = end;
+
+  if (!path (data, 0, here, cancellable, error) ||
+      !sf_newton_linearise (newton, t, y, 1, cancellable, error))
+    return FALSE;
+  sf_newton_aim (newton, here, y);
+  stand_at_root (&self);
+
+  for (int steps = 0, failures = 0; s != end; steps++) {
+    double to = fabs (ds) >= fabs (end - s) ? end : s + ds;
+    g_autoptr (GError) failure = NULL;
+
+    if (steps == MAX_STEPS || failures >= MAX_FAILURES || to == s)
+      return give_up (&self, cause, s / end, error);
+    ds = to - s;
+
+    /* Without the target there is nothing to solve for. */
+    if (!path (data, to, next, cancellable, error))
+      return FALSE;
+    if (path_is_resolved (&self, ds) && move_root (&self, cancellable, &failure)) {
+      failures -= failures > 0 && fabs (ds) > 1e-3 * fabs (s);
+      s = to;
+      ds *= 2.5;
+      continue;
+    }
+    ds /= 4;
+    if (!failure)
+      continue;
+    g_clear_error (&cause);
+    cause = g_steal_pointer (&failure);
+    failures +=
+        sf_error_is_cancelled (cause) || cause->code == SF_ERROR_TOO_MANY_STEPS ? MAX_FAILURES : 1;
+  }
+  return TRUE;
+}
+
+typedef struct {
+  const SfJet *from;
+  const SfJet *to;
+} Line;
+
+static gboolean
+along_line (gpointer data, double s, SfJet *target, GCancellable *cancellable, GError **error)
+{
+  const Line *line = data;
+
+  for (guint i = 0; i < target->d; i++) {
+    target->rate[i] = line->to->value[i] - line->from->value[i];
+    target->value[i] = line->from->value[i] + s * target->rate[i];
+    target->noise[i] = line->to->noise[i];
+  }
+  return TRUE;
+}
+
+gboolean
+sf_invert_map (SfNewton *newton, double t, const SfJet *value, guint order, double *y,
+               GCancellable *cancellable, GError **error)
+{
+  g_autoptr (SfJet) start = sf_jet_new (value->d);
+  Line line = { start, value };
+  SfNewtonProblem problem = { t, value, order, 0, 0, INFINITY };
+
+  return sf_map_evaluate (newton->map, t, y, 0, start, cancellable, error) &&
+         sf_follow_root (newton, t, along_line, &line, 1, y, cancellable, error) &&
+         sf_newton_solve (newton, &problem, y, cancellable, error);
+}

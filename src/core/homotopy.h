@@ -1,0 +1,17 @@
+/* Following a root of P(t; y) = target while the target moves. */
+#pragma once
+
+#include "core/newton.h"
+
+/* The target at the place s along its path, with its derivative in s as `rate`. */
+typedef gboolean (*SfPathFunc) (gpointer data, double s, SfJet *target, GCancellable *cancellable,
+                                GError **error);
+
+/* Moves y, a root at s = 0, to near the root at s = `end` that is joined to it. Steps are as long
+ * as the path is straight and P is nearly linear, so no other root can be taken for it. */
+gboolean sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, double end,
+                         double *y, GCancellable *cancellable, GError **error);
+
+/* Solves P(t; y) = `value` to full precision, on the sheet of the value in y. */
+gboolean sf_invert_map (SfNewton *newton, double t, const SfJet *value, guint order, double *y,
+                        GCancellable *cancellable, GError **error);

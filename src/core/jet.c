@@ -1,0 +1,89 @@
+#include "core/jet.h"
+
+#include "core/linear.h"
+#include "lang/formulas.h"
+
+static gsize
+total_length (gsize d)
+{
+  return d * (3 + d + d * d);
+}
+
+SfJet *
+sf_jet_new (guint d)
+{
+  gsize n = d;
+  SfJet *self = g_malloc0 (sizeof (SfJet) + total_length (n) * sizeof (double));
+  double *data = (double *) (void *) (self + 1);
+
+  *self = (SfJet){ d, data, data + n, data + 2 * n, data + 3 * n, data + 3 * n + n * n };
+  return self;
+}
+
+void
+sf_jet_free (SfJet *self)
+{
+  g_free (self);
+}
+
+void
+sf_jet_assign (SfJet *self, const SfJet *from)
+{
+  sf_copy (self->value, from->value, total_length (self->d));
+}
+
+double *
+sf_jet_part (const SfJet *self, guint order, gsize *length)
+{
+  gsize d = self->d;
+
+  *length = order == 0 ? d : order == 1 ? d * d : d * d * d;
+  return order == 0 ? self->value : order == 1 ? self->first : self->second;
+}
+
+double
+sf_jet_norm (const SfJet *self, guint order)
+{
+  gsize length;
+  const double *part = sf_jet_part (self, order, &length);
+
+  return order == 1 ? sf_spectral_norm (part, self->d) : sf_norm (part, length);
+}
+
+double
+sf_jet_distance (const SfJet *a, const SfJet *b, guint order)
+{
+  gsize length;
+  const double *part_a = sf_jet_part (a, order, &length), *part_b = sf_jet_part (b, order, &length);
+
+  if (order != 1 || a->d == 1)
+    return sf_distance (part_a, part_b, length);
+
+  g_autofree double *difference = g_memdup2 (part_a, length * sizeof (double));
+
+  sf_add_scaled (difference, -1, part_b, length);
+  return sf_spectral_norm (difference, a->d);
+}
+
+void
+sf_jet_unpack (SfJet *self, const double *blocks, guint order)
+{
+  gsize d = self->d;
+
+  sf_copy (self->value, blocks, d);
+  for (gsize i = 0; i < d && order > 0; i++)
+    for (guint a = 0; a < d; a++) {
+      self->first[i * d + a] = blocks[(1 + a) * d + i];
+      for (guint b = 0; b < d && order > 1; b++)
+        self->second[(i * d + a) * d + b] = blocks[sf_block_of_pair (self->d, a, b) * d + i];
+    }
+}
+
+void
+sf_jet_seed (const double *x, guint d, guint order, double *blocks)
+{
+  sf_fill (blocks, 0, (gsize) sf_block_count (d, order) * d);
+  sf_copy (blocks, x, d);
+  for (gsize a = 0; a < d && order > 0; a++)
+    blocks[(1 + a) * d + a] = 1;
+}

@@ -1,0 +1,36 @@
+/* A map of R^d at one point: its value and its derivatives. */
+#pragma once
+
+#include "base/base.h"
+
+#define SF_MAX_ORDER 2
+
+typedef struct {
+  guint d;
+  double *value;
+  double *rate;   /* the derivative in time */
+  double *noise;  /* how far each entry of `value` may be off */
+  double *first;  /* [i·d + a] */
+  double *second; /* [(i·d + a)·d + b] */
+} SfJet;
+
+/* All zero, in one block of memory. */
+SfJet *sf_jet_new (guint d);
+void sf_jet_free (SfJet *self);
+void sf_jet_assign (SfJet *self, const SfJet *from);
+
+/* The derivative of one order, and the number of its entries. */
+double *sf_jet_part (const SfJet *self, guint order, gsize *length);
+
+/* Norms are Euclidean for the value, spectral for the first derivative and Frobenius for the
+ * second. */
+double sf_jet_norm (const SfJet *self, guint order);
+double sf_jet_distance (const SfJet *a, const SfJet *b, guint order);
+
+/* Reads the outputs of a program made by sf_program_new_derivative() in d directions. */
+void sf_jet_unpack (SfJet *self, const double *blocks, guint order);
+
+/* The inputs of such a program that stand for the coordinates x themselves. */
+void sf_jet_seed (const double *x, guint d, guint order, double *blocks);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfJet, sf_jet_free)

@@ -1,0 +1,97 @@
+#include "core/map.h"
+
+#include "core/linear.h"
+
+gboolean
+sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet,
+                 GCancellable *cancellable, GError **error)
+{
+  if (g_cancellable_set_error_if_cancelled (cancellable, error) ||
+      !self->klass->evaluate (self, t, x, order, jet, cancellable, error))
+    return FALSE;
+
+  for (guint j = 0; j <= order; j++) {
+    gsize length;
+    const double *part = sf_jet_part (jet, j, &length);
+
+    if (sf_all_finite (part, length))
+      continue;
+
+    g_autofree char *point = sf_map_describe_point (self, x);
+
+    return sf_fail (error, SF_ERROR_UNDEFINED,
+                    j == 0 ? _ ("The restriction is not defined at t = %.4g on the run from %s. "
+                                "Check its divisions, roots and logarithms.")
+                           : _ ("The restriction has no derivative at t = %.4g on the run from %s. "
+                                "Move the point, or use a smoother restriction."),
+                    t, point);
+  }
+  return TRUE;
+}
+
+void
+sf_map_anchor (SfMap *self, const double *x, guint order)
+{
+  if (self->klass->anchor)
+    self->klass->anchor (self, x, order);
+}
+
+void
+sf_map_free (SfMap *self)
+{
+  self->klass->free (self);
+}
+
+gboolean
+sf_map_take_differences (SfMap *self, double t, const double *x, guint order, double step,
+                         SfJet *jet, GCancellable *cancellable, GError **error)
+{
+  static const struct {
+    double offset, slope, curvature;
+  } stencil[] = { { -2, 1, -1 }, { -1, -8, 16 }, { 1, 8, 16 }, { 2, -1, -1 } };
+  gsize d = self->d;
+  g_autoptr (SfJet) sample = sf_jet_new (self->d);
+  double h[SF_MAX_COORDS], typical = sf_norm (x, d) > 0 ? sf_norm (x, d) : 1;
+
+  for (gsize a = 0; a < d; a++)
+    h[a] = step * fmax (fabs (x[a]), 0.1 * typical);
+
+  /* Along each axis first; then along a diagonal for each mixed derivative. */
+  for (gsize gap = 0; gap < (order > 1 ? d : 1); gap++)
+    for (gsize a = 0, b = gap; b < d; a++, b++) {
+      double slope[SF_MAX_COORDS] = { 0 }, curvature[SF_MAX_COORDS] = { 0 }, point[SF_MAX_COORDS];
+
+      for (gsize k = 0; k < G_N_ELEMENTS (stencil); k++) {
+        sf_copy (point, x, d);
+        point[a] = x[a] + stencil[k].offset * h[a];
+        point[b] = x[b] + stencil[k].offset * h[b];
+        if (!sf_map_evaluate (self, t, point, 0, sample, cancellable, error))
+          return FALSE;
+        sf_add_scaled (sample->value, -1, jet->value, d);
+        sf_add_scaled (slope, stencil[k].slope / 12, sample->value, d);
+        sf_add_scaled (curvature, stencil[k].curvature / 12, sample->value, d);
+      }
+      for (gsize i = 0; i < d; i++) {
+        double *second = jet->second + i * d * d;
+
+        if (gap == 0)
+          jet->first[i * d + a] = slope[i] / h[a];
+        else
+          curvature[i] =
+              (curvature[i] - second[a * d + a] * h[a] * h[a] - second[b * d + b] * h[b] * h[b]) /
+              2;
+        second[a * d + b] = second[b * d + a] = curvature[i] / (h[a] * h[b]);
+      }
+    }
+  return TRUE;
+}
+
+char *
+sf_map_describe_point (const SfMap *self, const double *x)
+{
+  GString *text = g_string_new (NULL);
+
+  for (guint i = 0; i < self->d; i++)
+    g_string_append_printf (text, "%s%s = %.4g", i ? ", " : "", self->names[i], x[i]);
+  return g_string_free (text, FALSE);
+}

@@ -1,0 +1,79 @@
+/* The lift-evolve-restrict map P(t; x) = R(M(t; L(x))): all that the methods know of a model.
+ *
+ * A map is for one thread at a time. */
+#pragma once
+
+#include "core/jet.h"
+
+typedef struct SfMap SfMap;
+
+typedef struct {
+  double forward;           /* d_tan⁺: the fastest expansion along the slow manifold, or 0 */
+  double backward;          /* d_tan⁻: the fastest contraction along it, or 0 */
+  double transversal;       /* d_tr: infinite if no direction is fast */
+  double tangential_spread; /* how much d_tan and d_tr vary along the trajectory */
+  double transversal_spread;
+  double
+      fastest; /* the largest rate of any kind, which sets the time scale where there is no gap */
+  enum {
+    SF_GEOMETRY_GENERIC,
+    SF_GEOMETRY_NO_GAP,
+    SF_GEOMETRY_LIFTING_ALONG_FIBRES,
+    SF_GEOMETRY_RESTRICTION_BLIND,
+    SF_GEOMETRY_DRIVEN, /* the model depends on time */
+  } geometry;
+} SfRates;
+
+static inline double
+sf_rates_tangential (const SfRates *self)
+{
+  return fmax (self->forward, self->backward);
+}
+
+/* The theorem's bound on the slope of ln E^order against the healing time. */
+static inline double
+sf_rates_predicted_slope (const SfRates *self, guint order)
+{
+  return (2 * order + 1) * sf_rates_tangential (self) - self->transversal;
+}
+
+typedef struct {
+  /* Fills in `jet` up to `order`. Its noise is rounding; the twin reveals other errors. */
+  gboolean (*evaluate) (SfMap *self, double t, const double *x, guint order, SfJet *jet,
+                        GCancellable *cancellable, GError **error);
+
+  /* The same P by another discretisation, no better than this one. The two differ by their error.
+   */
+  SfMap *(*twin) (SfMap *self);
+
+  /* The rates that the trajectory from L(x) meets. */
+  gboolean (*rates) (SfMap *self, const double *x, SfRates *rates, GCancellable *cancellable,
+                     GError **error);
+
+  /* Optional: a hint that x will be evaluated at many times, up to this order. */
+  void (*anchor) (SfMap *self, const double *x, guint order);
+
+  void (*free) (SfMap *self);
+} SfMapClass;
+
+struct SfMap {
+  const SfMapClass *klass;
+  guint d;
+  char *const *names; /* of the coordinates, for messages */
+};
+
+/* Fails where P or a derivative is not finite. */
+gboolean sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet,
+                          GCancellable *cancellable, GError **error);
+void sf_map_anchor (SfMap *self, const double *x, guint order);
+void sf_map_free (SfMap *self);
+
+/* For a map that has no exact derivatives: fills in those of `jet`, whose value is set, by central
+ * differences of fourth order with a relative `step`. */
+gboolean sf_map_take_differences (SfMap *self, double t, const double *x, guint order, double step,
+                                  SfJet *jet, GCancellable *cancellable, GError **error);
+
+/* “z = 0.3”, for messages. */
+char *sf_map_describe_point (const SfMap *self, const double *x);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfMap, sf_map_free)

@@ -1,0 +1,41 @@
+/* Newton's method for P(t; y) = target.
+ *
+ * It gives up as soon as its steps stop shrinking fast or the Jacobian changes orientation, since
+ * whatever root it found after that might be another one. The caller then takes a shorter step. */
+#pragma once
+
+#include "core/map.h"
+
+typedef struct {
+  SfMap *map;
+  SfJet *jet;                 /* P at the last iterate */
+  double *inverse;            /* of its Jacobian */
+  int orientation;            /* the sign of that Jacobian's determinant */
+  double step[SF_MAX_COORDS]; /* from the last iterate to the solution */
+  double blur[SF_MAX_COORDS]; /* how far rounding can move the solution */
+} SfNewton;
+
+typedef struct {
+  double t;
+  const SfJet *target;
+  guint order;      /* of the derivatives wanted in `jet` at the end */
+  int orientation;  /* that the Jacobian must keep; 0 for that of the first iterate */
+  double tolerance; /* a step this short is the last; 0 for full precision */
+  double expected;  /* a guess at the length of the first step */
+} SfNewtonProblem;
+
+void sf_newton_init (SfNewton *self, SfMap *map);
+void sf_newton_clear (SfNewton *self);
+
+/* Evaluates P at y and inverts its Jacobian. */
+gboolean sf_newton_linearise (SfNewton *self, double t, const double *y, guint order,
+                              GCancellable *cancellable, GError **error);
+
+/* Sets `step` and `blur` for the linearisation at y. */
+void sf_newton_aim (SfNewton *self, const SfJet *target, const double *y);
+
+/* Starts from the value in y. */
+gboolean sf_newton_solve (SfNewton *self, const SfNewtonProblem *problem, double *y,
+                          GCancellable *cancellable, GError **error);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfNewton, sf_newton_clear)

@@ -1,0 +1,167 @@
+#include "figure/figure.h"
+
+#include "base/number.h"
+
+static void
+series_clear (gpointer data)
+{
+  SfSeries *self = data;
+
+  g_free (self->label);
+  g_free (self->text);
+  g_array_unref (self->points);
+}
+
+static void
+series_unref (gpointer self)
+{
+  g_atomic_rc_box_release_full (self, series_clear);
+}
+
+SfFigure *
+sf_figure_new (const char *x_label, const char *y_label)
+{
+  SfFigure *self = g_atomic_rc_box_new0 (SfFigure);
+
+  self->x.label = g_strdup (x_label);
+  self->y.label = g_strdup (y_label);
+  self->series = g_ptr_array_new_with_free_func (series_unref);
+  self->layers = g_array_new (FALSE, FALSE, sizeof (SfLayer));
+  return self;
+}
+
+SfFigure *
+sf_figure_ref (SfFigure *self)
+{
+  return g_atomic_rc_box_acquire (self);
+}
+
+static void
+figure_clear (gpointer data)
+{
+  SfFigure *self = data;
+
+  g_free (self->x.label);
+  g_free (self->y.label);
+  g_ptr_array_unref (self->series);
+  g_array_unref (self->layers);
+}
+
+void
+sf_figure_unref (SfFigure *self)
+{
+  g_atomic_rc_box_release_full (self, figure_clear);
+}
+
+SfSeries *
+sf_figure_add (SfFigure *self, SfSeriesKind kind, SfStyle style, const char *name,
+               const char *label)
+{
+  SfSeries *series = g_atomic_rc_box_new (SfSeries);
+
+  *series = (SfSeries){ .kind = kind,
+                        .style = style,
+                        .name = g_intern_string (name),
+                        .label = g_strdup (label),
+                        .points = g_array_new (FALSE, FALSE, sizeof (SfPoint)) };
+  g_ptr_array_add (self->series, series);
+  return series;
+}
+
+SfSeries *
+sf_figure_add_mark (SfFigure *self, SfSeriesKind kind, SfStyle style, const char *name,
+                    const char *text, SfPoint place)
+{
+  SfSeries *series = sf_figure_add (self, kind, style, name, NULL);
+
+  series->text = g_strdup (text);
+  sf_series_add (series, place.x, place.y);
+  return series;
+}
+
+void
+sf_figure_add_all (SfFigure *self, const SfFigure *other)
+{
+  for (guint i = 0; i < other->series->len; i++)
+    g_ptr_array_add (self->series, g_atomic_rc_box_acquire (other->series->pdata[i]));
+  g_array_append_vals (self->layers, other->layers->data, other->layers->len);
+}
+
+gboolean
+sf_figure_offer_layer (SfFigure *self, const SfSettings *settings, const char *name,
+                       const char *label)
+{
+  SfLayer layer = { name, label };
+
+  g_array_append_val (self->layers, layer);
+  return !sf_list_contains (settings->hide, name);
+}
+
+void
+sf_figure_tabulate (const SfFigure *self, const char *x_name, const char *y_name, SfTable *table)
+{
+  sf_table_add_column (table, "series");
+  sf_table_add_column (table, "piece");
+  sf_table_add_column (table, "%s", x_name);
+  sf_table_add_column (table, "%s", y_name);
+
+  for (guint k = 0; k < self->series->len; k++) {
+    const SfSeries *series = self->series->pdata[k];
+    guint piece = 1;
+
+    for (guint i = 0; i < series->points->len; i++) {
+      SfPoint point = sf_series_at (series, i);
+
+      if (series->kind == SF_SERIES_ARROWS)
+        piece = 1 + i / 2;
+      else if (!sf_point_is_finite (point)) {
+        piece++;
+        continue;
+      }
+      sf_table_add_text (table, series->name);
+      sf_table_add_numbers (table, (double[]){ piece, point.x, point.y }, 3);
+    }
+  }
+}
+
+void
+sf_handle_drag (const SfHandle *self, SfPoint target, SfPoint pixel, double *x)
+{
+  SfPoint move = { (target.x - self->place.x) / pixel.x, (target.y - self->place.y) / pixel.y },
+          columns[SF_MAX_COORDS];
+  double xx = 0, xy = 0, yy = 0;
+
+  for (guint k = 0; k < self->d; k++) {
+    columns[k] = (SfPoint){ self->tangents[k].x / pixel.x, self->tangents[k].y / pixel.y };
+    xx += columns[k].x * columns[k].x;
+    xy += columns[k].x * columns[k].y;
+    yy += columns[k].y * columns[k].y;
+  }
+
+  /* Jᵀ(JJᵀ + μ)⁻¹, with a little μ for the case that the handle can move along one line only. */
+  double damping = 1e-6 * (xx + yy), determinant = (xx + damping) * (yy + damping) - xy * xy;
+  SfPoint pull = { ((yy + damping) * move.x - xy * move.y) / determinant,
+                   ((xx + damping) * move.y - xy * move.x) / determinant };
+
+  for (guint k = 0; k < self->d; k++) {
+    double moved = sf_round_to_step (self->x[k] + columns[k].x * pull.x + columns[k].y * pull.y,
+                                     sf_nice_step (0.3 / hypot (columns[k].x, columns[k].y)));
+
+    x[k] = isfinite (moved) ? moved : self->x[k];
+  }
+}
+
+void
+sf_series_add (SfSeries *self, double x, double y)
+{
+  SfPoint point = { x, y };
+
+  g_array_append_val (self->points, point);
+}
+
+void
+sf_series_break (SfSeries *self)
+{
+  if (self->points->len > 0 && sf_point_is_finite (sf_series_at (self, self->points->len - 1)))
+    sf_series_add (self, NAN, NAN);
+}

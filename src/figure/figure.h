@@ -1,0 +1,105 @@
+/* A figure as plain data. It is counted, and never changes once it has been handed on.
+ *
+ * Every label is Pango markup: pass users' names through sf_name_markup(). */
+#pragma once
+
+#include "figure/style.h"
+#include "figure/table.h"
+#include "lang/settings.h"
+
+typedef struct {
+  double x;
+  double y;
+} SfPoint;
+
+typedef enum {
+  SF_SERIES_LINE,   /* a point that is not finite breaks it */
+  SF_SERIES_ARROWS, /* pairs of points: a place, and a direction there */
+  SF_SERIES_BAND,   /* pairs of points at one x: the lower edge, and the upper */
+  SF_SERIES_RULE,   /* an upright line at the x of its one point, with `text` at its top */
+  SF_SERIES_MARK,   /* one large marker, with `text` beside it */
+} SfSeriesKind;
+
+typedef struct {
+  SfSeriesKind kind;
+  SfStyle style;
+  const char *name; /* in CSV; interned */
+  char *label;      /* in the legend; NULL to stay out of it */
+  char *text;
+
+  gboolean is_guide; /* it neither sets the ranges of the axes nor answers to the pointer */
+  GArray *points;
+} SfSeries;
+
+typedef struct {
+  char *label;
+  SfRange range; /* that of the data, if not set */
+  gboolean logarithmic;
+  const char *setting;  /* the setting that a cursor on this axis shows, or NULL */
+  const char *variable; /* the state variable along it if the user may choose, or NULL; interned */
+} SfAxis;
+
+/* Something in a figure that can be switched off with the setting `hide`. */
+typedef struct {
+  const char *name;
+  const char *label;
+} SfLayer;
+
+/* A point that can be dragged to change the coordinates x. */
+typedef struct {
+  guint d; /* 0 if there is none */
+  SfPoint place;
+  double x[SF_MAX_COORDS];
+  SfPoint tangents[SF_MAX_COORDS]; /* how `place` moves with each coordinate */
+} SfHandle;
+
+typedef struct {
+  SfAxis x;
+  SfAxis y;
+  GPtrArray *series; /* from back to front */
+  GArray *layers;    /* SfLayer */
+  SfHandle handle;
+  gboolean is_portrait; /* it is worked out for the ranges in the settings, and takes `starts` */
+} SfFigure;
+
+SfFigure *sf_figure_new (const char *x_label, const char *y_label);
+SfFigure *sf_figure_ref (SfFigure *self);
+void sf_figure_unref (SfFigure *self);
+
+/* The series belongs to the figure. */
+SfSeries *sf_figure_add (SfFigure *self, SfSeriesKind kind, SfStyle style, const char *name,
+                         const char *label);
+SfSeries *sf_figure_add_mark (SfFigure *self, SfSeriesKind kind, SfStyle style, const char *name,
+                              const char *text, SfPoint place);
+
+/* Shares the series and layers of `other`. */
+void sf_figure_add_all (SfFigure *self, const SfFigure *other);
+
+/* Declares a layer, and tells whether the settings leave it on. */
+gboolean sf_figure_offer_layer (SfFigure *self, const SfSettings *settings, const char *name,
+                                const char *label);
+
+/* The columns `series`, `piece` and the two given: one row for each point. */
+void sf_figure_tabulate (const SfFigure *self, const char *x_name, const char *y_name,
+                         SfTable *table);
+
+/* The coordinates that bring the handle nearest to `target`, by the least change of them. `pixel`
+ * is the size of one on each axis: it weighs the two, and sets how far the result is rounded. */
+void sf_handle_drag (const SfHandle *self, SfPoint target, SfPoint pixel, double *x);
+
+void sf_series_add (SfSeries *self, double x, double y);
+void sf_series_break (SfSeries *self);
+
+static inline SfPoint
+sf_series_at (const SfSeries *self, guint index)
+{
+  return g_array_index (self->points, SfPoint, index);
+}
+
+static inline gboolean
+sf_point_is_finite (SfPoint point)
+{
+  return isfinite (point.x) && isfinite (point.y);
+}
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfFigure, sf_figure_unref)

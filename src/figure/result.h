@@ -1,0 +1,36 @@
+/* What a study hands on, while it runs and when it has finished. */
+#pragma once
+
+#include "figure/figure.h"
+
+/* A number for the window's status line. All three are markup. */
+typedef struct {
+  char *label;
+  char *value;
+  char *explanation;
+} SfReadout;
+
+typedef struct {
+  SfFigure *figure; /* may be NULL */
+  SfTable *table;   /* it grows until the result is complete: till then only the study's thread may
+                       read it */
+  GPtrArray *notes; /* plain text: what went wrong in part, and what to try */
+  GArray *readouts; /* SfReadout */
+  GError *error;    /* why nothing, or nothing right, could be computed */
+  double progress;  /* from 0 to 1 */
+  gboolean complete;
+  double best_tskip; /* NaN if unknown */
+  SfSweep sweep;     /* the healing times that the study chose or was given */
+} SfResult;
+
+SfResult *sf_result_new (SfTable *table);
+SfResult *sf_result_ref (SfResult *self);
+void sf_result_unref (SfResult *self);
+
+/* A copy that later changes to `self` do not reach, apart from new rows. */
+SfResult *sf_result_snapshot (const SfResult *self);
+
+void sf_result_add_readout (SfResult *self, const char *label, const char *value,
+                            const char *explanation);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfResult, sf_result_unref)

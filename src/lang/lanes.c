@@ -1,0 +1,126 @@
+#include "lang/lanes.h"
+
+typedef struct {
+  SfOp op;
+  guint32 result, a, b, c; /* blocks */
+} LaneInstruction;
+
+struct SfLanes {
+  guint n_instructions;
+  LaneInstruction *instructions;
+  guint32 *outputs;
+  double *blocks;
+};
+
+/* The last instruction that reads each register; outputs are never done with. */
+static guint *
+find_last_readers (const SfProgram *program)
+{
+  guint *last = g_new0 (guint, program->first_result + program->n_instructions);
+
+  for (guint i = 0; i < program->n_instructions; i++) {
+    const SfInstruction *instruction = &program->instructions[i];
+
+    last[instruction->a] = last[instruction->b] = last[instruction->c] = i;
+  }
+  for (guint i = 0; i < program->n_outputs; i++)
+    last[program->outputs[i]] = G_MAXUINT;
+  return last;
+}
+
+SfLanes *
+sf_lanes_new (const SfProgram *program)
+{
+  guint n_registers = program->first_result + program->n_instructions;
+  g_autofree guint *last = find_last_readers (program);
+  g_autofree guint32 *places = g_new (guint32, n_registers);
+  g_autofree guint32 *spare = g_new (guint32, n_registers);
+  guint n_spare = 0, n_blocks = program->first_result;
+  SfLanes *self = g_new0 (SfLanes, 1);
+
+  for (guint i = 0; i < n_registers; i++)
+    places[i] = i;
+  self->instructions = g_new (LaneInstruction, program->n_instructions + 1);
+  for (const SfBatch *batch = program->batches; batch < program->batches + program->n_batches;
+       batch++)
+    for (guint k = 0; k < batch->count; k++) {
+      guint i = self->n_instructions++;
+      guint32 operands[] = { program->instructions[i].a, program->instructions[i].b,
+                             program->instructions[i].c };
+      guint32 result = n_spare ? spare[--n_spare] : n_blocks++;
+
+      places[program->first_result + i] = result;
+      self->instructions[i] = (LaneInstruction){ batch->op, result, places[operands[0]],
+                                                 places[operands[1]], places[operands[2]] };
+      for (guint j = 0; j < 3; j++)
+        if (operands[j] >= program->first_result && last[operands[j]] == i) {
+          spare[n_spare++] = places[operands[j]];
+          last[operands[j]] = G_MAXUINT;
+        }
+    }
+
+  self->outputs = g_new (guint32, program->n_outputs + 1);
+  for (guint i = 0; i < program->n_outputs; i++)
+    self->outputs[i] = places[program->outputs[i]];
+  self->blocks = g_aligned_alloc0 (n_blocks, SF_LANES * sizeof (double), 64);
+  for (gsize i = 0; i < program->first_result; i++)
+    sf_fill (self->blocks + i * SF_LANES, program->registers[i], SF_LANES);
+  return self;
+}
+
+void
+sf_lanes_free (SfLanes *self)
+{
+  g_free (self->instructions);
+  g_free (self->outputs);
+  g_aligned_free (self->blocks);
+  g_free (self);
+}
+
+static double *
+block (const SfLanes *self, gsize index)
+{
+  return self->blocks + index * SF_LANES;
+}
+
+double *
+sf_lanes_input (SfLanes *self, guint index)
+{
+  return block (self, SF_FIRST_INPUT_REGISTER + index);
+}
+
+const double *
+sf_lanes_output (const SfLanes *self, guint index)
+{
+  return block (self, self->outputs[index]);
+}
+
+static void
+apply (SfOp op, double *restrict result, const double *as, const double *bs, const double *cs)
+{
+  switch (op) {
+#define X(name, arity, value)                                                                      \
+  case SF_OP_##name:                                                                               \
+    for (guint lane = 0; lane < SF_LANES; lane++) {                                                \
+      G_GNUC_UNUSED double a = as[lane], b = bs[lane], c = cs[lane];                               \
+      result[lane] = (value);                                                                      \
+    }                                                                                              \
+    break;
+    SF_OPS (X)
+#undef X
+  default:
+    g_assert_not_reached ();
+  }
+}
+
+void
+sf_lanes_run (SfLanes *self, double t)
+{
+  sf_fill (block (self, SF_TIME_REGISTER), t, SF_LANES);
+  for (guint i = 0; i < self->n_instructions; i++) {
+    const LaneInstruction *next = &self->instructions[i];
+
+    apply (next->op, block (self, next->result), block (self, next->a), block (self, next->b),
+           block (self, next->c));
+  }
+}

@@ -1,0 +1,20 @@
+/* Runs a program at many points at once: each instruction is a loop over a block of lanes. */
+#pragma once
+
+#include "lang/program.h"
+
+/* A register is 2 kB, so the working set of a small model stays in the first-level cache. */
+#define SF_LANES 256
+
+typedef struct SfLanes SfLanes;
+
+SfLanes *sf_lanes_new (const SfProgram *program);
+void sf_lanes_free (SfLanes *self);
+
+/* Blocks of SF_LANES values. Inputs keep their contents through a run. */
+double *sf_lanes_input (SfLanes *self, guint index);
+const double *sf_lanes_output (const SfLanes *self, guint index);
+
+void sf_lanes_run (SfLanes *self, double t);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfLanes, sf_lanes_free)

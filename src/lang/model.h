@@ -1,0 +1,39 @@
+/* A checked microscopic model with its lifting and restriction. It never changes once made. */
+#pragma once
+
+#include "lang/formulas.h"
+#include "lang/sections.h"
+
+#define SF_MAX_STATES 20000
+
+/* Names as the user wrote them, with the values that the document gives. */
+typedef struct {
+  guint n;
+  char **names;
+  double *values;
+} SfQuantities;
+
+typedef struct {
+  SfQuantities states; /* the values are the initial ones */
+  SfQuantities parameters;
+  SfQuantities coords; /* the values are the point x; there are none without a lifting */
+  SfQuantities restrictions;
+  SfQuantities aux;
+  SfFormulas *field;       /* state → its time derivative */
+  SfFormulas *auxiliary;   /* state → aux quantities */
+  SfFormulas *lifting;     /* coordinates → state; NULL if the document has none */
+  SfFormulas *restriction; /* state → restrictions; likewise */
+} SfModel;
+
+/* Adds a GError to `warnings` for each place that is valid but likely to mislead. */
+SfModel *sf_model_compile (const SfSections *sections, GPtrArray *warnings,
+                           GCancellable *cancellable, GError **error);
+void sf_model_free (SfModel *self);
+
+/* The index of a name, or −1. */
+int sf_quantities_find (const SfQuantities *self, const char *name);
+
+/* The value of a parameter or a coordinate. */
+gboolean sf_model_get_value (const SfModel *self, const char *name, double *value, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfModel, sf_model_free)

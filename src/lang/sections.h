@@ -1,0 +1,49 @@
+/* A document's text as sections, and the `key = value` lines of those that hold no formulas. */
+#pragma once
+
+#include "base/base.h"
+
+typedef enum {
+  SF_SECTION_HEADER,
+  SF_SECTION_MODEL,
+  SF_SECTION_LIFTING,
+  SF_SECTION_RESTRICTION,
+  SF_SECTION_STUDY,
+  SF_SECTION_SLIDERS,
+  SF_SECTION_SET,
+  SF_N_SECTIONS,
+} SfSectionId;
+
+/* What stands between a heading and the next. It points into the text. */
+typedef struct {
+  const char *start; /* NULL if the section is absent */
+  const char *end;
+  int line; /* of `start` */
+} SfSection;
+
+typedef struct {
+  const char *text;
+  SfSection of[SF_N_SECTIONS];
+} SfSections;
+
+const char *sf_section_name (SfSectionId id);
+
+/* Text before the first heading is the model, unless a [model] heading follows. After an error,
+ * `self` still holds all that could be told. */
+gboolean sf_sections_split (SfSections *self, const char *text, GError **error);
+
+/* A `key = value` line. The value has no comment and no surrounding space. */
+typedef struct {
+  char *key;
+  char *value;
+  const char *value_start;
+  const char *value_end;
+  SfSpan key_span;
+  SfSpan value_span;
+} SfEntry;
+
+/* An array of SfEntry, or NULL if a line is of another form. */
+GArray *sf_section_read_entries (const SfSections *self, SfSectionId id, GError **error);
+
+/* The length in bytes of the white space character at `p`, or 0. A line end is not white space. */
+gsize sf_space_length (const char *p);

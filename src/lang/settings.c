@@ -1,0 +1,239 @@
+#include "lang/settings.h"
+
+#include "base/names.h"
+#include "base/number.h"
+
+#define LARGE 1e100
+
+double
+sf_sweep_at (const SfSweep *self, guint index)
+{
+  double value = self->first + index * self->step;
+  double tidy = sf_round_to_digits (value, 14);
+
+  return fabs (tidy - value) <= 4 * DBL_EPSILON * fabs (value) ? tidy : value;
+}
+
+static gboolean
+parse_number (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+{
+  double value;
+
+  if (!sf_number_parse (text, &value, error))
+    return FALSE;
+  if (value < key->least)
+    return sf_fail (error, SF_ERROR_INPUT, _ ("%s must be at least %g."), key->name, key->least);
+  if (value > key->most)
+    return sf_fail (error, SF_ERROR_INPUT, _ ("%s must be at most %g."), key->name, key->most);
+  *(double *) field = value;
+  return TRUE;
+}
+
+static gboolean
+parse_whole (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+{
+  double value = 0;
+
+  if (!parse_number (key, text, &value, error))
+    return FALSE;
+  if (value != floor (value))
+    return sf_fail (error, SF_ERROR_INPUT, _ ("%s must be a whole number."), key->name);
+  *(double *) field = value;
+  return TRUE;
+}
+
+static gboolean
+parse_tskip (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+{
+  if (g_ascii_strcasecmp (text, "exact") != 0)
+    return parse_number (key, text, field, error);
+  *(double *) field = INFINITY;
+  return TRUE;
+}
+
+static gboolean
+parse_choice (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+{
+  g_auto (GStrv) words = g_strsplit (key->placeholder, "|", -1);
+
+  for (int i = 0; words[i]; i++)
+    if (g_ascii_strcasecmp (words[i], text) == 0) {
+      *(int *) field = i;
+      return TRUE;
+    }
+
+  g_autofree char *list = g_strjoinv (", ", words);
+
+  return sf_fail (error, SF_ERROR_INPUT, _ ("%s cannot be “%s”. The choices are: %s."), key->name,
+                  text, list);
+}
+
+static gboolean
+parse_text (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+{
+  *(const char **) field = g_intern_string (text);
+  return TRUE;
+}
+
+/* Reads up to `most` numbers between colons. Returns their count, or 0 after an error. */
+static guint
+parse_parts (const char *text, guint least, guint most, const char *form, double *values,
+             GError **error)
+{
+  g_auto (GStrv) parts = g_strsplit (text, ":", -1);
+  guint n = g_strv_length (parts);
+
+  if (n < least || n > most)
+    return (guint) sf_fail (error, SF_ERROR_INPUT, _ ("“%s” should have the form %s."), text, form);
+  for (guint i = 0; i < n; i++) {
+    if (!sf_number_parse (parts[i], &values[i], error))
+      return 0;
+    if (fabs (values[i]) > LARGE)
+      return (guint) sf_fail (error, SF_ERROR_INPUT, _ ("This number is too large."));
+  }
+  return n;
+}
+
+gboolean
+sf_range_parse (const char *text, SfRange *range, GError **error)
+{
+  double values[2] = { 0 };
+
+  if (!parse_parts (text, 2, 2, "A:B", values, error))
+    return FALSE;
+  if (values[0] == values[1])
+    return sf_fail (error, SF_ERROR_INPUT, _ ("The range %s is empty."), text);
+  *range = (SfRange){ fmin (values[0], values[1]), fmax (values[0], values[1]) };
+  return TRUE;
+}
+
+static gboolean
+parse_range (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+{
+  if (g_ascii_strcasecmp (text, "auto") != 0)
+    return sf_range_parse (text, field, error);
+  *(SfRange *) field = (SfRange){ 0 };
+  return TRUE;
+}
+
+static gboolean
+parse_sweep (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+{
+  double values[3] = { 0 };
+
+  if (g_ascii_strcasecmp (text, "auto") == 0) {
+    *(SfSweep *) field = (SfSweep){ 0 };
+    return TRUE;
+  }
+
+  guint n = parse_parts (text, 2, 3, key->placeholder, values, error);
+  double length = values[1] - values[0], step = n == 3 ? values[2] : length > 0 ? length / 60 : 1;
+
+  if (n == 0)
+    return FALSE;
+  if (values[0] < 0 || length < 0 || step <= 0)
+    return sf_fail (error, SF_ERROR_INPUT,
+                    _ ("A sweep is FIRST:LAST:STEP with 0 ≤ FIRST ≤ LAST and a positive STEP, such "
+                       "as 0:30:0.5."));
+  if (length / step >= SF_MAX_SWEEP_POINTS)
+    return sf_fail (error, SF_ERROR_INPUT,
+                    _ ("A sweep can have %d points at most. Take a longer step."),
+                    SF_MAX_SWEEP_POINTS);
+  *(SfSweep *) field = (SfSweep){ values[0], step, 1 + (guint) (length / step + 1e-9) };
+  return TRUE;
+}
+
+#define FIELD(name) G_STRUCT_OFFSET (SfSettings, name)
+
+const SfSettingKey sf_setting_keys[] = {
+  { "tskip", "T|exact", N_ ("the healing time"), FIELD (tskip), parse_tskip, 0, LARGE,
+    .has_slider = TRUE },
+  { "delta", "T", N_ ("the length δ of the macroscopic step"), FIELD (delta), parse_number, -LARGE,
+    LARGE, TRUE, "<i>δ</i>" },
+  { "sweep", "FIRST:LAST:STEP", N_ ("the healing times of a sweep"), FIELD (sweep),
+    .parse = parse_sweep },
+  { "time", "T", N_ ("where a trajectory or the map ends"), FIELD (time), parse_number, 0,
+    .most = LARGE },
+  { "rows", "N", N_ ("how many equal steps a table takes"), FIELD (rows), parse_whole, 1,
+    .most = 1e6 },
+  { "method", "implicit", N_ ("the equation-free method"), FIELD (method), .parse = parse_choice },
+  { "stepper", "auto|ode", N_ ("how the microscopic model is run"), FIELD (stepper),
+    .parse = parse_choice },
+  { "derivatives", "0|1|2", N_ ("adds columns for the derivatives of Φ"), FIELD (derivatives),
+    parse_whole, 0, .most = 2 },
+  { "uncertainty", "no|yes", N_ ("adds columns for the numerical uncertainty"), FIELD (uncertainty),
+    .parse = parse_choice },
+  { "range", "A:B", N_ ("the interval that a study covers"), FIELD (range), .parse = parse_range },
+  { "xaxis", "NAME", N_ ("the variable across a portrait"), FIELD (xaxis), .parse = parse_text },
+  { "yaxis", "NAME", N_ ("the variable up a portrait"), FIELD (yaxis), .parse = parse_text },
+  { "xrange", "A:B", N_ ("the horizontal extent of a portrait"), FIELD (xrange),
+    .parse = parse_range },
+  { "yrange", "A:B", N_ ("the vertical extent of a portrait"), FIELD (yrange),
+    .parse = parse_range },
+  { "hide", "LAYER,…", N_ ("layers to leave out of figures"), FIELD (hide), .parse = parse_text },
+  { "starts", "X,Y;…", N_ ("points of a portrait where trajectories start"), FIELD (starts),
+    .parse = parse_text },
+  { 0 },
+};
+
+SfSettings
+sf_settings_default (void)
+{
+  return (SfSettings){ .tskip = 1,
+                       .delta = 1,
+                       .time = 20,
+                       .rows = 200,
+                       .xaxis = "",
+                       .yaxis = "",
+                       .hide = "",
+                       .starts = "" };
+}
+
+gboolean
+sf_settings_set (SfSettings *self, const char *key, const char *value, GError **error)
+{
+  SfSuggestion suggestion = { .word = key };
+
+  for (const SfSettingKey *entry = sf_setting_keys; entry->name; entry++)
+    if (g_ascii_strcasecmp (entry->name, key) == 0)
+      return entry->parse (entry, value, G_STRUCT_MEMBER_P (self, entry->offset), error);
+  for (const SfSettingKey *entry = sf_setting_keys; entry->name; entry++)
+    sf_suggestion_offer (&suggestion, entry->name);
+  sf_fail (error, SF_ERROR_INPUT, _ ("There is no setting “%s”."), key);
+  return sf_suggestion_append (&suggestion, error);
+}
+
+char *
+sf_settings_describe (const SfSettings *self)
+{
+  GString *text = g_string_new (NULL);
+
+  for (const SfSettingKey *key = sf_setting_keys; key->name; key++) {
+    const void *field = G_STRUCT_MEMBER_P (self, key->offset);
+
+    if (key->parse == parse_text)
+      g_string_append_printf (text, "\n%s", *(const char *const *) field);
+    else if (key->parse == parse_choice)
+      g_string_append_printf (text, "\n%d", *(const int *) field);
+    else if (key->parse == parse_range)
+      g_string_append_printf (text, "\n%a %a", ((const SfRange *) field)->low,
+                              ((const SfRange *) field)->high);
+    else if (key->parse == parse_sweep)
+      g_string_append_printf (text, "\n%a %a %u", ((const SfSweep *) field)->first,
+                              ((const SfSweep *) field)->step, ((const SfSweep *) field)->count);
+    else
+      g_string_append_printf (text, "\n%a", *(const double *) field);
+  }
+  return g_string_free (text, FALSE);
+}
+
+gboolean
+sf_list_contains (const char *list, const char *word)
+{
+  g_auto (GStrv) words = g_strsplit_set (list, ", ", -1);
+
+  for (guint i = 0; words[i]; i++)
+    if (g_ascii_strcasecmp (words[i], word) == 0)
+      return TRUE;
+  return FALSE;
+}

@@ -1,0 +1,92 @@
+/* The keys of [study], which are also the options of the command line. */
+#pragma once
+
+#include "base/base.h"
+
+#define SF_MAX_SWEEP_POINTS 100000
+
+/* Given if low < high. */
+typedef struct {
+  double low;
+  double high;
+} SfRange;
+
+static inline gboolean
+sf_range_is_set (SfRange range)
+{
+  return range.low < range.high;
+}
+
+/* Equally spaced values. Not given if `count` is 0. */
+typedef struct {
+  double first;
+  double step;
+  guint count;
+} SfSweep;
+
+double sf_sweep_at (const SfSweep *self, guint index);
+
+static inline double
+sf_sweep_last (const SfSweep *self)
+{
+  return sf_sweep_at (self, self->count - 1);
+}
+
+typedef enum {
+  SF_METHOD_IMPLICIT,
+} SfMethod;
+
+typedef enum {
+  SF_STEPPER_AUTO,
+  SF_STEPPER_ODE,
+} SfStepperKind;
+
+/* Copied by assignment. Its strings are interned. */
+typedef struct {
+  double tskip; /* infinite for `exact` */
+  double delta;
+  SfSweep sweep;
+  double time;
+  int method;  /* SfMethod */
+  int stepper; /* SfStepperKind */
+  double rows;
+  double derivatives;
+  gboolean uncertainty;
+  SfRange range;
+  const char *xaxis;
+  const char *yaxis;
+  SfRange xrange;
+  SfRange yrange;
+  const char *hide;
+  const char *starts;
+  gboolean over_sweep; /* no key: the command line asked for a sweep rather than one healing time */
+} SfSettings;
+
+typedef struct SfSettingKey SfSettingKey;
+
+struct SfSettingKey {
+  const char *name;
+  const char *placeholder; /* of a choice: its words, between | */
+  const char *help;
+  gsize offset;
+  gboolean (*parse) (const SfSettingKey *key, const char *text, gpointer field, GError **error);
+  double least;
+  double most;
+  gboolean has_slider;
+  const char *symbol; /* markup, if that slider stands among those of the parameters */
+};
+
+/* Ends with an entry that has no name. */
+extern const SfSettingKey sf_setting_keys[];
+
+SfSettings sf_settings_default (void);
+gboolean sf_settings_set (SfSettings *self, const char *key, const char *value, GError **error);
+
+/* A text that is the same for equal settings and differs for others. */
+char *sf_settings_describe (const SfSettings *self);
+
+/* Reads `A:B`. */
+gboolean sf_range_parse (const char *text, SfRange *range, GError **error);
+
+/* Whether `word` stands in a list of words between commas. */
+gboolean sf_list_contains (const char *list, const char *word);

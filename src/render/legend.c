@@ -1,0 +1,92 @@
+/* The legend stands below the axes, in as many columns as fit, so it never covers data. */
+#include "render/painter.h"
+
+#define SAMPLE 1.9 /* the length of a line's sample, in font sizes */
+#define SPACE 0.4
+#define GUTTER 1.0
+#define ROW 1.4
+#define MOST_ENTRIES 24
+
+typedef struct {
+  const SfSeries *series;
+  PangoLayout *layout;
+  SfPoint size;
+} Entry;
+
+static void
+draw_sample (const SfPainter *self, const SfSeries *series, SfPoint left)
+{
+  double em = self->look->font_size;
+
+  sf_ink_colour (self, series->style.colour, series->kind == SF_SERIES_BAND ? SF_BAND_ALPHA : 1);
+  if (series->kind == SF_SERIES_BAND) {
+    cairo_rectangle (self->cr, left.x, left.y - 0.35 * em, SAMPLE * em, 0.7 * em);
+    cairo_fill (self->cr);
+  } else if (series->style.width > 0) {
+    sf_ink_dash (self, series->style);
+    cairo_set_line_width (self->cr, series->style.width * self->unit);
+    cairo_move_to (self->cr, left.x, left.y);
+    cairo_rel_line_to (self->cr, SAMPLE * em, 0);
+    cairo_stroke (self->cr);
+  }
+  if (series->style.marker != SF_MARKER_NONE)
+    sf_ink_marker (self, series->style, (SfPoint){ left.x + SAMPLE * em / 2, left.y },
+                   2.8 * self->unit);
+}
+
+/* The widths of the columns if each has `rows` entries, and their sum. */
+static double
+measure_columns (const Entry *entries, guint count, guint rows, double em, double *widths)
+{
+  double total = -GUTTER * em;
+
+  sf_fill (widths, 0, count);
+  for (guint i = 0; i < count; i++)
+    widths[i / rows] = fmax (widths[i / rows], entries[i].size.x + (SAMPLE + SPACE + GUTTER) * em);
+  for (guint i = 0; i < count; i++)
+    total += widths[i];
+  return total;
+}
+
+double
+sf_legend (const SfPainter *self, const SfFigure *figure, double top)
+{
+  Entry entries[MOST_ENTRIES];
+  double widths[MOST_ENTRIES], em = self->look->font_size, total;
+  guint count = 0, rows = 1;
+
+  /* Guides follow the series that they accompany. */
+  for (int guides = 0; guides < 2; guides++)
+    for (guint k = 0; k < figure->series->len && count < MOST_ENTRIES; k++) {
+      const SfSeries *series = figure->series->pdata[k];
+
+      if (!series->label || series->points->len == 0 || series->is_guide != guides)
+        continue;
+      entries[count].series = series;
+      entries[count].layout =
+          sf_ink_text (self, series->label, SF_SMALL_TEXT, &entries[count].size);
+      count++;
+    }
+  while ((total = measure_columns (entries, count, rows, em, widths)) > self->look->width - em &&
+         rows < count)
+    rows++;
+
+  const cairo_rectangle_t *area = &self->frame.area;
+  double x =
+      fmax (fmin (area->x + (area->width - total) / 2, self->look->width - em / 2 - total), em / 2);
+
+  for (guint i = 0; i < count; i++) {
+    double middle = top + (i % rows + 0.5) * ROW * em;
+
+    if (i > 0 && i % rows == 0)
+      x += widths[i / rows - 1];
+    if (!isnan (top)) {
+      draw_sample (self, entries[i].series, (SfPoint){ x, middle });
+      sf_ink_show (self, entries[i].layout,
+                   (SfPoint){ x + (SAMPLE + SPACE) * em, middle - entries[i].size.y / 2 },
+                   SF_COLOUR_INK, FALSE);
+    }
+    g_object_unref (entries[i].layout);
+  }
+  return count > 0 ? rows * ROW * em : 0;
+}

@@ -1,0 +1,38 @@
+/* Shared by the files that draw a figure: render.c lays it out, plot.c draws axes and curves with
+ * PLplot, and ink.c sets text and markers, which the layout has to measure and place. */
+#pragma once
+
+#include "render/render.h"
+
+#include <pango/pangocairo.h>
+
+typedef struct {
+  cairo_t *cr;
+  const SfLook *look;
+  PangoContext *context;
+  double unit; /* the width of a thin line */
+  SfFrame frame;
+  double x_step; /* between labelled ticks */
+  double y_step;
+} SfPainter;
+
+/* ink.c */
+PangoContext *sf_ink_context_new (void);
+PangoLayout *sf_ink_text (const SfPainter *self, const char *markup, double scale, SfPoint *size);
+void sf_ink_show (const SfPainter *self, PangoLayout *layout, SfPoint corner, SfColour colour,
+                  gboolean halo);
+void sf_ink_colour (const SfPainter *self, SfColour colour, double alpha);
+void sf_ink_dash (const SfPainter *self, SfStyle style);
+void sf_ink_marker (const SfPainter *self, SfStyle style, SfPoint centre, double radius);
+
+/* plot.c */
+gboolean sf_plot (const SfPainter *self, const SfFigure *figure, GError **error);
+
+/* legend.c: returns the height taken, and draws only if `top` is not NaN */
+double sf_legend (const SfPainter *self, const SfFigure *figure, double top);
+
+/* marks.c */
+void sf_draw_marks (const SfPainter *self, const SfFigure *figure);
+
+#define SF_BAND_ALPHA 0.2
+#define SF_SMALL_TEXT 0.92

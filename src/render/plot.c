@@ -1,0 +1,232 @@
+/* Axes, curves, bands and arrows, by PLplot. It has one global state, so calls take turns. */
+#include "render/painter.h"
+
+#include <plplot.h>
+
+/* PLplot's coordinates are short integers, so curves are cut this far outside the axes first. */
+#define OVERHANG 0.02
+
+static GMutex plplot_mutex;
+
+/* Without the driver, PLplot would ask for another on the terminal. */
+static gboolean
+has_driver (void)
+{
+  const char *descriptions[100], *names[100], **description_list = descriptions,
+                                              **name_list = names;
+  int count = G_N_ELEMENTS (names);
+
+  plgDevs (&description_list, &name_list, &count);
+  for (int i = 0; i < count; i++)
+    if (g_str_equal (names[i], "extcairo"))
+      return TRUE;
+  return FALSE;
+}
+
+static void
+set_pen (const SfPainter *self, SfStyle style, double alpha)
+{
+  SfRgb rgb = sf_theme_colour (self->look->theme, style.colour);
+
+  plscol0a (1, (PLINT) lround (255 * rgb.red), (PLINT) lround (255 * rgb.green),
+            (PLINT) lround (255 * rgb.blue), alpha);
+  plcol0 (1);
+  plwidth (fmax (style.width * self->unit, 0.01));
+
+  /* Cairo's dashes stay one path in an SVG, where PLplot's would be one for each dash. */
+  sf_ink_dash (self, style);
+}
+
+static void
+draw_axes (const SfPainter *self, gboolean grid)
+{
+  const SfFrame *frame = &self->frame;
+
+  plwind (frame->x.low, frame->x.high, frame->y.low, frame->y.high);
+  set_pen (self, grid ? SF_STYLE (SHADE, 0.8, SOLID, NONE) : SF_STYLE (MUTED, 0.9, SOLID, NONE), 1);
+  plbox (grid ? "g" : "bcit", self->x_step, 0, grid ? "g" : "bcit", self->y_step, 0);
+  plwind (0, 1, 0, 1);
+}
+
+static SfPoint
+to_unit (const SfPainter *self, SfPoint data)
+{
+  return (SfPoint){ sf_scale_to_unit (&self->frame.x, data.x),
+                    sf_scale_to_unit (&self->frame.y, data.y) };
+}
+
+/* Cuts a segment to the axes and their overhang. Returns FALSE if nothing is left. */
+static gboolean
+clip (SfPoint *a, SfPoint *b)
+{
+  SfPoint start = *a, step = { b->x - a->x, b->y - a->y };
+  double from[] = { start.x, start.y }, along[] = { step.x, step.y }, enter = 0, leave = 1;
+
+  if (!sf_point_is_finite (start) || !sf_point_is_finite (step))
+    return FALSE;
+  for (int k = 0; k < 2; k++) {
+    if (along[k] == 0 && (from[k] < -OVERHANG || from[k] > 1 + OVERHANG))
+      return FALSE;
+    if (along[k] == 0)
+      continue;
+
+    double low = (-OVERHANG - from[k]) / along[k], high = (1 + OVERHANG - from[k]) / along[k];
+
+    enter = fmax (enter, fmin (low, high));
+    leave = fmin (leave, fmax (low, high));
+  }
+  if (enter > 0)
+    *a = (SfPoint){ start.x + enter * step.x, start.y + enter * step.y };
+  if (leave < 1)
+    *b = (SfPoint){ start.x + leave * step.x, start.y + leave * step.y };
+  return enter <= leave &&
+         fmax (fmax (fabs (a->x), fabs (a->y)), fmax (fabs (b->x), fabs (b->y))) < 2;
+}
+
+static void
+draw_line (const SfPainter *self, const SfSeries *series)
+{
+  guint count = series->points->len;
+  g_autofree double *xs = g_new (double, 2 * (gsize) count + 2);
+  double *ys = xs + count + 1;
+  double least = 0.2 * self->unit / fmax (self->frame.area.width, self->frame.area.height);
+  PLINT length = 0;
+
+  for (guint i = 1; i <= count; i++) {
+    SfPoint a = to_unit (self, sf_series_at (series, i - 1)),
+            end = i < count ? to_unit (self, sf_series_at (series, i)) : (SfPoint){ NAN, NAN },
+            b = end;
+    gboolean visible = clip (&a, &b);
+
+    if (visible && length == 0) {
+      xs[length] = a.x;
+      ys[length++] = a.y;
+    }
+    if (visible && fabs (b.x - xs[length - 1]) + fabs (b.y - ys[length - 1]) > least) {
+      xs[length] = b.x;
+      ys[length++] = b.y;
+    }
+    if (visible && b.x == end.x && b.y == end.y)
+      continue;
+    if (length > 1)
+      plline (length, xs, ys);
+    length = 0;
+  }
+}
+
+static void
+draw_band (const SfPainter *self, const SfSeries *series)
+{
+  guint count = series->points->len / 2;
+  g_autofree double *xs = g_new (double, 4 * (gsize) count + 1);
+  double *ys = xs + 2 * (gsize) count;
+
+  for (guint first = 0, end = 0; first < count; first = end + 1) {
+    for (end = first; end < count && sf_point_is_finite (sf_series_at (series, 2 * end)) &&
+                      sf_point_is_finite (sf_series_at (series, 2 * end + 1));)
+      end++;
+
+    guint length = end - first;
+
+    /* Out along the lower edge and back along the upper. */
+    for (guint k = 0; k < 2 * length; k++) {
+      SfPoint point =
+          to_unit (self, sf_series_at (series, k < length ? 2 * (first + k)
+                                                          : 2 * (first + 2 * length - 1 - k) + 1));
+
+      xs[k] = fmin (fmax (point.x, 0), 1);
+      ys[k] = fmin (fmax (point.y, 0), 1);
+    }
+    if (length > 1)
+      plfill ((PLINT) (2 * length), xs, ys);
+  }
+}
+
+static void
+draw_arrows (const SfPainter *self, const SfSeries *series)
+{
+  const SfFrame *frame = &self->frame;
+  double width = frame->area.width, height = frame->area.height;
+  double reach =
+      fmin (6.5 * self->unit, 0.3 * fmin (width, height) / sqrt (series->points->len / 2.0));
+
+  for (guint i = 0; i + 1 < series->points->len; i += 2) {
+    SfPoint place = to_unit (self, sf_series_at (series, i)),
+            direction = sf_series_at (series, i + 1);
+    double dx = direction.x / (frame->x.high - frame->x.low) * width,
+           dy = direction.y / (frame->y.high - frame->y.low) * height;
+    double scale = reach / hypot (dx, dy), xs[5], ys[5];
+
+    /* The tail, the tip, and the head from barb to barb: along the arrow and across it. */
+    static const double outline[5][2] = {
+      { -1, 0 }, { 1, 0 }, { 0.35, 0.36 }, { 1, 0 }, { 0.35, -0.36 }
+    };
+
+    if (!isnormal (scale) || !(fabs (place.x - 0.5) <= 0.5 && fabs (place.y - 0.5) <= 0.5))
+      continue;
+    for (int k = 0; k < 5; k++) {
+      xs[k] = place.x + scale * (outline[k][0] * dx - outline[k][1] * dy) / width;
+      ys[k] = place.y + scale * (outline[k][0] * dy + outline[k][1] * dx) / height;
+    }
+    plline (5, xs, ys);
+  }
+}
+
+static void
+draw_series (const SfPainter *self, const SfFigure *figure, SfSeriesKind kind)
+{
+  for (guint k = 0; k < figure->series->len; k++) {
+    const SfSeries *series = figure->series->pdata[k];
+
+    if (series->kind != kind)
+      continue;
+    set_pen (self, series->style, kind == SF_SERIES_BAND ? SF_BAND_ALPHA : 1);
+    if (kind == SF_SERIES_BAND)
+      draw_band (self, series);
+    else if (kind == SF_SERIES_ARROWS)
+      draw_arrows (self, series);
+    else if (series->style.width > 0)
+      draw_line (self, series);
+  }
+}
+
+gboolean
+sf_plot (const SfPainter *self, const SfFigure *figure, GError **error)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&plplot_mutex);
+  const cairo_rectangle_t *area = &self->frame.area;
+  double width = ceil (self->look->width), height = ceil (self->look->height);
+
+  if (!has_driver ()) {
+    g_set_error_literal (error, G_IO_ERROR, G_IO_ERROR_NOT_SUPPORTED,
+                         _ ("PLplot’s cairo driver is missing, so nothing can be drawn. Install "
+                            "the package plplot-driver-cairo."));
+    return FALSE;
+  }
+
+  cairo_save (self->cr);
+  plsdev ("extcairo");
+  plspage (0, 0, (PLINT) width, (PLINT) height, 0, 0);
+  plinit ();
+  pl_cmd (PLESC_DEVINIT, self->cr);
+  pladv (0);
+  plvpor (area->x / width, (area->x + area->width) / width, 1 - (area->y + area->height) / height,
+          1 - area->y / height);
+
+  /* Tick lengths are in PLplot's millimetres, whose size it derives from the page. */
+  PLFLT left, right, bottom, top;
+
+  plgspa (&left, &right, &bottom, &top);
+  plsmaj (3.5 * self->unit * (right - left) / width, 1);
+
+  plwind (0, 1, 0, 1);
+  if (!figure->is_portrait)
+    draw_axes (self, TRUE);
+  draw_series (self, figure, SF_SERIES_BAND);
+  draw_series (self, figure, SF_SERIES_ARROWS);
+  draw_series (self, figure, SF_SERIES_LINE);
+  draw_axes (self, FALSE);
+  plend1 ();
+  cairo_restore (self->cr);
+  return TRUE;
+}

@@ -1,0 +1,7 @@
+/* Chunks that cairo does not write into a PNG. */
+#pragma once
+
+#include "base/base.h"
+
+/* Records the resolution, so that other programs place the picture at its intended size. */
+void sf_png_set_resolution (GByteArray *png, double dpi);

@@ -1,0 +1,35 @@
+/* Draws a figure on a cairo context: the same code for the screen and for every file format.
+ * Any thread may call it. */
+#pragma once
+
+#include "render/scale.h"
+#include "render/theme.h"
+
+#include <cairo.h>
+
+/* Lengths are in the context's units, which should be about 1/96 inch. */
+typedef struct {
+  double width;
+  double height;
+  double font_size; /* lines and markers scale with it */
+  SfTheme theme;
+  gboolean transparent;
+  const char *title; /* markup, or NULL */
+  SfRange x;         /* instead of the figure's own ranges, if set */
+  SfRange y;
+  double cursor; /* drawn on an axis that is tied to a setting; NaN for none */
+} SfLook;
+
+/* Where the data went. */
+typedef struct {
+  cairo_rectangle_t area;
+  SfScale x;
+  SfScale y;
+} SfFrame;
+
+gboolean sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *frame,
+                    GError **error);
+
+SfPoint sf_frame_to_page (const SfFrame *self, SfPoint data);
+SfPoint sf_frame_to_data (const SfFrame *self, SfPoint page);
+gboolean sf_frame_contains (const SfFrame *self, SfPoint page);

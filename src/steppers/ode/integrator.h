@@ -1,0 +1,51 @@
+/* The flow M(t; u) of an ODE, with derivatives in some directions carried along.
+ *
+ * It takes GSL's rk8pd steps, and GSL's bsimp steps for as long as stiffness makes those cheaper.
+ */
+#pragma once
+
+#include "lang/model.h"
+
+#define SF_ODE_TOLERANCE 1e-13
+#define SF_ODE_MAX_STEPS 1000000
+
+typedef struct {
+  double t;
+  double h;    /* the next step; 0 if none has been taken */
+  guint steps; /* since the start */
+  gboolean stiff;
+  gboolean switched; /* it has crossed a jump or kink of the model, which the derivatives miss */
+  gsize n;
+  double *y;     /* in blocks, as for sf_formulas_differentiate() */
+  double *peaks; /* the largest size of each entry so far */
+} SfOdeState;
+
+SfOdeState *sf_ode_state_copy (const SfOdeState *self);
+void sf_ode_state_assign (SfOdeState *self, const SfOdeState *from);
+void sf_ode_state_free (SfOdeState *self);
+
+/* Makes the values in `y` the start of a run at time 0. */
+void sf_ode_state_restart (SfOdeState *self);
+
+typedef struct SfIntegrator SfIntegrator;
+
+/* Called at the start and after every step. Returning FALSE ends the run there, without an error.
+ */
+typedef gboolean (*SfStepFunc) (const SfOdeState *state, const double *velocity, gpointer data);
+
+SfIntegrator *sf_integrator_new (const SfModel *model, guint directions, guint order,
+                                 double tolerance);
+void sf_integrator_free (SfIntegrator *self);
+
+/* For runs that are only drawn, and had better fail than take long. */
+void sf_integrator_set_max_steps (SfIntegrator *self, guint max_steps);
+void sf_integrator_set_observer (SfIntegrator *self, SfStepFunc observer, gpointer data);
+
+SfOdeState *sf_integrator_new_state (const SfIntegrator *self);
+
+/* After a failure the state is the last good one. */
+gboolean sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t,
+                                GCancellable *cancellable, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfOdeState, sf_ode_state_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfIntegrator, sf_integrator_free)

@@ -1,0 +1,252 @@
+#include "steppers/ode/ode-map.h"
+
+#include "core/linear.h"
+#include "lang/program.h"
+#include "steppers/ode/rates.h"
+
+#define TWIN_TOLERANCE_FACTOR 10
+#define CHECKPOINT_BYTES (32 << 20)
+
+/* All that is needed for derivatives up to one order. */
+typedef struct {
+  SfProgram *lifting;
+  SfIntegrator *integrator;
+  SfProgram *restriction;
+  SfOdeState *state;
+} Pipeline;
+
+typedef struct {
+  SfMap parent;
+  const SfModel *model;
+  double tolerance;
+  guint max_steps;
+  Pipeline pipelines[SF_MAX_ORDER + 1]; /* made when first needed */
+  const Pipeline *last_used;
+  SfProgram *field;
+  SfProgram *restriction_tangent;
+  gboolean switched; /* some run has crossed a switch of the model */
+  double *blocks;
+  double *work;
+
+  /* The run from the anchor, at the times asked for so far, in order. */
+  double anchor[SF_MAX_COORDS];
+  guint anchor_order;
+  GPtrArray *checkpoints;
+} OdeMap;
+
+static const Pipeline *
+get_pipeline (OdeMap *self, guint order)
+{
+  Pipeline *pipeline = &self->pipelines[order];
+  guint d = self->parent.d;
+
+  if (!pipeline->integrator) {
+    pipeline->lifting = sf_program_new_derivative (self->model->lifting, d, order);
+    pipeline->integrator = sf_integrator_new (self->model, d, order, self->tolerance);
+    pipeline->restriction = sf_program_new_derivative (self->model->restriction, d, order);
+    pipeline->state = sf_integrator_new_state (pipeline->integrator);
+  }
+  sf_integrator_set_max_steps (pipeline->integrator, self->max_steps);
+  return self->last_used = pipeline;
+}
+
+static gboolean
+lift (OdeMap *self, const Pipeline *pipeline, const double *x, guint order, GError **error)
+{
+  SfOdeState *state = pipeline->state;
+
+  sf_jet_seed (x, self->parent.d, order, self->blocks);
+  sf_program_run (pipeline->lifting, 0, self->blocks, state->y);
+  sf_ode_state_restart (state);
+  if (sf_all_finite (state->y, state->n))
+    return TRUE;
+
+  g_autofree char *point = sf_map_describe_point (&self->parent, x);
+
+  return sf_fail (error, SF_ERROR_UNDEFINED,
+                  _ ("The lifting is not defined, or not smooth, at %s. Move the point, shorten δ, "
+                     "or widen the lifting’s domain."),
+                  point);
+}
+
+static gboolean
+run_from_anchor (OdeMap *self, const Pipeline *pipeline, double t, GCancellable *cancellable,
+                 GError **error)
+{
+  GPtrArray *checkpoints = self->checkpoints;
+  guint after = checkpoints->len;
+
+  while (after > 0 && ((SfOdeState *) checkpoints->pdata[after - 1])->t > t)
+    after--;
+  if (after > 0)
+    sf_ode_state_assign (pipeline->state, checkpoints->pdata[after - 1]);
+  else if (!lift (self, pipeline, self->anchor, self->anchor_order, error))
+    return FALSE;
+  if (after > 0 && pipeline->state->t == t)
+    return TRUE;
+
+  gboolean ok =
+      sf_integrator_advance (pipeline->integrator, pipeline->state, t, cancellable, error);
+
+  /* Even a failed run is worth keeping: the next one fails at once. */
+  g_ptr_array_insert (checkpoints, (int) after, sf_ode_state_copy (pipeline->state));
+  if (checkpoints->len > 8 &&
+      (checkpoints->len > 1024 ||
+       checkpoints->len * 2 * pipeline->state->n * sizeof (double) > CHECKPOINT_BYTES))
+    for (guint i = checkpoints->len - 1; i > 0; i--)
+      if (i % 2)
+        g_ptr_array_remove_index (checkpoints, i);
+  return ok;
+}
+
+/* The restriction's derivative along `direction`, at the state in `work`. */
+static const double *
+restrict_along (OdeMap *self)
+{
+  double *out = self->work + 2 * (gsize) self->model->states.n;
+
+  sf_program_run (self->restriction_tangent, 0, self->work, out);
+  return out + self->parent.d;
+}
+
+static void
+find_rate_and_noise (OdeMap *self, const SfOdeState *state, SfJet *jet)
+{
+  gsize n = self->model->states.n, d = jet->d;
+  double *direction = self->work + n;
+  double unit = DBL_EPSILON * (0.5 + 0.1 * sqrt (state->steps));
+
+  sf_copy (self->work, state->y, n);
+  sf_program_run (self->field, state->t, state->y, direction);
+  sf_copy (jet->rate, restrict_along (self), d);
+
+  /* Rounding of the state, in two patterns of signs so that a difference cannot hide it. */
+  for (gsize i = 0; i < d; i++)
+    jet->noise[i] = 0.5 * DBL_EPSILON * fabs (jet->value[i]);
+  for (int pattern = 0; pattern < 2; pattern++) {
+    for (gsize i = 0; i < n; i++)
+      direction[i] = pattern && i % 2 ? -fabs (state->y[i]) : fabs (state->y[i]);
+
+    const double *response = restrict_along (self);
+
+    for (gsize i = 0; i < d; i++)
+      jet->noise[i] += isfinite (response[i]) ? unit * fabs (response[i]) : 0;
+  }
+}
+
+static gboolean
+evaluate (SfMap *map, double t, const double *x, guint order, SfJet *jet, GCancellable *cancellable,
+          GError **error)
+{
+  OdeMap *self = (OdeMap *) map;
+  guint carried = self->switched ? 0 : order;
+  gboolean anchored = self->checkpoints && carried <= self->anchor_order &&
+                      sf_distance (x, self->anchor, map->d) == 0;
+
+  if (anchored)
+    carried = self->anchor_order;
+
+  const Pipeline *pipeline = get_pipeline (self, carried);
+
+  if (anchored ? !run_from_anchor (self, pipeline, t, cancellable, error)
+               : !lift (self, pipeline, x, carried, error) ||
+                     !sf_integrator_advance (pipeline->integrator, pipeline->state, t, cancellable,
+                                             error))
+    return FALSE;
+  sf_program_run (pipeline->restriction, t, pipeline->state->y, self->blocks);
+  sf_jet_unpack (jet, self->blocks, carried);
+  find_rate_and_noise (self, pipeline->state, jet);
+
+  /* The variational equations know nothing of how the moment of a switch moves with x. */
+  self->switched |= pipeline->state->switched;
+  return order == 0 || !self->switched ||
+         sf_map_take_differences (map, t, x, order, pow (self->tolerance, 0.2), jet, cancellable,
+                                  error);
+}
+
+static SfMap *
+make_twin (SfMap *map)
+{
+  OdeMap *self = (OdeMap *) map;
+
+  return sf_ode_map_new (self->model, TWIN_TOLERANCE_FACTOR * self->tolerance);
+}
+
+static gboolean
+find_rates (SfMap *map, const double *x, SfRates *rates, GCancellable *cancellable, GError **error)
+{
+  OdeMap *self = (OdeMap *) map;
+  const Pipeline *pipeline = get_pipeline (self, 1);
+
+  return lift (self, pipeline, x, 1, error) &&
+         sf_ode_find_rates (self->model, pipeline->integrator, pipeline->state, rates, cancellable,
+                            error);
+}
+
+static void
+set_anchor (SfMap *map, const double *x, guint order)
+{
+  OdeMap *self = (OdeMap *) map;
+
+  if (self->checkpoints && order == self->anchor_order &&
+      sf_distance (x, self->anchor, map->d) == 0)
+    return;
+  g_clear_pointer (&self->checkpoints, g_ptr_array_unref);
+  self->checkpoints = g_ptr_array_new_with_free_func ((GDestroyNotify) sf_ode_state_free);
+  self->anchor_order = order;
+  sf_copy (self->anchor, x, map->d);
+}
+
+static void
+free_map (SfMap *map)
+{
+  OdeMap *self = (OdeMap *) map;
+
+  for (Pipeline *pipeline = self->pipelines; pipeline <= self->pipelines + SF_MAX_ORDER;
+       pipeline++) {
+    g_clear_pointer (&pipeline->lifting, sf_program_free);
+    g_clear_pointer (&pipeline->integrator, sf_integrator_free);
+    g_clear_pointer (&pipeline->restriction, sf_program_free);
+    g_clear_pointer (&pipeline->state, sf_ode_state_free);
+  }
+  g_clear_pointer (&self->checkpoints, g_ptr_array_unref);
+  sf_program_free (self->field);
+  sf_program_free (self->restriction_tangent);
+  g_free (self->blocks);
+  g_free (self->work);
+  g_free (self);
+}
+
+SfMap *
+sf_ode_map_new (const SfModel *model, double tolerance)
+{
+  static const SfMapClass klass = { .evaluate = evaluate,
+                                    .twin = make_twin,
+                                    .rates = find_rates,
+                                    .anchor = set_anchor,
+                                    .free = free_map };
+  OdeMap *self = g_new0 (OdeMap, 1);
+  gsize d = model->coords.n;
+
+  self->parent = (SfMap){ .klass = &klass, .d = model->coords.n, .names = model->coords.names };
+  self->model = model;
+  self->tolerance = tolerance;
+  self->max_steps = SF_ODE_MAX_STEPS;
+  self->field = sf_program_new (model->field);
+  self->restriction_tangent = sf_program_new_derivative (model->restriction, 1, 1);
+  self->blocks = g_new (double, d *sf_block_count (model->coords.n, SF_MAX_ORDER));
+  self->work = g_new (double, 2 * (model->states.n + d));
+  return &self->parent;
+}
+
+void
+sf_ode_map_set_max_steps (SfMap *map, guint max_steps)
+{
+  ((OdeMap *) map)->max_steps = max_steps;
+}
+
+const double *
+sf_ode_map_get_state (const SfMap *map)
+{
+  return ((const OdeMap *) map)->last_used->state->y;
+}

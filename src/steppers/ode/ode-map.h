@@ -1,0 +1,12 @@
+/* P(t; x) for an ODE, with exact derivatives from its variational equations. */
+#pragma once
+
+#include "core/map.h"
+#include "steppers/ode/integrator.h"
+
+/* The model must have a lifting, and must outlive the map. */
+SfMap *sf_ode_map_new (const SfModel *model, double tolerance);
+void sf_ode_map_set_max_steps (SfMap *map, guint max_steps);
+
+/* M(t; L(x)) and its derivatives in x, in blocks, from the last evaluation. */
+const double *sf_ode_map_get_state (const SfMap *map);

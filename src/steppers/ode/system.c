@@ -1,0 +1,118 @@
+#include "steppers/ode/system.h"
+
+#include "core/linear.h"
+
+#include <gsl/gsl_errno.h>
+
+/* From this size on, one step can take long enough to delay a cancellation. */
+#define LARGE_SYSTEM 32
+
+static int
+evaluate (double t, const double *y, double *velocity, void *data)
+{
+  SfOdeSystem *self = data;
+
+  sf_program_run (self->program, t, y, velocity);
+  return self->gsl.dimension > LARGE_SYSTEM && g_cancellable_is_cancelled (self->cancellable)
+             ? GSL_EBADFUNC
+             : GSL_SUCCESS;
+}
+
+static int
+linearise (double t, const double *y, double *jacobian, double *time_derivative, void *data)
+{
+  SfOdeSystem *self = data;
+  gsize n = self->gsl.dimension;
+  double *in = self->work, *out = self->work + 2 * n;
+  double dt = 1e-8 * (fabs (t) + 1e-4);
+
+  if (!self->tangent)
+    self->tangent = sf_program_new_derivative (self->formulas, 1, 1);
+  sf_copy (in, y, n);
+  sf_fill (in + n, 0, n);
+  for (gsize k = 0; k < n; k++) {
+    in[n + k] = 1;
+    sf_program_run (self->tangent, t, in, out);
+    in[n + k] = 0;
+    for (gsize i = 0; i < n; i++)
+      jacobian[i * n + k] = out[n + i];
+  }
+  sf_program_run (self->program, t + dt, y, time_derivative);
+  for (gsize i = 0; i < n; i++)
+    time_derivative[i] = (time_derivative[i] - out[i]) / dt;
+  return sf_all_finite (jacobian, n * n) ? GSL_SUCCESS : GSL_FAILURE;
+}
+
+SfOdeSystem *
+sf_ode_system_new (const SfModel *model, guint directions, guint order)
+{
+  SfOdeSystem *self = g_new0 (SfOdeSystem, 1);
+  g_autoptr (SfFormulas) switches = sf_formulas_get_switches (model->field);
+
+  self->model = model;
+  self->formulas = sf_formulas_differentiate (model->field, directions, order);
+  self->program = sf_program_new (self->formulas);
+  self->field = sf_program_new (model->field);
+  self->gsl = (gsl_odeiv2_system){ evaluate, linearise, self->formulas->n_inputs, self };
+  self->work = g_new (double, 4 * self->gsl.dimension);
+  self->is_rough = switches || sf_formulas_use (model->field, SF_INPUT_TIME);
+  if (switches && order > 0) {
+    self->switches = sf_program_new (switches);
+    self->sides = g_new0 (double, 2 * (gsize) switches->n_outputs);
+  }
+  return self;
+}
+
+void
+sf_ode_system_free (SfOdeSystem *self)
+{
+  sf_formulas_free (self->formulas);
+  sf_program_free (self->program);
+  sf_program_free (self->field);
+  g_clear_pointer (&self->tangent, sf_program_free);
+  g_clear_pointer (&self->switches, sf_program_free);
+  g_free (self->sides);
+  g_free (self->work);
+  g_free (self);
+}
+
+double
+sf_ode_system_spectral_radius (SfOdeSystem *self, double t, const double *u, int iterations)
+{
+  gsize n = self->model->states.n;
+  double *base = self->work, *direction = base + n, *point = base + 2 * n;
+  double nudge = 1e-7 * (sf_norm (u, n) + 1e-20), radius = 0, previous = 0;
+
+  sf_program_run (self->field, t, u, base);
+  for (gsize i = 0; i < n; i++)
+    direction[i] = (i % 2 ? -1.0 : 1.3) + 0.1 * (double) (i % 7);
+  sf_orthonormalise (direction, NULL, 0, n);
+  for (int k = 0; k < iterations; k++) {
+    for (gsize i = 0; i < n; i++)
+      point[i] = u[i] + nudge * direction[i];
+    sf_program_run (self->field, t, point, direction);
+    sf_add_scaled (direction, -1, base, n);
+    previous = radius;
+    radius = sf_orthonormalise (direction, NULL, 0, n) / nudge;
+  }
+
+  /* The growth alternates where the eigenvalues are imaginary. */
+  return isfinite (radius * previous) ? sqrt (radius * previous) : 0;
+}
+
+gboolean
+sf_ode_system_has_switched (SfOdeSystem *self, double t, const double *u)
+{
+  if (!self->switches)
+    return FALSE;
+
+  gsize n = self->switches->n_outputs;
+  gboolean changed = FALSE;
+
+  sf_program_run (self->switches, t, u, self->sides + n);
+  for (gsize i = 0; i < n; i++) {
+    changed |= islessgreater (self->sides[i], self->sides[n + i]);
+    self->sides[i] = self->sides[n + i];
+  }
+  return changed;
+}

@@ -1,0 +1,54 @@
+#include "steppers/ode/trace.h"
+
+/* Tight, so that steps are short enough for a cubic between them. */
+#define TOLERANCE 1e-11
+#define MAX_STEPS 40000
+#define POINTS_PER_STEP 6
+
+typedef struct {
+  SfTraceFunc visit;
+  gpointer data;
+  double t;
+  double *u, *velocity, *between;
+} Tracer;
+
+static gboolean
+on_step (const SfOdeState *state, const double *velocity, gpointer data)
+{
+  Tracer *self = data;
+  double h = state->t - self->t;
+
+  for (int k = 1; k < POINTS_PER_STEP && h > 0; k++) {
+    double s = (double) k / POINTS_PER_STEP;
+
+    for (gsize i = 0; i < state->n; i++) {
+      double chord = state->y[i] - self->u[i];
+
+      self->between[i] =
+          self->u[i] + s * chord +
+          s * (1 - s) * ((1 - s) * (h * self->velocity[i] - chord) - s * (h * velocity[i] - chord));
+    }
+    if (!self->visit (self->t + s * h, self->between, self->data))
+      return FALSE;
+  }
+  self->t = state->t;
+  sf_copy (self->u, state->y, state->n);
+  sf_copy (self->velocity, velocity, state->n);
+  return self->visit (state->t, state->y, self->data);
+}
+
+gboolean
+sf_ode_trace (const SfModel *model, double *u, double duration, SfTraceFunc visit, gpointer data,
+              GCancellable *cancellable, GError **error)
+{
+  gsize n = model->states.n;
+  g_autoptr (SfIntegrator) integrator = sf_integrator_new (model, 0, 0, TOLERANCE);
+  g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
+  g_autofree double *memory = g_new0 (double, 2 * n);
+  Tracer tracer = { visit, data, 0, u, memory, memory + n };
+
+  sf_copy (state->y, u, n);
+  sf_integrator_set_max_steps (integrator, MAX_STEPS);
+  sf_integrator_set_observer (integrator, on_step, &tracer);
+  return sf_integrator_advance (integrator, state, duration, cancellable, error);
+}

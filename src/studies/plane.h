@@ -1,0 +1,47 @@
+/* The plane of a phase portrait, and the layers that do not depend on the healing time. */
+#pragma once
+
+#include "figure/contour.h"
+#include "steppers/ode/geometry.h"
+#include "studies/study.h"
+
+typedef struct {
+  SfRun *run;
+  SfBox box;
+  double *base;    /* a state in the plane: it gives the variables that are not shown */
+  double duration; /* of a run that shows all that there is to see */
+} SfPlane;
+
+/* Takes the axes and ranges from the settings, and chooses those that they leave open. */
+gboolean sf_plane_init (SfPlane *self, SfRun *run, GError **error);
+void sf_plane_clear (SfPlane *self);
+
+static inline SfPoint
+sf_plane_project (const SfPlane *self, const double *u)
+{
+  return (SfPoint){ u[self->box.axes[0]], u[self->box.axes[1]] };
+}
+
+static inline SfRange
+sf_plane_range (const SfPlane *self, guint axis)
+{
+  return (SfRange){ self->box.low[axis], self->box.high[axis] };
+}
+
+/* Adds a point unless it is too close to the last one to be seen. */
+void sf_plane_add_state (const SfPlane *self, SfSeries *series, const double *u);
+
+/* Draws the run from u, and leaves its end there. */
+gboolean sf_plane_add_run (const SfPlane *self, SfSeries *series, double *u, double duration,
+                           GError **error);
+
+/* Draws where one output of `formulas` equals `level`, in the parallel plane through `base`. */
+void sf_plane_add_level (const SfPlane *self, SfSeries *series, const SfFormulas *formulas,
+                         guint output, const double *base, double level, guint cells);
+
+/* In plane-layers.c. */
+void sf_plane_add_field (const SfPlane *self, SfFigure *figure);
+void sf_plane_add_slow_geometry (const SfPlane *self, SfFigure *figure);
+void sf_plane_add_lifting (const SfPlane *self, SfFigure *figure);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfPlane, sf_plane_clear)

@@ -1,0 +1,108 @@
+/* The numbers under the healing-time slider, each with only the digits that are certain. */
+#include "base/number.h"
+#include "studies/study.h"
+
+#define MOST_SHOWN 4
+
+static void
+add_point (SfRun *run, const char *label, const SfJet *phi, const char *meaning)
+{
+  g_autoptr (GString) brief = g_string_new (phi->d > 1 ? "(" : "");
+  g_autoptr (GString) full = g_string_new (meaning);
+
+  for (guint i = 0; i < phi->d; i++) {
+    g_autofree char *name = g_markup_escape_text (run->model->coords.names[i], -1);
+
+    if (i <= MOST_SHOWN)
+      g_string_append_printf (
+          brief, "%s%s", i ? ", " : "",
+          i < MOST_SHOWN ? sf_number_certain (phi->value[i], phi->noise[i], phi->d > 2 ? 6 : 8).text
+                         : "…");
+    g_string_append_printf (full, "\n%s = %s", name,
+                            sf_number_certain (phi->value[i], phi->noise[i], 16).text);
+  }
+  g_string_append_printf (full, "\n%s %s", _ ("Uncertainty:"),
+                          sf_number_markup (phi->noise[0], 1).text);
+  sf_result_add_readout (run->result, label, g_string_append (brief, phi->d > 1 ? ")" : "")->str,
+                         full->str);
+}
+
+static void
+add_error (SfRun *run, const SfFlowPoint *point, const SfExact *exact)
+{
+  double value = sf_jet_distance (point->phi, exact->phi, 0),
+         level = point->uncertainty[0] + exact->uncertainty[0];
+  g_autofree char *text =
+      value > 3 * level
+          ? g_strdup (sf_number_markup (value, value > 30 * level ? 2 : 1).text)
+          : g_strconcat ("&lt; ", sf_number_markup (sf_nice_step (value + level), 1).text, NULL);
+
+  sf_result_add_readout (run->result, _ ("error"), text,
+                         _ ("The distance of Φ from Φ<sub><big>*</big></sub>"));
+}
+
+/* A rate is a mean along the trajectory, so its digits are those over which it stays the same. */
+static void
+add_rate (SfRun *run, const char *label, double value, double spread, const char *meaning)
+{
+  gboolean steady = spread <= 5e-4 * fabs (value) || !isfinite (value);
+  g_autofree char *text =
+      g_strconcat (steady ? "" : "≈ ",
+                   sf_number_markup (fabs (value) < 1e-12 * run->exact->rates.fastest ? 0 : value,
+                                     steady ? 3 : 2)
+                       .text,
+                   NULL);
+  g_autofree char *full = steady ? g_strdup (meaning)
+                                 : g_strdup_printf (_ ("%s. Along the trajectory it varies by %s."),
+                                                    meaning, sf_number_markup (spread, 1).text);
+
+  sf_result_add_readout (run->result, label, text, full);
+}
+
+static gboolean
+run_readout (SfRun *run, GError **error)
+{
+  SfMap *map = sf_run_get_map (run, error);
+  double tskip;
+  SfSweep sweep;
+
+  if (!map || !sf_run_get_tskip (run, &tskip, error))
+    return FALSE;
+
+  g_autoptr (SfFlow) flow = sf_flow_new (map, run->model->coords.values, run->settings->delta, 0);
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
+  g_autoptr (GError) failure = NULL;
+
+  if (sf_flow_solve (flow, tskip, point, run->cancellable, &failure))
+    add_point (run, "Φ", point->phi,
+               _ ("Where the implicit step takes <i>x</i> at this healing time"));
+  else {
+    g_autofree char *cause = g_markup_escape_text (failure->message, -1);
+
+    sf_result_add_readout (run->result, "Φ", _ ("none"), cause);
+  }
+  if (sf_run_is_due (run))
+    sf_run_publish (run, NULL, 0.5);
+
+  const SfExact *exact = sf_run_get_exact (run, error);
+
+  if (!exact || !sf_run_get_sweep (run, &sweep, error))
+    return FALSE;
+  if (exact->phi)
+    add_point (run, "Φ<sub><big>*</big></sub>", exact->phi,
+               _ ("The exact slow flow: the limit for long healing"));
+  if (exact->phi && !failure)
+    add_error (run, point, exact);
+  if (exact->has_rates) {
+    add_rate (run, "<i>d</i><sub>tan</sub>", sf_rates_tangential (&exact->rates),
+              exact->rates.tangential_spread, _ ("The rate of motion along the slow manifold"));
+    add_rate (run, "<i>d</i><sub>tr</sub>", exact->rates.transversal,
+              exact->rates.transversal_spread,
+              _ ("The rate of attraction toward the slow manifold"));
+  }
+  return TRUE;
+}
+
+const SfStudy sf_readout_study = { .name = "readout",
+                                   .suits = sf_suits_lifted,
+                                   .run = run_readout };

@@ -1,0 +1,89 @@
+/* A study takes a document and streams out rows and a figure. Both programs run the same ones. */
+#pragma once
+
+#include "base/cache.h"
+#include "core/exact.h"
+#include "figure/result.h"
+#include "lang/document.h"
+
+/* Called on the study's thread, at most once a frame, with a result that it may keep. */
+typedef void (*SfResultFunc) (SfResult *result, gpointer data);
+
+typedef struct {
+  const SfDocument *document;
+  SfSettings settings;
+  SfCache *cache;
+  gboolean wants_figure;
+  SfResultFunc on_progress; /* may be NULL */
+  gpointer data;
+  GCancellable *cancellable; /* may be NULL */
+} SfRequest;
+
+/* A request being worked on. */
+typedef struct {
+  const SfRequest *request;
+  const SfModel *model;
+  const SfSettings *settings;
+  GCancellable *cancellable;
+  SfResult *result;
+  SfTable *table;
+  SfMap *map;
+  SfExact *exact;
+  gint64 next_update;
+} SfRun;
+
+typedef struct {
+  const char *name; /* the command */
+  const char *title;
+  const char *summary;
+  const char *view;       /* the page of the window that offers it; NULL for none */
+  gboolean ignores_tskip; /* so the window need not run it again when that moves */
+  gboolean (*suits) (const SfDocument *document);
+  gboolean (*run) (SfRun *run, GError **error);
+} SfStudy;
+
+/* Every study, in the order in which to offer them. Ends with NULL. */
+extern const SfStudy *const sf_studies[];
+
+/* The numbers of the window's status line. */
+extern const SfStudy sf_readout_study;
+
+const SfStudy *sf_study_find (const char *name, GError **error);
+
+/* Never NULL: a failure is in the result's `error`, beside whatever was computed before it. */
+SfResult *sf_study_run (const SfStudy *study, const SfRequest *request);
+
+/* For studies. */
+
+gboolean sf_suits_any (const SfDocument *document);
+gboolean sf_suits_lifted (const SfDocument *document);
+
+/* Whether it is time to call sf_run_publish(). */
+gboolean sf_run_is_due (const SfRun *run);
+
+/* Shows the result so far. `figure` is taken over, and may be NULL to keep the last. */
+void sf_run_publish (SfRun *run, SfFigure *figure, double progress);
+
+/* Sets the figure, which is taken over, without showing it yet. */
+void sf_run_set_figure (SfRun *run, SfFigure *figure);
+
+void sf_run_note (SfRun *run, const char *format, ...) G_GNUC_PRINTF (2, 3);
+
+/* These belong to the run. Φ_* is shared with other studies through the cache. */
+SfMap *sf_run_get_map (SfRun *run, GError **error);
+const SfExact *sf_run_get_exact (SfRun *run, GError **error);
+
+/* The healing times of the settings, or else ones that suit the model. */
+gboolean sf_run_get_sweep (SfRun *run, SfSweep *sweep, GError **error);
+
+/* The healing time of the settings, where `exact` stands for the best one. */
+gboolean sf_run_get_tskip (SfRun *run, double *tskip, GError **error);
+
+/* Hands on a copy of `cause`, and returns FALSE. */
+gboolean sf_fail_with (GError **error, const GError *cause);
+
+static inline const char *
+sf_tskip_label (void)
+{
+  return _ ("healing time <i>t</i><sub>skip</sub>");
+}

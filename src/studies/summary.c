@@ -1,0 +1,60 @@
+/* The rates, slopes and best healing time as numbers. */
+#include "studies/registry.h"
+#include "studies/sweep.h"
+
+static void
+add (SfRun *run, const char *name, const char *suffix, double value, double uncertainty)
+{
+  g_autofree char *quantity = g_strconcat (name, suffix, NULL);
+
+  sf_table_add_text (run->table, quantity);
+  sf_table_add_numbers (run->table, (double[]){ value, uncertainty }, 2);
+}
+
+static gboolean
+run_summary (SfRun *run, GError **error)
+{
+  const SfExact *exact = sf_run_get_exact (run, error);
+  g_auto (SfCurve) curve = { 0 };
+  SfSweep times;
+
+  if (!exact || !sf_run_get_sweep (run, &times, error))
+    return FALSE;
+  sf_table_add_columns (run->table, (char *[]){ "quantity", "value", "uncertainty", NULL }, "");
+  if (exact->has_rates) {
+    add (run, "d_tan", "", sf_rates_tangential (&exact->rates), exact->rates.tangential_spread);
+    add (run, "d_tr", "", exact->rates.transversal, exact->rates.transversal_spread);
+  }
+  if (!exact->phi)
+    return sf_fail_with (error, exact->problem);
+  if (exact->problem)
+    sf_run_note (run, "%s", exact->problem->message);
+
+  for (guint i = 0; i < exact->phi->d; i++)
+    add (run, "exact_", run->model->coords.names[i], exact->phi->value[i], exact->phi->noise[i]);
+  add (run, "best_tskip", "", exact->best_tskip, NAN);
+  add (run, "floor", "", exact->best_error, NAN);
+  add (run, "evaluation_error", "", exact->evaluation_error, NAN);
+
+  sf_curve_init (&curve, times, SF_MAX_ORDER, exact);
+  if (!sf_curve_compute (&curve, run, NULL, error))
+    return FALSE;
+  for (guint j = 0; j <= curve.order; j++) {
+    SfSlope fit = sf_curve_fit (&curve, j);
+    char digit[] = { (char) ('0' + j), '\0' };
+
+    add (run, "slope", digit, fit.slope, fit.uncertainty);
+    add (run, "predicted_slope", digit,
+         sf_exact_has_gap (exact) ? sf_rates_predicted_slope (&exact->rates, j) : NAN, NAN);
+  }
+  return TRUE;
+}
+
+const SfStudy sf_summary_study = {
+  .name = "summary",
+  .title = N_ ("Summary"),
+  .summary = N_ ("rates, measured and predicted slopes, floor and best healing time"),
+  .ignores_tskip = TRUE,
+  .suits = sf_suits_lifted,
+  .run = run_summary,
+};

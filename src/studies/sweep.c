@@ -1,0 +1,129 @@
+#include "studies/sweep.h"
+
+/* Shares of Φ's size: an uncertainty that is worth a note, and one that takes away the status `ok`.
+ */
+#define NOTICEABLE 1e-8
+#define DOUBTFUL 1e-3
+
+/* Healing times in a row that fail for one cause. */
+typedef struct {
+  GError *cause;
+  double first;
+  double last;
+} Stretch;
+
+void
+sf_curve_init (SfCurve *self, SfSweep times, guint order, const SfExact *exact)
+{
+  gsize n = times.count, arrays = 2 + 2 * (SF_MAX_ORDER + 1);
+
+  *self = (SfCurve){
+    .order = order, .exact = exact, .times = times, .tskips = g_new (double, arrays *n)
+  };
+  sf_fill (self->tskips, NAN, arrays * n);
+  self->changes = self->tskips + n;
+  for (gsize j = 0; j <= SF_MAX_ORDER; j++) {
+    self->errors[j] = self->tskips + (2 + 2 * j) * n;
+    self->floors[j] = self->errors[j] + n;
+  }
+}
+
+void
+sf_curve_clear (SfCurve *self)
+{
+  g_clear_pointer (&self->tskips, g_free);
+}
+
+static void
+close_stretch (Stretch *self, SfRun *run)
+{
+  if (self->cause && run->result->notes->len < 4) {
+    if (self->first < self->last)
+      sf_run_note (run, _ ("No result for healing times from %.4g to %.4g. %s"), self->first,
+                   self->last, self->cause->message);
+    else
+      sf_run_note (run, _ ("No result for the healing time %.4g. %s"), self->first,
+                   self->cause->message);
+  }
+  g_clear_error (&self->cause);
+}
+
+static void
+record (SfCurve *self, const SfFlowPoint *point, const SfJet *previous)
+{
+  guint k = self->count;
+
+  if (previous)
+    self->changes[k] = sf_jet_distance (point->phi, previous, 0);
+  for (guint j = 0; j <= self->order; j++) {
+    self->floors[j][k] = point->uncertainty[j];
+    if (!self->exact || !sf_exact_has_order (self->exact, j))
+      continue;
+    self->errors[j][k] = sf_jet_distance (point->phi, self->exact->phi, j);
+    self->floors[j][k] += self->exact->uncertainty[j];
+  }
+}
+
+gboolean
+sf_curve_compute (SfCurve *self, SfRun *run, SfCurveFunc on_point, GError **error)
+{
+  SfMap *map = sf_run_get_map (run, error);
+
+  if (!map)
+    return FALSE;
+
+  g_autoptr (SfFlow) flow =
+      sf_flow_new (map, run->model->coords.values, run->settings->delta, self->order);
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
+  g_autoptr (SfJet) previous = sf_jet_new (map->d);
+  Stretch stretch = { 0 };
+  double worst = 0, blurred_from = NAN;
+  gboolean any = FALSE;
+
+  while (self->count < self->times.count && !g_cancellable_is_cancelled (run->cancellable)) {
+    double tskip = self->tskips[self->count] = sf_sweep_at (&self->times, self->count);
+    g_autoptr (GError) failure = NULL;
+    gboolean solved = sf_flow_solve (flow, tskip, point, run->cancellable, &failure);
+
+    if (sf_error_is_cancelled (failure))
+      break;
+    if (stretch.cause && (solved || failure->code != stretch.cause->code))
+      close_stretch (&stretch, run);
+    self->status = sf_error_get_status (failure);
+    if (solved) {
+      record (self, point, self->point ? previous : NULL);
+      sf_jet_assign (previous, point->phi);
+      any = TRUE;
+      if (point->uncertainty[0] > DOUBTFUL * point->size)
+        self->status = "imprecise";
+      if (point->uncertainty[0] > NOTICEABLE * point->size && isnan (blurred_from))
+        blurred_from = tskip;
+      worst = fmax (worst, point->uncertainty[0]);
+    } else if (!stretch.cause)
+      stretch = (Stretch){ g_steal_pointer (&failure), tskip, tskip };
+    stretch.last = tskip;
+    self->point = solved ? point : NULL;
+    self->count++;
+    if (on_point)
+      on_point (run, self);
+  }
+
+  self->point = NULL;
+  if (!any && stretch.cause && !g_cancellable_is_cancelled (run->cancellable))
+    g_propagate_error (error, g_steal_pointer (&stretch.cause));
+  close_stretch (&stretch, run);
+
+  /* The figure of the errors shows this as its floor. */
+  if (!isnan (blurred_from) && !(self->exact && run->request->wants_figure))
+    sf_run_note (
+        run,
+        _ ("From a healing time of %.4g on, errors of evaluation leave Φ uncertain by up to %.1g."),
+        blurred_from, worst);
+  return !*error && !g_cancellable_set_error_if_cancelled (run->cancellable, error);
+}
+
+SfSlope
+sf_curve_fit (const SfCurve *self, guint order)
+{
+  return sf_slope_fit (self->tskips, self->errors[order], self->floors[order], self->count);
+}
