@@ -49,6 +49,7 @@ render_deps = [
   dependency('zlib'),
 ]
 app_deps = [
+  dependency('epoxy', include_type: 'system'),
   dependency('gtk4', version: '>= 4.8', include_type: 'system'),
   dependency('gtksourceview-5', include_type: 'system'),
   dependency('libadwaita-1', version: '>= 1.2', include_type: 'system'),
@@ -59,3 +60,4 @@ names = {'APP_ID': app_id, 'RESOURCE_PREFIX': resource_prefix, 'VERSION': meson.
 
 subdir('resources')
 subdir('src')
+subdir('tests')

@@ -2,6 +2,7 @@
 
 #include "app/window.h"
 
+#include <epoxy/gl.h>
 #include <gtksourceview/gtksource.h>
 
 struct _SfApplication {
@@ -64,6 +65,25 @@ sf_application_open (GApplication *application, GFile **files, int n_files, cons
     sf_window_open (window, files[i]);
 }
 
+/* Where OpenGL is only emulated, GTK draws a window several times faster without it. */
+static void
+avoid_emulated_gl (void)
+{
+  g_autoptr (GdkGLContext) context =
+      g_getenv ("GSK_RENDERER") ? NULL
+                                : gdk_display_create_gl_context (gdk_display_get_default (), NULL);
+
+  if (!context || !gdk_gl_context_realize (context, NULL))
+    return;
+  gdk_gl_context_make_current (context);
+
+  const char *renderer = (const char *) glGetString (GL_RENDERER);
+
+  if (renderer && (strstr (renderer, "llvmpipe") || strstr (renderer, "softpipe")))
+    g_setenv ("GSK_RENDERER", "cairo", FALSE);
+  gdk_gl_context_clear_current ();
+}
+
 static void
 sf_application_startup (GApplication *application)
 {
@@ -78,6 +98,7 @@ sf_application_startup (GApplication *application)
   };
 
   G_APPLICATION_CLASS (sf_application_parent_class)->startup (application);
+  avoid_emulated_gl ();
   gtk_source_init ();
   gtk_window_set_default_icon_name (SF_APP_ID);
   g_action_map_add_action_entries (G_ACTION_MAP (application), actions, G_N_ELEMENTS (actions),

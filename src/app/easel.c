@@ -51,6 +51,7 @@ paint (SfWorker *worker, gpointer data, GCancellable *cancellable)
 
   if (ok && g_bytes_get_size (pixels) > 0)
     picture->texture = gdk_memory_texture_new (width, height, GDK_MEMORY_DEFAULT, pixels, stride);
+  picture->surface = picture->texture ? surface : NULL;
   sf_worker_post (worker, g_atomic_rc_box_acquire (picture));
 }
 

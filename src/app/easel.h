@@ -8,8 +8,9 @@
 typedef struct {
   SfFigure *figure;
   SfLook look;
-  int scale;           /* pixels to a unit */
-  GdkTexture *texture; /* NULL after an error */
+  int scale;                /* pixels to a unit */
+  GdkTexture *texture;      /* NULL after an error */
+  cairo_surface_t *surface; /* the texture's pixels */
   SfFrame frame;
   GError *error;
 } SfPicture;

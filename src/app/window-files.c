@@ -42,6 +42,20 @@ undiscard (SfSheet *sheet, gpointer data)
   return FALSE;
 }
 
+static gboolean
+close_window (gpointer self)
+{
+  gtk_window_close (self);
+  return G_SOURCE_REMOVE;
+}
+
+/* The dialog that has just been answered must go before its parent does. */
+static void
+close_soon (SfWindow *self)
+{
+  g_idle_add_full (G_PRIORITY_DEFAULT, close_window, g_object_ref (self), g_object_unref);
+}
+
 static void
 load_in_thread (GTask *task, gpointer window, gpointer file, GCancellable *cancellable)
 {
@@ -98,7 +112,7 @@ sf_window_save_as (SfWindow *self, GFile *file)
   if (error)
     sf_show_error (GTK_WINDOW (self), _ ("The Document Could Not Be Saved"), error);
   if (saved && closing)
-    gtk_window_close (GTK_WINDOW (self));
+    close_soon (self);
   else
     find_sheet (self, undiscard, NULL);
   return saved;
@@ -147,7 +161,7 @@ on_close_response (SfWindow *self, const char *response)
   if (g_str_equal (response, "discard")) {
     g_object_set_data (G_OBJECT (sf_session_get_sheet (sf_window_get_session (self))), DISCARDED,
                        self);
-    gtk_window_close (GTK_WINDOW (self));
+    close_soon (self);
   } else if (g_str_equal (response, "save")) {
     g_object_set_data (G_OBJECT (self), CLOSING, self);
     save (NULL, NULL, self);

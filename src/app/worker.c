@@ -1,5 +1,10 @@
 #include "app/worker.h"
 
+#include <sys/resource.h>
+#include <unistd.h>
+
+#define NICENESS 10
+
 typedef struct {
   SfJobFunc func;
   gpointer data;
@@ -29,11 +34,22 @@ job_clear (Job *job)
   *job = (Job){ 0 };
 }
 
+/* When all cores are busy, the window and the display server should come first. */
+static void
+yield_to_interface (void)
+{
+#ifdef __linux__
+  setpriority (PRIO_PROCESS, (id_t) gettid (),
+               getpriority (PRIO_PROCESS, (id_t) getpid ()) + NICENESS);
+#endif
+}
+
 static gpointer
 work (gpointer data)
 {
   SfWorker *self = data;
 
+  yield_to_interface ();
   g_mutex_lock (&self->mutex);
   while (!self->closing) {
     if (!self->waiting.func) {

@@ -83,10 +83,13 @@ sf_suggestion_offer (SfSuggestion *self, const char *candidate)
                        : edit_distance (a, n, b, m);
   gboolean close = distance <= (MAX (n, m) + 1) / 3 && distance < MAX (n, m);
 
-  /* Of equally near names the alphabetically first wins, so that the order of offers is immaterial.
-   */
-  if (close && (!self->best || distance < self->distance ||
-                (distance == self->distance && strcmp (candidate, self->best) < 0))) {
+  guint shared = 0;
+
+  /* Of equally near names, the one that starts most like the word wins. */
+  while (a[shared] && a[shared] == b[shared])
+    shared++;
+  distance = (distance + 1) * LONGEST_COMPARED - shared;
+  if (close && (!self->best || distance < self->distance)) {
     self->best = candidate;
     self->distance = distance;
   }

@@ -6,7 +6,10 @@
 #define MAX_RUNGS 64
 #define MAX_FAILED_RUNGS 8
 
-/* Healing times in equal steps, each of which should cut the error by e². */
+/* Each rung should cut the logarithm of the error by this much. */
+#define GAIN 2.5
+
+/* Φ at healing times in equal steps. */
 typedef struct {
   GPtrArray *points;                          /* SfFlowPoint, at consecutive rungs */
   double change[SF_MAX_ORDER + 1][MAX_RUNGS]; /* from the rung below */
@@ -76,7 +79,7 @@ rung_spacing (const SfExact *self, double delta)
   const SfRates *rates = &self->rates;
   double slow = fmax (sf_rates_tangential (rates),
                       isfinite (rates->transversal) ? fabs (rates->transversal) : 0);
-  double spacing = sf_exact_has_gap (self) ? 2 / (rates->transversal - rates->backward)
+  double spacing = sf_exact_has_gap (self) ? GAIN / (rates->transversal - rates->backward)
                                            : 0.7 / fmax (slow, 1e-3 * rates->fastest);
 
   if (sf_exact_has_gap (self) || (self->has_rates && spacing < 10 * fabs (delta)))
@@ -176,12 +179,12 @@ find_best_tskip (SfExact *self, const Ladder *ladder, double spacing)
 
   const SfFlowPoint *point = rung (ladder, k), *next = rung (ladder, k + 1);
   double growth = fmax (0, log (next->uncertainty[0] / point->uncertainty[0]));
-  double rungs = fmin (fmax (log (error / point->uncertainty[0]) / (2 + growth), 0),
+  double rungs = fmin (fmax (log (error / point->uncertainty[0]) / (GAIN + growth), 0),
                        ladder->points->len - 1 - k);
 
   self->best_tskip =
       fmax (sf_round_to_digits (point->tskip + rungs * spacing, 2), rung (ladder, 0)->tskip);
-  self->best_error = point->uncertainty[0] * exp (growth * rungs) + error * exp (-2 * rungs);
+  self->best_error = point->uncertainty[0] * exp (growth * rungs) + error * exp (-GAIN * rungs);
   self->evaluation_error = next->evaluation_error;
 }
 
@@ -249,6 +252,11 @@ sf_exact_new (SfMap *map, const double *x, double delta, guint order, GCancellab
   if (!climb (&ladder, map, x, delta, spacing, cancellable, error))
     return NULL;
   take_limit (self, &ladder);
+
+  /* Rates mean nothing along a run that fails. */
+  if (!self->phi && ladder.points->len == 0 &&
+      g_error_matches (ladder.failure, SF_ERROR, SF_ERROR_BLOW_UP))
+    g_clear_error (&self->problem);
   if (self->phi)
     find_best_tskip (self, &ladder, spacing);
   else if (!self->problem && ladder.failure && ladder.failure->code != SF_ERROR_PRECISION)

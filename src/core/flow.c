@@ -11,8 +11,9 @@ typedef struct {
   gboolean known;
   double tskip;
   double y[SF_MAX_COORDS];
-  double drift[SF_MAX_COORDS]; /* dy/dtskip */
-  double decay;                /* of the drift, as an exponential rate */
+  double iterate[SF_MAX_COORDS]; /* where P was last evaluated */
+  double drift[SF_MAX_COORDS];   /* dy/dtskip */
+  double decay;                  /* of the drift, as an exponential rate */
   int orientation;
 } Root;
 
@@ -84,11 +85,12 @@ later_time (const SfFlow *self, double tskip)
 
 /* Newton's method to full precision from `y`. Success makes it the known root. */
 static gboolean
-settle (SfFlow *self, double tskip, double *y, int orientation, double expected,
+settle (SfFlow *self, double tskip, double *y, int orientation, gboolean is_near,
         GCancellable *cancellable, GError **error)
 {
   guint d = self->map->d;
-  SfNewtonProblem problem = { tskip, self->target, self->order, orientation, 0, expected };
+  SfNewtonProblem problem = { tskip, self->target,         self->order, orientation,
+                              0,     sf_norm (self->x, d), is_near };
   Root root = { .known = TRUE, .tskip = tskip };
   double mismatch[SF_MAX_COORDS];
 
@@ -101,6 +103,7 @@ settle (SfFlow *self, double tskip, double *y, int orientation, double expected,
     mismatch[i] = self->target->rate[i] - self->newton.jet->rate[i];
   sf_apply (self->newton.inverse, mismatch, d, root.drift);
   sf_copy (root.y, y, d);
+  sf_copy (root.iterate, self->newton.iterate, d);
   root.orientation = self->newton.orientation;
   if (self->root.known)
     root.decay =
@@ -127,7 +130,7 @@ continue_in_delta (SfFlow *self, double tskip, GCancellable *cancellable, GError
   sf_copy (y, self->x, self->map->d);
   return sf_follow_root (&self->newton, tskip, along_trajectory, self, self->delta, y, cancellable,
                          error) &&
-         settle (self, tskip, y, self->newton.orientation, INFINITY, cancellable, error);
+         settle (self, tskip, y, self->newton.orientation, FALSE, cancellable, error);
 }
 
 /* One step from the known root. It counts only if it lands where the drift foretold. */
@@ -147,7 +150,14 @@ step_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
     return FALSE;
   for (guint i = 0; i < d; i++)
     y[i] = guess[i] = from.y[i] + (reach != 0 ? reach * from.drift[i] : 0);
-  if (settle (self, tskip, y, from.orientation, 0.1 * move, cancellable, NULL) &&
+
+  /* A stepper can carry its last run on to the new time, which makes a first step from there nearly
+   * free. */
+  gboolean is_near = h > 0 && move < 0.05 * size;
+
+  if (is_near)
+    sf_copy (y, from.iterate, d);
+  if (settle (self, tskip, y, from.orientation, is_near, cancellable, NULL) &&
       sf_distance (y, guess, d) <= 0.5 * move + 0.01 * size)
     return TRUE;
   self->root = from;
@@ -266,7 +276,8 @@ estimate_uncertainty (SfFlow *self, SfFlowPoint *point, GCancellable *cancellabl
 
   /* The derivatives were taken at a y that is itself uncertain. */
   double bend = self->order > 1 ? leverage (&self->newton, 2) : 1 / fmax (point->size, DBL_MIN);
-  double relative = 4 * DBL_EPSILON * leverage (&self->newton, 1) + bend * point->uncertainty[0];
+  double relative = 4 * DBL_EPSILON * leverage (&self->newton, 1) +
+                    bend * (point->uncertainty[0] + sf_norm (self->newton.step, d));
   double slope = sf_jet_norm (phi, 1);
 
   for (guint j = 1; j <= self->order; j++)

@@ -52,7 +52,8 @@ move_root (Follower *self, GCancellable *cancellable, GError **error)
 {
   guint d = self->newton->map->d;
   double length = sf_norm (self->stride, d), guess[SF_MAX_COORDS], root[SF_MAX_COORDS];
-  SfNewtonProblem problem = { self->t, self->next, 1, self->orientation, 0.01 * length, 0 };
+  SfNewtonProblem problem = { self->t, self->next, 1, self->orientation,
+                              .tolerance = 0.01 * length };
 
   for (guint i = 0; i < d; i++)
     root[i] = guess[i] = self->y[i] + self->stride[i];
@@ -157,7 +158,7 @@ sf_invert_map (SfNewton *newton, double t, const SfJet *value, guint order, doub
 {
   g_autoptr (SfJet) start = sf_jet_new (value->d);
   Line line = { start, value };
-  SfNewtonProblem problem = { t, value, order, 0, 0, INFINITY };
+  SfNewtonProblem problem = { .t = t, .target = value, .order = order };
 
   return sf_map_evaluate (newton->map, t, y, 0, start, cancellable, error) &&
          sf_follow_root (newton, t, along_line, &line, 1, y, cancellable, error) &&

@@ -5,10 +5,11 @@
 #define MAX_ITERATIONS 16
 #define CONTRACTION 0.5
 
-/* Relative lengths of a step: the last; the last but one; and one that may be the stepper's own
- * error. */
+/* Relative lengths of a step: the last; the last but one, without and with second derivatives; and
+ * one that may be the stepper's own error. */
 #define CONVERGED 1e-13
 #define NEARLY_CONVERGED 1e-6
+#define NEARLY_CONVERGED_BENT 1e-4
 #define ROUGHNESS 1e-8
 
 void
@@ -63,14 +64,29 @@ sf_newton_aim (SfNewton *self, const SfJet *target, const double *y)
 
 /* The length of the step, without the coordinates that have converged to a relative `precision`. */
 static double
-unsettled_length (const SfNewton *self, const double *y, double precision, double blurs)
+unsettled_length (const SfNewton *self, const SfNewtonProblem *problem, const double *y,
+                  double precision, double blurs)
 {
-  double length = 0;
+  double length = 0, least = self->map->d == 1 ? problem->size : 0;
 
   for (guint i = 0; i < self->map->d; i++)
-    if (!(fabs (self->step[i]) <= precision * fabs (y[i]) + blurs * self->blur[i]))
+    if (!(fabs (self->step[i]) <= precision * fmax (fabs (y[i]), least) + blurs * self->blur[i]))
       length = hypot (length, self->step[i]);
   return length;
+}
+
+/* Chebyshev's correction −J⁻¹H(s, s)/2 to the step s, which makes the convergence cubic. */
+static void
+bend_step (SfNewton *self)
+{
+  gsize d = self->map->d;
+  double curvature[SF_MAX_COORDS] = { 0 }, correction[SF_MAX_COORDS];
+
+  for (gsize i = 0; i < d * d; i++)
+    curvature[i / d] += self->step[i % d] * sf_dot (self->jet->second + i * d, self->step, d);
+  sf_apply (self->inverse, curvature, self->map->d, correction);
+  if (sf_norm (correction, d) < CONTRACTION * sf_norm (self->step, d))
+    sf_add_scaled (self->step, -0.5, correction, d);
 }
 
 gboolean
@@ -82,7 +98,7 @@ sf_newton_solve (SfNewton *self, const SfNewtonProblem *problem, double *y,
   double previous = INFINITY;
 
   /* Second derivatives are dear, so only an iterate that may be the last gets them. */
-  gboolean final = problem->order < 2 || problem->expected < 10 * CONVERGED * sf_norm (y, d);
+  gboolean final = problem->order < 2 || problem->is_near;
 
   for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
     if (!sf_newton_linearise (self, problem->t, y, final ? problem->order : 1, cancellable, error))
@@ -92,15 +108,23 @@ sf_newton_solve (SfNewton *self, const SfNewtonProblem *problem, double *y,
     orientation = self->orientation;
     sf_newton_aim (self, problem->target, y);
 
-    double length = unsettled_length (self, y, CONVERGED, 2);
+    gboolean bent = final && problem->order > 1;
+
+    if (bent)
+      bend_step (self);
+
+    double length = unsettled_length (self, problem, y, CONVERGED, 2);
     gboolean stalled = !(length <= CONTRACTION * previous);
 
-    if (stalled && unsettled_length (self, y, ROUGHNESS, 1e3) > 0)
+    if (stalled && unsettled_length (self, problem, y, ROUGHNESS, 1e3) > 0)
       break;
+    sf_copy (self->iterate, y, d);
     sf_add_scaled (y, 1, self->step, d);
     if (final && (stalled || length <= problem->tolerance))
       return TRUE;
-    final = final || stalled || unsettled_length (self, y, NEARLY_CONVERGED, 1e3) == 0;
+    final = problem->order < 2 || stalled ||
+            unsettled_length (self, problem, y, bent ? NEARLY_CONVERGED_BENT : NEARLY_CONVERGED,
+                              1e3) == 0;
     previous = length;
   }
 

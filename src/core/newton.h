@@ -8,9 +8,10 @@
 
 typedef struct {
   SfMap *map;
-  SfJet *jet;                 /* P at the last iterate */
-  double *inverse;            /* of its Jacobian */
-  int orientation;            /* the sign of that Jacobian's determinant */
+  SfJet *jet;      /* P at the last iterate */
+  double *inverse; /* of its Jacobian */
+  int orientation; /* the sign of that Jacobian's determinant */
+  double iterate[SF_MAX_COORDS];
   double step[SF_MAX_COORDS]; /* from the last iterate to the solution */
   double blur[SF_MAX_COORDS]; /* how far rounding can move the solution */
 } SfNewton;
@@ -21,7 +22,8 @@ typedef struct {
   guint order;      /* of the derivatives wanted in `jet` at the end */
   int orientation;  /* that the Jacobian must keep; 0 for that of the first iterate */
   double tolerance; /* a step this short is the last; 0 for full precision */
-  double expected;  /* a guess at the length of the first step */
+  double size;      /* of the coordinates, if they may be larger than y */
+  gboolean is_near; /* the first iterate may be the last but one */
 } SfNewtonProblem;
 
 void sf_newton_init (SfNewton *self, SfMap *map);

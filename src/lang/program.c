@@ -160,7 +160,8 @@ sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs
   const SfBatch *last = self->batches + self->n_batches;
 
   registers[SF_TIME_REGISTER] = t;
-  sf_copy (registers + SF_FIRST_INPUT_REGISTER, inputs, self->n_inputs);
+  for (gsize i = 0; i < self->n_inputs; i++)
+    registers[SF_FIRST_INPUT_REGISTER + i] = inputs[i];
 
   for (const SfBatch *batch = self->batches; batch < last; batch++) {
     const SfInstruction *end = next + batch->count;

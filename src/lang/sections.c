@@ -105,7 +105,7 @@ open_section (SfSections *self, const char *name, SfSpan span, SfSection **opene
 gboolean
 sf_sections_split (SfSections *self, const char *text, GError **error)
 {
-  SfSection preamble = { text, text, 1 }, *current = &preamble;
+  SfSection preamble = { text, text, 1 }, unknown, *current = &preamble;
   SfSpan stray = { 0 };
   gboolean ok = TRUE;
   int number = 1;
@@ -121,7 +121,10 @@ sf_sections_split (SfSections *self, const char *text, GError **error)
       *current = (SfSection){ next_line (line), next_line (line), number + 1 };
       continue;
     }
-    ok = ok && !name;
+    if (name) {
+      ok = FALSE;
+      current = &unknown;
+    }
     current->end = next_line (line);
     if (current == &preamble && !stray.line && !ends_line (skip_space (line)))
       stray = span_of (number, line, skip_space (line), strchrnul (line, '\n'));

@@ -29,11 +29,11 @@ draw_background (gpointer data, GCancellable *cancellable, GError **error)
   const SfPlane *plane = data;
   g_autoptr (SfFigure) figure = start_figure (plane);
 
-  if (plane->run->model->lifting)
-    sf_plane_add_slow_geometry (plane, figure);
   sf_plane_add_field (plane, figure);
-  if (plane->run->model->lifting)
+  if (plane->run->model->lifting) {
+    sf_plane_add_slow_geometry (plane, figure);
     sf_plane_add_lifting (plane, figure);
+  }
   return g_cancellable_set_error_if_cancelled (cancellable, error) ? NULL
                                                                    : g_steal_pointer (&figure);
 }

@@ -33,7 +33,7 @@ run_trajectory (SfRun *run, GError **error)
   g_autoptr (SfOdeState) other = sf_integrator_new_state (twin);
   g_autoptr (SfProgram) auxiliary = sf_program_new (model->auxiliary);
   g_autofree double *aux = g_new (double, model->aux.n + 1);
-  double time = run->settings->time;
+  double time = run->settings->time, size = 0;
   guint steps = time > 0 ? (guint) run->settings->rows : 0;
   SfSweep times = { 0, time / run->settings->rows, steps + 1 };
   gboolean ok = TRUE, trusted = TRUE;
@@ -51,6 +51,7 @@ run_trajectory (SfRun *run, GError **error)
 
     if (!(ok = sf_integrator_advance (integrator, state, t, run->cancellable, error)))
       break;
+    size = fmax (size, sf_norm (state->peaks, n));
     sf_program_run (auxiliary, t, state->y, aux);
     sf_table_add_number (run->table, t);
     sf_table_add_numbers (run->table, state->y, n);
@@ -59,7 +60,7 @@ run_trajectory (SfRun *run, GError **error)
     /* The twin takes longer legs, or the rows would make it repeat the very same steps. */
     if (trusted && k > 0 && (k % 3 == 0 || k == steps) &&
         !(trusted = sf_integrator_advance (twin, other, t, run->cancellable, NULL) &&
-                    sf_distance (state->y, other->y, n) <= NOTICEABLE * sf_norm (state->peaks, n)))
+                    sf_distance (state->y, other->y, n) <= NOTICEABLE * size))
       sf_run_note (run,
                    _ ("From t = %.3g on, fewer than six digits of this run can be trusted: the "
                       "model magnifies small errors, as a chaotic one does."),

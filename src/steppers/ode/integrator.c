@@ -7,9 +7,11 @@
 
 #define BLOW_UP 1e100
 
-/* Errors are relative, until an entry falls below this share of its peak. Below that, rounding in
- * the formulas would pass for error and the steps would collapse. */
-#define PEAK_SHARE 1e-3
+/* An entry's error is measured against its size, plus these shares of its own peak and of the
+ * largest in its block. Without them, rounding in the formulas would pass for error wherever an
+ * entry is near zero, and the steps would collapse. */
+#define PEAK_SHARE 0.5
+#define BLOCK_SHARE 1e-5
 
 /* rk8pd is stable up to h·ρ ≈ 5.2; a step near that is held back by stability and not by accuracy.
  */
@@ -49,8 +51,11 @@ sf_integrator_new_state (const SfIntegrator *self)
 void
 sf_ode_state_assign (SfOdeState *self, const SfOdeState *from)
 {
-  *self = (SfOdeState){ from->t,        from->h, from->steps, from->stiff,
-                        from->switched, self->n, self->y,     self->peaks };
+  double *y = self->y, *peaks = self->peaks;
+
+  *self = *from;
+  self->y = y;
+  self->peaks = peaks;
   sf_copy (self->y, from->y, 2 * self->n);
 }
 
@@ -136,11 +141,10 @@ error_ratio (const SfIntegrator *self, const SfOdeState *state)
       block_peak = MAX (block_peak, MAX (state->peaks[i], fabs (self->trial[i])));
 
     /* A block that should be zero holds rounding from the blocks before it. */
-    double least = PEAK_SHARE * PEAK_SHARE * MAX (block_peak, lower_peak) + DBL_MIN / DBL_EPSILON;
+    double least = BLOCK_SHARE * MAX (block_peak, lower_peak) + DBL_MIN / DBL_EPSILON;
 
     for (gsize i = start; i < start + length; i++) {
-      double size =
-          MAX (fabs (state->y[i]), fabs (self->trial[i])) + PEAK_SHARE * state->peaks[i] + least;
+      double size = fabs (self->trial[i]) + PEAK_SHARE * state->peaks[i] + least;
       double ratio = fabs (self->errors[i]) / size;
 
       worst = MAX (worst, ratio);
@@ -233,14 +237,29 @@ try_step (SfIntegrator *self, const SfOdeState *state, double h)
 static gboolean
 accept_step (SfIntegrator *self, SfOdeState *state, double t)
 {
+  gsize length = self->model->states.n;
   double largest = 0;
 
+  /* Where a whole block decays, its peaks follow, so that it keeps its digits. Steps that shrink
+   * are the sign that rounding has set in, and then the peaks stay. */
+  state->longest = MAX (state->longest, t - state->t);
+  double fading = state->h > 0.25 * state->longest ? 0.5 : 1;
+
   state->t = t;
-  for (gsize i = 0; i < state->n; i++) {
-    state->y[i] = self->trial[i];
-    self->velocity[i] = self->trial_velocity[i];
-    state->peaks[i] = MAX (state->peaks[i], fabs (state->y[i]));
-    largest = MAX (largest, state->peaks[i]);
+  for (gsize start = 0; start < state->n; start += length) {
+    double size = 0;
+
+    for (gsize i = start; i < start + length; i++) {
+      state->y[i] = self->trial[i];
+      self->velocity[i] = self->trial_velocity[i];
+      size = MAX (size, fabs (state->y[i]));
+    }
+    for (gsize i = start; i < start + length; i++) {
+      double peak = state->peaks[i] > size ? MAX (size, fading * state->peaks[i]) : state->peaks[i];
+
+      state->peaks[i] = MAX (peak, fabs (state->y[i]));
+    }
+    largest = MAX (largest, size);
   }
   state->switched |= sf_ode_system_has_switched (self->system, t, state->y);
   return largest < BLOW_UP;

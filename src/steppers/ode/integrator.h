@@ -11,13 +11,14 @@
 
 typedef struct {
   double t;
-  double h;    /* the next step; 0 if none has been taken */
-  guint steps; /* since the start */
+  double h;       /* the next step; 0 if none has been taken */
+  double longest; /* of the steps so far */
+  guint steps;    /* since the start */
   gboolean stiff;
   gboolean switched; /* it has crossed a jump or kink of the model, which the derivatives miss */
   gsize n;
   double *y;     /* in blocks, as for sf_formulas_differentiate() */
-  double *peaks; /* the largest size of each entry so far */
+  double *peaks; /* the size that each entry has had of late */
 } SfOdeState;
 
 SfOdeState *sf_ode_state_copy (const SfOdeState *self);

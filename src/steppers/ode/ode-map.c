@@ -4,7 +4,7 @@
 #include "lang/program.h"
 #include "steppers/ode/rates.h"
 
-#define TWIN_TOLERANCE_FACTOR 10
+#define TWIN_TOLERANCE_FACTOR 20
 #define CHECKPOINT_BYTES (32 << 20)
 
 /* All that is needed for derivatives up to one order. */
@@ -13,6 +13,8 @@ typedef struct {
   SfIntegrator *integrator;
   SfProgram *restriction;
   SfOdeState *state;
+  SfOdeState *spare;       /* the last run that was not from the anchor, */
+  double x[SF_MAX_COORDS]; /* and where that started */
 } Pipeline;
 
 typedef struct {
@@ -45,6 +47,8 @@ get_pipeline (OdeMap *self, guint order)
     pipeline->integrator = sf_integrator_new (self->model, d, order, self->tolerance);
     pipeline->restriction = sf_program_new_derivative (self->model->restriction, d, order);
     pipeline->state = sf_integrator_new_state (pipeline->integrator);
+    pipeline->spare = sf_integrator_new_state (pipeline->integrator);
+    pipeline->x[0] = NAN;
   }
   sf_integrator_set_max_steps (pipeline->integrator, self->max_steps);
   return self->last_used = pipeline;
@@ -99,6 +103,24 @@ run_from_anchor (OdeMap *self, const Pipeline *pipeline, double t, GCancellable 
   return ok;
 }
 
+/* Carries on the last run if that was from the same point. */
+static gboolean
+run_from (OdeMap *self, guint order, const double *x, double t, GCancellable *cancellable,
+          GError **error)
+{
+  Pipeline *pipeline = &self->pipelines[order];
+
+  if (sf_distance (x, pipeline->x, self->parent.d) == 0 && pipeline->spare->t <= t)
+    sf_ode_state_assign (pipeline->state, pipeline->spare);
+  else if (!lift (self, pipeline, x, order, error))
+    return FALSE;
+  if (!sf_integrator_advance (pipeline->integrator, pipeline->state, t, cancellable, error))
+    return FALSE;
+  sf_ode_state_assign (pipeline->spare, pipeline->state);
+  sf_copy (pipeline->x, x, self->parent.d);
+  return TRUE;
+}
+
 /* The restriction's derivative along `direction`, at the state in `work`. */
 static const double *
 restrict_along (OdeMap *self)
@@ -149,9 +171,7 @@ evaluate (SfMap *map, double t, const double *x, guint order, SfJet *jet, GCance
   const Pipeline *pipeline = get_pipeline (self, carried);
 
   if (anchored ? !run_from_anchor (self, pipeline, t, cancellable, error)
-               : !lift (self, pipeline, x, carried, error) ||
-                     !sf_integrator_advance (pipeline->integrator, pipeline->state, t, cancellable,
-                                             error))
+               : !run_from (self, carried, x, t, cancellable, error))
     return FALSE;
   sf_program_run (pipeline->restriction, t, pipeline->state->y, self->blocks);
   sf_jet_unpack (jet, self->blocks, carried);
@@ -208,6 +228,7 @@ free_map (SfMap *map)
     g_clear_pointer (&pipeline->integrator, sf_integrator_free);
     g_clear_pointer (&pipeline->restriction, sf_program_free);
     g_clear_pointer (&pipeline->state, sf_ode_state_free);
+    g_clear_pointer (&pipeline->spare, sf_ode_state_free);
   }
   g_clear_pointer (&self->checkpoints, g_ptr_array_unref);
   sf_program_free (self->field);

@@ -11,6 +11,7 @@
 
 #define MAX_SAMPLES 400
 #define NEGLIGIBLE 1e-7
+#define SMALL_SCALE 1e4
 
 typedef struct {
   double t;
@@ -33,6 +34,8 @@ typedef struct {
       *seeds; /* the velocity and J·Q at the start: the fast directions that the lifting excites */
   double *basis;  /* Q, then a Krylov basis of the normal space */
   double *images; /* J times each of those */
+  double *scales; /* the units in which the basis measures the state variables */
+  double *vector;
   double *matrix;
 } Probe;
 
@@ -56,12 +59,35 @@ probe_init (Probe *self, const SfModel *model)
                    .d = d,
                    .capacity = capacity,
                    .tangent = sf_program_new_derivative (model->field, 1, 1) };
-  self->in = g_new0 (double, n *(5 + d + 2 * (gsize) capacity) + (gsize) capacity * (capacity + 2));
+  self->in = g_new0 (double, n *(7 + d + 2 * (gsize) capacity) + (gsize) capacity * (capacity + 2));
   self->out = self->in + 2 * n;
   self->seeds = self->out + 2 * n;
   self->basis = self->seeds + (1 + d) * n;
   self->images = self->basis + capacity * n;
-  self->matrix = self->images + capacity * n;
+  self->scales = self->images + capacity * n;
+  self->vector = self->scales + n;
+  self->matrix = self->vector + n;
+}
+
+/* Variables of like size keep their units. One that is far smaller than the largest is magnified,
+ * or its direction would be lost in rounding. */
+static void
+choose_scales (Probe *self, const SfOdeState *state)
+{
+  double largest = 0;
+
+  for (gsize i = 0; i < self->n; i++)
+    largest = fmax (largest, self->scales[i] = fmax (fabs (state->y[i]), state->peaks[i]));
+  for (gsize i = 0; i < self->n; i++)
+    self->scales[i] =
+        self->scales[i] > 1e-60 * largest ? fmin (SMALL_SCALE * self->scales[i] / largest, 1) : 1;
+}
+
+static void
+rescale (const Probe *self, const double *from, gboolean into_basis, double *to)
+{
+  for (gsize i = 0; i < self->n; i++)
+    to[i] = into_basis ? from[i] / self->scales[i] : from[i] * self->scales[i];
 }
 
 /* Adds `vector` to the basis unless that spans it already. */
@@ -78,9 +104,16 @@ extend (Probe *self, guint *count, const double *vector, double t)
   sf_copy (next, vector, n);
   if (!(sf_orthonormalise (next, self->basis, *count, n) > NEGLIGIBLE * sf_norm (vector, n)))
     return;
-  sf_copy (self->in + n, next, n);
+  rescale (self, next, FALSE, self->in + n);
   sf_program_run (self->tangent, t, self->in, self->out);
-  sf_copy (self->images + (*count)++ * n, self->out + n, n);
+  rescale (self, self->out + n, TRUE, self->images + (*count)++ * n);
+}
+
+static void
+extend_unscaled (Probe *self, guint *count, const double *vector, double t)
+{
+  rescale (self, vector, TRUE, self->vector);
+  extend (self, count, self->vector, t);
 }
 
 /* Only directions that the run excites count, so a conserved total does not pass for a missing gap.
@@ -92,13 +125,11 @@ span_normal_space (Probe *self, double t)
   gsize n = self->n;
 
   for (gsize k = 0; k <= self->d; k++)
-    extend (self, &count, self->seeds + k * n, t);
+    extend_unscaled (self, &count, self->seeds + k * n, t);
   for (gsize k = 0; k < n && count == self->d; k++) {
-    g_autofree double *generic = g_new (double, n);
-
     for (gsize i = 0; i < n; i++)
-      generic[i] = sin ((double) ((i + 1) * (i + k + 2)));
-    extend (self, &count, generic, t);
+      self->vector[i] = sin ((double) ((i + 1) * (i + k + 2)));
+    extend (self, &count, self->vector, t);
   }
   for (gsize k = self->d; k < count; k++)
     extend (self, &count, self->images + k * n, t);
@@ -133,15 +164,18 @@ take_sample (Probe *self, SfOdeState *state, Sample *sample)
 
   *sample = (Sample){ .t = state->t, .across = -INFINITY };
   sf_copy (self->in, state->y, n);
+  choose_scales (self, state);
   for (gsize k = 0; k < self->d; k++)
-    extend (self, &count, state->y + (1 + k) * n, state->t);
+    extend_unscaled (self, &count, state->y + (1 + k) * n, state->t);
   if (count < self->d)
     return FALSE;
-  sf_copy (state->y + n, self->basis, self->d * n);
-  sf_fill (state->peaks + n, 1, self->d * n);
-  if (state->t == 0) {
+  if (state->t == 0)
     sf_copy (self->seeds, self->out, n);
-    sf_copy (self->seeds + n, self->images, self->d * n);
+  for (gsize k = 0; k < self->d; k++) {
+    rescale (self, self->basis + k * n, FALSE, state->y + (1 + k) * n);
+    sf_copy (state->peaks + (1 + k) * n, self->scales, n);
+    if (state->t == 0)
+      rescale (self, self->images + k * n, FALSE, self->seeds + (1 + k) * n);
   }
 
   count = span_normal_space (self, state->t);
@@ -220,7 +254,7 @@ average (const Sample *samples, guint first, guint last, SfRates *rates)
         average_field (samples, first, last, offsetof (Sample, eigenvalues) + k * sizeof (double));
 
     rate[k] = average_field (samples, first, last, offsets[k]);
-    if (eigenvalue.spread < rate[k].spread &&
+    if (samples[last].healing > 4 && eigenvalue.spread < rate[k].spread &&
         fabs (eigenvalue.mean - rate[k].mean) < 3 * rate[k].spread)
       rate[k] = eigenvalue;
   }
@@ -243,7 +277,8 @@ restriction_response (Probe *self)
 
   for (gsize k = 0; k < d + 4; k++) {
     for (gsize i = 0; i < n; i++)
-      self->in[n + i] = k < d ? self->basis[k * n + i] : sin ((double) ((i + 1) * (i + k + 2)));
+      self->in[n + i] = self->scales[i] *
+                        (k < d ? self->basis[k * n + i] : sin ((double) ((i + 1) * (i + k + 2))));
     sf_program_run (tangent, 0, self->in, self->out);
     for (gsize i = 0; i < d; i++) {
       lengths[i] = fmax (lengths[i], fabs (self->out[d + i]));
@@ -332,7 +367,7 @@ sf_ode_find_rates (const SfModel *model, SfIntegrator *integrator, SfOdeState *s
     double gain = interval * (gap_of (before) + gap_of (sample)) / 2;
 
     sample->healing = fmax (before->healing + gain, 0);
-    astray = fmax (astray - gain, 0);
+    astray = sample->across <= NEGLIGIBLE * sample->scale ? fmax (astray - gain, 0) : 0;
     aged += interval * fmax (fabs (sample->fastest), fabs (sample->across));
     last++;
   }

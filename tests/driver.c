@@ -1,0 +1,182 @@
+#include "driver.h"
+
+#include "app/application.h"
+#include "app/editor.h"
+#include "app/healing-bar.h"
+#include "app/views.h"
+
+static SfApplication *application;
+
+void
+driver_init (int *argc, char ***argv)
+{
+  test_init (argc, argv);
+  gtk_disable_setlocale ();
+  application = sf_application_new (G_APPLICATION_NON_UNIQUE);
+  g_assert_true (g_application_register (G_APPLICATION (application), NULL, NULL));
+  g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, NULL);
+}
+
+GtkApplication *
+driver_application (void)
+{
+  return GTK_APPLICATION (application);
+}
+
+void
+driver_step (gint64 deadline, const char *what)
+{
+  if (g_get_monotonic_time () > deadline)
+    g_error ("Never happened: %s", what);
+  if (!g_main_context_iteration (NULL, FALSE))
+    g_usleep (1000);
+}
+
+SfWindow *
+driver_open (void)
+{
+  SfWindow *window = sf_window_new (GTK_APPLICATION (application));
+
+  gtk_window_present (GTK_WINDOW (window));
+  driver_settle (window);
+  return window;
+}
+
+void
+driver_close (SfWindow *window)
+{
+  gpointer session = sf_window_get_session (window);
+
+  g_object_add_weak_pointer (session, &session);
+  gtk_window_destroy (GTK_WINDOW (window));
+  wait_until (session == NULL);
+}
+
+static GPtrArray *
+get_panels (SfWindow *window)
+{
+  return sf_views_get_panels (driver_find (window, GTK_TYPE_STACK, "views"));
+}
+
+static gboolean
+is_settled (SfWindow *window)
+{
+  g_autoptr (GPtrArray) panels = get_panels (window);
+  SfHealingBar *bar = driver_find (window, SF_TYPE_HEALING_BAR, NULL);
+  gboolean settled = sf_session_is_checked (sf_window_get_session (window)) &&
+                     gtk_widget_get_mapped (GTK_WIDGET (window)) &&
+                     !(bar && sf_runner_is_busy (sf_healing_bar_get_runner (bar)));
+
+  for (guint i = 0; i < panels->len; i++) {
+    SfCanvas *canvas = sf_panel_get_canvas (panels->pdata[i]);
+
+    settled = settled && !sf_runner_is_busy (sf_panel_get_runner (panels->pdata[i])) &&
+              !sf_canvas_is_painting (canvas) &&
+              (!sf_canvas_get_figure (canvas) || sf_canvas_get_picture (canvas));
+  }
+  return settled;
+}
+
+void
+driver_settle (SfWindow *window)
+{
+  wait_until (is_settled (window));
+}
+
+gpointer
+driver_find (gpointer root, GType type, const char *name)
+{
+  for (GtkWidget *child = gtk_widget_get_first_child (root); child;
+       child = gtk_widget_get_next_sibling (child)) {
+    if (!gtk_widget_get_visible (child) || !gtk_widget_get_child_visible (child))
+      continue;
+    if (G_TYPE_CHECK_INSTANCE_TYPE (child, type) &&
+        (!name || g_str_equal (gtk_widget_get_name (child), name) ||
+         g_strcmp0 (gtk_buildable_get_buildable_id (GTK_BUILDABLE (child)), name) == 0))
+      return child;
+
+    gpointer found = driver_find (child, type, name);
+
+    if (found)
+      return found;
+  }
+  return NULL;
+}
+
+gpointer
+driver_find_dialog (GType type)
+{
+  GListModel *windows = gtk_window_get_toplevels ();
+
+  for (guint i = 0; i < g_list_model_get_n_items (windows); i++) {
+    g_autoptr (GtkWidget) window = g_list_model_get_item (windows, i);
+
+    if (G_TYPE_CHECK_INSTANCE_TYPE (window, type) && gtk_widget_get_mapped (window))
+      return window;
+  }
+  return NULL;
+}
+
+SfPanel *
+driver_panel (SfWindow *window, guint position)
+{
+  g_autoptr (GPtrArray) panels = get_panels (window);
+
+  g_assert_cmpuint (position, <, panels->len);
+  return panels->pdata[position];
+}
+
+const SfResult *
+driver_result (SfWindow *window, guint position)
+{
+  driver_settle (window);
+  return sf_runner_get_result (sf_panel_get_runner (driver_panel (window, position)));
+}
+
+const char *
+driver_text (SfWindow *window)
+{
+  return sf_session_get_text (sf_window_get_session (window));
+}
+
+void
+driver_choose_model (SfWindow *window, const char *name)
+{
+  GListModel *sheets = sf_window_get_sheets (window);
+
+  for (guint i = 0; i < g_list_model_get_n_items (sheets); i++) {
+    g_autoptr (SfSheet) sheet = g_list_model_get_item (sheets, i);
+
+    if (g_str_equal (sf_sheet_get_name (sheet), name))
+      gtk_drop_down_set_selected (driver_find (window, GTK_TYPE_DROP_DOWN, "selector"), i);
+  }
+  g_assert_cmpstr (sf_sheet_get_name (sf_session_get_sheet (sf_window_get_session (window))), ==,
+                   name);
+}
+
+void
+driver_enter (SfWindow *window, const char *slider, const char *text)
+{
+  GtkWidget *entry =
+      driver_find (driver_find (window, SF_TYPE_SLIDER, slider), GTK_TYPE_ENTRY, NULL);
+
+  gtk_editable_set_text (GTK_EDITABLE (entry), text);
+  g_signal_emit_by_name (entry, "activate");
+}
+
+GtkTextBuffer *
+driver_buffer (SfWindow *window, const char *editor)
+{
+  return gtk_text_view_get_buffer (
+      driver_find (driver_find (window, SF_TYPE_EDITOR, editor), GTK_TYPE_TEXT_VIEW, NULL));
+}
+
+void
+driver_type (SfWindow *window, const char *editor, const char *text)
+{
+  GtkTextBuffer *buffer = driver_buffer (window, editor);
+
+  gtk_text_buffer_set_text (buffer, "", 0);
+  for (const char *p = text; *p; p = g_utf8_next_char (p))
+    gtk_text_buffer_insert_at_cursor (buffer, p, (int) (g_utf8_next_char (p) - p));
+}

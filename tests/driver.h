@@ -1,0 +1,37 @@
+/* Drives the real window from inside its process. */
+#pragma once
+
+#include "app/panel.h"
+#include "app/slider.h"
+#include "app/window.h"
+#include "support.h"
+
+/* Turns the main loop until `condition` holds. Only a hang reaches the time limit. */
+#define wait_until(condition)                                                                      \
+  for (gint64 deadline_ = g_get_monotonic_time () + 120 * G_TIME_SPAN_SECOND; !(condition);)       \
+  driver_step (deadline_, G_STRLOC ": " #condition)
+
+void driver_init (int *argc, char ***argv);
+GtkApplication *driver_application (void);
+void driver_step (gint64 deadline, const char *what);
+
+SfWindow *driver_open (void);
+void driver_close (SfWindow *window);
+
+/* Waits until the text is checked and every panel shows its final picture. */
+void driver_settle (SfWindow *window);
+
+/* The first visible descendant of a type with this name or builder id; any of the type for NULL. */
+gpointer driver_find (gpointer root, GType type, const char *name);
+
+/* A window of this type that is on screen, or NULL. */
+gpointer driver_find_dialog (GType type);
+
+SfPanel *driver_panel (SfWindow *window, guint position);
+const SfResult *driver_result (SfWindow *window, guint position);
+const char *driver_text (SfWindow *window);
+
+void driver_choose_model (SfWindow *window, const char *name);
+void driver_enter (SfWindow *window, const char *slider, const char *text);
+GtkTextBuffer *driver_buffer (SfWindow *window, const char *editor);
+void driver_type (SfWindow *window, const char *editor, const char *text);

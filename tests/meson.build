@@ -1,0 +1,76 @@
+test_args = [
+  '-DSAMPLES="@0@"'.format(meson.current_source_dir() / 'samples'),
+  '-DSOURCES="@0@"'.format(meson.project_source_root()),
+  '-DPROGRAMS="@0@"'.format(meson.project_build_root() / 'src'),
+]
+test_env = {
+  'G_DEBUG': 'gc-friendly',
+  'G_SLICE': 'always-malloc',
+  'GDK_BACKEND': 'x11',
+  'GIO_USE_VFS': 'local',
+  'GSETTINGS_BACKEND': 'memory',
+  'GTK_A11Y': 'test',
+  'GTK_USE_PORTAL': '0',
+  'ADW_DISABLE_PORTAL': '1',
+  'ASAN_OPTIONS': 'abort_on_error=1',
+  'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'lsan.supp',
+  'TSAN_OPTIONS': 'halt_on_error=1:suppressions=' + meson.current_source_dir() / 'tsan.supp',
+  'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
+}
+
+support = declare_dependency(
+  link_with: static_library('support', 'bench.c', 'command.c', 'support.c', c_args: test_args, dependencies: core),
+  compile_args: test_args,
+  dependencies: render,
+)
+driver = declare_dependency(
+  link_with: static_library('driver', 'driver.c', dependencies: app),
+  dependencies: [support, app],
+)
+headless = find_program('headless')
+
+foreach name : ['cli', 'diagnosis', 'flow', 'language', 'portrait', 'program', 'render']
+  program = executable('test-' + name, 'test-@0@.c'.format(name), dependencies: support)
+  test(name, program, depends: cli, env: test_env, protocol: 'tap', timeout: 600)
+endforeach
+
+thread_sources = []
+thread_link_args = []
+if get_option('b_sanitize') == 'thread'
+  thread_sources = ['tsan-glib.c']
+  foreach name : ['g_atomic_rc_box_release_full', 'g_cond_wait', 'g_cond_wait_until', 'g_mutex_lock', 'g_mutex_unlock']
+    thread_link_args += '-Wl,--wrap=' + name
+  endforeach
+endif
+program = executable(
+  'test-worker',
+  ['test-worker.c', thread_sources],
+  dependencies: support,
+  link_args: thread_link_args,
+  link_with: app_library,
+)
+test('worker', program, env: test_env, protocol: 'tap', timeout: 600)
+
+foreach name : ['window']
+  program = executable('test-' + name, 'test-@0@.c'.format(name), dependencies: driver)
+  test(name, headless, args: program, env: test_env, is_parallel: false, protocol: 'tap', timeout: 900)
+endforeach
+
+test('mouse', headless, args: [files('test-mouse'), gui], env: test_env, is_parallel: false, protocol: 'tap', timeout: 600)
+test(
+  'installed',
+  headless,
+  args: [files('test-installed'), meson.project_build_root()],
+  depends: [cli, gui],
+  env: test_env,
+  is_parallel: false,
+  protocol: 'tap',
+  suite: 'installed',
+  timeout: 600,
+)
+
+foreach name : ['sweep']
+  benchmark(name, executable('bench-' + name, 'bench-@0@.c'.format(name), dependencies: support), timeout: 900, verbose: true)
+endforeach
+program = executable('bench-window', 'bench-window.c', dependencies: driver)
+benchmark('window', headless, args: program, env: {'GTK_A11Y': 'none'}, timeout: 300, verbose: true)

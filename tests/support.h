@@ -1,0 +1,47 @@
+/* What the tests share. */
+#pragma once
+
+#include "studies/study.h"
+
+#define assert_close(actual, expected, tolerance)                                                  \
+  g_assert_cmpfloat_with_epsilon ((double) (actual), (double) (expected), (tolerance))
+
+#define assert_equal_arrays(actual, expected)                                                      \
+  for (gsize i_ = 0; i_ < G_N_ELEMENTS (expected); i_++)                                           \
+  g_assert_cmpfloat ((actual)[i_], ==, (expected)[i_])
+
+#define assert_contains(text, part)                                                                \
+  G_STMT_START                                                                                     \
+  {                                                                                                \
+    if (!strstr ((text), (part)))                                                                  \
+      g_error ("%s: “%s” is not in “%s”", G_STRLOC, (part), (text));                               \
+  }                                                                                                \
+  G_STMT_END
+
+/* Sets up GLib's test framework and the library, with English messages. */
+void test_init (int *argc, char ***argv);
+
+/* A built-in model by its name, or else the document with this text. `options` are like
+ * "tskip=5 eps=0.1": settings, parameters and coordinates between spaces. */
+char *test_text (const char *model, const char *options);
+SfDocument *test_document (const char *model, const char *options);
+
+/* With an option `sweep` and no `tskip`, `flow` runs over the sweep, as on the command line. */
+SfResult *test_run (const char *study, const char *model, const char *options);
+SfResult *test_draw (const char *study, const char *model, const char *options);
+
+/* A cell by the name of its column. A negative row counts from the end. */
+double test_number (const SfResult *result, int row, const char *column);
+const char *test_word (const SfResult *result, int row, const char *column);
+
+/* A cell of the row whose first cell is `quantity`. */
+double test_quantity (const SfResult *result, const char *quantity, const char *column);
+
+const SfSeries *test_series (const SfResult *result, const char *name);
+
+/* The error and all notes as one text, which belongs to nobody. */
+const char *test_messages (const SfResult *result);
+
+/* A path in a folder that is removed when the program ends. */
+char *test_path (const char *name);
+char *test_read (const char *path);

@@ -1,0 +1,153 @@
+/* Where the method fails, the cause is named and no number passes for right. */
+#include "base/number.h"
+#include "support.h"
+
+#define SYSTEM(model, lifting, restriction)                                                        \
+  "[model]\n" model "\n[lifting]\ncoord z=1\n" lifting "\n[restriction]\nr = " restriction
+#define SPLIT "x'=-0.1*x\ny'=-y"
+
+static void
+test_causes (void)
+{
+  static const struct {
+    const char *text;
+    SfErrorCode code;
+    const char *words;
+  } cases[] = {
+    { SYSTEM (SPLIT, "x=1\ny=z", "x+y"), SF_ERROR_LIFTING, "lifting is not transversal" },
+    { SYSTEM (SPLIT, "x=1\ny=z", "x"), SF_ERROR_LIFTING, "lifting is not transversal" },
+    { SYSTEM (SPLIT, "x=1\ny=2", "x"), SF_ERROR_LIFTING, "lifting is not transversal" },
+    { SYSTEM ("u'=-0.55*u+0.45*v\nv'=0.45*u-0.55*v", "u=1+z\nv=1-z", "u"), SF_ERROR_LIFTING,
+      "lifting is not transversal" },
+    { SYSTEM (SPLIT, "x=z\ny=z", "y"), SF_ERROR_RESTRICTION, "restriction is not transversal" },
+    { SYSTEM ("u'=-0.55*u+0.45*v\nv'=0.45*u-0.55*v", "u=z\nv=0", "u-v"), SF_ERROR_RESTRICTION,
+      "restriction is not transversal" },
+    { SYSTEM ("x'=-0.1*x+y\ny'=-0.1*y-x", "x=z\ny=1", "x"), SF_ERROR_NO_GAP, "no spectral gap" },
+    { SYSTEM ("x'=y\ny'=-x", "x=z\ny=1", "x"), SF_ERROR_NO_GAP, "no spectral gap" },
+    { SYSTEM ("x'=-x\ny'=-y", "x=z\ny=1", "x+y"), SF_ERROR_NO_GAP, "no spectral gap" },
+    { SYSTEM ("x'=-x+y\ny'=-y", "x=z\ny=z+1", "x+y"), SF_ERROR_NO_GAP, "no spectral gap" },
+    { SYSTEM ("x'=-0.1*x\ny'=y^2", "x=z\ny=2", "x"), SF_ERROR_BLOW_UP, "blows up at t = 0.5" },
+    { SYSTEM ("x'=-0.1*x\ny'=-y+log(y-3)", "x=z\ny=2", "x"), SF_ERROR_UNDEFINED,
+      "equation for y is not defined" },
+    { SYSTEM (SPLIT, "x=log(-z)\ny=2", "x"), SF_ERROR_UNDEFINED, "lifting is not defined" },
+    { SYSTEM ("x'=-0.1*x+sin(t)\ny'=-y", "x=z\ny=2", "x"), SF_ERROR_NO_CONVERGENCE,
+      "depends on the time" },
+    { SYSTEM ("x'=-x\ny'=-9*y", "x=1+z^2\ny=2", "x"), SF_ERROR_NO_CONVERGENCE, "Newton" },
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (SfResult) exact = test_run ("flow", cases[i].text, "tskip=exact");
+    g_autoptr (SfResult) curve = test_draw ("convergence", cases[i].text, "sweep=0:4:1");
+    g_autoptr (SfResult) portrait = test_draw ("portrait", cases[i].text, "");
+
+    g_test_message ("%s", cases[i].text);
+    g_assert_error (exact->error, SF_ERROR, (int) cases[i].code);
+    assert_contains (exact->error->message, cases[i].words);
+    assert_contains (test_messages (curve), cases[i].words);
+    g_assert_true (isnan (test_number (exact, 0, "z")));
+    for (int row = 0; row < 5; row++) {
+      g_assert_cmpstr (test_word (curve, row, "status"), !=, "ok");
+      g_assert_true (isnan (test_number (curve, row, "error0")));
+    }
+    g_assert_nonnull (test_series (portrait, "field"));
+  }
+}
+
+/* The slow variable blows up at t = 10; until then Φ_* = 1/(1 − δ/10). */
+static void
+test_rest_of_curve (void)
+{
+  g_autoptr (SfResult) result = test_draw (
+      "convergence", SYSTEM ("x'=0.1*x^2\ny'=3*(x-y)", "x=z\ny=0", "x+y"), "sweep=0:12:1");
+
+  g_assert_no_error (result->error);
+  assert_contains (test_messages (result), "from 9 to 12");
+  g_assert_cmpstr (test_word (result, 2, "status"), ==, "ok");
+  assert_close (test_number (result, 2, "error0"), fabs (test_number (result, 2, "z") - 1 / 0.9),
+                1e-7);
+  g_assert_cmpstr (test_word (result, 10, "status"), ==, "trajectory blows up");
+  g_assert_true (isnan (test_number (result, 10, "z")));
+}
+
+static void
+test_negative_time (void)
+{
+  g_autoptr (SfResult) result = test_run ("convergence", "linear-gap", "delta=-2 sweep=0:4:1");
+
+  g_assert_cmpstr (test_word (result, 1, "status"), ==, "delta below -tskip");
+  g_assert_cmpstr (test_word (result, 2, "status"), ==, "ok");
+}
+
+/* Runs end within exp(−t) of 5, so after t = 40 a double cannot tell them apart. */
+static void
+test_precision (void)
+{
+  g_autoptr (SfResult) result = test_run ("flow", SYSTEM ("x'=5-x\ny'=-9*y", "x=z\ny=1", "x"),
+                                          "sweep=0:45:1 uncertainty=yes");
+
+  for (int row = 0; row <= 45; row++)
+    if (!isnan (test_number (result, row, "z")))
+      assert_close (test_number (result, row, "z"), 5 - 4 * exp (-1),
+                    2 * test_number (result, row, "uncertainty0"));
+  g_assert_cmpstr (test_word (result, 20, "status"), ==, "ok");
+  g_assert_cmpstr (test_word (result, 40, "status"), ==, "precision lost");
+  assert_contains (test_messages (result), "uncertain by up to");
+}
+
+static void
+test_conserved_total (void)
+{
+  g_autoptr (SfResult) result = test_run (
+      "summary", SYSTEM ("a'=-0.1*a\nb'=0.1*a-2*b\nc'=2*b", "a=z\nb=0.5\nc=2-z", "a+b"), "");
+
+  g_assert_cmpstr (test_messages (result), ==, "");
+  assert_close (test_quantity (result, "d_tr", "value"), 2, 1e-6);
+  assert_close (test_quantity (result, "exact_z", "value"), exp (-0.1), 1e-12);
+}
+
+/* The Jacobian's eigenvalues are complex all round this cycle, and show no gap. */
+static void
+test_limit_cycle (void)
+{
+  g_autoptr (SfResult) result = test_run (
+      "summary",
+      SYSTEM ("q=1-x^2-y^2\nx'=q*x-3*y\ny'=q*y+3*x", "x=2*cos(z)\ny=2*sin(z)", "atan2(y,x)"),
+      "delta=0.2");
+
+  assert_close (test_quantity (result, "d_tr", "value"), 2, 1e-4);
+  assert_close (test_quantity (result, "d_tan", "value"), 0, 1e-4);
+}
+
+static void
+test_chaos (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("trajectory", "x'=10*(y-x)\ny'=28*x-y-x*z\nz'=x*y-8*z/3\ninit x=1", "time=60");
+
+  assert_contains (test_messages (result), "fewer than six digits");
+}
+
+static void
+test_certain_digits (void)
+{
+  g_assert_cmpstr (sf_number_certain (0.123456789, 2e-6, 16).text, ==, "0.12346");
+  g_assert_cmpstr (sf_number_certain (-1234.56, 0.3, 16).text, ==, "−1235");
+  g_assert_cmpstr (sf_number_certain (1234.56, 30, 16).text, ==, "1.2×10<sup>3</sup>");
+  g_assert_cmpstr (sf_number_certain (0.001, 0.02, 16).text, ==, "0 ± 0.02");
+  g_assert_cmpstr (sf_number_markup (0.99996, 3).text, ==, "1.00");
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  g_test_add_func ("/diagnosis/each-failure-names-its-cause", test_causes);
+  g_test_add_func ("/diagnosis/rest-of-the-curve-still-shows", test_rest_of_curve);
+  g_test_add_func ("/diagnosis/model-never-runs-backward", test_negative_time);
+  g_test_add_func ("/diagnosis/lost-precision-is-admitted", test_precision);
+  g_test_add_func ("/diagnosis/conserved-total-is-no-missing-gap", test_conserved_total);
+  g_test_add_func ("/diagnosis/rates-hold-on-a-limit-cycle", test_limit_cycle);
+  g_test_add_func ("/diagnosis/chaotic-run-says-when-digits-end", test_chaos);
+  g_test_add_func ("/diagnosis/only-certain-digits-are-shown", test_certain_digits);
+  return g_test_run ();
+}

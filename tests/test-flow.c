@@ -1,0 +1,301 @@
+/* Φ and Φ_* against references from outside this code. */
+#include "support.h"
+
+#include <gsl/gsl_blas.h>
+#include <gsl/gsl_linalg.h>
+
+#define STIFF                                                                                      \
+  "[model]\npar eps=1e-6\nx' = -x\ny' = (x^2 - y)/eps - 2*x^2\n"                                   \
+  "[lifting]\ncoord z=1\nx = z\ny = 0\n[restriction]\nr = x + y"
+
+/* Taylor integration in 60 digits. */
+static void
+test_michaelis_menten (void)
+{
+  static const struct {
+    const char *model, *tskip;
+    double phi[3];
+  } rows[] = {
+    { "michaelis-menten", "0", { -0.08483761575164708, 0.8587828751296347, 0.2534288976406025 } },
+    { "michaelis-menten", "5", { -0.08751562972713444, 0.8603591724858437, 0.2614568019336393 } },
+    { "michaelis-menten", "10", { -0.0875434433393743, 0.8604960788247242, 0.260901563704981 } },
+    { "michaelis-menten",
+      "exact",
+      { -0.08754372999933248, 0.8604987071959345, 0.2608789593062191 } },
+    { "michaelis-menten-rotated",
+      "0",
+      { -0.590856795150763, 1.117898049550768, -0.4835144006807932 } },
+    { "michaelis-menten-rotated",
+      "5",
+      { -0.01668806197280658, 0.810338408829067, 0.1869677189463981 } },
+    { "michaelis-menten-rotated",
+      "10",
+      { -0.006677532562365393, 0.7913060206321436, 0.2234079925460698 } },
+    { "michaelis-menten-rotated",
+      "20",
+      { -0.006448080054859953, 0.790427376422797, 0.22665019768347 } },
+    { "michaelis-menten-rotated",
+      "30",
+      { -0.006447972018052123, 0.7904265693040428, 0.2266560405990595 } },
+    { "michaelis-menten-rotated",
+      "exact",
+      { -0.006447971974074362, 0.7904265688281792, 0.2266560456123101 } },
+  };
+  static const char *const columns[][2] = { { "z", "uncertainty0" },
+                                            { "dz/dz", "uncertainty1" },
+                                            { "d2z/dz/dz", "uncertainty2" } };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (rows); i++) {
+    g_autofree char *options =
+        g_strconcat ("derivatives=2 uncertainty=yes tskip=", rows[i].tskip, NULL);
+    g_autoptr (SfResult) result = test_run ("flow", rows[i].model, options);
+
+    for (int j = 0; j < 3; j++) {
+      double uncertainty = test_number (result, 0, columns[j][1]);
+
+      g_assert_cmpfloat (uncertainty, <, 1e-13);
+      assert_close (test_number (result, 0, columns[j][0]), rows[i].phi[j], 2 * uncertainty);
+    }
+  }
+}
+
+static void
+test_sweep_errors (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("convergence", "michaelis-menten-rotated", "sweep=0:30:0.5");
+
+  g_assert_cmpuint (sf_table_count_rows (result->table), ==, 61);
+  assert_close (test_number (result, 40, "z"), -0.006448080054859953, 1e-13);
+  assert_close (test_number (result, 40, "error0"), 0.006448080054859953 - 0.006447971974074362,
+                1e-13);
+  assert_close (test_number (result, 40, "error1"), 0.790427376422797 - 0.7904265688281792, 1e-13);
+  assert_close (test_number (result, 40, "error2"), 0.2266560456123101 - 0.22665019768347, 1e-13);
+}
+
+/* x(t) = x₀·exp(−t), and y relaxes to x/(1 + x) at the rate γ. */
+static double
+davis_skodje_map (double t, double z)
+{
+  double x0 = (z - 0.5) / 2, y0 = (z + 0.5) / 2, x = x0 * exp (-t);
+
+  return x + x / (1 + x) + (y0 - x0 / (1 + x0)) * exp (-10 * t);
+}
+
+static void
+test_davis_skodje (void)
+{
+  static const char *const options[] = { "delta=0.5 sweep=0.5:3:0.25",
+                                         "delta=-0.5 sweep=0.5:3:0.25" };
+
+  for (int k = 0; k < 2; k++) {
+    double delta = k ? -0.5 : 0.5, limit = 0.5 + 2.5 * exp (-delta);
+    g_autoptr (SfResult) result = test_run ("convergence", "davis-skodje", options[k]);
+
+    for (int row = 0; row < 11; row++) {
+      double t = test_number (result, row, "tskip"), y = test_number (result, row, "z");
+
+      assert_close (davis_skodje_map (t, y), davis_skodje_map (t + delta, 3), 1e-13);
+      assert_close (test_number (result, row, "error0"), fabs (y - limit), 1e-12);
+    }
+  }
+
+  g_autoptr (SfResult) exact = test_run ("flow", "davis-skodje", "tskip=exact derivatives=2");
+  g_autoptr (SfResult) summary = test_run ("summary", "davis-skodje", "");
+
+  assert_close (test_number (exact, 0, "dz/dz"), exp (-0.5), 1e-12);
+  assert_close (test_number (exact, 0, "d2z/dz/dz"), 0, 1e-12);
+  assert_close (test_quantity (summary, "d_tan", "value"), 1, 1e-9);
+  assert_close (test_quantity (summary, "d_tr", "value"), 10, 1e-9);
+}
+
+/* A slow spiral and a fast decay, lifted and restricted at a slant. */
+static void
+spiral_map (double t, gboolean healed, double map[4])
+{
+  double c = exp (-0.1 * t) * cos (0.3 * t), s = exp (-0.1 * t) * sin (0.3 * t),
+         f = healed ? 0 : exp (-2 * t);
+
+  memcpy (map, (double[]){ c + f, s - 0.5 * f, -s + 0.25 * f, c - 0.125 * f }, 4 * sizeof (double));
+}
+
+static void
+spiral_flow (double t, gboolean healed, double phi[4])
+{
+  double p[4], q[4];
+
+  spiral_map (t, healed, p);
+  spiral_map (t + 1.5, healed, q);
+  for (int k = 0; k < 2; k++) {
+    phi[k] = (p[3] * q[k] - p[1] * q[2 + k]) / (p[0] * p[3] - p[1] * p[2]);
+    phi[2 + k] = (p[0] * q[2 + k] - p[2] * q[k]) / (p[0] * p[3] - p[1] * p[2]);
+  }
+}
+
+static void
+test_two_coordinates (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("convergence",
+                "[model]\nx'=-0.1*x+0.3*y\ny'=-0.3*x-0.1*y\nw'=-2*w\n[lifting]\ncoord a=1, "
+                "b=2\nx=a\ny=b\nw=a-b/2\n[restriction]\nr=x+w\ns=y+w/4",
+                "delta=1.5 sweep=0:8:1");
+  double limit[4], phi[4];
+
+  spiral_flow (0, TRUE, limit);
+  for (int row = 0; row <= 8; row++) {
+    spiral_flow (row, FALSE, phi);
+    assert_close (test_number (result, row, "a"), phi[0] + 2 * phi[1], 1e-12);
+    assert_close (test_number (result, row, "b"), phi[2] + 2 * phi[3], 1e-12);
+    for (int k = 0; k < 4; k++)
+      phi[k] -= limit[k];
+
+    double spectral =
+        (hypot (phi[0] + phi[3], phi[1] - phi[2]) + hypot (phi[0] - phi[3], phi[1] + phi[2])) / 2;
+
+    assert_close (test_number (result, row, "error1"), spectral, 1e-12);
+    assert_close (test_number (result, row, "error2"), 0, 1e-12);
+  }
+}
+
+/* The same linear decay in the coordinates a = x and b = y − x², where Φ_* is quadratic. */
+static void
+test_mixed_second_derivatives (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("flow",
+                "[model]\nx'=-0.1*x\ny'=-0.3*y\nw'=-3*w\n[lifting]\ncoord a=2, "
+                "b=1\nx=a\ny=b*a\nw=1\n[restriction]\nr=x+w*y\ns=y+x^2+w",
+                "tskip=exact derivatives=2");
+  g_autoptr (SfResult) bent =
+      test_run ("flow",
+                "[model]\nx'=-0.1*x\ny'=-0.3*y\nz'=-0.2*z\n[lifting]\ncoord a=2, b=1, "
+                "c=3\nx=a\ny=b\nz=c+a*b\n[restriction]\nr=x\ns=y\nq=z+x*y",
+                "derivatives=2");
+
+  assert_close (test_number (result, 0, "b"), exp (-0.2), 1e-12);
+  assert_close (test_number (result, 0, "d2b/da/db"), 0, 1e-10);
+  assert_close (test_number (bent, 0, "d2c/da/db"), exp (-0.2) - exp (-0.4), 1e-12);
+  assert_close (test_number (bent, 0, "d2c/db/da"), exp (-0.2) - exp (-0.4), 1e-12);
+  assert_close (test_number (bent, 0, "d2c/da/da"), 0, 1e-12);
+}
+
+static void
+test_slope_is_gap (void)
+{
+  static const struct {
+    const char *options;
+    double gap;
+  } cases[] = { { "gap=4", 4 }, { "gap=1.5 sweep=0:160:4", 1.5 }, { "gap=20 sweep=auto", 20 } };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (SfResult) result = test_run ("summary", "linear-gap", cases[i].options);
+    double slope = 0.25 * (1 - cases[i].gap);
+
+    assert_close (test_quantity (result, "d_tan", "value"), 0.25, 1e-8);
+    assert_close (test_quantity (result, "d_tr", "value"), 0.25 * cases[i].gap, 1e-8);
+    assert_close (test_quantity (result, "slope0", "value"), slope, 0.01 * -slope);
+    assert_close (test_quantity (result, "predicted_slope0", "value"), slope, 1e-8);
+    assert_close (test_quantity (result, "exact_z", "value"), 3.5 * exp (-0.25) - 2,
+                  2 * test_quantity (result, "exact_z", "uncertainty"));
+    g_assert_cmpfloat (test_quantity (result, "exact_z", "uncertainty"), <, 1e-9);
+
+    /* By the best healing time the error has fallen to the floor, and not long before. */
+    assert_close (log (test_quantity (result, "floor", "value")) / slope /
+                      test_quantity (result, "best_tskip", "value"),
+                  1, 0.15);
+  }
+}
+
+static void
+test_stiff (void)
+{
+  g_autoptr (SfResult) healed = test_run ("flow", STIFF, "tskip=2 derivatives=2");
+  g_autoptr (SfResult) summary = test_run ("summary", STIFF, "");
+  g_autoptr (SfResult) run =
+      test_run ("trajectory", "x' = -1e9*(x - cos(t)) - sin(t)\ninit x=3", "time=10");
+
+  assert_close (test_number (healed, 0, "z"), exp (-1), 1e-10);
+  assert_close (test_number (healed, 0, "dz/dz"), exp (-1), 1e-9);
+  assert_close (test_number (healed, 0, "d2z/dz/dz"), 0, 1e-8);
+  assert_close (test_quantity (summary, "exact_z", "value"), exp (-1), 1e-11);
+  assert_close (test_quantity (summary, "d_tr", "value"), 1e6, 1);
+  assert_close (test_number (run, -1, "x"), cos (10), 1e-9);
+}
+
+/* Every multiple of 2π away is a root too, and nearer to x. */
+static void
+test_right_root (void)
+{
+  const char *circle =
+      "[model]\nq = 1 - x^2 - y^2\nx' = q*x - 3*y\ny' = q*y + 3*x\nu' = 0\n[lifting]\ncoord a=0.3, "
+      "m=1\nx = m*cos(a)\ny = m*sin(a)\nu = m\n[restriction]\nr = x*u\ns = y*u";
+  static const char *const options[] = { "delta=2.1 sweep=4:8:1", "delta=-2.1 sweep=4:8:1",
+                                         "delta=20.944 sweep=4:8:1" };
+  const double deltas[] = { 2.1, -2.1, 20.944 };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (options); i++) {
+    g_autoptr (SfResult) result = test_run ("flow", circle, options[i]);
+
+    for (int row = 0; row < 5; row++)
+      assert_close (test_number (result, row, "a"), 0.3 + 3 * deltas[i], 1e-10);
+  }
+}
+
+/* From x, Newton's first step on this flat restriction would fly off. */
+static void
+test_continuation (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("flow", "[model]\nx'=-x\n[lifting]\ncoord z=8\nx=z\n[restriction]\nr=tanh(x)",
+                "tskip=0 delta=3");
+  g_autoptr (SfResult) bounded =
+      test_run ("flow", "[model]\nx'=-x\n[lifting]\ncoord z=4\nx=sqrt(z)\n[restriction]\nr=x",
+                "tskip=0 delta=5");
+
+  assert_close (test_number (result, 0, "z"), 8 * exp (-3), 1e-12);
+  assert_close (test_number (bounded, 0, "z"), 4 * exp (-10), 1e-15);
+}
+
+/* The speed doubles above x = 1, so Φ(z) = exp(−δ)·√z once that is passed. */
+static void
+test_switch (void)
+{
+  g_autoptr (SfResult) result = test_run (
+      "flow", "[model]\nx' = -x*(1 + heav(x - 1))\n[lifting]\ncoord z=4\nx=z\n[restriction]\nr=x",
+      "tskip=0 delta=1 derivatives=2");
+
+  assert_close (test_number (result, 0, "z"), 2 * exp (-1), 1e-9);
+  assert_close (test_number (result, 0, "dz/dz"), exp (-1) / 4, 1e-7);
+  assert_close (test_number (result, 0, "d2z/dz/dz"), -exp (-1) / 32, 1e-5);
+}
+
+static void
+test_units (void)
+{
+  g_autoptr (SfResult) result = test_run ("flow",
+                                          "[model]\nx'=-1e-9*x\ny'=1e-8*(1e20*x-y)\n[lifting]"
+                                          "\ncoord z=1e-12\nx=z\ny=3e8\n[restriction]\nr=y",
+                                          "tskip=exact delta=1e9");
+
+  assert_close (test_number (result, 0, "z") / 1e-12, exp (-1), 1e-11);
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  g_test_add_func ("/implicit-flow/michaelis-menten-within-its-stated-uncertainty",
+                   test_michaelis_menten);
+  g_test_add_func ("/implicit-flow/sweep-gives-the-reference-errors", test_sweep_errors);
+  g_test_add_func ("/implicit-flow/davis-skodje-forward-and-backward", test_davis_skodje);
+  g_test_add_func ("/implicit-flow/linear-system-with-two-coordinates", test_two_coordinates);
+  g_test_add_func ("/implicit-flow/mixed-second-derivatives", test_mixed_second_derivatives);
+  g_test_add_func ("/implicit-flow/error-falls-at-the-spectral-gap", test_slope_is_gap);
+  g_test_add_func ("/implicit-flow/stiff-models-are-solved", test_stiff);
+  g_test_add_func ("/implicit-flow/stays-on-the-right-root", test_right_root);
+  g_test_add_func ("/implicit-flow/continues-where-a-direct-solve-fails", test_continuation);
+  g_test_add_func ("/implicit-flow/derivatives-hold-across-a-jump", test_switch);
+  g_test_add_func ("/implicit-flow/units-do-not-matter", test_units);
+  return g_test_run ();
+}

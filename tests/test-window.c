@@ -1,0 +1,279 @@
+/* The real window, with GTK's warnings fatal. */
+#include "app/editor.h"
+#include "app/export-dialog.h"
+#include "app/readouts.h"
+#include "app/views.h"
+#include "driver.h"
+
+static double
+shown_y (SfWindow *window)
+{
+  return sf_series_at (test_series (driver_result (window, 0), "lifted_y"), 0).x;
+}
+
+static void
+activate (SfWindow *window, const char *action)
+{
+  g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), action, NULL));
+  driver_settle (window);
+}
+
+static void
+test_start (void)
+{
+  SfWindow *window = driver_open ();
+
+  assert_close (shown_y (window), -0.01668806197280658, 1e-12);
+  assert_close (test_number (driver_result (window, 1), 20, "z"), -0.006448080054859953, 1e-12);
+  assert_contains (gtk_label_get_text (driver_find (driver_find (window, SF_TYPE_READOUTS, NULL),
+                                                    GTK_TYPE_LABEL, NULL)),
+                   "−0.016688062");
+  g_assert_nonnull (
+      sf_canvas_get_picture (sf_panel_get_canvas (driver_panel (window, 1)))->texture);
+
+  int width, height;
+
+  gtk_widget_measure (GTK_WIDGET (window), GTK_ORIENTATION_HORIZONTAL, -1, &width, NULL, NULL,
+                      NULL);
+  gtk_widget_measure (GTK_WIDGET (window), GTK_ORIENTATION_VERTICAL, 1024, &height, NULL, NULL,
+                      NULL);
+  g_assert_cmpint (width, <=, 1024);
+  g_assert_cmpint (height, <=, 700);
+  driver_close (window);
+}
+
+static void
+test_models (void)
+{
+  SfWindow *window = driver_open ();
+
+  driver_enter (window, "tskip", "10");
+  driver_choose_model (window, "michaelis-menten");
+  assert_close (shown_y (window), -0.08751562972713444, 1e-12);
+  driver_choose_model (window, "linear-gap");
+  driver_settle (window);
+  g_assert_nonnull (driver_find (window, SF_TYPE_SLIDER, "gap"));
+  g_assert_null (driver_find (window, SF_TYPE_SLIDER, "eps"));
+  driver_choose_model (window, "michaelis-menten-rotated");
+  assert_close (shown_y (window), -0.006677532562365393, 1e-12);
+  driver_close (window);
+}
+
+static void
+test_sliders (void)
+{
+  SfWindow *window = driver_open ();
+  const SfResult *curve = driver_result (window, 1);
+  g_autofree char *original = g_strdup (driver_text (window));
+
+  gtk_range_set_value (
+      driver_find (driver_find (window, SF_TYPE_SLIDER, "tskip"), GTK_TYPE_SCALE, NULL), 20.004);
+  assert_close (shown_y (window), -0.006448080054859953, 1e-12);
+  g_assert_cmpfloat (sf_canvas_get_cursor (sf_panel_get_canvas (driver_panel (window, 1))), ==, 20);
+  g_assert_true (driver_result (window, 1) == curve);
+
+  g_signal_emit_by_name (sf_panel_get_canvas (driver_panel (window, 1)), "cursor-moved", 30.0);
+  assert_close (shown_y (window), -0.006447972018052123, 1e-12);
+  g_assert_cmpfloat (sf_slider_get_value (driver_find (window, SF_TYPE_SLIDER, "tskip")), ==, 30);
+
+  driver_enter (window, "eps", "0,5");
+  assert_contains (driver_text (window), "eps=0.01,");
+  driver_enter (window, "eps", "0.02");
+  assert_contains (driver_text (window), "eps=0.02,");
+  driver_enter (window, "delta", "0");
+  assert_close (shown_y (window), -0.1, 1e-13);
+
+  activate (window, "win.undo");
+  g_assert_cmpfloat (sf_slider_get_value (driver_find (window, SF_TYPE_SLIDER, "delta")), ==, 25);
+  activate (window, "win.reset");
+  g_assert_cmpstr (driver_text (window), ==, original);
+  driver_close (window);
+}
+
+static void
+test_play_and_best (void)
+{
+  SfWindow *window = driver_open ();
+  SfSlider *slider = driver_find (window, SF_TYPE_SLIDER, "tskip");
+
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.play", NULL);
+  wait_until (sf_slider_get_value (slider) > 6);
+  g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "use_best"), "clicked");
+  g_assert_false (
+      gtk_toggle_button_get_active (driver_find (window, GTK_TYPE_TOGGLE_BUTTON, "play")));
+  assert_close (shown_y (window), -0.006447971974074362, 1e-13);
+  driver_close (window);
+}
+
+static void
+test_lifting (void)
+{
+  SfWindow *window = driver_open ();
+  GtkTextBuffer *buffer = driver_buffer (window, "lifting");
+  GtkWidget *editor = driver_find (window, SF_TYPE_EDITOR, "lifting");
+  GtkTextTag *underline =
+      gtk_text_tag_table_lookup (gtk_text_buffer_get_tag_table (buffer), "error");
+  GtkTextIter place;
+
+  driver_type (window, "lifting", "coord z=-0.1\nv = z\nw = lamda");
+  assert_close (shown_y (window), -0.01668806197280658, 1e-12);
+  assert_contains (gtk_label_get_text (driver_find (editor, GTK_TYPE_LABEL, "message")),
+                   "Did you mean “lambda”?");
+  gtk_text_buffer_get_iter_at_line_offset (buffer, &place, 2, 4);
+  g_assert_true (gtk_text_iter_starts_tag (&place, underline));
+
+  /* The same line with its coordinate doubled. */
+  driver_type (window, "lifting", "coord s=-0.2\nv = s/2\nw = lambda\n");
+  assert_close (test_number (driver_result (window, 1), 5, "s"), 2 * -0.01668806197280658, 1e-12);
+  g_assert_null (driver_find (editor, GTK_TYPE_LABEL, "message"));
+  g_assert_nonnull (driver_find (window, SF_TYPE_SLIDER, "s"));
+  g_assert_cmpint (gtk_text_buffer_get_line_count (buffer), ==, 4);
+  driver_close (window);
+}
+
+static void
+test_portrait_input (void)
+{
+  SfWindow *window = driver_open ();
+  SfCanvas *canvas = sf_panel_get_canvas (driver_panel (window, 0));
+
+  g_signal_emit_by_name (canvas, "point-chosen", 0.25, 0.125);
+  g_assert_cmpfloat (sf_series_at (test_series (driver_result (window, 0), "trajectories"), 0).y,
+                     ==, 0.125);
+  g_signal_emit_by_name (canvas, "handle-moved", 0.3, 0.7);
+  assert_contains (driver_text (window), "coord z=0.3\n");
+  sf_canvas_set_view (canvas, (SfRange){ 1, 2 }, (SfRange){ -1, 0 });
+  g_assert_cmpfloat (sf_series_at (test_series (driver_result (window, 0), "field"), 0).x, >, 1);
+
+  GtkMenuButton *layers = driver_find (driver_panel (window, 0), GTK_TYPE_MENU_BUTTON, "layers");
+
+  gtk_menu_button_popup (layers);
+  gtk_check_button_set_active (driver_find (layers, GTK_TYPE_CHECK_BUTTON, "field"), FALSE);
+  gtk_drop_down_set_selected (driver_find (layers, GTK_TYPE_DROP_DOWN, "xaxis"), 1);
+  gtk_menu_button_popdown (layers);
+  g_assert_null (test_series (driver_result (window, 0), "field"));
+  g_assert_cmpstr (driver_result (window, 0)->figure->y.variable, ==, "v");
+  driver_close (window);
+}
+
+static void
+test_every_view (void)
+{
+  SfWindow *window = driver_open ();
+
+  for (const SfStudy *const *study = sf_studies; *study; study++)
+    if (sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"), *study,
+                       (*study)->run == sf_studies[1]->run)) {
+      const SfResult *result = driver_result (window, (*study)->run == sf_studies[1]->run);
+
+      g_test_message ("%s", (*study)->name);
+      g_assert_no_error (result->error);
+      g_assert_nonnull (result->figure);
+    }
+  driver_close (window);
+}
+
+static void
+test_export (void)
+{
+  static const char *const cases[][2] = {
+    { "a.png", "\x89PNG" }, { "a.svg", "<?xml" }, { "a.pdf", "%PDF" }, { "a.csv", "tskip,z,error0" }
+  };
+  SfWindow *window = driver_open ();
+
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autofree char *path = test_path (cases[i][0]);
+    g_autoptr (GFile) file = g_file_new_for_path (path);
+    SfExportDialog *dialog;
+
+    activate (window, "win.export");
+    wait_until ((dialog = driver_find_dialog (SF_TYPE_EXPORT_DIALOG)));
+    adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 1);
+    adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "format"), i);
+    sf_export_dialog_write (dialog, file);
+    wait_until (!driver_find_dialog (SF_TYPE_EXPORT_DIALOG));
+
+    g_autofree char *contents = test_read (path);
+
+    g_assert_true (g_str_has_prefix (contents, cases[i][1]));
+  }
+  driver_close (window);
+}
+
+static void
+answer (const char *heading, const char *response)
+{
+  AdwMessageDialog *dialog;
+
+  wait_until ((dialog = driver_find_dialog (ADW_TYPE_MESSAGE_DIALOG)));
+  assert_contains (adw_message_dialog_get_heading (dialog), heading);
+  g_object_ref (dialog);
+  adw_message_dialog_response (dialog, response);
+  gtk_window_destroy (GTK_WINDOW (dialog));
+  g_object_unref (dialog);
+}
+
+static void
+test_files (void)
+{
+  SfWindow *window = driver_open ();
+  g_autofree char *path = test_path ("mine.slowflow");
+  g_autoptr (GFile) file = g_file_new_for_path (path);
+  g_autoptr (GFile) impossible = g_file_get_child (file, "below");
+
+  driver_enter (window, "tskip", "10");
+  g_assert_true (sf_window_save_as (window, file));
+  driver_enter (window, "tskip", "20");
+  g_assert_false (sf_window_save_as (window, impossible));
+  answer ("Could Not Be Saved", "close");
+  gtk_window_close (GTK_WINDOW (window));
+  answer ("Save Changes?", "cancel");
+  activate (window, "win.save");
+  driver_close (window);
+
+  window = driver_open ();
+  sf_window_open (window, impossible);
+  answer ("Could Not Be Opened", "close");
+  sf_window_open (window, file);
+  wait_until (sf_sheet_get_file (sf_session_get_sheet (sf_window_get_session (window))));
+  assert_close (shown_y (window), -0.006448080054859953, 1e-12);
+  assert_contains (driver_text (window), "# substrate");
+  driver_close (window);
+}
+
+static void
+test_close_while_busy (void)
+{
+  SfWindow *window = driver_open ();
+  SfRunner *runner = sf_panel_get_runner (driver_panel (window, 1));
+  gpointer session = sf_window_get_session (window);
+
+  sf_session_set_setting (session, "sweep", "0:900:0.01", NULL);
+  wait_until (driver_find (window, GTK_TYPE_BUTTON, "stop"));
+  g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "stop"), "clicked");
+  g_assert_false (sf_runner_is_busy (runner));
+  g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "resume"), "clicked");
+  g_assert_true (sf_runner_is_busy (runner));
+
+  g_object_add_weak_pointer (session, &session);
+  gtk_window_close (GTK_WINDOW (window));
+  answer ("Save Changes?", "discard");
+  wait_until (session == NULL);
+}
+
+int
+main (int argc, char **argv)
+{
+  driver_init (&argc, &argv);
+  g_test_add_func ("/window/opens-on-the-rotated-model", test_start);
+  g_test_add_func ("/window/changing-model-keeps-edits", test_models);
+  g_test_add_func ("/window/sliders-move-the-plots", test_sliders);
+  g_test_add_func ("/window/play-and-use-best", test_play_and_best);
+  g_test_add_func ("/window/bad-then-good-lifting", test_lifting);
+  g_test_add_func ("/window/portrait-takes-clicks-drags-and-choices", test_portrait_input);
+  g_test_add_func ("/window/every-view-shows-a-figure", test_every_view);
+  g_test_add_func ("/window/exports-each-format", test_export);
+  g_test_add_func ("/window/saves-and-opens", test_files);
+  g_test_add_func ("/window/closes-in-the-middle-of-a-computation", test_close_while_busy);
+  return g_test_run ();
+}
