@@ -259,6 +259,7 @@ make_node (SfCanvas *self, const SfPicture *picture, const graphene_rect_t *boun
 
   cairo_scale (cr, 1.0 / picture->scale, 1.0 / picture->scale);
   cairo_set_source_surface (cr, picture->surface, 0, 0);
+  cairo_set_operator (cr, CAIRO_OPERATOR_SOURCE);
   cairo_paint (cr);
   cairo_destroy (cr);
   return node;
