@@ -49,7 +49,7 @@ driver_close (SfWindow *window)
 
   g_object_add_weak_pointer (session, &session);
   gtk_window_destroy (GTK_WINDOW (window));
-  wait_until (session == NULL);
+  wait_until (g_atomic_pointer_get (&session) == NULL);
 }
 
 static GPtrArray *

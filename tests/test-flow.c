@@ -281,6 +281,92 @@ test_units (void)
   assert_close (test_number (result, 0, "z") / 1e-12, exp (-1), 1e-11);
 }
 
+/* The restriction nearly folds on this orbit, and has other roots close by. */
+static void
+test_near_fold (void)
+{
+  const char *text = "[model]\nx'=-0.01*x-5*y\ny'=5*x-0.01*y\nw'=-w+x^2\n[lifting]\ncoord "
+                     "p=1,q=0\nx=p*cos(q)\ny=p*sin(q)\nw=0\n[restriction]\nr=x+w\ns=y";
+  static const char *const options[] = { "tskip=12", "sweep=0:30:6", "sweep=0:30:1" };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (options); i++) {
+    g_autoptr (SfResult) result = test_run ("flow", text, options[i]);
+
+    assert_close (test_number (result, -1, "q"), 5, 1e-4);
+    for (int row = 0; row < (int) sf_table_count_rows (result->table); row++)
+      if (test_number (result, row, "tskip") > 6 && !isnan (test_number (result, row, "q")))
+        assert_close (test_number (result, row, "q"), 5, 0.01);
+  }
+}
+
+/* On a cycle, R = x turns back twice in each revolution. */
+static void
+test_fold (void)
+{
+  const char *text = "[model]\nq=1-x^2-y^2\nx'=q*x-10*y\ny'=q*y+10*x\n[lifting]\ncoord "
+                     "z=0.3\nx=2*cos(z)\ny=2*sin(z)\n[restriction]\nr=x";
+  g_autoptr (SfResult) brief = test_run ("flow", text, "delta=0.1 sweep=5:15:0.25");
+  g_autoptr (SfResult) exact = test_run ("flow", text, "delta=0.1 tskip=exact");
+  g_autoptr (SfResult) around = test_run ("flow", text, "delta=1 tskip=exact");
+
+  for (int row = 0; row <= 40; row++)
+    if (!isnan (test_number (brief, row, "z")))
+      assert_close (test_number (brief, row, "z"), 1.3, 1e-3);
+  assert_close (test_number (exact, 0, "z"), 1.3, 1e-10);
+  assert_contains (test_messages (brief), "turns back");
+  g_assert_true (isnan (test_number (around, 0, "z")));
+}
+
+static void
+test_hard_limits (void)
+{
+  static const struct {
+    const char *model, *lifting, *restriction, *options;
+    double value, tolerance;
+  } cases[] = {
+    /* A pulse in an otherwise trivial flow; the value is by quadrature. */
+    { "x'=1+5*exp(-((x-20)/0.1)^2)\ny'=-y", "coord z=0\nx=z\ny=0", "r=x+y", "delta=30 tskip=exact",
+      30.22993430624187, 1e-10 },
+    { "x'=0.5*x\ny'=-0.5*y\nw'=-w", "coord z=1,q=1\nx=z\ny=q\nw=1", "r=x+y+w\ns=x-y+2*w",
+      "tskip=exact", 1.6487212707001282, 1e-4 },
+    { "x'=-0.1*x\ny'=-y", "coord z=1\nx=1e-9*z\ny=z", "r=1e9*x+y", "tskip=exact",
+      0.9048374180359595, 1e-12 },
+    { "x'=-x\ny'=(x^2-y)*1e6", "coord z=1\nx=z\ny=0", "r=x+y", "sweep=20:40:4", 0.36787944117144233,
+      1e-6 },
+    { "x'=y\ny'=0\nw'=-0.5*w", "coord z=1,q=0\nx=z\ny=q\nw=1", "r=x+w\ns=y+w", "sweep=48:56:1", 1,
+      1e-8 },
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autofree char *text =
+        g_strdup_printf ("[model]\n%s\n[lifting]\n%s\n[restriction]\n%s", cases[i].model,
+                         cases[i].lifting, cases[i].restriction);
+    g_autoptr (SfResult) result = test_run ("flow", text, cases[i].options);
+
+    g_test_message ("%s %s", text, test_messages (result));
+    for (int row = 0; row < (int) sf_table_count_rows (result->table); row++)
+      assert_close (test_number (result, row, "z"), cases[i].value, cases[i].tolerance);
+  }
+}
+
+static void
+test_honest_limits (void)
+{
+  g_autoptr (SfResult) lurking = test_run ("flow",
+                                           "[model]\nx'=-0.1*x\ny'=-10*y\nw'=-0.101*w\n[lifting]"
+                                           "\ncoord z=1\nx=z\ny=1\nw=1e-6\n[restriction]\nr=x+y+w",
+                                           "tskip=exact uncertainty=yes");
+  g_autoptr (SfResult) saturated =
+      test_run ("flow", "[model]\nx'=-0.1*x\n[lifting]\ncoord z=12\nx=tanh(z)\n[restriction]\nr=x",
+                "derivatives=1");
+  double height = exp (-0.1) * tanh (12);
+
+  g_assert_true (lurking->error || fabs (test_number (lurking, 0, "z") - exp (-0.1)) <
+                                       test_number (lurking, 0, "uncertainty0"));
+  assert_close (test_number (saturated, 0, "dz/dz") * pow (cosh (12), 2),
+                exp (-0.1) / (1 - height * height), 1e-11);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -297,5 +383,9 @@ main (int argc, char **argv)
   g_test_add_func ("/implicit-flow/continues-where-a-direct-solve-fails", test_continuation);
   g_test_add_func ("/implicit-flow/derivatives-hold-across-a-jump", test_switch);
   g_test_add_func ("/implicit-flow/units-do-not-matter", test_units);
+  g_test_add_func ("/implicit-flow/keeps-its-root-near-a-fold", test_near_fold);
+  g_test_add_func ("/implicit-flow/never-takes-the-mirror-root", test_fold);
+  g_test_add_func ("/implicit-flow/pulses-saddles-and-decays", test_hard_limits);
+  g_test_add_func ("/implicit-flow/weak-modes-and-saturation-do-not-mislead", test_honest_limits);
   return g_test_run ();
 }

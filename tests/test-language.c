@@ -172,7 +172,7 @@ static void
 test_deep_nesting (void)
 {
   for (const char *mark = "(-["; *mark; mark++) {
-    g_autofree char *marks = g_strnfill (100000, *mark == '[' ? '(' : *mark);
+    g_autofree char *marks = g_strnfill (100000, (char) (*mark == '[' ? '(' : *mark));
     g_autofree char *text = g_strconcat ("x' = ", *mark == '[' ? "[" : "", marks, "x", NULL);
     g_autoptr (GError) error = NULL;
 

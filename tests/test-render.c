@@ -95,7 +95,7 @@ test_degenerate_ranges (void)
     g_autoptr (SfFigure) figure = sf_figure_new ("#u <unclosed", "&");
     SfFrame frame;
 
-    figure->y.logarithmic = i % 2;
+    figure->y.logarithmic = i % 2 == 1;
     for (SfSeriesKind kind = SF_SERIES_LINE; kind <= SF_SERIES_MARK; kind++) {
       SfSeries *series = sf_figure_add (figure, kind, sf_style_of_order (0), "s", "#d");
 

@@ -258,7 +258,7 @@ test_close_while_busy (void)
   g_object_add_weak_pointer (session, &session);
   gtk_window_close (GTK_WINDOW (window));
   answer ("Save Changes?", "discard");
-  wait_until (session == NULL);
+  wait_until (g_atomic_pointer_get (&session) == NULL);
 }
 
 int

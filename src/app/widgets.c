@@ -32,7 +32,7 @@ on_response (GtkNativeDialog *dialog, int response, gpointer owner)
                                ? gtk_file_chooser_get_file (GTK_FILE_CHOOSER (dialog))
                                : NULL;
   SfFileFunc chosen = *(SfFileFunc *) g_object_get_data (G_OBJECT (dialog), "chosen");
-  g_autoptr (GObject) alive = g_object_steal_data (owner, CHOOSER);
+  g_autoptr (GObject) alive G_GNUC_UNUSED = g_object_steal_data (owner, CHOOSER);
 
   chosen (owner, file);
 }

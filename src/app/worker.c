@@ -111,7 +111,7 @@ sf_worker_new (const char *name, SfDeliverFunc deliver, GDestroyNotify message_f
 static void
 replace_job (SfWorker *self, Job job, gboolean closing)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->mutex);
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new (&self->mutex);
 
   job_clear (&self->waiting);
   g_clear_pointer (&self->message, self->message_free);
@@ -149,7 +149,7 @@ sf_worker_free (SfWorker *self)
 void
 sf_worker_post (SfWorker *self, gpointer message)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->mutex);
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new (&self->mutex);
 
   if (g_cancellable_is_cancelled (self->running)) {
     self->message_free (message);

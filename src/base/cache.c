@@ -84,7 +84,7 @@ gpointer
 sf_cache_get (SfCache *self, const char *key, SfCacheFunc compute, gpointer data,
               GDestroyNotify unref, GCancellable *cancellable, GError **error)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->mutex);
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new (&self->mutex);
   Entry *entry;
 
   while ((entry = touch (self, key))) {
@@ -116,7 +116,7 @@ sf_cache_get (SfCache *self, const char *key, SfCacheFunc compute, gpointer data
 gboolean
 sf_cache_has (SfCache *self, const char *key)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->mutex);
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new (&self->mutex);
   const Entry *entry = touch (self, key);
 
   return entry && entry->value;

@@ -4,7 +4,7 @@
 #include "core/linear.h"
 
 #define MAX_RUNGS 64
-#define MAX_FAILED_RUNGS 8
+#define MAX_FAILED_RUNGS 8 /* in a row */
 
 /* Each rung should cut the logarithm of the error by this much. */
 #define GAIN 2.5
@@ -44,7 +44,9 @@ static double
 distance_to_limit (const Ladder *self, guint j, guint k)
 {
   double below = self->change[j][k], above = self->change[j][k + 1];
-  double ratio = above > resolution (self, j, k + 1) ? fmin (above / below, 0.95) : 0;
+  double ratio = above > resolution (self, j, k + 1)
+                     ? fmin (above / below, fmax (0.9, 1 - resolution (self, j, k + 1) / above))
+                     : 0;
 
   return fmax (0.5 * below, 2 * above / (1 - ratio)) + rung (self, k)->uncertainty[j];
 }
@@ -93,11 +95,15 @@ climb (Ladder *self, SfMap *map, const double *x, double delta, double spacing,
 {
   g_autoptr (SfFlow) flow = sf_flow_new (map, x, delta, self->order);
 
-  for (guint k = 0, failures = 0; k < MAX_RUNGS && failures < MAX_FAILED_RUNGS; k++) {
+  double tskip = fmax (0, -delta);
+
+  /* After a failure the step is uneven, so as not to keep time with an oscillation. */
+  for (guint k = 0, failures = 0; k < MAX_RUNGS && failures < MAX_FAILED_RUNGS;
+       k++, tskip += spacing * (failures ? 0.5 + fmod (0.618 * k, 1) : 1)) {
     g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
     g_autoptr (GError) failure = NULL;
 
-    if (!sf_flow_solve (flow, fmax (0, -delta) + k * spacing, point, cancellable, &failure)) {
+    if (!sf_flow_solve (flow, tskip, point, cancellable, &failure)) {
       if (g_cancellable_set_error_if_cancelled (cancellable, error))
         return FALSE;
 
@@ -109,13 +115,13 @@ climb (Ladder *self, SfMap *map, const double *x, double delta, double spacing,
         g_clear_error (&self->failure);
         self->failure = g_steal_pointer (&failure);
       }
-      if (self->points->len > 3 || hopeless)
+      if (hopeless || (self->points->len > 3 && self->failure->code == SF_ERROR_BLOW_UP))
         break;
-      g_ptr_array_set_size (self->points, 0);
       failures++;
       continue;
     }
     g_clear_error (&self->failure);
+    failures = 0;
     for (guint j = 0; j <= self->order && self->points->len > 0; j++)
       self->change[j][self->points->len] =
           sf_jet_distance (point->phi, rung (self, self->points->len - 1)->phi, j);
@@ -161,6 +167,7 @@ take_limit (SfExact *self, const Ladder *ladder)
     if (j == 0 || has_converged (ladder, j, k, 30, TRUE))
       self->uncertainty[j] = distance_to_limit (ladder, j, k);
   }
+  self->size = rung (ladder, best_rung (ladder, 0))->size;
   sf_fill (self->phi->noise, self->uncertainty[0], self->phi->d);
 }
 
@@ -197,7 +204,8 @@ explain_geometry (SfExact *self, const SfMap *map, const double *x)
   if (rates->geometry == SF_GEOMETRY_LIFTING_ALONG_FIBRES)
     sf_fail (&self->problem, SF_ERROR_LIFTING,
              _ ("The lifting is not transversal to the stable fibres near %s: its coordinates move "
-                "fast directions and miss a slow one. Let the slow variables depend on them."),
+                "fast directions and miss a slow one. Let the slow variables depend on them, or "
+                "add a coordinate: as they are, they leave no spectral gap."),
              point);
   else if (rates->geometry == SF_GEOMETRY_RESTRICTION_BLIND)
     sf_fail (&self->problem, SF_ERROR_RESTRICTION,

@@ -9,6 +9,7 @@ typedef struct {
   SfRates rates;
   SfJet *phi; /* NULL if there is no limit; its noise is the uncertainty of each coordinate */
   double uncertainty[SF_MAX_ORDER + 1]; /* infinite for a derivative that does not converge */
+  double size;                          /* as in SfFlowPoint */
   double best_tskip;                    /* where the error of healing meets that of evaluation */
   double best_error;
   double evaluation_error; /* Δ, near the best healing time */

@@ -15,6 +15,7 @@ typedef struct {
   double drift[SF_MAX_COORDS];   /* dy/dtskip */
   double decay;                  /* of the drift, as an exponential rate */
   int orientation;
+  gboolean target_is_upright; /* the sign of the determinant of the target's Jacobian */
 } Root;
 
 struct SfFlow {
@@ -94,8 +95,8 @@ settle (SfFlow *self, double tskip, double *y, int orientation, gboolean is_near
   Root root = { .known = TRUE, .tskip = tskip };
   double mismatch[SF_MAX_COORDS];
 
-  if (!sf_map_evaluate (self->map, later_time (self, tskip), self->x, self->order, self->target,
-                        cancellable, error) ||
+  if (!sf_map_evaluate (self->map, later_time (self, tskip), self->x, MAX (self->order, 1),
+                        self->target, cancellable, error) ||
       !sf_newton_solve (&self->newton, &problem, y, cancellable, error))
     return FALSE;
 
@@ -105,6 +106,7 @@ settle (SfFlow *self, double tskip, double *y, int orientation, gboolean is_near
   sf_copy (root.y, y, d);
   sf_copy (root.iterate, self->newton.iterate, d);
   root.orientation = self->newton.orientation;
+  root.target_is_upright = sf_determinant (self->target->first, d) > 0;
   if (self->root.known)
     root.decay =
         log (sf_norm (root.drift, d) / sf_norm (self->root.drift, d)) / (tskip - self->root.tskip);
@@ -117,7 +119,7 @@ along_trajectory (gpointer data, double s, SfJet *target, GCancellable *cancella
 {
   SfFlow *self = data;
 
-  return sf_map_evaluate (self->map, fmax (self->tskip + s, 0), self->x, 0, target, cancellable,
+  return sf_map_evaluate (self->map, fmax (self->tskip + s, 0), self->x, 1, target, cancellable,
                           error);
 }
 
@@ -146,7 +148,7 @@ step_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
 
   if (!isfinite (move))
     move = reach = 0;
-  if (move > size)
+  if (move > 0.25 * size)
     return FALSE;
   for (guint i = 0; i < d; i++)
     y[i] = guess[i] = from.y[i] + (reach != 0 ? reach * from.drift[i] : 0);
@@ -158,7 +160,8 @@ step_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
   if (is_near)
     sf_copy (y, from.iterate, d);
   if (settle (self, tskip, y, from.orientation, is_near, cancellable, NULL) &&
-      sf_distance (y, guess, d) <= 0.5 * move + 0.01 * size)
+      self->root.target_is_upright == from.target_is_upright &&
+      sf_distance (y, guess, d) <= 0.5 * move + 0.002 * size)
     return TRUE;
   self->root = from;
   return FALSE;
@@ -181,7 +184,9 @@ continue_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
   if (!continue_in_delta (self, tskip - h, cancellable, NULL))
     return FALSE;
   for (int attempts = 0; attempts < 60 && !g_cancellable_is_cancelled (cancellable); attempts++) {
-    gboolean moved = step_in_tskip (self, fmax (self->root.tskip + h, tskip), cancellable);
+    double to = fmax (self->root.tskip + h, tskip);
+    gboolean moved =
+        keeps_orientation (self, to, cancellable) && step_in_tskip (self, to, cancellable);
 
     if (moved && self->root.tskip == tskip)
       return TRUE;
@@ -215,7 +220,7 @@ static void
 differentiate (const SfNewton *at_y, const SfJet *at_x, guint order, SfJet *phi)
 {
   gsize d = phi->d;
-  double column[SF_MAX_COORDS], solved[SF_MAX_COORDS];
+  double column[SF_MAX_COORDS] = { 0 }, solved[SF_MAX_COORDS];
 
   for (gsize a = 0; a < d && order > 0; a++) {
     for (gsize i = 0; i < d; i++)
@@ -269,7 +274,8 @@ estimate_uncertainty (SfFlow *self, SfFlowPoint *point, GCancellable *cancellabl
   differentiate (&self->check, self->scratch, self->order, other);
 
   for (guint i = 0; i < d; i++)
-    phi->noise[i] = fabs (self->check.step[i]) + self->newton.blur[i];
+    phi->noise[i] = fabs (self->check.step[i]) + self->newton.blur[i] +
+                    self->newton.stalled * fabs (self->newton.step[i]);
   point->evaluation_error =
       sf_jet_distance (self->target, self->scratch, 0) + sf_norm (self->target->noise, d);
   point->uncertainty[0] = sf_norm (phi->noise, d);

@@ -12,6 +12,8 @@ typedef struct {
   SfJet *next;
   double *inverse; /* of the Jacobian at `y` */
   int orientation;
+  double determinant;
+  double largest_stretch; /* of |det Φ′| so far */
   double *y;
   double size;                  /* of the coordinates met so far */
   double slack;                 /* distances below this mean nothing */
@@ -25,6 +27,9 @@ stand_at_root (Follower *self)
 
   sf_copy (self->inverse, self->newton->inverse, (gsize) d * d);
   self->orientation = self->newton->orientation;
+  self->determinant = sf_determinant (self->newton->jet->first, d);
+  self->largest_stretch = fmax (self->largest_stretch,
+                                fabs (sf_determinant (self->here->first, d) / self->determinant));
   self->size = fmax (self->size, sf_norm (self->y, d));
   self->slack = 1e-3 * self->size + 10 * sf_norm (self->newton->blur, d);
 }
@@ -47,19 +52,56 @@ path_is_resolved (Follower *self, double ds)
          sf_norm (pulled, d) <= 0.5 * sf_norm (self->stride, d) + 20 * self->slack;
 }
 
+/* Whether the target's Jacobian turns over in this step. That is harmless only if Φ′ passes through
+ * zero, as it can during the fast transient. If Φ′ stays large, P(t; ·) is folding too, and beyond
+ * the fold the root at hand would be the mirror image of the right one. */
+static gboolean
+may_cross_fold (const Follower *self)
+{
+  guint d = self->newton->map->d;
+  double before = sf_determinant (self->here->first, d),
+         after = sf_determinant (self->next->first, d);
+
+  return before != 0 && (before > 0) != (after > 0) &&
+         fmax (fabs (before), fabs (after)) >
+             0.05 * self->largest_stretch * fabs (self->determinant);
+}
+
+/* Whether P is nearly linear between y and `root`, seen from both ends. */
+static gboolean
+is_on_same_sheet (const Follower *self, const double *root)
+{
+  guint d = self->newton->map->d;
+  double move[SF_MAX_COORDS] = { 0 }, made[SF_MAX_COORDS] = { 0 }, back[SF_MAX_COORDS],
+         likeness = 0;
+
+  for (guint i = 0; i < d; i++) {
+    move[i] = self->next->value[i] - self->here->value[i];
+    made[i] = root[i] - self->y[i];
+    for (guint k = 0; k < d; k++)
+      likeness += self->inverse[i * d + k] * self->newton->jet->first[k * d + i];
+  }
+  sf_apply (self->newton->inverse, move, d, back);
+
+  double allowed = 0.3 * sf_norm (made, d) + 0.1 * self->slack;
+
+  return fabs (likeness - d) < 0.7 && sf_distance (made, self->stride, d) <= allowed &&
+         sf_distance (made, back, d) <= allowed;
+}
+
 static gboolean
 move_root (Follower *self, GCancellable *cancellable, GError **error)
 {
   guint d = self->newton->map->d;
-  double length = sf_norm (self->stride, d), guess[SF_MAX_COORDS], root[SF_MAX_COORDS];
+  double length = sf_norm (self->stride, d), root[SF_MAX_COORDS];
   SfNewtonProblem problem = { self->t, self->next, 1, self->orientation,
                               .tolerance = 0.01 * length };
 
   for (guint i = 0; i < d; i++)
-    root[i] = guess[i] = self->y[i] + self->stride[i];
+    root[i] = self->y[i] + self->stride[i];
   if (!sf_newton_solve (self->newton, &problem, root, cancellable, error))
     return FALSE;
-  if (sf_distance (root, guess, d) > 0.5 * length + 0.1 * self->slack)
+  if (!is_on_same_sheet (self, root))
     return sf_fail (error, SF_ERROR_NO_CONVERGENCE, "%s", "");
   sf_copy (self->y, root, d);
   sf_jet_assign (self->here, self->next);
@@ -70,6 +112,12 @@ move_root (Follower *self, GCancellable *cancellable, GError **error)
 static gboolean
 give_up (const Follower *self, GError *cause, double fraction, GError **error)
 {
+  if (may_cross_fold (self))
+    return sf_fail (error, SF_ERROR_RESTRICTION,
+                    _ ("The restriction is not transversal all along the step: at a healing time "
+                       "of %.4g it turns back after %.0f%% of δ, so two states share one value. "
+                       "Shorten δ, or measure something that keeps moving one way."),
+                    self->t, floor (100 * fraction));
   if (cause && !g_error_matches (cause, SF_ERROR, SF_ERROR_NO_CONVERGENCE) &&
       !g_error_matches (cause, SF_ERROR, SF_ERROR_SINGULAR)) {
     g_propagate_error (error, g_error_copy (cause));
@@ -117,13 +165,16 @@ sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, doub
     /* Without the target there is nothing to solve for. */
     if (!path (data, to, next, cancellable, error))
       return FALSE;
-    if (path_is_resolved (&self, ds) && move_root (&self, cancellable, &failure)) {
+    if (may_cross_fold (&self) && fabs (ds) < 2e-3 * fabs (s))
+      return give_up (&self, NULL, s / end, error);
+    if (!may_cross_fold (&self) && path_is_resolved (&self, ds) &&
+        move_root (&self, cancellable, &failure)) {
       failures -= failures > 0 && fabs (ds) > 1e-3 * fabs (s);
       s = to;
-      ds *= 2.5;
+      ds *= 2;
       continue;
     }
-    ds /= 4;
+    ds /= 3;
     if (!failure)
       continue;
     g_clear_error (&cause);

@@ -3,7 +3,8 @@
 
 #include "core/newton.h"
 
-/* The target at the place s along its path, with its derivative in s as `rate`. */
+/* The target at the place s along its path, with its derivative in s as `rate`. If it is
+ * P(t + s; x), its `first` is the derivative in x; otherwise that is zero. */
 typedef gboolean (*SfPathFunc) (gpointer data, double s, SfJet *target, GCancellable *cancellable,
                                 GError **error);
 

@@ -98,6 +98,24 @@ sf_invert (const double *matrix, guint d, double *inverse)
              : 0;
 }
 
+double
+sf_determinant (const double *matrix, guint d)
+{
+  if (d == 1 || !sf_all_finite (matrix, (gsize) d * d))
+    return d == 1 ? matrix[0] : NAN;
+
+  g_autofree double *factors = g_memdup2 (matrix, sizeof (double) * d * d);
+  size_t order[SF_MAX_COORDS];
+  gsl_matrix_view lu = gsl_matrix_view_array (factors, d, d);
+  int sign;
+
+  gsl_linalg_LU_decomp (&lu.matrix, &(gsl_permutation){ d, order }, &sign);
+
+  double determinant = gsl_linalg_LU_det (&lu.matrix, sign);
+
+  return isnan (determinant) ? 0 : determinant;
+}
+
 static double
 singular_value (const double *matrix, guint d, guint index)
 {

@@ -17,6 +17,8 @@ void sf_apply_absolute (const double *matrix, const double *vector, guint d, dou
 /* Returns the sign of the determinant, or 0 if the matrix is singular to working precision. */
 int sf_invert (const double *matrix, guint d, double *inverse);
 
+double sf_determinant (const double *matrix, guint d);
+
 /* The largest and the smallest singular value of a d × d matrix. */
 double sf_spectral_norm (const double *matrix, guint d);
 double sf_least_singular_value (const double *matrix, guint d);

@@ -10,7 +10,7 @@
 #define CONVERGED 1e-13
 #define NEARLY_CONVERGED 1e-6
 #define NEARLY_CONVERGED_BENT 1e-4
-#define ROUGHNESS 1e-8
+#define ROUGHNESS 1e-6
 
 void
 sf_newton_init (SfNewton *self, SfMap *map)
@@ -67,7 +67,11 @@ static double
 unsettled_length (const SfNewton *self, const SfNewtonProblem *problem, const double *y,
                   double precision, double blurs)
 {
-  double length = 0, least = self->map->d == 1 ? problem->size : 0;
+  double length = 0, least = fmax (problem->size, sf_norm (y, self->map->d));
+
+  /* A coordinate far smaller than the others should still get its own digits. */
+  if (precision == CONVERGED && self->map->d > 1)
+    least *= 1e-3;
 
   for (guint i = 0; i < self->map->d; i++)
     if (!(fabs (self->step[i]) <= precision * fmax (fabs (y[i]), least) + blurs * self->blur[i]))
@@ -114,7 +118,7 @@ sf_newton_solve (SfNewton *self, const SfNewtonProblem *problem, double *y,
       bend_step (self);
 
     double length = unsettled_length (self, problem, y, CONVERGED, 2);
-    gboolean stalled = !(length <= CONTRACTION * previous);
+    gboolean stalled = self->stalled = !(length <= CONTRACTION * previous);
 
     if (stalled && unsettled_length (self, problem, y, ROUGHNESS, 1e3) > 0)
       break;

@@ -8,9 +8,10 @@
 
 typedef struct {
   SfMap *map;
-  SfJet *jet;      /* P at the last iterate */
-  double *inverse; /* of its Jacobian */
-  int orientation; /* the sign of that Jacobian's determinant */
+  SfJet *jet;       /* P at the last iterate */
+  double *inverse;  /* of its Jacobian */
+  int orientation;  /* the sign of that Jacobian's determinant */
+  gboolean stalled; /* the last solve ended at the stepper's own roughness */
   double iterate[SF_MAX_COORDS];
   double step[SF_MAX_COORDS]; /* from the last iterate to the solution */
   double blur[SF_MAX_COORDS]; /* how far rounding can move the solution */

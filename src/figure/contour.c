@@ -24,7 +24,7 @@ sf_grid_new (SfRange x, SfRange y, guint columns, guint rows)
   SfGrid *self = g_new (SfGrid, 1);
 
   *self = (SfGrid){ x, y, columns, rows, NULL };
-  self->values = g_new (double, sf_grid_size (self));
+  self->values = g_new0 (double, sf_grid_size (self));
   sf_fill (self->values, NAN, sf_grid_size (self));
   return self;
 }

@@ -62,7 +62,7 @@ unary_slope (SfGraph *graph, SfOp op, SfNode f, SfNode a)
   case SF_OP_COSH:
     return UNARY (SINH, a);
   case SF_OP_TANH:
-    return BINARY (SUB, SF_ONE, BINARY (MUL, f, f));
+    return BINARY (SECH2, a, f);
   case SF_OP_ASINH:
     return BINARY (DIV, SF_ONE, UNARY (COSH, f));
   case SF_OP_ACOSH:
@@ -124,6 +124,8 @@ chain_rule (SfGraph *graph, SfNode f, const SfNode *tangents)
   case SF_OP_ATAN2:
     return BINARY (DIV, BINARY (SUB, BINARY (MUL, b, da), BINARY (MUL, a, db)),
                    BINARY (ADD, BINARY (MUL, a, a), BINARY (MUL, b, b)));
+  case SF_OP_SECH2:
+    return BINARY (MUL, BINARY (MUL, CONSTANT (-2), b), BINARY (MUL, f, da));
   case SF_OP_MIN:
     return sf_graph_select (graph, BINARY (LESS, a, b), da, db);
   case SF_OP_MAX:

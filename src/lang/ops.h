@@ -13,7 +13,8 @@ double sf_polygamma (double order, double x);
 /* X (name, number of operands, value in terms of the operands a, b and c)
  *
  * SCALE is a product in which zero beats infinity. The chain rule uses it where a slope may be
- * infinite in a direction that does not move. MULADD, MULSUB and SUBMUL arise only when a program
+ * infinite in a direction that does not move. SECH2 is the slope of tanh at a, given b = tanh a.
+ * MULADD, MULSUB and SUBMUL arise only when a program
  * is laid out; they round twice, like the operations that they replace. */
 /* clang-format off */
 #define SF_ARITHMETIC_OPS(X)                              \
@@ -25,11 +26,11 @@ double sf_polygamma (double order, double x);
   X (MULADD,    3, a * b + c)                             \
   X (MULSUB,    3, a * b - c)                             \
   X (SUBMUL,    3, c - a * b)                             \
-  X (SCALE,     2, (a == 0) | (b == 0) ? 0.0 : a * b)     \
+  X (SCALE,     2, a == 0 || b == 0 ? 0.0 : a * b)         \
   X (SQRT,      1, sqrt (a))                              \
   X (ABS,       1, fabs (a))                              \
-  X (MIN,       2, (a < b) | (a != a) ? a : b)            \
-  X (MAX,       2, (a > b) | (a != a) ? a : b)            \
+  X (MIN,       2, a < b || a != a ? a : b)               \
+  X (MAX,       2, a > b || a != a ? a : b)               \
   X (LESS,      2, a < b ? 1.0 : a >= b ? 0.0 : NAN)      \
   X (AT_MOST,   2, a <= b ? 1.0 : a > b ? 0.0 : NAN)      \
   X (EQUAL,     2, a == b ? 1.0 : 0.0)                    \
@@ -51,6 +52,7 @@ double sf_polygamma (double order, double x);
   X (SINH,      1, sinh (a))                              \
   X (COSH,      1, cosh (a))                              \
   X (TANH,      1, tanh (a))                              \
+  X (SECH2,     2, fabs (b) < 0.9 ? 1 - b * b : pow (cosh (a), -2)) \
   X (ASINH,     1, asinh (a))                             \
   X (ACOSH,     1, acosh (a))                             \
   X (ATANH,     1, atanh (a))                             \

@@ -82,7 +82,7 @@ schedule (const SfGraph *graph, guint *readers)
     };
 
     fuse (graph, readers, &step);
-    for (guint k = 0; k < sf_op_arity (step.op); k++)
+    for (guint k = 0; k < 3; k++)
       depths[step.operand[k]] = MAX (depths[step.operand[k]], step.depth + 1);
     g_array_append_val (steps, step);
   }

@@ -88,7 +88,6 @@ open_section (SfSections *self, const char *name, SfSpan span, SfSection **opene
 {
   SfSuggestion suggestion = { .word = name };
 
-  *opened = NULL;
   for (SfSectionId id = 0; id < SF_N_SECTIONS; id++) {
     sf_suggestion_offer (&suggestion, sf_section_name (id));
     if (!g_str_equal (name, sf_section_name (id)))
@@ -113,7 +112,7 @@ sf_sections_split (SfSections *self, const char *text, GError **error)
   *self = (SfSections){ .text = text };
   for (const char *line = text; *line; line = next_line (line), number++) {
     SfSpan span;
-    SfSection *opened;
+    SfSection *opened = &unknown;
     g_autofree char *name = read_heading (line, number, &span);
 
     if (name && open_section (self, name, span, &opened, ok ? error : NULL)) {

@@ -193,7 +193,7 @@ draw_series (const SfPainter *self, const SfFigure *figure, SfSeriesKind kind)
 gboolean
 sf_plot (const SfPainter *self, const SfFigure *figure, GError **error)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&plplot_mutex);
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new (&plplot_mutex);
   const cairo_rectangle_t *area = &self->frame.area;
   double width = ceil (self->look->width), height = ceil (self->look->height);
 

@@ -83,7 +83,8 @@ run_exact (SfRun *run, GError **error)
   if (!exact)
     return FALSE;
   add_row (run, INFINITY, exact->phi, exact->uncertainty,
-           exact->phi ? "ok" : sf_error_get_status (exact->problem));
+           exact->phi ? sf_status_of (exact->uncertainty[0], exact->size)
+                      : sf_error_get_status (exact->problem));
   if (!exact->phi)
     return sf_fail_with (error, exact->problem);
   if (exact->uncertainty[0] > 1e-8 * sf_jet_norm (exact->phi, 0) && !run->settings->uncertainty)

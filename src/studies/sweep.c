@@ -12,6 +12,12 @@ typedef struct {
   double last;
 } Stretch;
 
+const char *
+sf_status_of (double uncertainty, double size)
+{
+  return uncertainty > DOUBTFUL * size ? "imprecise" : "ok";
+}
+
 void
 sf_curve_init (SfCurve *self, SfSweep times, guint order, const SfExact *exact)
 {
@@ -94,8 +100,7 @@ sf_curve_compute (SfCurve *self, SfRun *run, SfCurveFunc on_point, GError **erro
       record (self, point, self->point ? previous : NULL);
       sf_jet_assign (previous, point->phi);
       any = TRUE;
-      if (point->uncertainty[0] > DOUBTFUL * point->size)
-        self->status = "imprecise";
+      self->status = sf_status_of (point->uncertainty[0], point->size);
       if (point->uncertainty[0] > NOTICEABLE * point->size && isnan (blurred_from))
         blurred_from = tskip;
       worst = fmax (worst, point->uncertainty[0]);

@@ -21,6 +21,9 @@ typedef struct {
 
 typedef void (*SfCurveFunc) (SfRun *run, const SfCurve *curve);
 
+/* `ok`, or `imprecise` if the uncertainty is too large a share of `size`. */
+const char *sf_status_of (double uncertainty, double size);
+
 void sf_curve_init (SfCurve *self, SfSweep times, guint order, const SfExact *exact);
 void sf_curve_clear (SfCurve *self);
 

@@ -332,8 +332,11 @@ sf_manifold_find_point (const SfModel *model, const SfRates *rates, const double
   /* As for Φ_*: the healing time at which successive answers differ least. */
   for (int rung = 1; rung <= 16; rung++) {
     if (!sf_invert_map (&newton, rung * spacing, target, 1, moving, cancellable,
-                        isinf (*uncertainty) ? error : NULL))
-      return isfinite (*uncertainty) && !g_cancellable_set_error_if_cancelled (cancellable, error);
+                        isinf (*uncertainty) ? error : NULL)) {
+      if (isinf (*uncertainty) || g_cancellable_set_error_if_cancelled (cancellable, error))
+        return FALSE;
+      break;
+    }
 
     const double *state = sf_ode_map_get_state (map);
     double least = SF_ODE_TOLERANCE * fmax (sf_norm (state, n), size),
@@ -349,5 +352,8 @@ sf_manifold_find_point (const SfModel *model, const SfRates *rates, const double
       break;
     sf_copy (previous, state, n);
   }
-  return TRUE;
+  return *uncertainty <= 1e-4 * fmax (sf_norm (u, n), size) ||
+         sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+                  _ ("Runs that end at this restriction do not settle on one state, so no "
+                     "attracting slow manifold is there."));
 }

@@ -17,6 +17,10 @@
  */
 #define STIFF_STEP 2.0
 #define STEPS_PER_CHECK 24
+
+/* Where the model is trivial for a while, steps would grow until they leap over whatever comes
+ * next. */
+#define FEWEST_STEPS 16
 #define LARGEST_STIFF_SYSTEM 1200
 
 struct SfIntegrator {
@@ -156,9 +160,12 @@ error_ratio (const SfIntegrator *self, const SfOdeState *state)
 }
 
 static double
-first_step (SfIntegrator *self, const SfOdeState *state, double span)
+first_step (SfIntegrator *self, SfOdeState *state, double span)
 {
-  return fmin (span, 0.1 / sf_ode_system_spectral_radius (self->system, state->t, state->y, 2));
+  double radius = sf_ode_system_spectral_radius (self->system, state->t, state->y, 2);
+
+  state->quickest = radius > 0 ? 0.1 / radius : 0;
+  return fmin (span, 0.1 / radius);
 }
 
 /* Changes the method if the other one would reach `end` with less work. */
@@ -243,7 +250,7 @@ accept_step (SfIntegrator *self, SfOdeState *state, double t)
   /* Where a whole block decays, its peaks follow, so that it keeps its digits. Steps that shrink
    * are the sign that rounding has set in, and then the peaks stay. */
   state->longest = MAX (state->longest, t - state->t);
-  double fading = state->h > 0.25 * state->longest ? 0.5 : 1;
+  double fading = state->h > 0.25 * state->longest ? 0.05 : 1;
 
   state->t = t;
   for (gsize start = 0; start < state->n; start += length) {
@@ -290,6 +297,9 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
           state->t, t);
     if (state->h == 0)
       state->h = first_step (self, state, t - state->t);
+
+    if (!state->stiff)
+      state->h = fmin (state->h, fmax (t / FEWEST_STEPS, fmin (state->quickest, t / 4)));
 
     gboolean last = state->t + 1.05 * state->h >= t;
     double end = last ? t : state->t + state->h, h = end - state->t;

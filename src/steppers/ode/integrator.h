@@ -11,7 +11,9 @@
 
 typedef struct {
   double t;
-  double h;       /* the next step; 0 if none has been taken */
+  double h; /* the next step; 0 if none has been taken */
+  double
+      quickest;   /* a tenth of the model's shortest time scale at the start, or 0 if it has none */
   double longest; /* of the steps so far */
   guint steps;    /* since the start */
   gboolean stiff;

@@ -35,6 +35,7 @@ typedef struct {
   double *basis;  /* Q, then a Krylov basis of the normal space */
   double *images; /* J times each of those */
   double *scales; /* the units in which the basis measures the state variables */
+  double *sizes;  /* the largest that they have been */
   double *vector;
   double *matrix;
 } Probe;
@@ -59,13 +60,14 @@ probe_init (Probe *self, const SfModel *model)
                    .d = d,
                    .capacity = capacity,
                    .tangent = sf_program_new_derivative (model->field, 1, 1) };
-  self->in = g_new0 (double, n *(7 + d + 2 * (gsize) capacity) + (gsize) capacity * (capacity + 2));
+  self->in = g_new0 (double, n *(8 + d + 2 * (gsize) capacity) + (gsize) capacity * (capacity + 2));
   self->out = self->in + 2 * n;
   self->seeds = self->out + 2 * n;
   self->basis = self->seeds + (1 + d) * n;
   self->images = self->basis + capacity * n;
   self->scales = self->images + capacity * n;
-  self->vector = self->scales + n;
+  self->sizes = self->scales + n;
+  self->vector = self->sizes + n;
   self->matrix = self->vector + n;
 }
 
@@ -77,10 +79,11 @@ choose_scales (Probe *self, const SfOdeState *state)
   double largest = 0;
 
   for (gsize i = 0; i < self->n; i++)
-    largest = fmax (largest, self->scales[i] = fmax (fabs (state->y[i]), state->peaks[i]));
+    largest = fmax (largest, self->sizes[i] =
+                                 fmax (self->sizes[i], fmax (fabs (state->y[i]), state->peaks[i])));
   for (gsize i = 0; i < self->n; i++)
     self->scales[i] =
-        self->scales[i] > 1e-60 * largest ? fmin (SMALL_SCALE * self->scales[i] / largest, 1) : 1;
+        self->sizes[i] > 1e-60 * largest ? fmin (SMALL_SCALE * self->sizes[i] / largest, 1) : 1;
 }
 
 static void
@@ -291,6 +294,20 @@ restriction_response (Probe *self)
   return sf_least_singular_value (self->matrix, self->d);
 }
 
+/* Only what holds in the model's own units as well is no artefact of the scales. */
+static gboolean
+restriction_is_blind (Probe *self, double threshold)
+{
+  if (!(restriction_response (self) < threshold))
+    return FALSE;
+  for (guint k = 0; k < self->d; k++) {
+    rescale (self, self->basis + k * self->n, FALSE, self->basis + k * self->n);
+    sf_orthonormalise (self->basis + k * self->n, self->basis, k, self->n);
+  }
+  sf_fill (self->scales, 1, self->n);
+  return restriction_response (self) < threshold;
+}
+
 static void
 average_settled (const Sample *samples, guint last, SfRates *rates)
 {
@@ -325,7 +342,7 @@ judge (Probe *self, const Sample *samples, guint last, SfRates *rates)
   else if (isfinite (rates->transversal) &&
            (samples[last].healing < 4 || rates->transversal <= 1.01 * sf_rates_tangential (rates)))
     rates->geometry = SF_GEOMETRY_NO_GAP;
-  else if (restriction_response (self) < (samples[last].healing >= ENOUGH ? 1e-11 : 1e-14))
+  else if (restriction_is_blind (self, samples[last].healing >= ENOUGH ? 1e-11 : 1e-14))
     rates->geometry = SF_GEOMETRY_RESTRICTION_BLIND;
 }
 
