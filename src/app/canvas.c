@@ -18,7 +18,7 @@ struct _SfCanvas {
   gboolean dimmed;
   SfLook requested;
   double font_size;
-  GskRenderNode *node; /* of the picture; while it stays the same, GTK does not draw it again */
+  
 };
 
 G_DEFINE_FINAL_TYPE (SfCanvas, sf_canvas, GTK_TYPE_WIDGET)
@@ -246,24 +246,7 @@ draw_values (SfCanvas *self, const SfPicture *picture, GtkSnapshot *snapshot)
   gtk_snapshot_restore (snapshot);
 }
 
-/* GTK's software renderer converts a texture anew for every frame, but copies a surface as it is.
- */
-static GskRenderNode *
-make_node (SfCanvas *self, const SfPicture *picture, const graphene_rect_t *bounds)
-{
-  if (!GSK_IS_CAIRO_RENDERER (gtk_native_get_renderer (gtk_widget_get_native (GTK_WIDGET (self)))))
-    return gsk_texture_node_new (picture->texture, bounds);
 
-  GskRenderNode *node = gsk_cairo_node_new (bounds);
-  cairo_t *cr = gsk_cairo_node_get_draw_context (node);
-
-  cairo_scale (cr, 1.0 / picture->scale, 1.0 / picture->scale);
-  cairo_set_source_surface (cr, picture->surface, 0, 0);
-  cairo_set_operator (cr, CAIRO_OPERATOR_SOURCE);
-  cairo_paint (cr);
-  cairo_destroy (cr);
-  return node;
-}
 
 static void
 sf_canvas_snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
@@ -279,9 +262,7 @@ sf_canvas_snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
       GRAPHENE_RECT_INIT (0, 0, (float) picture->look.width, (float) picture->look.height);
 
   veil.alpha = (float) (1 - DIMMED_OPACITY);
-  if (!self->node)
-    self->node = make_node (self, picture, &bounds);
-  gtk_snapshot_append_node (snapshot, self->node);
+  gtk_snapshot_append_texture(snapshot, picture->texture, &bounds);
   if (self->dimmed)
     gtk_snapshot_append_color (snapshot, &veil, &bounds);
   draw_cursor (self, picture, snapshot);
@@ -314,7 +295,7 @@ sf_canvas_css_changed (GtkWidget *widget, GtkCssStyleChange *change)
 static void
 on_painted (gpointer self)
 {
-  g_clear_pointer (&SF_CANVAS (self)->node, gsk_render_node_unref);
+  
   gtk_widget_queue_draw (self);
   g_signal_emit_by_name (self, "painted");
 }
@@ -324,7 +305,7 @@ sf_canvas_finalize (GObject *object)
 {
   SfCanvas *self = SF_CANVAS (object);
 
-  g_clear_pointer (&self->node, gsk_render_node_unref);
+  
   sf_easel_free (self->easel);
   g_clear_pointer (&self->figure, sf_figure_unref);
   G_OBJECT_CLASS (sf_canvas_parent_class)->finalize (object);

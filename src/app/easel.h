@@ -10,7 +10,7 @@ typedef struct {
   SfLook look;
   int scale;                /* pixels to a unit */
   GdkTexture *texture;      /* NULL after an error */
-  cairo_surface_t *surface; /* the texture's pixels */
+  
   SfFrame frame;
   GError *error;
 } SfPicture;

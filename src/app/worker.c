@@ -1,5 +1,6 @@
 #include "app/worker.h"
 
+#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -39,6 +40,7 @@ static void
 yield_to_interface (void)
 {
 #ifdef __linux__
+  sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
   setpriority (PRIO_PROCESS, (id_t) gettid (),
                getpriority (PRIO_PROCESS, (id_t) getpid ()) + NICENESS);
 #endif
