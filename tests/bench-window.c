@@ -43,12 +43,6 @@ on_frame (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
   return drag->busy->len < FRAMES;
 }
 
-static int
-compare_doubles (gconstpointer a, gconstpointer b)
-{
-  return (*(const double *) a > *(const double *) b) - (*(const double *) a < *(const double *) b);
-}
-
 static void
 measure_drag (SfWindow *window, const char *slider)
 {
@@ -62,7 +56,7 @@ measure_drag (SfWindow *window, const char *slider)
   gtk_widget_add_tick_callback (GTK_WIDGET (window), on_frame, &drag, NULL);
   while (busy->len < FRAMES)
     g_main_context_iteration (NULL, TRUE);
-  g_array_sort (busy, compare_doubles);
+  g_array_sort (busy, sf_compare_doubles);
   bench_at_most (what, g_array_index (busy, double, FRAMES * 95 / 100), 16, "ms");
   driver_settle (window);
 }

@@ -33,8 +33,9 @@ static void
 run_job (SfWorker *worker, gpointer data, GCancellable *cancellable)
 {
   Job *job = data;
-  SfRequest request = { job->document, job->document->settings, job->cache, TRUE, post, worker,
-                        cancellable };
+  SfRequest request = {
+    job->document, job->document->settings, job->cache, TRUE, post, worker, cancellable, TRUE
+  };
 
   sf_worker_post (worker, sf_study_run (sf_study_find (job->study, NULL), &request));
 }
@@ -131,7 +132,7 @@ test_cancelled_studies (void)
   g_cancellable_cancel (cancellable);
   for (const SfStudy *const *study = sf_studies; *study; study++) {
     g_autoptr (SfResult) result =
-        (*study)->suits (document) ? sf_study_run (*study, &request) : NULL;
+        sf_study_suits (*study, document, NULL) ? sf_study_run (*study, &request) : NULL;
 
     g_assert_true (!result || sf_error_is_cancelled (result->error));
   }

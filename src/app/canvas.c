@@ -18,7 +18,6 @@ struct _SfCanvas {
   gboolean dimmed;
   SfLook requested;
   double font_size;
-  
 };
 
 G_DEFINE_FINAL_TYPE (SfCanvas, sf_canvas, GTK_TYPE_WIDGET)
@@ -246,8 +245,6 @@ draw_values (SfCanvas *self, const SfPicture *picture, GtkSnapshot *snapshot)
   gtk_snapshot_restore (snapshot);
 }
 
-
-
 static void
 sf_canvas_snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
 {
@@ -262,7 +259,7 @@ sf_canvas_snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
       GRAPHENE_RECT_INIT (0, 0, (float) picture->look.width, (float) picture->look.height);
 
   veil.alpha = (float) (1 - DIMMED_OPACITY);
-  gtk_snapshot_append_texture(snapshot, picture->texture, &bounds);
+  gtk_snapshot_append_texture (snapshot, picture->texture, &bounds);
   if (self->dimmed)
     gtk_snapshot_append_color (snapshot, &veil, &bounds);
   draw_cursor (self, picture, snapshot);
@@ -295,7 +292,7 @@ sf_canvas_css_changed (GtkWidget *widget, GtkCssStyleChange *change)
 static void
 on_painted (gpointer self)
 {
-  
+
   gtk_widget_queue_draw (self);
   g_signal_emit_by_name (self, "painted");
 }
@@ -305,7 +302,6 @@ sf_canvas_finalize (GObject *object)
 {
   SfCanvas *self = SF_CANVAS (object);
 
-  
   sf_easel_free (self->easel);
   g_clear_pointer (&self->figure, sf_figure_unref);
   G_OBJECT_CLASS (sf_canvas_parent_class)->finalize (object);

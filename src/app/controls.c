@@ -69,7 +69,10 @@ add_slider (SfControls *self, const SfDocument *document, const Control *control
   g_autofree char *markup = setting ? g_strdup (setting->symbol) : sf_name_markup (control->name);
 
   sf_slider_set_label (slider, control->name, markup, setting ? _ (setting->help) : NULL);
-  sf_slider_set_range (slider, sf_document_get_slider (document, control->name, control->value));
+  sf_slider_set_range (slider,
+                       setting && sf_range_is_set (setting->decades)
+                           ? (SfSliderRange){ setting->decades, TRUE }
+                           : sf_document_get_slider (document, control->name, control->value));
   if (setting)
     sf_slider_set_least (slider, setting->least);
   gtk_size_group_add_widget (labels, sf_slider_get_label (slider));

@@ -29,34 +29,45 @@ picture_unref (gpointer picture)
 
 /* Three bytes to a pixel: GTK 4.8's software renderer converts that in one pass for every frame,
  * where it would take cairo's own format through floating point. */
-static GdkTexture *make_texture(cairo_surface_t *surface) {
-  gsize width = (gsize) cairo_image_surface_get_width(surface), height = (gsize) cairo_image_surface_get_height(surface);
-  guint8 *pixels = g_new(guint8, 3 * width * height);
+static GdkTexture *
+make_texture (cairo_surface_t *surface)
+{
+  gsize width = (gsize) cairo_image_surface_get_width (surface),
+        height = (gsize) cairo_image_surface_get_height (surface);
+  guint8 *pixels = g_new (guint8, 3 * width * height);
 
   for (gsize y = 0; y < height; y++) {
-    const guint32 *row = (const void *) (cairo_image_surface_get_data(surface) + y * (gsize) cairo_image_surface_get_stride(surface));
+    const guint32 *row = (const void *) (cairo_image_surface_get_data (surface) +
+                                         y * (gsize) cairo_image_surface_get_stride (surface));
 
     for (gsize x = 0; x < width; x++)
-      for (gsize k = 0; k < 3; k++) pixels[3 * (y * width + x) + k] = (guint8) (row[x] >> (16 - 8 * k));
+      for (gsize k = 0; k < 3; k++)
+        pixels[3 * (y * width + x) + k] = (guint8) (row[x] >> (16 - 8 * k));
   }
 
-  g_autoptr(GBytes) bytes = g_bytes_new_take(pixels, 3 * width * height);
+  g_autoptr (GBytes) bytes = g_bytes_new_take (pixels, 3 * width * height);
 
-  return pixels ? gdk_memory_texture_new((int) width, (int) height, GDK_MEMORY_R8G8B8, bytes, 3 * width) : NULL;
+  return pixels ? gdk_memory_texture_new ((int) width, (int) height, GDK_MEMORY_R8G8B8, bytes,
+                                          3 * width)
+                : NULL;
 }
 
-static void paint(SfWorker *worker, gpointer data, GCancellable *cancellable) {
+static void
+paint (SfWorker *worker, gpointer data, GCancellable *cancellable)
+{
   SfPicture *picture = data;
-  cairo_surface_t *surface = cairo_image_surface_create(CAIRO_FORMAT_RGB24, picture->scale * (int) picture->look.width, picture->scale * (int) picture->look.height);
-  cairo_t *cr = cairo_create(surface);
+  cairo_surface_t *surface =
+      cairo_image_surface_create (CAIRO_FORMAT_RGB24, picture->scale * (int) picture->look.width,
+                                  picture->scale * (int) picture->look.height);
+  cairo_t *cr = cairo_create (surface);
 
-  cairo_scale(cr, picture->scale, picture->scale);
-  if (sf_render(cr, picture->figure, &picture->look, &picture->frame, &picture->error)) {
-    cairo_surface_flush(surface);
-    picture->texture = make_texture(surface);
+  cairo_scale (cr, picture->scale, picture->scale);
+  if (sf_render (cr, picture->figure, &picture->look, &picture->frame, &picture->error)) {
+    cairo_surface_flush (surface);
+    picture->texture = make_texture (surface);
   }
-  cairo_destroy(cr);
-  cairo_surface_destroy(surface);
+  cairo_destroy (cr);
+  cairo_surface_destroy (surface);
   sf_worker_post (worker, g_atomic_rc_box_acquire (picture));
 }
 

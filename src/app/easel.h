@@ -8,9 +8,9 @@
 typedef struct {
   SfFigure *figure;
   SfLook look;
-  int scale;                /* pixels to a unit */
-  GdkTexture *texture;      /* NULL after an error */
-  
+  int scale;           /* pixels to a unit */
+  GdkTexture *texture; /* NULL after an error */
+
   SfFrame frame;
   GError *error;
 } SfPicture;

@@ -112,7 +112,8 @@ show_numbers (SfHealingBar *self, const SfResult *result)
     g_clear_handle_id (&self->patience, g_source_remove);
     gtk_widget_remove_css_class (GTK_WIDGET (self->readouts), "stale");
   }
-  if (!sf_runner_is_current (self->runner) && !self->patience && result)
+  if (!sf_runner_is_current (self->runner) && !self->patience && result &&
+      !(fresh && result->is_draft))
     self->patience = g_timeout_add (PATIENCE_MS, on_patience_over, self);
   if (result != self->seen)
     sf_readouts_show (self->readouts, result ? result->readouts : NULL);
@@ -130,7 +131,8 @@ refresh (SfHealingBar *self)
   if (!result || result->complete)
     gtk_widget_set_sensitive (self->use_best, result && isfinite (result->best_tskip));
   if (sf_session_is_checked (self->session))
-    gtk_widget_set_visible (GTK_WIDGET (self), document && sf_readout_study.suits (document));
+    gtk_widget_set_visible (GTK_WIDGET (self),
+                            document && sf_study_suits (&sf_readout_study, document, NULL));
   if (!document || !sf_session_is_checked (self->session) || sf_session_get_error (self->session))
     return;
 

@@ -105,15 +105,16 @@ refresh (SfPanel *self)
 
   g_clear_pointer (&self->seen, sf_result_unref);
   self->seen = result ? sf_result_ref (result) : NULL;
-  if (!busy || (is_new && result && result->complete)) {
+  if (!busy || (is_new && result && (result->complete || (result->is_draft && !self->overdue)))) {
     g_clear_handle_id (&self->patience, g_source_remove);
     self->overdue = FALSE;
   }
   if (busy && !self->overdue && !self->patience)
     self->patience = g_timeout_add (PATIENCE_MS, on_patience_over, self);
 
-  gboolean streaming = result && !result->complete && result->figure &&
-                       (self->overdue || !busy || !sf_canvas_get_figure (self->canvas));
+  gboolean streaming =
+      result && !result->complete && result->figure &&
+      (self->overdue || !busy || result->is_draft || !sf_canvas_get_figure (self->canvas));
 
   gtk_widget_set_visible (self->stop, self->overdue);
   gtk_widget_set_visible (self->resume, sf_runner_is_stopped (self->runner));
@@ -126,7 +127,7 @@ refresh (SfPanel *self)
                                       : isinf (document->settings.tskip) && result
                                           ? result->best_tskip
                                           : document->settings.tskip);
-  sf_canvas_set_dimmed (self->canvas, (self->overdue && !(streaming && is_new)) ||
+  sf_canvas_set_dimmed (self->canvas, (self->overdue && !sf_runner_has_news (self->runner)) ||
                                           sf_runner_is_stopped (self->runner) ||
                                           sf_session_get_error (self->session));
   if (!result || result->complete || streaming || !busy)

@@ -21,6 +21,7 @@ struct _SfRunner {
   SfResult *result;
   char *key; /* of the last request */
   gboolean busy;
+  gboolean has_news;
   gboolean stopped;
   gboolean behind; /* a request is waiting for the pace */
   guint pace;
@@ -123,12 +124,13 @@ submit (SfRunner *self, SfDocument *document)
                 { .document = document,
                   .settings = settings,
                   .cache = sf_cache_ref (sf_session_get_cache (self->session)),
-                  .wants_figure = TRUE } };
+                  .wants_figure = TRUE,
+                  .wants_draft = TRUE } };
   sf_worker_submit (self->worker, run_job, job, job_free);
   g_free (self->key);
   self->key = g_steal_pointer (&key);
   self->busy = TRUE;
-  self->behind = self->stopped = FALSE;
+  self->behind = self->stopped = self->has_news = FALSE;
   self->pace = g_timeout_add (PACE_MS, on_pace, self);
 }
 
@@ -137,7 +139,7 @@ update (SfRunner *self)
 {
   SfDocument *document = sf_session_get_document (self->session);
 
-  if (self->study && document && self->study->suits (document))
+  if (self->study && document && sf_study_suits (self->study, document, NULL))
     submit (self, document);
   else
     forget (self);
@@ -151,10 +153,10 @@ on_result (gpointer message, gpointer data)
 
   g_clear_pointer (&self->result, sf_result_unref);
   self->result = sf_result_ref (message);
-  if (self->result->complete) {
-    self->busy = FALSE;
+  self->busy = !self->result->complete;
+  self->has_news = TRUE;
+  if (self->result->complete || self->result->is_draft)
     g_clear_handle_id (&self->pace, g_source_remove);
-  }
   update (self);
 }
 
@@ -212,6 +214,12 @@ gboolean
 sf_runner_is_busy (SfRunner *self)
 {
   return self->busy;
+}
+
+gboolean
+sf_runner_has_news (SfRunner *self)
+{
+  return self->has_news && self->result && (self->result->figure || self->result->complete);
 }
 
 gboolean

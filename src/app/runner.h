@@ -23,6 +23,9 @@ SfResult *sf_runner_get_result (SfRunner *self);
 
 gboolean sf_runner_is_busy (SfRunner *self);
 
+/* Whether the result, partial or not, comes from the job that was last asked for. */
+gboolean sf_runner_has_news (SfRunner *self);
+
 /* Whether the result is complete, and is that of the present text. */
 gboolean sf_runner_is_current (SfRunner *self);
 

@@ -8,7 +8,7 @@ list_studies (const char *view, const SfDocument *document)
   GPtrArray *studies = g_ptr_array_new ();
 
   for (const SfStudy *const *study = sf_studies; *study; study++)
-    if (g_strcmp0 ((*study)->view, view) == 0 && (*study)->suits (document))
+    if (g_strcmp0 ((*study)->view, view) == 0 && sf_study_suits (*study, document, NULL))
       g_ptr_array_add (studies, (gpointer) *study);
   return studies;
 }

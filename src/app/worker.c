@@ -40,7 +40,7 @@ static void
 yield_to_interface (void)
 {
 #ifdef __linux__
-  sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
+  sched_setscheduler (0, SCHED_BATCH, &(struct sched_param){ 0 });
   setpriority (PRIO_PROCESS, (id_t) gettid (),
                getpriority (PRIO_PROCESS, (id_t) getpid ()) + NICENESS);
 #endif

@@ -32,6 +32,8 @@ typedef enum {
   SF_ERROR_NO_CONVERGENCE,
   SF_ERROR_PRECISION,
   SF_ERROR_NEGATIVE_TIME,
+  SF_ERROR_NO_DENSITY,
+  SF_ERROR_TOO_WIDE,
 } SfErrorCode;
 
 #define SF_ERROR (sf_error_quark ())
@@ -65,6 +67,13 @@ sf_fill (double *to, double value, gsize n)
 {
   for (gsize i = 0; i < n; i++)
     to[i] = value;
+}
+
+/* For g_array_sort() and qsort(). */
+static inline int
+sf_compare_doubles (gconstpointer a, gconstpointer b)
+{
+  return (*(const double *) a > *(const double *) b) - (*(const double *) a < *(const double *) b);
 }
 
 static inline gboolean

@@ -134,10 +134,10 @@ run_study (const SfStudy *study, const SfDocument *document, const SfArguments *
 {
   g_autoptr (SfCache) cache = sf_cache_new ();
   Output output = { .streams = !arguments->output, .shows_progress = isatty (STDERR_FILENO) };
-  SfRequest request = { document,    document->settings,
-                        cache,       arguments->export.format != SF_FORMAT_CSV,
-                        on_progress, &output,
-                        NULL };
+  SfRequest request = {
+    document, document->settings,  cache, arguments->export.format != SF_FORMAT_CSV, on_progress,
+    &output,  .wants_draft = FALSE
+  };
 
   request.settings.over_sweep = was_given (arguments, "sweep") && !was_given (arguments, "tskip");
 

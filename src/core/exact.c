@@ -171,28 +171,79 @@ take_limit (SfExact *self, const Ladder *ladder)
   sf_fill (self->phi->noise, self->uncertainty[0], self->phi->d);
 }
 
-/* Extends the last error that stands clear of the floor, at the rate of the gap, until it meets it.
- */
+/* Φ_* from a map that needs no healing. */
 static void
-find_best_tskip (SfExact *self, const Ladder *ladder, double spacing)
+take_projection (SfExact *self, SfMap *map, const double *x, double delta, guint order,
+                 GCancellable *cancellable)
 {
-  guint k = best_rung (ladder, 0);
-  double error;
+  g_autoptr (SfMap) projected = map->klass->project (map);
+  g_autoptr (SfFlow) flow = sf_flow_new (projected, x, delta, order);
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
 
-  while ((error = sf_jet_distance (rung (ladder, k)->phi, self->phi, 0)) <=
-             3 * (rung (ladder, k)->uncertainty[0] + self->uncertainty[0]) &&
-         k > 0)
+  if (!sf_flow_solve (flow, fmax (0, -delta), point, cancellable, &self->problem)) {
+    g_prefix_error (&self->problem, "%s ", _ ("The exact flow cannot be found."));
+    return;
+  }
+  self->phi = sf_jet_new (map->d);
+  self->size = point->size;
+  sf_jet_assign (self->phi, point->phi);
+  sf_copy (self->uncertainty, point->uncertainty, order + 1);
+}
+
+static void
+record_history (SfExact *self, const Ladder *ladder)
+{
+  for (guint k = 0; k < ladder->points->len; k++) {
+    const SfFlowPoint *point = rung (ladder, k);
+    SfErrorSample sample = { point->tskip, sf_jet_distance (point->phi, self->phi, 0),
+                             point->uncertainty[0] + self->uncertainty[0], point->amplification };
+
+    g_array_append_val (self->history, sample);
+    self->evaluation_error = fmax (self->evaluation_error, point->evaluation_error);
+  }
+}
+
+static double
+get_floor (const SfExact *self, guint k, double perturbation)
+{
+  const SfErrorSample *sample = &g_array_index (self->history, SfErrorSample, k);
+
+  return sample->floor + sample->amplification *
+                             sf_perturbation_at (&(SfPerturbation){ .size = perturbation,
+                                                                    .growth = self->rates.forward },
+                                                 sample->tskip);
+}
+
+double
+sf_exact_best_tskip (const SfExact *self, double perturbation, double *error)
+{
+  const SfErrorSample *samples = (const void *) self->history->data;
+  guint k = 0, count = self->history->len;
+
+  if (error)
+    *error = NAN;
+  if (count == 0)
+    return NAN;
+
+  /* The sample with the least total, and from there back to the last error that stands clear of its
+   * floor. */
+  for (guint i = 1; i < count; i++)
+    if (samples[i].error + get_floor (self, i, perturbation) <
+        samples[k].error + get_floor (self, k, perturbation))
+      k = i;
+  while (k > 0 && samples[k].error <= 2 * get_floor (self, k, perturbation))
     k--;
 
-  const SfFlowPoint *point = rung (ladder, k), *next = rung (ladder, k + 1);
-  double growth = fmax (0, log (next->uncertainty[0] / point->uncertainty[0]));
-  double rungs = fmin (fmax (log (error / point->uncertainty[0]) / (GAIN + growth), 0),
-                       ladder->points->len - 1 - k);
+  /* That error is extended at the rate of the gap until it meets the floor. */
+  guint next = MIN (k + 1, count - 1);
+  double level = get_floor (self, k, perturbation),
+         spacing = samples[next].tskip - samples[k].tskip;
+  double growth = fmax (0, log (get_floor (self, next, perturbation) / level));
+  double rungs = fmin (fmax (log (samples[k].error / level) / (GAIN + growth), 0), 2);
 
-  self->best_tskip =
-      fmax (sf_round_to_digits (point->tskip + rungs * spacing, 2), rung (ladder, 0)->tskip);
-  self->best_error = point->uncertainty[0] * exp (growth * rungs) + error * exp (-GAIN * rungs);
-  self->evaluation_error = next->evaluation_error;
+  if (error)
+    *error = level * exp (growth * rungs) + samples[k].error * exp (-GAIN * rungs);
+  return fmax (sf_round_to_digits (samples[k].tskip + rungs * spacing, 2), samples[0].tskip);
 }
 
 static void
@@ -241,7 +292,8 @@ sf_exact_new (SfMap *map, const double *x, double delta, guint order, GCancellab
     .points = g_ptr_array_new_with_free_func ((GDestroyNotify) sf_flow_point_free), .order = order
   };
 
-  self->best_tskip = self->best_error = self->evaluation_error = NAN;
+  self->history = g_array_new (FALSE, FALSE, sizeof (SfErrorSample));
+  self->evaluation_error = NAN;
   sf_fill (self->uncertainty, INFINITY, SF_MAX_ORDER + 1);
   self->has_rates = map->klass->rates (map, x, &self->rates, cancellable, &self->problem);
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
@@ -252,21 +304,32 @@ sf_exact_new (SfMap *map, const double *x, double delta, guint order, GCancellab
   explain_geometry (self, map, x);
 
   /* A blind restriction can converge perfectly well, but to the flow of the fast variables. */
-  if (self->rates.geometry == SF_GEOMETRY_RESTRICTION_BLIND)
+  if (self->rates.geometry == SF_GEOMETRY_RESTRICTION_BLIND ||
+      (map->klass->project && self->problem))
     return g_steal_pointer (&self);
+
+  /* Given the limit, the ladder only has to find the best healing time. */
+  if (map->klass->project) {
+    take_projection (self, map, x, delta, order, cancellable);
+    ladder.order = 0;
+    if (!self->phi)
+      return g_cancellable_set_error_if_cancelled (cancellable, error) ? NULL
+                                                                       : g_steal_pointer (&self);
+  }
 
   double spacing = rung_spacing (self, delta);
 
   if (!climb (&ladder, map, x, delta, spacing, cancellable, error))
     return NULL;
-  take_limit (self, &ladder);
+  if (!self->phi)
+    take_limit (self, &ladder);
 
   /* Rates mean nothing along a run that fails. */
   if (!self->phi && ladder.points->len == 0 &&
       g_error_matches (ladder.failure, SF_ERROR, SF_ERROR_BLOW_UP))
     g_clear_error (&self->problem);
   if (self->phi)
-    find_best_tskip (self, &ladder, spacing);
+    record_history (self, &ladder);
   else if (!self->problem && ladder.failure && ladder.failure->code != SF_ERROR_PRECISION)
     self->problem = g_steal_pointer (&ladder.failure);
   else if (!self->problem)
@@ -283,6 +346,7 @@ exact_clear (gpointer data)
   SfExact *self = data;
 
   g_clear_pointer (&self->phi, sf_jet_free);
+  g_array_unref (self->history);
   g_clear_error (&self->problem);
 }
 
@@ -295,8 +359,7 @@ sf_exact_unref (SfExact *self)
 double
 sf_exact_horizon (const SfExact *self, double delta)
 {
-  double start = fmax (0, -delta);
+  double start = fmax (0, -delta), best = sf_exact_best_tskip (self, 0, NULL);
 
-  return self->best_tskip > start ? start + 1.3 * (self->best_tskip - start)
-                                  : start + 10 * rung_spacing (self, delta);
+  return best > start ? start + 1.3 * (best - start) : start + 10 * rung_spacing (self, delta);
 }

@@ -3,6 +3,13 @@
 
 #include "core/flow.h"
 
+typedef struct {
+  double tskip;
+  double error;
+  double floor;
+  double amplification;
+} SfErrorSample;
+
 /* Counted and immutable. */
 typedef struct {
   gboolean has_rates;
@@ -10,10 +17,9 @@ typedef struct {
   SfJet *phi; /* NULL if there is no limit; its noise is the uncertainty of each coordinate */
   double uncertainty[SF_MAX_ORDER + 1]; /* infinite for a derivative that does not converge */
   double size;                          /* as in SfFlowPoint */
-  double best_tskip;                    /* where the error of healing meets that of evaluation */
-  double best_error;
-  double evaluation_error; /* Δ, near the best healing time */
-  GError *problem;         /* why `phi` is missing; or, beside it, why the theorem does not apply */
+  GArray *history;                      /* SfErrorSample, at rising healing times */
+  double evaluation_error;              /* Δ, near the best healing time */
+  GError *problem; /* why `phi` is missing; or, beside it, why the theorem does not apply */
 } SfExact;
 
 /* Fails only if it is cancelled. */
@@ -34,6 +40,10 @@ sf_exact_has_gap (const SfExact *self)
   return self->has_rates && self->rates.geometry == SF_GEOMETRY_GENERIC &&
          isfinite (self->rates.transversal);
 }
+
+/* The healing time at which the falling error meets the floor, or the effect of a perturbation of
+ * this size; and the error there, if asked for. NaN without Φ_*. */
+double sf_exact_best_tskip (const SfExact *self, double perturbation, double *error);
 
 /* A healing time by which all that can be seen has happened. */
 double sf_exact_horizon (const SfExact *self, double delta);

@@ -28,6 +28,7 @@ struct SfFlow {
   SfNewton check; /* on the twin */
   SfJet *target;
   SfJet *scratch;
+  SfPerturbation perturbation;
   Root root;
   double tskip; /* at which δ is being followed */
 };
@@ -63,7 +64,7 @@ sf_flow_new (SfMap *map, const double *x, double delta, guint order)
   sf_newton_init (&self->newton, map);
   sf_newton_init (&self->check, self->twin);
   sf_map_anchor (map, x, MAX (order, 1));
-  sf_map_anchor (self->twin, x, order);
+  sf_map_anchor (self->twin, x, MAX (order, 1));
   return self;
 }
 
@@ -78,10 +79,48 @@ sf_flow_free (SfFlow *self)
   g_free (self);
 }
 
-static double
-later_time (const SfFlow *self, double tskip)
+void
+sf_flow_set_perturbation (SfFlow *self, SfPerturbation perturbation)
 {
-  return fmax (tskip + self->delta, 0);
+  self->perturbation = perturbation;
+}
+
+/* Adds a `share` of the perturbation: between half of its size and all of it, with either sign. */
+static void
+perturb (const SfFlow *self, double tskip, double share, SfJet *jet)
+{
+  double size = share * sf_perturbation_at (&self->perturbation, tskip);
+  guint32 seeds[4];
+
+  if (size == 0)
+    return;
+  memcpy (seeds, &self->perturbation.seed, sizeof (guint64));
+  memcpy (seeds + 2, &tskip, sizeof (double));
+
+  g_autoptr (GRand) rand = g_rand_new_with_seed_array (seeds, G_N_ELEMENTS (seeds));
+
+  for (guint j = 0; j <= SF_MAX_ORDER; j++) {
+    gsize length;
+    double *part = sf_jet_part (jet, j, &length);
+
+    for (gsize i = 0; i < length; i++) {
+      double draw = g_rand_double_range (rand, -0.5, 0.5);
+
+      part[i] += size * (draw + copysign (0.5, draw));
+    }
+  }
+}
+
+/* P(tskip + δ; x) by the map or its twin. */
+static gboolean
+evaluate_target (const SfFlow *self, SfMap *map, double tskip, SfJet *target,
+                 GCancellable *cancellable, GError **error)
+{
+  if (!sf_map_evaluate (map, fmax (tskip + self->delta, 0), self->x, MAX (self->order, 1), target,
+                        cancellable, error))
+    return FALSE;
+  perturb (self, tskip, 1, target);
+  return TRUE;
 }
 
 /* Newton's method to full precision from `y`. Success makes it the known root. */
@@ -95,8 +134,7 @@ settle (SfFlow *self, double tskip, double *y, int orientation, gboolean is_near
   Root root = { .known = TRUE, .tskip = tskip };
   double mismatch[SF_MAX_COORDS];
 
-  if (!sf_map_evaluate (self->map, later_time (self, tskip), self->x, MAX (self->order, 1),
-                        self->target, cancellable, error) ||
+  if (!evaluate_target (self, self->map, tskip, self->target, cancellable, error) ||
       !sf_newton_solve (&self->newton, &problem, y, cancellable, error))
     return FALSE;
 
@@ -130,9 +168,18 @@ continue_in_delta (SfFlow *self, double tskip, GCancellable *cancellable, GError
 
   self->tskip = tskip;
   sf_copy (y, self->x, self->map->d);
-  return sf_follow_root (&self->newton, tskip, along_trajectory, self, self->delta, y, cancellable,
-                         error) &&
-         settle (self, tskip, y, self->newton.orientation, FALSE, cancellable, error);
+  if (!sf_follow_root (&self->newton, tskip, along_trajectory, self, self->delta, y, cancellable,
+                       error))
+    return FALSE;
+  if (self->perturbation.size > 0 &&
+      !(evaluate_target (self, self->map, tskip, self->target, cancellable, error) &&
+        sf_invert_map (&self->newton, tskip, self->target, 1, y, cancellable, NULL)))
+    return !*error &&
+           sf_fail (error, SF_ERROR_PRECISION,
+                    _ ("After a healing time of %.4g the added error Δ is magnified so much that "
+                       "no y is left. Use a shorter healing time, or a smaller Δ."),
+                    tskip);
+  return settle (self, tskip, y, self->newton.orientation, FALSE, cancellable, error);
 }
 
 /* One step from the known root. It counts only if it lands where the drift foretold. */
@@ -181,7 +228,9 @@ continue_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
 {
   double h = -0.5 * fmax (tskip, fabs (self->delta));
 
-  if (!continue_in_delta (self, tskip - h, cancellable, NULL))
+  g_autoptr (GError) failure = NULL;
+
+  if (!continue_in_delta (self, tskip - h, cancellable, &failure))
     return FALSE;
   for (int attempts = 0; attempts < 60 && !g_cancellable_is_cancelled (cancellable); attempts++) {
     double to = fmax (self->root.tskip + h, tskip);
@@ -265,8 +314,7 @@ estimate_uncertainty (SfFlow *self, SfFlowPoint *point, GCancellable *cancellabl
   SfJet *phi = point->phi;
   g_autoptr (SfJet) other = sf_jet_new (d);
 
-  if (!sf_map_evaluate (self->twin, later_time (self, point->tskip), self->x, self->order,
-                        self->scratch, cancellable, error) ||
+  if (!evaluate_target (self, self->twin, point->tskip, self->scratch, cancellable, error) ||
       !sf_newton_linearise (&self->check, point->tskip, phi->value, self->order, cancellable,
                             error))
     return FALSE;
@@ -278,6 +326,7 @@ estimate_uncertainty (SfFlow *self, SfFlowPoint *point, GCancellable *cancellabl
                     self->newton.stalled * fabs (self->newton.step[i]);
   point->evaluation_error =
       sf_jet_distance (self->target, self->scratch, 0) + sf_norm (self->target->noise, d);
+  point->amplification = sf_spectral_norm (self->newton.inverse, d);
   point->uncertainty[0] = sf_norm (phi->noise, d);
 
   /* The derivatives were taken at a y that is itself uncertain. */

@@ -12,6 +12,7 @@ typedef struct {
   double uncertainty[SF_MAX_ORDER + 1]; /* of each derivative, in the norms of sf_jet_norm() */
   double size;                          /* of x and y, to judge the uncertainty by */
   double evaluation_error;              /* Δ */
+  double amplification;                 /* ‖∂P⁻¹‖ at y: by this an error of P moves Φ */
 } SfFlowPoint;
 
 SfFlowPoint *sf_flow_point_new (guint d);
@@ -24,6 +25,23 @@ typedef struct SfFlow SfFlow;
 /* `order` is that of the highest derivative in x wanted. The map must outlive the flow. */
 SfFlow *sf_flow_new (SfMap *map, const double *x, double delta, guint order);
 void sf_flow_free (SfFlow *self);
+
+/* An error that is added on purpose to each P(tskip + δ; x) and its derivatives: of about this size
+ * at first, growing as it would along the slow manifold, and the same for one seed and healing
+ * time. */
+typedef struct {
+  double size;
+  double growth;
+  guint64 seed;
+} SfPerturbation;
+
+static inline double
+sf_perturbation_at (const SfPerturbation *self, double tskip)
+{
+  return self->size > 0 ? self->size * exp (self->growth * tskip) : 0;
+}
+
+void sf_flow_set_perturbation (SfFlow *self, SfPerturbation perturbation);
 
 gboolean sf_flow_solve (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *cancellable,
                         GError **error);

@@ -55,6 +55,16 @@ sf_apply_absolute (const double *matrix, const double *vector, guint d, double *
   }
 }
 
+static double
+condition_of (const double *matrix, const double *inverse, gsize d)
+{
+  double condition = 0;
+
+  for (gsize i = 0; i < d * d; i++)
+    condition += fabs (matrix[i] * inverse[i % d * d + i / d]);
+  return condition;
+}
+
 int
 sf_invert (const double *matrix, guint d, double *inverse)
 {
@@ -88,14 +98,17 @@ sf_invert (const double *matrix, guint d, double *inverse)
   for (gsize i = 0; i < size; i++)
     inverse[i] *= scales[i % d];
 
-  /* Σ |A_ik|·|A⁻¹_ki| is a condition number that no scaling of rows or columns changes. */
-  double condition = 0;
-
-  for (gsize i = 0; i < size; i++)
-    condition += fabs (matrix[i] * inverse[i % d * d + i / d]);
-  return sf_all_finite (inverse, size) && condition < 0.25 / DBL_EPSILON
+  return sf_all_finite (inverse, size) && condition_of (matrix, inverse, d) < 0.25 / DBL_EPSILON
              ? gsl_linalg_LU_sgndet (&lu.matrix, sign)
              : 0;
+}
+
+double
+sf_condition (const double *matrix, guint d)
+{
+  g_autofree double *inverse = g_new (double, (gsize) d *d);
+
+  return sf_invert (matrix, d, inverse) ? condition_of (matrix, inverse, d) : INFINITY;
 }
 
 double

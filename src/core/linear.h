@@ -17,6 +17,9 @@ void sf_apply_absolute (const double *matrix, const double *vector, guint d, dou
 /* Returns the sign of the determinant, or 0 if the matrix is singular to working precision. */
 int sf_invert (const double *matrix, guint d, double *inverse);
 
+/* Σ|A_ik|·|A⁻¹_ki|: a condition number that no scaling of rows or columns changes. */
+double sf_condition (const double *matrix, guint d);
+
 double sf_determinant (const double *matrix, guint d);
 
 /* The largest and the smallest singular value of a d × d matrix. */

@@ -37,6 +37,20 @@ sf_rates_predicted_slope (const SfRates *self, guint order)
   return (2 * order + 1) * sf_rates_tangential (self) - self->transversal;
 }
 
+/* With evaluation errors of size Δ: the healing time that theory calls best, and the error Δ^p
+ * there. */
+static inline double
+sf_rates_predicted_tskip (const SfRates *self, double size)
+{
+  return -log (size) / (self->forward + self->transversal);
+}
+
+static inline double
+sf_rates_predicted_error (const SfRates *self, double size)
+{
+  return pow (size, (self->transversal - self->backward) / (self->transversal + self->forward));
+}
+
 typedef struct {
   /* Fills in `jet` up to `order`. Its noise is rounding; the twin reveals other errors. */
   gboolean (*evaluate) (SfMap *self, double t, const double *x, guint order, SfJet *jet,
@@ -49,6 +63,10 @@ typedef struct {
   /* The rates that the trajectory from L(x) meets. */
   gboolean (*rates) (SfMap *self, const double *x, SfRates *rates, GCancellable *cancellable,
                      GError **error);
+
+  /* Optional: a map that needs no healing, since it projects on the slow manifold first. Its
+   * implicit flow is Φ_*. It is asked for after `rates`. */
+  SfMap *(*project) (SfMap *self);
 
   /* Optional: a hint that x will be evaluated at many times, up to this order. */
   void (*anchor) (SfMap *self, const double *x, guint order);

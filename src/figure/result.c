@@ -56,6 +56,7 @@ sf_result_snapshot (const SfResult *self)
   copy->progress = self->progress;
   copy->best_tskip = self->best_tskip;
   copy->sweep = self->sweep;
+  copy->is_draft = self->is_draft;
   for (guint i = 0; i < self->notes->len; i++)
     g_ptr_array_add (copy->notes, g_strdup (self->notes->pdata[i]));
   for (guint i = 0; i < self->readouts->len; i++) {

@@ -19,6 +19,7 @@ typedef struct {
   GError *error;    /* why nothing, or nothing right, could be computed */
   double progress;  /* from 0 to 1 */
   gboolean complete;
+  gboolean is_draft; /* not complete, but whole: a rougher result that stands in until it is */
   double best_tskip; /* NaN if unknown */
   SfSweep sweep;     /* the healing times that the study chose or was given */
 } SfResult;

@@ -1,4 +1,4 @@
-/* Whatever is a name followed by a bracket: functions, `if`, `sum` and `shift`. */
+/* Whatever is a name followed by a bracket: functions, and forms such as `if` and `sum`. */
 #include "base/names.h"
 #include "lang/compiler.h"
 #include "lang/functions.h"
@@ -122,10 +122,33 @@ read_shift (SfParser *self, const SfName *name, SfNode *node, GError **error)
                               node, error);
 }
 
+static gboolean read_arguments (SfParser *self, const SfName *name, guint arity, SfNode *arguments,
+                                GError **error);
+
+static gboolean
+read_component (SfParser *self, const SfName *name, SfNode *node, GError **error)
+{
+  SfNode arguments[MAX_ARGUMENTS] = { 0 };
+
+  return read_arguments (self, name, 2, arguments, error) &&
+         sf_parser_add_component (
+             self, name, g_str_equal (name->key, "gauss") ? SF_SHAPE_GAUSS : SF_SHAPE_UNIFORM,
+             arguments, node, error);
+}
+
+static gboolean
+read_expectation (SfParser *self, const SfName *name, SfNode *node, GError **error)
+{
+  return read_until (self, ')', node, error) && sf_parser_add_expectation (self, name, node, error);
+}
+
 static const struct {
   const char *name;
   gboolean (*read) (SfParser *self, const SfName *name, SfNode *node, GError **error);
-} forms[] = { { "if", read_if }, { "sum", read_series }, { "shift", read_shift } };
+} forms[] = {
+  { "if", read_if },           { "sum", read_series },        { "shift", read_shift },
+  { "gauss", read_component }, { "uniform", read_component }, { "expect", read_expectation }
+};
 
 static gboolean
 reject_unknown (SfParser *self, const SfName *name, GError **error)

@@ -1,5 +1,6 @@
 /* Shared by the files that turn statements into a model: symbols.c gives names their meaning,
- * expression.c reads operators, calls.c reads calls, and model.c puts the model together. */
+ * expression.c reads operators, calls.c reads calls, random.c deals with noise and
+ * distributions, and model.c puts the model together. */
 #pragma once
 
 #include "lang/model.h"
@@ -39,6 +40,7 @@ typedef enum {
   SF_FAMILY_AUX,
   SF_FAMILY_LIFTED,
   SF_FAMILY_RESTRICTIONS,
+  SF_FAMILY_WIENERS,
   SF_N_FAMILIES,
 } SfFamily;
 
@@ -48,6 +50,9 @@ typedef struct {
   SfGraph *graph;
   GPtrArray *families[SF_N_FAMILIES];
   GHashTable *names[SF_N_FAMILIES]; /* key → SfSymbol */
+  gboolean is_random;
+  GArray *components;  /* SfComponent */
+  GArray *observables; /* SfNode: the arguments of `expect` */
   GPtrArray *warnings;
   GCancellable *cancellable;
   int depth;
@@ -76,6 +81,27 @@ void sf_compiler_warn (SfCompiler *self, SfSpan span, const char *message);
 gboolean sf_compiler_read (SfCompiler *self, const SfStatement *statement, SfPlace place,
                            const SfNode *arguments, SfNode *node, GError **error);
 gboolean sf_parser_read_sum (SfParser *self, SfNode *node, GError **error);
+
+/* random.c */
+gboolean sf_compiler_split_noise (SfCompiler *self, SfModel *model, GError **error);
+gboolean sf_compiler_read_distributions (SfCompiler *self, SfModel *model, GError **error);
+gboolean sf_compiler_finish_expectations (SfCompiler *self, SfModel *model, GError **error);
+gboolean sf_parser_add_component (SfParser *self, const SfName *name, SfShape shape,
+                                  const SfNode *arguments, SfNode *node, GError **error);
+gboolean sf_parser_add_expectation (SfParser *self, const SfName *name, SfNode *node,
+                                    GError **error);
+
+static inline SfSymbol *
+sf_compiler_member (const SfCompiler *self, SfFamily family, guint index)
+{
+  return self->families[family]->pdata[index];
+}
+
+static inline gboolean
+sf_compiler_uses (const SfCompiler *self, SfNode node, SfInputKind kind)
+{
+  return (sf_graph_node (self->graph, node)->uses & SF_USES (kind)) != 0;
+}
 
 /* calls.c; the cursor is past the opening bracket */
 gboolean sf_parser_read_call (SfParser *self, const SfName *name, SfNode *node, GError **error);

@@ -124,7 +124,7 @@ static char *
 take_fingerprint (const SfSections *sections)
 {
   static const SfSectionId ids[] = { SF_SECTION_MODEL, SF_SECTION_LIFTING, SF_SECTION_RESTRICTION,
-                                     SF_SECTION_SET };
+                                     SF_SECTION_SET, SF_SECTION_SLIDERS };
   g_autoptr (GChecksum) checksum = g_checksum_new (G_CHECKSUM_SHA1);
 
   for (gsize i = 0; i < G_N_ELEMENTS (ids); i++) {

@@ -193,6 +193,54 @@ sf_formulas_differentiate (const SfFormulas *self, guint directions, guint order
   return jet;
 }
 
+void
+sf_graph_differentiate (SfGraph *graph, const SfNode *inputs, const SfNode *tangents, guint count,
+                        SfNode *roots, guint n_roots)
+{
+  g_autofree SfNode *all = g_new0 (SfNode, sf_graph_size (graph));
+
+  for (guint i = 0; i < count; i++)
+    all[inputs[i]] = tangents[i];
+  sweep (graph, all, roots, n_roots, roots);
+}
+
+static guint64
+mix (guint64 hash, guint64 value)
+{
+  hash = (hash ^ value) * 0x9e3779b97f4a7c15u;
+  hash = (hash ^ hash >> 29) * 0xbf58476d1ce4e5b9u;
+  return hash ^ hash >> 32;
+}
+
+guint64
+sf_formulas_hash (const SfFormulas *self)
+{
+  guint size = sf_graph_size (self->graph);
+  g_autofree guint64 *hashes = g_new0 (guint64, size);
+  guint64 total = self->n_outputs;
+
+  for (SfNode node = 0; node < size; node++) {
+    const SfNodeInfo *info = sf_graph_node (self->graph, node);
+    guint64 parts[3] = { 0 };
+
+    if (sf_node_is_uniform (info))
+      memcpy (parts, &info->value, sizeof (double));
+    else
+      for (int k = 0; k < 3; k++)
+        parts[k] = info->op == SF_OP_INPUT ? info->operand[k] : hashes[info->operand[k]];
+
+    /* The operands of a sum or product stand in the order in which they were first met. */
+    gboolean swap = (info->op == SF_OP_ADD || info->op == SF_OP_MUL) && parts[1] > parts[0];
+
+    hashes[node] = mix (
+        mix (mix (mix (1, sf_node_is_uniform (info) ? 0 : info->op), parts[swap]), parts[!swap]),
+        parts[2]);
+  }
+  for (guint i = 0; i < self->n_outputs; i++)
+    total = mix (total, hashes[self->outputs[i]]);
+  return total;
+}
+
 SfFormulas *
 sf_formulas_get_switches (const SfFormulas *self)
 {
@@ -205,7 +253,7 @@ sf_formulas_get_switches (const SfFormulas *self)
     SfNode side = node;
 
     /* A switch in time alone leaves the dependence on the state smooth. */
-    if (!needed[node] || !(info.uses & SF_USES (SF_INPUT_STATE)))
+    if (!needed[node] || !(info.uses & ~(SF_USES (SF_INPUT_PARAMETER) | SF_USES (SF_INPUT_TIME))))
       continue;
     if (info.op == SF_OP_ABS || info.op == SF_OP_MIN || info.op == SF_OP_MAX)
       side = BINARY (LESS, info.operand[0], info.operand[1]);

@@ -41,6 +41,14 @@ sf_block_of_pair (guint directions, guint a, guint b)
   return 1 + directions + high * (high + 1) / 2 + MIN (a, b);
 }
 
+/* Replaces each of the `roots` by its derivative with respect to all the `inputs` together, each of
+ * which changes by the node in `tangents`. */
+void sf_graph_differentiate (SfGraph *graph, const SfNode *inputs, const SfNode *tangents,
+                             guint count, SfNode *roots, guint n_roots);
+
+/* The same for functions that are written alike and have the same values of their parameters. */
+guint64 sf_formulas_hash (const SfFormulas *self);
+
 /* Piecewise constant functions of the inputs that change wherever `self` jumps or has a kink.
  * NULL if it is smooth. */
 SfFormulas *sf_formulas_get_switches (const SfFormulas *self);

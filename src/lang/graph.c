@@ -258,6 +258,32 @@ sf_graph_select (SfGraph *self, SfNode condition, SfNode then, SfNode otherwise)
   return condition == SF_ONE ? then : operation (self, SF_OP_SELECT, condition, then, otherwise);
 }
 
+void
+sf_graph_substitute (SfGraph *self, const SfNode *from, const SfNode *to, guint count,
+                     SfNode *roots, guint n_roots)
+{
+  guint size = self->size;
+  g_autofree guint8 *needed = sf_graph_mark (self, roots, n_roots);
+  g_autofree SfNode *images = g_new0 (SfNode, size);
+
+  for (SfNode node = 0; node < size; node++)
+    images[node] = node;
+  for (guint i = 0; i < count; i++)
+    images[from[i]] = to[i];
+  for (SfNode node = 0; node < size; node++) {
+    SfNodeInfo info = self->nodes[node];
+    guint arity = needed[node] ? sf_op_arity (info.op) : 0;
+    SfNode a = arity ? images[info.operand[0]] : 0, b = arity ? images[info.operand[1]] : 0;
+
+    if (arity > 0)
+      images[node] = arity == 1   ? sf_graph_unary (self, info.op, a)
+                     : arity == 2 ? sf_graph_binary (self, info.op, a, b)
+                                  : sf_graph_select (self, a, b, images[info.operand[2]]);
+  }
+  for (guint i = 0; i < n_roots; i++)
+    roots[i] = images[roots[i]];
+}
+
 guint8 *
 sf_graph_mark (const SfGraph *self, const SfNode *roots, guint n_roots)
 {

@@ -16,7 +16,11 @@ typedef enum {
   SF_INPUT_TIME,
   SF_INPUT_STATE,
   SF_INPUT_COORD,
-  SF_INPUT_TANGENT, /* made by differentiation */
+  SF_INPUT_NOISE,       /* a `wiener` */
+  SF_INPUT_SAMPLE,      /* a state variable that the lifting draws from a distribution */
+  SF_INPUT_COMPONENT,   /* gauss(…) or uniform(…), while a distribution is read */
+  SF_INPUT_EXPECTATION, /* expect(…) */
+  SF_INPUT_TANGENT,     /* made by differentiation */
 } SfInputKind;
 
 #define SF_USES(kind) (1u << (kind))
@@ -49,6 +53,10 @@ SfNode sf_graph_fresh_input (SfGraph *self);
 SfNode sf_graph_unary (SfGraph *self, SfOp op, SfNode a);
 SfNode sf_graph_binary (SfGraph *self, SfOp op, SfNode a, SfNode b);
 SfNode sf_graph_select (SfGraph *self, SfNode condition, SfNode then, SfNode otherwise);
+
+/* Replaces each of the inputs `from` by the node in `to`, within the `roots`, in place. */
+void sf_graph_substitute (SfGraph *self, const SfNode *from, const SfNode *to, guint count,
+                          SfNode *roots, guint n_roots);
 
 /* One byte per node: whether any of `roots` needs it. */
 guint8 *sf_graph_mark (const SfGraph *self, const SfNode *roots, guint n_roots);

@@ -12,16 +12,12 @@ compiler_clear (SfCompiler *self)
   }
   sf_statements_clear (&self->statements);
   g_clear_pointer (&self->overrides, g_array_unref);
+  g_array_unref (self->components);
+  g_array_unref (self->observables);
   sf_graph_unref (self->graph);
 }
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfCompiler, compiler_clear)
-
-static SfSymbol *
-member (const SfCompiler *compiler, SfFamily family, guint index)
-{
-  return compiler->families[family]->pdata[index];
-}
 
 static void
 name_quantities (SfQuantities *self, const SfCompiler *compiler, SfFamily family)
@@ -30,7 +26,7 @@ name_quantities (SfQuantities *self, const SfCompiler *compiler, SfFamily family
 
   *self = (SfQuantities){ n, g_new0 (char *, n + 1), g_new0 (double, n + 1) };
   for (guint i = 0; i < n; i++)
-    self->names[i] = g_strdup (member (compiler, family, i)->statement->name.text);
+    self->names[i] = g_strdup (sf_compiler_member (compiler, family, i)->statement->name.text);
 }
 
 static SfFormulas *
@@ -47,7 +43,7 @@ static gboolean
 resolve_family (SfCompiler *compiler, SfFamily family, SfPlace place, SfNode *nodes, GError **error)
 {
   for (guint i = 0; i < compiler->families[family]->len; i++) {
-    SfSymbol *symbol = member (compiler, family, i);
+    SfSymbol *symbol = sf_compiler_member (compiler, family, i);
     SfNode node;
 
     if (!sf_compiler_resolve (compiler, symbol, place, symbol->statement->name.span,
@@ -62,7 +58,7 @@ static gboolean
 check_functions (SfCompiler *compiler, GError **error)
 {
   for (guint i = 0; i < compiler->families[SF_FAMILY_FUNCTIONS]->len; i++) {
-    const SfSymbol *function = member (compiler, SF_FAMILY_FUNCTIONS, i);
+    const SfSymbol *function = sf_compiler_member (compiler, SF_FAMILY_FUNCTIONS, i);
     const SfStatement *statement = function->statement;
     g_autofree SfNode *zeros = g_new0 (SfNode, statement->n_arguments);
     SfNode node;
@@ -86,9 +82,9 @@ build_dynamics (SfModel *self, SfCompiler *compiler, const SfSection *section, G
     return sf_fail_at (error, (SfSpan){ MAX (section->line, 1), 1, 0 },
                        _ ("The model has no differential equation. Add one, such as x' = -x."));
   if (n > SF_MAX_STATES)
-    return sf_fail_at (error,
-                       member (compiler, SF_FAMILY_STATES, SF_MAX_STATES)->statement->name.span,
-                       _ ("A model can have %d state variables at most."), SF_MAX_STATES);
+    return sf_fail_at (
+        error, sf_compiler_member (compiler, SF_FAMILY_STATES, SF_MAX_STATES)->statement->name.span,
+        _ ("A model can have %d state variables at most."), SF_MAX_STATES);
   if (!resolve_family (compiler, SF_FAMILY_NUMBERS, SF_AT_STATE, NULL, error) ||
       !resolve_family (compiler, SF_FAMILY_PARAMETERS, SF_AT_STATE, NULL, error) ||
       !resolve_family (compiler, SF_FAMILY_FIXED, SF_AT_STATE, NULL, error))
@@ -96,12 +92,12 @@ build_dynamics (SfModel *self, SfCompiler *compiler, const SfSection *section, G
   for (guint i = 0; i < self->parameters.n; i++)
     self->parameters.values[i] =
         sf_graph_node (compiler->graph,
-                       member (compiler, SF_FAMILY_PARAMETERS, i)->node[SF_AT_STATE])
+                       sf_compiler_member (compiler, SF_FAMILY_PARAMETERS, i)->node[SF_AT_STATE])
             ->value;
 
   self->field = formulas_of (compiler, SF_INPUT_STATE, n, n);
   for (guint i = 0; i < n; i++) {
-    const SfSymbol *state = member (compiler, SF_FAMILY_STATES, i);
+    const SfSymbol *state = sf_compiler_member (compiler, SF_FAMILY_STATES, i);
 
     if (!sf_compiler_read (compiler, state->statement, SF_AT_STATE, NULL, &self->field->outputs[i],
                            error) ||
@@ -110,14 +106,15 @@ build_dynamics (SfModel *self, SfCompiler *compiler, const SfSection *section, G
       return FALSE;
   }
   self->auxiliary = formulas_of (compiler, SF_INPUT_STATE, n, self->aux.n);
-  return resolve_family (compiler, SF_FAMILY_AUX, SF_AT_STATE, self->auxiliary->outputs, error);
+  return resolve_family (compiler, SF_FAMILY_AUX, SF_AT_STATE, self->auxiliary->outputs, error) &&
+         sf_compiler_split_noise (compiler, self, error);
 }
 
 static gboolean
 check_timeless (SfCompiler *compiler, SfFamily family, SfPlace place, GError **error)
 {
   for (guint i = 0; i < compiler->families[family]->len; i++) {
-    const SfSymbol *symbol = member (compiler, family, i);
+    const SfSymbol *symbol = sf_compiler_member (compiler, family, i);
 
     if (sf_graph_node (compiler->graph, symbol->node[place])->uses & SF_USES (SF_INPUT_TIME))
       return sf_fail_at (error, symbol->statement->name.span,
@@ -134,7 +131,7 @@ reject_unlifted (SfCompiler *compiler, const SfSymbol *state, SfSpan fallback, G
   const char *name = state->statement->name.text;
 
   for (guint i = 0; i < compiler->families[SF_FAMILY_LIFTED]->len; i++) {
-    const SfName *helper = &member (compiler, SF_FAMILY_LIFTED, i)->statement->name;
+    const SfName *helper = &sf_compiler_member (compiler, SF_FAMILY_LIFTED, i)->statement->name;
     SfSuggestion suggestion = { .word = helper->text };
 
     sf_suggestion_offer (&suggestion, name);
@@ -153,7 +150,7 @@ last_span (const SfCompiler *compiler, SfFamily family, const SfSection *section
 {
   guint n = compiler->families[family]->len;
 
-  return n > 0            ? member (compiler, family, n - 1)->statement->name.span
+  return n > 0            ? sf_compiler_member (compiler, family, n - 1)->statement->name.span
          : section->start ? (SfSpan){ section->line, 1, 0 }
                           : fallback;
 }
@@ -174,17 +171,21 @@ build_operators (SfModel *self, SfCompiler *compiler, const SfSections *sections
     return sf_fail_at (
         error, lifting,
         _ ("The lifting has no coordinates. Declare them with their values, as in: coord z=0.5"));
-  if (d > MIN (n, SF_MAX_COORDS))
-    return sf_fail_at (error, member (compiler, SF_FAMILY_COORDS, d - 1)->statement->name.span,
-                       _ ("There are %u coordinates, but this model can have %u at most."), d,
-                       MIN (n, SF_MAX_COORDS));
+  guint most = self->is_random ? SF_MAX_COORDS : MIN (n, SF_MAX_COORDS);
+
+  if (d > most)
+    return sf_fail_at (
+        error, sf_compiler_member (compiler, SF_FAMILY_COORDS, d - 1)->statement->name.span,
+        _ ("There are %u coordinates, but this model can have %u at most."), d, most);
   for (guint i = 0; i < d; i++)
-    if (!sf_compiler_read_value (compiler, member (compiler, SF_FAMILY_COORDS, i)->statement,
+    if (!sf_compiler_read_value (compiler,
+                                 sf_compiler_member (compiler, SF_FAMILY_COORDS, i)->statement,
                                  &self->coords.values[i], error))
       return FALSE;
   for (guint i = 0; i < n; i++)
-    if (!member (compiler, SF_FAMILY_STATES, i)->lifted)
-      return reject_unlifted (compiler, member (compiler, SF_FAMILY_STATES, i), lifting, error);
+    if (!sf_compiler_member (compiler, SF_FAMILY_STATES, i)->lifted)
+      return reject_unlifted (compiler, sf_compiler_member (compiler, SF_FAMILY_STATES, i), lifting,
+                              error);
 
   self->lifting = formulas_of (compiler, SF_INPUT_COORD, d, n);
   self->restriction = formulas_of (compiler, SF_INPUT_STATE, n, self->restrictions.n);
@@ -193,7 +194,9 @@ build_operators (SfModel *self, SfCompiler *compiler, const SfSections *sections
       !resolve_family (compiler, SF_FAMILY_RESTRICTIONS, SF_AT_STATE, self->restriction->outputs,
                        error) ||
       !check_timeless (compiler, SF_FAMILY_LIFTED, SF_AT_LIFTING, error) ||
-      !check_timeless (compiler, SF_FAMILY_RESTRICTIONS, SF_AT_STATE, error))
+      !check_timeless (compiler, SF_FAMILY_RESTRICTIONS, SF_AT_STATE, error) ||
+      !sf_compiler_read_distributions (compiler, self, error) ||
+      !sf_compiler_finish_expectations (compiler, self, error))
     return FALSE;
   return self->restrictions.n == d ||
          sf_fail_at (error, restriction,
@@ -225,6 +228,8 @@ sf_model_compile (const SfSections *sections, GPtrArray *warnings, GCancellable 
                   GError **error)
 {
   g_auto (SfCompiler) compiler = { .graph = sf_graph_new (),
+                                   .components = g_array_new (FALSE, FALSE, sizeof (SfComponent)),
+                                   .observables = g_array_new (FALSE, FALSE, sizeof (SfNode)),
                                    .warnings = warnings,
                                    .cancellable = cancellable };
   g_autoptr (SfModel) self = g_new0 (SfModel, 1);
@@ -244,6 +249,9 @@ sf_model_compile (const SfSections *sections, GPtrArray *warnings, GCancellable 
   name_quantities (&self->coords, &compiler, SF_FAMILY_COORDS);
   name_quantities (&self->restrictions, &compiler, SF_FAMILY_RESTRICTIONS);
   name_quantities (&self->aux, &compiler, SF_FAMILY_AUX);
+  name_quantities (&self->wieners, &compiler, SF_FAMILY_WIENERS);
+  self->is_random = compiler.is_random;
+  self->components = g_array_new (FALSE, FALSE, sizeof (SfComponent));
   if (!build_dynamics (self, &compiler, &sections->of[SF_SECTION_MODEL], error) ||
       !build_operators (self, &compiler, sections, error) || !check_functions (&compiler, error) ||
       !check_overrides (self, compiler.overrides, error))
@@ -254,8 +262,8 @@ sf_model_compile (const SfSections *sections, GPtrArray *warnings, GCancellable 
 void
 sf_model_free (SfModel *self)
 {
-  SfQuantities *lists[] = { &self->states, &self->parameters, &self->coords, &self->restrictions,
-                            &self->aux };
+  SfQuantities *lists[] = { &self->states,       &self->parameters, &self->coords,
+                            &self->restrictions, &self->aux,        &self->wieners };
 
   for (gsize i = 0; i < G_N_ELEMENTS (lists); i++) {
     g_strfreev (lists[i]->names);
@@ -265,6 +273,9 @@ sf_model_free (SfModel *self)
   g_clear_pointer (&self->auxiliary, sf_formulas_free);
   g_clear_pointer (&self->lifting, sf_formulas_free);
   g_clear_pointer (&self->restriction, sf_formulas_free);
+  g_clear_pointer (&self->forced, sf_formulas_free);
+  g_clear_pointer (&self->observables, sf_formulas_free);
+  g_clear_pointer (&self->components, g_array_unref);
   g_free (self);
 }
 

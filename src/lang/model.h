@@ -13,6 +13,23 @@ typedef struct {
   double *values;
 } SfQuantities;
 
+typedef enum {
+  SF_SHAPE_GAUSS,   /* a is the mean and b the variance */
+  SF_SHAPE_UNIFORM, /* from a to b */
+  SF_SHAPE_FORMULA, /* a is the density, in terms of the sample */
+  SF_SHAPE_POINT,   /* all at a: what a lifting without `~` amounts to */
+} SfShape;
+
+/* One term of the distribution of a state variable. The nodes belong to the lifting's graph, and
+ * may use the samples of components before it. */
+typedef struct {
+  guint state;
+  SfShape shape;
+  SfNode weight;
+  SfNode a;
+  SfNode b;
+} SfComponent;
+
 typedef struct {
   SfQuantities states; /* the values are the initial ones */
   SfQuantities parameters;
@@ -23,6 +40,14 @@ typedef struct {
   SfFormulas *auxiliary;   /* state → aux quantities */
   SfFormulas *lifting;     /* coordinates → state; NULL if the document has none */
   SfFormulas *restriction; /* state → restrictions; likewise */
+
+  /* With noise or a random lifting, `field` is the drift, the lifting may use samples, and the
+   * inputs of the restriction are the expectations of the observables. */
+  gboolean is_random;
+  SfQuantities wieners;
+  SfFormulas *forced; /* state and noise → the time derivative; `auxiliary` takes the same inputs */
+  SfFormulas *observables; /* state → the arguments of `expect` */
+  GArray *components;      /* SfComponent, in the order of the lifting's lines */
 } SfModel;
 
 /* Adds a GError to `warnings` for each place that is valid but likely to mislead. */

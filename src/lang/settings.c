@@ -116,6 +116,45 @@ parse_range (const SfSettingKey *key, const char *text, gpointer field, GError *
   return TRUE;
 }
 
+/* A number, `inf`, or a multiple of pi, which a periodic model needs to the last digit. */
+static gboolean
+parse_bound (const char *text, double *value, GError **error)
+{
+  g_autofree char *word = g_ascii_strdown (text, -1);
+  double sign = *g_strstrip (word) == '-' ? -1 : 1;
+  const char *rest = word + (sign < 0);
+
+  *value = sign * (g_str_equal (rest, "inf") ? INFINITY : G_PI);
+  if (g_str_equal (rest, "inf") || g_str_equal (rest, "pi"))
+    return TRUE;
+
+  gboolean turns = g_str_has_suffix (word, "*pi");
+
+  if (turns)
+    word[strlen (word) - 3] = '\0';
+  if (!sf_number_parse (word, value, error))
+    return FALSE;
+  *value *= turns ? G_PI : 1;
+  return TRUE;
+}
+
+static gboolean
+parse_bounds (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+{
+  g_auto (GStrv) parts =
+      g_strsplit (g_ascii_strcasecmp (text, "auto") == 0 ? "-inf:inf" : text, ":", -1);
+  SfRange bounds = { 0 };
+
+  if (g_strv_length (parts) != 2)
+    return sf_fail (error, SF_ERROR_INPUT, _ ("“%s” should have the form %s."), text, "A:B");
+  if (!parse_bound (parts[0], &bounds.low, error) || !parse_bound (parts[1], &bounds.high, error))
+    return FALSE;
+  if (!sf_range_is_set (bounds))
+    return sf_fail (error, SF_ERROR_INPUT, _ ("The range %s is empty."), text);
+  *(SfRange *) field = bounds;
+  return TRUE;
+}
+
 static gboolean
 parse_sweep (const SfSettingKey *key, const char *text, gpointer field, GError **error)
 {
@@ -149,7 +188,7 @@ const SfSettingKey sf_setting_keys[] = {
   { "tskip", "T|exact", N_ ("the healing time"), FIELD (tskip), parse_tskip, 0, LARGE,
     .has_slider = TRUE },
   { "delta", "T", N_ ("the length δ of the macroscopic step"), FIELD (delta), parse_number, -LARGE,
-    LARGE, TRUE, "<i>δ</i>" },
+    LARGE, TRUE, .symbol = "<i>δ</i>" },
   { "sweep", "FIRST:LAST:STEP", N_ ("the healing times of a sweep"), FIELD (sweep),
     .parse = parse_sweep },
   { "time", "T", N_ ("where a trajectory or the map ends"), FIELD (time), parse_number, 0,
@@ -157,8 +196,24 @@ const SfSettingKey sf_setting_keys[] = {
   { "rows", "N", N_ ("how many equal steps a table takes"), FIELD (rows), parse_whole, 1,
     .most = 1e6 },
   { "method", "implicit", N_ ("the equation-free method"), FIELD (method), .parse = parse_choice },
-  { "stepper", "auto|ode", N_ ("how the microscopic model is run"), FIELD (stepper),
+  { "stepper", "auto|ode|fokker-planck", N_ ("how the microscopic model is run"), FIELD (stepper),
     .parse = parse_choice },
+  { "bounds", "A:B", N_ ("the interval on which a density lives"), FIELD (bounds),
+    .parse = parse_bounds },
+  { "boundary", "reflecting|periodic", N_ ("what happens at those bounds"), FIELD (periodic),
+    .parse = parse_choice },
+  { "perturbation",
+    "Δ",
+    N_ ("the size of an error added to each evaluation"),
+    FIELD (perturbation),
+    parse_number,
+    0,
+    1e6,
+    TRUE,
+    "Δ",
+    { 1e-14, 0.1 } },
+  { "seed", "N", N_ ("chooses the random numbers"), FIELD (seed), parse_whole, 0,
+    .most = 9007199254740992.0 },
   { "derivatives", "0|1|2", N_ ("adds columns for the derivatives of Φ"), FIELD (derivatives),
     parse_whole, 0, .most = 2 },
   { "uncertainty", "no|yes", N_ ("adds columns for the numerical uncertainty"), FIELD (uncertainty),
@@ -183,6 +238,8 @@ sf_settings_default (void)
                        .delta = 1,
                        .time = 20,
                        .rows = 200,
+                       .bounds = { -INFINITY, INFINITY },
+                       .seed = 1,
                        .xaxis = "",
                        .yaxis = "",
                        .hide = "",
@@ -215,7 +272,7 @@ sf_settings_describe (const SfSettings *self)
       g_string_append_printf (text, "\n%s", *(const char *const *) field);
     else if (key->parse == parse_choice)
       g_string_append_printf (text, "\n%d", *(const int *) field);
-    else if (key->parse == parse_range)
+    else if (key->parse == parse_range || key->parse == parse_bounds)
       g_string_append_printf (text, "\n%a %a", ((const SfRange *) field)->low,
                               ((const SfRange *) field)->high);
     else if (key->parse == parse_sweep)

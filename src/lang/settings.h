@@ -39,6 +39,7 @@ typedef enum {
 typedef enum {
   SF_STEPPER_AUTO,
   SF_STEPPER_ODE,
+  SF_STEPPER_DENSITY,
 } SfStepperKind;
 
 /* Copied by assignment. Its strings are interned. */
@@ -47,8 +48,12 @@ typedef struct {
   double delta;
   SfSweep sweep;
   double time;
-  int method;  /* SfMethod */
-  int stepper; /* SfStepperKind */
+  int method;     /* SfMethod */
+  int stepper;    /* SfStepperKind */
+  SfRange bounds; /* either may be infinite */
+  gboolean periodic;
+  double perturbation;
+  double seed;
   double rows;
   double derivatives;
   gboolean uncertainty;
@@ -60,6 +65,7 @@ typedef struct {
   const char *hide;
   const char *starts;
   gboolean over_sweep; /* no key: the command line asked for a sweep rather than one healing time */
+  gboolean is_draft;   /* no key: a quick and rough result will do */
 } SfSettings;
 
 typedef struct SfSettingKey SfSettingKey;
@@ -74,6 +80,7 @@ struct SfSettingKey {
   double most;
   gboolean has_slider;
   const char *symbol; /* markup, if that slider stands among those of the parameters */
+  SfRange decades;    /* of that slider, if it is logarithmic */
 };
 
 /* Ends with an entry that has no name. */

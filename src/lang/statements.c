@@ -19,8 +19,8 @@ static const Keyword keywords[] = {
   { "params", 6, SF_STATEMENT_PARAMETER }, { "number", 1, SF_STATEMENT_NUMBER },
   { "init", 1, SF_STATEMENT_INIT },        { "initial", 5, SF_STATEMENT_INIT },
   { "coord", 5, SF_STATEMENT_COORD },      { "coordinates", 6, SF_STATEMENT_COORD },
-  { "coords", 6, SF_STATEMENT_COORD },     { "aux", 1, SF_STATEMENT_AUX },
-  { "auxiliary", 4, SF_STATEMENT_AUX },
+  { "coords", 6, SF_STATEMENT_COORD },     { "wiener", 1, SF_STATEMENT_WIENER },
+  { "aux", 1, SF_STATEMENT_AUX },          { "auxiliary", 4, SF_STATEMENT_AUX },
 };
 
 static const SfToken *
@@ -103,7 +103,9 @@ read_list (Reader *self, SfStatementKind kind, GError **error)
 static gboolean
 read_formula (Reader *self, SfStatement statement, GError **error)
 {
-  if (!sf_cursor_expect (&self->cursor, '=', error))
+  if (statement.kind == SF_STATEMENT_ASSIGNMENT && sf_cursor_accept (&self->cursor, '~'))
+    statement.kind = SF_STATEMENT_DISTRIBUTION;
+  else if (!sf_cursor_expect (&self->cursor, '=', error))
     return FALSE;
   statement.formula = self->cursor.token;
   statement.end = line_end (statement.formula);

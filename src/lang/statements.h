@@ -7,15 +7,17 @@
 #define SF_MAX_STATEMENTS 200000
 
 typedef enum {
-  SF_STATEMENT_PARAMETER,  /* par a=1 */
-  SF_STATEMENT_NUMBER,     /* number n=9 */
-  SF_STATEMENT_INIT,       /* init x=1, or x(0)=1 */
-  SF_STATEMENT_COORD,      /* coord z=1 */
-  SF_STATEMENT_DERIVED,    /* !b=2*a */
-  SF_STATEMENT_ASSIGNMENT, /* y=… */
-  SF_STATEMENT_FUNCTION,   /* f(u,v)=… */
-  SF_STATEMENT_AUX,        /* aux e=… */
-  SF_STATEMENT_DERIVATIVE, /* x'=…, or dx/dt=… */
+  SF_STATEMENT_PARAMETER,    /* par a=1 */
+  SF_STATEMENT_NUMBER,       /* number n=9 */
+  SF_STATEMENT_INIT,         /* init x=1, or x(0)=1 */
+  SF_STATEMENT_COORD,        /* coord z=1 */
+  SF_STATEMENT_DERIVED,      /* !b=2*a */
+  SF_STATEMENT_ASSIGNMENT,   /* y=… */
+  SF_STATEMENT_FUNCTION,     /* f(u,v)=… */
+  SF_STATEMENT_AUX,          /* aux e=… */
+  SF_STATEMENT_DERIVATIVE,   /* x'=…, or dx/dt=… */
+  SF_STATEMENT_WIENER,       /* wiener w */
+  SF_STATEMENT_DISTRIBUTION, /* x ~ … */
 } SfStatementKind;
 
 typedef struct {

@@ -5,7 +5,7 @@
 #define BIT(family) (1u << SF_FAMILY_##family)
 
 /* The families whose names every formula sees. */
-#define GLOBAL (BIT (STATES) | BIT (PARAMETERS) | BIT (NUMBERS) | BIT (FIXED))
+#define GLOBAL (BIT (STATES) | BIT (PARAMETERS) | BIT (NUMBERS) | BIT (FIXED) | BIT (WIENERS))
 
 static SfSymbol *
 lookup (const SfCompiler *self, guint families, const char *key)
@@ -36,11 +36,12 @@ static gboolean
 check_section (const SfStatement *statement, GError **error)
 {
   SfStatementKind kind = statement->kind;
-  SfSectionId home =
-      kind == SF_STATEMENT_COORD ? SF_SECTION_LIFTING
-      : kind == SF_STATEMENT_DERIVATIVE || kind == SF_STATEMENT_INIT || kind == SF_STATEMENT_AUX
-          ? SF_SECTION_MODEL
-          : statement->section;
+  SfSectionId home = kind == SF_STATEMENT_COORD || kind == SF_STATEMENT_DISTRIBUTION
+                         ? SF_SECTION_LIFTING
+                     : kind == SF_STATEMENT_DERIVATIVE || kind == SF_STATEMENT_INIT ||
+                             kind == SF_STATEMENT_AUX || kind == SF_STATEMENT_WIENER
+                         ? SF_SECTION_MODEL
+                         : statement->section;
 
   return home == statement->section ||
          sf_fail_at (error, statement->name.span, _ ("This line belongs in the section [%s]."),
@@ -57,6 +58,8 @@ classify (const SfStatement *statement, guint *rivals)
     return SF_FAMILY_STATES;
   case SF_STATEMENT_NUMBER:
     return SF_FAMILY_NUMBERS;
+  case SF_STATEMENT_WIENER:
+    return SF_FAMILY_WIENERS;
   case SF_STATEMENT_PARAMETER:
     *rivals |= BIT (COORDS);
     return SF_FAMILY_PARAMETERS;
@@ -107,7 +110,13 @@ declare (SfCompiler *self, const SfStatement *statement, GError **error)
   g_hash_table_insert (self->names[family], (gpointer) name->key, symbol);
   if (state)
     state->lifted = symbol;
-  return TRUE;
+  self->is_random |=
+      statement->kind == SF_STATEMENT_WIENER || statement->kind == SF_STATEMENT_DISTRIBUTION;
+  if (state || statement->kind != SF_STATEMENT_DISTRIBUTION)
+    return TRUE;
+  sf_fail_at (error, name->span, _ ("“%s” is not a state variable."), name->text);
+  suggest (self, BIT (STATES), name, error);
+  return FALSE;
 }
 
 gboolean
@@ -223,6 +232,16 @@ define (SfCompiler *self, SfSymbol *symbol, SfPlace place, SfSpan use, SfNode *n
   case SF_STATEMENT_COORD:
     *node = sf_graph_input (self->graph, SF_INPUT_COORD, symbol->index);
     return TRUE;
+  case SF_STATEMENT_DISTRIBUTION:
+    *node = sf_graph_input (self->graph, SF_INPUT_SAMPLE,
+                            lookup (self, BIT (STATES), statement->name.key)->index);
+    return TRUE;
+  case SF_STATEMENT_WIENER:
+    *node = sf_graph_input (self->graph, SF_INPUT_NOISE, symbol->index);
+    return place == SF_AT_STATE || sf_fail_at (error, use,
+                                               _ ("The lifting cannot use the noise “%s”. Give a "
+                                                  "distribution instead, as in: x ~ gauss(0, 1)"),
+                                               statement->name.text);
   case SF_STATEMENT_DERIVATIVE:
     *node = sf_graph_input (self->graph, SF_INPUT_STATE, symbol->index);
     if (place == SF_AT_STATE)

@@ -5,6 +5,16 @@
 #include "core/map.h"
 #include "lang/document.h"
 
-/* The document must outlive the map. */
+/* That of the settings; for `auto`, the one that the model calls for. */
+SfStepperKind sf_stepper_kind (const SfModel *model, const SfSettings *settings);
+
+/* The document must have a lifting, and must outlive the map. */
 SfMap *sf_stepper_new (const SfDocument *document, const SfSettings *settings, SfCache *cache,
                        GCancellable *cancellable, GError **error);
+
+/* The settings that P depends on, as text for the key of a cache. */
+char *sf_stepper_describe (const SfSettings *settings);
+
+/* Whether making the map would take long enough that a draft should be shown first. */
+gboolean sf_stepper_needs_draft (const SfDocument *document, const SfSettings *settings,
+                                 SfCache *cache);

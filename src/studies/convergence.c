@@ -111,6 +111,23 @@ add_errors (SfFigure *figure, const SfRun *run, const SfCurve *curve)
   }
 }
 
+/* What the theory says of a perturbation: how it grows, and where the error should be least. */
+static void
+add_perturbation (SfFigure *figure, const SfRun *run, const SfCurve *curve)
+{
+  const SfRates *rates = &curve->exact->rates;
+  double size = run->settings->perturbation;
+  SfSeries *line = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (RED, 1.2, LONG, NONE),
+                                  "perturbation", _ ("Δ, magnified by healing"));
+  SfPoint least = { sf_rates_predicted_tskip (rates, size),
+                    sf_rates_predicted_error (rates, size) };
+
+  for (guint k = 0; k < curve->count; k++)
+    sf_series_add (line, curve->tskips[k], curve->disturbances[k]);
+  sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (RED, 0, SOLID, DIAMOND), "predicted_best",
+                      _ ("predicted best, Δ<sup><i>p</i></sup>"), least);
+}
+
 static SfFigure *
 plot (const SfRun *run, const SfCurve *curve)
 {
@@ -126,11 +143,13 @@ plot (const SfRun *run, const SfCurve *curve)
   figure->y.logarithmic = TRUE;
   if (exact->phi) {
     add_errors (figure, run, curve);
+    if (run->settings->perturbation > 0 && sf_exact_has_gap (exact))
+      add_perturbation (figure, run, curve);
     if (sf_figure_offer_layer (figure, run->settings, "best", _ ("Best healing time"))) {
-      g_autofree char *text = g_strdup_printf (_ ("best %g"), exact->best_tskip);
+      g_autofree char *text = g_strdup_printf (_ ("best %g"), run->result->best_tskip);
 
       sf_figure_add_mark (figure, SF_SERIES_RULE, SF_STYLE (GREEN, 1.4, DASH_DOT, NONE), "best",
-                          text, (SfPoint){ exact->best_tskip, NAN });
+                          text, (SfPoint){ run->result->best_tskip, NAN });
     }
   } else {
     SfSeries *series = sf_figure_add (figure, SF_SERIES_LINE, sf_style_of_order (0), "change",
@@ -205,6 +224,6 @@ const SfStudy sf_convergence_study = {
   .summary = N_ ("the errors of Φ and its two derivatives over a sweep"),
   .view = N_ ("Healing"),
   .ignores_tskip = TRUE,
-  .suits = sf_suits_lifted,
+  .needs = SF_NEEDS_LIFTING,
   .run = run_convergence,
 };

@@ -136,6 +136,6 @@ const SfStudy sf_flow_study = {
   .summary = N_ ("Φ at one healing time, over a sweep, or exactly"),
   .view = N_ ("Runs"),
   .ignores_tskip = TRUE,
-  .suits = sf_suits_lifted,
+  .needs = SF_NEEDS_LIFTING,
   .run = run_flow,
 };

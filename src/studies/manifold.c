@@ -86,6 +86,6 @@ const SfStudy sf_manifold_study = {
   .summary = N_ ("points of the slow manifold over a range of the first restriction"),
   .view = N_ ("Runs"),
   .ignores_tskip = TRUE,
-  .suits = sf_suits_lifted,
+  .needs = SF_NEEDS_LIFTING | SF_NEEDS_ODE,
   .run = run_manifold,
 };

@@ -53,6 +53,6 @@ const SfStudy sf_map_study = {
   .summary = N_ ("the map P(t; x) against time"),
   .view = N_ ("Runs"),
   .ignores_tskip = TRUE,
-  .suits = sf_suits_lifted,
+  .needs = SF_NEEDS_LIFTING,
   .run = run_map,
 };

@@ -97,9 +97,7 @@ sf_plane_init (SfPlane *self, SfRun *run, GError **error)
   int across = 0, up = 0;
 
   *self = (SfPlane){ .run = run, .base = g_new (double, n) };
-  if (n < 2)
-    return sf_fail (error, SF_ERROR_INPUT,
-                    _ ("A phase portrait needs two state variables, and this model has one."));
+
   if (!choose_axis (states, settings->xaxis,
                     !*settings->xaxis && sf_quantities_find (states, settings->yaxis) == 0 ? 0 : -2,
                     &across, error) ||

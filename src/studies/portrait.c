@@ -117,15 +117,14 @@ add_step (const SfPlane *plane, SfFigure *figure, GError **error)
 {
   SfRun *run = plane->run;
   const SfModel *model = run->model;
-  SfMap *map = sf_run_get_map (run, error);
+  g_autoptr (SfFlow) flow = sf_run_new_flow (run, model->coords.values, 0, error);
   double tskip;
 
-  if (!map || !sf_run_get_tskip (run, &tskip, error))
+  if (!flow || !sf_run_get_tskip (run, &tskip, error))
     return FALSE;
 
   g_autoptr (SfProgram) lifting = sf_program_new (model->lifting);
-  g_autoptr (SfFlow) flow = sf_flow_new (map, model->coords.values, run->settings->delta, 0);
-  g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (model->coords.n);
   g_autofree double *u = g_new (double, model->states.n);
   g_autoptr (GError) failure = NULL;
   gboolean shows_runs =
@@ -213,17 +212,11 @@ run_portrait (SfRun *run, GError **error)
   return TRUE;
 }
 
-static gboolean
-suits_portrait (const SfDocument *document)
-{
-  return document->model->states.n >= 2;
-}
-
 const SfStudy sf_portrait_study = {
   .name = "portrait",
   .title = N_ ("Phase portrait"),
   .summary = N_ ("the phase portrait with the slow manifold, its fibres and both runs"),
   .view = N_ ("Healing"),
-  .suits = suits_portrait,
+  .needs = SF_NEEDS_ODE | SF_NEEDS_TWO_STATES,
   .run = run_portrait,
 };

@@ -62,15 +62,14 @@ add_rate (SfRun *run, const char *label, double value, double spread, const char
 static gboolean
 run_readout (SfRun *run, GError **error)
 {
-  SfMap *map = sf_run_get_map (run, error);
+  g_autoptr (SfFlow) flow = sf_run_new_flow (run, run->model->coords.values, 0, error);
   double tskip;
   SfSweep sweep;
 
-  if (!map || !sf_run_get_tskip (run, &tskip, error))
+  if (!flow || !sf_run_get_tskip (run, &tskip, error))
     return FALSE;
 
-  g_autoptr (SfFlow) flow = sf_flow_new (map, run->model->coords.values, run->settings->delta, 0);
-  g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (run->map->d);
   g_autoptr (GError) failure = NULL;
 
   if (sf_flow_solve (flow, tskip, point, run->cancellable, &failure))
@@ -104,5 +103,5 @@ run_readout (SfRun *run, GError **error)
 }
 
 const SfStudy sf_readout_study = { .name = "readout",
-                                   .suits = sf_suits_lifted,
+                                   .needs = SF_NEEDS_LIFTING,
                                    .run = run_readout };

@@ -9,40 +9,85 @@
 
 #define AUTOMATIC_SWEEP_STEPS 70
 
-SfResult *
-sf_study_run (const SfStudy *study, const SfRequest *request)
+gboolean
+sf_study_suits (const SfStudy *study, const SfDocument *document, GError **error)
+{
+  const SfModel *model = document->model;
+  const struct {
+    SfNeeds need;
+    gboolean met;
+    const char *message;
+  } checks[] = {
+    { SF_NEEDS_LIFTING, model->coords.n > 0,
+      N_ ("This needs a lifting and a restriction, and the document has none. Add the sections "
+          "[lifting] and [restriction].") },
+    { SF_NEEDS_ODE, !model->is_random,
+      N_ ("This study is for models without noise or a random lifting.") },
+    { SF_NEEDS_DENSITY, sf_stepper_kind (model, &document->settings) == SF_STEPPER_DENSITY,
+      N_ ("This study needs densities: a model with one state variable and a “wiener”, and the "
+          "stepper fokker-planck.") },
+    { SF_NEEDS_TWO_STATES, model->states.n >= 2,
+      N_ ("A phase portrait needs two state variables, and this model has one.") },
+    { SF_NEEDS_ONE_COORD, model->coords.n == 1,
+      N_ ("This study needs a lifting with one coordinate.") },
+    { SF_NEEDS_TWO_COORDS, model->coords.n >= 2,
+      N_ ("This study needs a lifting with two coordinates or more.") },
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (checks); i++)
+    if (study->needs & checks[i].need && !checks[i].met)
+      return sf_fail (error, SF_ERROR_INPUT, "%s", _ (checks[i].message));
+  return TRUE;
+}
+
+static SfResult *
+run_once (const SfStudy *study, const SfRequest *request)
 {
   g_autoptr (SfTable) table = sf_table_new ();
   SfResult *result = sf_result_new (table);
-  SfRun run = { request,
-                request->document->model,
-                &request->settings,
-                request->cancellable,
-                result,
-                table,
-                NULL,
-                NULL,
-                g_get_monotonic_time () + FIRST_UPDATE };
+  SfRun run = { .request = request,
+                .model = request->document->model,
+                .settings = &request->settings,
+                .cancellable = request->cancellable,
+                .result = result,
+                .table = table,
+                .next_update = g_get_monotonic_time () + FIRST_UPDATE };
 
-  if (study->run (&run, &result->error))
+  if (sf_study_suits (study, request->document, &result->error) &&
+      study->run (&run, &result->error))
     g_cancellable_set_error_if_cancelled (request->cancellable, &result->error);
-  result->complete = TRUE;
-  result->progress = 1;
   g_clear_pointer (&run.map, sf_map_free);
   g_clear_pointer (&run.exact, sf_exact_unref);
   return result;
 }
 
-gboolean
-sf_suits_any (const SfDocument *document)
+SfResult *
+sf_study_run (const SfStudy *study, const SfRequest *request)
 {
-  return TRUE;
-}
+  SfRequest quiet = *request;
 
-gboolean
-sf_suits_lifted (const SfDocument *document)
-{
-  return document->model->coords.n > 0;
+  if (request->wants_draft &&
+      sf_stepper_needs_draft (request->document, &request->settings, request->cache)) {
+    quiet.on_progress = NULL;
+    quiet.settings.is_draft = TRUE;
+
+    g_autoptr (SfResult) draft = run_once (study, &quiet);
+
+    quiet.settings.is_draft = FALSE;
+    draft->is_draft = TRUE;
+    draft->progress = 0.3;
+
+    /* What a draft cannot resolve, the final result may well. */
+    g_ptr_array_set_size (draft->notes, 0);
+    if (!draft->error)
+      request->on_progress (draft, request->data);
+  }
+
+  SfResult *result = run_once (study, &quiet);
+
+  result->complete = TRUE;
+  result->progress = 1;
+  return result;
 }
 
 gboolean
@@ -117,15 +162,46 @@ const SfExact *
 sf_run_get_exact (SfRun *run, GError **error)
 {
   if (!run->exact) {
-    g_autofree char *key =
-        g_strdup_printf ("exact %s %a", run->request->document->fingerprint, run->settings->delta);
+    g_autofree char *stepper = sf_stepper_describe (run->settings);
+    g_autofree char *key = g_strdup_printf ("exact %s %s %a", run->request->document->fingerprint,
+                                            stepper, run->settings->delta);
 
     run->exact = sf_cache_get (run->request->cache, key, compute_exact, run,
                                (GDestroyNotify) sf_exact_unref, run->cancellable, error);
   }
   if (run->exact)
-    run->result->best_tskip = run->exact->best_tskip;
+    run->result->best_tskip = sf_exact_best_tskip (run->exact, run->settings->perturbation, NULL);
   return run->exact;
+}
+
+SfFlow *
+sf_run_new_flow (SfRun *run, const double *x, guint order, GError **error)
+{
+  const SfSettings *settings = run->settings;
+  SfMap *map = sf_run_get_map (run, error);
+
+  if (!map || (settings->perturbation > 0 && !sf_run_get_exact (run, error)))
+    return NULL;
+
+  SfFlow *flow = sf_flow_new (map, x, settings->delta, order);
+
+  if (settings->perturbation > 0)
+    sf_flow_set_perturbation (flow,
+                              (SfPerturbation){ settings->perturbation, run->exact->rates.forward,
+                                                (guint64) settings->seed });
+  return flow;
+}
+
+SfRange
+sf_run_get_extent (const SfRun *run, guint coordinate, SfRange given)
+{
+  const SfQuantities *coords = &run->model->coords;
+
+  return sf_range_is_set (given)
+             ? given
+             : sf_document_get_slider (run->request->document, coords->names[coordinate],
+                                       coords->values[coordinate])
+                   .range;
 }
 
 gboolean
@@ -160,6 +236,10 @@ sf_run_get_tskip (SfRun *run, double *tskip, GError **error)
 
   if (!exact)
     return FALSE;
-  *tskip = exact->best_tskip;
-  return exact->phi || sf_fail_with (error, exact->problem);
+  *tskip = run->result->best_tskip;
+  if (!exact->phi)
+    return sf_fail_with (error, exact->problem);
+  return isfinite (*tskip) ||
+         sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+                  _ ("No healing time could be found at which Φ is near the exact flow."));
 }

@@ -17,6 +17,7 @@ typedef struct {
   SfResultFunc on_progress; /* may be NULL */
   gpointer data;
   GCancellable *cancellable; /* may be NULL */
+  gboolean wants_draft;
 } SfRequest;
 
 /* A request being worked on. */
@@ -32,13 +33,23 @@ typedef struct {
   gint64 next_update;
 } SfRun;
 
+/* What a study asks of a document. */
+typedef enum {
+  SF_NEEDS_LIFTING = 1 << 0,
+  SF_NEEDS_ODE = 1 << 1,
+  SF_NEEDS_DENSITY = 1 << 2, /* the Fokker-Planck stepper */
+  SF_NEEDS_TWO_STATES = 1 << 3,
+  SF_NEEDS_ONE_COORD = 1 << 4,
+  SF_NEEDS_TWO_COORDS = 1 << 5,
+} SfNeeds;
+
 typedef struct {
   const char *name; /* the command */
   const char *title;
   const char *summary;
   const char *view;       /* the page of the window that offers it; NULL for none */
   gboolean ignores_tskip; /* so the window need not run it again when that moves */
-  gboolean (*suits) (const SfDocument *document);
+  SfNeeds needs;
   gboolean (*run) (SfRun *run, GError **error);
 } SfStudy;
 
@@ -50,13 +61,13 @@ extern const SfStudy sf_readout_study;
 
 const SfStudy *sf_study_find (const char *name, GError **error);
 
+/* Whether the document has what the study needs. If not, `error` says what is missing. */
+gboolean sf_study_suits (const SfStudy *study, const SfDocument *document, GError **error);
+
 /* Never NULL: a failure is in the result's `error`, beside whatever was computed before it. */
 SfResult *sf_study_run (const SfStudy *study, const SfRequest *request);
 
 /* For studies. */
-
-gboolean sf_suits_any (const SfDocument *document);
-gboolean sf_suits_lifted (const SfDocument *document);
 
 /* Whether it is time to call sf_run_publish(). */
 gboolean sf_run_is_due (const SfRun *run);
@@ -72,6 +83,12 @@ void sf_run_note (SfRun *run, const char *format, ...) G_GNUC_PRINTF (2, 3);
 /* These belong to the run. Φ_* is shared with other studies through the cache. */
 SfMap *sf_run_get_map (SfRun *run, GError **error);
 const SfExact *sf_run_get_exact (SfRun *run, GError **error);
+
+/* The implicit flow of the settings from the point x, with their perturbation. */
+SfFlow *sf_run_new_flow (SfRun *run, const double *x, guint order, GError **error);
+
+/* The range of a coordinate in a figure: `given` if that is set, else that of its slider. */
+SfRange sf_run_get_extent (const SfRun *run, guint coordinate, SfRange given);
 
 /* The healing times of the settings, or else ones that suit the model. */
 gboolean sf_run_get_sweep (SfRun *run, SfSweep *sweep, GError **error);

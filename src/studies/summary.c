@@ -32,9 +32,20 @@ run_summary (SfRun *run, GError **error)
 
   for (guint i = 0; i < exact->phi->d; i++)
     add (run, "exact_", run->model->coords.names[i], exact->phi->value[i], exact->phi->noise[i]);
-  add (run, "best_tskip", "", exact->best_tskip, NAN);
-  add (run, "floor", "", exact->best_error, NAN);
+
+  double least;
+
+  add (run, "best_tskip", "", sf_exact_best_tskip (exact, run->settings->perturbation, &least),
+       NAN);
+  add (run, "floor", "", least, NAN);
   add (run, "evaluation_error", "", exact->evaluation_error, NAN);
+
+  if (run->settings->perturbation > 0 && sf_exact_has_gap (exact)) {
+    add (run, "predicted_best_tskip", "",
+         sf_rates_predicted_tskip (&exact->rates, run->settings->perturbation), NAN);
+    add (run, "predicted_floor", "",
+         sf_rates_predicted_error (&exact->rates, run->settings->perturbation), NAN);
+  }
 
   sf_curve_init (&curve, times, SF_MAX_ORDER, exact);
   if (!sf_curve_compute (&curve, run, NULL, error))
@@ -55,6 +66,6 @@ const SfStudy sf_summary_study = {
   .title = N_ ("Summary"),
   .summary = N_ ("rates, measured and predicted slopes, floor and best healing time"),
   .ignores_tskip = TRUE,
-  .suits = sf_suits_lifted,
+  .needs = SF_NEEDS_LIFTING,
   .run = run_summary,
 };

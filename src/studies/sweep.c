@@ -21,13 +21,14 @@ sf_status_of (double uncertainty, double size)
 void
 sf_curve_init (SfCurve *self, SfSweep times, guint order, const SfExact *exact)
 {
-  gsize n = times.count, arrays = 2 + 2 * (SF_MAX_ORDER + 1);
+  gsize n = times.count, arrays = 3 + 2 * (SF_MAX_ORDER + 1);
 
   *self = (SfCurve){
     .order = order, .exact = exact, .times = times, .tskips = g_new (double, arrays *n)
   };
   sf_fill (self->tskips, NAN, arrays * n);
   self->changes = self->tskips + n;
+  self->disturbances = self->tskips + (arrays - 1) * n;
   for (gsize j = 0; j <= SF_MAX_ORDER; j++) {
     self->errors[j] = self->tskips + (2 + 2 * j) * n;
     self->floors[j] = self->errors[j] + n;
@@ -55,9 +56,16 @@ close_stretch (Stretch *self, SfRun *run)
 }
 
 static void
-record (SfCurve *self, const SfFlowPoint *point, const SfJet *previous)
+record (SfCurve *self, const SfRun *run, const SfFlowPoint *point, const SfJet *previous)
 {
   guint k = self->count;
+
+  if (self->exact)
+    self->disturbances[k] =
+        point->amplification *
+        sf_perturbation_at (&(SfPerturbation){ .size = run->settings->perturbation,
+                                               .growth = self->exact->rates.forward },
+                            point->tskip);
 
   if (previous)
     self->changes[k] = sf_jet_distance (point->phi, previous, 0);
@@ -73,13 +81,12 @@ record (SfCurve *self, const SfFlowPoint *point, const SfJet *previous)
 gboolean
 sf_curve_compute (SfCurve *self, SfRun *run, SfCurveFunc on_point, GError **error)
 {
-  SfMap *map = sf_run_get_map (run, error);
+  g_autoptr (SfFlow) flow = sf_run_new_flow (run, run->model->coords.values, self->order, error);
 
-  if (!map)
+  if (!flow)
     return FALSE;
 
-  g_autoptr (SfFlow) flow =
-      sf_flow_new (map, run->model->coords.values, run->settings->delta, self->order);
+  const SfMap *map = run->map;
   g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
   g_autoptr (SfJet) previous = sf_jet_new (map->d);
   Stretch stretch = { 0 };
@@ -97,7 +104,7 @@ sf_curve_compute (SfCurve *self, SfRun *run, SfCurveFunc on_point, GError **erro
       close_stretch (&stretch, run);
     self->status = sf_error_get_status (failure);
     if (solved) {
-      record (self, point, self->point ? previous : NULL);
+      record (self, run, point, self->point ? previous : NULL);
       sf_jet_assign (previous, point->phi);
       any = TRUE;
       self->status = sf_status_of (point->uncertainty[0], point->size);
@@ -130,5 +137,9 @@ sf_curve_compute (SfCurve *self, SfRun *run, SfCurveFunc on_point, GError **erro
 SfSlope
 sf_curve_fit (const SfCurve *self, guint order)
 {
-  return sf_slope_fit (self->tskips, self->errors[order], self->floors[order], self->count);
+  g_autofree double *floors = g_new (double, self->count + 1);
+
+  for (guint k = 0; k < self->count; k++)
+    floors[k] = self->floors[order][k] + self->disturbances[k];
+  return sf_slope_fit (self->tskips, self->errors[order], floors, self->count);
 }

@@ -12,6 +12,7 @@ typedef struct {
   double *tskips;
   double *errors[SF_MAX_ORDER + 1]; /* NaN where there is none */
   double *floors[SF_MAX_ORDER + 1]; /* what the evaluation leaves uncertain in an error */
+  double *disturbances;             /* how far the perturbation moves Φ */
   double *changes;                  /* of Φ from the healing time before */
 
   /* The last point. */

@@ -78,6 +78,6 @@ const SfStudy sf_trajectory_study = {
   .summary = N_ ("the microscopic model from its initial values"),
   .view = N_ ("Runs"),
   .ignores_tskip = TRUE,
-  .suits = sf_suits_any,
+  .needs = SF_NEEDS_ODE,
   .run = run_trajectory,
 };

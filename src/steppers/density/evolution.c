@@ -1,0 +1,314 @@
+#include "steppers/density/evolution.h"
+
+#include "base/cpu.h"
+#include "core/linear.h"
+
+#define NODES 20
+#define TAYLOR_TERMS 10
+#define TAYLOR_REACH 0.1
+
+/* After this many panels of one length, it doubles regardless. The twin then shows the harm. */
+#define PATIENCE 48
+
+/* Smaller numbers would soon be subnormal, and those are slow. */
+#define TINY 1e-100
+
+typedef struct {
+  double start;
+  double length;
+  double *values; /* at each node, all functions */
+} Panel;
+
+struct SfEvolution {
+  gsize width;         /* of all functions together */
+  double nodes[NODES]; /* in [0, 1] */
+  GArray *panels;
+};
+
+typedef double Vector __attribute__ ((vector_size (64), aligned (8), may_alias));
+
+/* out = factor·left + left·right, for `rows` × n and n × n matrices; 4 divides `rows`, and 8
+ * divides n. GSL's own BLAS is ten times slower at this, which is nearly all of the work. */
+SF_ALWAYS_INLINE void
+advance_body (const double *left, const double *right, double factor, gsize rows, gsize n,
+              double *out)
+{
+  for (gsize i = 0; i < rows; i += 4) {
+    const double *a = left + i * n;
+    gsize first = 0, end = n;
+
+    /* The matrices are banded at first. */
+    while (first < end && a[first] == 0 && a[n + first] == 0 && a[2 * n + first] == 0 &&
+           a[3 * n + first] == 0)
+      first++;
+    while (end > first && a[end - 1] == 0 && a[n + end - 1] == 0 && a[2 * n + end - 1] == 0 &&
+           a[3 * n + end - 1] == 0)
+      end--;
+    for (gsize j = 0; j < n; j += 8) {
+      Vector sums[4] = { { 0 } };
+
+      for (gsize k = first; k < end; k++)
+        for (gsize r = 0; r < 4; r++)
+          sums[r] += a[r * n + k] * *(const Vector *) (right + k * n + j);
+      for (gsize r = 0; r < 4; r++)
+        *(Vector *) (out + (i + r) * n + j) = sums[r] + factor * *(const Vector *) (a + r * n + j);
+    }
+  }
+  for (gsize i = 0; i < rows * n; i++)
+    out[i] = fabs (out[i]) < TINY ? 0 : out[i];
+}
+
+SF_DEFINE_VECTORISED (advance,
+                      (const double *left, const double *right, double factor, gsize rows, gsize n,
+                       double *out),
+                      (left, right, factor, rows, n, out))
+
+SF_ALWAYS_INLINE void
+combine_body (const double *weights, const double *values, gsize width, double *out)
+{
+  for (gsize j = 0; j < width; j += 8) {
+    Vector sum = { 0 };
+
+    for (gsize node = 0; node < NODES; node++)
+      sum += weights[node] * *(const Vector *) (values + node * width + j);
+    *(Vector *) (out + j) = sum;
+  }
+}
+
+SF_DEFINE_VECTORISED (combine,
+                      (const double *weights, const double *values, gsize width, double *out),
+                      (weights, values, width, out))
+
+static double
+barycentric_weight (guint node)
+{
+  return (node % 2 ? -1.0 : 1.0) * (node == 0 || node == NODES - 1 ? 0.5 : 1);
+}
+
+/* The weights that give the interpolant at s, and its derivative. */
+static void
+find_weights (const SfEvolution *self, double s, double *values, double *slopes)
+{
+  guint nearest = 0;
+  double sum = 0;
+
+  for (guint j = 1; j < NODES; j++)
+    if (fabs (s - self->nodes[j]) < fabs (s - self->nodes[nearest]))
+      nearest = j;
+
+  /* Multiplied through by the distance from the nearest node, which may be zero. */
+  double gap = s - self->nodes[nearest], change = 0;
+
+  for (guint j = 0; j < NODES; j++) {
+    double distance = s - self->nodes[j];
+
+    sum += values[j] = barycentric_weight (j) * (j == nearest ? 1 : gap / distance);
+    change += slopes[j] =
+        j == nearest ? 0 : barycentric_weight (j) * (distance - gap) / (distance * distance);
+  }
+  for (guint j = 0; j < NODES; j++) {
+    values[j] /= sum;
+    slopes[j] = (slopes[j] - values[j] * change) / sum;
+  }
+}
+
+typedef struct {
+  SfEvolution *evolution;
+  const SfBasis *basis;
+  const double *sizes;
+  gsize count;
+  double tolerance;
+  double *step;  /* (exp(hA) − 1)ᵀ: without the 1, short steps lose no digits */
+  double *spare; /* for another such matrix */
+} Builder;
+
+/* A constant must stay exactly that, or rounding would leak mass at long times. */
+static void
+conserve_mass (const Builder *self)
+{
+  gsize size = self->basis->size, terms = self->basis->terms,
+        count = sf_mesh_count (self->basis->mesh);
+
+  for (gsize i = 0; i < count * terms; i++) {
+    gsize largest = 0;
+    double leak = 0;
+
+    for (gsize row = 0; row < count * terms; row += terms) {
+      leak += self->step[row * size + i];
+      if (fabs (self->step[row * size + i]) > fabs (self->step[largest * size + i]))
+        largest = row;
+    }
+    self->step[largest * size + i] -= leak;
+  }
+}
+
+static void
+swap (double **a, double **b)
+{
+  double *held = *a;
+
+  *a = *b;
+  *b = held;
+}
+
+/* The first panel and the first step, by Taylor's series. */
+static Panel
+start (Builder *self, const double *generator, const double *functions)
+{
+  gsize size = self->basis->size, width = self->evolution->width;
+  g_autofree double *scaled = g_new (double, size *size);
+  g_autofree double *term = g_new0 (double, 2 * NODES * width);
+  double norm = DBL_MIN, *next = term + NODES * width;
+
+  for (gsize i = 0; i < size; i++) {
+    double sum = 0;
+
+    for (gsize j = 0; j < size; j++)
+      sum += fabs (generator[i * size + j]);
+    norm = fmax (norm, sum);
+  }
+
+  Panel panel = { 0, exp2 (floor (log2 (TAYLOR_REACH / norm))), g_new0 (double, NODES *width) };
+
+  for (gsize i = 0; i < size * size; i++)
+    scaled[i] = panel.length * generator[i % size * size + i / size];
+  sf_copy (term, functions, width);
+  for (int k = 0; k <= TAYLOR_TERMS; k++) {
+    for (gsize node = 0; node < NODES; node++)
+      sf_add_scaled (panel.values + node * width, pow (self->evolution->nodes[node], k), term,
+                     width);
+    advance (term, scaled, 0, (self->count + 3) / 4 * 4, size, next);
+    for (gsize i = 0; i < width; i++)
+      term[i] = next[i] / (k + 1);
+  }
+
+  sf_fill (self->step, 0, size * size);
+  for (int k = TAYLOR_TERMS; k >= 1; k--) {
+    advance (scaled, self->step, 1, size, size, self->spare);
+    for (gsize i = 0; i < size * size; i++)
+      self->step[i] = self->spare[i] / k;
+  }
+  conserve_mass (self);
+  return panel;
+}
+
+/* Fills `merged` from two panels in a row, and tells whether one series holds them both. */
+static gboolean
+merge (const Builder *self, const double *first, const double *second, double *merged)
+{
+  const SfEvolution *evolution = self->evolution;
+  gsize width = evolution->width, terms = self->basis->terms;
+  g_autofree double *tail = g_new (double, width);
+  double weights[NODES], unused[NODES];
+
+  for (gsize node = 0; node < NODES; node++) {
+    double s = 2 * evolution->nodes[node];
+
+    find_weights (evolution, s > 1 ? s - 1 : s, weights, unused);
+    combine (weights, s > 1 ? second : first, width, merged + node * width);
+  }
+  for (guint degree = NODES - 2; degree < NODES; degree++) {
+    for (guint node = 0; node < NODES; node++)
+      weights[node] =
+          fabs (barycentric_weight (node)) * cos (G_PI * degree * node / (NODES - 1)) / NODES;
+    combine (weights, merged, width, tail);
+    for (gsize k = 0; k < self->count; k++)
+      for (gsize element = 0; element < sf_mesh_count (self->basis->mesh); element++) {
+        gsize at = k * self->basis->size + element * terms;
+
+        if (sf_norm (tail + at, terms) >
+            self->tolerance * fmax (sf_norm (first + at, terms), self->sizes[k]))
+          return FALSE;
+      }
+  }
+  return TRUE;
+}
+
+static void
+panel_clear (gpointer panel)
+{
+  g_free (((Panel *) panel)->values);
+}
+
+static gboolean
+march (Builder *self, Panel *panel, double end, GCancellable *cancellable, GError **error)
+{
+  gsize size = self->basis->size, length = NODES * self->evolution->width;
+  g_autofree double *next = g_new (double, length);
+  g_autofree double *merged = g_new (double, length);
+
+  for (int waited = 0; panel->start + panel->length < end;) {
+    if (g_cancellable_set_error_if_cancelled (cancellable, error))
+      return FALSE;
+    advance (panel->values, self->step, 1, NODES * self->count, size, next);
+    if (!sf_all_finite (next, length))
+      return sf_fail (error, SF_ERROR_PRECISION,
+                      _ ("The densities of this model cannot be resolved: its noise is too weak "
+                         "against its drift. Strengthen the noise, or use the stepper ensemble."));
+
+    if (!merge (self, panel->values, next, merged) && ++waited < PATIENCE) {
+      g_array_append_val (self->evolution->panels, *panel);
+      *panel = (Panel){ panel->start + panel->length, panel->length,
+                        g_memdup2 (next, length * sizeof (double)) };
+      continue;
+    }
+    waited = 0;
+    sf_copy (panel->values, merged, length);
+    panel->length *= 2;
+    for (gsize row = 0; row < size && !g_cancellable_is_cancelled (cancellable); row += 64)
+      advance (self->step + row * size, self->step, 2, MIN (size - row, 64), size,
+               self->spare + row * size);
+    swap (&self->step, &self->spare);
+    conserve_mass (self);
+  }
+  return !g_cancellable_set_error_if_cancelled (cancellable, error);
+}
+
+SfEvolution *
+sf_evolution_new (const SfBasis *basis, const double *generator, const double *functions,
+                  const double *sizes, gsize count, double tolerance, double end,
+                  GCancellable *cancellable, GError **error)
+{
+  SfEvolution *self = g_new (SfEvolution, 1);
+  g_autofree double *matrices = g_new (double, 2 * basis->size * basis->size);
+  Builder builder = {
+    self, basis, sizes, count, tolerance, matrices, matrices + basis->size * basis->size
+  };
+
+  self->width = count * basis->size;
+  self->panels = g_array_new (FALSE, FALSE, sizeof (Panel));
+  g_array_set_clear_func (self->panels, panel_clear);
+  for (guint node = 0; node < NODES; node++)
+    self->nodes[node] = pow (sin (G_PI_2 * node / (NODES - 1)), 2);
+
+  Panel panel = start (&builder, generator, functions);
+  gboolean ok = march (&builder, &panel, end, cancellable, error);
+
+  g_array_append_val (self->panels, panel);
+  if (!ok)
+    g_clear_pointer (&self, sf_evolution_free);
+  return self;
+}
+
+void
+sf_evolution_free (SfEvolution *self)
+{
+  g_array_unref (self->panels);
+  g_free (self);
+}
+
+void
+sf_evolution_at (const SfEvolution *self, double t, double *out)
+{
+  const Panel *panel = &g_array_index (self->panels, Panel, 0),
+              *last = panel + self->panels->len - 1;
+  double values[NODES], slopes[NODES];
+
+  while (panel < last && t > panel[1].start)
+    panel++;
+  find_weights (self, fmin ((t - panel->start) / panel->length, 1), values, slopes);
+  for (guint node = 0; node < NODES; node++)
+    slopes[node] /= panel->length;
+  combine (values, panel->values, self->width, out);
+  combine (slopes, panel->values, self->width, out + self->width);
+}

@@ -1,0 +1,39 @@
+/* The backward equation of a diffusion, solved once for all liftings and all times.
+ *
+ * P(t; x) is ∫ L(x)·exp(tA)f. Unlike densities divided by the stationary one, exp(tA)f stays tame
+ * however far out the lifting reaches. A solution is counted and immutable. */
+#pragma once
+
+#include "base/cache.h"
+#include "steppers/density/evolution.h"
+#include "steppers/density/modes.h"
+
+typedef struct {
+  SfBasis basis;
+  SfEvolution *evolution; /* of the observables */
+  SfModes modes;
+  double *amplitudes; /* [observable·SF_MAX_MODES + k]: the part of ψ_k in each observable */
+  double *sizes;      /* typical values of the observables */
+} SfResolution;
+
+typedef struct {
+  SfSurvey survey;
+  SfMesh mesh;
+  SfResolution resolutions[2]; /* the second has fewer terms, for the twin */
+  guint n_modes;               /* on which both agree */
+  double beyond; /* roughly the real part of the spectrum after those; NaN if unknown */
+  double end;    /* of the times at which it holds; infinite if it has become stationary */
+} SfSolution;
+
+/* Each step of `reach` makes the tails four times as wide. */
+SfSolution *sf_solution_get (SfDiffusion *diffusion, guint reach, gboolean is_draft, SfCache *cache,
+                             GCancellable *cancellable, GError **error);
+void sf_solution_unref (SfSolution *self);
+
+/* Whether the final solution of the least reach is at hand. */
+gboolean sf_solution_is_cached (const SfDiffusion *diffusion, SfCache *cache);
+
+/* How far the eigenvalue of a mode may be off. */
+double sf_solution_mode_error (const SfSolution *self, guint k);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfSolution, sf_solution_unref)
