@@ -137,14 +137,16 @@ refresh (SfPanel *self)
 }
 
 static void
-override_range (SfPanel *self, const char *key, SfRange range)
+override_range (SfPanel *self, const char *key, const char *chart_key, SfRange range)
 {
   const SfFigure *figure = sf_canvas_get_figure (self->canvas);
   g_autofree char *text =
       g_strconcat (sf_number_exact (range.low).text, ":", sf_number_exact (range.high).text, NULL);
 
-  sf_runner_override (self->runner, key,
-                      figure && figure->is_portrait && sf_range_is_set (range) ? text : NULL);
+  gboolean applies = figure && figure->is_portrait && sf_range_is_set (range);
+
+  sf_runner_override (self->runner, key, applies && !figure->is_chart ? text : NULL);
+  sf_runner_override (self->runner, chart_key, applies && figure->is_chart ? text : NULL);
 }
 
 static void
@@ -154,8 +156,8 @@ on_view_changed (SfPanel *self)
 
   sf_canvas_get_view (self->canvas, &x, &y);
   gtk_widget_set_sensitive (self->reset, sf_range_is_set (x));
-  override_range (self, "xrange", x);
-  override_range (self, "yrange", y);
+  override_range (self, "xrange", "xchart", x);
+  override_range (self, "yrange", "ychart", y);
 }
 
 static void
@@ -224,7 +226,7 @@ on_point_chosen (SfPanel *self, double x, double y)
       g_strconcat (before ? before : "", before ? ";" : "", sf_number_exact (x).text, ",",
                    sf_number_exact (y).text, NULL);
 
-  if (sf_canvas_get_picture (self->canvas)->figure->is_portrait)
+  if (sf_canvas_get_picture (self->canvas)->figure->takes_starts)
     sf_runner_override (self->runner, "starts", starts);
 }
 

@@ -153,6 +153,19 @@ settle (SfFlow *self, double tskip, double *y, int orientation, gboolean is_near
 }
 
 static gboolean
+fail_for_precision (const SfFlow *self, double tskip, GError **error)
+{
+  return sf_fail (
+      error, SF_ERROR_PRECISION,
+      self->perturbation.size > 0
+          ? _ ("After a healing time of %.4g the added error Δ is magnified so much that no y is "
+               "left. Use a shorter healing time, or a smaller Δ.")
+          : _ ("After a healing time of %.4g, runs from different points end so close together "
+               "that the error of the model’s evaluation hides y. Use a shorter healing time."),
+      tskip);
+}
+
+static gboolean
 along_trajectory (gpointer data, double s, SfJet *target, GCancellable *cancellable, GError **error)
 {
   SfFlow *self = data;
@@ -174,11 +187,7 @@ continue_in_delta (SfFlow *self, double tskip, GCancellable *cancellable, GError
   if (self->perturbation.size > 0 &&
       !(evaluate_target (self, self->map, tskip, self->target, cancellable, error) &&
         sf_invert_map (&self->newton, tskip, self->target, 1, y, cancellable, NULL)))
-    return !*error &&
-           sf_fail (error, SF_ERROR_PRECISION,
-                    _ ("After a healing time of %.4g the added error Δ is magnified so much that "
-                       "no y is left. Use a shorter healing time, or a smaller Δ."),
-                    tskip);
+    return !*error && fail_for_precision (self, tskip, error);
   return settle (self, tskip, y, self->newton.orientation, FALSE, cancellable, error);
 }
 
@@ -244,6 +253,29 @@ continue_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
   return FALSE;
 }
 
+/* Whether errors alone would move y by more than its size. Following δ would then be slow and in
+ * vain. */
+static gboolean
+is_hopeless (SfFlow *self, double tskip, GCancellable *cancellable)
+{
+  guint d = self->map->d;
+  double size = fmax (sf_norm (self->x, d), self->root.known ? sf_norm (self->root.y, d) : 0);
+
+  SfNewton *newtons[] = { &self->newton, &self->check };
+
+  for (gsize k = 0; k < G_N_ELEMENTS (newtons); k++) {
+    if (!evaluate_target (self, newtons[k]->map, tskip, self->scratch, cancellable, NULL) ||
+        !sf_newton_linearise (newtons[k], tskip, self->x, 1, cancellable, NULL))
+      return FALSE;
+    for (guint i = 0; i < d; i++)
+      self->scratch->noise[i] += 0.3 * sf_perturbation_at (&self->perturbation, tskip);
+    sf_newton_aim (newtons[k], self->scratch, self->x);
+  }
+  return size > 0 &&
+         sf_distance (self->newton.step, self->check.step, d) + sf_norm (self->newton.blur, d) >
+             size + 0.01 * sf_norm (self->newton.step, d);
+}
+
 static gboolean
 find_root (SfFlow *self, double tskip, GCancellable *cancellable, GError **error)
 {
@@ -252,6 +284,8 @@ find_root (SfFlow *self, double tskip, GCancellable *cancellable, GError **error
   if (self->root.known && keeps_orientation (self, tskip, cancellable) &&
       step_in_tskip (self, tskip, cancellable))
     return TRUE;
+  if (is_hopeless (self, tskip, cancellable))
+    return fail_for_precision (self, tskip, error);
   if (continue_in_delta (self, tskip, cancellable, &cause))
     return TRUE;
   if (g_error_matches (cause, SF_ERROR, SF_ERROR_NO_CONVERGENCE) &&
@@ -369,10 +403,5 @@ sf_flow_solve (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *can
     point->size = fmax (point->size, 1);
   if (point->uncertainty[0] <= MEANINGLESS * point->size)
     return TRUE;
-  self->root.known = FALSE;
-  return sf_fail (
-      error, SF_ERROR_PRECISION,
-      _ ("After a healing time of %.4g, runs from different points end so close together that the "
-         "error of the model’s evaluation hides y. Use a shorter healing time."),
-      tskip);
+  return fail_for_precision (self, tskip, error);
 }

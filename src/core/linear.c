@@ -8,11 +8,16 @@
 double
 sf_dot (const double *a, const double *b, gsize n)
 {
-  double sum = 0;
+  double sums[4] = { 0 };
+  gsize i = 0;
 
-  for (gsize i = 0; i < n; i++)
-    sum += a[i] * b[i];
-  return sum;
+  /* Four sums that do not wait for each other. */
+  for (; i + 4 <= n; i += 4)
+    for (gsize k = 0; k < 4; k++)
+      sums[k] += a[i + k] * b[i + k];
+  for (; i < n; i++)
+    sums[0] += a[i] * b[i];
+  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
 double

@@ -10,6 +10,7 @@ series_clear (gpointer data)
   g_free (self->label);
   g_free (self->text);
   g_array_unref (self->points);
+  g_clear_pointer (&self->values, g_array_unref);
 }
 
 static void
@@ -43,6 +44,8 @@ figure_clear (gpointer data)
 
   g_free (self->x.label);
   g_free (self->y.label);
+  g_free (self->colour.label);
+  g_clear_pointer (&self->below, sf_figure_unref);
   g_ptr_array_unref (self->series);
   g_array_unref (self->layers);
 }
@@ -104,9 +107,13 @@ sf_figure_tabulate (const SfFigure *self, const char *x_name, const char *y_name
   sf_table_add_column (table, "piece");
   sf_table_add_column (table, "%s", x_name);
   sf_table_add_column (table, "%s", y_name);
+  if (self->colour.label)
+    sf_table_add_column (table, "colour");
 
-  for (guint k = 0; k < self->series->len; k++) {
-    const SfSeries *series = self->series->pdata[k];
+  for (guint k = 0; k < self->series->len + (self->below ? self->below->series->len : 0); k++) {
+    const SfSeries *series = k < self->series->len
+                                 ? self->series->pdata[k]
+                                 : self->below->series->pdata[k - self->series->len];
     guint piece = 1;
 
     for (guint i = 0; i < series->points->len; i++) {
@@ -120,6 +127,9 @@ sf_figure_tabulate (const SfFigure *self, const char *x_name, const char *y_name
       }
       sf_table_add_text (table, series->name);
       sf_table_add_numbers (table, (double[]){ piece, point.x, point.y }, 3);
+      if (self->colour.label)
+        sf_table_add_number (table,
+                             series->values ? g_array_index (series->values, double, i) : NAN);
     }
   }
 }
@@ -157,6 +167,16 @@ sf_series_add (SfSeries *self, double x, double y)
   SfPoint point = { x, y };
 
   g_array_append_val (self->points, point);
+}
+
+void
+sf_series_add_coloured (SfSeries *self, double x, double y, double value)
+{
+  if (!self->values)
+    self->values = g_array_new (FALSE, TRUE, sizeof (double));
+  sf_series_add (self, x, y);
+  g_array_set_size (self->values, self->points->len);
+  g_array_index (self->values, double, self->points->len - 1) = value;
 }
 
 void

@@ -18,6 +18,7 @@ typedef enum {
   SF_SERIES_BAND,   /* pairs of points at one x: the lower edge, and the upper */
   SF_SERIES_RULE,   /* an upright line at the x of its one point, with `text` at its top */
   SF_SERIES_MARK,   /* one large marker, with `text` beside it */
+  SF_SERIES_SHADE,  /* the corners of a grid, row by row, coloured by their `values` */
 } SfSeriesKind;
 
 typedef struct {
@@ -27,8 +28,12 @@ typedef struct {
   char *label;      /* in the legend; NULL to stay out of it */
   char *text;
 
-  gboolean is_guide; /* it neither sets the ranges of the axes nor answers to the pointer */
+  gboolean is_guide;  /* it neither sets the ranges of the axes nor answers to the pointer */
+  gboolean is_remark; /* it stands in the legend even without points */
   GArray *points;
+  GArray *values; /* NULL, or a double for each point, which the figure's colour axis turns into its
+                     colour */
+  guint columns;  /* of a grid's points */
 } SfSeries;
 
 typedef struct {
@@ -53,14 +58,20 @@ typedef struct {
   SfPoint tangents[SF_MAX_COORDS]; /* how `place` moves with each coordinate */
 } SfHandle;
 
-typedef struct {
+typedef struct SfFigure SfFigure;
+
+struct SfFigure {
   SfAxis x;
   SfAxis y;
+  SfAxis colour;     /* used if it has a label */
+  SfFigure *below;   /* a low strip that shares the x axis, or NULL; it belongs to this figure */
   GPtrArray *series; /* from back to front */
   GArray *layers;    /* SfLayer */
   SfHandle handle;
-  gboolean is_portrait; /* it is worked out for the ranges in the settings, and takes `starts` */
-} SfFigure;
+  gboolean is_portrait;  /* it is worked out for the ranges in the settings */
+  gboolean is_chart;     /* those ranges are of coordinates: `xchart` and `ychart` */
+  gboolean takes_starts; /* a click adds a point to the setting `starts` */
+};
 
 SfFigure *sf_figure_new (const char *x_label, const char *y_label);
 SfFigure *sf_figure_ref (SfFigure *self);
@@ -79,7 +90,8 @@ void sf_figure_add_all (SfFigure *self, const SfFigure *other);
 gboolean sf_figure_offer_layer (SfFigure *self, const SfSettings *settings, const char *name,
                                 const char *label);
 
-/* The columns `series`, `piece` and the two given: one row for each point. */
+/* The columns `series`, `piece`, the two given, and `colour` if it has that axis: one row for each
+ * point. */
 void sf_figure_tabulate (const SfFigure *self, const char *x_name, const char *y_name,
                          SfTable *table);
 
@@ -88,6 +100,7 @@ void sf_figure_tabulate (const SfFigure *self, const char *x_name, const char *y
 void sf_handle_drag (const SfHandle *self, SfPoint target, SfPoint pixel, double *x);
 
 void sf_series_add (SfSeries *self, double x, double y);
+void sf_series_add_coloured (SfSeries *self, double x, double y, double value);
 void sf_series_break (SfSeries *self);
 
 static inline SfPoint

@@ -62,6 +62,8 @@ typedef struct {
   const char *yaxis;
   SfRange xrange;
   SfRange yrange;
+  SfRange xchart;
+  SfRange ychart;
   const char *hide;
   const char *starts;
   gboolean over_sweep; /* no key: the command line asked for a sweep rather than one healing time */

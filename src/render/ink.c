@@ -75,6 +75,26 @@ sf_ink_show (const SfPainter *self, PangoLayout *layout, SfPoint corner, SfColou
 }
 
 void
+sf_ink_centred (const SfPainter *self, const char *markup, double scale, SfPoint anchor,
+                gboolean upright)
+{
+  SfPoint size;
+  g_autoptr (PangoLayout) layout = sf_ink_text (self, markup, scale, &size);
+  double room = upright ? self->look->height : self->look->width;
+
+  cairo_save (self->cr);
+  if (upright) {
+    cairo_translate (self->cr, 0, room);
+    cairo_rotate (self->cr, -G_PI / 2);
+    anchor = (SfPoint){ room - anchor.y, anchor.x };
+  }
+  sf_ink_show (self, layout,
+               (SfPoint){ fmax (fmin (anchor.x - size.x / 2, room - size.x), 0), anchor.y },
+               SF_COLOUR_INK, FALSE);
+  cairo_restore (self->cr);
+}
+
+void
 sf_ink_dash (const SfPainter *self, SfStyle style)
 {
   static const struct {

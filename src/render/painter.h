@@ -14,6 +14,7 @@ typedef struct {
   SfFrame frame;
   double x_step; /* between labelled ticks */
   double y_step;
+  SfScale colours;
 } SfPainter;
 
 /* ink.c */
@@ -21,6 +22,11 @@ PangoContext *sf_ink_context_new (void);
 PangoLayout *sf_ink_text (const SfPainter *self, const char *markup, double scale, SfPoint *size);
 void sf_ink_show (const SfPainter *self, PangoLayout *layout, SfPoint corner, SfColour colour,
                   gboolean halo);
+
+/* `anchor` is the middle of the text's top edge, which faces left if it is `upright`. It stays on
+ * the page. */
+void sf_ink_centred (const SfPainter *self, const char *markup, double scale, SfPoint anchor,
+                     gboolean upright);
 void sf_ink_colour (const SfPainter *self, SfColour colour, double alpha);
 void sf_ink_dash (const SfPainter *self, SfStyle style);
 void sf_ink_marker (const SfPainter *self, SfStyle style, SfPoint centre, double radius);
@@ -31,8 +37,14 @@ gboolean sf_plot (const SfPainter *self, const SfFigure *figure, GError **error)
 /* legend.c: returns the height taken, and draws only if `top` is not NaN */
 double sf_legend (const SfPainter *self, const SfFigure *figure, double top);
 
+/* colours.c */
+SfScale sf_colour_scale (const SfFigure *figure);
+void sf_draw_shades (const SfPainter *self, const SfFigure *figure);
+void sf_draw_colour_bar (const SfPainter *self, const SfFigure *figure);
+
 /* marks.c */
 void sf_draw_marks (const SfPainter *self, const SfFigure *figure);
 
+#define SF_COLOUR_BAR_WIDTH 6.2 /* in font sizes */
 #define SF_BAND_ALPHA 0.2
 #define SF_SMALL_TEXT 0.92

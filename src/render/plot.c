@@ -6,6 +6,8 @@
 /* PLplot's coordinates are short integers, so curves are cut this far outside the axes first. */
 #define OVERHANG 0.02
 
+#define COLOUR_LEVELS 24
+
 static GMutex plplot_mutex;
 
 /* Without the driver, PLplot would ask for another on the terminal. */
@@ -24,13 +26,17 @@ has_driver (void)
 }
 
 static void
-set_pen (const SfPainter *self, SfStyle style, double alpha)
+set_colour (SfRgb rgb, double alpha)
 {
-  SfRgb rgb = sf_theme_colour (self->look->theme, style.colour);
-
   plscol0a (1, (PLINT) lround (255 * rgb.red), (PLINT) lround (255 * rgb.green),
             (PLINT) lround (255 * rgb.blue), alpha);
   plcol0 (1);
+}
+
+static void
+set_pen (const SfPainter *self, SfStyle style, double alpha)
+{
+  set_colour (sf_theme_colour (self->look->theme, style.colour), alpha);
   plwidth (fmax (style.width * self->unit, 0.01));
 
   /* Cairo's dashes stay one path in an SVG, where PLplot's would be one for each dash. */
@@ -84,18 +90,16 @@ clip (SfPoint *a, SfPoint *b)
 }
 
 static void
-draw_line (const SfPainter *self, const SfSeries *series)
+draw_line (const SfPainter *self, const SfPoint *points, guint count)
 {
-  guint count = series->points->len;
   g_autofree double *xs = g_new (double, 2 * (gsize) count + 2);
   double *ys = xs + count + 1;
   double least = 0.2 * self->unit / fmax (self->frame.area.width, self->frame.area.height);
   PLINT length = 0;
 
   for (guint i = 1; i <= count; i++) {
-    SfPoint a = to_unit (self, sf_series_at (series, i - 1)),
-            end = i < count ? to_unit (self, sf_series_at (series, i)) : (SfPoint){ NAN, NAN },
-            b = end;
+    SfPoint a = to_unit (self, points[i - 1]),
+            end = i < count ? to_unit (self, points[i]) : (SfPoint){ NAN, NAN }, b = end;
     gboolean visible = clip (&a, &b);
 
     if (visible && length == 0) {
@@ -111,6 +115,25 @@ draw_line (const SfPainter *self, const SfSeries *series)
     if (length > 1)
       plline (length, xs, ys);
     length = 0;
+  }
+}
+
+/* In stretches of one of some colours, which keeps a vector file small. */
+static void
+draw_coloured_line (const SfPainter *self, const SfSeries *series)
+{
+  const double *values = &g_array_index (series->values, double, 0);
+
+  for (guint first = 0, end; first < series->values->len; first = end) {
+    double level = floor (COLOUR_LEVELS * sf_scale_to_unit (&self->colours, values[first]));
+
+    for (end = first + 1;
+         end < series->values->len &&
+         floor (COLOUR_LEVELS * sf_scale_to_unit (&self->colours, values[end])) == level;)
+      end++;
+    set_colour (sf_theme_scale (self->look->theme, FALSE, (level + 0.5) / COLOUR_LEVELS), 1);
+    draw_line (self, &g_array_index (series->points, SfPoint, first),
+               MIN (end + 1, series->points->len) - first);
   }
 }
 
@@ -185,8 +208,10 @@ draw_series (const SfPainter *self, const SfFigure *figure, SfSeriesKind kind)
       draw_band (self, series);
     else if (kind == SF_SERIES_ARROWS)
       draw_arrows (self, series);
+    else if (series->values)
+      draw_coloured_line (self, series);
     else if (series->style.width > 0)
-      draw_line (self, series);
+      draw_line (self, (const void *) series->points->data, series->points->len);
   }
 }
 

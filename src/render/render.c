@@ -8,6 +8,8 @@
 #define LINE 1.45
 #define TICK 0.55
 
+#define STRIP_SHARE 0.27
+
 SfPoint
 sf_frame_to_page (const SfFrame *self, SfPoint data)
 {
@@ -59,12 +61,24 @@ label_ticks (const SfPainter *self, gboolean vertical, gboolean draw)
   return widest;
 }
 
-/* Returns the top of the legend. */
+/* Sets the ticks of the y axis for its height, and returns the room that it needs on the left. */
 static double
-lay_out (SfPainter *self, const SfFigure *figure)
+fit_y_axis (SfPainter *self)
+{
+  double em = self->look->font_size;
+
+  self->y_step = sf_scale_tick_step (&self->frame.y, self->frame.area.height / (2.8 * em));
+
+  /* Rounding up keeps the axes still while the labels change a little. */
+  return round ((EDGE + LINE + TICK + ceil (2 * label_ticks (self, TRUE, FALSE) / em) / 2) * em);
+}
+
+/* Places the axes, and those of the strip below them. Returns the top of the legend. */
+static double
+lay_out (SfPainter *self, SfPainter *strip, const SfFigure *figure)
 {
   const SfLook *look = self->look;
-  cairo_rectangle_t *area = &self->frame.area;
+  cairo_rectangle_t *area = &self->frame.area, *low = &strip->frame.area;
   double em = look->font_size, legend = sf_legend (self, figure, NAN);
 
   /* In a very small figure the data matter more than their legend. */
@@ -73,48 +87,46 @@ lay_out (SfPainter *self, const SfFigure *figure)
   area->y = round ((EDGE + 0.3 + (look->title ? LINE + 0.2 : 0)) * em);
   area->height =
       fmax (round (look->height - area->y - legend - (EDGE + TICK + 2 * LINE - 0.1) * em), 4);
-  self->y_step = sf_scale_tick_step (&self->frame.y, area->height / (2.8 * em));
+  if (figure->below) {
+    low->height = fmax (round (STRIP_SHARE * area->height), 2);
+    low->y = area->y + area->height - low->height;
+    area->height = fmax (area->height - low->height - round (1.1 * em), 2);
+  }
 
-  /* Rounding up keeps the axes still while the labels change a little. */
-  area->x = round ((EDGE + LINE + TICK + ceil (2 * label_ticks (self, TRUE, FALSE) / em) / 2) * em);
-  area->x = fmin (area->x, 0.6 * look->width);
-  area->width = fmax (round (look->width - area->x - 1.1 * em), 4);
+  area->x =
+      fmin (fmax (fit_y_axis (self), figure->below ? fit_y_axis (strip) : 0), 0.6 * look->width);
+  area->width = fmax (
+      round (look->width - area->x - (figure->colour.label ? SF_COLOUR_BAR_WIDTH : 1.1) * em), 4);
   self->x_step = sf_scale_tick_step (&self->frame.x, area->width / (3.5 * em));
   self->x_step = sf_scale_tick_step (
       &self->frame.x, area->width / fmax (3.5 * em, label_ticks (self, FALSE, FALSE) + 1.3 * em));
+  low->x = area->x;
+  low->width = area->width;
+  strip->x_step = self->x_step;
   return legend > 0 ? look->height - legend - EDGE * em / 2 : NAN;
 }
 
-static void
-draw_centred (const SfPainter *self, const char *markup, double scale, double centre, double top,
-              double room)
+static gboolean
+draw_axes (const SfPainter *self, const SfFigure *figure, const char *x_label, GError **error)
 {
-  SfPoint size;
-  g_autoptr (PangoLayout) layout = sf_ink_text (self, markup, scale, &size);
-
-  sf_ink_show (self, layout, (SfPoint){ fmax (fmin (centre - size.x / 2, room - size.x), 0), top },
-               SF_COLOUR_INK, FALSE);
-}
-
-static void
-draw_labels (const SfPainter *self, const SfFigure *figure)
-{
-  const SfLook *look = self->look;
   const cairo_rectangle_t *area = &self->frame.area;
-  double em = look->font_size;
+  double em = self->look->font_size;
 
-  label_ticks (self, FALSE, TRUE);
+  sf_draw_shades (self, figure);
+  if (!sf_plot (self, figure, error))
+    return FALSE;
+  sf_draw_marks (self, figure);
   label_ticks (self, TRUE, TRUE);
-  if (look->title)
-    draw_centred (self, look->title, 1.08, area->x + area->width / 2, EDGE * em, look->width);
-  draw_centred (self, figure->x.label, 1, area->x + area->width / 2,
-                area->y + area->height + (TICK + LINE - 0.2) * em, look->width);
-  cairo_save (self->cr);
-  cairo_translate (self->cr, 0, look->height);
-  cairo_rotate (self->cr, -G_PI / 2);
-  draw_centred (self, figure->y.label, 1, look->height - area->y - area->height / 2,
-                (EDGE - 0.15) * em, look->height);
-  cairo_restore (self->cr);
+  sf_ink_centred (self, figure->y.label, 1,
+                  (SfPoint){ (EDGE - 0.15) * em, area->y + area->height / 2 }, TRUE);
+  if (!x_label)
+    return TRUE;
+  label_ticks (self, FALSE, TRUE);
+  sf_ink_centred (
+      self, x_label, 1,
+      (SfPoint){ area->x + area->width / 2, area->y + area->height + (TICK + LINE - 0.2) * em },
+      FALSE);
+  return TRUE;
 }
 
 gboolean
@@ -126,8 +138,16 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
                      .context = PANGO_CONTEXT (context),
                      .unit = look->font_size / NORMAL_FONT_SIZE,
                      .frame = { .x = sf_scale_new (figure, FALSE, look->x),
-                                .y = sf_scale_new (figure, TRUE, look->y) } };
-  double legend_top = lay_out (&self, figure);
+                                .y = sf_scale_new (figure, TRUE, look->y) },
+                     .colours = sf_colour_scale (figure) };
+  SfPainter strip = self;
+
+  if (figure->below)
+    strip.frame.y = sf_scale_new (figure->below, TRUE, (SfRange){ 0 });
+
+  double legend_top = lay_out (&self, &strip, figure);
+  const cairo_rectangle_t *area = &self.frame.area,
+                          *lowest = figure->below ? &strip.frame.area : area;
 
   if (frame)
     *frame = self.frame;
@@ -136,18 +156,23 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
     cairo_rectangle (cr, 0, 0, ceil (look->width), ceil (look->height));
     cairo_fill (cr);
   }
-  if (self.frame.area.x + self.frame.area.width > look->width ||
-      self.frame.area.y + self.frame.area.height > look->height)
+  if (area->x + area->width > look->width || lowest->y + lowest->height > look->height ||
+      area->y + area->height > look->height)
     return TRUE;
-  if (!sf_plot (&self, figure, error))
-    return FALSE;
 
   cairo_save (cr);
   cairo_set_line_join (cr, CAIRO_LINE_JOIN_ROUND);
-  sf_draw_marks (&self, figure);
-  draw_labels (&self, figure);
+
+  gboolean ok = draw_axes (&self, figure, figure->below ? NULL : figure->x.label, error) &&
+                (!figure->below || draw_axes (&strip, figure->below, figure->x.label, error));
+
+  if (figure->colour.label)
+    sf_draw_colour_bar (&self, figure);
+  if (look->title)
+    sf_ink_centred (&self, look->title, 1.08,
+                    (SfPoint){ area->x + area->width / 2, EDGE * look->font_size }, FALSE);
   if (!isnan (legend_top))
     sf_legend (&self, figure, legend_top);
   cairo_restore (cr);
-  return TRUE;
+  return ok;
 }

@@ -1,5 +1,32 @@
 #include "render/theme.h"
 
+static SfRgb
+unpack (guint32 rgb)
+{
+  return (SfRgb){ (rgb >> 16) / 255.0, (rgb >> 8 & 0xff) / 255.0, (rgb & 0xff) / 255.0 };
+}
+
+SfRgb
+sf_theme_scale (SfTheme theme, gboolean pale, double unit)
+{
+  /* Each runs one way in lightness, so that it survives a grey print. */
+  static const guint32 stops[2][3][4] = {
+    { { 0x3b1a70, 0x2a6f9e, 0x2fa884, 0xd9b310 },
+      { 0x8068e0, 0x4aa3d8, 0x4fd0a0, 0xf7e35a },
+      { 0x000000, 0x404040, 0x7d7d7d, 0xb8b8b8 } },
+    { { 0xffffff, 0xfdeec2, 0xf7c98a, 0xe8996b },
+      { 0x1e1e1e, 0x3f3522, 0x69492a, 0x96583a },
+      { 0xffffff, 0xebebeb, 0xd2d2d2, 0xb0b0b0 } },
+  };
+  double place = 3 * fmin (fmax (unit, 0), 1);
+  int index = (int) fmin (place, 2);
+  SfRgb a = unpack (stops[pale][theme][index]), b = unpack (stops[pale][theme][index + 1]);
+
+  place -= index;
+  return (SfRgb){ a.red + place * (b.red - a.red), a.green + place * (b.green - a.green),
+                  a.blue + place * (b.blue - a.blue) };
+}
+
 SfRgb
 sf_theme_colour (SfTheme theme, SfColour colour)
 {
@@ -18,7 +45,6 @@ sf_theme_colour (SfTheme theme, SfColour colour)
     [SF_COLOUR_ORANGE] = { 0xd99000, 0xf5bd45, 0x555555 },
     [SF_COLOUR_SKY] = { 0x3a9fd9, 0x86d0f7, 0x8a8a8a },
   };
-  guint32 rgb = colours[colour][theme];
 
-  return (SfRgb){ (rgb >> 16) / 255.0, (rgb >> 8 & 0xff) / 255.0, (rgb & 0xff) / 255.0 };
+  return unpack (colours[colour][theme]);
 }

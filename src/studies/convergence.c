@@ -84,6 +84,8 @@ add_errors (SfFigure *figure, const SfRun *run, const SfCurve *curve)
     SfSeries *unresolved = sf_figure_add (
         figure, SF_SERIES_LINE,
         (SfStyle){ series->style.colour, 0.8, SF_DASH_DOTTED, SF_MARKER_NONE }, "unresolved", NULL);
+    unresolved->is_guide = j > 0;
+
     gboolean was_resolved = FALSE, ever_resolved = FALSE;
 
     /* An error below its own floor is noise, and is drawn as the dotted bound that it is. */

@@ -15,17 +15,12 @@ plot (const SfRun *run)
 static gboolean
 run_manifold (SfRun *run, GError **error)
 {
-  const SfModel *model = run->model;
-  const SfExact *exact = sf_run_get_exact (run, error);
-  SfMap *map = exact ? sf_run_get_map (run, error) : NULL;
-
-  if (!map)
+  if (!sf_run_require_gap (run, error))
     return FALSE;
-  if (!sf_exact_has_gap (exact))
-    return exact->problem ? sf_fail_with (error, exact->problem)
-                          : sf_fail (error, SF_ERROR_NO_GAP,
-                                     _ ("There are as many coordinates as state variables, so the "
-                                        "slow manifold is the whole space."));
+
+  const SfModel *model = run->model;
+  const SfExact *exact = run->exact;
+  SfMap *map = run->map;
 
   g_autoptr (SfJet) healed = sf_jet_new (map->d);
   g_autofree double *u = g_new (double, model->states.n);

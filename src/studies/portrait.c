@@ -15,7 +15,7 @@ start_figure (const SfPlane *plane)
   g_autofree char *up = sf_name_markup (names[plane->box.axes[1]]);
   SfFigure *figure = sf_figure_new (across, up);
 
-  figure->is_portrait = TRUE;
+  figure->is_portrait = figure->takes_starts = TRUE;
   figure->x.range = sf_plane_range (plane, 0);
   figure->y.range = sf_plane_range (plane, 1);
   figure->x.variable = g_intern_string (names[plane->box.axes[0]]);

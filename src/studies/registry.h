@@ -4,13 +4,21 @@
 #include "studies/study.h"
 
 /* clang-format off */
-#define SF_STUDIES(X) \
-  X (portrait)        \
-  X (convergence)     \
-  X (trajectory)      \
-  X (map)             \
-  X (flow)            \
-  X (manifold)        \
+#define SF_STUDIES(X)   \
+  X (portrait)          \
+  X (density)           \
+  X (convergence)       \
+  X (spectrum)          \
+  X (eigenfunctions)    \
+  X (adjoints)          \
+  X (error_parts)       \
+  X (right_hand_side)   \
+  X (slow_flow)         \
+  X (modal_coordinates) \
+  X (trajectory)        \
+  X (map)               \
+  X (flow)              \
+  X (manifold)          \
   X (summary)
 
 #define X(name) extern const SfStudy sf_##name##_study;

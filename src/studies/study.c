@@ -174,6 +174,33 @@ sf_run_get_exact (SfRun *run, GError **error)
   return run->exact;
 }
 
+gboolean
+sf_run_require_gap (SfRun *run, GError **error)
+{
+  SfRates rates;
+
+  if (!sf_run_get_map (run, error) || !sf_run_get_exact (run, error))
+    return FALSE;
+  if (!sf_exact_has_gap (run->exact))
+    return run->exact->problem ? sf_fail_with (error, run->exact->problem)
+                               : sf_fail (error, SF_ERROR_NO_GAP,
+                                          _ ("There are as many coordinates as state variables, so "
+                                             "the slow manifold is the whole space."));
+
+  /* Φ_* may have come from the cache, but a map can project only once it has found its rates. */
+  return !run->map->klass->project || run->map->klass->rates (run->map, run->model->coords.values,
+                                                              &rates, run->cancellable, error);
+}
+
+gboolean
+sf_run_require_exact (SfRun *run, GError **error)
+{
+  if (!sf_run_get_map (run, error) || !sf_run_get_exact (run, error))
+    return FALSE;
+  return run->exact->phi ? !run->map->klass->project || sf_run_require_gap (run, error)
+                         : sf_fail_with (error, run->exact->problem);
+}
+
 SfFlow *
 sf_run_new_flow (SfRun *run, const double *x, guint order, GError **error)
 {

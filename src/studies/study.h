@@ -84,6 +84,11 @@ void sf_run_note (SfRun *run, const char *format, ...) G_GNUC_PRINTF (2, 3);
 SfMap *sf_run_get_map (SfRun *run, GError **error);
 const SfExact *sf_run_get_exact (SfRun *run, GError **error);
 
+/* Both make the run's map and Φ_*, and fail with the cause unless there is a limit, or a gap. After
+ * either, the map knows its rates. */
+gboolean sf_run_require_exact (SfRun *run, GError **error);
+gboolean sf_run_require_gap (SfRun *run, GError **error);
+
 /* The implicit flow of the settings from the point x, with their perturbation. */
 SfFlow *sf_run_new_flow (SfRun *run, const double *x, guint order, GError **error);
 

@@ -15,6 +15,7 @@ typedef struct {
   int which; /* resolution */
   gboolean is_projected;
   guint reach;
+  guint max_reach;
   SfDiffusion *diffusion;
   SfLifted *lifted;
   SfSolution *solution;
@@ -45,6 +46,7 @@ load_solution (DensityMap *self, guint reach, GCancellable *cancellable, GError 
   g_clear_pointer (&self->solution, sf_solution_unref);
   self->solution = solution;
   self->reach = reach;
+  sf_lifted_forget (self->lifted);
   self->time = NAN;
   self->functions = g_renew (double, self->functions,
                              MAX (2 * self->diffusion->n_observables, SF_MAX_MODES) *
@@ -70,7 +72,7 @@ integrate (DensityMap *self, double t, const double *x, guint order, GCancellabl
                              isnan (t) ? resolution->modes.functions : self->functions, count,
                              self->integrals, &failure))
       return count + 1;
-    if (failure->code != SF_ERROR_TOO_WIDE || self->reach == MAX_REACH ||
+    if (failure->code != SF_ERROR_TOO_WIDE || self->reach >= self->max_reach ||
         sf_mesh_count (&self->solution->mesh) > 36) {
       g_propagate_error (error, g_steal_pointer (&failure));
       return 0;
@@ -274,12 +276,17 @@ find_rates (SfMap *map, const double *x, SfRates *rates, GCancellable *cancellab
   const SfModes *modes = &get_resolution (self)->modes;
   guint found = choose_modes (self, length);
 
+  if (found < d && solution->n_modes <= d + 1)
+    return sf_fail (
+        error, SF_ERROR_NO_GAP,
+        _ ("No spectral gap can be shown: the slow modes lie in or near a continuous spectrum, as "
+           "happens when the drift stays bounded far out. Let the drift grow, or set bounds."));
   if (found < d)
-    return sf_fail (error, SF_ERROR_NO_GAP,
-                    _ ("There is no spectral gap for %u coordinates: only %u separate modes are "
-                       "both moved by the lifting and seen by the restriction. Use fewer "
-                       "coordinates, or let the lifting and the restriction reach more modes."),
-                    d, found);
+    return sf_fail (error, SF_ERROR_SINGULAR,
+                    _ ("The lifting and the restriction are not transversal: they reach fewer "
+                       "modes (%u) than there are coordinates. Use fewer coordinates, or let the "
+                       "lifting move and the restriction see more."),
+                    found);
 
   guint last = self->slow[d - 1];
 
@@ -328,6 +335,7 @@ derive (DensityMap *self, int which, gboolean is_projected)
   other->which = which;
   other->is_projected = is_projected;
   other->reach = self->reach;
+  other->max_reach = self->max_reach;
   other->n_wanted = self->n_wanted;
   other->solution = g_atomic_rc_box_acquire (self->solution);
   other->functions = g_new (double, MAX (2 * self->diffusion->n_observables, SF_MAX_MODES) *
@@ -399,8 +407,16 @@ sf_density_map_new (const SfModel *model, const SfSettings *settings, SfCache *c
   SfDiffusion *diffusion = sf_diffusion_new (model, settings, error);
   g_autoptr (SfMap) map = diffusion ? &create (model, settings, cache, diffusion)->parent : NULL;
 
-  return map && load_solution ((DensityMap *) map, 0, cancellable, error) ? g_steal_pointer (&map)
-                                                                          : NULL;
+  DensityMap *self = (DensityMap *) map;
+
+  if (!map || !load_solution (self, 0, cancellable, error))
+    return NULL;
+
+  /* The point x may call for any reach, and Newton's method for one step more. */
+  self->max_reach = MAX_REACH;
+  integrate (self, NAN, model->coords.values, 0, cancellable, NULL);
+  self->max_reach = self->reach + 1;
+  return g_steal_pointer (&map);
 }
 
 const SfSolution *
@@ -419,6 +435,12 @@ SfLifted *
 sf_density_map_get_lifted (SfMap *map)
 {
   return ((DensityMap *) map)->lifted;
+}
+
+void
+sf_density_map_hold_reach (SfMap *map)
+{
+  ((DensityMap *) map)->max_reach = 0;
 }
 
 const guint *

@@ -14,6 +14,9 @@ const SfSolution *sf_density_map_get_solution (SfMap *map);
 SfDiffusion *sf_density_map_get_diffusion (SfMap *map);
 SfLifted *sf_density_map_get_lifted (SfMap *map);
 
+/* From now on, a lifting beyond the present reach is an error. */
+void sf_density_map_hold_reach (SfMap *map);
+
 /* The rest holds once the map's `rates` have found a gap at the point x. Its `project` then gives
  * the map exp(Λt)·T(x), where T(x)_k = ∫ψ_k·L(x) over the d slow modes. */
 

@@ -1,9 +1,17 @@
 #include "steppers/density/evolution.h"
 
-#include "base/cpu.h"
+#include "base/vector-math.h"
 #include "core/linear.h"
 
+/* Nothing here has to match another path to the bit, and fused products are twice as fast. */
+#ifdef __clang__
+#pragma clang fp contract(fast)
+#else
+#pragma GCC optimize("fp-contract=fast")
+#endif
+
 #define NODES 20
+#define ROWS_AT_ONCE 192 /* between looks at the cancellable */
 #define TAYLOR_TERMS 10
 #define TAYLOR_REACH 0.1
 
@@ -25,33 +33,36 @@ struct SfEvolution {
   GArray *panels;
 };
 
-typedef double Vector __attribute__ ((vector_size (64), aligned (8), may_alias));
-
 /* out = factor·left + left·right, for `rows` × n and n × n matrices; 4 divides `rows`, and 8
  * divides n. GSL's own BLAS is ten times slower at this, which is nearly all of the work. */
 SF_ALWAYS_INLINE void
 advance_body (const double *left, const double *right, double factor, gsize rows, gsize n,
               double *out)
 {
-  for (gsize i = 0; i < rows; i += 4) {
-    const double *a = left + i * n;
-    gsize first = 0, end = n;
+  g_autofree double *strip = g_new (double, 8 * n);
 
-    /* The matrices are banded at first. */
-    while (first < end && a[first] == 0 && a[n + first] == 0 && a[2 * n + first] == 0 &&
-           a[3 * n + first] == 0)
-      first++;
-    while (end > first && a[end - 1] == 0 && a[n + end - 1] == 0 && a[2 * n + end - 1] == 0 &&
-           a[3 * n + end - 1] == 0)
-      end--;
-    for (gsize j = 0; j < n; j += 8) {
-      Vector sums[4] = { { 0 } };
+  for (gsize j = 0; j < n; j += 8) {
+    gsize first = n, end = 0;
+
+    /* Eight columns at a time fit the cache. The matrix is banded at first. */
+    for (gsize k = 0; k < n; k++) {
+      guint64 any = 0;
+
+      for (gsize c = 0; c < 8; c++)
+        any |= sf_bits_of (strip[8 * k + c] = right[k * n + j + c]);
+      first = any ? MIN (first, k) : first;
+      end = any ? k + 1 : end;
+    }
+    for (gsize i = 0; i < rows; i += 4) {
+      const double *a = left + i * n;
+      SfVector sums[4] = { { 0 } };
 
       for (gsize k = first; k < end; k++)
         for (gsize r = 0; r < 4; r++)
-          sums[r] += a[r * n + k] * *(const Vector *) (right + k * n + j);
+          sums[r] += a[r * n + k] * *(const SfVector *) (strip + 8 * k);
       for (gsize r = 0; r < 4; r++)
-        *(Vector *) (out + (i + r) * n + j) = sums[r] + factor * *(const Vector *) (a + r * n + j);
+        *(SfVector *) (out + (i + r) * n + j) =
+            sums[r] + factor * *(const SfVector *) (a + r * n + j);
     }
   }
   for (gsize i = 0; i < rows * n; i++)
@@ -67,11 +78,11 @@ SF_ALWAYS_INLINE void
 combine_body (const double *weights, const double *values, gsize width, double *out)
 {
   for (gsize j = 0; j < width; j += 8) {
-    Vector sum = { 0 };
+    SfVector sum = { 0 };
 
     for (gsize node = 0; node < NODES; node++)
-      sum += weights[node] * *(const Vector *) (values + node * width + j);
-    *(Vector *) (out + j) = sum;
+      sum += weights[node] * *(const SfVector *) (values + node * width + j);
+    *(SfVector *) (out + j) = sum;
   }
 }
 
@@ -255,8 +266,9 @@ march (Builder *self, Panel *panel, double end, GCancellable *cancellable, GErro
     waited = 0;
     sf_copy (panel->values, merged, length);
     panel->length *= 2;
-    for (gsize row = 0; row < size && !g_cancellable_is_cancelled (cancellable); row += 64)
-      advance (self->step + row * size, self->step, 2, MIN (size - row, 64), size,
+    for (gsize row = 0; row < size && !g_cancellable_is_cancelled (cancellable);
+         row += ROWS_AT_ONCE)
+      advance (self->step + row * size, self->step, 2, MIN (size - row, ROWS_AT_ONCE), size,
                self->spare + row * size);
     swap (&self->step, &self->spare);
     conserve_mass (self);

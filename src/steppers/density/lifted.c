@@ -1,6 +1,6 @@
 #include "steppers/density/lifted.h"
 
-#include "base/cpu.h"
+#include "base/vector-math.h"
 #include "core/jet.h"
 #include "core/linear.h"
 
@@ -25,8 +25,10 @@ struct SfLifted {
   SfFormulas *parameters; /* coordinates and sample → weight, a and b of each component */
   SfProgram *programs[SF_MAX_ORDER + 1];
   gboolean is_rough;
+  GHashTable *moments; /* of fixed components */
   double *in, *out;
   double nodes[POINTS], weights[POINTS];
+  double ratios[SF_MAX_TERMS]; /* (k − 1)/k, for Legendre's recurrence */
 };
 
 typedef struct {
@@ -35,7 +37,8 @@ typedef struct {
   const double *functions;
   gsize count;
   guint order;
-  double *values; /* of each function, and then of 1, at the points of a panel */
+  double *values;      /* of each function, and then of 1, at the points of a panel */
+  gboolean by_element; /* each element has sums of its own */
 } Job;
 
 SfLifted *
@@ -47,6 +50,7 @@ sf_lifted_new (const SfModel *model)
   guint d = model->coords.n;
 
   self->model = model;
+  self->moments = g_hash_table_new_full (NULL, NULL, NULL, g_free);
   self->components = g_array_copy (model->components);
   if (self->components->len == 0)
     g_array_append_val (self->components, point);
@@ -68,6 +72,8 @@ sf_lifted_new (const SfModel *model)
   self->out =
       g_new0 (double, (gsize) sf_block_count (d, SF_MAX_ORDER) * self->parameters->n_outputs);
   sf_gauss_rule (POINTS, self->nodes, self->weights);
+  for (int k = 1; k < SF_MAX_TERMS; k++)
+    self->ratios[k] = (k - 1.0) / k;
   return self;
 }
 
@@ -77,10 +83,17 @@ sf_lifted_free (SfLifted *self)
   for (int order = 0; order <= SF_MAX_ORDER; order++)
     g_clear_pointer (&self->programs[order], sf_program_free);
   g_array_unref (self->components);
+  g_hash_table_unref (self->moments);
   sf_formulas_free (self->parameters);
   g_free (self->in);
   g_free (self->out);
   g_free (self);
+}
+
+void
+sf_lifted_forget (SfLifted *self)
+{
+  g_hash_table_remove_all (self->moments);
 }
 
 gboolean
@@ -109,25 +122,22 @@ SF_ALWAYS_INLINE void
 sum_series_body (const Job *job, guint element, const double *places)
 {
   gsize terms = job->basis->terms;
-  double now[POINTS], before[POINTS] = { 0 };
 
-  sf_fill (now, 1, POINTS);
-  sf_fill (job->values, 0, job->count * POINTS);
-  for (gsize degree = 0; degree < terms; degree++) {
-    double up = (double) (2 * degree + 1) / (double) (degree + 1), down = up - 1;
+  for (gsize i = 0; i < POINTS; i += SF_VECTOR_LENGTH) {
+    SfVector legendre[SF_MAX_TERMS], x = *(const SfVector *) (places + i);
 
+    legendre[0] = (SfVector){ 0 } + 1;
+    legendre[1] = x;
+    for (gsize k = 2; k < terms; k++)
+      legendre[k] = (1 + job->lifted->ratios[k]) * x * legendre[k - 1] -
+                    job->lifted->ratios[k] * legendre[k - 2];
     for (gsize k = 0; k < job->count; k++) {
-      double coefficient = job->functions[k * job->basis->size + element * terms + degree],
-             *values = job->values + k * POINTS;
+      const double *series = job->functions + k * job->basis->size + element * terms;
+      SfVector sum = { 0 };
 
-      for (int i = 0; i < POINTS; i++)
-        values[i] += coefficient * now[i];
-    }
-    for (int i = 0; i < POINTS; i++) {
-      double next = up * places[i] * now[i] - down * before[i];
-
-      before[i] = now[i];
-      now[i] = next;
+      for (gsize degree = terms; degree-- > 0;)
+        sum += series[degree] * legendre[degree];
+      *(SfVector *) (job->values + k * POINTS + i) = sum;
     }
   }
 }
@@ -192,23 +202,36 @@ check_reach (const Job *job, double from, double to, GError **error)
 
 /* Adds the moments of a Gaussian's Hermite functions, or with `deviation` 0 the plain integral,
  * over one panel at `offset` from the centre. */
-static void
-add_panel (const Job *job, double offset, double length, double deviation, double *sums)
+SF_ALWAYS_INLINE void
+add_panel_body (const Job *job, double offset, double length, double deviation, double *sums)
 {
-  double kernels[5][POINTS];
-  guint n_kernels = deviation > 0 ? 2 * job->order + 1 : 1;
+  double kernels[5][POINTS], z[POINTS], scale = deviation > 0 ? 1 / deviation : 0;
+  int n_kernels = deviation > 0 ? 2 * (int) job->order + 1 : 1;
 
   for (int i = 0; i < POINTS; i++) {
-    double z = deviation > 0 ? (offset + length * (1 + job->lifted->nodes[i]) / 2) / deviation : 0;
-
-    kernels[0][i] = job->lifted->weights[i] * length / 2 * exp (-z * z / 2);
-    for (guint j = 1; j < n_kernels; j++)
-      kernels[j][i] = z * kernels[j - 1][i] - (j > 1 ? (j - 1) * kernels[j - 2][i] : 0);
+    z[i] = (offset + length * (1 + job->lifted->nodes[i]) / 2) * scale;
+    kernels[0][i] = job->lifted->weights[i] * length / 2 * sf_vector_exp (-z[i] * z[i] / 2);
+    kernels[1][i] = z[i] * kernels[0][i];
   }
+  for (int j = 2; j < n_kernels; j++)
+    for (int i = 0; i < POINTS; i++)
+      kernels[j][i] = z[i] * kernels[j - 1][i] - (j - 1) * kernels[j - 2][i];
   for (gsize k = 0; k < job->count; k++)
-    for (guint j = 0; j < n_kernels; j++)
-      sums[k * PARTIALS + j] += sf_dot (kernels[j], job->values + k * POINTS, POINTS);
+    for (int j = 0; j < n_kernels; j++) {
+      SfVector sum = { 0 };
+
+      for (gsize i = 0; i < POINTS; i += SF_VECTOR_LENGTH)
+        sum += *(const SfVector *) (kernels[j] + i) *
+               *(const SfVector *) (job->values + k * POINTS + i);
+      sums[k * PARTIALS + (gsize) j] +=
+          ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
+    }
 }
+
+SF_DEFINE_VECTORISED (add_panel,
+                      (const Job *job, double offset, double length, double deviation,
+                       double *sums),
+                      (job, offset, length, deviation, sums))
 
 /* Walks from centre − reach to centre + reach in panels that stay within elements. */
 static gboolean
@@ -236,7 +259,8 @@ walk (const Job *job, double centre, double reach, double deviation, double *sum
                       _ ("The lifting is too wide to resolve: it goes around the bounds hundreds "
                          "of times. Make it narrower."));
     sample_panel (job, element, q, q + direction * length);
-    add_panel (job, offset, length, deviation, sums);
+    add_panel (job, offset, length, deviation,
+               sums + (job->by_element ? element * job->count * PARTIALS : 0));
     offset = length == reach - offset ? reach : offset + length;
     q += direction * length;
     if (length < room)
@@ -291,7 +315,8 @@ integrate_gauss (const Job *job, double mean, double variance, double *partials,
       !check_reach (job, mean - SIGNIFICANT * deviation, mean + SIGNIFICANT * deviation, error) ||
       !walk (job, mean, REACH * deviation, deviation, partials, error))
     return FALSE;
-  for (double *p = partials; p < partials + job->count * PARTIALS; p += PARTIALS)
+  for (double *p = partials;
+       p < partials + (job->by_element ? job->basis->size : job->count) * PARTIALS; p += PARTIALS)
     sf_copy (p,
              (double[]){ norm * p[0], norm * p[1] / deviation, norm * p[2] / (2 * variance),
                          norm * p[2] / variance, norm * p[3] / (2 * variance * deviation),
@@ -334,6 +359,44 @@ integrate_point (const Job *job, double q, double *partials, GError **error)
     evaluate_at (job, k, q, at);
     sf_copy (partials + k * PARTIALS, (double[]){ at[0], at[1], 0, at[2] }, 4);
   }
+  return TRUE;
+}
+
+static gboolean
+is_fixed (const SfLifted *self, gsize c)
+{
+  const SfComponent *component = &g_array_index (self->components, SfComponent, c);
+
+  return component->shape == SF_SHAPE_GAUSS &&
+         sf_node_is_uniform (sf_graph_node (self->parameters->graph, component->a)) &&
+         sf_node_is_uniform (sf_graph_node (self->parameters->graph, component->b));
+}
+
+/* A Gaussian that x only weighs is integrated once against each polynomial of each element. */
+static gboolean
+integrate_fixed (const Job *job, gsize c, const double *jet, double *partials, GError **error)
+{
+  SfLifted *self = job->lifted;
+  gsize terms = job->basis->terms, size = job->basis->size;
+  double *moments = g_hash_table_lookup (self->moments, GSIZE_TO_POINTER (c));
+
+  if (!moments) {
+    g_autofree double *polynomials =
+        g_new0 (double, terms *(size + POINTS + 1) + POINTS + size * PARTIALS);
+    double *values = polynomials + terms * size, *sums = values + (terms + 1) * POINTS;
+    Job each = { self, job->basis, polynomials, terms, 0, values, TRUE };
+
+    for (gsize i = 0; i < size; i++)
+      polynomials[i % terms * size + i] = 1;
+    if (!integrate_gauss (&each, jet[1], jet[2], sums, error))
+      return FALSE;
+    moments = g_new (double, size);
+    for (gsize i = 0; i < size; i++)
+      moments[i] = sums[i * PARTIALS];
+    g_hash_table_insert (self->moments, GSIZE_TO_POINTER (c), moments);
+  }
+  for (gsize k = 0; k < job->count; k++)
+    partials[k * PARTIALS] = sf_dot (moments, job->functions + k * size, size);
   return TRUE;
 }
 
@@ -471,7 +534,7 @@ sf_lifted_integrate (SfLifted *self, const SfBasis *basis, const double *x, guin
 {
   g_autofree double *memory = g_new (double, (count + 1) * (POINTS + PARTIALS));
   double *partials = memory + (count + 1) * POINTS;
-  Job job = { self, basis, functions, count, order, memory };
+  Job job = { self, basis, functions, count, order, memory, FALSE };
 
   sf_fill (job.values + count * POINTS, 1, POINTS);
   sf_fill (blocks, 0, sf_block_count (self->model->coords.n, order) * (count + 1));
@@ -487,9 +550,11 @@ sf_lifted_integrate (SfLifted *self, const SfBasis *basis, const double *x, guin
       return sf_fail (error, SF_ERROR_UNDEFINED,
                       _ ("The lifting is not defined here. Move the point, shorten δ, or widen the "
                          "lifting’s domain."));
+
     sf_fill (partials, 0, (count + 1) * PARTIALS);
     partials[count * PARTIALS] = 1;
-    if (!(shape == SF_SHAPE_GAUSS     ? integrate_gauss (&job, jet[1], jet[2], partials, error)
+    if (!(is_fixed (self, c)          ? integrate_fixed (&job, c, jet, partials, error)
+          : shape == SF_SHAPE_GAUSS   ? integrate_gauss (&job, jet[1], jet[2], partials, error)
           : shape == SF_SHAPE_UNIFORM ? integrate_uniform (&job, jet[1], jet[2], partials, error)
                                       : integrate_point (&job, jet[1], partials, error)))
       return FALSE;

@@ -9,6 +9,9 @@ typedef struct SfLifted SfLifted;
 SfLifted *sf_lifted_new (const SfModel *model);
 void sf_lifted_free (SfLifted *self);
 
+/* To be called before it is used with another basis. */
+void sf_lifted_forget (SfLifted *self);
+
 /* Whether a formula for a density has a jump that moves with x, so that its derivatives are wrong.
  */
 gboolean sf_lifted_is_rough (const SfLifted *self);

@@ -14,8 +14,10 @@
 #define MAX_STIFFNESS 1e10
 #define MAX_GROWTH 1e12
 
-/* Solutions count in full up to the edge of the core, and this much beyond it. */
+/* Roughness counts in full in the core, this much beyond it, and ever less in the last doublings.
+ */
 #define TAIL_WEIGHT 0.01
+#define FADING_DOUBLINGS 3
 
 static void
 insert_edge (SfMesh *self, double q, double least)
@@ -51,16 +53,18 @@ add_tail (SfMesh *self, SfDiffusion *diffusion, const SfSurvey *survey, guint do
     if (direction * (bound - next) < 0.3 * ldexp (half, (int) k))
       next = bound;
 
-    /* Even a tail that ends at once needs one element. */
-    for (int halvings = 0;
-         halvings < 8 &&
-         (observed_size (diffusion, next - 1e-6 * (next - edge)) > MAX_GROWTH * size ||
-          !(fabs (diffusion->drift) < MAX_STIFFNESS * survey->rate * fabs (next - centre)));
-         halvings++) {
-      if (k > 1)
-        return;
+    int halvings = 0;
+
+    while (halvings < 8 &&
+           (observed_size (diffusion, next - 1e-6 * (next - edge)) > MAX_GROWTH * size ||
+            !(fabs (diffusion->drift) < MAX_STIFFNESS * survey->rate * fabs (next - centre)))) {
       next = (edge + next) / 2;
+      halvings++;
     }
+    if (halvings > 2 && k > 1)
+      return;
+    if (halvings > 0)
+      k = doublings + 1;
     *trusted = edge;
     edge = next;
     g_array_insert_val (self->edges, side ? self->edges->len : 0, edge);
@@ -180,6 +184,8 @@ gboolean
 sf_mesh_build (SfMesh *self, SfDiffusion *diffusion, const SfSurvey *survey, guint doublings,
                guint terms, double tolerance, GCancellable *cancellable, GError **error)
 {
+  double length = survey->core.high - survey->core.low;
+
   start_mesh (self, diffusion, survey, doublings);
 
   for (int round = 0; round < MAX_ROUNDS; round++) {
@@ -195,9 +201,10 @@ sf_mesh_build (SfMesh *self, SfDiffusion *diffusion, const SfSurvey *survey, gui
       middles[element] = (sf_mesh_edge (self, element) + sf_mesh_edge (self, element + 1)) / 2;
       if (middles[element] < survey->core.low || middles[element] > survey->core.high)
         roughness[element] *=
-            middles[element] < self->trusted.low || middles[element] > self->trusted.high
-                ? TAIL_WEIGHT * TAIL_WEIGHT
-                : TAIL_WEIGHT;
+            TAIL_WEIGHT * fmin (pow (ldexp (length / 2, (int) doublings - FADING_DOUBLINGS) /
+                                         fabs (middles[element] - survey->core.low - length / 2),
+                                     6),
+                                1);
     }
 
     /* The worst first. A rough element spoils its neighbours, so those far better wait their turn.

@@ -248,6 +248,31 @@ find_on_line (Search *self, SfDiffusion *diffusion, const double *guesses, guint
   }
 }
 
+static void
+swap_arrays (double *a, double *b, gsize n)
+{
+  for (gsize i = 0; i < n; i++) {
+    double held = a[i];
+
+    a[i] = b[i];
+    b[i] = held;
+  }
+}
+
+/* In a tight cluster, a guess can lead to its neighbour's eigenvalue. */
+static void
+sort_modes (const Search *self)
+{
+  double *real = self->modes->real;
+
+  for (guint next = 2; next < self->modes->count; next++)
+    for (guint k = next; k > 1 && real[k] > real[k - 1]; k--) {
+      swap_arrays (real + k, real + k - 1, 1);
+      swap_arrays (function_of (self, k), function_of (self, k - 1), self->basis->size);
+      swap_arrays (density_of (self, k), density_of (self, k - 1), self->basis->size);
+    }
+}
+
 /* The leading eigenvectors of the resolvent or its transpose, in real form. Returns how many. */
 static guint
 decompose (const Search *self, gboolean transposed, double *vectors)
@@ -335,8 +360,10 @@ sf_modes_find (SfModes *self, const SfBasis *basis, const double *generator, SfD
                      .densities = g_new0 (double, SF_MAX_MODES * basis->size) };
   if (diffusion->is_periodic)
     find_on_circle (&search);
-  else
+  else {
     find_on_line (&search, diffusion, guesses, n_guesses, cancellable);
+    sort_modes (&search);
+  }
 }
 
 void

@@ -3,21 +3,19 @@
 #include "core/linear.h"
 #include "steppers/density/meshing.h"
 
-#define DOUBLINGS 3
-
-/* In units of the time of relaxation; an eigenvalue smaller than its inverse is mostly rounding. */
-#define LONGEST_TIME 1e11
-
 typedef struct {
   guint terms[2];
   guint guess_terms;
+  guint doublings;
   double space_tolerance;
   double time_tolerance[2];
   double mode_tolerance;
+  double longest_time; /* in units of the time of relaxation */
 } Quality;
 
-static const Quality final = { { 16, 14 }, 9, 1e-9, { 3e-14, 1e-13 }, 1e-7 };
-static const Quality draft = { { 10, 8 }, 8, 1e-4, { 1e-8, 1e-7 }, 1e-2 };
+/* An eigenvalue below the inverse of the longest time is mostly rounding. */
+static const Quality final = { { 16, 14 }, 9, 4, 1e-9, { 3e-14, 1e-13 }, 1e-7, 1e11 };
+static const Quality draft = { { 9, 8 }, 7, 3, 3e-4, { 1e-8, 1e-7 }, 1e-2, 1e3 };
 
 typedef struct {
   SfDiffusion *diffusion;
@@ -83,7 +81,7 @@ resolve (SfSolution *self, const Order *order, int which, const double *guesses,
 
   /* The tails need some time to arrive before the slowest mode sets the pace. */
   double settled = modes->count > 1 ? 100 / fabs (modes->real[1]) : INFINITY,
-         longest = LONGEST_TIME / self->survey.rate;
+         longest = order->quality->longest_time / self->survey.rate;
   double span =
       sf_mesh_edge (&self->mesh, sf_mesh_count (&self->mesh)) - sf_mesh_edge (&self->mesh, 0);
 
@@ -106,8 +104,9 @@ solve (gpointer data, GCancellable *cancellable, GError **error)
   double guesses[SF_MAX_MODES];
 
   if (!sf_survey (order->diffusion, &self->survey, error) ||
-      !sf_mesh_build (&self->mesh, order->diffusion, &self->survey, DOUBLINGS + 2 * order->reach,
-                      quality->terms[0], quality->space_tolerance, cancellable, error))
+      !sf_mesh_build (&self->mesh, order->diffusion, &self->survey,
+                      quality->doublings + 2 * order->reach, quality->terms[0],
+                      quality->space_tolerance, cancellable, error))
     return NULL;
 
   guint n_guesses =
