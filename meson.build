@@ -43,6 +43,7 @@ core_deps = [
   dependency('gsl', version: '>= 2.7', include_type: 'system'),
   cc.find_library('m'),
 ]
+cc.has_header('Random123/philox.h', required: true)
 render_deps = [
   dependency('pangocairo', include_type: 'system'),
   dependency('plplot', version: '>= 5.15', include_type: 'system'),

@@ -29,7 +29,7 @@ driver = declare_dependency(
 )
 headless = find_program('headless')
 
-foreach name : ['cli', 'density', 'diagnosis', 'flow', 'language', 'portrait', 'program', 'render']
+foreach name : ['cli', 'density', 'diagnosis', 'ensemble', 'flow', 'language', 'portrait', 'program', 'render']
   program = executable('test-' + name, 'test-@0@.c'.format(name), dependencies: support)
   test(name, program, depends: cli, env: test_env, protocol: 'tap', timeout: 600)
 endforeach
@@ -69,7 +69,7 @@ test(
   timeout: 600,
 )
 
-foreach name : ['density', 'sweep']
+foreach name : ['density', 'ensemble', 'sweep']
   benchmark(name, executable('bench-' + name, 'bench-@0@.c'.format(name), dependencies: support), timeout: 900, verbose: true)
 endforeach
 program = executable('bench-window', 'bench-window.c', dependencies: driver)

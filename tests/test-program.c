@@ -1,4 +1,5 @@
 /* Properties of compiled formulas, on seeded random expressions. */
+#include "base/cpu.h"
 #include "lang/lanes.h"
 #include "support.h"
 
@@ -124,7 +125,47 @@ test_lanes (void)
         in[i] = sf_lanes_input (lanes, i)[lane];
       sf_program_run (program, 0.4, in, out);
       for (guint i = 0; i < 4; i++)
-        g_assert_cmpfloat (sf_lanes_output (lanes, i)[lane], ==, out[i]);
+        assert_close (sf_lanes_output (lanes, i)[lane], out[i], 1e-12 * (1 + fabs (out[i])));
+    }
+
+    g_autofree double *widest = g_memdup2 (sf_lanes_output (lanes, 2), SF_LANES * sizeof (double));
+
+    for (SfVectors vectors = SF_VECTORS_PORTABLE; vectors <= SF_VECTORS_AVX512; vectors++) {
+      sf_vectors_limit (vectors);
+      sf_lanes_run (lanes, 0.4);
+      for (guint lane = 0; lane < SF_LANES; lane++)
+        g_assert_cmpfloat (sf_lanes_output (lanes, 2)[lane], ==, widest[lane]);
+    }
+  }
+}
+
+static void
+test_elementary (void)
+{
+  static const double special[] = { 0,    -1,  1,      1e-320,   709.7,     711, -745,
+                                    -800, 1e6, -1e300, INFINITY, -INFINITY, NAN };
+  g_autoptr (SfDocument) document =
+      test_document ("x'=exp(x)\na'=log(x)\nb'=sin(x)\nc'=cos(x)\ne'=tanh(x)", "");
+  g_autoptr (SfProgram) program = sf_program_new (document->model->field);
+  g_autoptr (SfLanes) lanes = sf_lanes_new (program);
+  g_autoptr (GRand) rand = g_rand_new_with_seed (3);
+
+  for (int trial = 0; trial < 200; trial++) {
+    double *in = sf_lanes_input (lanes, 0), out[5];
+
+    for (guint lane = 0; lane < SF_LANES; lane++)
+      in[lane] = trial == 0 ? special[lane % G_N_ELEMENTS (special)]
+                            : g_rand_double_range (rand, -1, 1) * pow (10, trial % 10 - 4);
+    sf_lanes_run (lanes, 0);
+    for (guint lane = 0; lane < SF_LANES; lane++) {
+      sf_program_run (program, 0, (double[5]){ in[lane] }, out);
+      for (guint i = 0; i < 5; i++)
+        if (isfinite (out[i]))
+          assert_close (sf_lanes_output (lanes, i)[lane], out[i],
+                        3 * DBL_EPSILON * fabs (out[i]) + 1e-322);
+        else
+          g_assert_true (sf_lanes_output (lanes, i)[lane] == out[i] ||
+                         (isnan (out[i]) && isnan (sf_lanes_output (lanes, i)[lane])));
     }
   }
 }
@@ -175,5 +216,6 @@ main (int argc, char **argv)
   g_test_add_func ("/program/subexpressions-are-shared", test_sharing);
   g_test_add_func ("/program/derivatives-grow-linearly-with-the-model", test_linear_growth);
   g_test_add_func ("/program/infinite-slope-in-an-idle-direction-is-harmless", test_idle_direction);
+  g_test_add_func ("/program/vector-functions-match-the-c-library", test_elementary);
   return g_test_run ();
 }

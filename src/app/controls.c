@@ -1,9 +1,11 @@
 #include "app/controls.h"
 
+#include "app/choice.h"
 #include "app/slider.h"
 #include "app/widgets.h"
 #include "base/names.h"
 #include "base/number.h"
+#include "steppers/stepper.h"
 
 /* Beyond this, parameters are changed in the editor. */
 #define MOST_SLIDERS 60
@@ -32,19 +34,31 @@ add_quantities (GArray *controls, const SfQuantities *quantities)
   }
 }
 
+static void
+add_settings (GArray *controls, const SfDocument *document, gboolean choices)
+{
+  SfSettings settings = document->settings;
+
+  for (const SfSettingKey *key = sf_setting_keys; key->name && document->model->coords.n > 0; key++)
+    if (key->symbol && choices == (key->choices != NULL) && sf_setting_applies (key, document)) {
+      settings.stepper = (int) sf_stepper_kind (document->model, &document->settings);
+
+      Control control = { key->name, key,
+                          choices ? G_STRUCT_MEMBER (int, &settings, key->offset)
+                                  : G_STRUCT_MEMBER (double, &settings, key->offset) };
+
+      g_array_append_val (controls, control);
+    }
+}
+
 static GArray *
 list_controls (const SfDocument *document)
 {
   GArray *controls = g_array_new (FALSE, FALSE, sizeof (Control));
 
+  add_settings (controls, document, TRUE);
   add_quantities (controls, &document->model->coords);
-  for (const SfSettingKey *key = sf_setting_keys; key->name && document->model->coords.n > 0; key++)
-    if (key->symbol) {
-      Control control = { key->name, key,
-                          G_STRUCT_MEMBER (double, &document->settings, key->offset) };
-
-      g_array_append_val (controls, control);
-    }
+  add_settings (controls, document, FALSE);
   add_quantities (controls, &document->model->parameters);
   return controls;
 }
@@ -53,9 +67,12 @@ static void
 on_changed (SfControls *self, double value, GtkWidget *slider)
 {
   const char *name = gtk_widget_get_name (slider);
+  const SfSettingKey *setting = g_object_get_data (G_OBJECT (slider), "setting");
 
-  if (g_object_get_data (G_OBJECT (slider), "setting"))
-    sf_session_set_setting (self->session, name, sf_number_exact (value).text, slider);
+  if (setting)
+    sf_session_set_setting (
+        self->session, name,
+        sf_number_exact (sf_setting_is_whole (setting) ? round (value) : value).text, slider);
   else
     sf_session_set_value (self->session, name, value, slider);
 }
@@ -106,14 +123,26 @@ on_checked (SfControls *self)
     g_free (self->layout);
     self->layout = g_strdup (layout->str);
     sf_widget_unparent_children (GTK_WIDGET (self));
-    for (guint i = 0; i < controls->len; i++)
-      add_slider (self, document, &g_array_index (controls, Control, i), labels);
+    g_autoptr (GtkSizeGroup) headings = gtk_size_group_new (GTK_SIZE_GROUP_HORIZONTAL);
+
+    for (guint i = 0; i < controls->len; i++) {
+      const Control *control = &g_array_index (controls, Control, i);
+
+      if (control->setting && control->setting->choices)
+        gtk_widget_set_parent (sf_choice_new (self->session, control->setting, headings),
+                               GTK_WIDGET (self));
+      else
+        add_slider (self, document, control, labels);
+    }
   }
 
   GtkWidget *slider = gtk_widget_get_first_child (GTK_WIDGET (self));
 
   for (guint i = 0; i < controls->len; i++, slider = gtk_widget_get_next_sibling (slider))
-    sf_slider_set_value (SF_SLIDER (slider), g_array_index (controls, Control, i).value);
+    if (SF_IS_SLIDER (slider))
+      sf_slider_set_value (SF_SLIDER (slider), g_array_index (controls, Control, i).value);
+    else
+      sf_choice_select (slider, (guint) g_array_index (controls, Control, i).value);
 }
 
 static void

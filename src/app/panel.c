@@ -13,6 +13,8 @@ struct _SfPanel {
   GtkWidget parent_instance;
   GtkDropDown *chooser;
   GtkLabel *heading;
+  GtkLabel *remaining;
+  GtkToggleButton *pause;
   GtkWidget *stop, *resume, *clear, *reset;
   GtkMenuButton *layers;
   GtkProgressBar *progress;
@@ -83,6 +85,29 @@ show_figure (SfPanel *self, SfFigure *figure)
   }
 }
 
+static void
+show_progress (SfPanel *self, const SfResult *result)
+{
+  double left = sf_runner_get_time_left (self->runner);
+  gboolean paused = sf_runner_is_paused (self->runner),
+           is_long = self->overdue || paused || isfinite (left);
+  g_autofree char *text = paused ? g_strdup (_ ("Paused"))
+                          : left > 90
+                              ? g_strdup_printf (_ ("about %.0f min left"), round (left / 60))
+                              : g_strdup_printf (_ ("about %.0f s left"),
+                                                 left > 20 ? 5 * round (left / 5) : ceil (left));
+
+  sf_label_update (self->remaining, text);
+  gtk_widget_set_visible (GTK_WIDGET (self->remaining), paused || isfinite (left));
+  gtk_widget_set_visible (GTK_WIDGET (self->pause), is_long);
+  gtk_toggle_button_set_active (self->pause, paused);
+  gtk_widget_set_visible (self->stop, is_long);
+  gtk_widget_set_visible (GTK_WIDGET (self->progress), is_long);
+  if (is_long)
+    gtk_progress_bar_set_fraction (self->progress,
+                                   result && !result->complete ? result->progress : 0);
+}
+
 static void refresh (SfPanel *self);
 
 static gboolean
@@ -105,7 +130,10 @@ refresh (SfPanel *self)
 
   g_clear_pointer (&self->seen, sf_result_unref);
   self->seen = result ? sf_result_ref (result) : NULL;
-  if (!busy || (is_new && result && (result->complete || (result->is_draft && !self->overdue)))) {
+  if (!busy || (is_new && result &&
+                (result->complete ||
+                 (result->is_draft && result->figure != sf_canvas_get_figure (self->canvas) &&
+                  !self->overdue)))) {
     g_clear_handle_id (&self->patience, g_source_remove);
     self->overdue = FALSE;
   }
@@ -116,13 +144,9 @@ refresh (SfPanel *self)
       result && !result->complete && result->figure &&
       (self->overdue || !busy || result->is_draft || !sf_canvas_get_figure (self->canvas));
 
-  gtk_widget_set_visible (self->stop, self->overdue);
+  show_progress (self, result);
   gtk_widget_set_visible (self->resume, sf_runner_is_stopped (self->runner));
   gtk_widget_set_visible (self->clear, sf_runner_get_override (self->runner, "starts") != NULL);
-  gtk_widget_set_visible (GTK_WIDGET (self->progress), self->overdue);
-  if (self->overdue)
-    gtk_progress_bar_set_fraction (self->progress,
-                                   result && !result->complete ? result->progress : 0);
   sf_canvas_set_cursor (self->canvas, !document ? NAN
                                       : isinf (document->settings.tskip) && result
                                           ? result->best_tskip
@@ -183,6 +207,12 @@ static void
 stop (SfPanel *self)
 {
   sf_runner_stop (self->runner);
+}
+
+static void
+on_pause_toggled (SfPanel *self)
+{
+  sf_runner_set_paused (self->runner, gtk_toggle_button_get_active (self->pause));
 }
 
 static void
@@ -365,6 +395,8 @@ sf_panel_class_init (SfPanelClass *klass)
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("panel"));
   gtk_widget_class_bind_template_child (widget_class, SfPanel, chooser);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, heading);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, remaining);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, pause);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, stop);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, resume);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, clear);
@@ -377,6 +409,7 @@ sf_panel_class_init (SfPanelClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfPanel, notice);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, notice_text);
   gtk_widget_class_bind_template_callback (widget_class, on_chosen);
+  gtk_widget_class_bind_template_callback (widget_class, on_pause_toggled);
   gtk_widget_class_bind_template_callback (widget_class, stop);
   gtk_widget_class_bind_template_callback (widget_class, resume);
   gtk_widget_class_bind_template_callback (widget_class, clear_starts);

@@ -25,6 +25,7 @@ struct _SfRunner {
   gboolean stopped;
   gboolean behind; /* a request is waiting for the pace */
   guint pace;
+  GTimer *clock; /* the time that the job has run; it stands while that is paused */
 };
 
 G_DEFINE_FINAL_TYPE (SfRunner, sf_runner, G_TYPE_OBJECT)
@@ -129,6 +130,7 @@ submit (SfRunner *self, SfDocument *document)
   sf_worker_submit (self->worker, run_job, job, job_free);
   g_free (self->key);
   self->key = g_steal_pointer (&key);
+  g_timer_start (self->clock);
   self->busy = TRUE;
   self->behind = self->stopped = self->has_news = FALSE;
   self->pace = g_timeout_add (PACE_MS, on_pace, self);
@@ -229,6 +231,31 @@ sf_runner_is_current (SfRunner *self)
          !sf_session_get_error (self->session);
 }
 
+gboolean
+sf_runner_is_paused (SfRunner *self)
+{
+  return self->busy && !g_timer_is_active (self->clock);
+}
+
+void
+sf_runner_set_paused (SfRunner *self, gboolean paused)
+{
+  if (!self->busy || paused == sf_runner_is_paused (self))
+    return;
+  sf_worker_set_paused (self->worker, paused);
+  (paused ? g_timer_stop : g_timer_continue) (self->clock);
+  g_signal_emit (self, changed_signal, 0);
+}
+
+double
+sf_runner_get_time_left (SfRunner *self)
+{
+  double spent = g_timer_elapsed (self->clock, NULL),
+         done = self->has_news && self->result ? self->result->progress : 0;
+
+  return self->busy && spent > 1 && done > 0 ? spent * (1 - done) / done : NAN;
+}
+
 void
 sf_runner_stop (SfRunner *self)
 {
@@ -261,6 +288,7 @@ sf_runner_dispose (GObject *object)
     forget (self);
   g_clear_pointer (&self->worker, sf_worker_free);
   g_clear_pointer (&self->overrides, g_hash_table_unref);
+  g_clear_pointer (&self->clock, g_timer_destroy);
   g_clear_object (&self->session);
   G_OBJECT_CLASS (sf_runner_parent_class)->dispose (object);
 }
@@ -277,5 +305,6 @@ static void
 sf_runner_init (SfRunner *self)
 {
   self->overrides = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
+  self->clock = g_timer_new ();
   self->worker = sf_worker_new ("sf-study", on_result, (GDestroyNotify) sf_result_unref, self);
 }

@@ -29,6 +29,14 @@ gboolean sf_runner_has_news (SfRunner *self);
 /* Whether the result is complete, and is that of the present text. */
 gboolean sf_runner_is_current (SfRunner *self);
 
+/* Holds the work where it is. A change to the document starts afresh. */
+void sf_runner_set_paused (SfRunner *self, gboolean paused);
+gboolean sf_runner_is_paused (SfRunner *self);
+
+/* The seconds that the work will still take at its pace so far, or NaN if it is too early to say.
+ */
+double sf_runner_get_time_left (SfRunner *self);
+
 /* Stops the work until the document changes or it is restarted. */
 void sf_runner_stop (SfRunner *self);
 void sf_runner_restart (SfRunner *self);

@@ -24,6 +24,7 @@ struct SfWorker {
   Job waiting;
   GCancellable *running;
   gpointer message;
+  gboolean paused;
   gboolean closing;
 };
 
@@ -120,6 +121,7 @@ replace_job (SfWorker *self, Job job, gboolean closing)
   if (self->running)
     g_cancellable_cancel (self->running);
   self->waiting = job;
+  self->paused = FALSE;
   self->closing = closing;
   g_cond_signal (&self->wake);
 }
@@ -134,6 +136,15 @@ void
 sf_worker_cancel (SfWorker *self)
 {
   replace_job (self, (Job){ 0 }, FALSE);
+}
+
+void
+sf_worker_set_paused (SfWorker *self, gboolean paused)
+{
+  g_mutex_lock (&self->mutex);
+  self->paused = paused;
+  g_cond_signal (&self->wake);
+  g_mutex_unlock (&self->mutex);
 }
 
 void
@@ -160,4 +171,6 @@ sf_worker_post (SfWorker *self, gpointer message)
   g_clear_pointer (&self->message, self->message_free);
   self->message = message;
   g_source_set_ready_time (self->source, 0);
+  while (self->paused)
+    g_cond_wait (&self->wake, &self->mutex);
 }

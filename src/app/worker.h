@@ -21,5 +21,8 @@ void sf_worker_free (SfWorker *self);
 void sf_worker_submit (SfWorker *self, SfJobFunc func, gpointer data, GDestroyNotify data_free);
 void sf_worker_cancel (SfWorker *self);
 
+/* Holds the present job at its next sf_worker_post(). A new job runs free. */
+void sf_worker_set_paused (SfWorker *self, gboolean paused);
+
 /* For the job: sends a message, in place of any that the main thread has not taken yet. */
 void sf_worker_post (SfWorker *self, gpointer message);

@@ -34,6 +34,7 @@ typedef enum {
   SF_ERROR_NEGATIVE_TIME,
   SF_ERROR_NO_DENSITY,
   SF_ERROR_TOO_WIDE,
+  SF_ERROR_DIVERGED,
 } SfErrorCode;
 
 #define SF_ERROR (sf_error_quark ())

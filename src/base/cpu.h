@@ -15,9 +15,15 @@ SfVectors sf_vectors (void);
 void sf_vectors_limit (SfVectors widest);
 const char *sf_vectors_name (SfVectors vectors);
 
+#ifdef __clang__
+#define SF_PREFER_WIDE
+#else
+#define SF_PREFER_WIDE ",prefer-vector-width=512"
+#endif
+
 #ifdef __x86_64__
 #define SF_AVX2 __attribute__ ((target ("avx2,fma")))
-#define SF_AVX512 __attribute__ ((target ("avx512f,avx512dq,avx512vl,avx512bw,fma")))
+#define SF_AVX512 __attribute__ ((target ("avx512f,avx512dq,avx512vl,avx512bw,fma" SF_PREFER_WIDE)))
 #else
 #define SF_AVX2
 #define SF_AVX512

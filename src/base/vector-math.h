@@ -1,5 +1,5 @@
 /* Elementary functions without branches or tables, so that loops over them vectorise. They give the
- * same bits with any instruction set, and are within two units in the last place. */
+ * same bits with any instruction set, and are within three units in the last place. */
 #pragma once
 
 #include "base/cpu.h"
@@ -63,4 +63,49 @@ sf_vector_exp (double x)
   double half = (k * 0.5 + SF_ROUNDER) - SF_ROUNDER;
 
   return (1 + sf_expm1_reduced (r)) * sf_power_of_two (half) * sf_power_of_two (k - half);
+}
+
+SF_ALWAYS_INLINE double
+sf_vector_tanh (double x)
+{
+  double k, r = sf_reduce_exponent (fabs (x) > 20 ? -40 : -2 * fabs (x), &k),
+            scale = sf_power_of_two (k);
+  double less_one = scale * sf_expm1_reduced (r) + (scale - 1);
+
+  return copysign (less_one / (2 + less_one), x);
+}
+
+/* For normal, positive x. */
+SF_ALWAYS_INLINE double
+sf_vector_log (double x)
+{
+  guint64 shifted = sf_bits_of (x) + (0x3ff0000000000000u - 0x3fe6a09e667f3bcdu);
+  double k = sf_from_bits (shifted >> 52 | 0x4330000000000000u) - (0x1p52 + 1023);
+  double f = sf_from_bits ((shifted & 0x000fffffffffffffu) + 0x3fe6a09e667f3bcdu) - 1,
+         s = f / (2 + f), z = s * s, series = 2 / 23.0;
+
+  /* ln(1 + f) = 2·atanh s */
+  for (int j = 21; j >= 3; j -= 2)
+    series = series * z + 2.0 / j;
+  return k * 0x1.62e42fee00000p-1 + (f - (s * (f - z * series) - k * 0x1.a39ef35793c76p-33));
+}
+
+#define SF_LARGEST_ANGLE 1e5
+
+/* sin(x + quarters·π/2), for |x| up to SF_LARGEST_ANGLE. */
+SF_ALWAYS_INLINE double
+sf_vector_sin (double x, guint64 quarters)
+{
+  double rounded = x * M_2_PI + SF_ROUNDER, k = rounded - SF_ROUNDER;
+  double r = ((x - k * 0x1.921fb54400000p0) - k * 0x1.0b4611a600000p-34) -
+             k * 0x1.3198a2e037073p-69,
+         z = r * r, odd = 0, even = 0;
+  guint64 quadrant = sf_bits_of (rounded) + quarters, pick = -(quadrant & 1);
+
+  for (int j = 16; j >= 2; j -= 2) {
+    odd = (1 + odd) * z * (-1.0 / (j * (j + 1)));
+    even = (1 + even) * z * (-1.0 / (j * (j - 1)));
+  }
+  return sf_from_bits (((sf_bits_of (1 + even) & pick) | (sf_bits_of (r + r * odd) & ~pick)) ^
+                       (quadrant & 2) << 62);
 }

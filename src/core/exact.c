@@ -284,17 +284,26 @@ explain_geometry (SfExact *self, const SfMap *map, const double *x)
 }
 
 SfExact *
+sf_exact_new_unknown (const GError *problem)
+{
+  SfExact *self = g_atomic_rc_box_new0 (SfExact);
+
+  self->history = g_array_new (FALSE, FALSE, sizeof (SfErrorSample));
+  self->evaluation_error = NAN;
+  self->problem = problem ? g_error_copy (problem) : NULL;
+  sf_fill (self->uncertainty, INFINITY, SF_MAX_ORDER + 1);
+  return self;
+}
+
+SfExact *
 sf_exact_new (SfMap *map, const double *x, double delta, guint order, GCancellable *cancellable,
               GError **error)
 {
-  g_autoptr (SfExact) self = g_atomic_rc_box_new0 (SfExact);
+  g_autoptr (SfExact) self = sf_exact_new_unknown (NULL);
   g_auto (Ladder) ladder = {
     .points = g_ptr_array_new_with_free_func ((GDestroyNotify) sf_flow_point_free), .order = order
   };
 
-  self->history = g_array_new (FALSE, FALSE, sizeof (SfErrorSample));
-  self->evaluation_error = NAN;
-  sf_fill (self->uncertainty, INFINITY, SF_MAX_ORDER + 1);
   self->has_rates = map->klass->rates (map, x, &self->rates, cancellable, &self->problem);
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return NULL;

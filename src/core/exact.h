@@ -25,6 +25,7 @@ typedef struct {
 /* Fails only if it is cancelled. */
 SfExact *sf_exact_new (SfMap *map, const double *x, double delta, guint order,
                        GCancellable *cancellable, GError **error);
+SfExact *sf_exact_new_unknown (const GError *problem);
 void sf_exact_unref (SfExact *self);
 
 static inline gboolean

@@ -2,9 +2,9 @@
 
 #include "core/homotopy.h"
 #include "core/linear.h"
+#include "core/sampled.h"
 
-/* A result whose uncertainty is this share of its size has no digit left. */
-#define MEANINGLESS 0.3
+#define CHEAP_SAMPLES 20000
 
 /* A root at one healing time, with what foretells it at the next. */
 typedef struct {
@@ -29,6 +29,8 @@ struct SfFlow {
   SfJet *target;
   SfJet *scratch;
   SfPerturbation perturbation;
+  SfSampling sampling;
+  GArray *memory; /* Root: those that a sampled map gave with fewer samples */
   Root root;
   double tskip; /* at which δ is being followed */
 };
@@ -55,15 +57,19 @@ sf_flow_new (SfMap *map, const double *x, double delta, guint order)
   SfFlow *self = g_new0 (SfFlow, 1);
 
   *self = (SfFlow){ .map = map,
-                    .twin = map->klass->twin (map),
+                    .twin = map->samples ? NULL : map->klass->twin (map),
+                    .sampling = { 0.05, 1, 0 },
+                    .memory = g_array_new (FALSE, FALSE, sizeof (Root)),
                     .delta = delta,
                     .order = order,
                     .target = sf_jet_new (map->d),
                     .scratch = sf_jet_new (map->d) };
   sf_copy (self->x, x, map->d);
   sf_newton_init (&self->newton, map);
+  sf_map_anchor (map, x, map->samples ? order : MAX (order, 1));
+  if (!self->twin)
+    return self;
   sf_newton_init (&self->check, self->twin);
-  sf_map_anchor (map, x, MAX (order, 1));
   sf_map_anchor (self->twin, x, MAX (order, 1));
   return self;
 }
@@ -73,7 +79,8 @@ sf_flow_free (SfFlow *self)
 {
   sf_newton_clear (&self->newton);
   sf_newton_clear (&self->check);
-  sf_map_free (self->twin);
+  g_clear_pointer (&self->twin, sf_map_free);
+  g_array_unref (self->memory);
   sf_jet_free (self->target);
   sf_jet_free (self->scratch);
   g_free (self);
@@ -85,11 +92,17 @@ sf_flow_set_perturbation (SfFlow *self, SfPerturbation perturbation)
   self->perturbation = perturbation;
 }
 
-/* Adds a `share` of the perturbation: between half of its size and all of it, with either sign. */
-static void
-perturb (const SfFlow *self, double tskip, double share, SfJet *jet)
+void
+sf_flow_set_sampling (SfFlow *self, SfSampling sampling)
 {
-  double size = share * sf_perturbation_at (&self->perturbation, tskip);
+  self->sampling = sampling;
+}
+
+/* Adds the perturbation: between half of its size and all of it, with either sign. */
+static void
+perturb (const SfFlow *self, double tskip, SfJet *jet)
+{
+  double size = sf_perturbation_at (&self->perturbation, tskip);
   guint32 seeds[4];
 
   if (size == 0)
@@ -116,10 +129,11 @@ static gboolean
 evaluate_target (const SfFlow *self, SfMap *map, double tskip, SfJet *target,
                  GCancellable *cancellable, GError **error)
 {
-  if (!sf_map_evaluate (map, fmax (tskip + self->delta, 0), self->x, MAX (self->order, 1), target,
-                        cancellable, error))
+  if (!sf_map_evaluate (map, fmax (tskip + self->delta, 0), self->x,
+                        map->samples ? self->order : MAX (self->order, 1), target, cancellable,
+                        error))
     return FALSE;
-  perturb (self, tskip, 1, target);
+  perturb (self, tskip, target);
   return TRUE;
 }
 
@@ -339,6 +353,22 @@ leverage (const SfNewton *newton, guint order)
   return sf_norm (result, d);
 }
 
+/* ‖J⁻¹H‖: how fast the Jacobian changes with y, relative to itself. */
+static double
+measure_bend (const SfNewton *newton)
+{
+  gsize d = newton->map->d;
+  double column[SF_MAX_COORDS] = { 0 }, solved[SF_MAX_COORDS], bend = 0;
+
+  for (gsize pair = 0; pair < d * d; pair++) {
+    for (gsize i = 0; i < d; i++)
+      column[i] = newton->jet->second[i * d * d + pair];
+    sf_apply (newton->inverse, column, newton->map->d, solved);
+    bend = hypot (bend, sf_norm (solved, d));
+  }
+  return bend;
+}
+
 /* Repeats the last step on the twin. The uncertainty is the difference plus what rounding can do.
  */
 static gboolean
@@ -363,16 +393,68 @@ estimate_uncertainty (SfFlow *self, SfFlowPoint *point, GCancellable *cancellabl
   point->amplification = sf_spectral_norm (self->newton.inverse, d);
   point->uncertainty[0] = sf_norm (phi->noise, d);
 
-  /* The derivatives were taken at a y that is itself uncertain. */
-  double bend = self->order > 1 ? leverage (&self->newton, 2) : 1 / fmax (point->size, DBL_MIN);
+  /* The derivatives were taken at a y that is itself uncertain, and from entries that were rounded.
+   */
+  double bend = self->order > 1 ? measure_bend (&self->newton) : 1 / fmax (point->size, DBL_MIN);
   double relative = 4 * DBL_EPSILON * leverage (&self->newton, 1) +
                     bend * (point->uncertainty[0] + sf_norm (self->newton.step, d));
   double slope = sf_jet_norm (phi, 1);
 
-  for (guint j = 1; j <= self->order; j++)
-    point->uncertainty[j] =
-        sf_jet_distance (phi, other, j) +
-        relative * (j == 1 ? slope : 2 * (sf_jet_norm (phi, 2) + bend * slope * slope));
+  if (self->order > 0)
+    point->uncertainty[1] = sf_jet_distance (phi, other, 1) + relative * slope;
+  if (self->order > 1)
+    point->uncertainty[2] = sf_jet_distance (phi, other, 2) +
+                            2 * relative * (sf_jet_norm (phi, 2) + bend * slope * slope) +
+                            4 * DBL_EPSILON * leverage (&self->newton, 2) * slope * slope;
+  return TRUE;
+}
+
+/* The root at this healing time from fewer samples if there is one, or else the latest. */
+static Root *
+recall (SfFlow *self, double tskip)
+{
+  for (guint i = 0; i < self->memory->len; i++)
+    if (g_array_index (self->memory, Root, i).tskip == tskip)
+      return &g_array_index (self->memory, Root, i);
+  g_array_append_val (self->memory, self->root);
+
+  Root *root = &g_array_index (self->memory, Root, self->memory->len - 1);
+
+  root->tskip = tskip;
+  root->known = FALSE;
+  return root;
+}
+
+static gboolean
+solve_sampled (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *cancellable,
+               GError **error)
+{
+  guint d = self->map->d;
+  Root *earlier = recall (self, tskip);
+  double *y = point->phi->value;
+
+  if (!evaluate_target (self, self->map, tskip, self->target, cancellable, error))
+    return FALSE;
+  sf_copy (y, earlier->known ? earlier->y : self->root.known ? self->root.y : self->x, d);
+
+  /* The first root is followed from x while samples are cheap. Should that fail, Newton's method
+   * has the last word. */
+  self->tskip = tskip;
+  if (!earlier->known && !self->root.known && self->map->samples <= CHEAP_SAMPLES &&
+      self->sampling.damping == 1 &&
+      !sf_follow_root (&self->newton, tskip, along_trajectory, self, self->delta, y, cancellable,
+                       NULL))
+    sf_copy (y, self->x, d);
+
+  point->tskip = tskip;
+  earlier->known = sf_sampled_solve (&self->newton, self->target, self->x, &self->sampling, point,
+                                     cancellable, error);
+  if (!earlier->known)
+    return FALSE;
+  differentiate (&self->newton, self->target, self->order, point->phi);
+  point->uncertainty[1] *= sf_jet_norm (point->phi, 1);
+  sf_copy (earlier->y, y, d);
+  self->root = *earlier;
   return TRUE;
 }
 
@@ -387,6 +469,8 @@ sf_flow_solve (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *can
                     _ ("A step of δ = %.4g needs a healing time of %.4g at least, since the model "
                        "cannot run backward."),
                     self->delta, -self->delta);
+  if (self->map->samples)
+    return solve_sampled (self, tskip, point, cancellable, error);
   if (!find_root (self, tskip, cancellable, error))
     return FALSE;
 
@@ -401,7 +485,7 @@ sf_flow_solve (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *can
   /* At the origin the coordinates give no scale, and 1 stands in. */
   if (sf_norm (self->x, d) == 0)
     point->size = fmax (point->size, 1);
-  if (point->uncertainty[0] <= MEANINGLESS * point->size)
+  if (point->uncertainty[0] <= SF_MEANINGLESS * point->size)
     return TRUE;
   return fail_for_precision (self, tskip, error);
 }

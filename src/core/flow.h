@@ -15,6 +15,9 @@ typedef struct {
   double amplification;                 /* ‖∂P⁻¹‖ at y: by this an error of P moves Φ */
 } SfFlowPoint;
 
+/* A result whose uncertainty is this share of its size has no digit left. */
+#define SF_MEANINGLESS 0.3
+
 SfFlowPoint *sf_flow_point_new (guint d);
 void sf_flow_point_free (SfFlowPoint *self);
 
@@ -43,6 +46,18 @@ sf_perturbation_at (const SfPerturbation *self, double tskip)
 
 void sf_flow_set_perturbation (SfFlow *self, SfPerturbation perturbation);
 
+/* How Newton's method treats a sampled map. It stops at a step below `precision` standard errors,
+ * or below `tolerance`. */
+typedef struct {
+  double precision;
+  double damping;
+  double tolerance;
+} SfSampling;
+
+void sf_flow_set_sampling (SfFlow *self, SfSampling sampling);
+
+/* For a sampled map the uncertainties are standard errors, and the order is 1 at most. Solving
+ * again after the map has grown starts from the earlier root. */
 gboolean sf_flow_solve (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *cancellable,
                         GError **error);
 

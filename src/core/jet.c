@@ -6,7 +6,7 @@
 static gsize
 total_length (gsize d)
 {
-  return d * (3 + d + d * d);
+  return d * (3 + 2 * d + d * d + SF_REPLICAS);
 }
 
 SfJet *
@@ -16,7 +16,10 @@ sf_jet_new (guint d)
   SfJet *self = g_malloc0 (sizeof (SfJet) + total_length (n) * sizeof (double));
   double *data = (double *) (void *) (self + 1);
 
-  *self = (SfJet){ d, data, data + n, data + 2 * n, data + 3 * n, data + 3 * n + n * n };
+  *self =
+      (SfJet){ d, data, data + n, data + 2 * n, data + 3 * n, data + 3 * n + n * n, NULL, NULL };
+  self->deviations = self->second + n * n * n;
+  self->first_errors = self->deviations + SF_REPLICAS * n;
   return self;
 }
 
@@ -63,6 +66,16 @@ sf_jet_distance (const SfJet *a, const SfJet *b, guint order)
 
   sf_add_scaled (difference, -1, part_b, length);
   return sf_spectral_norm (difference, a->d);
+}
+
+double
+sf_jet_standard_error (const SfJet *self, guint i)
+{
+  double error = 0;
+
+  for (gsize replica = 0; replica < SF_REPLICAS; replica++)
+    error = hypot (error, self->deviations[replica * self->d + i]);
+  return error;
 }
 
 void

@@ -4,6 +4,7 @@
 #include "base/base.h"
 
 #define SF_MAX_ORDER 2
+#define SF_REPLICAS 64
 
 typedef struct {
   guint d;
@@ -12,6 +13,11 @@ typedef struct {
   double *noise;  /* how far each entry of `value` may be off */
   double *first;  /* [i·d + a] */
   double *second; /* [(i·d + a)·d + b] */
+
+  /* Of a sampled map. Summed over the replicas, the products of deviations are the covariance of
+   * `value`; with common random numbers, also that between two jets. */
+  double *deviations;   /* [replica·d + i] */
+  double *first_errors; /* the standard errors of `first` */
 } SfJet;
 
 /* All zero, in one block of memory. */
@@ -26,6 +32,8 @@ double *sf_jet_part (const SfJet *self, guint order, gsize *length);
  * second. */
 double sf_jet_norm (const SfJet *self, guint order);
 double sf_jet_distance (const SfJet *a, const SfJet *b, guint order);
+
+double sf_jet_standard_error (const SfJet *self, guint i);
 
 /* Reads the outputs of a program made by sf_program_new_derivative() in d directions. */
 void sf_jet_unpack (SfJet *self, const double *blocks, guint order);

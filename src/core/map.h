@@ -77,6 +77,7 @@ typedef struct {
 struct SfMap {
   const SfMapClass *klass;
   guint d;
+  guint64 samples; /* of which it is an average; 0 if it is deterministic, and then it has a twin */
   char *const *names; /* of the coordinates, for messages */
 };
 

@@ -1,5 +1,7 @@
 #include "lang/lanes.h"
 
+#include "base/vector-math.h"
+
 typedef struct {
   SfOp op;
   guint32 result, a, b, c; /* blocks */
@@ -10,6 +12,7 @@ struct SfLanes {
   LaneInstruction *instructions;
   guint32 *outputs;
   double *blocks;
+  gboolean uses_time;
 };
 
 /* The last instruction that reads each register; outputs are never done with. */
@@ -59,6 +62,7 @@ sf_lanes_new (const SfProgram *program)
         }
     }
 
+  self->uses_time = program->uses_time;
   self->outputs = g_new (guint32, program->n_outputs + 1);
   for (guint i = 0; i < program->n_outputs; i++)
     self->outputs[i] = places[program->outputs[i]];
@@ -95,32 +99,94 @@ sf_lanes_output (const SfLanes *self, guint index)
   return block (self, self->outputs[index]);
 }
 
-static void
-apply (SfOp op, double *restrict result, const double *as, const double *bs, const double *cs)
+/* The C library's functions take one number at a time, so the usual ones have versions of their
+ * own. */
+SF_ALWAYS_INLINE gboolean
+apply_elementary (SfOp op, double *restrict result, const double *as)
 {
-  switch (op) {
+  int irregular = 0;
+
+  if (op == SF_OP_EXP)
+    SF_FOR_LANES (lane)
+      result[lane] = sf_vector_exp (as[lane]);
+  else if (op == SF_OP_TANH)
+    SF_FOR_LANES (lane)
+      result[lane] = sf_vector_tanh (as[lane]);
+  else if (op == SF_OP_LOG)
+    SF_FOR_LANES (lane) {
+      result[lane] = sf_vector_log (as[lane]);
+      irregular |= !(as[lane] >= DBL_MIN && as[lane] <= DBL_MAX);
+    }
+  else if (op == SF_OP_SIN || op == SF_OP_COS)
+    SF_FOR_LANES (lane) {
+      result[lane] = sf_vector_sin (as[lane], op == SF_OP_COS);
+      irregular |= !(fabs (as[lane]) <= SF_LARGEST_ANGLE);
+    }
+  else
+    return FALSE;
+
+  for (guint lane = 0; irregular && lane < SF_LANES; lane++)
+    if (op == SF_OP_LOG ? !(as[lane] >= DBL_MIN && as[lane] <= DBL_MAX)
+                        : !(fabs (as[lane]) <= SF_LARGEST_ANGLE))
+      result[lane] = sf_op_apply (op, as[lane], 0, 0);
+  return TRUE;
+}
+
+SF_ALWAYS_INLINE void
+run_body (const SfLanes *self)
+{
+  for (const LaneInstruction *next = self->instructions;
+       next < self->instructions + self->n_instructions; next++) {
+    double *restrict result = __builtin_assume_aligned (block (self, next->result), 64);
+    const double *as = __builtin_assume_aligned (block (self, next->a), 64),
+                 *bs = __builtin_assume_aligned (block (self, next->b), 64),
+                 *cs = __builtin_assume_aligned (block (self, next->c), 64);
+
+    switch (next->op) {
 #define X(name, arity, value)                                                                      \
   case SF_OP_##name:                                                                               \
-    for (guint lane = 0; lane < SF_LANES; lane++) {                                                \
+    _Pragma ("GCC ivdep") _Pragma ("GCC unroll 4") SF_FOR_LANES (lane)                             \
+    {                                                                                              \
       G_GNUC_UNUSED double a = as[lane], b = bs[lane], c = cs[lane];                               \
       result[lane] = (value);                                                                      \
     }                                                                                              \
     break;
-    SF_OPS (X)
+      SF_ARITHMETIC_OPS (X)
 #undef X
-  default:
-    g_assert_not_reached ();
+    default:
+      if (!apply_elementary (next->op, result, as))
+        SF_FOR_LANES (lane)
+          result[lane] = sf_op_apply (next->op, as[lane], bs[lane], cs[lane]);
+    }
   }
 }
+
+SF_DEFINE_VECTORISED (run, (const SfLanes *self), (self))
 
 void
 sf_lanes_run (SfLanes *self, double t)
 {
-  sf_fill (block (self, SF_TIME_REGISTER), t, SF_LANES);
-  for (guint i = 0; i < self->n_instructions; i++) {
-    const LaneInstruction *next = &self->instructions[i];
+  if (self->uses_time)
+    sf_fill (block (self, SF_TIME_REGISTER), t, SF_LANES);
+  run (self);
+}
 
-    apply (next->op, block (self, next->result), block (self, next->a), block (self, next->b),
-           block (self, next->c));
+SF_ALWAYS_INLINE void
+feed_back_body (const SfLanes *self, guint count)
+{
+  for (guint i = 0; i < count; i++) {
+    SfVector *to = (SfVector *) block (self, SF_FIRST_INPUT_REGISTER + i);
+    const SfVector *from = (const SfVector *) block (self, self->outputs[i]);
+
+    for (guint k = 0; k < SF_LANES / SF_VECTOR_LENGTH && to != from; k++)
+      to[k] = from[k] + 0.0;
   }
+}
+
+SF_DEFINE_VECTORISED (feed_back, (const SfLanes *self, guint count), (self, count))
+
+void
+sf_lanes_feed_back (SfLanes *self, guint count)
+{
+  feed_back (self, count);
 }

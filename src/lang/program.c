@@ -101,6 +101,7 @@ sf_program_new (const SfFormulas *formulas)
   SfProgram *self = g_new0 (SfProgram, 1);
   guint next = SF_FIRST_INPUT_REGISTER;
 
+  self->uses_time = sf_formulas_use (formulas, SF_INPUT_TIME);
   self->n_inputs = formulas->n_inputs;
   self->n_outputs = formulas->n_outputs;
   self->registers = g_new0 (double, size + formulas->n_inputs + 1);

@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
   guint n_inputs;
   guint n_outputs;
+  gboolean uses_time;
   guint first_result;
   guint n_instructions;
   guint n_batches;

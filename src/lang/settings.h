@@ -40,6 +40,7 @@ typedef enum {
   SF_STEPPER_AUTO,
   SF_STEPPER_ODE,
   SF_STEPPER_DENSITY,
+  SF_STEPPER_ENSEMBLE,
 } SfStepperKind;
 
 /* Copied by assignment. Its strings are interned. */
@@ -54,6 +55,11 @@ typedef struct {
   gboolean periodic;
   double perturbation;
   double seed;
+  double particles;
+  double step;
+  double threads; /* 0 for all */
+  gboolean tamed;
+  gboolean follows_paper;
   double rows;
   double derivatives;
   gboolean uncertainty;
@@ -70,6 +76,14 @@ typedef struct {
   gboolean is_draft;   /* no key: a quick and rough result will do */
 } SfSettings;
 
+/* Which documents have the control of a setting. */
+typedef enum {
+  SF_SCOPE_ALL,
+  SF_SCOPE_PARTICLES,
+  SF_SCOPE_NO_PARTICLES,
+  SF_SCOPE_TWO_STEPPERS,
+} SfSettingScope;
+
 typedef struct SfSettingKey SfSettingKey;
 
 struct SfSettingKey {
@@ -81,12 +95,17 @@ struct SfSettingKey {
   double least;
   double most;
   gboolean has_slider;
-  const char *symbol; /* markup, if that slider stands among those of the parameters */
-  SfRange decades;    /* of that slider, if it is logarithmic */
+  const char *symbol;  /* markup, if its control stands among those of the parameters */
+  SfRange decades;     /* of that slider, if it is logarithmic */
+  const char *choices; /* between |, if its control is a list */
+  guint first_choice;  /* the word of the placeholder that the list starts with */
+  SfSettingScope scope;
 };
 
 /* Ends with an entry that has no name. */
 extern const SfSettingKey sf_setting_keys[];
+
+gboolean sf_setting_is_whole (const SfSettingKey *key);
 
 SfSettings sf_settings_default (void);
 gboolean sf_settings_set (SfSettings *self, const char *key, const char *value, GError **error);

@@ -1,5 +1,6 @@
 /* The errors of Φ and its derivatives against the healing time. */
 #include "base/number.h"
+#include "studies/particles.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
 
@@ -228,4 +229,5 @@ const SfStudy sf_convergence_study = {
   .ignores_tskip = TRUE,
   .needs = SF_NEEDS_LIFTING,
   .run = run_convergence,
+  .run_sampled = sf_run_sampled_convergence,
 };

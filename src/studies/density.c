@@ -165,7 +165,7 @@ run_density (SfRun *run, GError **error)
 
   choose_ranges (&scene, failure ? NULL : point->phi->value);
 
-  g_autoptr (SfForward) forward = scene.forward =
+  g_autoptr (SfForward) forward G_GNUC_UNUSED = scene.forward =
       sf_forward_new (sf_density_map_get_diffusion (run->map), scene.range, CELLS);
   SfSeries *stages =
       sf_figure_offer_layer (scene.figure, run->settings, "stages", _ ("Densities on the way"))

@@ -1,5 +1,6 @@
 /* Φ at one healing time, over a sweep, or in the limit. */
 #include "studies/columns.h"
+#include "studies/particles.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
 
@@ -138,4 +139,5 @@ const SfStudy sf_flow_study = {
   .ignores_tskip = TRUE,
   .needs = SF_NEEDS_LIFTING,
   .run = run_flow,
+  .run_sampled = sf_run_sampled_flow,
 };

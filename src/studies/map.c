@@ -1,5 +1,6 @@
 /* P(t; x) against t. */
 #include "studies/columns.h"
+#include "studies/particles.h"
 #include "studies/registry.h"
 
 static SfFigure *
@@ -55,4 +56,5 @@ const SfStudy sf_map_study = {
   .ignores_tskip = TRUE,
   .needs = SF_NEEDS_LIFTING,
   .run = run_map,
+  .run_sampled = sf_run_sampled_map,
 };

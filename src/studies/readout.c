@@ -1,11 +1,28 @@
 /* The numbers under the healing-time slider, each with only the digits that are certain. */
 #include "base/number.h"
-#include "studies/study.h"
+#include "core/linear.h"
+#include "studies/sampled-curves.h"
 
 #define MOST_SHOWN 4
 
+/* A sampled value is shown with its standard error, and down to the first digit of that. */
+static SfNumberText
+format_coordinate (const SfJet *phi, guint i, gboolean is_sampled, int digits)
+{
+  double value = phi->value[i], error = phi->noise[i];
+  SfNumberText text = sf_number_certain (value, error, is_sampled ? MIN (digits, 3) : digits);
+  double shown = floor (log10 (fabs (value))) - floor (log10 (sf_round_to_digits (error, 1))) + 1;
+
+  if (is_sampled && shown <= 9)
+    g_snprintf (text.text, sizeof text.text, "%s ± %s",
+                sf_number_markup (shown >= 1 ? value : 0, (int) fmax (shown, 1)).text,
+                sf_number_markup (error, 1).text);
+  return text;
+}
+
 static void
-add_point (SfRun *run, const char *label, const SfJet *phi, const char *meaning)
+add_point (SfRun *run, const char *label, const SfJet *phi, gboolean is_sampled,
+           const char *meaning)
 {
   g_autoptr (GString) brief = g_string_new (phi->d > 1 ? "(" : "");
   g_autoptr (GString) full = g_string_new (meaning);
@@ -16,13 +33,12 @@ add_point (SfRun *run, const char *label, const SfJet *phi, const char *meaning)
     if (i <= MOST_SHOWN)
       g_string_append_printf (
           brief, "%s%s", i ? ", " : "",
-          i < MOST_SHOWN ? sf_number_certain (phi->value[i], phi->noise[i], phi->d > 2 ? 6 : 8).text
-                         : "…");
+          i < MOST_SHOWN ? format_coordinate (phi, i, is_sampled, phi->d > 2 ? 6 : 8).text : "…");
     g_string_append_printf (full, "\n%s = %s", name,
-                            sf_number_certain (phi->value[i], phi->noise[i], 16).text);
+                            format_coordinate (phi, i, is_sampled, 16).text);
   }
-  g_string_append_printf (full, "\n%s %s", _ ("Uncertainty:"),
-                          sf_number_markup (phi->noise[0], 1).text);
+  g_string_append_printf (full, "\n%s %s", is_sampled ? _ ("Standard error:") : _ ("Uncertainty:"),
+                          sf_number_markup (sf_norm (phi->noise, phi->d), 1).text);
   sf_result_add_readout (run->result, label, g_string_append (brief, phi->d > 1 ? ")" : "")->str,
                          full->str);
 }
@@ -59,6 +75,65 @@ add_rate (SfRun *run, const char *label, double value, double spread, const char
   sf_result_add_readout (run->result, label, text, full);
 }
 
+static void
+add_flow (SfRun *run, const SfFlowPoint *point, const GError *failure)
+{
+  g_autofree char *cause = failure ? g_markup_escape_text (failure->message, -1) : NULL;
+
+  if (failure)
+    sf_result_add_readout (run->result, "Φ", _ ("none"), cause);
+  else
+    add_point (run, "Φ", point->phi, run->map->samples > 0,
+               _ ("Where the implicit step takes <i>x</i> at this healing time"));
+}
+
+static void
+add_exact (SfRun *run, const SfFlowPoint *point)
+{
+  const SfExact *exact = run->exact;
+
+  if (exact->phi)
+    add_point (run, "Φ<sub><big>*</big></sub>", exact->phi, FALSE,
+               _ ("The exact slow flow: the limit for long healing"));
+  if (exact->phi && point)
+    add_error (run, point, exact);
+  if (!exact->has_rates)
+    return;
+  add_rate (run, "<i>d</i><sub>tan</sub>", sf_rates_tangential (&exact->rates),
+            exact->rates.tangential_spread, _ ("The rate of motion along the slow manifold"));
+  add_rate (run, "<i>d</i><sub>tr</sub>", exact->rates.transversal, exact->rates.transversal_spread,
+            _ ("The rate of attraction toward the slow manifold"));
+}
+
+static SfFigure *
+show_level (SfRun *run, const SfCurves *curves)
+{
+  const SfLevel *level = &curves->levels[curves->count - 1];
+  const SfFlowPoint *point = level->points->pdata[0];
+  double noise =
+      point ? point->evaluation_error * sqrt ((double) level->particles / run->settings->particles)
+            : 1 / sqrt (run->settings->particles);
+
+  g_array_set_size (run->result->readouts, 0);
+  add_flow (run, point, level->failures->pdata[0]);
+  add_exact (run, point);
+  run->result->best_tskip =
+      sf_exact_best_tskip (run->exact, fmax (noise, run->settings->perturbation), NULL);
+  return NULL;
+}
+
+static gboolean
+run_sampled_readout (SfRun *run, GError **error)
+{
+  g_auto (SfCurves) curves = { 0 };
+  SfSweep sweep, one = { 0, 1, 1 };
+
+  if (!sf_run_get_exact (run, error) || !sf_run_get_sweep (run, &sweep, error) ||
+      !sf_run_get_tskip (run, &one.first, error))
+    return FALSE;
+  return sf_curves_compute (&curves, run, one, 0, show_level, error);
+}
+
 static gboolean
 run_readout (SfRun *run, GError **error)
 {
@@ -72,36 +147,18 @@ run_readout (SfRun *run, GError **error)
   g_autoptr (SfFlowPoint) point = sf_flow_point_new (run->map->d);
   g_autoptr (GError) failure = NULL;
 
-  if (sf_flow_solve (flow, tskip, point, run->cancellable, &failure))
-    add_point (run, "Φ", point->phi,
-               _ ("Where the implicit step takes <i>x</i> at this healing time"));
-  else {
-    g_autofree char *cause = g_markup_escape_text (failure->message, -1);
-
-    sf_result_add_readout (run->result, "Φ", _ ("none"), cause);
-  }
+  sf_flow_solve (flow, tskip, point, run->cancellable, &failure);
+  add_flow (run, point, failure);
   if (sf_run_is_due (run))
     sf_run_publish (run, NULL, 0.5);
 
-  const SfExact *exact = sf_run_get_exact (run, error);
-
-  if (!exact || !sf_run_get_sweep (run, &sweep, error))
+  if (!sf_run_get_exact (run, error) || !sf_run_get_sweep (run, &sweep, error))
     return FALSE;
-  if (exact->phi)
-    add_point (run, "Φ<sub><big>*</big></sub>", exact->phi,
-               _ ("The exact slow flow: the limit for long healing"));
-  if (exact->phi && !failure)
-    add_error (run, point, exact);
-  if (exact->has_rates) {
-    add_rate (run, "<i>d</i><sub>tan</sub>", sf_rates_tangential (&exact->rates),
-              exact->rates.tangential_spread, _ ("The rate of motion along the slow manifold"));
-    add_rate (run, "<i>d</i><sub>tr</sub>", exact->rates.transversal,
-              exact->rates.transversal_spread,
-              _ ("The rate of attraction toward the slow manifold"));
-  }
+  add_exact (run, failure ? NULL : point);
   return TRUE;
 }
 
 const SfStudy sf_readout_study = { .name = "readout",
                                    .needs = SF_NEEDS_LIFTING,
-                                   .run = run_readout };
+                                   .run = run_readout,
+                                   .run_sampled = run_sampled_readout };

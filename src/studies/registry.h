@@ -7,14 +7,18 @@
 #define SF_STUDIES(X)   \
   X (portrait)          \
   X (density)           \
+  X (histogram)         \
   X (convergence)       \
   X (spectrum)          \
   X (eigenfunctions)    \
   X (adjoints)          \
   X (error_parts)       \
+  X (drift)             \
   X (right_hand_side)   \
   X (slow_flow)         \
   X (modal_coordinates) \
+  X (spread)            \
+  X (noise_path)        \
   X (trajectory)        \
   X (map)               \
   X (flow)              \

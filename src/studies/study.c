@@ -2,17 +2,20 @@
 
 #include "base/number.h"
 #include "steppers/stepper.h"
+#include "studies/particles.h"
 
 /* A quick study shows only its final result, so that nothing flickers. */
 #define FIRST_UPDATE (40 * G_TIME_SPAN_MILLISECOND)
 #define UPDATE_INTERVAL (33 * G_TIME_SPAN_MILLISECOND)
 
 #define AUTOMATIC_SWEEP_STEPS 70
+#define SAMPLED_SWEEP_STEPS 18
 
 gboolean
 sf_study_suits (const SfStudy *study, const SfDocument *document, GError **error)
 {
   const SfModel *model = document->model;
+  SfStepperKind kind = sf_stepper_kind (model, &document->settings);
   const struct {
     SfNeeds need;
     gboolean met;
@@ -23,9 +26,16 @@ sf_study_suits (const SfStudy *study, const SfDocument *document, GError **error
           "[lifting] and [restriction].") },
     { SF_NEEDS_ODE, !model->is_random,
       N_ ("This study is for models without noise or a random lifting.") },
-    { SF_NEEDS_DENSITY, sf_stepper_kind (model, &document->settings) == SF_STEPPER_DENSITY,
+    { SF_NEEDS_DENSITY, kind == SF_STEPPER_DENSITY,
       N_ ("This study needs densities: a model with one state variable and a “wiener”, and the "
           "stepper fokker-planck.") },
+    { SF_NEEDS_ENSEMBLE, kind == SF_STEPPER_ENSEMBLE,
+      N_ ("This study needs particles: a model with noise or a random lifting, and the stepper "
+          "ensemble.") },
+    { SF_NEEDS_NO_ENSEMBLE, kind != SF_STEPPER_ENSEMBLE,
+      N_ ("This study needs a stepper without sampling errors: ode or fokker-planck.") },
+    { SF_NEEDS_FEW_COORDS, model->coords.n <= model->states.n,
+      N_ ("This study needs no more coordinates than there are state variables.") },
     { SF_NEEDS_TWO_STATES, model->states.n >= 2,
       N_ ("A phase portrait needs two state variables, and this model has one.") },
     { SF_NEEDS_ONE_COORD, model->coords.n == 1,
@@ -53,9 +63,14 @@ run_once (const SfStudy *study, const SfRequest *request)
                 .table = table,
                 .next_update = g_get_monotonic_time () + FIRST_UPDATE };
 
+  gboolean is_sampled =
+      study->run_sampled && sf_stepper_kind (run.model, run.settings) == SF_STEPPER_ENSEMBLE;
+
   if (sf_study_suits (study, request->document, &result->error) &&
-      study->run (&run, &result->error))
+      (is_sampled ? study->run_sampled : study->run) (&run, &result->error))
     g_cancellable_set_error_if_cancelled (request->cancellable, &result->error);
+  if (run.map && run.map->samples)
+    sf_run_note_divergence (&run, sf_ensemble_map_get_ensemble (run.map));
   g_clear_pointer (&run.map, sf_map_free);
   g_clear_pointer (&run.exact, sf_exact_unref);
   return result;
@@ -86,6 +101,7 @@ sf_study_run (const SfStudy *study, const SfRequest *request)
   SfResult *result = run_once (study, &quiet);
 
   result->complete = TRUE;
+  result->is_draft = FALSE;
   result->progress = 1;
   return result;
 }
@@ -144,6 +160,8 @@ sf_run_get_map (SfRun *run, GError **error)
   if (!run->map)
     run->map = sf_stepper_new (run->request->document, run->settings, run->request->cache,
                                run->cancellable, error);
+  if (run->map && run->map->samples)
+    sf_run_watch (run, sf_ensemble_map_get_ensemble (run->map));
   return run->map;
 }
 
@@ -151,10 +169,25 @@ static gpointer
 compute_exact (gpointer data, GCancellable *cancellable, GError **error)
 {
   SfRun *run = data;
-  SfMap *map = sf_run_get_map (run, error);
+  const SfModel *model = run->model;
+  SfSettings settings = *run->settings;
+  g_autoptr (GError) failure = NULL;
+  g_autoptr (SfMap) density = NULL;
 
-  return map ? sf_exact_new (map, run->model->coords.values, run->settings->delta, SF_MAX_ORDER,
-                             cancellable, error)
+  /* Particles are measured against densities, where there are any. */
+  if (sf_stepper_kind (model, &settings) == SF_STEPPER_ENSEMBLE) {
+    settings.stepper = SF_STEPPER_DENSITY;
+    if (!(density = sf_stepper_new (run->request->document, &settings, run->request->cache,
+                                    cancellable, &failure)))
+      return g_cancellable_set_error_if_cancelled (cancellable, error)
+                 ? NULL
+                 : sf_exact_new_unknown (failure);
+  }
+
+  SfMap *map = density ? density : sf_run_get_map (run, error);
+
+  return map ? sf_exact_new (map, model->coords.values, settings.delta, SF_MAX_ORDER, cancellable,
+                             error)
              : NULL;
 }
 
@@ -163,8 +196,9 @@ sf_run_get_exact (SfRun *run, GError **error)
 {
   if (!run->exact) {
     g_autofree char *stepper = sf_stepper_describe (run->settings);
-    g_autofree char *key = g_strdup_printf ("exact %s %s %a", run->request->document->fingerprint,
-                                            stepper, run->settings->delta);
+    g_autofree char *key = g_strdup_printf (
+        "exact %s %d %s %a", run->request->document->fingerprint,
+        sf_stepper_kind (run->model, run->settings), stepper, run->settings->delta);
 
     run->exact = sf_cache_get (run->request->cache, key, compute_exact, run,
                                (GDestroyNotify) sf_exact_unref, run->cancellable, error);
@@ -212,6 +246,8 @@ sf_run_new_flow (SfRun *run, const double *x, guint order, GError **error)
 
   SfFlow *flow = sf_flow_new (map, x, settings->delta, order);
 
+  if (settings->follows_paper)
+    sf_flow_set_sampling (flow, (SfSampling){ 0, SF_PAPER_DAMPING, SF_PAPER_TOLERANCE });
   if (settings->perturbation > 0)
     sf_flow_set_perturbation (flow,
                               (SfPerturbation){ settings->perturbation, run->exact->rates.forward,
@@ -241,8 +277,11 @@ sf_run_get_sweep (SfRun *run, SfSweep *sweep, GError **error)
     if (!exact)
       return FALSE;
 
-    double horizon = sf_exact_horizon (exact, run->settings->delta);
-    double step = sf_nice_step (horizon / AUTOMATIC_SWEEP_STEPS);
+    gboolean is_sampled = sf_stepper_kind (run->model, run->settings) == SF_STEPPER_ENSEMBLE;
+    double horizon =
+        is_sampled ? sf_run_sampled_horizon (run) : sf_exact_horizon (exact, run->settings->delta);
+    double step =
+        sf_nice_step (horizon / (is_sampled ? SAMPLED_SWEEP_STEPS : AUTOMATIC_SWEEP_STEPS));
     double first = sf_round_to_step (ceil (fmax (0, -run->settings->delta) / step) * step, step);
 
     *sweep =

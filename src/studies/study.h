@@ -31,6 +31,8 @@ typedef struct {
   SfMap *map;
   SfExact *exact;
   gint64 next_update;
+  double work_done; /* by particles, in steps */
+  double work_expected;
 } SfRun;
 
 /* What a study asks of a document. */
@@ -41,6 +43,9 @@ typedef enum {
   SF_NEEDS_TWO_STATES = 1 << 3,
   SF_NEEDS_ONE_COORD = 1 << 4,
   SF_NEEDS_TWO_COORDS = 1 << 5,
+  SF_NEEDS_ENSEMBLE = 1 << 6,
+  SF_NEEDS_NO_ENSEMBLE = 1 << 7,
+  SF_NEEDS_FEW_COORDS = 1 << 8, /* no more than state variables */
 } SfNeeds;
 
 typedef struct {
@@ -51,6 +56,7 @@ typedef struct {
   gboolean ignores_tskip; /* so the window need not run it again when that moves */
   SfNeeds needs;
   gboolean (*run) (SfRun *run, GError **error);
+  gboolean (*run_sampled) (SfRun *run, GError **error); /* for ensembles instead, if it is set */
 } SfStudy;
 
 /* Every study, in the order in which to offer them. Ends with NULL. */

@@ -4,6 +4,7 @@
 #include "lang/program.h"
 #include "steppers/ode/integrator.h"
 #include "studies/columns.h"
+#include "studies/particles.h"
 #include "studies/registry.h"
 
 #define MAX_STEPS (50 * SF_ODE_MAX_STEPS)
@@ -25,6 +26,8 @@ plot (const SfRun *run)
 static gboolean
 run_trajectory (SfRun *run, GError **error)
 {
+  if (run->model->wieners.n > 0)
+    return sf_run_sampled_trajectory (run, error);
   const SfModel *model = run->model;
   gsize n = model->states.n;
   g_autoptr (SfIntegrator) integrator = sf_integrator_new (model, 0, 0, SF_ODE_TOLERANCE);
@@ -78,6 +81,6 @@ const SfStudy sf_trajectory_study = {
   .summary = N_ ("the microscopic model from its initial values"),
   .view = N_ ("Runs"),
   .ignores_tskip = TRUE,
-  .needs = SF_NEEDS_ODE,
+
   .run = run_trajectory,
 };

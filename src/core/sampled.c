@@ -1,0 +1,120 @@
+#include "core/sampled.h"
+
+#include "core/linear.h"
+
+#define MAX_ITERATIONS 30
+#define MAX_HALVINGS 6
+
+/* A Jacobian with a larger relative error would make the standard error itself a guess. */
+#define NOISY_JACOBIAN 0.3
+
+/* In standard errors. A sampled map is wiggly on a small scale, and a step this short that has
+ * stopped shrinking is as close as it pays to get. */
+#define CLOSE_ENOUGH 0.3
+
+/* The deviations of the residual, replica by replica, go through J⁻¹. So the correlation that
+ * common random numbers give to the two sides counts. */
+static void
+carry_errors (const SfNewton *newton, const SfJet *target, SfFlowPoint *point)
+{
+  gsize d = target->d;
+  double residual[SF_MAX_COORDS] = { 0 }, spread = 0, jacobian = 0;
+
+  for (gsize replica = 0; replica < SF_REPLICAS; replica++) {
+    for (gsize i = 0; i < d; i++)
+      residual[i] = target->deviations[replica * d + i] - newton->jet->deviations[replica * d + i];
+    sf_apply (newton->inverse, residual, target->d, point->phi->deviations + replica * d);
+    spread = hypot (spread, sf_norm (residual, d));
+  }
+  for (guint i = 0; i < d; i++)
+    point->phi->noise[i] = sf_jet_standard_error (point->phi, i) + newton->blur[i];
+  for (gsize i = 0; i < d * d; i++)
+    jacobian = hypot (jacobian, newton->inverse[i % d * d + i / d] * newton->jet->first_errors[i]);
+  point->uncertainty[0] = sf_norm (point->phi->noise, d);
+  point->uncertainty[1] = jacobian;
+  point->evaluation_error = spread;
+  point->amplification = sf_spectral_norm (newton->inverse, target->d);
+}
+
+static gboolean
+fail_for_noise (double tskip, GError **error)
+{
+  return sf_fail (
+      error, SF_ERROR_PRECISION,
+      _ ("After a healing time of %.4g, runs from different points differ by less than the "
+         "sampling noise, which hides y. Use more particles, or a shorter healing time."),
+      tskip);
+}
+
+/* A step that leaves the lifting's domain is halved. */
+static gboolean
+linearise_within_domain (SfNewton *newton, double t, double *y, const double *from,
+                         GCancellable *cancellable, GError **error)
+{
+  for (int halvings = 0;; halvings++) {
+    g_autoptr (GError) failure = NULL;
+
+    if (sf_newton_linearise (newton, t, y, 1, cancellable, &failure))
+      return TRUE;
+    if (!from || halvings == MAX_HALVINGS ||
+        !(g_error_matches (failure, SF_ERROR, SF_ERROR_UNDEFINED) ||
+          g_error_matches (failure, SF_ERROR, SF_ERROR_DIVERGED))) {
+      g_propagate_error (error, g_steal_pointer (&failure));
+      return FALSE;
+    }
+    for (guint i = 0; i < newton->map->d; i++)
+      y[i] = (y[i] + from[i]) / 2;
+  }
+}
+
+gboolean
+sf_sampled_solve (SfNewton *newton, const SfJet *target, const double *x,
+                  const SfSampling *sampling, SfFlowPoint *point, GCancellable *cancellable,
+                  GError **error)
+{
+  guint d = target->d;
+  double *y = point->phi->value, from[SF_MAX_COORDS], previous = INFINITY;
+  int orientation = 0, setbacks = 0;
+
+  for (int iteration = 0; iteration < MAX_ITERATIONS && setbacks < 3; iteration++) {
+    if (!linearise_within_domain (newton, point->tskip, y, iteration > 0 ? from : NULL, cancellable,
+                                  error))
+      return FALSE;
+    sf_newton_aim (newton, target, y);
+    carry_errors (newton, target, point);
+    point->size =
+        sf_norm (x, d) > 0 ? fmax (sf_norm (x, d), sf_norm (y, d)) : fmax (sf_norm (y, d), 1);
+    if (point->uncertainty[1] > NOISY_JACOBIAN ||
+        point->uncertainty[0] > SF_MEANINGLESS * point->size)
+      return fail_for_noise (point->tskip, error);
+    if (newton->orientation == -orientation)
+      break;
+    orientation = newton->orientation;
+
+    double length = sf_norm (newton->step, d), errors = 0;
+    gboolean stalled = length > 0.7 * previous;
+
+    for (guint i = 0; i < d; i++)
+      errors = fmax (errors,
+                     fmax (fabs (newton->step[i]) - 4 * newton->blur[i] - 1e-12 * point->size, 0) /
+                         point->phi->noise[i]);
+    setbacks += length > previous && sampling->damping == 1;
+    sf_copy (from, y, d);
+    sf_add_scaled (y, length > previous && sampling->damping == 1 ? 0.5 : sampling->damping,
+                   newton->step, d);
+    if (length < sampling->tolerance || errors <= sampling->precision ||
+        (stalled && errors <= (sampling->damping < 1 ? 1 : CLOSE_ENOUGH))) {
+      /* What damping or stalling leaves undone is part of the error. */
+      for (guint i = 0; i < d; i++)
+        point->phi->noise[i] =
+            hypot (point->phi->noise[i], (stalled ? 1 : 1 - sampling->damping) * newton->step[i]);
+      point->uncertainty[0] = sf_norm (point->phi->noise, d);
+      return TRUE;
+    }
+    previous = length;
+  }
+  return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+                  _ ("Newton’s method does not settle at a healing time of %.4g. Use more "
+                     "particles, a shorter healing time or a shorter δ."),
+                  point->tskip);
+}

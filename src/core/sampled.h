@@ -1,0 +1,12 @@
+/* Newton's method for a map that is an average over samples, with the standard error of its root.
+ */
+#pragma once
+
+#include "core/flow.h"
+#include "core/newton.h"
+
+/* Solves P(tskip; y) = target from the healing time and the value in `point`. Its noise becomes the
+ * standard errors, and `uncertainty[1]` the relative one of the Jacobian. `x` sets the scale. */
+gboolean sf_sampled_solve (SfNewton *newton, const SfJet *target, const double *x,
+                           const SfSampling *sampling, SfFlowPoint *point,
+                           GCancellable *cancellable, GError **error);

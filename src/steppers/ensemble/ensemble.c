@@ -1,0 +1,222 @@
+#include "steppers/ensemble/ensemble.h"
+
+#include "core/linear.h"
+#include "steppers/ensemble/crew.h"
+
+/* A chunk is what one thread does between looks at the others: about a millisecond. */
+#define CHUNK_WORK 4e6
+#define MOST_CHUNK_BLOCKS 256
+
+#define MAX_STEPS 1e8
+#define TOLERATED_LOSS 1e-3
+
+struct SfEnsemble {
+  const SfModel *model;
+  SfSettings settings;
+  GArray *strata;
+  SfFormulas *step;
+  SfProgram *survival;
+  SfWorkFunc on_work;
+  gpointer data;
+  guint64 lost;
+  guint64 lost_of;
+};
+
+/* One run, shared by its threads. */
+typedef struct {
+  SfEnsemble *ensemble;
+  SfPlan plan;
+  guint64 blocks_per_chunk;
+  guint64 chunks_per_stratum;
+  double steps_per_block;
+  double *sums;
+
+  GMutex mutex;
+  GCond turn;
+  guint64 taken; /* chunks */
+  guint64 added;
+  guint64 reported;
+  guint64 lost;
+  gboolean undefined;
+} Job;
+
+SfEnsemble *
+sf_ensemble_new (const SfModel *model, const SfSettings *settings, GError **error)
+{
+  const char *refusal =
+      !model->is_random ? _ ("An ensemble needs noise or a random lifting, and this model has "
+                             "neither. Use the stepper ode.")
+      : model->states.n > 1 && (isfinite (settings->bounds.low) || isfinite (settings->bounds.high))
+          ? _ ("Bounds apply to a model with one state variable only.")
+      : settings->periodic && !isfinite (settings->bounds.high - settings->bounds.low)
+          ? _ ("A periodic boundary needs two finite bounds, such as: bounds = -pi:pi")
+          : NULL;
+
+  if (refusal) {
+    sf_fail (error, SF_ERROR_INPUT, "%s", refusal);
+    return NULL;
+  }
+
+  g_autoptr (SfFormulas) survival = sf_recipe_survival (model, settings);
+  g_autoptr (SfEnsemble) self = g_new (SfEnsemble, 1);
+
+  *self = (SfEnsemble){ .model = model,
+                        .settings = *settings,
+                        .step = sf_recipe_step (model, settings),
+                        .survival = sf_program_new (survival) };
+  return !model->lifting || (self->strata = sf_recipe_strata (model, settings, error))
+             ? g_steal_pointer (&self)
+             : NULL;
+}
+
+void
+sf_ensemble_free (SfEnsemble *self)
+{
+  g_clear_pointer (&self->strata, g_array_unref);
+  sf_formulas_free (self->step);
+  sf_program_free (self->survival);
+  g_free (self);
+}
+
+void
+sf_ensemble_watch (SfEnsemble *self, SfWorkFunc on_work, gpointer data)
+{
+  self->on_work = on_work;
+  self->data = data;
+}
+
+guint
+sf_ensemble_count_strata (const SfEnsemble *self)
+{
+  return self->strata ? self->strata->len : 1;
+}
+
+guint64
+sf_ensemble_count_lost (const SfEnsemble *self, guint64 *out_of)
+{
+  *out_of = self->lost_of;
+  return self->lost;
+}
+
+/* While the leader reports, it holds a chunk back, so a pause there stops the others too. */
+static void
+work (Job *job, gboolean leads)
+{
+  const SfPlan *plan = &job->plan;
+  g_autoptr (SfCrew) crew = sf_crew_new (plan);
+  g_autofree double *sums = g_new (double, plan->pass->width);
+  guint64 chunks = job->chunks_per_stratum * plan->n_strata;
+
+  g_mutex_lock (&job->mutex);
+  while (job->taken < chunks && !job->undefined &&
+         !g_cancellable_is_cancelled (plan->cancellable)) {
+    guint64 chunk = job->taken++, news = leads ? job->added - job->reported : 0, lost = 0;
+    guint64 first = plan->first + chunk / plan->n_strata * job->blocks_per_chunk * SF_LANES;
+    gboolean defined = TRUE;
+
+    job->reported += news;
+    g_mutex_unlock (&job->mutex);
+    if (leads && job->ensemble->on_work)
+      job->ensemble->on_work ((double) (news * job->blocks_per_chunk) * job->steps_per_block,
+                              job->ensemble->data);
+
+    sf_fill (sums, 0, plan->pass->width);
+    for (guint64 k = 0; k < job->blocks_per_chunk && first + k * SF_LANES < plan->end && defined;
+         k++)
+      defined = sf_crew_run_block (crew, (guint) (chunk % plan->n_strata), first + k * SF_LANES,
+                                   sums, &lost);
+
+    g_mutex_lock (&job->mutex);
+    while (job->added != chunk)
+      g_cond_wait (&job->turn, &job->mutex);
+    sf_add_scaled (job->sums, 1, sums, plan->pass->width);
+    job->lost += lost;
+    job->undefined |= !defined;
+    job->added++;
+    g_cond_broadcast (&job->turn);
+  }
+  g_mutex_unlock (&job->mutex);
+}
+
+static gpointer
+help (gpointer job)
+{
+  work (job, FALSE);
+  return NULL;
+}
+
+static gboolean
+judge (SfEnsemble *self, const Job *job, GError **error)
+{
+  const SfPlan *plan = &job->plan;
+  guint64 count = (plan->end - plan->first) * plan->n_strata;
+
+  if (g_cancellable_set_error_if_cancelled (plan->cancellable, error))
+    return FALSE;
+  if (job->undefined)
+    return sf_fail (error, SF_ERROR_UNDEFINED,
+                    _ ("The lifting is not defined here: a variance may be negative, or a root or "
+                       "logarithm fails. Move the point, or shorten δ."));
+  if ((double) job->lost > TOLERATED_LOSS * (double) count)
+    return sf_fail (
+        error, SF_ERROR_DIVERGED,
+        _ ("%.0f of %.0f particles diverge or leave the model’s domain by t = %.4g. Take a shorter "
+           "step, choose the tamed scheme, or make the lifting narrower."),
+        (double) job->lost, (double) count, plan->pass->times[plan->pass->n_times - 1]);
+  if (job->lost > self->lost) {
+    self->lost = job->lost;
+    self->lost_of = count;
+  }
+  return TRUE;
+}
+
+gboolean
+sf_ensemble_run (SfEnsemble *self, const SfPass *pass, guint64 first, guint64 end, double *sums,
+                 GCancellable *cancellable, GError **error)
+{
+  double steps = pass->times[pass->n_times - 1] / self->settings.step;
+  Job job = { .ensemble = self, .sums = sums };
+
+  if (steps > MAX_STEPS)
+    return sf_fail (
+        error, SF_ERROR_TOO_MANY_STEPS,
+        _ ("A particle would need more than %.0f steps. Take a longer step, or shorten the times."),
+        MAX_STEPS);
+  sf_plan_init (&job.plan, self->model, &self->settings, self->strata, self->step, self->survival,
+                pass);
+  job.plan.first = first;
+  job.plan.end = end;
+  job.plan.cancellable = cancellable;
+  job.steps_per_block = SF_LANES * (steps + 2 * pass->n_times);
+  job.blocks_per_chunk =
+      (guint64) CLAMP (CHUNK_WORK / (job.steps_per_block * (job.plan.step->n_instructions + 5)), 1,
+                       MOST_CHUNK_BLOCKS);
+  job.chunks_per_stratum =
+      ((end - first + SF_LANES - 1) / SF_LANES + job.blocks_per_chunk - 1) / job.blocks_per_chunk;
+
+  guint threads = (guint) MIN (self->settings.threads > 0 ? (guint64) self->settings.threads
+                                                          : g_get_num_processors (),
+                               job.chunks_per_stratum * job.plan.n_strata);
+  g_autoptr (GPtrArray) helpers = g_ptr_array_new ();
+
+  g_mutex_init (&job.mutex);
+  g_cond_init (&job.turn);
+  for (guint i = 1; i < threads; i++)
+    g_ptr_array_add (helpers, g_thread_new ("sf-particles", help, &job));
+  work (&job, TRUE);
+  for (guint i = 0; i < helpers->len; i++)
+    g_thread_join (helpers->pdata[i]);
+  g_mutex_clear (&job.mutex);
+  g_cond_clear (&job.turn);
+  if (self->on_work)
+    self->on_work (fmax ((double) ((end - first) * job.plan.n_strata) / SF_LANES -
+                             (double) (job.reported * job.blocks_per_chunk),
+                         0) *
+                       job.steps_per_block,
+                   self->data);
+
+  gboolean ok = judge (self, &job, error);
+
+  sf_plan_clear (&job.plan);
+  return ok;
+}

@@ -1,0 +1,28 @@
+/* P at some times from one point, as sums over particles that can be added to. */
+#pragma once
+
+#include "core/jet.h"
+#include "steppers/ensemble/ensemble.h"
+
+typedef struct SfTally SfTally;
+
+/* `order` is 0 or 1, and the times rise. The ensemble must outlive the tally. */
+SfTally *sf_tally_new (SfEnsemble *ensemble, const SfModel *model, const double *x,
+                       const double *times, guint n_times, guint order, guint32 stream);
+void sf_tally_free (SfTally *self);
+
+/* Brings the particles of all strata together up to this number. Their sum depends on the numbers
+ * at which it paused only through rounding. */
+gboolean sf_tally_fill (SfTally *self, guint64 particles, GCancellable *cancellable,
+                        GError **error);
+
+/* The index of a time, or −1. */
+int sf_tally_find (const SfTally *self, double t);
+
+/* Lost particles are left out of the mean. */
+void sf_tally_get (SfTally *self, guint time, SfJet *jet);
+
+/* Adds each lane that is alive to one of SF_REPLICAS sums. */
+void sf_add_to_replicas (double *replicas, const double *values, const double *alive);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfTally, sf_tally_free)

@@ -1,0 +1,153 @@
+#include "studies/sampled-curves.h"
+
+#include "core/linear.h"
+
+/* In standard errors: one healing time is solved closely, and a sweep as far as shows. */
+#define SINGLE_PRECISION 1e-3
+#define SWEEP_PRECISION 0.3
+
+/* The passes that a point is expected to take. */
+#define PASSES 2
+
+static void
+point_free (gpointer point)
+{
+  if (point)
+    sf_flow_point_free (point);
+}
+
+static void
+failure_free (gpointer failure)
+{
+  if (failure)
+    g_error_free (failure);
+}
+
+void
+sf_curves_clear (SfCurves *self)
+{
+  for (guint k = 0; k < self->count; k++) {
+    g_ptr_array_unref (self->levels[k].points);
+    g_ptr_array_unref (self->levels[k].failures);
+  }
+}
+
+const SfFlowPoint *
+sf_curves_get_best (const SfCurves *self, guint index)
+{
+  for (guint k = self->count; k-- > 0;)
+    if (index < self->levels[k].points->len)
+      return self->levels[k].points->pdata[index];
+  return NULL;
+}
+
+static double
+get_doubt (const SfCurves *self, guint index)
+{
+  const SfFlowPoint *point = sf_curves_get_best (self, index),
+                    *before = index > 0 ? sf_curves_get_best (self, index - 1) : NULL;
+
+  return point && before
+             ? fmax (sf_jet_distance (point->phi, before->phi, 0), 2 * point->uncertainty[0])
+             : INFINITY;
+}
+
+const SfFlowPoint *
+sf_curves_get_reference (const SfCurves *self)
+{
+  double least = INFINITY;
+  guint index = self->times.count;
+
+  for (guint k = 0; k < self->times.count; k++)
+    least = fmin (least, get_doubt (self, k));
+  while (index-- > 0)
+    if (isfinite (least) && get_doubt (self, index) <= 1.5 * least)
+      return sf_curves_get_best (self, index);
+  return NULL;
+}
+
+static gboolean
+is_lost_in_noise (const SfLevel *level, guint back)
+{
+  return level->failures->len > back &&
+         g_error_matches (level->failures->pdata[level->failures->len - 1 - back], SF_ERROR,
+                          SF_ERROR_PRECISION);
+}
+
+static gboolean
+compute_level (SfCurves *self, SfRun *run, SfFlow *flow, SfCurvesFunc draw, GError **error)
+{
+  SfLevel *level = &self->levels[self->count - 1];
+
+  run->map->samples = level->particles;
+  for (guint k = 0; k < self->times.count; k++) {
+    g_autoptr (SfFlowPoint) point = sf_flow_point_new (run->map->d);
+    GError *failure = NULL;
+
+    /* Noise only grows with the healing time, so there is no use in going on. */
+    if (is_lost_in_noise (level, 0) && is_lost_in_noise (level, 1))
+      failure = g_error_copy (level->failures->pdata[k - 1]);
+    else
+      sf_flow_solve (flow, sf_sweep_at (&self->times, k), point, run->cancellable, &failure);
+    g_ptr_array_add (level->points, failure ? NULL : g_steal_pointer (&point));
+    g_ptr_array_add (level->failures, failure);
+    if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
+      return FALSE;
+    if (self->count > 1 || k + 1 == self->times.count)
+      sf_run_show_level (run, draw (run, self));
+  }
+  return TRUE;
+}
+
+gboolean
+sf_curves_compute (SfCurves *self, SfRun *run, SfSweep times, guint order, SfCurvesFunc draw,
+                   GError **error)
+{
+  g_autoptr (SfFlow) flow = sf_run_new_flow (run, run->model->coords.values,
+                                             run->settings->follows_paper ? 0 : order, error);
+  g_autofree double *later = g_new0 (double, times.count);
+  guint64 levels[SF_MAX_LEVELS];
+
+  if (!flow)
+    return FALSE;
+
+  guint count = sf_run_list_levels (run, levels);
+  double steps = 0;
+
+  for (guint k = 0; k < times.count; k++) {
+    later[k] = fmax (sf_sweep_at (&times, k) + run->settings->delta, 0);
+    steps += (run->settings->follows_paper ? 3 * (2 * run->map->d + 1) : PASSES) * 1.11 *
+             sf_run_count_steps (run, sf_sweep_at (&times, k));
+  }
+  run->work_expected =
+      run->settings->particles * (steps + sf_run_count_steps (run, later[times.count - 1]));
+  sf_ensemble_map_expect (run->map, later, times.count);
+
+  self->times = times;
+  while (self->count < count) {
+    self->levels[self->count] =
+        (SfLevel){ levels[self->count], g_ptr_array_new_with_free_func (point_free),
+                   g_ptr_array_new_with_free_func (failure_free) };
+    self->count++;
+    if (!run->settings->follows_paper)
+      sf_flow_set_sampling (flow, (SfSampling){ !run->request->wants_figure && times.count == 1 &&
+                                                        self->count == count
+                                                    ? SINGLE_PRECISION
+                                                    : SWEEP_PRECISION,
+                                                1, 0 });
+    if (!compute_level (self, run, flow, draw, error))
+      return FALSE;
+  }
+
+  const SfLevel *last = &self->levels[count - 1];
+  const GError *first = NULL;
+  gboolean any = FALSE;
+
+  for (guint k = 0; k < times.count; k++) {
+    any = any || last->points->pdata[k];
+    first = first ? first : last->failures->pdata[k];
+  }
+  if (first && any)
+    sf_run_note (run, _ ("Part of the curve is missing. %s"), first->message);
+  return any || sf_fail_with (error, first);
+}
