@@ -118,6 +118,33 @@ test_streams_and_stops (void)
 }
 
 static void
+test_pause (void)
+{
+  g_autoptr (SfCache) cache = sf_cache_new ();
+  g_autoptr (SfDocument) document =
+      test_document ("double-well-ensemble", "particles=1e9 threads=3");
+  Inbox inbox = { 0 };
+  SfWorker *worker = start_worker (&inbox);
+
+  submit (worker, "map", document, cache);
+  sf_worker_set_paused (worker, TRUE);
+  while (inbox.partial < 1)
+    g_main_context_iteration (NULL, TRUE);
+  g_usleep (300000);
+  while (g_main_context_iteration (NULL, FALSE))
+    continue;
+  g_assert_cmpuint (inbox.partial, ==, 1);
+
+  sf_worker_set_paused (worker, FALSE);
+  while (inbox.partial < 3)
+    g_main_context_iteration (NULL, TRUE);
+  sf_worker_set_paused (worker, TRUE);
+  sf_worker_free (worker);
+  g_assert_cmpuint (inbox.complete, ==, 0);
+  sf_result_unref (inbox.last);
+}
+
+static void
 test_cancelled_studies (void)
 {
   g_autoptr (SfDocument) document = test_document ("davis-skodje", "");
@@ -145,5 +172,6 @@ main (int argc, char **argv)
   g_test_add_func ("/worker/newest-request-wins", test_newest_wins);
   g_test_add_func ("/worker/results-stream-until-it-is-freed", test_streams_and_stops);
   g_test_add_func ("/worker/every-study-heeds-cancellation", test_cancelled_studies);
+  g_test_add_func ("/worker/particles-pause-and-go-on", test_pause);
   return g_test_run ();
 }

@@ -37,7 +37,7 @@ static void
 show_value (SfSlider *self)
 {
   SfRange *range = &self->range.range;
-  SfNumberText text = sf_number_exact (self->value);
+  SfNumberText text = sf_number_brief (self->value, 7);
 
   /* A logarithmic slider shows zero at its low end. */
   if (self->value < 0)

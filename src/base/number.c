@@ -123,3 +123,23 @@ sf_nice_step (double value)
                                                       : 10),
                              1);
 }
+
+SfNumberText
+sf_number_brief (double value, gsize width)
+{
+  SfNumberText plain = sf_number_exact (value), digits, brief;
+
+  for (int precision = 0; precision < 3 && strlen (plain.text) > width && isfinite (value);
+       precision++) {
+    g_ascii_formatd (digits.text, sizeof digits.text,
+                     (const char *[]){ "%.0e", "%.1e", "%.2e" }[precision], value);
+
+    const char *mark = strchr (digits.text, 'e');
+
+    g_snprintf (brief.text, sizeof brief.text, "%.*se%d", (int) (mark - digits.text), digits.text,
+                (int) g_ascii_strtoll (mark + 1, NULL, 10));
+    if (g_ascii_strtod (brief.text, NULL) == value)
+      return brief;
+  }
+  return plain;
+}

@@ -11,6 +11,9 @@ typedef struct {
 /* The shortest text that reads back as exactly `value`. */
 SfNumberText sf_number_exact (double value);
 
+/* The same, but with an exponent where that is shorter and it would exceed `width` characters. */
+SfNumberText sf_number_brief (double value, gsize width);
+
 /* Markup with `digits` significant digits, a real minus sign and a power of ten where needed. */
 SfNumberText sf_number_markup (double value, int digits);
 

@@ -139,6 +139,12 @@ plot (const SfFigure *background, const double *sums, double scale, guint64 part
     first_high = fmax (first_high, scale * sums[bin]);
   }
   sf_figure_add_all (figure, background);
+  for (guint k = 0; k < background->series->len; k++) {
+    const SfSeries *density = background->series->pdata[k];
+
+    for (guint i = 0; i < density->points->len; i++)
+      high = fmax (high, sf_series_at (density, i).y);
+  }
   figure->y.range = (SfRange){ 1.1 * low, 1.1 * fmax (high, fmin (first_high, 2 * high)) };
   figure->is_portrait = TRUE;
   return figure;
