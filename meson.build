@@ -51,6 +51,7 @@ render_deps = [
 ]
 app_deps = [
   dependency('epoxy', include_type: 'system'),
+  dependency('graphene-1.0', include_type: 'system'),
   dependency('gtk4', version: '>= 4.8', include_type: 'system'),
   dependency('gtksourceview-5', include_type: 'system'),
   dependency('libadwaita-1', version: '>= 1.2', include_type: 'system'),

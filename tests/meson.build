@@ -29,7 +29,20 @@ driver = declare_dependency(
 )
 headless = find_program('headless')
 
-foreach name : ['cli', 'density', 'diagnosis', 'ensemble', 'flow', 'language', 'portrait', 'program', 'render']
+foreach name : [
+  'branch',
+  'cli',
+  'density',
+  'diagnosis',
+  'ensemble',
+  'flow',
+  'language',
+  'methods',
+  'portrait',
+  'program',
+  'render',
+  'space',
+]
   program = executable('test-' + name, 'test-@0@.c'.format(name), dependencies: support)
   test(name, program, depends: cli, env: test_env, protocol: 'tap', timeout: 600)
 endforeach
@@ -58,7 +71,9 @@ foreach name : ['window']
   test(name, headless, args: program, env: test_env, is_parallel: false, protocol: 'tap', timeout: 900)
 endforeach
 
-test('mouse', headless, args: [files('test-mouse'), gui], env: test_env, is_parallel: false, protocol: 'tap', timeout: 600)
+# GTK's file chooser leaks.
+mouse_env = test_env + {'ASAN_OPTIONS': 'abort_on_error=1:detect_leaks=0'}
+test('mouse', headless, args: [files('test-mouse'), gui], env: mouse_env, is_parallel: false, protocol: 'tap', timeout: 600)
 test(
   'installed',
   headless,
@@ -71,7 +86,7 @@ test(
   timeout: 600,
 )
 
-foreach name : ['density', 'ensemble', 'sweep']
+foreach name : ['branch', 'density', 'ensemble', 'sweep']
   benchmark(name, executable('bench-' + name, 'bench-@0@.c'.format(name), dependencies: support), timeout: 900, verbose: true)
 endforeach
 program = executable('bench-window', 'bench-window.c', dependencies: driver)

@@ -157,14 +157,56 @@ test_portrait_input (void)
 }
 
 static void
+test_branch_point (void)
+{
+  SfWindow *window = driver_open ();
+
+  driver_choose_model (window, "hopf");
+  g_assert_true (sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"),
+                                sf_study_find ("branch", NULL), 0));
+  driver_settle (window);
+  g_signal_emit_by_name (sf_panel_get_canvas (driver_panel (window, 0)), "point-chosen", -0.5, 0.0);
+  g_assert_cmpuint (
+      sf_canvas_get_figure (driver_find (window, SF_TYPE_CANVAS, "detail"))->series->len, ==, 3);
+  g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "visit"), "clicked");
+  assert_contains (driver_text (window), "mu=-0.5,");
+  assert_contains (driver_text (window), "a=0, b=0");
+  driver_close (window);
+}
+
+static void
+test_space (void)
+{
+  SfWindow *window = driver_open ();
+
+  driver_choose_model (window, "hopf");
+  g_assert_true (sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"),
+                                sf_study_find ("space", NULL), 0));
+  driver_settle (window);
+
+  SfCanvas *canvas = sf_panel_get_canvas (driver_panel (window, 0));
+
+  sf_canvas_set_camera (canvas, (SfCamera){ 90, 0, 1 });
+  driver_settle (window);
+  assert_close (sf_canvas_get_picture (canvas)->frame.steps[0].x, 0, 1e-9);
+
+  /* Without OpenGL, the picture has to hold the parts too. */
+  g_signal_emit_by_name (driver_find (canvas, GTK_TYPE_GL_AREA, NULL), "failed");
+  driver_settle (window);
+  g_assert_false (sf_canvas_get_picture (canvas)->look.omits_parts);
+  g_assert_false (gtk_widget_get_visible (gtk_widget_get_first_child (GTK_WIDGET (canvas))));
+  driver_close (window);
+}
+
+static void
 test_every_view (void)
 {
   SfWindow *window = driver_open ();
 
   for (const SfStudy *const *study = sf_studies; *study; study++)
     if (sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"), *study,
-                       (*study)->run == sf_studies[1]->run)) {
-      const SfResult *result = driver_result (window, (*study)->run == sf_studies[1]->run);
+                       (guint) (*study)->stands_right)) {
+      const SfResult *result = driver_result (window, (guint) (*study)->stands_right);
 
       g_test_message ("%s", (*study)->name);
       g_assert_no_error (result->error);
@@ -275,5 +317,7 @@ main (int argc, char **argv)
   g_test_add_func ("/window/exports-each-format", test_export);
   g_test_add_func ("/window/saves-and-opens", test_files);
   g_test_add_func ("/window/closes-in-the-middle-of-a-computation", test_close_while_busy);
+  g_test_add_func ("/window/a-click-on-a-branch-shows-the-state", test_test_branch_point);
+  g_test_add_func ("/window/space-turns-and-does-without-opengl", test_test_space);
   return g_test_run ();
 }

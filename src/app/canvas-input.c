@@ -6,6 +6,7 @@
 #define CLICK_DISTANCE 4
 #define ZOOM_STEP 1.25
 #define PAN_STEP 0.1
+#define TURN 150 /* degrees for a drag across a scene */
 
 typedef enum {
   GRAB_NOTHING,
@@ -34,7 +35,10 @@ get_frame (const Input *self, SfFrame *frame)
     return FALSE;
   sf_canvas_get_view (self->canvas, &x, &y);
   *frame = (SfFrame){ picture->frame.area, sf_scale_new (picture->figure, FALSE, x),
-                      sf_scale_new (picture->figure, TRUE, y) };
+                      sf_scale_new (picture->figure, TRUE, y),
+                      .camera = sf_canvas_get_camera (self->canvas) };
+  if (picture->figure->scene && frame->camera.zoom == 0)
+    frame->camera = picture->figure->scene->camera;
   return TRUE;
 }
 
@@ -50,9 +54,15 @@ transform_view (const Input *self, const SfFrame *frame, SfPoint centre, double 
       frame, (SfPoint){ centre.x + (area->x + area->width - centre.x) / zoom - shift.x,
                         centre.y + (area->y - centre.y) / zoom - shift.y });
 
-  if (fmax (fmax (fabs (low.x), fabs (high.x)), fmax (fabs (low.y), fabs (high.y))) < 1e99 &&
-      high.x - low.x > 1e-10 * fabs (high.x) + 1e-99 &&
-      high.y - low.y > 1e-10 * fabs (high.y) + 1e-99)
+  if (frame->camera.zoom > 0)
+    sf_canvas_set_camera (
+        self->canvas,
+        (SfCamera){ remainder (frame->camera.azimuth - TURN * shift.x / area->width, 360),
+                    CLAMP (frame->camera.elevation + TURN * shift.y / area->height, -90, 90),
+                    CLAMP (frame->camera.zoom * zoom, 0.5, 4) });
+  else if (fmax (fmax (fabs (low.x), fabs (high.x)), fmax (fabs (low.y), fabs (high.y))) < 1e99 &&
+           high.x - low.x > 1e-10 * fabs (high.x) + 1e-99 &&
+           high.y - low.y > 1e-10 * fabs (high.y) + 1e-99)
     sf_canvas_set_view (self->canvas, (SfRange){ low.x, high.x }, (SfRange){ low.y, high.y });
 }
 

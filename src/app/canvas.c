@@ -1,5 +1,7 @@
 #include "app/canvas.h"
 
+#include "app/gl-scene.h"
+#include "app/widgets.h"
 #include "base/number.h"
 
 #include <adwaita.h>
@@ -13,6 +15,9 @@ struct _SfCanvas {
   SfFigure *figure;
   SfRange x;
   SfRange y;
+  SfCamera camera;
+  GtkWidget *gl; /* made for the first scene */
+  gboolean lacks_gl;
   double cursor;
   SfPoint pointer;
   gboolean dimmed;
@@ -48,7 +53,9 @@ repaint (SfCanvas *self)
                                            : SF_THEME_LIGHT,
                               .x = self->x,
                               .y = self->y,
-                              .cursor = NAN };
+                              .cursor = NAN,
+                              .camera = self->camera,
+                              .omits_parts = !self->lacks_gl };
   if (self->figure && width > 0 && height > 0)
     sf_easel_request (self->easel, self->figure, &self->requested,
                       gtk_widget_get_scale_factor (widget));
@@ -121,6 +128,19 @@ sf_canvas_set_view (SfCanvas *self, SfRange x, SfRange y)
 {
   self->x = x;
   self->y = y;
+  sf_canvas_set_camera (self, (SfCamera){ 0 });
+}
+
+SfCamera
+sf_canvas_get_camera (SfCanvas *self)
+{
+  return self->camera;
+}
+
+void
+sf_canvas_set_camera (SfCanvas *self, SfCamera camera)
+{
+  self->camera = camera;
   repaint (self);
   g_signal_emit_by_name (self, "view-changed");
 }
@@ -260,10 +280,13 @@ sf_canvas_snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
 
   veil.alpha = (float) (1 - DIMMED_OPACITY);
   gtk_snapshot_append_texture (snapshot, picture->texture, &bounds);
+  if (self->gl)
+    gtk_widget_snapshot_child (widget, self->gl, snapshot);
   if (self->dimmed)
     gtk_snapshot_append_color (snapshot, &veil, &bounds);
   draw_cursor (self, picture, snapshot);
-  if (!self->dimmed && sf_frame_contains (&picture->frame, self->pointer))
+  if (!self->dimmed && !picture->figure->scene &&
+      sf_frame_contains (&picture->frame, self->pointer))
     draw_values (self, picture, snapshot);
 }
 
@@ -272,6 +295,14 @@ sf_canvas_size_allocate (GtkWidget *widget, int width, int height, int baseline)
 {
   SfCanvas *self = SF_CANVAS (widget);
 
+  if (self->gl && gtk_widget_get_visible (self->gl)) {
+    gtk_widget_measure (self->gl, GTK_ORIENTATION_HORIZONTAL, -1, NULL, NULL, NULL, NULL);
+    gtk_widget_allocate (self->gl, width, height, -1, NULL);
+  }
+  for (GtkWidget *child = gtk_widget_get_first_child (widget); child;
+       child = gtk_widget_get_next_sibling (child))
+    if (GTK_IS_POPOVER (child))
+      gtk_popover_present (GTK_POPOVER (child));
   if (width != self->requested.width || height != self->requested.height)
     repaint (self);
 }
@@ -290,11 +321,40 @@ sf_canvas_css_changed (GtkWidget *widget, GtkCssStyleChange *change)
 }
 
 static void
-on_painted (gpointer self)
+on_gl_failed (SfCanvas *self)
 {
+  self->lacks_gl = TRUE;
+  repaint (self);
+}
 
-  gtk_widget_queue_draw (self);
+static void
+on_painted (gpointer data)
+{
+  SfCanvas *self = data;
+  const SfPicture *picture = sf_easel_get_picture (self->easel);
+  gboolean needs_gl = picture->figure->scene && picture->texture && picture->look.omits_parts;
+
+  if (needs_gl && !self->gl) {
+    self->gl = g_object_new (SF_TYPE_GL_SCENE, NULL);
+    g_signal_connect_swapped (self->gl, "failed", G_CALLBACK (on_gl_failed), self);
+    gtk_widget_set_parent (self->gl, GTK_WIDGET (self));
+  }
+  if (self->gl)
+    sf_gl_scene_show (SF_GL_SCENE (self->gl), needs_gl ? picture : NULL);
+
+  gtk_widget_queue_draw (GTK_WIDGET (self));
   g_signal_emit_by_name (self, "painted");
+}
+
+static void
+sf_canvas_dispose (GObject *object)
+{
+  SfCanvas *self = SF_CANVAS (object);
+
+  sf_easel_clear (self->easel);
+  self->gl = NULL;
+  sf_widget_unparent_children (GTK_WIDGET (self));
+  G_OBJECT_CLASS (sf_canvas_parent_class)->dispose (object);
 }
 
 static void
@@ -320,6 +380,7 @@ sf_canvas_class_init (SfCanvasClass *klass)
                   { "point-chosen", 2 } };
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
 
+  G_OBJECT_CLASS (klass)->dispose = sf_canvas_dispose;
   G_OBJECT_CLASS (klass)->finalize = sf_canvas_finalize;
   widget_class->snapshot = sf_canvas_snapshot;
   widget_class->size_allocate = sf_canvas_size_allocate;

@@ -27,6 +27,10 @@ void sf_canvas_set_dimmed (SfCanvas *self, gboolean dimmed);
 void sf_canvas_get_view (SfCanvas *self, SfRange *x, SfRange *y);
 void sf_canvas_set_view (SfCanvas *self, SfRange x, SfRange y);
 
+/* Likewise for a scene. Setting the view resets it. */
+SfCamera sf_canvas_get_camera (SfCanvas *self);
+void sf_canvas_set_camera (SfCanvas *self, SfCamera camera);
+
 /* Where the pointer is; NaN if it is outside. */
 void sf_canvas_set_pointer (SfCanvas *self, SfPoint page);
 

@@ -106,6 +106,7 @@ get_options (SfExportDialog *self)
     .theme = theme > SF_THEME_GREY ? SF_THEME_LIGHT : theme,
     .transparent = theme > SF_THEME_GREY,
     .cursor = sf_canvas_get_cursor (canvas),
+    .camera = sf_canvas_get_camera (canvas),
   };
 
   sf_canvas_get_view (canvas, &options.x, &options.y);

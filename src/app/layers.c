@@ -66,6 +66,29 @@ add_axes (GtkBox *box, SfSession *session, const SfFigure *figure)
   gtk_box_append (box, GTK_WIDGET (grid));
 }
 
+static void
+on_parameter_chosen (GtkDropDown *choice, GParamSpec *pspec, SfSession *session)
+{
+  sf_session_set_setting (session, "parameter", get_choice (choice), session);
+  sf_session_set_setting (session, "range", "auto", session);
+}
+
+static void
+add_parameters (GtkBox *box, SfSession *session, const SfFigure *figure)
+{
+  const SfQuantities *parameters = &sf_session_get_document (session)->model->parameters;
+  GtkWidget *choice = gtk_drop_down_new_from_strings ((const char *const *) parameters->names);
+
+  g_object_set (choice, "name", "parameter", "selected",
+                MAX (sf_quantities_find (parameters, figure->parameter), 0), NULL);
+  g_signal_connect_object (choice, "notify::selected", G_CALLBACK (on_parameter_chosen), session,
+                           0);
+  gtk_box_append (box, g_object_new (GTK_TYPE_LABEL, "label", _ ("_Parameter to Vary"),
+                                     "use-underline", TRUE, "mnemonic-widget", choice, "xalign",
+                                     0.0, "margin-bottom", 4, NULL));
+  gtk_box_append (box, choice);
+}
+
 GtkWidget *
 sf_layers_new (SfSession *session, const SfFigure *figure)
 {
@@ -84,5 +107,7 @@ sf_layers_new (SfSession *session, const SfFigure *figure)
   }
   if (document && figure && figure->x.variable)
     add_axes (box, session, figure);
+  if (document && figure && figure->parameter)
+    add_parameters (box, session, figure);
   return g_object_new (GTK_TYPE_POPOVER, "child", box, NULL);
 }

@@ -1,5 +1,6 @@
 #include "app/panel.h"
 
+#include "app/detail.h"
 #include "app/layers.h"
 #include "app/widgets.h"
 #include "base/names.h"
@@ -64,13 +65,17 @@ show_figure (SfPanel *self, SfFigure *figure)
   const SfFigure *before = sf_canvas_get_figure (self->canvas);
   gboolean other_axes =
       before && figure &&
-      (before->x.variable != figure->x.variable || before->y.variable != figure->y.variable);
+      (before->x.variable != figure->x.variable || before->y.variable != figure->y.variable ||
+       before->parameter != figure->parameter);
 
   if (figure && figure != before &&
       !(before && g_str_equal (before->x.label, figure->x.label) &&
         g_str_equal (before->y.label, figure->y.label))) {
     g_autofree char *markup = g_strdup_printf (
-        _ ("%s against %s. Arrow keys pan, plus and minus zoom, and 0 resets the view."),
+        figure->scene
+            ? _ ("%s against %s, in space. Arrow keys turn, plus and minus zoom, and 0 resets the "
+                 "view.")
+            : _ ("%s against %s. Arrow keys pan, plus and minus zoom, and 0 resets the view."),
         figure->y.label, figure->x.label);
     g_autofree char *description = sf_markup_to_text (markup);
 
@@ -78,7 +83,8 @@ show_figure (SfPanel *self, SfFigure *figure)
                                     GTK_ACCESSIBLE_PROPERTY_DESCRIPTION, description, -1);
   }
   sf_canvas_set_figure (self->canvas, figure);
-  gtk_widget_set_visible (GTK_WIDGET (self->layers), figure && figure->layers->len > 0);
+  gtk_widget_set_visible (GTK_WIDGET (self->layers),
+                          figure && (figure->layers->len > 0 || figure->parameter));
   if (other_axes) {
     sf_runner_override (self->runner, "starts", NULL);
     sf_canvas_set_view (self->canvas, (SfRange){ 0 }, (SfRange){ 0 });
@@ -179,7 +185,8 @@ on_view_changed (SfPanel *self)
   SfRange x, y;
 
   sf_canvas_get_view (self->canvas, &x, &y);
-  gtk_widget_set_sensitive (self->reset, sf_range_is_set (x));
+  gtk_widget_set_sensitive (self->reset,
+                            sf_range_is_set (x) || sf_canvas_get_camera (self->canvas).zoom > 0);
   override_range (self, "xrange", "xchart", x);
   override_range (self, "yrange", "ychart", y);
 }
@@ -258,6 +265,8 @@ on_point_chosen (SfPanel *self, double x, double y)
 
   if (sf_canvas_get_picture (self->canvas)->figure->takes_starts)
     sf_runner_override (self->runner, "starts", starts);
+  else
+    sf_detail_show (self->canvas, self->session, (SfPoint){ x, y });
 }
 
 static void
@@ -298,15 +307,12 @@ void
 sf_panel_set_studies (SfPanel *self, GPtrArray *studies, guint preferred)
 {
   g_autoptr (GtkStringList) titles = gtk_string_list_new (NULL);
-  guint index;
 
   for (guint i = 0; i < studies->len; i++)
     gtk_string_list_append (titles, _ (((const SfStudy *) studies->pdata[i])->title));
   g_clear_pointer (&self->studies, g_ptr_array_unref);
   gtk_drop_down_set_model (self->chooser, G_LIST_MODEL (titles));
-  gtk_drop_down_set_selected (
-      self->chooser,
-      studies->len > 2 && g_ptr_array_find (studies, self->study, &index) ? index : preferred);
+  gtk_drop_down_set_selected (self->chooser, preferred);
   gtk_widget_set_visible (GTK_WIDGET (self->chooser), studies->len > 2);
   gtk_widget_set_visible (GTK_WIDGET (self->heading), studies->len <= 2);
   self->studies = g_ptr_array_ref (studies);

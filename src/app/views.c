@@ -13,6 +13,15 @@ list_studies (const char *view, const SfDocument *document)
   return studies;
 }
 
+static guint
+choose_study (const GPtrArray *studies, guint position)
+{
+  for (guint i = 1; position > 0 && i < studies->len; i++)
+    if (((const SfStudy *) studies->pdata[i])->stands_right)
+      return i;
+  return position;
+}
+
 static void
 update_page (GtkStack *stack, GtkWidget *page, const SfDocument *document)
 {
@@ -30,7 +39,7 @@ update_page (GtkStack *stack, GtkWidget *page, const SfDocument *document)
   for (GtkWidget *panel = gtk_widget_get_first_child (page); panel;
        panel = gtk_widget_get_next_sibling (panel), position++) {
     if (position < studies->len)
-      sf_panel_set_studies (SF_PANEL (panel), studies, position);
+      sf_panel_set_studies (SF_PANEL (panel), studies, choose_study (studies, position));
     gtk_widget_set_visible (panel, position < studies->len);
   }
   gtk_stack_page_set_visible (info, studies->len > 0);
@@ -44,6 +53,24 @@ on_checked (GtkStack *stack, SfSession *session)
   for (GtkWidget *page = gtk_widget_get_first_child (GTK_WIDGET (stack)); page && document;
        page = gtk_widget_get_next_sibling (page))
     update_page (stack, page, document);
+  if (!document || document->settings.show == g_object_get_data (G_OBJECT (stack), "shown"))
+    return;
+
+  g_auto (GStrv) names = g_strsplit (document->settings.show, ",", -1);
+
+  g_object_set_data (G_OBJECT (stack), "shown", (gpointer) document->settings.show);
+  for (guint i = 0; i < PANELS_PER_PAGE && names[i]; i++) {
+    const SfStudy *study = sf_study_find (g_strstrip (names[i]), NULL);
+
+    if (study)
+      sf_views_show (stack, study, i);
+  }
+}
+
+static void
+on_switched (GtkStack *stack)
+{
+  g_object_set_data (G_OBJECT (stack), "shown", NULL);
 }
 
 void
@@ -59,6 +86,7 @@ sf_views_bind (GtkStack *stack, SfSession *session)
       gtk_box_append (GTK_BOX (page), sf_panel_new (session));
     gtk_stack_add_titled (stack, page, (*study)->view, _ ((*study)->view));
   }
+  g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), stack, G_CONNECT_SWAPPED);
   g_signal_connect_object (session, "checked", G_CALLBACK (on_checked), stack, G_CONNECT_SWAPPED);
 }
 

@@ -9,11 +9,17 @@
 /* Each rung should cut the logarithm of the error by this much. */
 #define GAIN 2.5
 
+/* Without a gap a limit is unlikely, and is sought for this many evaluations of single equations.
+ */
+#define WORK_WITHOUT_GAP 3e7
+#define LARGE_MODEL 12
+
 /* Φ at healing times in equal steps. */
 typedef struct {
   GPtrArray *points;                          /* SfFlowPoint, at consecutive rungs */
   double change[SF_MAX_ORDER + 1][MAX_RUNGS]; /* from the rung below */
   guint order;
+  double budget;
   GError *failure; /* the first */
 } Ladder;
 
@@ -98,7 +104,8 @@ climb (Ladder *self, SfMap *map, const double *x, double delta, double spacing,
   double tskip = fmax (0, -delta);
 
   /* After a failure the step is uneven, so as not to keep time with an oscillation. */
-  for (guint k = 0, failures = 0; k < MAX_RUNGS && failures < MAX_FAILED_RUNGS;
+  for (guint k = 0, failures = 0; k < MAX_RUNGS && failures < MAX_FAILED_RUNGS &&
+                                  (double) map->work * map->size < self->budget;
        k++, tskip += spacing * (failures ? 0.5 + fmod (0.618 * k, 1) : 1)) {
     g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
     g_autoptr (GError) failure = NULL;
@@ -327,6 +334,9 @@ sf_exact_new (SfMap *map, const double *x, double delta, guint order, GCancellab
   }
 
   double spacing = rung_spacing (self, delta);
+
+  ladder.budget = self->problem ? (double) map->work * map->size + WORK_WITHOUT_GAP : INFINITY;
+  ladder.order = self->problem && map->size >= LARGE_MODEL ? 0 : ladder.order;
 
   if (!climb (&ladder, map, x, delta, spacing, cancellable, error))
     return NULL;

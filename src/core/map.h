@@ -78,6 +78,8 @@ struct SfMap {
   const SfMapClass *klass;
   guint d;
   guint64 samples; /* of which it is an average; 0 if it is deterministic, and then it has a twin */
+  guint64 work; /* evaluations of an ODE so far, where a direction of derivatives counts as one */
+  guint size;   /* of that ODE */
   char *const *names; /* of the coordinates, for messages */
 };
 

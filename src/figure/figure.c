@@ -1,6 +1,7 @@
 #include "figure/figure.h"
 
 #include "base/number.h"
+#include "figure/scene.h"
 
 static void
 series_clear (gpointer data)
@@ -19,6 +20,12 @@ series_unref (gpointer self)
   g_atomic_rc_box_release_full (self, series_clear);
 }
 
+static void
+detail_clear (gpointer detail)
+{
+  sf_figure_unref (((SfDetail *) detail)->figure);
+}
+
 SfFigure *
 sf_figure_new (const char *x_label, const char *y_label)
 {
@@ -28,6 +35,8 @@ sf_figure_new (const char *x_label, const char *y_label)
   self->y.label = g_strdup (y_label);
   self->series = g_ptr_array_new_with_free_func (series_unref);
   self->layers = g_array_new (FALSE, FALSE, sizeof (SfLayer));
+  self->details = g_array_new (FALSE, FALSE, sizeof (SfDetail));
+  g_array_set_clear_func (self->details, detail_clear);
   return self;
 }
 
@@ -48,6 +57,8 @@ figure_clear (gpointer data)
   g_clear_pointer (&self->below, sf_figure_unref);
   g_ptr_array_unref (self->series);
   g_array_unref (self->layers);
+  g_array_unref (self->details);
+  g_clear_pointer (&self->scene, sf_scene_free);
 }
 
 void
@@ -80,6 +91,14 @@ sf_figure_add_mark (SfFigure *self, SfSeriesKind kind, SfStyle style, const char
   series->text = g_strdup (text);
   sf_series_add (series, place.x, place.y);
   return series;
+}
+
+void
+sf_figure_add_detail (SfFigure *self, SfPoint place, SfFigure *detail)
+{
+  SfDetail entry = { place, sf_figure_ref (detail) };
+
+  g_array_append_val (self->details, entry);
 }
 
 void

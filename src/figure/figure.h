@@ -60,6 +60,12 @@ typedef struct {
 
 typedef struct SfFigure SfFigure;
 
+/* A closer look at one point of a figure, which a click opens. */
+typedef struct {
+  SfPoint place;
+  SfFigure *figure; /* its handle holds the coordinates of the point, and is not drawn */
+} SfDetail;
+
 struct SfFigure {
   SfAxis x;
   SfAxis y;
@@ -67,8 +73,12 @@ struct SfFigure {
   SfFigure *below;   /* a low strip that shares the x axis, or NULL; it belongs to this figure */
   GPtrArray *series; /* from back to front */
   GArray *layers;    /* SfLayer */
+  GArray *details;   /* SfDetail */
+  struct SfScene *scene; /* if set, it is drawn instead, and the series only make the legend */
+  const char *parameter; /* the one along the x axis, which the user may choose; interned */
   SfHandle handle;
   gboolean is_portrait;  /* it is worked out for the ranges in the settings */
+  gboolean is_bare;      /* it has no axes */
   gboolean is_chart;     /* those ranges are of coordinates: `xchart` and `ychart` */
   gboolean takes_starts; /* a click adds a point to the setting `starts` */
 };
@@ -82,6 +92,8 @@ SfSeries *sf_figure_add (SfFigure *self, SfSeriesKind kind, SfStyle style, const
                          const char *label);
 SfSeries *sf_figure_add_mark (SfFigure *self, SfSeriesKind kind, SfStyle style, const char *name,
                               const char *text, SfPoint place);
+
+void sf_figure_add_detail (SfFigure *self, SfPoint place, SfFigure *detail);
 
 /* Shares the series and layers of `other`. */
 void sf_figure_add_all (SfFigure *self, const SfFigure *other);

@@ -146,8 +146,13 @@ static const struct {
   const char *name;
   gboolean (*read) (SfParser *self, const SfName *name, SfNode *node, GError **error);
 } forms[] = {
-  { "if", read_if },           { "sum", read_series },        { "shift", read_shift },
-  { "gauss", read_component }, { "uniform", read_component }, { "expect", read_expectation }
+  { "if", read_if },
+  { "sum", read_series },
+  { "shift", read_shift },
+  { "gauss", read_component },
+  { "uniform", read_component },
+  { "expect", read_expectation },
+  { "previous", sf_parser_read_previous },
 };
 
 static gboolean

@@ -51,6 +51,8 @@ typedef struct {
   GPtrArray *families[SF_N_FAMILIES];
   GHashTable *names[SF_N_FAMILIES]; /* key → SfSymbol */
   gboolean is_random;
+  SfPrevious previous;
+  gboolean uses_previous;
   GArray *components;  /* SfComponent */
   GArray *observables; /* SfNode: the arguments of `expect` */
   GPtrArray *warnings;
@@ -102,6 +104,9 @@ sf_compiler_uses (const SfCompiler *self, SfNode node, SfInputKind kind)
 {
   return (sf_graph_node (self->graph, node)->uses & SF_USES (kind)) != 0;
 }
+
+/* previous.c; the cursor is past the opening bracket */
+gboolean sf_parser_read_previous (SfParser *self, const SfName *name, SfNode *node, GError **error);
 
 /* calls.c; the cursor is past the opening bracket */
 gboolean sf_parser_read_call (SfParser *self, const SfName *name, SfNode *node, GError **error);

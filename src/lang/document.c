@@ -2,6 +2,7 @@
 
 #include "base/names.h"
 #include "base/number.h"
+#include "lang/edit.h"
 
 typedef gboolean (*EntryFunc) (SfDocument *self, const SfEntry *entry, GError **error);
 
@@ -137,8 +138,8 @@ take_fingerprint (const SfSections *sections)
   return g_strdup (g_checksum_get_string (checksum));
 }
 
-SfDocument *
-sf_document_new (const char *text, GCancellable *cancellable, GError **error)
+static SfDocument *
+compile (const char *text, SfPrevious previous, GCancellable *cancellable, GError **error)
 {
   g_autoptr (SfDocument) self = g_atomic_rc_box_new0 (SfDocument);
   SfSections sections;
@@ -150,7 +151,7 @@ sf_document_new (const char *text, GCancellable *cancellable, GError **error)
   if (!sf_document_check_format (text, error) ||
       !sf_sections_split (&sections, self->text, error) ||
       !read_entries (self, &sections, SF_SECTION_HEADER, read_header, error) ||
-      !(self->model = sf_model_compile (&sections, self->warnings, cancellable, error)) ||
+      !(self->model = sf_model_compile (&sections, previous, self->warnings, cancellable, error)) ||
       !read_entries (self, &sections, SF_SECTION_STUDY, read_setting, error) ||
       !read_entries (self, &sections, SF_SECTION_SLIDERS, read_slider, error))
     return NULL;
@@ -159,6 +160,23 @@ sf_document_new (const char *text, GCancellable *cancellable, GError **error)
   self->description = sf_document_peek (text, "description");
   self->fingerprint = take_fingerprint (&sections);
   return g_steal_pointer (&self);
+}
+
+SfDocument *
+sf_document_new (const char *text, GCancellable *cancellable, GError **error)
+{
+  return compile (text, (SfPrevious){ 0 }, cancellable, error);
+}
+
+SfDocument *
+sf_document_vary (const SfDocument *self, const char *name, double value, SfPrevious previous,
+                  GCancellable *cancellable, GError **error)
+{
+  g_autofree char *text = sf_edit_set_value (self->text, name, value);
+
+  g_autoptr (GError) ignored = NULL;
+
+  return compile (text, previous, cancellable, error ? error : &ignored);
 }
 
 SfDocument *

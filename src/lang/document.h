@@ -23,6 +23,11 @@ typedef struct {
 } SfDocument;
 
 SfDocument *sf_document_new (const char *text, GCancellable *cancellable, GError **error);
+
+/* The document with another value of a parameter. Its fingerprint does not reflect `previous`. */
+SfDocument *sf_document_vary (const SfDocument *self, const char *name, double value,
+                              SfPrevious previous, GCancellable *cancellable, GError **error);
+
 SfDocument *sf_document_ref (SfDocument *self);
 void sf_document_unref (SfDocument *self);
 

@@ -224,12 +224,13 @@ check_overrides (const SfModel *self, const GArray *overrides, GError **error)
 }
 
 SfModel *
-sf_model_compile (const SfSections *sections, GPtrArray *warnings, GCancellable *cancellable,
-                  GError **error)
+sf_model_compile (const SfSections *sections, SfPrevious previous, GPtrArray *warnings,
+                  GCancellable *cancellable, GError **error)
 {
   g_auto (SfCompiler) compiler = { .graph = sf_graph_new (),
                                    .components = g_array_new (FALSE, FALSE, sizeof (SfComponent)),
                                    .observables = g_array_new (FALSE, FALSE, sizeof (SfNode)),
+                                   .previous = previous,
                                    .warnings = warnings,
                                    .cancellable = cancellable };
   g_autoptr (SfModel) self = g_new0 (SfModel, 1);
@@ -256,6 +257,7 @@ sf_model_compile (const SfSections *sections, GPtrArray *warnings, GCancellable 
       !build_operators (self, &compiler, sections, error) || !check_functions (&compiler, error) ||
       !check_overrides (self, compiler.overrides, error))
     return NULL;
+  self->uses_previous = compiler.uses_previous;
   return g_steal_pointer (&self);
 }
 

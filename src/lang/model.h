@@ -40,6 +40,7 @@ typedef struct {
   SfFormulas *auxiliary;   /* state → aux quantities */
   SfFormulas *lifting;     /* coordinates → state; NULL if the document has none */
   SfFormulas *restriction; /* state → restrictions; likewise */
+  gboolean uses_previous;
 
   /* With noise or a random lifting, `field` is the drift, the lifting may use samples, and the
    * inputs of the restriction are the expectations of the observables. */
@@ -50,8 +51,15 @@ typedef struct {
   GArray *components;      /* SfComponent, in the order of the lifting's lines */
 } SfModel;
 
+/* What previous(…) stands for. Where there are no values, it is the state of `init` and its
+ * restrictions. */
+typedef struct {
+  const double *states;
+  const double *restrictions;
+} SfPrevious;
+
 /* Adds a GError to `warnings` for each place that is valid but likely to mislead. */
-SfModel *sf_model_compile (const SfSections *sections, GPtrArray *warnings,
+SfModel *sf_model_compile (const SfSections *sections, SfPrevious previous, GPtrArray *warnings,
                            GCancellable *cancellable, GError **error);
 void sf_model_free (SfModel *self);
 

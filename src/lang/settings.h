@@ -34,6 +34,9 @@ sf_sweep_last (const SfSweep *self)
 
 typedef enum {
   SF_METHOD_IMPLICIT,
+  SF_METHOD_EXPLICIT,
+  SF_METHOD_BACKWARD,
+  SF_METHOD_CONSTRAINED,
 } SfMethod;
 
 typedef enum {
@@ -70,6 +73,15 @@ typedef struct {
   SfRange yrange;
   SfRange xchart;
   SfRange ychart;
+  double order;
+  double leap; /* 0 to choose one */
+  const char *parameter;
+  const char *compare;
+  const char *zaxis;
+  SfRange zrange;
+  double azimuth;
+  double elevation;
+  const char *show;
   const char *hide;
   const char *starts;
   gboolean over_sweep; /* no key: the command line asked for a sweep rather than one healing time */

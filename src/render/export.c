@@ -175,7 +175,8 @@ draw (const SfFigure *figure, const SfExport *options, GError **error)
                   title,
                   options->x,
                   options->y,
-                  options->cursor };
+                  options->cursor,
+                  .camera = options->camera };
   g_autoptr (GByteArray) out = g_byte_array_new ();
   cairo_surface_t *surface = create_surface (options, width, height, out);
   cairo_t *cr = cairo_create (surface);

@@ -35,6 +35,7 @@ typedef struct {
   SfRange x;         /* as in SfLook */
   SfRange y;
   double cursor;
+  SfCamera camera;
 } SfExport;
 
 SfExport sf_export_default (void);

@@ -42,9 +42,13 @@ SfScale sf_colour_scale (const SfFigure *figure);
 void sf_draw_shades (const SfPainter *self, const SfFigure *figure);
 void sf_draw_colour_bar (const SfPainter *self, const SfFigure *figure);
 
+/* space.c: the frame's area is the room for the box and its labels */
+void sf_aim_camera (SfPainter *self, const SfScene *scene);
+gboolean sf_draw_scene (const SfPainter *self, const SfScene *scene, GError **error);
+
 /* marks.c */
 void sf_draw_marks (const SfPainter *self, const SfFigure *figure);
 
 #define SF_COLOUR_BAR_WIDTH 6.2 /* in font sizes */
-#define SF_BAND_ALPHA 0.2
+
 #define SF_SMALL_TEXT 0.92

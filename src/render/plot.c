@@ -245,12 +245,13 @@ sf_plot (const SfPainter *self, const SfFigure *figure, GError **error)
   plsmaj (3.5 * self->unit * (right - left) / width, 1);
 
   plwind (0, 1, 0, 1);
-  if (!figure->is_portrait)
+  if (!figure->is_portrait && !figure->is_bare)
     draw_axes (self, TRUE);
   draw_series (self, figure, SF_SERIES_BAND);
   draw_series (self, figure, SF_SERIES_ARROWS);
   draw_series (self, figure, SF_SERIES_LINE);
-  draw_axes (self, FALSE);
+  if (!figure->is_bare)
+    draw_axes (self, FALSE);
   plend1 ();
   cairo_restore (self->cr);
   return TRUE;

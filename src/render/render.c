@@ -129,6 +129,12 @@ draw_axes (const SfPainter *self, const SfFigure *figure, const char *x_label, G
   return TRUE;
 }
 
+double
+sf_look_get_unit (const SfLook *self)
+{
+  return self->font_size / NORMAL_FONT_SIZE;
+}
+
 gboolean
 sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *frame, GError **error)
 {
@@ -136,7 +142,7 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
   SfPainter self = { .cr = cr,
                      .look = look,
                      .context = PANGO_CONTEXT (context),
-                     .unit = look->font_size / NORMAL_FONT_SIZE,
+                     .unit = sf_look_get_unit (look),
                      .frame = { .x = sf_scale_new (figure, FALSE, look->x),
                                 .y = sf_scale_new (figure, TRUE, look->y) },
                      .colours = sf_colour_scale (figure) };
@@ -149,6 +155,8 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
   const cairo_rectangle_t *area = &self.frame.area,
                           *lowest = figure->below ? &strip.frame.area : area;
 
+  if (figure->scene)
+    sf_aim_camera (&self, figure->scene);
   if (frame)
     *frame = self.frame;
   if (!look->transparent) {
@@ -163,7 +171,10 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
   cairo_save (cr);
   cairo_set_line_join (cr, CAIRO_LINE_JOIN_ROUND);
 
-  gboolean ok = draw_axes (&self, figure, figure->below ? NULL : figure->x.label, error) &&
+  gboolean ok =
+      figure->scene
+          ? sf_draw_scene (&self, figure->scene, error)
+          : draw_axes (&self, figure, figure->below ? NULL : figure->x.label, error) &&
                 (!figure->below || draw_axes (&strip, figure->below, figure->x.label, error));
 
   if (figure->colour.label)

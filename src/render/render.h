@@ -2,6 +2,7 @@
  * Any thread may call it. */
 #pragma once
 
+#include "figure/scene.h"
 #include "render/scale.h"
 #include "render/theme.h"
 
@@ -17,7 +18,9 @@ typedef struct {
   const char *title; /* markup, or NULL */
   SfRange x;         /* instead of the figure's own ranges, if set */
   SfRange y;
-  double cursor; /* drawn on an axis that is tied to a setting; NaN for none */
+  double cursor;        /* drawn on an axis that is tied to a setting; NaN for none */
+  SfCamera camera;      /* instead of the scene's own, if set */
+  gboolean omits_parts; /* of a scene, only the box is drawn: OpenGL adds the rest */
 } SfLook;
 
 /* Where the data went. */
@@ -25,7 +28,19 @@ typedef struct {
   cairo_rectangle_t area;
   SfScale x;
   SfScale y;
+
+  /* Of a scene: where the middle of its box went, and a step along each axis from there to the
+   * wall. */
+  SfCamera camera;
+  SfPoint middle;
+  SfPoint steps[3];
 } SfFrame;
+
+#define SF_CLOUD_ALPHA 0.22
+#define SF_BAND_ALPHA 0.2
+
+/* The width of a thin line. */
+double sf_look_get_unit (const SfLook *self);
 
 gboolean sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *frame,
                     GError **error);

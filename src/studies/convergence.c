@@ -1,5 +1,6 @@
 /* The errors of Φ and its derivatives against the healing time. */
 #include "base/number.h"
+#include "studies/contest.h"
 #include "studies/particles.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
@@ -229,5 +230,7 @@ const SfStudy sf_convergence_study = {
   .ignores_tskip = TRUE,
   .needs = SF_NEEDS_LIFTING,
   .run = run_convergence,
+  .run_by_method = sf_run_convergence_by_method,
+  .stands_right = TRUE,
   .run_sampled = sf_run_sampled_convergence,
 };

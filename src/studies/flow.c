@@ -1,5 +1,6 @@
 /* Φ at one healing time, over a sweep, or in the limit. */
 #include "studies/columns.h"
+#include "studies/contest.h"
 #include "studies/particles.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
@@ -139,5 +140,6 @@ const SfStudy sf_flow_study = {
   .ignores_tskip = TRUE,
   .needs = SF_NEEDS_LIFTING,
   .run = run_flow,
+  .run_by_method = sf_run_flow_by_method,
   .run_sampled = sf_run_sampled_flow,
 };

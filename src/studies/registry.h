@@ -5,20 +5,32 @@
 
 /* clang-format off */
 #define SF_STUDIES(X)   \
+  X (profile)           \
   X (portrait)          \
   X (density)           \
   X (histogram)         \
   X (convergence)       \
+  X (space_time)        \
+  X (methods)           \
+  X (methods_parameter) \
+  X (methods_cost)      \
   X (spectrum)          \
   X (eigenfunctions)    \
   X (adjoints)          \
   X (error_parts)       \
   X (drift)             \
   X (right_hand_side)   \
+  X (field)             \
   X (slow_flow)         \
   X (modal_coordinates) \
+  X (steps)             \
+  X (projective)        \
+  X (branch)            \
+  X (branches)          \
   X (spread)            \
   X (noise_path)        \
+  X (space)             \
+  X (cloud)             \
   X (trajectory)        \
   X (map)               \
   X (flow)              \

@@ -1,5 +1,6 @@
 #include "studies/study.h"
 
+#include "base/names.h"
 #include "base/number.h"
 #include "steppers/stepper.h"
 #include "studies/particles.h"
@@ -38,6 +39,14 @@ sf_study_suits (const SfStudy *study, const SfDocument *document, GError **error
       N_ ("This study needs no more coordinates than there are state variables.") },
     { SF_NEEDS_TWO_STATES, model->states.n >= 2,
       N_ ("A phase portrait needs two state variables, and this model has one.") },
+    { SF_NEEDS_THREE_STATES, model->states.n >= 3,
+      N_ ("A portrait in space needs three state variables.") },
+    { SF_NEEDS_MANY_STATES, model->states.n >= SF_MANY_STATES,
+      N_ ("This study is for models with a dozen state variables or more.") },
+    { SF_NEEDS_PARAMETER, model->parameters.n > 0,
+      N_ ("This study varies a parameter, and the model has none. Declare one with “par”.") },
+    { SF_NEEDS_PLANE, model->coords.n == 2,
+      N_ ("This study needs a lifting with two coordinates.") },
     { SF_NEEDS_ONE_COORD, model->coords.n == 1,
       N_ ("This study needs a lifting with one coordinate.") },
     { SF_NEEDS_TWO_COORDS, model->coords.n >= 2,
@@ -66,8 +75,12 @@ run_once (const SfStudy *study, const SfRequest *request)
   gboolean is_sampled =
       study->run_sampled && sf_stepper_kind (run.model, run.settings) == SF_STEPPER_ENSEMBLE;
 
+  gboolean is_by_method = study->run_by_method && run.settings->method != SF_METHOD_IMPLICIT;
+
   if (sf_study_suits (study, request->document, &result->error) &&
-      (is_sampled ? study->run_sampled : study->run) (&run, &result->error))
+      (is_by_method ? study->run_by_method
+       : is_sampled ? study->run_sampled
+                    : study->run) (&run, &result->error))
     g_cancellable_set_error_if_cancelled (request->cancellable, &result->error);
   if (run.map && run.map->samples)
     sf_run_note_divergence (&run, sf_ensemble_map_get_ensemble (run.map));
@@ -265,6 +278,29 @@ sf_run_get_extent (const SfRun *run, guint coordinate, SfRange given)
              : sf_document_get_slider (run->request->document, coords->names[coordinate],
                                        coords->values[coordinate])
                    .range;
+}
+
+gboolean
+sf_run_get_parameter (const SfRun *run, guint *index, SfSliderRange *range, GError **error)
+{
+  const SfQuantities *parameters = &run->model->parameters;
+  const char *name = run->settings->parameter;
+  int found = *name ? sf_quantities_find (parameters, name) : 0;
+  SfSuggestion suggestion = { .word = name };
+
+  if (found < 0) {
+    for (guint i = 0; i < parameters->n; i++)
+      sf_suggestion_offer (&suggestion, parameters->names[i]);
+    sf_fail (error, SF_ERROR_INPUT, _ ("“%s” is not a parameter."), name);
+    return sf_suggestion_append (&suggestion, error);
+  }
+  *index = (guint) found;
+  *range = sf_document_get_slider (run->request->document, parameters->names[found],
+                                   parameters->values[found]);
+  if (sf_range_is_set (run->settings->range))
+    range->range = run->settings->range;
+  range->logarithmic = range->range.low > 0 && range->range.high >= 10 * range->range.low;
+  return TRUE;
 }
 
 gboolean

@@ -46,7 +46,14 @@ typedef enum {
   SF_NEEDS_ENSEMBLE = 1 << 6,
   SF_NEEDS_NO_ENSEMBLE = 1 << 7,
   SF_NEEDS_FEW_COORDS = 1 << 8, /* no more than state variables */
+  SF_NEEDS_PARAMETER = 1 << 9,
+  SF_NEEDS_PLANE = 1 << 10, /* exactly two coordinates */
+  SF_NEEDS_THREE_STATES = 1 << 11,
+  SF_NEEDS_MANY_STATES = 1 << 12,
 } SfNeeds;
+
+/* From this size on, a state is better seen as a profile than as a point. */
+#define SF_MANY_STATES 12
 
 typedef struct {
   const char *name; /* the command */
@@ -56,7 +63,9 @@ typedef struct {
   gboolean ignores_tskip; /* so the window need not run it again when that moves */
   SfNeeds needs;
   gboolean (*run) (SfRun *run, GError **error);
-  gboolean (*run_sampled) (SfRun *run, GError **error); /* for ensembles instead, if it is set */
+  gboolean (*run_sampled) (SfRun *run, GError **error);   /* for ensembles instead, if it is set */
+  gboolean (*run_by_method) (SfRun *run, GError **error); /* likewise, for the other methods */
+  gboolean stands_right; /* a page opens with it in its second panel */
 } SfStudy;
 
 /* Every study, in the order in which to offer them. Ends with NULL. */
@@ -100,6 +109,10 @@ SfFlow *sf_run_new_flow (SfRun *run, const double *x, guint order, GError **erro
 
 /* The range of a coordinate in a figure: `given` if that is set, else that of its slider. */
 SfRange sf_run_get_extent (const SfRun *run, guint coordinate, SfRange given);
+
+/* The parameter that the settings name, or else the first; and the range to vary it in. */
+gboolean sf_run_get_parameter (const SfRun *run, guint *index, SfSliderRange *range,
+                               GError **error);
 
 /* The healing times of the settings, or else ones that suit the model. */
 gboolean sf_run_get_sweep (SfRun *run, SfSweep *sweep, GError **error);

@@ -131,6 +131,15 @@ sf_integrator_set_observer (SfIntegrator *self, SfStepFunc observer, gpointer da
   self->observer_data = data;
 }
 
+guint64
+sf_integrator_take_work (SfIntegrator *self)
+{
+  guint64 work = self->system->calls * (self->system->gsl.dimension / self->model->states.n);
+
+  self->system->calls = 0;
+  return work;
+}
+
 /* The largest error of the trial step as a multiple of what is allowed; NaN if it is not finite. */
 static double
 error_ratio (const SfIntegrator *self, const SfOdeState *state)

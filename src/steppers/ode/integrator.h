@@ -44,6 +44,9 @@ void sf_integrator_free (SfIntegrator *self);
 void sf_integrator_set_max_steps (SfIntegrator *self, guint max_steps);
 void sf_integrator_set_observer (SfIntegrator *self, SfStepFunc observer, gpointer data);
 
+/* The work since the last call, as SfMap counts it. */
+guint64 sf_integrator_take_work (SfIntegrator *self);
+
 SfOdeState *sf_integrator_new_state (const SfIntegrator *self);
 
 /* After a failure the state is the last good one. */

@@ -173,6 +173,7 @@ evaluate (SfMap *map, double t, const double *x, guint order, SfJet *jet, GCance
   if (anchored ? !run_from_anchor (self, pipeline, t, cancellable, error)
                : !run_from (self, carried, x, t, cancellable, error))
     return FALSE;
+  map->work += sf_integrator_take_work (pipeline->integrator);
   sf_program_run (pipeline->restriction, t, pipeline->state->y, self->blocks);
   sf_jet_unpack (jet, self->blocks, carried);
   find_rate_and_noise (self, pipeline->state, jet);
@@ -249,7 +250,9 @@ sf_ode_map_new (const SfModel *model, double tolerance)
   OdeMap *self = g_new0 (OdeMap, 1);
   gsize d = model->coords.n;
 
-  self->parent = (SfMap){ .klass = &klass, .d = model->coords.n, .names = model->coords.names };
+  self->parent = (SfMap){
+    .klass = &klass, .d = model->coords.n, .size = model->states.n, .names = model->coords.names
+  };
   self->model = model;
   self->tolerance = tolerance;
   self->max_steps = SF_ODE_MAX_STEPS;

@@ -12,6 +12,7 @@ evaluate (double t, const double *y, double *velocity, void *data)
 {
   SfOdeSystem *self = data;
 
+  self->calls++;
   sf_program_run (self->program, t, y, velocity);
   return self->gsl.dimension > LARGE_SYSTEM && g_cancellable_is_cancelled (self->cancellable)
              ? GSL_EBADFUNC
@@ -28,6 +29,7 @@ linearise (double t, const double *y, double *jacobian, double *time_derivative,
 
   if (!self->tangent)
     self->tangent = sf_program_new_derivative (self->formulas, 1, 1);
+  self->calls += n;
   sf_copy (in, y, n);
   sf_fill (in + n, 0, n);
   for (gsize k = 0; k < n; k++) {

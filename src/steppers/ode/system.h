@@ -9,6 +9,7 @@
 typedef struct {
   gsl_odeiv2_system gsl;
   GCancellable *cancellable; /* ends a long implicit step early */
+  guint64 calls;             /* of the formulas */
   const SfModel *model;
   SfFormulas *formulas;
   SfProgram *program;

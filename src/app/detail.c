@@ -1,0 +1,88 @@
+#include "app/detail.h"
+
+#include "base/number.h"
+
+typedef struct {
+  SfSession *session;
+  const char *parameter;
+  double value;
+  double x[SF_MAX_COORDS];
+} Visit;
+
+static void
+go_there (GtkWidget *button, const Visit *visit)
+{
+  g_autoptr (SfDocument) document = sf_document_ref (sf_session_get_document (visit->session));
+
+  for (guint k = 0; k < document->model->coords.n; k++)
+    sf_session_set_value (visit->session, document->model->coords.names[k],
+                          fabs (visit->x[k]) < 1e-12 ? 0 : sf_round_to_digits (visit->x[k], 6),
+                          button);
+  sf_session_set_value (visit->session, visit->parameter, sf_round_to_digits (visit->value, 6),
+                        button);
+  gtk_popover_popdown (GTK_POPOVER (gtk_widget_get_ancestor (button, GTK_TYPE_POPOVER)));
+}
+
+static const SfDetail *
+find_nearest (const SfPicture *picture, SfPoint place)
+{
+  SfPoint target = sf_frame_to_page (&picture->frame, place);
+  const SfDetail *nearest = NULL;
+  double least = INFINITY;
+
+  for (guint i = 0; i < picture->figure->details->len; i++) {
+    const SfDetail *detail = &g_array_index (picture->figure->details, SfDetail, i);
+    SfPoint page = sf_frame_to_page (&picture->frame, detail->place);
+    double distance = hypot (page.x - target.x, page.y - target.y);
+
+    if (distance < least && sf_frame_contains (&picture->frame, page)) {
+      least = distance;
+      nearest = detail;
+    }
+  }
+  return nearest;
+}
+
+void
+sf_detail_show (SfCanvas *canvas, SfSession *session, SfPoint place)
+{
+  const SfPicture *picture = sf_canvas_get_picture (canvas);
+  const SfDetail *detail = find_nearest (picture, place);
+
+  if (!detail || !sf_session_get_document (session))
+    return;
+
+  GtkWidget *popover = g_object_get_data (G_OBJECT (canvas), "detail");
+  SfPoint page = sf_frame_to_page (&picture->frame, detail->place);
+  g_autofree char *title = g_strdup_printf (
+      "%s = %s, %s = %s", picture->figure->x.label, sf_number_markup (detail->place.x, 5).text,
+      picture->figure->y.label,
+      sf_number_markup (fabs (detail->place.y) < 1e-12 ? 0 : detail->place.y, 4).text);
+  GtkBox *box =
+      g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing", 6, NULL);
+  SfCanvas *view = g_object_new (SF_TYPE_CANVAS, "name", "detail", "width-request", 380,
+                                 "height-request", 260, NULL);
+  GtkWidget *button = g_object_new (
+      GTK_TYPE_BUTTON, "name", "visit", "label", _ ("_Go to This Point"), "use-underline", TRUE,
+      "tooltip-text", _ ("Set the parameter and the coordinates to those of this point"), NULL);
+  Visit visit = { session, picture->figure->parameter, detail->place.x, { 0 } };
+
+  if (!popover) {
+    popover = gtk_popover_new ();
+    gtk_widget_set_parent (popover, GTK_WIDGET (canvas));
+    g_object_set_data (G_OBJECT (canvas), "detail", popover);
+  }
+  sf_copy (visit.x, detail->figure->handle.x, SF_MAX_COORDS);
+  g_object_set_data_full (G_OBJECT (button), "visit", g_memdup2 (&visit, sizeof visit), g_free);
+  g_signal_connect (button, "clicked", G_CALLBACK (go_there),
+                    g_object_get_data (G_OBJECT (button), "visit"));
+  gtk_accessible_update_property (GTK_ACCESSIBLE (view), GTK_ACCESSIBLE_PROPERTY_LABEL,
+                                  _ ("The state at this point"), -1);
+  sf_canvas_set_figure (view, detail->figure);
+  gtk_box_append (box, g_object_new (GTK_TYPE_LABEL, "label", title, "use-markup", TRUE, NULL));
+  gtk_box_append (box, GTK_WIDGET (view));
+  gtk_box_append (box, button);
+  g_object_set (popover, "child", box, "pointing-to",
+                &(GdkRectangle){ (int) page.x, (int) page.y, 1, 1 }, NULL);
+  gtk_popover_popup (GTK_POPOVER (popover));
+}

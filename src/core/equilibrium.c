@@ -1,0 +1,301 @@
+#include "core/equilibrium.h"
+
+#include "core/linear.h"
+
+#define MOST_CORRECTIONS 8
+#define MOST_ROUNDS 40
+#define SHAPING_ROUNDS 3
+#define LONGEST_MOVE 0.2
+
+/* Steps that stop shrinking below this have met the roughness of the stepper. */
+#define ROUGHNESS 1e-7
+
+/* P at tskip and at tskip + δ, and the derivatives of their values in the parameter. */
+typedef struct {
+  SfJet *jets[2];
+  double slopes[2][SF_MAX_COORDS];
+} Pair;
+
+static void
+pair_clear (Pair *self)
+{
+  sf_jet_free (self->jets[0]);
+  sf_jet_free (self->jets[1]);
+}
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Pair, pair_clear)
+
+SfEquilibrium *
+sf_equilibrium_new (const SfMapFamily *family)
+{
+  SfEquilibrium *self = g_new0 (SfEquilibrium, 1);
+  gsize m = family->d + 1;
+
+  self->jacobian = g_new0 (double, m *m + family->n_states);
+  self->state = self->jacobian + m * m;
+  return self;
+}
+
+SfEquilibrium *
+sf_equilibrium_copy (const SfEquilibrium *self, const SfMapFamily *family)
+{
+  SfEquilibrium *copy = g_memdup2 (self, sizeof *self);
+  gsize m = family->d + 1;
+
+  copy->jacobian = g_memdup2 (self->jacobian, (m * m + family->n_states) * sizeof (double));
+  copy->state = copy->jacobian + m * m;
+  return copy;
+}
+
+void
+sf_equilibrium_free (SfEquilibrium *self)
+{
+  g_free (self->jacobian);
+  g_free (self);
+}
+
+static gboolean
+run_pair (const SfMapFamily *family, const SfEquilibrium *previous, const double *x,
+          double parameter, Pair *pair, double *state, GError **error)
+{
+  g_autoptr (SfMap) map = family->make_map (family->data, parameter, previous, error);
+  guint order = state ? 1 : 0;
+
+  if (!map)
+    return FALSE;
+  sf_map_anchor (map, x, order);
+  for (int k = 0; k < 2; k++)
+    if (!sf_map_evaluate (map, family->tskip + k * family->delta, x, order, pair->jets[k],
+                          family->cancellable, error))
+      return FALSE;
+  if (!state || !family->get_state)
+    return TRUE;
+
+  /* Differences for the Jacobian may have been the last to run. */
+  g_autoptr (SfJet) again = sf_jet_new (family->d);
+
+  if (!sf_map_evaluate (map, family->tskip + family->delta, x, 0, again, family->cancellable,
+                        error))
+    return FALSE;
+  sf_copy (state, family->get_state (map), family->n_states);
+  return TRUE;
+}
+
+static gboolean
+take_slopes (const SfMapFamily *family, const SfEquilibrium *previous, const double *w, Pair *pair,
+             GError **error)
+{
+  guint d = family->d;
+  g_auto (Pair) shifted = { .jets = { sf_jet_new (d), sf_jet_new (d) } };
+  double step = family->difference * family->scales[d];
+
+  if (!run_pair (family, previous, w, w[d] + step, &shifted, NULL, error))
+    return FALSE;
+  for (guint k = 0; k < 2 * d; k++)
+    pair->slopes[k / d][k % d] =
+        (shifted.jets[k / d]->value[k % d] - pair->jets[k / d]->value[k % d]) / step;
+  return TRUE;
+}
+
+static void
+look_for_conserved (SfMapFamily *family, const Pair *pair)
+{
+  gsize d = family->d;
+
+  for (gsize i = 0; i < d && !family->has_looked; i++) {
+    const double *row = pair->jets[0]->first + i * d;
+
+    family->held[i] = pair->jets[0]->value[i];
+    family->is_conserved[i] =
+        d > 1 && sf_distance (row, pair->jets[1]->first + i * d, d) <= 1e-11 * sf_norm (row, d) &&
+        fabs (pair->jets[1]->value[i] - family->held[i]) <= 1e-11 * fabs (family->held[i]) &&
+        fabs (pair->slopes[1][i] - pair->slopes[0][i]) * family->scales[d] <=
+            1e-5 * sf_norm (row, d);
+  }
+  family->has_looked = TRUE;
+}
+
+/* The multipliers solve P′(tskip + δ)·v = μ·P′(tskip)·v. Those of conserved quantities are moved to
+ * 0. */
+static gboolean
+find_multipliers (SfEquilibrium *self, const SfMapFamily *family, const Pair *pair,
+                  const double *inverse)
+{
+  gsize d = family->d;
+  g_autofree double *matrix = g_new0 (double, d *d);
+  double real[SF_MAX_COORDS], imaginary[SF_MAX_COORDS];
+
+  for (gsize k = 0; k < d * d; k++)
+    if (!family->is_conserved[k % d])
+      sf_add_scaled (matrix + k / d * d, inverse[k], pair->jets[1]->first + k % d * d, d);
+  if (!sf_eigenvalues (matrix, family->d, family->d, real, imaginary))
+    return FALSE;
+  self->unstable = 0;
+  for (gsize i = 0; i < d; i++) {
+    double growth = log (fmax (hypot (real[i], imaginary[i]), DBL_MIN));
+    gsize place = i;
+
+    for (; place > 0 && self->growth[place - 1] < growth; place--) {
+      self->growth[place] = self->growth[place - 1];
+      self->turns[place] = self->turns[place - 1];
+    }
+    self->growth[place] = growth;
+    self->turns[place] = real[i] < 0 || fabs (imaginary[i]) > 1e-7 * real[i];
+    self->unstable += growth > 0;
+  }
+  return TRUE;
+}
+
+static gboolean
+linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previous, Pair *pair,
+           gboolean needs_slopes, GError **error)
+{
+  gsize d = family->d, m = d + 1;
+  g_autofree double *inverse = g_new0 (double, d *d);
+  const SfJet *early = pair->jets[0], *late = pair->jets[1];
+
+  if (!run_pair (family, previous, self->w, self->w[d], pair, self->state, error) ||
+      (needs_slopes && !take_slopes (family, previous, self->w, pair, error)))
+    return FALSE;
+  look_for_conserved (family, pair);
+  self->orientation = sf_invert (early->first, family->d, inverse);
+  if (!self->orientation || !find_multipliers (self, family, pair, inverse))
+    return sf_fail (error, SF_ERROR_SINGULAR,
+                    _ ("After healing, the restrictions no longer respond to the coordinates. "
+                       "Shorten the healing time, or change the lifting."));
+
+  sf_copy (self->healed, early->value, d);
+  sf_copy (self->evolved, late->value, d);
+  sf_fill (self->residual, 0, d);
+  sf_fill (self->jacobian, 0, d * m);
+  for (gsize k = 0; k < d * d; k++) {
+    gsize i = k / d, j = k % d;
+    double factor = inverse[k] / family->scales[i], moves = family->is_conserved[j] ? 0 : 1;
+
+    self->residual[i] += factor * ((moves ? late->value[j] : family->held[j]) - early->value[j]);
+    for (gsize a = 0; a < d; a++)
+      self->jacobian[i * m + a] +=
+          factor * (moves * late->first[j * d + a] - early->first[j * d + a]) * family->scales[a];
+    self->jacobian[i * m + d] +=
+        factor * (moves * pair->slopes[1][j] - pair->slopes[0][j]) * family->scales[d];
+  }
+  return TRUE;
+}
+
+/* Newton's step, and the tangent. Returns the length of the step, or NaN. */
+static double
+aim (SfEquilibrium *self, guint d, const double *normal, double *step)
+{
+  gsize m = d + 1;
+  g_autofree double *inverse = g_new0 (double, m *m);
+
+  sf_copy (self->jacobian + d * m, normal, m);
+  if (!sf_invert (self->jacobian, d + 1, inverse))
+    return NAN;
+  for (gsize i = 0; i < m; i++) {
+    step[i] = -sf_dot (inverse + i * m, self->residual, d);
+    self->tangent[i] = inverse[i * m + d];
+  }
+  sf_orthonormalise (self->tangent, NULL, 0, m);
+  sf_copy (self->jacobian + d * m, self->tangent, m);
+  self->determinant = sf_determinant (self->jacobian, d + 1);
+  return sf_norm (step, m);
+}
+
+static void
+move (SfEquilibrium *self, const SfMapFamily *family, const Pair *pair, const double *step,
+      double factor)
+{
+  gsize d = family->d;
+
+  for (gsize a = 0; a <= d; a++) {
+    double change = factor * step[a] * family->scales[a];
+
+    self->w[a] += change;
+    for (gsize i = 0; i < d; i++)
+      self->healed[i] += change * (a < d ? pair->jets[0]->first[i * d + a] : pair->slopes[0][i]);
+  }
+}
+
+guint
+sf_equilibrium_correct (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previous,
+                        const double *normal, double tolerance, GError **error)
+{
+  g_auto (Pair) pair = { .jets = { sf_jet_new (family->d), sf_jet_new (family->d) } };
+  double step[SF_MAX_COORDS + 1] = { 0 }, before = INFINITY;
+
+  for (guint count = 1; count <= MOST_CORRECTIONS; count++) {
+    /* The slopes in the parameter are kept while the iterates stay near. */
+    if (!linearise (self, family, previous, &pair, count == 1 || count == 4, error))
+      return 0;
+
+    double length = aim (self, family->d, normal, step), rate = count == 1 ? 1 : length / before;
+
+    if (!(length < LONGEST_MOVE) || (count > 1 && rate > 0.7 && length > ROUGHNESS))
+      break;
+    move (self, family, &pair, step, 1);
+    if (length * rate <= tolerance || (count > 1 && rate > 0.7))
+      return count;
+    before = length;
+  }
+  return (guint) sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+                          _ ("Newton’s method finds no equilibrium nearby. The model may not be "
+                             "smooth there, or healing may be too long for an unstable state."));
+}
+
+/* Damped Newton steps, after some that follow the coarse flow. A lifting that uses the previous
+ * point is fed its own result until that settles. */
+static gboolean
+approach (SfEquilibrium *self, SfMapFamily *family, const double *normal, guint flowing,
+          GError **error)
+{
+  g_auto (Pair) pair = { .jets = { sf_jet_new (family->d), sf_jet_new (family->d) } };
+  guint shaping = family->uses_previous ? SHAPING_ROUNDS : 0;
+  double step[SF_MAX_COORDS + 1] = { 0 };
+
+  for (guint round = 0; round < shaping + flowing + MOST_ROUNDS; round++) {
+    if (!linearise (self, family, round > 0 ? self : NULL, &pair, round == 0, error))
+      return FALSE;
+    sf_copy (step, self->residual, family->d);
+    step[family->d] = 0;
+
+    double length =
+        round < shaping + flowing ? sf_norm (step, family->d) : aim (self, family->d, normal, step);
+
+    if (isnan (length) ||
+        (round >= shaping + flowing && length < (family->uses_previous ? 1e-4 : 1e-6)))
+      break;
+    if (round >= shaping)
+      move (self, family, &pair, step, fmin (1, LONGEST_MOVE * (1 + 0.25 * round) / length));
+  }
+  return TRUE;
+}
+
+gboolean
+sf_equilibrium_find (SfEquilibrium *self, SfMapFamily *family, GError **error)
+{
+  double guess[SF_MAX_COORDS + 1], normal[SF_MAX_COORDS + 1] = { 0 };
+  g_autoptr (GError) failure = NULL;
+
+  normal[family->d] = 1;
+  sf_copy (guess, self->w, family->d + 1);
+  for (guint flowing = 0; flowing <= MOST_ROUNDS && !sf_error_is_cancelled (failure);
+       flowing += MOST_ROUNDS) {
+    g_clear_error (&failure);
+    sf_copy (self->w, guess, family->d + 1);
+
+    g_autoptr (SfEquilibrium) near = approach (self, family, normal, flowing, &failure)
+                                         ? sf_equilibrium_copy (self, family)
+                                         : NULL;
+
+    if (near && sf_equilibrium_correct (self, family, near, normal, 1e-10, &failure))
+      return TRUE;
+  }
+  if (!g_error_matches (failure, SF_ERROR, SF_ERROR_NO_CONVERGENCE)) {
+    g_propagate_error (error, g_steal_pointer (&failure));
+    return FALSE;
+  }
+  return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+                  _ ("No equilibrium was found near the point x to start a branch from. Move the "
+                     "coordinates toward one, or change the parameter."));
+}

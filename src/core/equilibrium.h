@@ -1,0 +1,68 @@
+/* Coarse equilibria, P(tskip + δ; x) = P(tskip; x), of a family of maps with one parameter. */
+#pragma once
+
+#include "core/map.h"
+
+typedef enum {
+  SF_POINT_REGULAR,
+  SF_POINT_FOLD,
+  SF_POINT_HOPF,
+  SF_POINT_BRANCH,
+} SfPointKind;
+
+/* The unknowns w are the d coordinates and then the parameter. `residual`, `jacobian` and `tangent`
+ * are in units of their scales. */
+typedef struct {
+  double w[SF_MAX_COORDS + 1];
+  double healed[SF_MAX_COORDS];
+  double evolved[SF_MAX_COORDS];  /* the restrictions of `state` */
+  double residual[SF_MAX_COORDS]; /* Φ − x, to first order */
+  double tangent[SF_MAX_COORDS + 1];
+  double growth[SF_MAX_COORDS];  /* ln |μ| of the multipliers, falling */
+  gboolean turns[SF_MAX_COORDS]; /* whether each is other than real and positive */
+  guint unstable;
+  int orientation;    /* of P(tskip; ·) */
+  double determinant; /* of the Jacobian with the tangent as its last row */
+  SfPointKind kind;
+  double *jacobian; /* d + 1 rows, of which the last is scratch */
+  double *state; /* the microscopic one after tskip + δ, where it is best healed; if the family has
+                    any */
+} SfEquilibrium;
+
+typedef struct {
+  guint d;
+  double tskip;
+  double delta;
+  double scales[SF_MAX_COORDS + 1];
+  double difference; /* the step in the parameter for its derivative, as a share of its scale */
+
+  /* A new map. It is freed before the next is asked for. `previous` may be NULL. */
+  SfMap *(*make_map) (gpointer data, double parameter, const SfEquilibrium *previous,
+                      GError **error);
+  const double *(*get_state) (const SfMap *map); /* after an evaluation; may be NULL */
+  guint n_states;
+  gboolean uses_previous;
+  gpointer data;
+  GCancellable *cancellable;
+
+  /* A restriction that never changes, such as a mass, gives no equation. It is held instead. */
+  gboolean has_looked;
+  gboolean is_conserved[SF_MAX_COORDS];
+  double held[SF_MAX_COORDS];
+} SfMapFamily;
+
+SfEquilibrium *sf_equilibrium_new (const SfMapFamily *family);
+SfEquilibrium *sf_equilibrium_copy (const SfEquilibrium *self, const SfMapFamily *family);
+void sf_equilibrium_free (SfEquilibrium *self);
+
+/* Moves `w` from a guess to an equilibrium at the same parameter. */
+gboolean sf_equilibrium_find (SfEquilibrium *self, SfMapFamily *family, GError **error);
+
+/* Newton's method within the plane through `w` at right angles to `normal`. It stops once the error
+ * left is below `tolerance`. The tangent is made to point along `normal`. Returns the number of
+ * iterations, or 0. */
+guint sf_equilibrium_correct (SfEquilibrium *self, SfMapFamily *family,
+                              const SfEquilibrium *previous, const double *normal, double tolerance,
+                              GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfEquilibrium, sf_equilibrium_free)

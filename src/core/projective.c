@@ -1,0 +1,47 @@
+#include "core/projective.h"
+
+#include "core/linear.h"
+#include "core/newton.h"
+
+gboolean
+sf_coarse_velocity (SfMap *map, double tskip, double delta, const double *x, double *velocity,
+                    GCancellable *cancellable, GError **error)
+{
+  g_auto (SfNewton) newton = { 0 };
+  g_autoptr (SfJet) later = sf_jet_new (map->d);
+  double blur[SF_MAX_COORDS];
+
+  sf_newton_init (&newton, map);
+  if (!sf_newton_linearise (&newton, tskip, x, 1, cancellable, error) ||
+      (map->samples && !sf_map_evaluate (map, tskip + delta, x, 0, later, cancellable, error)))
+    return FALSE;
+  for (guint i = 0; i < map->d && map->samples; i++)
+    newton.jet->rate[i] = (later->value[i] - newton.jet->value[i]) / delta;
+  sf_apply (newton.inverse, newton.jet->rate, map->d, velocity);
+  sf_apply_absolute (newton.inverse, newton.jet->noise, map->d, blur);
+  return map->samples || sf_norm (blur, map->d) <= 1e-4 * (1 + sf_norm (x, map->d)) ||
+         sf_fail (error, SF_ERROR_PRECISION,
+                  _ ("After so long a healing time, rounding hides the coarse flow. Shorten it."));
+}
+
+gboolean
+sf_projective_step (SfMap *map, double tskip, double delta, guint order, double leap, double *x,
+                    GCancellable *cancellable, GError **error)
+{
+  /* In all three, a stage starts from x along the slope of the stage before. */
+  static const double reaches[][4] = { [1] = { 0 }, [2] = { 0, 1 }, [4] = { 0, 0.5, 0.5, 1 } };
+  static const double weights[][4] = {
+    [1] = { 1 }, [2] = { 0.5, 0.5 }, [4] = { 1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6 }
+  };
+  double slope[SF_MAX_COORDS] = { 0 }, sum[SF_MAX_COORDS] = { 0 }, stage[SF_MAX_COORDS];
+
+  for (guint k = 0; k < order; k++) {
+    sf_copy (stage, x, map->d);
+    sf_add_scaled (stage, reaches[order][k] * leap, slope, map->d);
+    if (!sf_coarse_velocity (map, tskip, delta, stage, slope, cancellable, error))
+      return FALSE;
+    sf_add_scaled (sum, weights[order][k], slope, map->d);
+  }
+  sf_add_scaled (x, leap, sum, map->d);
+  return TRUE;
+}

@@ -1,0 +1,14 @@
+/* The implicit right-hand side, and Runge-Kutta steps on it. */
+#pragma once
+
+#include "core/map.h"
+
+/* dx/dt = P′(tskip; x)⁻¹·∂P/∂t, the limit of (Φ − x)/δ. A sampled map has no ∂P/∂t, and takes the
+ * difference over `delta`. */
+gboolean sf_coarse_velocity (SfMap *map, double tskip, double delta, const double *x,
+                             double *velocity, GCancellable *cancellable, GError **error);
+
+/* Moves x by the time `leap`, by Euler's, Heun's or the classical method: `order` is 1, 2 or 4, and
+ * also the number of evaluations. */
+gboolean sf_projective_step (SfMap *map, double tskip, double delta, guint order, double leap,
+                             double *x, GCancellable *cancellable, GError **error);

@@ -1,0 +1,60 @@
+/* A figure in space, as plain data. */
+#pragma once
+
+#include "figure/figure.h"
+
+typedef struct {
+  double at[3];
+} SfPlace3;
+
+typedef enum {
+  SF_PART_LINE, /* a place that is not finite breaks it */
+  SF_PART_MARKS,
+  SF_PART_SURFACE, /* the corners of a grid, row by row */
+} SfPartKind;
+
+typedef struct {
+  SfPartKind kind;
+  SfStyle style;
+  const char *name; /* in CSV; interned */
+  guint columns;
+  GArray *places;
+} SfPart;
+
+/* Angles are in degrees. It is not set if `zoom` is 0. */
+typedef struct {
+  double azimuth;
+  double elevation;
+  double zoom;
+} SfCamera;
+
+/* A point of a cloud is three gint16, with this at the walls of the box. Beyond them it is not
+ * drawn. */
+#define SF_CLOUD_WALL 16384
+
+typedef struct SfScene {
+  guint n_axes;   /* with 2 it lies flat, and cannot be turned */
+  SfAxis axes[3]; /* their ranges make the box */
+  SfCamera camera;
+  GPtrArray *parts; /* counted, from back to front */
+  GBytes *cloud;    /* or NULL */
+} SfScene;
+
+SfScene *sf_scene_new (void);
+void sf_scene_free (SfScene *self);
+
+/* Adds a part to the figure's scene, and its label, if any, to the legend. */
+SfPart *sf_figure_add_part (SfFigure *figure, SfPartKind kind, SfStyle style, const char *name,
+                            const char *label);
+
+/* Shares the parts and the legend of `other`. */
+void sf_figure_add_scene (SfFigure *figure, const SfFigure *other);
+
+/* A place in units that are ±1 at the walls. NaN if it is outside the box. */
+SfPlace3 sf_scene_to_box (const SfScene *self, SfPlace3 place);
+
+/* The columns `series` and the variables of the axes: one row for each place. */
+void sf_scene_tabulate (const SfScene *self, SfTable *table);
+
+/* The places of a part in those units. For a surface, they trace the lines of its mesh. */
+GArray *sf_scene_trace (const SfScene *self, const SfPart *part);

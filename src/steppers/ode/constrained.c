@@ -1,0 +1,127 @@
+#include "steppers/ode/constrained.h"
+
+#include "core/linear.h"
+#include "lang/program.h"
+#include "steppers/ode/integrator.h"
+
+/* The Jacobian is dense. */
+#define MOST_STATES 400
+#define MOST_ITERATIONS 60
+
+/* Writes the outputs of a function at u, and its Jacobian with rows `stride` apart. */
+static void
+linearise (SfProgram *tangent, const double *u, double *values, double *jacobian, gsize stride)
+{
+  gsize n = tangent->n_inputs / 2, m = tangent->n_outputs / 2;
+  g_autofree double *in = g_new0 (double, 2 * (n + m));
+  double *out = in + 2 * n;
+
+  sf_copy (in, u, n);
+  for (gsize k = 0; k < n; k++) {
+    in[n + k] = 1;
+    sf_program_run (tangent, 0, in, out);
+    in[n + k] = 0;
+    for (gsize i = 0; i < m; i++)
+      jacobian[i * stride + k] = out[m + i];
+  }
+  sf_copy (values, out, m);
+}
+
+/* Newton's method for derivative(u) = R′(u)ᵀ·λ and R(u) = r, with λ found afresh in each step.
+ * Returns the iterations, or 0. */
+static guint
+solve (SfProgram *derivative, SfProgram *restriction, const double *r, double *u,
+       GCancellable *cancellable)
+{
+  gsize n = derivative->n_inputs / 2, d = restriction->n_outputs / 2, m = n + d;
+  g_autofree double *matrix = g_new0 (double, 2 * m * (m + 1));
+  double *inverse = matrix + m * m, *residual = inverse + m * m, *step = residual + m,
+         before = INFINITY;
+
+  for (guint count = 1; count <= MOST_ITERATIONS && !g_cancellable_is_cancelled (cancellable);
+       count++) {
+    linearise (derivative, u, residual, matrix, m);
+    linearise (restriction, u, residual + n, matrix + n * m, m);
+    for (gsize k = 0; k < d * n; k++)
+      matrix[k % n * m + n + k / n] = matrix[(n + k / n) * m + k % n];
+    sf_add_scaled (residual + n, -1, r, d);
+    if (!sf_invert (matrix, (guint) m, inverse))
+      return 0;
+    sf_apply (inverse, residual, (guint) m, step);
+    sf_add_scaled (u, -1, step, n);
+
+    double length = sf_norm (step, n), size = sf_norm (u, n);
+
+    if (length <= 4 * DBL_EPSILON * size || (length < 1e-12 * size && length > 0.5 * before))
+      return count;
+    before = length;
+  }
+  return 0;
+}
+
+gboolean
+sf_constrain (const SfModel *model, guint order, const double *r, double *u, guint64 *work,
+              GCancellable *cancellable, GError **error)
+{
+  guint n = model->states.n;
+
+  if (model->is_random || sf_formulas_use (model->field, SF_INPUT_TIME) || n > MOST_STATES)
+    return sf_fail (
+        error, SF_ERROR_INPUT,
+        _ ("Constrained runs need an ODE that does not depend on time, with %d variables at most."),
+        MOST_STATES);
+
+  g_autoptr (SfGraph) graph = sf_graph_copy (model->field->graph);
+  g_autoptr (SfFormulas) formulas = sf_formulas_new (graph, n, n);
+  g_autoptr (SfProgram) lifting = sf_program_new (model->lifting);
+  g_autoptr (SfProgram) field = sf_program_new (model->field);
+  g_autoptr (SfProgram) restriction = sf_program_new_derivative (model->restriction, 1, 1);
+
+  memcpy (formulas->inputs, model->field->inputs, n * sizeof (SfNode));
+  memcpy (formulas->outputs, model->field->outputs, n * sizeof (SfNode));
+  sf_program_run (lifting, 0, r, u);
+  for (guint m = 0; m <= order; m++) {
+    if (m > 0)
+      sf_graph_differentiate (graph, formulas->inputs, model->field->outputs, n, formulas->outputs,
+                              n);
+
+    g_autoptr (SfProgram) derivative = sf_program_new_derivative (formulas, 1, 1);
+    guint64 count = solve (derivative, restriction, r, u, cancellable);
+
+    if (g_cancellable_set_error_if_cancelled (cancellable, error))
+      return FALSE;
+    if (count == 0)
+      return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+                      _ ("Constrained runs of order %u find no state. Try a lower order, or a "
+                         "lifting nearer to the slow manifold."),
+                      m);
+    *work += count * n * derivative->n_instructions / MAX (field->n_instructions, 1);
+  }
+  return TRUE;
+}
+
+gboolean
+sf_constrained_step (const SfModel *model, guint order, const double *r, double delta,
+                     SfJet *result, guint64 *work, GCancellable *cancellable, GError **error)
+{
+  g_autofree double *u = g_new0 (double, model->states.n);
+  g_autoptr (SfProgram) restriction = sf_program_new (model->restriction);
+
+  if (!sf_constrain (model, order, r, u, work, cancellable, error))
+    return FALSE;
+  for (int is_twin = 0; is_twin < 2; is_twin++) {
+    g_autoptr (SfIntegrator) integrator =
+        sf_integrator_new (model, 0, 0, (is_twin ? 20 : 1) * SF_ODE_TOLERANCE);
+    g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
+
+    sf_copy (state->y, u, model->states.n);
+    if (!sf_integrator_advance (integrator, state, delta, cancellable, error))
+      return FALSE;
+    sf_program_run (restriction, delta, state->y, is_twin ? result->noise : result->value);
+    *work += is_twin ? 0 : sf_integrator_take_work (integrator);
+  }
+  for (guint i = 0; i < result->d; i++)
+    result->noise[i] =
+        fabs (result->noise[i] - result->value[i]) + 8 * DBL_EPSILON * fabs (result->value[i]);
+  return TRUE;
+}

@@ -1,0 +1,388 @@
+/* Bifurcation diagrams: of one healing time with all its marks, or of several laid over each other.
+ */
+#include "core/branch.h"
+
+#include "base/names.h"
+#include "base/number.h"
+#include "steppers/ode/ode-map.h"
+#include "steppers/stepper.h"
+#include "studies/registry.h"
+#include "studies/state.h"
+
+/* Ample for the 1e-9 to which points are solved, and twice as quick as the usual tolerance. */
+#define ODE_TOLERANCE 1e-11
+#define MOST_BRANCHES 6
+
+static const char *const kind_names[] = { "", "fold", "hopf", "branch" };
+
+typedef struct {
+  double w[SF_MAX_COORDS + 1];
+  double healed[SF_MAX_COORDS];
+  gboolean is_stable;
+  SfPointKind kind;
+  SfFigure *detail; /* or NULL */
+} Row;
+
+typedef struct {
+  SfRun *run;
+  gboolean overlays;
+  const char *name; /* of the parameter */
+  double value;
+  SfRange range;
+  SfDocument *varied; /* behind the map that was last made */
+  double tskips[MOST_BRANCHES];
+  GArray *branches[MOST_BRANCHES]; /* Row, in their order along each */
+  guint count;                     /* of the branches begun */
+  guint planned;
+  int direction;
+  guint written; /* the rows of the last branch that are in the table */
+  double progress;
+} Diagram;
+
+static void
+row_clear (gpointer row)
+{
+  g_clear_pointer (&((Row *) row)->detail, sf_figure_unref);
+}
+
+static void
+diagram_clear (Diagram *self)
+{
+  g_clear_pointer (&self->varied, sf_document_unref);
+  for (guint k = 0; k < self->count; k++)
+    g_array_unref (self->branches[k]);
+}
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Diagram, diagram_clear)
+
+static SfMap *
+make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError **error)
+{
+  Diagram *self = data;
+  const SfRun *run = self->run;
+  SfSettings settings = *run->settings;
+  SfPrevious known = { previous ? previous->state : NULL, previous ? previous->evolved : NULL };
+
+  g_clear_pointer (&self->varied, sf_document_unref);
+  if (!(self->varied = sf_document_vary (run->request->document, self->name, parameter, known,
+                                         run->cancellable, error)))
+    return NULL;
+  settings.follows_paper = FALSE;
+  return sf_stepper_kind (run->model, &settings) == SF_STEPPER_ODE && !run->model->is_random
+             ? sf_ode_map_new (self->varied->model, ODE_TOLERANCE)
+             : sf_stepper_new (self->varied, &settings, run->request->cache, run->cancellable,
+                               error);
+}
+
+/* The restriction that `yaxis` names, or else the first that changes along the branch. */
+static guint
+choose_height (const Diagram *self)
+{
+  const GArray *rows = self->branches[0];
+  int named = sf_quantities_find (&self->run->model->restrictions, self->run->settings->yaxis);
+
+  for (guint i = 0; named < 0 && i < self->run->model->coords.n; i++)
+    for (guint k = 1; k < rows->len; k++)
+      if (fabs (g_array_index (rows, Row, k).healed[i] - g_array_index (rows, Row, 0).healed[i]) >
+          1e-7 * (1 + fabs (g_array_index (rows, Row, 0).healed[i])))
+        return i;
+  return (guint) MAX (named, 0);
+}
+
+static void
+draw_branch (const Diagram *self, guint index, guint height, SfFigure *figure)
+{
+  const GArray *rows = self->branches[index];
+  const char *texts[] = { NULL, _ ("fold"), _ ("Hopf"), _ ("branch point") };
+  static const SfMarker markers[] = { SF_MARKER_NONE, SF_MARKER_CIRCLE, SF_MARKER_SQUARE,
+                                      SF_MARKER_DIAMOND };
+  g_autofree char *label =
+      g_strdup_printf ("<i>t</i><sub>skip</sub> = %s", sf_number_exact (self->tskips[index]).text);
+  SfColour colour = sf_style_nth (index).colour;
+  double width = self->overlays ? fmax (3.4 - 1.1 * index, 1.2) : 2.4;
+  SfSeries *lines[] = {
+    sf_figure_add (figure, SF_SERIES_LINE,
+                   (SfStyle){ colour, 0.75 * width, SF_DASH_DASHED, SF_MARKER_NONE }, "unstable",
+                   self->overlays ? NULL : _ ("unstable")),
+    sf_figure_add (figure, SF_SERIES_LINE,
+                   (SfStyle){ colour, width, SF_DASH_SOLID, SF_MARKER_NONE }, "stable",
+                   self->overlays ? label : _ ("stable")),
+  };
+  gboolean before = FALSE;
+  SfPoint last = { NAN, NAN };
+
+  lines[TRUE]->is_remark = self->overlays;
+  for (guint k = 0; k < rows->len; k++) {
+    const Row *row = &g_array_index (rows, Row, k);
+    SfPoint place = { row->w[self->run->model->coords.n], row->healed[height] };
+    gboolean is_stable = row->is_stable || (k > 0 && row[-1].is_stable);
+
+    if (k == 0 || is_stable != before) {
+      sf_series_break (lines[is_stable]);
+      sf_series_add (lines[is_stable], last.x, last.y);
+    }
+    sf_series_add (lines[is_stable], place.x, place.y);
+    if (row->kind != SF_POINT_REGULAR)
+      sf_figure_add_mark (figure, SF_SERIES_MARK,
+                          (SfStyle){ self->overlays ? colour : SF_COLOUR_RED, 0, SF_DASH_SOLID,
+                                     markers[row->kind] },
+                          kind_names[row->kind], self->overlays ? NULL : texts[row->kind], place);
+    if (row->detail)
+      sf_figure_add_detail (figure, place, row->detail);
+    before = is_stable;
+    last = place;
+  }
+}
+
+static SfFigure *
+plot (const Diagram *self)
+{
+  if (!self->run->request->wants_figure)
+    return NULL;
+
+  guint height = choose_height (self);
+  g_autofree char *across = sf_name_markup (self->name);
+  g_autofree char *name = sf_name_markup (self->run->model->restrictions.names[height]);
+  g_autofree char *up = g_strdup_printf (_ ("%s after healing"), name);
+  SfFigure *figure = sf_figure_new (across, up);
+
+  figure->x.range = self->range;
+  figure->parameter = g_intern_string (self->name);
+  for (guint k = 0; k < self->count; k++)
+    draw_branch (self, k, height, figure);
+  if (self->overlays)
+    sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (MUTED, 1.2, DASHED, NONE), "key",
+                   _ ("unstable"))
+        ->is_remark = TRUE;
+  return figure;
+}
+
+static void
+write_rows (Diagram *self)
+{
+  const GArray *rows = self->branches[self->count - 1];
+  SfTable *table = self->run->table;
+  guint d = self->run->model->coords.n;
+
+  for (; self->written < rows->len; self->written++) {
+    const Row *row = &g_array_index (rows, Row, self->written);
+
+    sf_table_add_number (table, row->w[d]);
+    sf_table_add_numbers (table, row->w, d);
+    sf_table_add_numbers (table, row->healed, d);
+    sf_table_add_number (table, row->is_stable);
+    sf_table_add_text (table, kind_names[row->kind]);
+    if (self->overlays)
+      sf_table_add_number (table, self->tskips[self->count - 1]);
+  }
+}
+
+static void
+on_point (const SfEquilibrium *point, gpointer data)
+{
+  Diagram *self = data;
+  const SfModel *model = self->run->model;
+  guint d = model->coords.n;
+  Row row = { .is_stable = point->unstable == 0 && point->kind == SF_POINT_REGULAR,
+              .kind = point->kind };
+  GArray *rows = self->branches[self->count - 1];
+
+  if (point->w[d] < self->range.low || point->w[d] > self->range.high)
+    return;
+  sf_copy (row.w, point->w, d + 1);
+  sf_copy (row.healed, point->healed, d);
+  if (self->run->request->wants_figure) {
+    row.detail = model->is_random ? sf_plot_values (&model->restrictions, point->healed)
+                                  : sf_plot_values (&model->states, point->state);
+    sf_copy (row.detail->handle.x, point->w, d);
+  }
+  g_array_insert_val (rows, self->direction < 0 ? 0 : rows->len, row);
+
+  /* Rows are in their order along the branch, so the first half has to wait for its end. */
+  if (self->direction > 0)
+    write_rows (self);
+  self->progress += 0.02 * (1 - self->progress);
+  if (sf_run_is_due (self->run))
+    sf_run_publish (self->run, plot (self), (self->count - 1 + self->progress) / self->planned);
+}
+
+static void
+explain_end (const Diagram *self, SfBranchEnd end, const GError *failure)
+{
+  const GArray *rows = self->branches[self->count - 1];
+  const char *causes[] = {
+    [SF_END_RANGE] = _ ("That is the end of the range."),
+    [SF_END_LOOP] = _ ("It has closed into a loop."),
+    [SF_END_LENGTH] = _ ("It has as many points as one run takes. Start again from there."),
+    [SF_END_INFINITY] = _ ("Its coordinates grow without bound."),
+    [SF_END_COORDINATES] = _ ("The coordinates cease to describe the healed state there. Another "
+                              "lifting or restriction may carry it on."),
+    [SF_END_FAILURE] = failure ? failure->message : "",
+  };
+
+  /* A figure shows these two by itself. */
+  if (rows->len > 0 &&
+      !(self->run->request->wants_figure && (end == SF_END_RANGE || end == SF_END_LOOP)))
+    sf_run_note (self->run, _ ("The branch ends at %s = %.5g. %s"), self->name,
+                 g_array_index (rows, Row, self->direction < 0 ? 0 : rows->len - 1)
+                     .w[self->run->model->coords.n],
+                 causes[end]);
+}
+
+static gboolean
+add_branch (Diagram *self, GError **error)
+{
+  SfRun *run = self->run;
+  const SfModel *model = run->model;
+  guint d = model->coords.n;
+  SfMapFamily family = { d,
+                         self->tskips[self->count],
+                         run->settings->delta,
+                         .difference = model->is_random ? 1e-4 : 1e-6,
+                         .make_map = make_map,
+                         .get_state = model->is_random ? NULL : sf_ode_map_get_state,
+                         .n_states = model->states.n,
+                         .uses_previous = model->uses_previous,
+                         .data = self,
+                         .cancellable = run->cancellable };
+  g_autoptr (SfEquilibrium) start = sf_equilibrium_new (&family);
+  GArray *rows = self->branches[self->count++] = g_array_new (FALSE, FALSE, sizeof (Row));
+  SfBranchEnd end = SF_END_RANGE;
+
+  g_array_set_clear_func (rows, row_clear);
+  for (guint i = 0; i <= d; i++) {
+    SfRange extent = i < d ? sf_run_get_extent (run, i, (SfRange){ 0 }) : self->range;
+
+    start->w[i] = i < d ? model->coords.values[i] : self->value;
+    family.scales[i] = extent.high - extent.low;
+  }
+  if (!sf_equilibrium_find (start, &family, error))
+    return FALSE;
+
+  /* The nearer edge comes first, so that rows begin to stream soon. */
+  if (self->range.high - self->value < self->value - self->range.low) {
+    start->determinant = -start->determinant;
+    for (guint i = 0; i <= d; i++)
+      start->tangent[i] = -start->tangent[i];
+  }
+  self->written = 0;
+  self->progress = 0;
+  self->direction = -1;
+  on_point (start, self);
+  for (; self->direction <= 1 && end != SF_END_LOOP; self->direction += 2) {
+    g_autoptr (GError) failure = NULL;
+
+    end = sf_branch_follow (&family, start, self->direction, fmin (self->range.low, self->value),
+                            fmax (self->range.high, self->value), on_point, self, &failure);
+    if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
+      return FALSE;
+    if (end == SF_END_LOOP && rows->len > 0)
+      on_point (start, self);
+    explain_end (self, end, failure);
+    write_rows (self);
+  }
+  return rows->len > 0 || sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+                                   _ ("The branch from %s = %.5g does not reach the range. Widen "
+                                      "that, or start within it."),
+                                   self->name, self->value);
+}
+
+static gboolean
+list_tskips (Diagram *self, GError **error)
+{
+  g_auto (GStrv) words = g_strsplit (self->run->settings->compare, ",", -1);
+  double tskip = 0;
+
+  if (self->overlays && g_strv_length (words) > MOST_BRANCHES)
+    return sf_fail (error, SF_ERROR_INPUT, _ ("At most %d healing times can be compared."),
+                    MOST_BRANCHES);
+  for (; self->overlays && words[self->planned]; self->planned++) {
+    if (!sf_number_parse (words[self->planned], &self->tskips[self->planned], error))
+      return FALSE;
+    if (self->tskips[self->planned] < 0)
+      return sf_fail (error, SF_ERROR_INPUT, _ ("%s must be at least %g."), "compare", 0.0);
+  }
+  if (self->planned > 0)
+    return TRUE;
+  if (!sf_run_get_tskip (self->run, &tskip, error))
+    return FALSE;
+  self->planned = self->overlays && tskip > 0 ? 3 : 1;
+  sf_copy (
+      self->tskips,
+      (double[]){ tskip, sf_round_to_digits (tskip / 3, 1), sf_round_to_digits (tskip / 10, 1) },
+      self->planned);
+  return TRUE;
+}
+
+static gboolean
+draw_diagram (SfRun *run, gboolean overlays, GError **error)
+{
+  const SfModel *model = run->model;
+  g_auto (Diagram) self = { .run = run, .overlays = overlays };
+  SfSliderRange range;
+  guint index, found = 0;
+
+  if (!(run->settings->delta > 0))
+    return sf_fail (error, SF_ERROR_INPUT, _ ("A branch needs a positive step δ."));
+  if (!sf_run_get_parameter (run, &index, &range, error) || !list_tskips (&self, error))
+    return FALSE;
+  self.name = model->parameters.names[index];
+  self.value = model->parameters.values[index];
+  self.range = range.range;
+  sf_table_add_column (run->table, "%s", self.name);
+  sf_table_add_columns (run->table, model->coords.names, "");
+  for (guint i = 0; i < model->coords.n; i++)
+    sf_table_add_column (
+        run->table,
+        sf_quantities_find (&model->coords, model->restrictions.names[i]) < 0 ? "%s" : "%s_healed",
+        model->restrictions.names[i]);
+  sf_table_add_columns (run->table,
+                        (char *[]){ "stable", "point", overlays ? "tskip" : NULL, NULL }, "");
+
+  while (self.count < self.planned) {
+    g_autoptr (GError) failure = NULL;
+
+    if (add_branch (&self, &failure))
+      found++;
+    else if (sf_error_is_cancelled (failure) || (found == 0 && self.count == self.planned))
+      return sf_fail_with (error, failure);
+    else
+      sf_run_note (run, _ ("At the healing time %g: %s"), self.tskips[self.count - 1],
+                   failure->message);
+  }
+  if (sf_stepper_kind (model, run->settings) == SF_STEPPER_ENSEMBLE)
+    sf_run_note (run, _ ("This is the branch of one sample of particles. Another seed shows how "
+                         "far chance moves it."));
+  sf_run_set_figure (run, plot (&self));
+  return TRUE;
+}
+
+static gboolean
+run_branch (SfRun *run, GError **error)
+{
+  return draw_diagram (run, FALSE, error);
+}
+
+static gboolean
+run_branches (SfRun *run, GError **error)
+{
+  return draw_diagram (run, TRUE, error);
+}
+
+const SfStudy sf_branch_study = {
+  .name = "branch",
+  .title = N_ ("Branch of equilibria"),
+  .summary = N_ ("coarse equilibria along a parameter, with stability and bifurcations"),
+  .view = N_ ("Branch"),
+  .needs = SF_NEEDS_LIFTING | SF_NEEDS_PARAMETER,
+  .run = run_branch,
+};
+
+const SfStudy sf_branches_study = {
+  .name = "branches",
+  .title = N_ ("Several healing times"),
+  .summary = N_ ("the branches of several healing times in one diagram"),
+  .view = N_ ("Branch"),
+  .needs = SF_NEEDS_LIFTING | SF_NEEDS_PARAMETER,
+  .run = run_branches,
+};

@@ -1,0 +1,194 @@
+/* Continuation, against bifurcations that are known in closed form. */
+#include "support.h"
+
+#define TAIL "[study]\ndelta=2\ntskip=22\nparameter=p\nrange=-1:1\n"
+
+/* x follows `slow`, in which y stands for x after healing. */
+static char *
+scalar_model (const char *slow, double p, double z)
+{
+  return g_strdup_printf ("[model]\npar p=%g\nx'=0.05*(%s)\ny'=x-y\n[lifting]\ncoord "
+                          "z=%g\nx=z\ny=0.5\n[restriction]\nr=x+0.3*y\n" TAIL "[sliders]\nz=-1:1\n",
+                          p, slow, z);
+}
+
+static int
+count_rows (const SfResult *result)
+{
+  return (int) sf_table_count_rows (result->table);
+}
+
+/* The row of the one special point of this kind. */
+static int
+find_point (const SfResult *result, const char *kind)
+{
+  int found = -1;
+
+  g_assert_no_error (result->error);
+  for (int row = 0; row < count_rows (result); row++)
+    if (g_str_equal (test_word (result, row, "point"), kind)) {
+      g_assert_cmpint (found, ==, -1);
+      found = row;
+    }
+  g_assert_cmpint (found, >=, 0);
+  return found;
+}
+
+static void
+assert_stability_changes_only_at (const SfResult *result, int place)
+{
+  g_assert_cmpfloat (test_number (result, 0, "stable"), !=, test_number (result, -1, "stable"));
+  for (int row = 0; row < count_rows (result); row++)
+    if (row != place)
+      g_assert_cmpfloat (test_number (result, row, "stable"), ==,
+                         test_number (result, row < place ? 0 : -1, "stable"));
+}
+
+static void
+test_fold (void)
+{
+  g_autofree char *model = scalar_model ("p - 0.2 - (y - 0.1)^2", 0.7, 0.9);
+  g_autoptr (SfResult) result = test_run ("branch", model, "tskip=14 range=0:0.75");
+  int fold = find_point (result, "fold");
+
+  assert_close (test_number (result, fold, "p"), 0.2, 1e-6);
+  assert_close (test_number (result, fold, "r"), 0.13, 1e-6);
+  assert_stability_changes_only_at (result, fold);
+  for (int row = 0; row < count_rows (result); row++)
+    assert_close (test_number (result, row, "p"),
+                  0.2 + pow (test_number (result, row, "r") / 1.3 - 0.1, 2), 1e-4);
+  g_assert_cmpfloat (test_number (result, 0, "p"), ==, 0.75);
+  g_assert_cmpfloat (test_number (result, -1, "p"), ==, 0.75);
+  assert_contains (test_messages (result), "end of the range");
+}
+
+static void
+test_hopf (void)
+{
+  g_autoptr (SfResult) result = test_run ("branch", "hopf", "tskip=20");
+  int hopf = find_point (result, "hopf");
+
+  assert_close (test_number (result, hopf, "mu"), 0, 1e-6);
+  assert_stability_changes_only_at (result, hopf);
+}
+
+static void
+test_branch_points (void)
+{
+  g_autofree char *crossing = scalar_model ("(x - 0.5*p)*(p - 0.3 - (x - 0.5*p))", -0.5, -0.25);
+  g_autofree char *pitchfork = scalar_model ("(p - 0.25)*x - x^3", 0.7, 0.7);
+  g_autoptr (SfResult) first = test_run ("branch", crossing, "");
+  g_autoptr (SfResult) second = test_run ("branch", pitchfork, "");
+
+  assert_close (test_number (first, find_point (first, "branch"), "p"), 0.3, 1e-6);
+  assert_stability_changes_only_at (first, find_point (first, "branch"));
+  assert_close (test_number (second, find_point (second, "branch"), "p"), 0.25, 1e-6);
+  assert_close (test_number (second, 0, "r"), -test_number (second, -1, "r"), 1e-6);
+}
+
+static void
+test_ends (void)
+{
+  g_autofree char *circle = scalar_model ("0.25 - p^2 - x^2", 0, 0.5);
+  g_autofree char *none = scalar_model ("1 + p^2", 0, 0.5);
+  g_autoptr (SfResult) loop = test_run ("branch", circle, "");
+  g_autoptr (SfResult) missing = test_run ("branch", none, "");
+  g_autoptr (SfResult) misspelt = test_run ("branch", "hopf", "parameter=omeg");
+  int folds = 0;
+
+  assert_contains (test_messages (loop), "closed into a loop");
+  for (int row = 0; row < count_rows (loop); row++)
+    if (*test_word (loop, row, "point")) {
+      assert_close (fabs (test_number (loop, row, "p")), 0.5, 1e-6);
+      folds++;
+    }
+  g_assert_cmpint (folds, ==, 2);
+  assert_contains (test_messages (missing), "No equilibrium");
+  assert_contains (test_messages (misspelt), "omega");
+}
+
+/* The mass is conserved, and the rest settles at the mean p and the variance 1/2. */
+static void
+test_random (void)
+{
+  const char *model = "[model]\npar p=0.2\nwiener w\nq'=p-q+w\n[lifting]\ncoord "
+                      "m=1,a=0,v=1\nq~m*gauss(a,v)\n[restriction]\nm0=expect(1)\nm1=expect(q)\nm2="
+                      "expect(q^2)\n[study]\ndelta=0.3\ntskip=0.2\nrange=0.1:0.3\n";
+  g_autoptr (SfResult) particles =
+      test_run ("branch", model, "stepper=ensemble particles=20000 step=0.05");
+
+  g_assert_no_error (particles->error);
+  assert_contains (test_messages (particles), "one sample");
+  for (int row = 0; row < count_rows (particles); row++) {
+    assert_close (test_number (particles, row, "m"), 1, 1e-9);
+    assert_close (test_number (particles, row, "m1"), test_number (particles, row, "p"), 0.06);
+    g_assert_cmpfloat (test_number (particles, row, "stable"), ==, 1);
+  }
+}
+
+static void
+test_previous (void)
+{
+  const char *model = "[model]\npar p=0.5\nx'=0.1*(p-y)\ny'=x-y\ninit y=3,x=2\n[lifting]\ncoord "
+                      "z=0.5\nx=z\ny=previous(y)*z/"
+                      "previous(r)\n[restriction]\nr=x\n[study]\ntskip=0\ndelta=10\nrange=0.2:1\n";
+  g_autoptr (SfResult) result = test_run ("branch", model, "");
+  g_autoptr (SfResult) portrait = test_draw ("portrait", model, "");
+  g_autoptr (GError) error = NULL;
+
+  /* Once y/x is 1, the lifting is exact without any healing. */
+  g_assert_cmpint (count_rows (result), >, 10);
+  for (int row = 0; row < count_rows (result); row++)
+    assert_close (test_number (result, row, "z"), test_number (result, row, "p"), 1e-5);
+  assert_close (sf_series_at (test_series (portrait, "lifted_x"), 0).y, 0.75, 1e-15);
+  g_assert_null (sf_document_new ("[model]\nx'=previous(x)\n", NULL, &error));
+  assert_contains (error->message, "[lifting]");
+}
+
+static void
+test_overlay (void)
+{
+  g_autoptr (SfResult) result = test_draw ("branches", "hopf", "compare=0,6");
+
+  g_assert_cmpfloat (test_number (result, 0, "tskip"), ==, 0);
+  g_assert_cmpfloat (test_number (result, -1, "tskip"), ==, 6);
+
+  /* At the origin, z = 1.5·exp(−t) brakes the rotation all through the step. */
+  for (int row = 0; row < count_rows (result); row++)
+    if (*test_word (result, row, "point"))
+      assert_close (test_number (result, row, "mu"),
+                    1.5 * exp (-test_number (result, row, "tskip")) / 25, 1e-7);
+  g_assert_cmpuint (result->figure->details->len, ==, sf_table_count_rows (result->table));
+}
+
+static void
+test_traffic (void)
+{
+#ifdef __SANITIZE_ADDRESS__
+  g_test_skip ("It takes minutes with a sanitizer.");
+#else
+  g_autoptr (SfResult) result = test_run ("branch", "traffic", "range=0.86:0.886");
+  int fold = find_point (result, "fold");
+
+  assert_close (test_number (result, fold, "v0"), 0.88, 0.0002);
+  assert_close (test_number (result, fold, "sigma"), 0.123, 0.005);
+  assert_stability_changes_only_at (result, fold);
+  g_assert_cmpfloat (test_number (result, -1, "sigma"), <, 0.03);
+  g_assert_cmpfloat (test_number (result, -1, "stable"), ==, 0);
+#endif
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  g_test_add_func ("/branch/fold-in-closed-form", test_test_fold);
+  g_test_add_func ("/branch/hopf-in-closed-form", test_test_hopf);
+  g_test_add_func ("/branch/crossing-and-pitchfork", test_test_branch_points);
+  g_test_add_func ("/branch/ends-say-why", test_test_ends);
+  g_test_add_func ("/branch/particles-with-a-conserved-mass", test_test_random);
+  g_test_add_func ("/branch/previous-feeds-the-lifting", test_test_previous);
+  g_test_add_func ("/branch/several-healing-times", test_test_overlay);
+  g_test_add_func ("/branch/traffic-folds", test_test_traffic);
+  return g_test_run ();
+}

@@ -1,0 +1,133 @@
+/* The other methods, and coarse time stepping. */
+#include "steppers/ode/constrained.h"
+#include "support.h"
+
+/* x decays at the rate eps. The slow manifold is y = x/(1 − eps), and its fibres are upright. */
+#define LINEAR                                                                                     \
+  "[model]\npar eps=0.1\nx'=-eps*x\ny'=x-y\n[lifting]\ncoord "                                     \
+  "z=1\nx=z\ny=0\n[restriction]\nr=x+y\n[study]\ndelta=2\ntskip=3\n"
+
+/* P(t; z)/z. */
+static double
+linear_map (double t)
+{
+  return exp (-0.1 * t) + (exp (-0.1 * t) - exp (-t)) / 0.9;
+}
+
+static void
+test_closed_forms (void)
+{
+  g_autoptr (SfResult) plain = test_run ("flow", LINEAR, "method=explicit");
+  g_autoptr (SfResult) backward = test_run ("flow", LINEAR, "method=backward");
+  g_autoptr (SfResult) limit = test_run ("flow", LINEAR, "method=backward tskip=exact");
+  g_autoptr (SfResult) errors = test_run ("convergence", LINEAR, "method=backward sweep=4:4");
+
+  assert_close (test_number (plain, 0, "z"), linear_map (2), 1e-12);
+  assert_close (test_number (backward, 0, "z"), linear_map (5) / linear_map (3), 1e-12);
+  assert_close (test_number (limit, 0, "z"), exp (-0.2), 1e-11);
+  assert_close (test_number (errors, 0, "error0"), linear_map (6) / linear_map (4) - exp (-0.2),
+                1e-11);
+}
+
+static void
+test_constrained_orders (void)
+{
+  for (guint order = 0; order <= SF_MAX_CONSTRAINED_ORDER; order++) {
+    g_autoptr (SfDocument) document = test_document ("michaelis-menten", "");
+    g_autofree char *options =
+        g_strdup_printf ("method=constrained order=%u sweep=0:0 eps=0.02 z=1 delta=5", order);
+    g_autofree char *halved = g_strconcat (options, " eps=0.01 delta=10", NULL);
+    g_autoptr (SfResult) coarse = test_run ("convergence", "michaelis-menten", options);
+    g_autoptr (SfResult) fine = test_run ("convergence", "michaelis-menten", halved);
+    double u[2];
+    guint64 work = 0;
+
+    /* The state is off by ε^(order + 1), and its fibre by one order more. */
+    g_assert_true (sf_constrain (document->model, order, (double[]){ 1 }, u, &work, NULL, NULL));
+    assert_close (u[1], 0.500311527808, 0.05 * pow (0.01, order + 1) + 1e-12);
+    assert_close (log2 (test_number (coarse, 0, "error0") / test_number (fine, 0, "error0")),
+                  order + 2, 0.1);
+  }
+}
+
+static void
+test_side_by_side (void)
+{
+  g_autoptr (SfResult) healing = test_draw ("methods", "michaelis-menten-rotated", "sweep=0:45:5");
+  g_autoptr (SfResult) parameter =
+      test_draw ("methods-parameter", "michaelis-menten-rotated", "range=0.001:0.01");
+  g_autoptr (SfResult) cost = test_draw ("methods-cost", "michaelis-menten-rotated", "");
+
+  assert_close (test_number (healing, 2, "implicit"), 0.006677532562365393 - 0.006447971974074362,
+                1e-12);
+  g_assert_cmpfloat (test_number (healing, 7, "constrained3"), ==,
+                     test_number (healing, 0, "constrained3"));
+  g_assert_cmpfloat (test_number (healing, 7, "implicit"), <,
+                     test_number (healing, 7, "constrained3"));
+  assert_close (test_number (parameter, -1, "constrained1"),
+                test_number (healing, 0, "constrained1"), 1e-12);
+  g_assert_cmpfloat (test_number (cost, 5, "evaluations"), >, test_number (cost, 0, "evaluations"));
+}
+
+static void
+test_steps (void)
+{
+  g_autoptr (SfResult) result = test_draw ("steps", LINEAR, "time=16 tskip=1");
+
+  g_assert_cmpuint (sf_table_count_rows (result->table), ==, 12);
+  for (int row = 0; row < 12; row++)
+    assert_close (test_number (result, row, "z"),
+                  pow (linear_map (3) / linear_map (1), test_number (result, row, "t") / 2), 1e-11);
+  g_assert_cmpfloat (test_number (result, -1, "t"), ==, -4);
+}
+
+static void
+test_projective_orders (void)
+{
+  g_autoptr (SfResult) coarse =
+      test_draw ("projective", "michaelis-menten-rotated", "z=1 tskip=25 time=400 leap=40");
+  g_autoptr (SfResult) fine =
+      test_draw ("projective", "michaelis-menten-rotated", "z=1 tskip=25 time=400 leap=20");
+
+  for (int k = 0; k < 3; k++)
+    assert_close (log2 (test_number (coarse, 11 * k + 10, "error") /
+                        test_number (fine, 21 * k + 20, "error")),
+                  1 << k, 0.15);
+}
+
+static void
+test_field (void)
+{
+  g_autoptr (SfResult) result =
+      test_draw ("field",
+                 "[model]\nx'=0.1*y\ny'=0.1*(z-x^3-y)\nz'=x-z\n[lifting]\ncoord "
+                 "a=0,b=0\nx=a\ny=b\nz=a\n[restriction]\np=x\nq=y\n[sliders]\na=-0.5:1.4\n",
+                 "tskip=3");
+
+  assert_close (sf_series_at (test_series (result, "saddle"), 0).x, 0, 1e-8);
+  assert_close (sf_series_at (test_series (result, "stable"), 0).x, 1, 1e-8);
+  g_assert_cmpuint (test_series (result, "nullcline_y")->points->len, >, 20);
+}
+
+static void
+test_heat_bath (void)
+{
+  g_autoptr (SfResult) result = test_run ("flow", "heat-bath", "tskip=exact");
+
+  g_assert_error (result->error, SF_ERROR, SF_ERROR_NO_GAP);
+  assert_contains (result->error->message, "healing cannot remove");
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  g_test_add_func ("/methods/explicit-and-backward-in-closed-form", test_test_closed_forms);
+  g_test_add_func ("/methods/constrained-runs-have-their-orders", test_test_constrained_orders);
+  g_test_add_func ("/methods/healing-passes-constrained-runs", test_test_side_by_side);
+  g_test_add_func ("/methods/steps-go-both-ways", test_test_steps);
+  g_test_add_func ("/methods/projective-integration-has-its-orders", test_test_projective_orders);
+  g_test_add_func ("/methods/field-finds-its-equilibria", test_test_field);
+  g_test_add_func ("/methods/healing-does-not-help-a-heat-bath", test_test_heat_bath);
+  return g_test_run ();
+}

@@ -1,0 +1,96 @@
+/* Views in space, and of large states. */
+#include "render/export.h"
+#include "support.h"
+
+static void
+test_surface (void)
+{
+  g_autoptr (SfResult) result = test_draw ("space", "hopf", "eps=0.0001");
+  int count = 0;
+
+  for (int row = 0; row < (int) sf_table_count_rows (result->table); row++)
+    if (g_str_equal (test_word (result, row, "series"), "manifold")) {
+      assert_close (
+          test_number (result, row, "z"),
+          pow (test_number (result, row, "x"), 2) + pow (test_number (result, row, "y"), 2), 0.01);
+      count++;
+    }
+  g_assert_cmpint (count, >, 400);
+}
+
+/* The variance of the cloud along its second axis, whose box is from −4 to 4. */
+static double
+measure_cloud (const char *model, const char *options)
+{
+  g_autoptr (SfResult) result = test_draw ("cloud", model, options);
+  gsize size;
+  const gint16 *points = g_bytes_get_data (result->figure->scene->cloud, &size);
+  double sum = 0;
+
+  g_assert_cmpuint (size, ==, sizeof (gint16) * 3 * 100000);
+  for (gsize i = 0; i < 100000; i++)
+    sum += pow (4.0 * points[3 * i + 1] / SF_CLOUD_WALL, 2);
+  return sum / 100000;
+}
+
+static void
+test_cloud (void)
+{
+  assert_close (measure_cloud ("[model]\nx'=0\ny'=-y\n", "yrange=-4:4 time=4 tskip=1"),
+                16.0 / 3 * exp (-2), 0.015);
+  assert_close (
+      measure_cloud ("[model]\nwiener w\nx'=0\ny'=-y+w\n", "yrange=-4:4 time=4 tskip=4 step=0.02"),
+      0.5, 0.02);
+}
+
+static void
+test_camera (void)
+{
+  g_autoptr (SfResult) plain = test_draw ("space", "hopf", "");
+  g_autoptr (SfResult) turned = test_draw ("space", "hopf", "azimuth=100 elevation=-30");
+  SfExport options = sf_export_default ();
+
+  options.dpi = 72;
+
+  g_autoptr (GBytes) first = sf_export (plain, &options, NULL);
+  g_autoptr (GBytes) by_setting = sf_export (turned, &options, NULL);
+
+  options.camera = (SfCamera){ 100, -30, 1 };
+
+  g_autoptr (GBytes) by_hand = sf_export (plain, &options, NULL);
+
+  options.format = SF_FORMAT_SVG;
+
+  g_autoptr (GBytes) svg = sf_export (plain, &options, NULL);
+
+  g_assert_false (g_bytes_equal (first, by_hand));
+  g_assert_true (g_bytes_equal (by_setting, by_hand));
+  g_assert_nonnull (
+      g_strstr_len (g_bytes_get_data (svg, NULL), (gssize) g_bytes_get_size (svg), "<path"));
+  g_assert_null (
+      g_strstr_len (g_bytes_get_data (svg, NULL), (gssize) g_bytes_get_size (svg), "<image"));
+}
+
+static void
+test_large_states (void)
+{
+  const char *model = "[model]\nu[1..20]'=-u[j]\nv[1..20]'=1\n[lifting]\ncoord "
+                      "a=2\nu[1..20]=a*[j]\nv[1..20]=0\n[restriction]\nr=u1\n";
+  g_autoptr (SfResult) profile = test_draw ("profile", model, "tskip=1");
+  g_autoptr (SfResult) course = test_draw ("space-time", model, "time=3 yaxis=v1");
+
+  assert_close (sf_series_at (test_series (profile, "healed_u"), 9).y, 20 * exp (-1), 1e-6);
+  g_assert_nonnull (profile->figure->below);
+  assert_close (test_number (course, -1, "colour"), 3, 1e-9);
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  g_test_add_func ("/space/surface-is-the-slow-manifold", test_test_surface);
+  g_test_add_func ("/space/cloud-contracts-at-its-rate", test_test_cloud);
+  g_test_add_func ("/space/exports-follow-the-camera", test_test_camera);
+  g_test_add_func ("/space/profile-and-space-time", test_test_large_states);
+  return g_test_run ();
+}
