@@ -182,13 +182,13 @@ int
 main (int argc, char **argv)
 {
   test_init (&argc, &argv);
-  g_test_add_func ("/branch/fold-in-closed-form", test_test_fold);
-  g_test_add_func ("/branch/hopf-in-closed-form", test_test_hopf);
-  g_test_add_func ("/branch/crossing-and-pitchfork", test_test_branch_points);
-  g_test_add_func ("/branch/ends-say-why", test_test_ends);
-  g_test_add_func ("/branch/particles-with-a-conserved-mass", test_test_random);
-  g_test_add_func ("/branch/previous-feeds-the-lifting", test_test_previous);
-  g_test_add_func ("/branch/several-healing-times", test_test_overlay);
-  g_test_add_func ("/branch/traffic-folds", test_test_traffic);
+  g_test_add_func ("/branch/fold-in-closed-form", test_fold);
+  g_test_add_func ("/branch/hopf-in-closed-form", test_hopf);
+  g_test_add_func ("/branch/crossing-and-pitchfork", test_branch_points);
+  g_test_add_func ("/branch/ends-say-why", test_ends);
+  g_test_add_func ("/branch/particles-with-a-conserved-mass", test_random);
+  g_test_add_func ("/branch/previous-feeds-the-lifting", test_previous);
+  g_test_add_func ("/branch/several-healing-times", test_overlay);
+  g_test_add_func ("/branch/traffic-folds", test_traffic);
   return g_test_run ();
 }

@@ -122,12 +122,12 @@ int
 main (int argc, char **argv)
 {
   test_init (&argc, &argv);
-  g_test_add_func ("/methods/explicit-and-backward-in-closed-form", test_test_closed_forms);
-  g_test_add_func ("/methods/constrained-runs-have-their-orders", test_test_constrained_orders);
-  g_test_add_func ("/methods/healing-passes-constrained-runs", test_test_side_by_side);
-  g_test_add_func ("/methods/steps-go-both-ways", test_test_steps);
-  g_test_add_func ("/methods/projective-integration-has-its-orders", test_test_projective_orders);
-  g_test_add_func ("/methods/field-finds-its-equilibria", test_test_field);
-  g_test_add_func ("/methods/healing-does-not-help-a-heat-bath", test_test_heat_bath);
+  g_test_add_func ("/methods/explicit-and-backward-in-closed-form", test_closed_forms);
+  g_test_add_func ("/methods/constrained-runs-have-their-orders", test_constrained_orders);
+  g_test_add_func ("/methods/healing-passes-constrained-runs", test_side_by_side);
+  g_test_add_func ("/methods/steps-go-both-ways", test_steps);
+  g_test_add_func ("/methods/projective-integration-has-its-orders", test_projective_orders);
+  g_test_add_func ("/methods/field-finds-its-equilibria", test_field);
+  g_test_add_func ("/methods/healing-does-not-help-a-heat-bath", test_heat_bath);
   return g_test_run ();
 }

@@ -88,9 +88,9 @@ int
 main (int argc, char **argv)
 {
   test_init (&argc, &argv);
-  g_test_add_func ("/space/surface-is-the-slow-manifold", test_test_surface);
-  g_test_add_func ("/space/cloud-contracts-at-its-rate", test_test_cloud);
-  g_test_add_func ("/space/exports-follow-the-camera", test_test_camera);
-  g_test_add_func ("/space/profile-and-space-time", test_test_large_states);
+  g_test_add_func ("/space/surface-is-the-slow-manifold", test_surface);
+  g_test_add_func ("/space/cloud-contracts-at-its-rate", test_cloud);
+  g_test_add_func ("/space/exports-follow-the-camera", test_camera);
+  g_test_add_func ("/space/profile-and-space-time", test_large_states);
   return g_test_run ();
 }

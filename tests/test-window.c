@@ -317,7 +317,7 @@ main (int argc, char **argv)
   g_test_add_func ("/window/exports-each-format", test_export);
   g_test_add_func ("/window/saves-and-opens", test_files);
   g_test_add_func ("/window/closes-in-the-middle-of-a-computation", test_close_while_busy);
-  g_test_add_func ("/window/a-click-on-a-branch-shows-the-state", test_test_branch_point);
-  g_test_add_func ("/window/space-turns-and-does-without-opengl", test_test_space);
+  g_test_add_func ("/window/a-click-on-a-branch-shows-the-state", test_branch_point);
+  g_test_add_func ("/window/space-turns-and-does-without-opengl", test_space);
   return g_test_run ();
 }

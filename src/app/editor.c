@@ -203,6 +203,20 @@ sf_editor_map (GtkWidget *widget)
 }
 
 static gboolean
+resize (gpointer view)
+{
+  gtk_widget_queue_resize (view);
+  return G_SOURCE_REMOVE;
+}
+
+/* A text view learns its height while it is laid out, which is too late for its frame. */
+static void
+on_height_changed (SfEditor *self)
+{
+  g_idle_add_full (G_PRIORITY_HIGH_IDLE, resize, g_object_ref (self->view), g_object_unref);
+}
+
+static gboolean
 sf_editor_grab_focus (GtkWidget *widget)
 {
   return gtk_widget_grab_focus (GTK_WIDGET (SF_EDITOR (widget)->view));
@@ -249,5 +263,8 @@ sf_editor_init (SfEditor *self)
         self->buffer, k ? "error" : "warning", "underline", PANGO_UNDERLINE_ERROR, "underline-rgba",
         &colours[k], "background-rgba", &tint, NULL);
   }
+  g_signal_connect_object (gtk_scrollable_get_vadjustment (GTK_SCROLLABLE (self->view)),
+                           "notify::upper", G_CALLBACK (on_height_changed), self,
+                           G_CONNECT_SWAPPED);
   g_signal_connect_object (self->buffer, "changed", G_CALLBACK (on_typed), self, G_CONNECT_SWAPPED);
 }

@@ -13,6 +13,7 @@ struct _SfWindow {
   GtkWidget *modified;
   AdwToastOverlay *toasts;
   SfSidebar *sidebar;
+  GtkWidget *switcher;
   GtkStack *views;
   SfHealingBar *healing_bar;
   GListStore *sheets;
@@ -166,6 +167,7 @@ sf_window_class_init (SfWindowClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfWindow, modified);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, toasts);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, sidebar);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, switcher);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, views);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, healing_bar);
   gtk_widget_class_bind_template_callback (widget_class, on_selected);
@@ -187,6 +189,7 @@ sf_window_init (SfWindow *self)
 
   gtk_widget_init_template (GTK_WIDGET (self));
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
+  g_object_set (gtk_widget_get_layout_manager (self->switcher), "homogeneous", FALSE, NULL);
   self->session = sf_session_new ();
   self->sheets = g_list_store_new (SF_TYPE_SHEET);
   sf_window_add_file_actions (self);

@@ -6,6 +6,7 @@
 #define FIRST_STEP 0.01
 #define LONGEST_STEP 0.035
 #define SHORTEST_STEP 1e-7
+#define CROSSING_STEP 0.004
 #define TOLERANCE 1e-9
 #define FAR 1e6
 
@@ -71,6 +72,7 @@ locate (const Tracer *self, Test test, SfPointKind kind, GError **error)
   double places[] = { 0, 1 },
          values[] = { apply_test (test, self->last), apply_test (test, self->next) },
          rise = fabs (values[1] - values[0]);
+  gboolean crosses = (self->last->determinant > 0) != (self->next->determinant > 0);
   double enough = family->uses_previous ? 1e-6 : 1e-10, miss = INFINITY;
 
   for (int count = 0, side = -1;
@@ -80,16 +82,16 @@ locate (const Tracer *self, Test test, SfPointKind kind, GError **error)
 
     interpolate (self, length, s, trial);
 
-    /* At a branch point itself the equations are singular, and the guess is the better point. */
-    gboolean solved = sf_equilibrium_correct (trial, family, self->last, self->last->tangent,
-                                              0.01 * TOLERANCE, NULL) > 0;
+    /* At a branch point the equations are singular, and Newton's method would spoil the guess. */
+    gboolean solved =
+        crosses ? sf_equilibrium_inspect (trial, family, self->last, self->last->tangent, NULL)
+                : sf_equilibrium_correct (trial, family, self->last, self->last->tangent,
+                                          0.01 * TOLERANCE, NULL) > 0;
 
     if (g_cancellable_set_error_if_cancelled (family->cancellable, error))
       return FALSE;
-    if (!solved && (kind != SF_POINT_BRANCH || !trial->orientation))
-      break;
     if (!solved)
-      interpolate (self, length, s, trial);
+      break;
 
     double value = apply_test (test, trial);
     int moved = (value > 0) != (values[0] > 0);
@@ -103,8 +105,6 @@ locate (const Tracer *self, Test test, SfPointKind kind, GError **error)
       g_clear_pointer (&best, sf_equilibrium_free);
       best = g_steal_pointer (&trial);
     }
-    if (!solved)
-      break;
   }
   if (!best)
     return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
@@ -142,7 +142,7 @@ is_too_long (const Tracer *self, double step)
 
   return step > 1e-4 && (sf_dot (a->tangent, b->tangent, d + 1) < STRAIGHT || change > 2 ||
                          (change == 2 && (turns || crosses)) || (change == 0 && turns != crosses) ||
-                         a->orientation != b->orientation);
+                         (crosses && step > CROSSING_STEP) || a->orientation != b->orientation);
 }
 
 /* A point that lies far from its guess belongs to another branch. A lifting that changes from point

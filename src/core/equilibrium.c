@@ -217,6 +217,24 @@ move (SfEquilibrium *self, const SfMapFamily *family, const Pair *pair, const do
   }
 }
 
+gboolean
+sf_equilibrium_inspect (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previous,
+                        const double *normal, GError **error)
+{
+  g_auto (Pair) pair = { .jets = { sf_jet_new (family->d), sf_jet_new (family->d) } };
+  double step[SF_MAX_COORDS + 1];
+
+  if (!linearise (self, family, previous, &pair, TRUE, error))
+    return FALSE;
+  sf_copy (self->jacobian + (gsize) family->d * (family->d + 1), normal, family->d + 1);
+
+  double determinant = sf_determinant (self->jacobian, family->d + 1);
+
+  aim (self, family->d, normal, step);
+  self->determinant = determinant;
+  return TRUE;
+}
+
 guint
 sf_equilibrium_correct (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previous,
                         const double *normal, double tolerance, GError **error)

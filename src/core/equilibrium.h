@@ -58,6 +58,11 @@ void sf_equilibrium_free (SfEquilibrium *self);
 /* Moves `w` from a guess to an equilibrium at the same parameter. */
 gboolean sf_equilibrium_find (SfEquilibrium *self, SfMapFamily *family, GError **error);
 
+/* Fills in all but `w`, which stays as it is. */
+gboolean sf_equilibrium_inspect (SfEquilibrium *self, SfMapFamily *family,
+                                 const SfEquilibrium *previous, const double *normal,
+                                 GError **error);
+
 /* Newton's method within the plane through `w` at right angles to `normal`. It stops once the error
  * left is below `tolerance`. The tangent is made to point along `normal`. Returns the number of
  * iterations, or 0. */
