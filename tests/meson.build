@@ -42,6 +42,7 @@ foreach name : [
   'program',
   'render',
   'space',
+  'xppaut',
 ]
   program = executable('test-' + name, 'test-@0@.c'.format(name), dependencies: support)
   test(name, program, depends: cli, env: test_env, protocol: 'tap', timeout: 600)
@@ -66,7 +67,7 @@ test('worker', program, env: test_env, protocol: 'tap', timeout: 600)
 
 # GLib has no frame pointers, so only the slow unwinder finds the callers that lsan.supp names.
 test_env += {'ASAN_OPTIONS': 'abort_on_error=1:fast_unwind_on_malloc=0:malloc_context_size=6'}
-foreach name : ['window']
+foreach name : ['files', 'window']
   program = executable('test-' + name, 'test-@0@.c'.format(name), dependencies: driver)
   test(name, headless, args: program, env: test_env, is_parallel: false, protocol: 'tap', timeout: 900)
 endforeach

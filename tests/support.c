@@ -30,6 +30,7 @@ test_init (int *argc, char ***argv)
   scratch = g_dir_make_tmp ("slowflow-test-XXXXXX", NULL);
   g_assert_cmpint (atexit (remove_scratch), ==, 0);
   g_setenv ("XDG_STATE_HOME", scratch, TRUE);
+  g_setenv ("GSETTINGS_BACKEND", "memory", TRUE);
   g_setenv ("XDG_DATA_HOME", scratch, TRUE);
   g_test_init (argc, argv, NULL);
   sf_init ();

@@ -77,7 +77,7 @@ test_branch_points (void)
 {
   g_autofree char *crossing = scalar_model ("(x - 0.5*p)*(p - 0.3 - (x - 0.5*p))", -0.5, -0.25);
   g_autofree char *pitchfork = scalar_model ("(p - 0.25)*x - x^3", 0.7, 0.7);
-  g_autoptr (SfResult) first = test_run ("branch", crossing, "");
+  g_autoptr (SfResult) first = test_run ("branch", crossing, "tskip=36");
   g_autoptr (SfResult) second = test_run ("branch", pitchfork, "");
 
   assert_close (test_number (first, find_point (first, "branch"), "p"), 0.3, 1e-6);

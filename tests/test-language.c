@@ -264,6 +264,35 @@ test_format_1 (void)
   assert_close (test_number (flow, 0, "z"), -0.01668806197280658, 1e-13);
 }
 
+/* Whatever values are written into a document, saving and loading gives them back to the bit. */
+static void
+test_round_trip (void)
+{
+  g_autoptr (GRand) random = g_rand_new_with_seed (7);
+  g_autofree char *path = test_path ("round.slowflow");
+  g_autoptr (GFile) file = g_file_new_for_path (path);
+  g_autofree char *text = test_text ("hopf", "");
+
+  for (int k = 0; k < 60; k++) {
+    const char *name =
+        (const char *[]){ "mu", "EPS", "omega", "a", "b" }[g_rand_int_range (random, 0, 5)];
+    double wanted =
+               ldexp (g_rand_double_range (random, -1, 1), g_rand_int_range (random, -300, 300)),
+           value = 0;
+    g_autofree char *edited = sf_edit_set_value (text, name, wanted);
+
+    g_assert_true (sf_file_replace (file, edited, strlen (edited), NULL));
+    g_free (text);
+    text = sf_text_load (file, NULL, NULL);
+    g_assert_cmpstr (text, ==, edited);
+
+    g_autoptr (SfDocument) document = test_document (text, "");
+
+    g_assert_true (sf_model_get_value (document->model, name, &value, NULL));
+    g_assert_cmpfloat (value, ==, wanted);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -279,5 +308,6 @@ main (int argc, char **argv)
   g_test_add_func ("/language/sections-read-back-as-written", test_sections_round_trip);
   g_test_add_func ("/language/encodings-give-one-text", test_encodings);
   g_test_add_func ("/language/format-1-still-opens", test_format_1);
+  g_test_add_func ("/language/saving-and-loading-keeps-every-bit", test_round_trip);
   return g_test_run ();
 }

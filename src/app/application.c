@@ -1,5 +1,6 @@
 #include "app/application.h"
 
+#include "app/drafts.h"
 #include "app/window.h"
 
 #include <epoxy/gl.h>
@@ -47,6 +48,8 @@ present_window (GApplication *application)
       SF_IS_WINDOW (active) ? SF_WINDOW (active) : sf_window_new (GTK_APPLICATION (application));
 
   gtk_window_present (GTK_WINDOW (window));
+  if (!SF_IS_WINDOW (active))
+    sf_drafts_offer (window);
   return window;
 }
 
@@ -94,7 +97,8 @@ sf_application_startup (GApplication *application)
     { "win.open", "<Control>o" },           { "win.save", "<Control>s" },
     { "win.save-as", "<Control><Shift>s" }, { "win.export", "<Control>e" },
     { "win.undo", "<Control>z" },           { "win.redo", "<Control><Shift>z", "<Control>y" },
-    { "win.reset", "<Control>r" },          { "win.play", "<Control>p" },
+    { "win.new::ode", "<Control>n" },       { "win.reset", "<Control>r" },
+    { "win.play", "<Control>p" },
   };
 
   G_APPLICATION_CLASS (sf_application_parent_class)->startup (application);

@@ -26,7 +26,7 @@ sf_choice_new (SfSession *session, const SfSettingKey *key, GtkSizeGroup *labels
   GtkWidget *list = gtk_drop_down_new_from_strings ((const char *const *) titles);
 
   g_object_set (list, "name", key->name, "hexpand", TRUE, "tooltip-text", _ (key->help), NULL);
-  g_object_set_data (G_OBJECT (list), "setting", (gpointer) key);
+  g_object_set_data_full (G_OBJECT (list), "setting", g_memdup2 (key, sizeof *key), g_free);
   gtk_accessible_update_property (GTK_ACCESSIBLE (list), GTK_ACCESSIBLE_PROPERTY_LABEL,
                                   _ (key->symbol), -1);
   g_signal_connect_object (list, "notify::selected", G_CALLBACK (on_selected), session, 0);

@@ -51,11 +51,30 @@ add_settings (GArray *controls, const SfDocument *document, gboolean choices)
     }
 }
 
+/* The choices of `preset` come from the model, so its key is made here. */
+static void
+add_sets (GArray *controls, const SfDocument *document, SfSettingKey *key)
+{
+  g_autofree char *names = g_strjoinv ("|", document->model->sets);
+  g_autofree char *words = g_strconcat ("none|", names, NULL);
+  g_autofree char *titles = g_strconcat (_ ("None"), "|", names, NULL);
+  Control control = { "preset", key, 0 };
+
+  *key = (SfSettingKey){ "preset", g_intern_string (words), N_ ("the named set of values to use"),
+                         .symbol = N_ ("Set"), .choices = g_intern_string (titles) };
+  for (guint i = 0; document->model->sets[i]; i++)
+    control.value =
+        sf_name_equal (document->model->sets[i], document->settings.preset) ? i + 1 : control.value;
+  if (*names)
+    g_array_append_val (controls, control);
+}
+
 static GArray *
-list_controls (const SfDocument *document)
+list_controls (const SfDocument *document, SfSettingKey *preset)
 {
   GArray *controls = g_array_new (FALSE, FALSE, sizeof (Control));
 
+  add_sets (controls, document, preset);
   add_settings (controls, document, TRUE);
   add_quantities (controls, &document->model->coords);
   add_settings (controls, document, FALSE);
@@ -106,8 +125,9 @@ on_checked (SfControls *self)
   if (sf_session_get_error (self->session))
     return;
 
-  g_autoptr (GArray) controls = list_controls (document);
-  g_autoptr (GString) layout = g_string_new (NULL);
+  SfSettingKey preset;
+  g_autoptr (GArray) controls = list_controls (document, &preset);
+  g_autoptr (GString) layout = g_string_new (preset.choices);
 
   for (guint i = 0; i < controls->len; i++) {
     const char *name = g_array_index (controls, Control, i).name;

@@ -16,8 +16,7 @@ go_there (GtkWidget *button, const Visit *visit)
 
   for (guint k = 0; k < document->model->coords.n; k++)
     sf_session_set_value (visit->session, document->model->coords.names[k],
-                          fabs (visit->x[k]) < 1e-12 ? 0 : sf_round_to_digits (visit->x[k], 6),
-                          button);
+                          sf_round_to_digits (visit->x[k], 6), button);
   sf_session_set_value (visit->session, visit->parameter, sf_round_to_digits (visit->value, 6),
                         button);
   gtk_popover_popdown (GTK_POPOVER (gtk_widget_get_ancestor (button, GTK_TYPE_POPOVER)));
@@ -56,8 +55,7 @@ sf_detail_show (SfCanvas *canvas, SfSession *session, SfPoint place)
   SfPoint page = sf_frame_to_page (&picture->frame, detail->place);
   g_autofree char *title = g_strdup_printf (
       "%s = %s, %s = %s", picture->figure->x.label, sf_number_markup (detail->place.x, 5).text,
-      picture->figure->y.label,
-      sf_number_markup (fabs (detail->place.y) < 1e-12 ? 0 : detail->place.y, 4).text);
+      picture->figure->y.label, sf_number_markup (detail->place.y, 4).text);
   GtkBox *box =
       g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing", 6, NULL);
   SfCanvas *view = g_object_new (SF_TYPE_CANVAS, "name", "detail", "width-request", 380,
@@ -68,7 +66,9 @@ sf_detail_show (SfCanvas *canvas, SfSession *session, SfPoint place)
   Visit visit = { session, picture->figure->parameter, detail->place.x, { 0 } };
 
   if (!popover) {
-    popover = gtk_popover_new ();
+    popover = g_object_new (
+        GTK_TYPE_POPOVER, "has-arrow",
+        gdk_display_is_composited (gtk_widget_get_display (GTK_WIDGET (canvas))), NULL);
     gtk_widget_set_parent (popover, GTK_WIDGET (canvas));
     g_object_set_data (G_OBJECT (canvas), "detail", popover);
   }

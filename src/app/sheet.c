@@ -169,15 +169,22 @@ sf_sheet_can_redo (SfSheet *self)
   return !g_queue_is_empty (&self->future);
 }
 
+void
+sf_sheet_set_saved_text (SfSheet *self, const char *text)
+{
+  g_autofree char *before = self->saved_text;
+
+  self->saved_text = g_strdup (text);
+  announce (self);
+}
+
 gboolean
 sf_sheet_save (SfSheet *self, GFile *file, GError **error)
 {
   if (!sf_file_replace (file, self->text, strlen (self->text), error))
     return FALSE;
-  g_free (self->saved_text);
-  self->saved_text = g_strdup (self->text);
   set_file (self, file);
-  announce (self);
+  sf_sheet_set_saved_text (self, self->text);
   return TRUE;
 }
 

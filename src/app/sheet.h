@@ -28,4 +28,7 @@ void sf_sheet_redo (SfSheet *self);
 gboolean sf_sheet_can_undo (SfSheet *self);
 gboolean sf_sheet_can_redo (SfSheet *self);
 
+/* Makes `text` what the sheet counts as saved, since its file now holds that. */
+void sf_sheet_set_saved_text (SfSheet *self, const char *text);
+
 gboolean sf_sheet_save (SfSheet *self, GFile *file, GError **error);

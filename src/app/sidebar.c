@@ -2,11 +2,13 @@
 
 #include "app/controls.h"
 #include "app/editor.h"
+#include "app/source-view.h"
 #include "app/widgets.h"
 
 struct _SfSidebar {
   GtkWidget parent_instance;
   GtkLabel *description;
+  GtkWidget *propose;
   SfEditor *lifting, *restriction, *model, *whole;
   GtkExpander *model_expander, *whole_expander;
   SfControls *controls;
@@ -20,8 +22,15 @@ on_checked (SfSidebar *self)
 {
   const SfDocument *document = sf_session_get_document (self->session);
 
+  if (document)
+    sf_source_view_offer_names (document->model);
   sf_label_update (self->description, document ? document->description : "");
   gtk_widget_set_visible (GTK_WIDGET (self->description), document && *document->description);
+
+  gtk_widget_set_visible (self->propose, document && !document->model->lifting &&
+                                             !sf_session_get_error (self->session));
+  if (document && !document->model->lifting && !gtk_expander_get_expanded (self->whole_expander))
+    gtk_expander_set_expanded (self->model_expander, TRUE);
 
   /* A mistake must not hide in a folded editor. */
   if (sf_editor_has_error (self->model) && !gtk_expander_get_expanded (self->whole_expander))
@@ -62,6 +71,7 @@ sf_sidebar_class_init (SfSidebarClass *klass)
   gtk_widget_class_set_layout_manager_type (widget_class, GTK_TYPE_BIN_LAYOUT);
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("sidebar"));
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, description);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, propose);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, lifting);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, restriction);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, model);

@@ -129,6 +129,10 @@ sf_slider_set_label (SfSlider *self, const char *name, const char *markup, const
   g_autofree char *exact = g_strdup_printf (_ ("Exact value of %s"), meaning ? meaning : name);
 
   gtk_widget_set_name (GTK_WIDGET (self), name);
+
+  /* Pango cannot shorten a text that ends in a subscript. */
+  gtk_label_set_ellipsize (self->label,
+                           strstr (markup, "<sub>") ? PANGO_ELLIPSIZE_NONE : PANGO_ELLIPSIZE_END);
   gtk_label_set_markup (self->label, markup);
   gtk_widget_set_tooltip_text (GTK_WIDGET (self->label), meaning ? meaning : name);
   gtk_accessible_update_property (GTK_ACCESSIBLE (self->scale), GTK_ACCESSIBLE_PROPERTY_LABEL,

@@ -1,7 +1,10 @@
 #include "app/window.h"
 
+#include "app/drafts.h"
 #include "app/export-dialog.h"
 #include "app/healing-bar.h"
+#include "app/help.h"
+#include "app/memory.h"
 #include "app/sidebar.h"
 #include "app/views.h"
 #include "app/widgets.h"
@@ -14,6 +17,8 @@ struct _SfWindow {
   AdwToastOverlay *toasts;
   SfSidebar *sidebar;
   GtkWidget *switcher;
+  GtkMenuButton *menu;
+  GtkPaned *paned;
   GtkStack *views;
   SfHealingBar *healing_bar;
   GListStore *sheets;
@@ -91,6 +96,12 @@ tell (GSimpleAction *action, GVariant *message, gpointer self)
   sf_window_tell (self, g_variant_get_string (message, NULL));
 }
 
+static void
+help (GSimpleAction *action, GVariant *page, gpointer self)
+{
+  sf_help_show (self, g_variant_get_string (page, NULL));
+}
+
 static void export(GSimpleAction *action, GVariant *parameter, gpointer data)
 {
   SfWindow *self = data;
@@ -117,6 +128,20 @@ GListModel *
 sf_window_get_sheets (SfWindow *self)
 {
   return G_LIST_MODEL (self->sheets);
+}
+
+SfSheet *
+sf_window_find_sheet (SfWindow *self, gboolean (*matches) (SfSheet *sheet, gpointer data),
+                      gpointer data)
+{
+  for (guint i = 0; self->sheets && i < g_list_model_get_n_items (G_LIST_MODEL (self->sheets));
+       i++) {
+    g_autoptr (SfSheet) sheet = g_list_model_get_item (G_LIST_MODEL (self->sheets), i);
+
+    if (matches (sheet, data))
+      return sheet;
+  }
+  return NULL;
 }
 
 void
@@ -159,12 +184,15 @@ sf_window_class_init (SfWindowClass *klass)
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
 
   G_OBJECT_CLASS (klass)->dispose = sf_window_dispose;
+  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_F1, 0, "win.help", "s", "index");
   g_type_ensure (SF_TYPE_HEALING_BAR);
   g_type_ensure (SF_TYPE_SHEET);
   g_type_ensure (SF_TYPE_SIDEBAR);
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("window"));
   gtk_widget_class_bind_template_child (widget_class, SfWindow, selector);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, modified);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, menu);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, paned);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, toasts);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, sidebar);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, switcher);
@@ -183,6 +211,7 @@ sf_window_init (SfWindow *self)
     { .name = "reset", .activate = reset },
     { .name = "play", .activate = play },
     { .name = "export", .activate = export },
+    { .name = "help", .activate = help, .parameter_type = "s" },
     { .name = "tell", .activate = tell, .parameter_type = "s" },
   };
   g_auto (GStrv) names = sf_catalog_list ();
@@ -192,7 +221,11 @@ sf_window_init (SfWindow *self)
   g_object_set (gtk_widget_get_layout_manager (self->switcher), "homogeneous", FALSE, NULL);
   self->session = sf_session_new ();
   self->sheets = g_list_store_new (SF_TYPE_SHEET);
-  sf_window_add_file_actions (self);
+  sf_window_add_open_actions (self);
+  sf_window_add_save_actions (self);
+  sf_drafts_keep (self);
+  sf_memory_bind (GTK_WINDOW (self), self->paned,
+                  G_MENU (gtk_menu_button_get_menu_model (self->menu)));
   sf_sidebar_bind (self->sidebar, self->session);
   sf_views_bind (self->views, self->session);
   sf_healing_bar_bind (self->healing_bar, self->session);

@@ -21,7 +21,17 @@ void sf_window_show_sheet (SfWindow *self, SfSheet *sheet);
 /* Shows a message for a few seconds. */
 void sf_window_tell (SfWindow *self, const char *message);
 
-/* In window-files.c. Failures are shown to the user. */
-void sf_window_add_file_actions (SfWindow *self);
+/* The first sheet that `matches`, or NULL. */
+SfSheet *sf_window_find_sheet (SfWindow *self, gboolean (*matches) (SfSheet *sheet, gpointer data),
+                               gpointer data);
+
+/* In window-open.c. Failures are shown to the user. */
+void sf_window_add_open_actions (SfWindow *self);
 void sf_window_open (SfWindow *self, GFile *file);
+
+/* Remembers the sheet's file among the recent ones, and notices when something else changes it. */
+void sf_window_watch_file (SfWindow *self, SfSheet *sheet);
+
+/* In window-save.c. */
+void sf_window_add_save_actions (SfWindow *self);
 gboolean sf_window_save_as (SfWindow *self, GFile *file);

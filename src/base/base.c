@@ -96,13 +96,33 @@ sf_error_is_cancelled (const GError *error)
   return g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED);
 }
 
+char *
+sf_path_beside_program (const char *relative)
+{
+  g_autofree char *program = g_file_read_link ("/proc/self/exe", NULL);
+  g_autofree char *folder = g_path_get_dirname (program ? program : "/");
+
+  return g_build_filename (folder, relative, NULL);
+}
+
+static void
+find_translations (void)
+{
+  g_autofree char *built = sf_path_beside_program ("../po");
+  g_autofree char *moved = sf_path_beside_program ("../share/locale");
+
+  bindtextdomain (GETTEXT_PACKAGE, g_file_test (built, G_FILE_TEST_IS_DIR)   ? built
+                                   : g_file_test (moved, G_FILE_TEST_IS_DIR) ? moved
+                                                                             : SF_LOCALEDIR);
+}
+
 void
 sf_init (void)
 {
   /* Documents use the decimal point, so messages and entries that quote them do too. */
   setlocale (LC_ALL, "");
   setlocale (LC_NUMERIC, "C");
-  bindtextdomain (GETTEXT_PACKAGE, SF_LOCALEDIR);
+  find_translations ();
   bind_textdomain_codeset (GETTEXT_PACKAGE, "UTF-8");
   textdomain (GETTEXT_PACKAGE);
   gsl_set_error_handler_off ();

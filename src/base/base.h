@@ -53,6 +53,10 @@ const char *sf_error_get_status (const GError *error);
 
 gboolean sf_error_is_cancelled (const GError *error);
 
+/* A path from the folder of the running program, which may be installed under any prefix or not at
+ * all. */
+char *sf_path_beside_program (const char *relative);
+
 /* Sets up the locale, translations and GSL. Call it first. */
 void sf_init (void);
 

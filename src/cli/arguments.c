@@ -90,6 +90,7 @@ sf_print_help (void)
   for (const SfStudy *const *study = sf_studies; *study; study++)
     print_row ("", (*study)->name, "", _ ((*study)->summary));
   print_row ("", "check", "", _ ("only validates the model"));
+  print_row ("", "propose", "", _ ("prints it with a proposed lifting and restriction"));
   print_row ("", "show", "", _ ("prints the document, with the options written into it"));
   print_row ("", "list", "", _ ("names the built-in models"));
 

@@ -4,7 +4,9 @@
 #include "cli/arguments.h"
 #include "lang/catalog.h"
 #include "lang/edit.h"
+#include "lang/import.h"
 #include "lang/text.h"
+#include "studies/proposal.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -50,7 +52,7 @@ read_model (const char *name, GError **error)
   if (g_file_test (name, G_FILE_TEST_EXISTS)) {
     g_autoptr (GFile) file = g_file_new_for_path (name);
 
-    return sf_text_load (file, NULL, error);
+    return sf_import (file, NULL, error);
   }
 
   g_auto (GStrv) names = sf_catalog_list ();
@@ -167,7 +169,8 @@ static int
 run_command (const SfArguments *arguments)
 {
   g_autoptr (GError) error = NULL;
-  gboolean shows = g_str_equal (arguments->command, "show"),
+  gboolean proposes = g_str_equal (arguments->command, "propose"),
+           shows = proposes || g_str_equal (arguments->command, "show"),
            checks = g_str_equal (arguments->command, "check");
 
   if (g_str_equal (arguments->command, "list")) {
@@ -191,6 +194,22 @@ run_command (const SfArguments *arguments)
     return report (arguments->model, error, EXIT_BAD_INPUT);
   for (guint i = 0; i < document->warnings->len; i++)
     print_message (arguments->model, document->warnings->pdata[i], _ ("warning: "));
+  if (proposes ||
+      (study && study->needs & (SF_NEEDS_LIFTING | SF_NEEDS_ONE_COORD | SF_NEEDS_PLANE) &&
+       !document->model->lifting)) {
+    g_autofree char *text = sf_propose (document, NULL, &error);
+
+    g_clear_pointer (&document, sf_document_unref);
+    if (!text && !proposes)
+      g_prefix_error (&error, "%s ",
+                      _ ("This needs a lifting and a restriction, and the document has none."));
+    if (!text || !(document = sf_document_new (text, NULL, &error)))
+      return report (arguments->model, error, proposes ? EXIT_NO_RESULT : EXIT_BAD_INPUT);
+    if (!proposes)
+      fprintf (
+          stderr, "slowflow-cli: %s\n",
+          _ ("The document has no lifting, so one was proposed. “slowflow-cli propose” shows it."));
+  }
   if (shows)
     fputs (document->text, stdout);
   return study ? run_study (study, document, arguments) : EXIT_DONE;

@@ -8,6 +8,7 @@
 #define SHORTEST_STEP 1e-7
 #define CROSSING_STEP 0.004
 #define TOLERANCE 1e-9
+#define LAGGING_TOLERANCE 1e-6 /* a lifting that uses the previous point is off by far more */
 #define FAR 1e6
 
 /* The cosine of the largest turn in one step. */
@@ -153,7 +154,8 @@ correct (const Tracer *self, const double *normal, double step, GError **error)
   SfEquilibrium guess = *self->next;
   double chord[SF_MAX_COORDS + 1];
   guint count =
-      sf_equilibrium_correct (self->next, self->family, self->last, normal, TOLERANCE, error);
+      sf_equilibrium_correct (self->next, self->family, self->last, normal,
+                              self->family->uses_previous ? LAGGING_TOLERANCE : TOLERANCE, error);
 
   return count == 0 || measure (self->family, &guess, self->next, chord) <
                            fmax (0.45 * step, self->family->uses_previous ? 0.012 : 1e-5)

@@ -1,6 +1,7 @@
 /* Whatever is a name followed by a bracket: functions, and forms such as `if` and `sum`. */
 #include "base/names.h"
 #include "lang/compiler.h"
+#include "lang/foreign.h"
 #include "lang/functions.h"
 
 #define MAX_ARGUMENTS 32
@@ -161,6 +162,8 @@ reject_unknown (SfParser *self, const SfName *name, GError **error)
   const GPtrArray *own = self->compiler->families[SF_FAMILY_FUNCTIONS];
   SfSuggestion suggestion = { .word = name->text };
 
+  if (!sf_foreign_check_call (name, error))
+    return FALSE;
   if (sf_parser_find (self, name, NULL))
     return sf_fail_at (error, name->span,
                        _ ("“%s” is not a function. For a product, write %s*(…)."), name->text,
@@ -203,7 +206,11 @@ sf_parser_read_call (SfParser *self, const SfName *name, SfNode *node, GError **
   SfNode arguments[MAX_ARGUMENTS] = { 0 };
 
   if (own) {
-    if (!read_arguments (self, name, own->statement->n_arguments, arguments, error))
+    SfStatementKind kind = own->statement->kind;
+
+    if (!read_arguments (self, name,
+                         kind == SF_STATEMENT_FUNCTION ? own->statement->n_arguments : 1, arguments,
+                         error))
       return FALSE;
     if (own->statement->section == SF_SECTION_LIFTING &&
         self->statement->section != SF_SECTION_LIFTING)
@@ -213,8 +220,12 @@ sf_parser_read_call (SfParser *self, const SfName *name, SfNode *node, GError **
     if (own->progress[self->place] == SF_READING)
       return sf_fail_at (error, name->span, _ ("“%s” is defined in terms of itself."), name->text);
     own->progress[self->place] = SF_READING;
-    gboolean ok =
-        sf_compiler_read (self->compiler, own->statement, self->place, arguments, node, error);
+    gboolean ok = kind == SF_STATEMENT_TABLE
+                      ? sf_compiler_look_up (self->compiler, own, arguments[0], node, error)
+                  : kind == SF_STATEMENT_SPECIAL
+                      ? sf_parser_read_special (self, own, name, arguments[0], node, error)
+                      : sf_compiler_read (self->compiler, own->statement, self->place, arguments,
+                                          node, error);
     own->progress[self->place] = SF_READ;
     return ok;
   }

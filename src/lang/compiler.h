@@ -22,6 +22,7 @@ struct SfSymbol {
   guint index;             /* in `family` */
   const SfStatement *init; /* of a state variable */
   SfSymbol *lifted;        /* likewise: its formula in the lifting */
+  GArray *entries; /* of a table that has been read: SfNode, its two ends and then its values */
   SfNode node[SF_N_PLACES];
   enum {
     SF_UNREAD,
@@ -53,6 +54,8 @@ typedef struct {
   gboolean is_random;
   SfPrevious previous;
   gboolean uses_previous;
+  gboolean is_bare; /* the model has no heading, as in a file of XPPAUT */
+  double start_time;
   GArray *components;  /* SfComponent */
   GArray *observables; /* SfNode: the arguments of `expect` */
   GPtrArray *warnings;
@@ -104,6 +107,21 @@ sf_compiler_uses (const SfCompiler *self, SfNode node, SfInputKind kind)
 {
   return (sf_graph_node (self->graph, node)->uses & SF_USES (kind)) != 0;
 }
+
+/* options.c */
+gboolean sf_compiler_read_options (SfCompiler *self, SfModel *model, GError **error);
+
+/* tables.c */
+const GArray *sf_compiler_read_table (SfCompiler *self, SfSymbol *table, GError **error);
+gboolean sf_compiler_look_up (SfCompiler *self, SfSymbol *table, SfNode x, SfNode *node,
+                              GError **error);
+
+/* special.c */
+gboolean sf_parser_read_special (SfParser *self, const SfSymbol *special, const SfName *use,
+                                 SfNode index, SfNode *node, GError **error);
+
+/* expression.c: counts terms toward the limit */
+gboolean sf_compiler_spend (SfCompiler *self, guint64 terms, SfSpan span, GError **error);
 
 /* previous.c; the cursor is past the opening bracket */
 gboolean sf_parser_read_previous (SfParser *self, const SfName *name, SfNode *node, GError **error);

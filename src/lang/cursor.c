@@ -129,6 +129,7 @@ sf_cursor_read_index (SfCursor *self, int *index, GError **error)
                          _ ("A line can have only one range. Start a new line for this one."));
     *index = self->j.value;
   }
+
   return sf_cursor_expect (self, ']', error);
 }
 

@@ -3,6 +3,7 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "lang/edit.h"
+#include "lang/foreign.h"
 
 typedef gboolean (*EntryFunc) (SfDocument *self, const SfEntry *entry, GError **error);
 
@@ -93,6 +94,12 @@ read_header (SfDocument *self, const SfEntry *entry, GError **error)
 static gboolean
 read_setting (SfDocument *self, const SfEntry *entry, GError **error)
 {
+  gboolean is_known = !sf_name_equal (entry->key, "preset") || sf_name_equal (entry->value, "none");
+
+  for (guint i = 0; self->model->sets[i]; i++)
+    is_known = is_known || sf_name_equal (self->model->sets[i], entry->value);
+  if (!is_known)
+    return sf_fail (error, SF_ERROR_INPUT, _ ("The model has no set “%s”."), entry->value);
   if (sf_settings_set (&self->settings, entry->key, entry->value, error))
     return TRUE;
   for (const SfSettingKey *key = sf_setting_keys; key->name; key++)
@@ -122,7 +129,7 @@ read_slider (SfDocument *self, const SfEntry *entry, GError **error)
 }
 
 static char *
-take_fingerprint (const SfSections *sections)
+take_fingerprint (const SfSections *sections, const char *preset)
 {
   static const SfSectionId ids[] = { SF_SECTION_MODEL, SF_SECTION_LIFTING, SF_SECTION_RESTRICTION,
                                      SF_SECTION_SET, SF_SECTION_SLIDERS };
@@ -135,7 +142,30 @@ take_fingerprint (const SfSections *sections)
       g_checksum_update (checksum, (const guchar *) section->start, section->end - section->start);
     g_checksum_update (checksum, (const guchar *) "", 1);
   }
+  g_checksum_update (checksum, (const guchar *) preset, -1);
   return g_strdup (g_checksum_get_string (checksum));
+}
+
+static gboolean
+take_hints (SfDocument *self)
+{
+  const SfModel *model = self->model;
+  const SfHints *hints = &model->hints;
+  SfSettings *settings = &self->settings;
+  const char **axes[] = { &settings->xaxis, &settings->yaxis, &settings->zaxis };
+
+  settings->time = hints->total >= 0 ? hints->total : settings->time;
+  settings->step = hints->step > 0 ? hints->step : settings->step;
+  for (int k = 0;
+       k < 3 && hints->axes[0] >= 0 && hints->axes[1] >= 0 && hints->axes[0] != hints->axes[1];
+       k++) {
+    if (hints->axes[k] >= 0)
+      *axes[k] = g_intern_string (model->states.names[hints->axes[k]]);
+    if (k < 2 && hints->limits[k][0] < hints->limits[k][1])
+      *(k ? &settings->yrange : &settings->xrange) =
+          (SfRange){ hints->limits[k][0], hints->limits[k][1] };
+  }
+  return TRUE;
 }
 
 static SfDocument *
@@ -149,16 +179,17 @@ compile (const char *text, SfPrevious previous, GCancellable *cancellable, GErro
   self->sliders = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
   self->warnings = g_ptr_array_new_with_free_func ((GDestroyNotify) g_error_free);
   if (!sf_document_check_format (text, error) ||
-      !sf_sections_split (&sections, self->text, error) ||
+      !sf_sections_split (&sections, self->text, error) || !sf_foreign_check_text (text, error) ||
       !read_entries (self, &sections, SF_SECTION_HEADER, read_header, error) ||
       !(self->model = sf_model_compile (&sections, previous, self->warnings, cancellable, error)) ||
+      !take_hints (self) ||
       !read_entries (self, &sections, SF_SECTION_STUDY, read_setting, error) ||
       !read_entries (self, &sections, SF_SECTION_SLIDERS, read_slider, error))
     return NULL;
 
   self->title = sf_document_peek (text, "title");
   self->description = sf_document_peek (text, "description");
-  self->fingerprint = take_fingerprint (&sections);
+  self->fingerprint = take_fingerprint (&sections, self->settings.preset);
   return g_steal_pointer (&self);
 }
 

@@ -40,7 +40,9 @@ read_name (SfParser *self, SfNode *node, GError **error)
   gboolean is_pi = g_str_equal (name.key, "pi") || g_str_equal (name.key, "π");
 
   if (g_str_equal (name.key, "t") || (is_pi && !sf_parser_find (self, &name, NULL))) {
-    *node = is_pi ? sf_graph_constant (graph, G_PI) : sf_graph_input (graph, SF_INPUT_TIME, 0);
+    *node = is_pi ? sf_graph_constant (graph, G_PI)
+                  : sf_graph_binary (graph, SF_OP_ADD, sf_graph_input (graph, SF_INPUT_TIME, 0),
+                                     sf_graph_constant (graph, self->compiler->start_time));
     return TRUE;
   }
 
@@ -83,6 +85,16 @@ read_primary (SfParser *self, Operand *out, GError **error)
   }
 }
 
+gboolean
+sf_compiler_spend (SfCompiler *self, guint64 terms, SfSpan span, GError **error)
+{
+  self->work += terms;
+  return self->work <= MAX_WORK || sf_fail_at (error, span,
+                                               _ ("The model has more than %d terms once its "
+                                                  "arrays, sums and functions are written out."),
+                                               MAX_WORK);
+}
+
 /* Every recursion passes here, so this bounds the stack and the time taken. */
 static gboolean
 guarded (SfParser *self, ReadFunc read, Operand *out, GError **error)
@@ -92,12 +104,8 @@ guarded (SfParser *self, ReadFunc read, Operand *out, GError **error)
   if (compiler->depth >= SF_MAX_NESTING)
     return sf_fail_at (error, self->cursor.token->span,
                        _ ("The formula is nested more than %d deep."), SF_MAX_NESTING);
-  if (++compiler->work > MAX_WORK)
-    return sf_fail_at (
-        error, self->statement->name.span,
-        _ ("The model has more than %d terms once its arrays, sums and functions are written out."),
-        MAX_WORK);
-  if (g_cancellable_set_error_if_cancelled (compiler->cancellable, error))
+  if (!sf_compiler_spend (compiler, 1, self->statement->name.span, error) ||
+      g_cancellable_set_error_if_cancelled (compiler->cancellable, error))
     return FALSE;
 
   compiler->depth++;
@@ -112,6 +120,15 @@ is_comparison (int kind)
   return kind == '<' || kind == '>' || (kind >= SF_TOKEN_AT_MOST && kind <= SF_TOKEN_UNEQUAL);
 }
 
+/* A forcing whose amplitude is a parameter at zero does not make the model depend on time. */
+static gboolean
+is_switched_off (const SfGraph *graph, SfNode amplitude, SfNode forcing)
+{
+  return sf_graph_node (graph, amplitude)->value == 0 &&
+         (sf_graph_node (graph, forcing)->uses & ~SF_USES (SF_INPUT_PARAMETER)) ==
+             SF_USES (SF_INPUT_TIME);
+}
+
 static SfNode
 combine (SfGraph *graph, int kind, SfNode a, SfNode b)
 {
@@ -121,7 +138,9 @@ combine (SfGraph *graph, int kind, SfNode a, SfNode b)
   case '-':
     return sf_graph_binary (graph, SF_OP_SUB, a, b);
   case '*':
-    return sf_graph_binary (graph, SF_OP_MUL, a, b);
+    return is_switched_off (graph, a, b) || is_switched_off (graph, b, a)
+               ? SF_ZERO
+               : sf_graph_binary (graph, SF_OP_MUL, a, b);
   case '/':
     return sf_graph_binary (graph, SF_OP_DIV, a, b);
   case '^':

@@ -73,7 +73,9 @@ lex_word (Lexer *self, int kind)
 {
   const char *end = g_utf8_next_char (self->p);
 
-  while (kind == SF_TOKEN_NAME && continues_name (g_utf8_get_char (end)))
+  /* XPPAUT allows names such as K.E. */
+  while (kind == SF_TOKEN_NAME && (continues_name (g_utf8_get_char (end)) ||
+                                   (*end == '.' && (end[1] == '=' || g_ascii_isalpha (end[1])))))
     end = g_utf8_next_char (end);
 
   SfToken *token = emit (self, kind, end);

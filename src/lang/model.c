@@ -4,6 +4,15 @@
 #include "lang/compiler.h"
 
 static void
+symbol_free (gpointer data)
+{
+  SfSymbol *symbol = data;
+
+  g_clear_pointer (&symbol->entries, g_array_unref);
+  g_free (symbol);
+}
+
+static void
 compiler_clear (SfCompiler *self)
 {
   for (SfFamily family = 0; family < SF_N_FAMILIES; family++) {
@@ -63,7 +72,7 @@ check_functions (SfCompiler *compiler, GError **error)
     g_autofree SfNode *zeros = g_new0 (SfNode, statement->n_arguments);
     SfNode node;
 
-    if (function->progress[SF_AT_STATE] == SF_UNREAD &&
+    if (statement->kind == SF_STATEMENT_FUNCTION && function->progress[SF_AT_STATE] == SF_UNREAD &&
         function->progress[SF_AT_LIFTING] == SF_UNREAD &&
         !sf_compiler_read (compiler, statement,
                            statement->section == SF_SECTION_LIFTING ? SF_AT_LIFTING : SF_AT_STATE,
@@ -231,13 +240,15 @@ sf_model_compile (const SfSections *sections, SfPrevious previous, GPtrArray *wa
                                    .components = g_array_new (FALSE, FALSE, sizeof (SfComponent)),
                                    .observables = g_array_new (FALSE, FALSE, sizeof (SfNode)),
                                    .previous = previous,
+                                   .is_bare =
+                                       sections->of[SF_SECTION_MODEL].start == sections->text,
                                    .warnings = warnings,
                                    .cancellable = cancellable };
   g_autoptr (SfModel) self = g_new0 (SfModel, 1);
 
   g_return_val_if_fail (error != NULL, NULL);
   for (SfFamily family = 0; family < SF_N_FAMILIES; family++) {
-    compiler.families[family] = g_ptr_array_new_with_free_func (g_free);
+    compiler.families[family] = g_ptr_array_new_with_free_func (symbol_free);
     compiler.names[family] = g_hash_table_new (g_str_hash, g_str_equal);
   }
   if (!sf_statements_read (&compiler.statements, sections, error) ||
@@ -253,7 +264,8 @@ sf_model_compile (const SfSections *sections, SfPrevious previous, GPtrArray *wa
   name_quantities (&self->wieners, &compiler, SF_FAMILY_WIENERS);
   self->is_random = compiler.is_random;
   self->components = g_array_new (FALSE, FALSE, sizeof (SfComponent));
-  if (!build_dynamics (self, &compiler, &sections->of[SF_SECTION_MODEL], error) ||
+  if (!sf_compiler_read_options (&compiler, self, error) ||
+      !build_dynamics (self, &compiler, &sections->of[SF_SECTION_MODEL], error) ||
       !build_operators (self, &compiler, sections, error) || !check_functions (&compiler, error) ||
       !check_overrides (self, compiler.overrides, error))
     return NULL;
@@ -271,6 +283,7 @@ sf_model_free (SfModel *self)
     g_strfreev (lists[i]->names);
     g_free (lists[i]->values);
   }
+  g_strfreev (self->sets);
   g_clear_pointer (&self->field, sf_formulas_free);
   g_clear_pointer (&self->auxiliary, sf_formulas_free);
   g_clear_pointer (&self->lifting, sf_formulas_free);

@@ -30,6 +30,15 @@ typedef struct {
   SfNode b;
 } SfComponent;
 
+/* What the `@` lines of XPPAUT say of a study. Numbers are NaN and axes are −1 where they say
+ * nothing. */
+typedef struct {
+  double total;
+  double step;
+  int axes[3];
+  double limits[2][2]; /* of the first two */
+} SfHints;
+
 typedef struct {
   SfQuantities states; /* the values are the initial ones */
   SfQuantities parameters;
@@ -41,6 +50,10 @@ typedef struct {
   SfFormulas *lifting;     /* coordinates → state; NULL if the document has none */
   SfFormulas *restriction; /* state → restrictions; likewise */
   gboolean uses_previous;
+  gboolean is_discrete; /* `field` gives the next state, one unit of time later */
+  double start_time;    /* what t is in the formulas when a run starts */
+  SfHints hints;
+  char **sets;
 
   /* With noise or a random lifting, `field` is the drift, the lifting may use samples, and the
    * inputs of the restriction are the expectations of the observables. */

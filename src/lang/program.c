@@ -184,3 +184,22 @@ sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs
   for (guint i = 0; i < self->n_outputs; i++)
     outputs[i] = registers[self->outputs[i]];
 }
+
+void
+sf_program_linearise (SfProgram *tangent, const double *u, double *values, double *jacobian,
+                      gsize stride)
+{
+  gsize n = tangent->n_inputs / 2, m = tangent->n_outputs / 2;
+  g_autofree double *in = g_new0 (double, 2 * (n + m));
+  double *out = in + 2 * n;
+
+  sf_copy (in, u, n);
+  for (gsize k = 0; k < n; k++) {
+    in[n + k] = 1;
+    sf_program_run (tangent, 0, in, out);
+    in[n + k] = 0;
+    for (gsize i = 0; i < m; i++)
+      jacobian[i * stride + k] = out[m + i];
+  }
+  sf_copy (values, out, m);
+}

@@ -41,4 +41,9 @@ void sf_program_free (SfProgram *self);
 
 void sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs);
 
+/* For the program of a derivative in one direction: the outputs at u and time 0, and their Jacobian
+ * with rows `stride` apart. */
+void sf_program_linearise (SfProgram *tangent, const double *u, double *values, double *jacobian,
+                           gsize stride);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfProgram, sf_program_free)

@@ -266,6 +266,7 @@ const SfSettingKey sf_setting_keys[] = {
   { "xchart", "A:B", N_ ("the horizontal extent of a figure over the coordinates"), FIELD (xchart),
     .parse = parse_range },
   { "ychart", "A:B", N_ ("its vertical extent"), FIELD (ychart), .parse = parse_range },
+  { "preset", "NAME", N_ ("the named set of values to use"), FIELD (preset), .parse = parse_text },
   { "show", "STUDY,…", N_ ("the one or two studies that the window opens with"), FIELD (show),
     .parse = parse_text },
   { "hide", "LAYER,…", N_ ("layers to leave out of figures"), FIELD (hide), .parse = parse_text },
@@ -298,6 +299,7 @@ sf_settings_default (void)
                        .zaxis = "",
                        .azimuth = 35,
                        .elevation = 20,
+                       .preset = "",
                        .show = "",
                        .hide = "",
                        .starts = "" };

@@ -81,6 +81,7 @@ typedef struct {
   SfRange zrange;
   double azimuth;
   double elevation;
+  const char *preset;
   const char *show;
   const char *hide;
   const char *starts;

@@ -1,11 +1,14 @@
 #include "lang/statements.h"
 
 #include "base/names.h"
+#include "lang/foreign.h"
 
 typedef struct {
   SfStatements *out;
   SfSectionId section;
   SfCursor cursor;
+  const char *preset;
+  const SfToken *chosen; /* the first item of that set */
 } Reader;
 
 typedef struct {
@@ -21,6 +24,8 @@ static const Keyword keywords[] = {
   { "coord", 5, SF_STATEMENT_COORD },      { "coordinates", 6, SF_STATEMENT_COORD },
   { "coords", 6, SF_STATEMENT_COORD },     { "wiener", 1, SF_STATEMENT_WIENER },
   { "aux", 1, SF_STATEMENT_AUX },          { "auxiliary", 4, SF_STATEMENT_AUX },
+  { "table", 1, SF_STATEMENT_TABLE },      { "tabular", 4, SF_STATEMENT_TABLE },
+  { "special", 2, SF_STATEMENT_SPECIAL },
 };
 
 static const SfToken *
@@ -53,7 +58,7 @@ value_end (const SfToken *first)
   for (const SfToken *token = first;; token++) {
     int before = token[-1].kind;
 
-    if (token->kind == SF_TOKEN_END || (depth <= 0 && token->kind == ','))
+    if (token->kind == SF_TOKEN_END || (depth <= 0 && (token->kind == ',' || token->kind == '}')))
       return token;
     if (depth <= 0 && token->kind == SF_TOKEN_NAME && token->spaced && token > first &&
         (before == SF_TOKEN_NUMBER || before == SF_TOKEN_NAME || before == ')' || before == ']'))
@@ -100,6 +105,49 @@ read_list (Reader *self, SfStatementKind kind, GError **error)
   return TRUE;
 }
 
+/* Options are lenient, since most of them are of no concern: whatever is not name=value is passed
+ * over. */
+static gboolean
+read_options (Reader *self, GError **error)
+{
+  for (const SfToken *token = self->cursor.token; token->kind != SF_TOKEN_END && token->kind != '}';
+       token++)
+    if (token->kind == SF_TOKEN_NAME && token[1].kind == '=' && token[2].kind != SF_TOKEN_END &&
+        !add (self,
+              (SfStatement){ SF_STATEMENT_OPTION, .name = { token->name, token->key, token->span },
+                             .formula = token + 2, .end = value_end (token + 2) },
+              error))
+      return FALSE;
+  return TRUE;
+}
+
+/* The items of a set are read as options. Those that name a parameter or a variable then change
+ * their kind. */
+static gboolean
+apply_set (Reader *self, GError **error)
+{
+  GArray *all = self->out->all;
+  guint count = all->len;
+
+  self->cursor = (SfCursor){ .token = self->chosen };
+  if (!read_options (self, error))
+    return FALSE;
+  for (guint k = count; k < all->len; k++)
+    for (guint i = 0; i < count; i++) {
+      SfStatement *item = &g_array_index (all, SfStatement, k),
+                  *target = &g_array_index (all, SfStatement, i);
+      gboolean matches = g_str_equal (item->name.key, target->name.key);
+
+      if (matches && target->kind == SF_STATEMENT_DERIVATIVE)
+        item->kind = SF_STATEMENT_INIT;
+      if (matches && target->kind == SF_STATEMENT_PARAMETER) {
+        target->formula = item->formula;
+        target->end = item->end;
+      }
+    }
+  return TRUE;
+}
+
 static gboolean
 read_formula (Reader *self, SfStatement statement, GError **error)
 {
@@ -130,6 +178,10 @@ read_arguments (SfCursor *cursor, SfStatement *statement, GError **error)
   if (cursor->token->kind == SF_TOKEN_NUMBER && cursor->token->number == 0) {
     statement->kind = SF_STATEMENT_INIT;
     cursor->token++;
+  } else if (sf_token_is (cursor->token, "t") && cursor->token[1].kind == '+' &&
+             cursor->token[2].number == 1) {
+    statement->kind = SF_STATEMENT_DERIVATIVE;
+    cursor->token += 3;
   } else {
     statement->kind = SF_STATEMENT_FUNCTION;
     statement->arguments = cursor->token;
@@ -161,9 +213,24 @@ read_definition (Reader *self, GError **error)
     statement.kind = SF_STATEMENT_DERIVATIVE;
     *name = (SfName){ g_utf8_next_char (name->text), name->key + 1, name->span };
     cursor->token += 2;
-  } else if (sf_cursor_accept (cursor, '(') && !read_arguments (cursor, &statement, error))
-    return FALSE;
+  } else if (sf_cursor_accept (cursor, '(')) {
+    if (!read_arguments (cursor, &statement, error))
+      return FALSE;
+    self->out->is_discrete |= statement.kind == SF_STATEMENT_DERIVATIVE;
+  }
   return read_formula (self, statement, error);
+}
+
+static gboolean
+read_table (Reader *self, GError **error)
+{
+  SfStatement statement = { .kind = SF_STATEMENT_TABLE };
+
+  if (!sf_cursor_read_name (&self->cursor, &statement.name, error))
+    return FALSE;
+  statement.formula = self->cursor.token;
+  statement.end = line_end (statement.formula);
+  return add (self, statement, error);
 }
 
 static gboolean
@@ -174,8 +241,10 @@ read_declaration (Reader *self, GError **error)
 
   for (const Keyword *keyword = keywords; keyword < keywords + G_N_ELEMENTS (keywords); keyword++)
     if (g_str_has_prefix (keyword->word, word->key) && strlen (word->key) >= keyword->shortest)
-      return keyword->kind == SF_STATEMENT_AUX ? read_named_formula (self, keyword->kind, error)
-                                               : read_list (self, keyword->kind, error);
+      return keyword->kind == SF_STATEMENT_TABLE ? read_table (self, error)
+             : keyword->kind == SF_STATEMENT_AUX || keyword->kind == SF_STATEMENT_SPECIAL
+                 ? read_named_formula (self, keyword->kind, error)
+                 : read_list (self, keyword->kind, error);
 
   for (gsize i = 0; i < G_N_ELEMENTS (keywords); i++)
     sf_suggestion_offer (&suggestion, keywords[i].word);
@@ -187,6 +256,17 @@ static gboolean
 read_line (Reader *self, const SfToken *first, GError **error)
 {
   self->cursor.token = first;
+  if (!sf_foreign_check_line (first, error))
+    return FALSE;
+  if (sf_foreign_is_idle (first))
+    return TRUE;
+  if (sf_cursor_accept (&self->cursor, '@'))
+    return read_options (self, error);
+  if (sf_token_is (first, "set") && first[1].kind == SF_TOKEN_NAME && first[2].kind == '{') {
+    g_ptr_array_add (self->out->sets, (gpointer) first[1].name);
+    self->chosen = sf_name_equal (first[1].name, self->preset) ? first + 3 : self->chosen;
+    return TRUE;
+  }
   if (sf_cursor_accept (&self->cursor, '!'))
     return read_named_formula (self, SF_STATEMENT_DERIVED, error);
   if (first->kind != SF_TOKEN_NAME)
@@ -222,7 +302,8 @@ read_lines (Reader *self, const SfToken *head, const SfToken *first, const SfTok
 static gboolean
 read_section (Reader *self, const SfToken *line, const SfToken *end, GError **error)
 {
-  while (line < end && !(sf_token_is (line, "done") && line[1].kind == SF_TOKEN_END)) {
+  while (line < end && !(line->kind == SF_TOKEN_NAME && g_str_has_prefix ("done", line->key) &&
+                         line[1].kind == SF_TOKEN_END)) {
     const SfToken *head = line, *first = line, *last = line_end (line) + 1;
 
     line = last;
@@ -238,19 +319,30 @@ read_section (Reader *self, const SfToken *line, const SfToken *end, GError **er
     if (!read_lines (self, head, first, last, error))
       return FALSE;
   }
-  return TRUE;
+  return !self->chosen || apply_set (self, error);
 }
 
 gboolean
 sf_statements_read (SfStatements *self, const SfSections *sections, GError **error)
 {
+  g_autoptr (GArray) settings = sf_section_read_entries (sections, SF_SECTION_STUDY, NULL);
+  const char *preset = "";
+
+  for (guint i = 0; settings && i < settings->len; i++)
+    if (sf_name_equal (g_array_index (settings, SfEntry, i).key, "preset"))
+      preset = g_array_index (settings, SfEntry, i).value;
   *self = (SfStatements){ g_array_new (FALSE, FALSE, sizeof (SfStatement)),
-                          g_hash_table_new (g_str_hash, g_str_equal), g_string_chunk_new (1024),
+                          g_ptr_array_new (),
+                          FALSE,
+                          g_hash_table_new (g_str_hash, g_str_equal),
+                          g_string_chunk_new (1024),
                           g_ptr_array_new_with_free_func ((GDestroyNotify) g_array_unref) };
 
   for (SfSectionId id = SF_SECTION_MODEL; id <= SF_SECTION_RESTRICTION; id++) {
     GArray *tokens = sf_lex (&sections->of[id], self->strings);
-    Reader reader = { self, id, { .integers = self->integers, .strings = self->strings } };
+    Reader reader = {
+      self, id, { .integers = self->integers, .strings = self->strings }, preset, NULL
+    };
 
     g_ptr_array_add (self->token_arrays, tokens);
     if (tokens->len > 0 && !read_section (&reader, &g_array_index (tokens, SfToken, 0),
@@ -264,6 +356,7 @@ void
 sf_statements_clear (SfStatements *self)
 {
   g_clear_pointer (&self->all, g_array_unref);
+  g_clear_pointer (&self->sets, g_ptr_array_unref);
   g_clear_pointer (&self->integers, g_hash_table_unref);
   g_clear_pointer (&self->strings, g_string_chunk_free);
   g_clear_pointer (&self->token_arrays, g_ptr_array_unref);

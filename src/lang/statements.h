@@ -18,6 +18,9 @@ typedef enum {
   SF_STATEMENT_DERIVATIVE,   /* x'=…, or dx/dt=… */
   SF_STATEMENT_WIENER,       /* wiener w */
   SF_STATEMENT_DISTRIBUTION, /* x ~ … */
+  SF_STATEMENT_TABLE,        /* table w % …; its formula starts after the name */
+  SF_STATEMENT_SPECIAL,      /* special k=conv(…) */
+  SF_STATEMENT_OPTION,       /* @ total=9 */
 } SfStatementKind;
 
 typedef struct {
@@ -32,14 +35,16 @@ typedef struct {
 } SfStatement;
 
 typedef struct {
-  GArray *all; /* SfStatement */
+  GArray *all;          /* SfStatement */
+  GPtrArray *sets;      /* the names of XPPAUT's `set` lines */
+  gboolean is_discrete; /* some equation is written x(t+1)=… */
   GHashTable *integers;
   GStringChunk *strings;
   GPtrArray *token_arrays;
 } SfStatements;
 
-/* Reads the model, the lifting and the restriction. After an error, `self` holds what came before
- * it. Clear it in either case. */
+/* Reads the model, the lifting and the restriction, with the values of the `set` that [study] names
+ * as `preset`. After an error, `self` holds what came before it. Clear it in either case. */
 gboolean sf_statements_read (SfStatements *self, const SfSections *sections, GError **error);
 void sf_statements_clear (SfStatements *self);
 

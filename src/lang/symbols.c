@@ -1,6 +1,7 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "lang/compiler.h"
+#include "lang/foreign.h"
 
 #define BIT(family) (1u << SF_FAMILY_##family)
 
@@ -66,6 +67,8 @@ classify (const SfStatement *statement, guint *rivals)
   case SF_STATEMENT_COORD:
     *rivals = BIT (COORDS) | BIT (PARAMETERS);
     return SF_FAMILY_COORDS;
+  case SF_STATEMENT_TABLE:
+  case SF_STATEMENT_SPECIAL:
   case SF_STATEMENT_FUNCTION:
     *rivals = BIT (FUNCTIONS);
     return SF_FAMILY_FUNCTIONS;
@@ -128,7 +131,8 @@ sf_compiler_declare (SfCompiler *self, GError **error)
     const SfStatement *statement = &g_array_index (all, SfStatement, i);
 
     if (!check_section (statement, error) ||
-        (statement->kind != SF_STATEMENT_INIT && !declare (self, statement, error)))
+        (statement->kind != SF_STATEMENT_INIT && statement->kind != SF_STATEMENT_OPTION &&
+         !declare (self, statement, error)))
       return FALSE;
   }
   for (guint i = 0; i < all->len; i++) {
@@ -169,7 +173,12 @@ sf_parser_find (const SfParser *self, const SfName *name, GError **error)
   if (symbol || !error)
     return symbol;
 
-  if (lookup (compiler, BIT (COORDS), name->key))
+  const SfSymbol *function = lookup (compiler, BIT (FUNCTIONS), name->key);
+
+  if (function && function->statement->n_arguments == 1 &&
+      sf_token_is (function->statement->arguments, "t"))
+    sf_foreign_refuse (function->statement->name.span, _ ("Volterra equations"), error);
+  else if (lookup (compiler, BIT (COORDS), name->key))
     sf_fail_at (error, name->span, _ ("“%s” is a coordinate, which only the lifting can use."),
                 name->text);
   else {
@@ -199,6 +208,13 @@ sf_compiler_read_value (SfCompiler *self, const SfStatement *statement, double *
     return sf_fail_at (error, span, _ ("The value of “%s” is not a finite number."),
                        statement->name.text);
   *value = info->value;
+  if (self->is_bare &&
+      statement->end - statement->formula >
+          (statement->formula->kind == '-' || statement->formula->kind == '+' ? 2 : 1) &&
+      statement->formula->kind != '[')
+    sf_compiler_warn (self, span,
+                      _ ("Slowflow works this value out. XPPAUT would read only the number that it "
+                         "starts with."));
 
   for (guint i = 0; i < self->overrides->len && (statement->kind == SF_STATEMENT_PARAMETER ||
                                                  statement->kind == SF_STATEMENT_COORD);

@@ -37,6 +37,7 @@ typedef struct {
   int direction;
   guint written; /* the rows of the last branch that are in the table */
   double progress;
+  double residue;
 } Diagram;
 
 static void
@@ -189,12 +190,17 @@ on_point (const SfEquilibrium *point, gpointer data)
 
   if (point->w[d] < self->range.low || point->w[d] > self->range.high)
     return;
-  sf_copy (row.w, point->w, d + 1);
-  sf_copy (row.healed, point->healed, d);
+  row.w[d] = point->w[d];
+
+  /* What Newton's method leaves of a zero would set the scale of a figure. */
+  for (guint i = 0; i < d; i++) {
+    row.w[i] = fabs (point->w[i]) < self->residue ? 0 : point->w[i];
+    row.healed[i] = fabs (point->healed[i]) < self->residue ? 0 : point->healed[i];
+  }
   if (self->run->request->wants_figure) {
     row.detail = model->is_random ? sf_plot_values (&model->restrictions, point->healed)
                                   : sf_plot_values (&model->states, point->state);
-    sf_copy (row.detail->handle.x, point->w, d);
+    sf_copy (row.detail->handle.x, row.w, d);
   }
   g_array_insert_val (rows, self->direction < 0 ? 0 : rows->len, row);
 
@@ -255,6 +261,7 @@ add_branch (Diagram *self, GError **error)
 
     start->w[i] = i < d ? model->coords.values[i] : self->value;
     family.scales[i] = extent.high - extent.low;
+    self->residue = fmin (i > 0 ? self->residue : INFINITY, 1e-12 * family.scales[i]);
   }
   if (!sf_equilibrium_find (start, &family, error))
     return FALSE;

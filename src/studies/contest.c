@@ -150,7 +150,8 @@ sf_contest_measure (SfContest *self, const SfContestant *contestant, double tski
   guint bit = 1u << (contestant->method == SF_METHOD_CONSTRAINED ? 3 : contestant - sf_contestants);
 
   *floor = NAN;
-  if (contestant->method == SF_METHOD_CONSTRAINED && self->run->model->is_random)
+  if (contestant->method == SF_METHOD_CONSTRAINED &&
+      (self->run->model->is_random || self->run->model->is_discrete))
     return NAN;
   if (exact && sf_contest_step (self, contestant, tskip, &failure)) {
     *floor = sf_norm (exact->noise, exact->d) + sf_norm (self->step->noise, exact->d);

@@ -157,7 +157,7 @@ const SfStudy sf_space_study = {
   .title = N_ ("Portrait in space"),
   .summary = N_ ("three variables with the slow manifold, its fibres and both runs"),
   .view = N_ ("Space"),
-  .needs = SF_NEEDS_ODE | SF_NEEDS_THREE_STATES,
+  .needs = SF_NEEDS_FLOW | SF_NEEDS_ODE | SF_NEEDS_THREE_STATES,
   .run = run_space,
 };
 
@@ -166,6 +166,6 @@ const SfStudy sf_cloud_study = {
   .title = N_ ("Cloud of states"),
   .summary = N_ ("a box full of states after the healing time"),
   .view = N_ ("Space"),
-  .needs = SF_NEEDS_TWO_STATES,
+  .needs = SF_NEEDS_FLOW | SF_NEEDS_TWO_STATES,
   .run = run_cloud,
 };

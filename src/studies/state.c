@@ -91,13 +91,13 @@ sf_plot_values (const SfQuantities *quantities, const double *values)
                            *label ? label : NULL);
   }
   for (guint i = 0; !arrays && i < quantities->n; i++) {
+    double value = fabs (values[i]) < 1e-10 ? 0 : values[i];
     g_autofree char *name = sf_name_markup (quantities->names[i]);
-    g_autofree char *text = g_strdup_printf (
-        "%s = %s", name, sf_number_markup (fabs (values[i]) < 1e-9 ? 0 : values[i], 4).text);
+    g_autofree char *text = g_strdup_printf ("%s = %s", name, sf_number_markup (value, 4).text);
 
     figure->x.range = (SfRange){ 0, quantities->n + 1 };
     sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (BLUE, 0, SOLID, CIRCLE),
-                        quantities->names[i], text, (SfPoint){ i + 1, values[i] });
+                        quantities->names[i], text, (SfPoint){ i + 1, value });
   }
   return figure;
 }

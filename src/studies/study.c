@@ -47,6 +47,8 @@ sf_study_suits (const SfStudy *study, const SfDocument *document, GError **error
       N_ ("This study varies a parameter, and the model has none. Declare one with “par”.") },
     { SF_NEEDS_PLANE, model->coords.n == 2,
       N_ ("This study needs a lifting with two coordinates.") },
+    { SF_NEEDS_FLOW, !model->is_discrete,
+      N_ ("This study is for differential equations, and the model is a discrete map.") },
     { SF_NEEDS_ONE_COORD, model->coords.n == 1,
       N_ ("This study needs a lifting with one coordinate.") },
     { SF_NEEDS_TWO_COORDS, model->coords.n >= 2,
@@ -82,6 +84,10 @@ run_once (const SfStudy *study, const SfRequest *request)
        : is_sampled ? study->run_sampled
                     : study->run) (&run, &result->error))
     g_cancellable_set_error_if_cancelled (request->cancellable, &result->error);
+  if (run.map && run.model->is_discrete && run.settings->delta != floor (run.settings->delta))
+    sf_run_note (
+        &run,
+        _ ("A map takes whole steps, and δ is not one. States between steps are interpolated."));
   if (run.map && run.map->samples)
     sf_run_note_divergence (&run, sf_ensemble_map_get_ensemble (run.map));
   g_clear_pointer (&run.map, sf_map_free);
@@ -318,6 +324,9 @@ sf_run_get_sweep (SfRun *run, SfSweep *sweep, GError **error)
         is_sampled ? sf_run_sampled_horizon (run) : sf_exact_horizon (exact, run->settings->delta);
     double step =
         sf_nice_step (horizon / (is_sampled ? SAMPLED_SWEEP_STEPS : AUTOMATIC_SWEEP_STEPS));
+
+    step = run->model->is_discrete ? fmax (step, 1) : step;
+
     double first = sf_round_to_step (ceil (fmax (0, -run->settings->delta) / step) * step, step);
 
     *sweep =

@@ -50,6 +50,7 @@ typedef enum {
   SF_NEEDS_PLANE = 1 << 10, /* exactly two coordinates */
   SF_NEEDS_THREE_STATES = 1 << 11,
   SF_NEEDS_MANY_STATES = 1 << 12,
+  SF_NEEDS_FLOW = 1 << 13, /* and not a discrete map */
 } SfNeeds;
 
 /* From this size on, a state is better seen as a profile than as a point. */

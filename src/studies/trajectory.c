@@ -7,6 +7,7 @@
 #include "studies/particles.h"
 #include "studies/registry.h"
 
+#define MOST_ITERATES 100000 /* that each get a row */
 #define MAX_STEPS (50 * SF_ODE_MAX_STEPS)
 
 /* Where the run and its less exact twin differ by this share, the user is told. */
@@ -19,7 +20,8 @@ plot (const SfRun *run)
                                       run->model->states.n + run->model->aux.n);
 
   if (figure)
-    figure->x.range = (SfRange){ 0, run->settings->time };
+    figure->x.range =
+        (SfRange){ run->model->start_time, run->model->start_time + run->settings->time };
   return figure;
 }
 
@@ -36,9 +38,11 @@ run_trajectory (SfRun *run, GError **error)
   g_autoptr (SfOdeState) other = sf_integrator_new_state (twin);
   g_autoptr (SfProgram) auxiliary = sf_program_new (model->auxiliary);
   g_autofree double *aux = g_new (double, model->aux.n + 1);
-  double time = run->settings->time, size = 0;
-  guint steps = time > 0 ? (guint) run->settings->rows : 0;
-  SfSweep times = { 0, time / run->settings->rows, steps + 1 };
+  double time = model->is_discrete ? floor (run->settings->time) : run->settings->time, size = 0;
+  double step = model->is_discrete ? ceil (time / MOST_ITERATES) : time / run->settings->rows;
+  guint steps =
+      time == 0 ? 0 : (guint) (model->is_discrete ? ceil (time / step) : run->settings->rows);
+  SfSweep times = { 0, step, steps + 1 };
   gboolean ok = TRUE, trusted = TRUE;
 
   sf_table_add_column (run->table, "t");
@@ -56,7 +60,7 @@ run_trajectory (SfRun *run, GError **error)
       break;
     size = fmax (size, sf_norm (state->peaks, n));
     sf_program_run (auxiliary, t, state->y, aux);
-    sf_table_add_number (run->table, t);
+    sf_table_add_number (run->table, model->start_time + t);
     sf_table_add_numbers (run->table, state->y, n);
     sf_table_add_numbers (run->table, aux, model->aux.n);
 

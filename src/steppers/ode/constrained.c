@@ -8,25 +8,6 @@
 #define MOST_STATES 400
 #define MOST_ITERATIONS 60
 
-/* Writes the outputs of a function at u, and its Jacobian with rows `stride` apart. */
-static void
-linearise (SfProgram *tangent, const double *u, double *values, double *jacobian, gsize stride)
-{
-  gsize n = tangent->n_inputs / 2, m = tangent->n_outputs / 2;
-  g_autofree double *in = g_new0 (double, 2 * (n + m));
-  double *out = in + 2 * n;
-
-  sf_copy (in, u, n);
-  for (gsize k = 0; k < n; k++) {
-    in[n + k] = 1;
-    sf_program_run (tangent, 0, in, out);
-    in[n + k] = 0;
-    for (gsize i = 0; i < m; i++)
-      jacobian[i * stride + k] = out[m + i];
-  }
-  sf_copy (values, out, m);
-}
-
 /* Newton's method for derivative(u) = R′(u)ᵀ·λ and R(u) = r, with λ found afresh in each step.
  * Returns the iterations, or 0. */
 static guint
@@ -40,8 +21,8 @@ solve (SfProgram *derivative, SfProgram *restriction, const double *r, double *u
 
   for (guint count = 1; count <= MOST_ITERATIONS && !g_cancellable_is_cancelled (cancellable);
        count++) {
-    linearise (derivative, u, residual, matrix, m);
-    linearise (restriction, u, residual + n, matrix + n * m, m);
+    sf_program_linearise (derivative, u, residual, matrix, m);
+    sf_program_linearise (restriction, u, residual + n, matrix + n * m, m);
     for (gsize k = 0; k < d * n; k++)
       matrix[k % n * m + n + k / n] = matrix[(n + k / n) * m + k % n];
     sf_add_scaled (residual + n, -1, r, d);
@@ -65,7 +46,8 @@ sf_constrain (const SfModel *model, guint order, const double *r, double *u, gui
 {
   guint n = model->states.n;
 
-  if (model->is_random || sf_formulas_use (model->field, SF_INPUT_TIME) || n > MOST_STATES)
+  if (model->is_random || model->is_discrete || sf_formulas_use (model->field, SF_INPUT_TIME) ||
+      n > MOST_STATES)
     return sf_fail (
         error, SF_ERROR_INPUT,
         _ ("Constrained runs need an ODE that does not depend on time, with %d variables at most."),

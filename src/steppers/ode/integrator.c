@@ -281,11 +281,47 @@ accept_step (SfIntegrator *self, SfOdeState *state, double t)
   return largest < BLOW_UP;
 }
 
+/* Between two iterates of a map the state moves in a straight line, so that P is continuous in
+ * time. */
+static gboolean
+iterate (SfIntegrator *self, SfOdeState *state, double t, GCancellable *cancellable, GError **error)
+{
+  if (state->t == 0)
+    sf_copy (state->peaks, state->y, state->n);
+  for (;; state->steps++) {
+    sf_program_run (self->system->program, state->steps, state->peaks, self->trial);
+    self->system->calls++;
+    for (gsize i = 0; i < state->n; i++)
+      self->velocity[i] = self->trial[i] - state->peaks[i];
+    sf_copy (state->y, state->peaks, state->n);
+    state->t = state->steps;
+    if (state->t == t)
+      return TRUE;
+    if (g_cancellable_set_error_if_cancelled (cancellable, error))
+      return FALSE;
+    if (!sf_all_finite (self->trial, state->n))
+      return report_failure (self, state, TRUE, error);
+    if (state->steps >= self->max_steps)
+      return sf_fail (error, SF_ERROR_TOO_MANY_STEPS,
+                      _ ("A map is iterated %u times at most. Shorten the times."),
+                      self->max_steps);
+    if (state->t + 1 > t)
+      break;
+    sf_copy (state->peaks, self->trial, state->n);
+  }
+  sf_add_scaled (state->y, t - state->t, self->velocity, state->n);
+  state->t = t;
+  return TRUE;
+}
+
 gboolean
 sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancellable *cancellable,
                        GError **error)
 {
   guint attempts = state->steps;
+
+  if (self->model->is_discrete)
+    return iterate (self, state, t, cancellable, error);
 
   self->system->cancellable = cancellable;
   sf_program_run (self->system->program, state->t, state->y, self->velocity);

@@ -20,7 +20,7 @@ typedef struct {
   gboolean switched; /* it has crossed a jump or kink of the model, which the derivatives miss */
   gsize n;
   double *y;     /* in blocks, as for sf_formulas_differentiate() */
-  double *peaks; /* the size that each entry has had of late */
+  double *peaks; /* the size that each entry has had of late; for a map, the last whole iterate */
 } SfOdeState;
 
 SfOdeState *sf_ode_state_copy (const SfOdeState *self);

@@ -2,6 +2,7 @@
 
 #include "core/linear.h"
 #include "lang/program.h"
+#include "steppers/ode/discrete-rates.h"
 #include "steppers/ode/rates.h"
 
 #define TWIN_TOLERANCE_FACTOR 20
@@ -136,10 +137,13 @@ find_rate_and_noise (OdeMap *self, const SfOdeState *state, SfJet *jet)
 {
   gsize n = self->model->states.n, d = jet->d;
   double *direction = self->work + n;
+  const double *base = self->model->is_discrete && state->t > 0 ? state->peaks : state->y;
   double unit = DBL_EPSILON * (0.5 + 0.1 * sqrt (state->steps));
 
   sf_copy (self->work, state->y, n);
-  sf_program_run (self->field, state->t, state->y, direction);
+  sf_program_run (self->field, self->model->is_discrete ? state->steps : state->t, base, direction);
+  if (self->model->is_discrete)
+    sf_add_scaled (direction, -1, base, n);
   sf_copy (jet->rate, restrict_along (self), d);
 
   /* Rounding of the state, in two patterns of signs so that a difference cannot hide it. */
@@ -199,6 +203,9 @@ find_rates (SfMap *map, const double *x, SfRates *rates, GCancellable *cancellab
   OdeMap *self = (OdeMap *) map;
   const Pipeline *pipeline = get_pipeline (self, 1);
 
+  if (self->model->is_discrete)
+    return lift (self, pipeline, x, 1, error) &&
+           sf_discrete_find_rates (self->model, pipeline->state->y, rates, cancellable, error);
   return lift (self, pipeline, x, 1, error) &&
          sf_ode_find_rates (self->model, pipeline->integrator, pipeline->state, rates, cancellable,
                             error);

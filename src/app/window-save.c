@@ -1,33 +1,13 @@
-/* Opening, saving, and closing a window that has unsaved changes. */
+/* Saving, and closing a window that has unsaved changes. */
+#include "app/drafts.h"
 #include "app/widgets.h"
 #include "app/window.h"
-#include "lang/text.h"
 
 /* Set on a window while it saves in order to close, and on a sheet whose changes may be dropped. */
 #define CLOSING "sf-closing"
 #define DISCARDED "sf-discarded"
 
 static const char *const document_endings[] = { "slowflow", NULL };
-
-static SfSheet *
-find_sheet (SfWindow *self, gboolean (*matches) (SfSheet *sheet, gpointer data), gpointer data)
-{
-  GListModel *sheets = sf_window_get_sheets (self);
-
-  for (guint i = 0; i < g_list_model_get_n_items (sheets); i++) {
-    g_autoptr (SfSheet) sheet = g_list_model_get_item (sheets, i);
-
-    if (matches (sheet, data))
-      return sheet;
-  }
-  return NULL;
-}
-
-static gboolean
-has_file (SfSheet *sheet, gpointer file)
-{
-  return sf_sheet_get_file (sheet) && g_file_equal (sf_sheet_get_file (sheet), file);
-}
 
 static gboolean
 is_unsaved (SfSheet *sheet, gpointer data)
@@ -56,51 +36,6 @@ close_soon (SfWindow *self)
   g_idle_add_full (G_PRIORITY_DEFAULT, close_window, g_object_ref (self), g_object_unref);
 }
 
-static void
-load_in_thread (GTask *task, gpointer window, gpointer file, GCancellable *cancellable)
-{
-  GError *error = NULL;
-  g_autofree char *text = sf_text_load (file, cancellable, &error);
-
-  if (text && sf_document_check_format (text, &error))
-    g_task_return_pointer (task, g_steal_pointer (&text), g_free);
-  else
-    g_task_return_error (task, error);
-}
-
-static void
-on_loaded (GObject *source, GAsyncResult *result, gpointer data)
-{
-  SfWindow *self = SF_WINDOW (source);
-  GFile *file = g_task_get_task_data (G_TASK (result));
-  g_autoptr (GError) error = NULL;
-  g_autofree char *text = g_task_propagate_pointer (G_TASK (result), &error);
-
-  if (!gtk_widget_get_visible (GTK_WIDGET (self)))
-    return;
-  if (!text) {
-    sf_show_error (GTK_WINDOW (self), _ ("The File Could Not Be Opened"), error);
-    return;
-  }
-
-  SfSheet *open = find_sheet (self, has_file, file);
-  g_autoptr (SfSheet) sheet = open ? g_object_ref (open) : sf_sheet_new (text, NULL, file);
-
-  sf_window_show_sheet (self, sheet);
-}
-
-void
-sf_window_open (SfWindow *self, GFile *file)
-{
-  if (!file)
-    return;
-
-  g_autoptr (GTask) task = g_task_new (self, NULL, on_loaded, NULL);
-
-  g_task_set_task_data (task, g_object_ref (file), g_object_unref);
-  g_task_run_in_thread (task, load_in_thread);
-}
-
 gboolean
 sf_window_save_as (SfWindow *self, GFile *file)
 {
@@ -111,10 +46,12 @@ sf_window_save_as (SfWindow *self, GFile *file)
 
   if (error)
     sf_show_error (GTK_WINDOW (self), _ ("The Document Could Not Be Saved"), error);
+  if (saved)
+    sf_window_watch_file (self, sf_session_get_sheet (sf_window_get_session (self)));
   if (saved && closing)
     close_soon (self);
   else
-    find_sheet (self, undiscard, NULL);
+    sf_window_find_sheet (self, undiscard, NULL);
   return saved;
 }
 
@@ -122,13 +59,6 @@ static void
 on_save_chosen (gpointer self, GFile *file)
 {
   sf_window_save_as (self, file);
-}
-
-static void
-open (GSimpleAction *action, GVariant *parameter, gpointer self)
-{
-  sf_choose_file (self, _ ("Open a Model"), NULL, _ ("Models"),
-                  (const char *[]){ "slowflow", "ode", NULL }, (SfFileFunc) sf_window_open);
 }
 
 static void
@@ -148,8 +78,10 @@ save (GSimpleAction *action, GVariant *parameter, gpointer self)
   g_autofree char *name = file ? g_file_get_basename (file) : NULL;
   g_autofree char *folded = name ? g_ascii_strdown (name, -1) : NULL;
 
-  /* XPPAUT could not read an .ode file with this program's sections in it. */
-  if (file && !g_str_has_suffix (folded, ".ode"))
+  /* XPPAUT could not read an .ode file with this program's sections in it, and a figure is no text.
+   */
+  if (file && !g_str_has_suffix (folded, ".ode") && !g_str_has_suffix (folded, ".png") &&
+      !g_str_has_suffix (folded, ".svg"))
     sf_window_save_as (self, file);
   else
     save_as (action, parameter, self);
@@ -166,16 +98,18 @@ on_close_response (SfWindow *self, const char *response)
     g_object_set_data (G_OBJECT (self), CLOSING, self);
     save (NULL, NULL, self);
   } else
-    find_sheet (self, undiscard, NULL);
+    sf_window_find_sheet (self, undiscard, NULL);
 }
 
 static gboolean
 on_close_request (SfWindow *self)
 {
-  SfSheet *sheet = find_sheet (self, is_unsaved, NULL);
+  SfSheet *sheet = sf_window_find_sheet (self, is_unsaved, NULL);
 
-  if (!sheet)
+  if (!sheet) {
+    sf_drafts_drop (self);
     return FALSE;
+  }
 
   AdwMessageDialog *dialog =
       ADW_MESSAGE_DIALOG (adw_message_dialog_new (GTK_WINDOW (self), _ ("Save Changes?"), NULL));
@@ -197,10 +131,9 @@ on_close_request (SfWindow *self)
 }
 
 void
-sf_window_add_file_actions (SfWindow *self)
+sf_window_add_save_actions (SfWindow *self)
 {
-  static const GActionEntry actions[] = { { .name = "open", .activate = open },
-                                          { .name = "save", .activate = save },
+  static const GActionEntry actions[] = { { .name = "save", .activate = save },
                                           { .name = "save-as", .activate = save_as } };
 
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);

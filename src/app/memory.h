@@ -1,0 +1,12 @@
+/* What is remembered from one start to the next. Without the schema, nothing is. */
+#pragma once
+
+#include <gtk/gtk.h>
+
+/* Keeps the size of the window and its sidebar, and adds the recent files to the menu. */
+void sf_memory_bind (GtkWindow *window, GtkPaned *paned, GMenu *menu);
+
+void sf_memory_add_recent (GFile *file);
+
+/* TRUE once only. */
+gboolean sf_memory_is_first_start (void);

@@ -1,0 +1,247 @@
+/* Where documents come from: files, templates and proposals. */
+#include "app/memory.h"
+#include "app/widgets.h"
+#include "app/window.h"
+#include "lang/catalog.h"
+#include "lang/import.h"
+#include "studies/proposal.h"
+
+#define MONITOR "sf-monitor"
+
+typedef struct {
+  GFile *file;          /* or else */
+  SfDocument *document; /* to propose a lifting for, */
+  SfSheet *sheet;       /* and its sheet */
+  gboolean is_check;    /* the file may have changed: nobody is waiting for it */
+  char *text;
+  char *remark;
+} Load;
+
+static void
+load_free (gpointer data)
+{
+  Load *self = data;
+
+  g_clear_object (&self->file);
+  g_clear_pointer (&self->document, sf_document_unref);
+  g_free (self->text);
+  g_free (self->remark);
+  g_free (self);
+}
+
+static void
+propose_lifting (Load *self, const SfDocument *document)
+{
+  g_autoptr (GError) error = NULL;
+  char *text = sf_propose (document, NULL, &error);
+
+  self->remark = g_strdup (text ? _ ("A lifting and a restriction were proposed from the spectrum.")
+                                : error->message);
+  if (text) {
+    g_free (self->text);
+    self->text = text;
+  }
+}
+
+static void
+load_in_thread (GTask *task, gpointer window, gpointer data, GCancellable *cancellable)
+{
+  Load *self = data;
+  g_autoptr (GError) error = NULL;
+  g_autofree char *uri = self->file ? g_file_get_uri (self->file) : NULL;
+
+  if (self->document)
+    propose_lifting (self, self->document);
+  else if (!(self->text = sf_import (self->file, cancellable, &error)) ||
+           !sf_document_check_format (self->text, &error)) {
+    g_task_return_error (task, g_steal_pointer (&error));
+    return;
+  } else if (g_regex_match_simple ("\\.ode$", uri, G_REGEX_CASELESS, 0)) {
+    g_autoptr (SfDocument) document = sf_document_new (self->text, NULL, &error);
+
+    if (document && !document->model->lifting)
+      propose_lifting (self, document);
+  }
+  g_task_return_boolean (task, TRUE);
+}
+
+static gboolean
+has_file (SfSheet *sheet, gpointer file)
+{
+  return sf_sheet_get_file (sheet) && g_file_equal (sf_sheet_get_file (sheet), file);
+}
+
+static void
+on_conflict_answered (SfSheet *sheet, const char *response)
+{
+  g_autofree char *text = g_strdup (sf_sheet_get_saved_text (sheet));
+
+  if (g_str_equal (response, "reload"))
+    sf_sheet_set_text (sheet, text, NULL);
+}
+
+static void
+take_change (SfWindow *self, SfSheet *sheet, const char *text)
+{
+  gboolean conflicts =
+      sf_sheet_is_modified (sheet) && !g_str_equal (text, sf_sheet_get_text (sheet));
+  g_autofree char *message =
+      g_strdup_printf (conflicts ? _ ("Something else has changed “%s”, and so have you. Saving "
+                                      "your text will replace the other.")
+                                 : _ ("“%s” has changed on disk, and was read again."),
+                       sf_sheet_get_title (sheet));
+
+  if (g_str_equal (text, sf_sheet_get_saved_text (sheet)))
+    return;
+  sf_sheet_set_saved_text (sheet, text);
+  if (!conflicts) {
+    sf_sheet_set_text (sheet, text, NULL);
+    sf_window_tell (self, message);
+    return;
+  }
+
+  AdwMessageDialog *dialog = ADW_MESSAGE_DIALOG (
+      adw_message_dialog_new (GTK_WINDOW (self), _ ("The File Has Changed"), message));
+
+  adw_message_dialog_add_responses (dialog, "close", _ ("_Keep My Text"), "reload",
+                                    _ ("_Read the File"), NULL);
+  g_signal_connect_object (dialog, "response", G_CALLBACK (on_conflict_answered), sheet,
+                           G_CONNECT_SWAPPED);
+  gtk_window_present (GTK_WINDOW (dialog));
+}
+
+static void
+on_loaded (GObject *source, GAsyncResult *result, gpointer data)
+{
+  SfWindow *self = SF_WINDOW (source);
+  const Load *load = g_task_get_task_data (G_TASK (result));
+  g_autoptr (GError) error = NULL;
+
+  if (!gtk_widget_get_visible (GTK_WIDGET (self)))
+    return;
+  if (!g_task_propagate_boolean (G_TASK (result), &error)) {
+    if (!load->is_check)
+      sf_show_error (GTK_WINDOW (self), _ ("The File Could Not Be Opened"), error);
+    return;
+  }
+
+  SfSheet *open = load->file ? sf_window_find_sheet (self, has_file, load->file) : NULL;
+  g_autoptr (SfSheet) fresh =
+      load->file && !open && !load->is_check ? sf_sheet_new (load->text, NULL, load->file) : NULL;
+
+  if (open)
+    take_change (self, open, load->text);
+  if (load->file && !load->is_check)
+    sf_window_show_sheet (self, open ? open : fresh);
+  if (fresh)
+    sf_window_watch_file (self, fresh);
+  if (load->document && load->text &&
+      g_str_equal (load->document->text, sf_sheet_get_text (load->sheet)))
+    sf_sheet_set_text (load->sheet, load->text, NULL);
+  if (load->remark && !open)
+    sf_window_tell (self, load->remark);
+}
+
+static void
+start_load (SfWindow *self, Load load)
+{
+  g_autoptr (GTask) task = g_task_new (self, NULL, on_loaded, NULL);
+
+  g_task_set_task_data (task, g_memdup2 (&load, sizeof load), load_free);
+  g_task_run_in_thread (task, load_in_thread);
+}
+
+void
+sf_window_open (SfWindow *self, GFile *file)
+{
+  if (file)
+    start_load (self, (Load){ .file = g_object_ref (file) });
+}
+
+static void
+on_file_changed (SfWindow *self, GFile *file, GFile *other, GFileMonitorEvent event)
+{
+  if (event == G_FILE_MONITOR_EVENT_CHANGES_DONE_HINT)
+    start_load (self, (Load){ .file = g_object_ref (file), .is_check = TRUE });
+}
+
+void
+sf_window_watch_file (SfWindow *self, SfSheet *sheet)
+{
+  GFile *file = sf_sheet_get_file (sheet);
+  GFileMonitor *monitor = file ? g_file_monitor_file (file, G_FILE_MONITOR_NONE, NULL, NULL) : NULL;
+
+  if (file)
+    sf_memory_add_recent (file);
+  if (!monitor)
+    return;
+  g_signal_connect_object (monitor, "changed", G_CALLBACK (on_file_changed), self,
+                           G_CONNECT_SWAPPED);
+  g_object_set_data_full (G_OBJECT (sheet), MONITOR, monitor, g_object_unref);
+
+  /* A draft may be older than its file. */
+  if (sf_sheet_is_modified (sheet))
+    on_file_changed (self, file, NULL, G_FILE_MONITOR_EVENT_CHANGES_DONE_HINT);
+}
+
+static void
+choose (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  sf_choose_file (self, _ ("Open a Model"), NULL, _ ("Models, figures and lessons"),
+                  (const char *[]){ "slowflow", "ode", "png", "svg", "lesson", NULL },
+                  (SfFileFunc) sf_window_open);
+}
+
+static void
+open_uri (GSimpleAction *action, GVariant *uri, gpointer self)
+{
+  g_autoptr (GFile) file = g_file_new_for_uri (g_variant_get_string (uri, NULL));
+
+  sf_window_open (self, file);
+}
+
+static void
+start_anew (GSimpleAction *action, GVariant *name, gpointer self)
+{
+  g_autofree char *path =
+      g_strdup_printf ("templates/%s.slowflow", g_variant_get_string (name, NULL));
+  g_autofree char *text = sf_resource_text (path);
+  g_autoptr (SfSheet) sheet = sf_sheet_new (text ? text : "", NULL, NULL);
+
+  sf_window_show_sheet (self, sheet);
+}
+
+static void
+propose (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  SfSession *session = sf_window_get_session (self);
+
+  if (sf_session_get_document (session))
+    start_load (self, (Load){ .document = sf_document_ref (sf_session_get_document (session)),
+                              .sheet = sf_session_get_sheet (session) });
+}
+
+static gboolean
+on_drop (SfWindow *self, const GValue *value)
+{
+  for (const GSList *link = g_value_get_boxed (value); link; link = link->next)
+    sf_window_open (self, link->data);
+  return TRUE;
+}
+
+void
+sf_window_add_open_actions (SfWindow *self)
+{
+  static const GActionEntry actions[] = {
+    { .name = "open", .activate = choose },
+    { .name = "open-uri", .activate = open_uri, .parameter_type = "s" },
+    { .name = "new", .activate = start_anew, .parameter_type = "s" },
+    { .name = "propose", .activate = propose },
+  };
+  GtkDropTarget *target = gtk_drop_target_new (GDK_TYPE_FILE_LIST, GDK_ACTION_COPY);
+
+  g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
+  g_signal_connect_swapped (target, "drop", G_CALLBACK (on_drop), self);
+  gtk_event_controller_set_propagation_phase (GTK_EVENT_CONTROLLER (target), GTK_PHASE_CAPTURE);
+  gtk_widget_add_controller (GTK_WIDGET (self), GTK_EVENT_CONTROLLER (target));
+}
