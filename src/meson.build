@@ -96,6 +96,7 @@ core_library = static_library(
   'studies/by-method.c',
   'studies/chart.c',
   'studies/columns.c',
+  'studies/comparison.c',
   'studies/contest.c',
   'studies/convergence.c',
   'studies/density.c',
@@ -104,6 +105,7 @@ core_library = static_library(
   'studies/field.c',
   'studies/flow.c',
   'studies/histogram.c',
+  'studies/lesson.c',
   'studies/manifold.c',
   'studies/map.c',
   'studies/methods.c',
@@ -144,6 +146,7 @@ render_library = static_library(
   'render',
   'render/colours.c',
   'render/export.c',
+  'render/frames.c',
   'render/ink.c',
   'render/legend.c',
   'render/marks.c',
@@ -157,7 +160,7 @@ render_library = static_library(
 )
 render = declare_dependency(link_with: render_library, dependencies: [core, render_deps[0]])
 
-cli = executable('slowflow-cli', 'cli/arguments.c', 'cli/main.c', dependencies: render, install: true)
+cli = executable('slowflow-cli', 'cli/arguments.c', 'cli/lessons.c', 'cli/main.c', dependencies: render, install: true)
 
 app_resource_library = static_library('app-resources', app_resources, dependencies: core_deps, c_args: '-w')
 app_library = static_library(
@@ -176,8 +179,10 @@ app_library = static_library(
   'app/healing-bar.c',
   'app/help.c',
   'app/layers.c',
+  'app/lesson-bar.c',
   'app/memory.c',
   'app/panel.c',
+  'app/presentation.c',
   'app/readouts.c',
   'app/runner.c',
   'app/session.c',

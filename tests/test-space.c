@@ -55,9 +55,8 @@ test_camera (void)
   g_autoptr (GBytes) first = sf_export (plain, &options, NULL);
   g_autoptr (GBytes) by_setting = sf_export (turned, &options, NULL);
 
-  options.camera = (SfCamera){ 100, -30, 1 };
-
-  g_autoptr (GBytes) by_hand = sf_export (plain, &options, NULL);
+  g_autoptr (GBytes) by_hand = sf_export_panes (
+      &(SfPane){ .figure = plain->figure, .camera = { 100, -30, 1 } }, 1, &options, NULL);
 
   options.format = SF_FORMAT_SVG;
 

@@ -180,6 +180,7 @@ test_space (void)
   SfWindow *window = driver_open ();
 
   driver_choose_model (window, "hopf");
+  driver_settle (window);
   g_assert_true (sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"),
                                 sf_study_find ("space", NULL), 0));
   driver_settle (window);
@@ -195,6 +196,51 @@ test_space (void)
   driver_settle (window);
   g_assert_false (sf_canvas_get_picture (canvas)->look.omits_parts);
   g_assert_false (gtk_widget_get_visible (gtk_widget_get_first_child (GTK_WIDGET (canvas))));
+  driver_close (window);
+}
+
+static void
+test_lesson (void)
+{
+  SfWindow *window = driver_open ();
+  GtkLabel *question;
+
+  g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 3));
+  driver_settle (window);
+  assert_contains (driver_text (window), "tskip = 0");
+  g_assert_true (
+      gtk_widget_has_css_class (driver_find (window, SF_TYPE_SLIDER, "tskip"), "pointed"));
+  question = driver_find (window, GTK_TYPE_LABEL, "question");
+  g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "next"), "clicked");
+  wait_until (strstr (gtk_label_get_text (question), "−0.59"));
+
+  /* The numbers follow the sliders, and the step can be had back. */
+  driver_enter (window, "delta", "1");
+  wait_until (!strstr (gtk_label_get_text (question), "−0.59"));
+  g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "restore"), "clicked");
+  wait_until (strstr (gtk_label_get_text (question), "−0.59"));
+
+  activate (window, "win.present");
+  g_assert_null (driver_find (window, SF_TYPE_SLIDER, "kappa"));
+  activate (window, "win.present");
+  g_assert_nonnull (driver_find (window, SF_TYPE_SLIDER, "kappa"));
+  driver_close (window);
+}
+
+static void
+test_pin (void)
+{
+  SfWindow *window = driver_open ();
+
+  gtk_toggle_button_set_active (
+      driver_find (driver_panel (window, 1), GTK_TYPE_TOGGLE_BUTTON, "pin"), TRUE);
+  driver_enter (window, "kappa", "2");
+  driver_settle (window);
+  assert_contains (test_series (&(SfResult){ .figure = sf_canvas_get_figure (
+                                                 sf_panel_get_canvas (driver_panel (window, 1))) },
+                                "pinned")
+                       ->label,
+                   "<i>κ</i> = 1");
   driver_close (window);
 }
 
@@ -319,5 +365,7 @@ main (int argc, char **argv)
   g_test_add_func ("/window/closes-in-the-middle-of-a-computation", test_close_while_busy);
   g_test_add_func ("/window/a-click-on-a-branch-shows-the-state", test_branch_point);
   g_test_add_func ("/window/space-turns-and-does-without-opengl", test_space);
+  g_test_add_func ("/window/a-lesson-has-live-numbers-and-can-be-presented", test_lesson);
+  g_test_add_func ("/window/a-pin-says-what-differed", test_pin);
   return g_test_run ();
 }

@@ -17,9 +17,8 @@ run_xppaut (const char *text, gboolean is_discrete, double time, const char *met
   g_autoptr (GString) whole = g_string_new (body);
 
   g_string_append_printf (whole, "\n@ total=%g,transient=0,bound=1e30,maxstor=100000\n", time);
-  g_string_append_printf (
-      whole, is_discrete ? "@ nout=1\ndone\n" : "@ meth=%s,nout=1,tol=1e-12,atol=1e-12\ndone\n",
-      method);
+  g_string_append_printf (whole, is_discrete ? "@ nout=1\ndone\n" : "@ nout=1,meth=%s\ndone\n",
+                          method);
 
   /* XPPAUT 6.11 crashes on fconv. Its one example ignores the second argument, so conv can stand
    * in. */
@@ -45,7 +44,8 @@ silence (const char *text)
 
 /* XPPAUT writes single precision. */
 static gboolean
-matches_with (const char *name, const char *original, const char *imported, const char *method)
+matches_with (const char *name, const char *original, const char *imported, const char *method,
+              gboolean is_by_norm)
 {
   g_autofree char *theirs = silence (original);
   g_autofree char *ours = silence (imported);
@@ -60,23 +60,29 @@ matches_with (const char *name, const char *original, const char *imported, cons
   if (!ok)
     g_test_message ("%s: %u columns against %u %s", name, columns, g_strv_length (expected),
                     test_messages (result));
+  double size = 0;
+
+  for (guint i = 1; i < columns && ok && is_by_norm; i++)
+    size = fmax (size, fabs (g_ascii_strtod (expected[i], NULL)));
   for (guint i = 0; i < columns && ok; i++) {
     double theirs_value = g_ascii_strtod (expected[i], NULL),
            value = sf_table_get (result->table, last, i)->number;
 
-    if (!(ok = fabs (value - theirs_value) <= 1e-5 * fabs (theirs_value) + 1e-9))
+    if (!(ok = fabs (value - theirs_value) <= 1e-5 * fmax (size, fabs (theirs_value)) + 1e-9))
       g_test_message ("%s: %s is %.9g against %.9g", name,
                       (char *) result->table->columns->pdata[i], value, theirs_value);
   }
   return ok;
 }
 
-/* Where a model jumps, XPPAUT's fixed steps are only of first order. */
+/* Where a model jumps, XPPAUT's steps are only of first order, and its small entries are less exact
+ * than 1e-5. The state as a whole is compared then. */
 static gboolean
 matches (const char *name, const char *original, const char *imported)
 {
-  return matches_with (name, original, imported, "rk4,dt=0.0001") ||
-         matches_with (name, original, imported, "qualrk,dt=0.01");
+  return matches_with (name, original, imported, "rk4,dt=0.0001", FALSE) ||
+         (strstr (original, "heav") &&
+          matches_with (name, original, imported, "rk4,dt=0.000004,nout=1000", TRUE));
 }
 
 static gboolean

@@ -1,6 +1,7 @@
 #include "app/application.h"
 
 #include "app/drafts.h"
+#include "app/memory.h"
 #include "app/window.h"
 
 #include <epoxy/gl.h>
@@ -56,7 +57,10 @@ present_window (GApplication *application)
 static void
 sf_application_activate (GApplication *application)
 {
-  present_window (application);
+  SfWindow *window = present_window (application);
+
+  if (sf_memory_is_first_start ())
+    sf_window_offer_lesson (window);
 }
 
 static void
@@ -97,8 +101,8 @@ sf_application_startup (GApplication *application)
     { "win.open", "<Control>o" },           { "win.save", "<Control>s" },
     { "win.save-as", "<Control><Shift>s" }, { "win.export", "<Control>e" },
     { "win.undo", "<Control>z" },           { "win.redo", "<Control><Shift>z", "<Control>y" },
-    { "win.new::ode", "<Control>n" },       { "win.reset", "<Control>r" },
-    { "win.play", "<Control>p" },
+    { "win.new::ode", "<Control>n" },       { "win.present", "F5" },
+    { "win.reset", "<Control>r" },          { "win.play", "<Control>p" },
   };
 
   G_APPLICATION_CLASS (sf_application_parent_class)->startup (application);

@@ -44,18 +44,23 @@ repaint (SfCanvas *self)
   double width = gtk_widget_get_width (widget), height = gtk_widget_get_height (widget);
 
   /* A large plot is probably seen from further away. */
-  self->requested = (SfLook){ .width = width,
-                              .height = height,
-                              .font_size = get_font_size (widget) *
-                                           CLAMP (fmin (width, height) / 560, 0.88, 1.25),
-                              .theme = adw_style_manager_get_dark (adw_style_manager_get_default ())
-                                           ? SF_THEME_DARK
-                                           : SF_THEME_LIGHT,
-                              .x = self->x,
-                              .y = self->y,
-                              .cursor = NAN,
-                              .camera = self->camera,
-                              .omits_parts = !self->lacks_gl };
+  self->requested = (SfLook){
+    .width = width,
+    .height = height,
+    .font_size = get_font_size (widget) * CLAMP (fmin (width, height) / 560, 0.88, 1.25),
+    .theme = adw_style_manager_get_dark (adw_style_manager_get_default ()) ? SF_THEME_DARK
+                                                                           : SF_THEME_LIGHT,
+    .x = self->x,
+    .y = self->y,
+    .cursor = NAN,
+    .camera = self->camera,
+    .weight =
+        gtk_widget_get_root (widget) &&
+                gtk_widget_has_css_class (GTK_WIDGET (gtk_widget_get_root (widget)), "presenting")
+            ? 0.35
+            : 0,
+    .omits_parts = !self->lacks_gl
+  };
   if (self->figure && width > 0 && height > 0)
     sf_easel_request (self->easel, self->figure, &self->requested,
                       gtk_widget_get_scale_factor (widget));

@@ -175,6 +175,22 @@ on_switched (SfControls *self)
   g_clear_pointer (&self->layout, g_free);
 }
 
+gboolean
+sf_controls_filter (SfControls *self, const char *names)
+{
+  gboolean any = FALSE;
+
+  for (GtkWidget *row = gtk_widget_get_first_child (GTK_WIDGET (self)); row;
+       row = gtk_widget_get_next_sibling (row)) {
+    gtk_widget_set_visible (
+        row, !names || sf_list_contains (
+                           names, gtk_widget_get_name (
+                                      SF_IS_SLIDER (row) ? row : gtk_widget_get_last_child (row))));
+    any = any || gtk_widget_get_visible (row);
+  }
+  return any;
+}
+
 void
 sf_controls_bind (SfControls *self, SfSession *session)
 {

@@ -9,3 +9,6 @@
 G_DECLARE_FINAL_TYPE (SfControls, sf_controls, SF, CONTROLS, GtkWidget)
 
 void sf_controls_bind (SfControls *self, SfSession *session);
+
+/* Hides those that are not in a list of names, or none for NULL. Returns whether any is left. */
+gboolean sf_controls_filter (SfControls *self, const char *names);

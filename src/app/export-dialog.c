@@ -2,8 +2,9 @@
 
 #include "app/widgets.h"
 #include "app/worker.h"
+
 #include "lang/text.h"
-#include "render/export.h"
+#include "render/frames.h"
 
 #define PREVIEW_PIXELS 1100
 #define PREVIEW_LINES 24
@@ -11,8 +12,11 @@
 typedef struct {
   SfResult *result;
   SfExport options;
-  char *title;
-  GFile *file; /* NULL for the preview */
+  SfPane panes[SF_MOST_PANES];
+  guint count;
+  GStringChunk *strings;
+  gboolean copies;
+  GFile *file; /* NULL for the preview and the clipboard */
 
   GdkTexture *texture;
   char *text;
@@ -21,13 +25,14 @@ typedef struct {
 
 struct _SfExportDialog {
   AdwWindow parent_instance;
-  GtkWidget *export_button;
+  GtkWidget *export_button, *copy_button, *embed_row;
+  GtkSwitch *cursor, *embed;
   GtkStack *preview;
   GtkPicture *picture;
   GtkLabel *table, *problem, *summary;
-  AdwComboRow *figure, *format, *unit, *theme;
-  GtkSpinButton *width, *height, *dpi, *font_size;
-  GtkEditable *title;
+  AdwComboRow *figure, *format, *unit, *theme, *preset;
+  GtkSpinButton *width, *height, *dpi, *font_size, *frames;
+  GtkEditable *title, *x_label, *y_label;
   GtkWidget *appearance, *dpi_row;
 
   GPtrArray *panels;
@@ -45,7 +50,10 @@ job_clear (gpointer data)
   Job *job = data;
 
   sf_result_unref (job->result);
-  g_free (job->title);
+  for (guint k = 0; k < job->count; k++)
+    if (job->panes[k].figure)
+      sf_figure_unref ((SfFigure *) job->panes[k].figure);
+  g_string_chunk_free (job->strings);
   g_clear_object (&job->file);
   g_clear_object (&job->texture);
   g_free (job->text);
@@ -73,9 +81,19 @@ static void
 run_job (SfWorker *worker, gpointer data, GCancellable *cancellable)
 {
   Job *job = data;
-  g_autoptr (GBytes) bytes = sf_export (job->result, &job->options, &job->error);
+  gboolean is_table = job->options.format == SF_FORMAT_CSV,
+           is_film = job->file && !is_table && job->options.frames > 1;
+  g_autoptr (GBytes) bytes =
+      is_film    ? NULL
+      : is_table ? sf_export (job->result, &job->options, &job->error)
+                 : sf_export_panes (job->panes, job->count, &job->options, &job->error);
 
-  if (bytes && job->file)
+  if (is_film)
+    sf_export_frames (job->options.document, job->panes, &job->options, job->file, cancellable,
+                      &job->error);
+  else if (bytes && is_table && job->copies)
+    job->text = g_strndup (g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes));
+  else if (bytes && job->file)
     sf_file_replace (job->file, g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes),
                      &job->error);
   else if (bytes && job->options.format == SF_FORMAT_CSV)
@@ -85,19 +103,24 @@ run_job (SfWorker *worker, gpointer data, GCancellable *cancellable)
   sf_worker_post (worker, g_atomic_rc_box_acquire (job));
 }
 
-static SfPanel *
-get_panel (SfExportDialog *self)
+/* The panels that are chosen: one, or all as the last choice. */
+static guint
+get_panels (SfExportDialog *self, SfPanel *const **panels)
 {
-  return self->panels
-      ->pdata[MIN (adw_combo_row_get_selected (self->figure), self->panels->len - 1)];
+  guint choice = adw_combo_row_get_selected (self->figure);
+
+  *panels = (SfPanel *const *) self->panels->pdata + (choice < self->panels->len ? choice : 0);
+  return choice < self->panels->len || adw_combo_row_get_selected (self->format) == SF_FORMAT_CSV
+             ? 1
+             : self->panels->len;
 }
 
 static SfExport
 get_options (SfExportDialog *self)
 {
-  SfCanvas *canvas = sf_panel_get_canvas (get_panel (self));
   guint theme = adw_combo_row_get_selected (self->theme);
-  SfExport options = {
+
+  return (SfExport){
     .format = adw_combo_row_get_selected (self->format),
     .width = { gtk_spin_button_get_value (self->width), self->shown_unit },
     .height = { gtk_spin_button_get_value (self->height), self->shown_unit },
@@ -105,25 +128,41 @@ get_options (SfExportDialog *self)
     .font_size = gtk_spin_button_get_value (self->font_size),
     .theme = theme > SF_THEME_GREY ? SF_THEME_LIGHT : theme,
     .transparent = theme > SF_THEME_GREY,
-    .cursor = sf_canvas_get_cursor (canvas),
-    .camera = sf_canvas_get_camera (canvas),
+    .omits_document = !gtk_switch_get_active (self->embed),
+    .marks_cursor = gtk_switch_get_active (self->cursor),
+    .frames = gtk_spin_button_get_value (self->frames),
   };
-
-  sf_canvas_get_view (canvas, &options.x, &options.y);
-  return options;
 }
 
 static void
-submit (SfExportDialog *self, SfExport options, GFile *file)
+submit (SfExportDialog *self, SfExport options, GFile *file, gboolean copies)
 {
+  SfPanel *const *panels;
+  guint count = get_panels (self, &panels);
   Job *job = g_atomic_rc_box_new (Job);
+  g_autofree char *text = sf_panels_describe (panels, count);
 
-  *job = (Job){ .result =
-                    sf_result_ref (sf_runner_get_result (sf_panel_get_runner (get_panel (self)))),
-                .options = options,
-                .title = g_strdup (gtk_editable_get_text (self->title)),
+  *job = (Job){ sf_result_ref (sf_runner_get_result (sf_panel_get_runner (panels[0]))),
+                options,
+                .count = count,
+                .strings = g_string_chunk_new (1024),
+                .copies = copies,
                 .file = file ? g_object_ref (file) : NULL };
-  job->options.title = job->title;
+  job->options.title = g_string_chunk_insert (job->strings, gtk_editable_get_text (self->title));
+  job->options.x_label =
+      g_string_chunk_insert (job->strings, gtk_editable_get_text (self->x_label));
+  job->options.y_label =
+      g_string_chunk_insert (job->strings, gtk_editable_get_text (self->y_label));
+  job->options.document = file ? g_string_chunk_insert (job->strings, text) : NULL;
+  for (guint k = 0; k < count; k++) {
+    SfCanvas *canvas = sf_panel_get_canvas (panels[k]);
+    SfFigure *figure = sf_canvas_get_figure (canvas);
+
+    job->panes[k] =
+        (SfPane){ figure ? sf_figure_ref (figure) : NULL, .cursor = sf_canvas_get_cursor (canvas),
+                  .camera = sf_canvas_get_camera (canvas) };
+    sf_canvas_get_view (canvas, &job->panes[k].x, &job->panes[k].y);
+  }
   sf_worker_submit (self->worker, run_job, job, job_unref);
 }
 
@@ -142,7 +181,10 @@ update (SfExportDialog *self)
   if (!self->panels || self->writing)
     return;
 
-  SfRunner *runner = sf_panel_get_runner (get_panel (self));
+  SfPanel *const *panels;
+  guint count = get_panels (self, &panels);
+  SfRunner *runner = sf_panel_get_runner (
+      panels[sf_runner_is_current (sf_panel_get_runner (panels[0])) ? count - 1 : 0]);
   const SfResult *result = sf_runner_get_result (runner);
   SfExport options = get_options (self);
   double width = sf_length_to_inches (options.width, options.dpi),
@@ -158,6 +200,7 @@ update (SfExportDialog *self)
                                           ? _ ("The numbers behind the figure, in full precision")
                                           : size);
   gtk_widget_set_sensitive (self->appearance, options.format != SF_FORMAT_CSV);
+  gtk_widget_set_sensitive (self->embed_row, options.format != SF_FORMAT_PDF);
   gtk_widget_set_sensitive (self->dpi_row,
                             options.format == SF_FORMAT_PNG || self->shown_unit == SF_UNIT_PIXEL);
 
@@ -178,8 +221,40 @@ update (SfExportDialog *self)
       options.dpi = CLAMP (PREVIEW_PIXELS / fmax (width, height), 18, 600);
     }
     gtk_widget_set_sensitive (self->export_button, TRUE);
-    submit (self, options, NULL);
+    submit (self, options, NULL, FALSE);
   }
+}
+
+static void
+on_copy (SfExportDialog *self)
+{
+  SfExport options = get_options (self);
+
+  options.format = options.format == SF_FORMAT_CSV ? SF_FORMAT_CSV : SF_FORMAT_PNG;
+  submit (self, options, NULL, TRUE);
+}
+
+static void
+on_preset_chosen (SfExportDialog *self)
+{
+  SfExport options;
+
+  if (adw_combo_row_get_selected (self->preset) == 0)
+    return;
+  sf_export_set_size (&options, adw_combo_row_get_selected (self->preset) - 1);
+  adw_combo_row_set_selected (self->unit, SF_UNIT_MILLIMETRE);
+  gtk_spin_button_set_value (self->width, options.width.value);
+  gtk_spin_button_set_value (self->height, options.height.value);
+  gtk_spin_button_set_value (self->font_size, options.font_size);
+}
+
+static void
+on_figure_chosen (SfExportDialog *self)
+{
+  if (self->panels && adw_combo_row_get_selected (self->figure) == self->panels->len &&
+      adw_combo_row_get_selected (self->preset) == 0)
+    adw_combo_row_set_selected (self->preset, 1 + SF_SIZE_PAGE);
+  update (self);
 }
 
 static void
@@ -222,7 +297,15 @@ on_done (gpointer message, gpointer data)
     }
   } else if (job->error)
     show_problem (self, job->error->message);
-  else {
+  else if (job->copies) {
+    GdkClipboard *clipboard = gtk_widget_get_clipboard (GTK_WIDGET (self));
+
+    if (job->text)
+      gdk_clipboard_set_text (clipboard, job->text);
+    else
+      gdk_clipboard_set_texture (clipboard, job->texture);
+    gtk_label_set_label (self->summary, _ ("Copied to the clipboard"));
+  } else {
     gtk_picture_set_paintable (self->picture, GDK_PAINTABLE (job->texture));
     gtk_label_set_label (self->table, job->text ? job->text : "");
     gtk_stack_set_visible_child_name (self->preview, job->text ? "table" : "picture");
@@ -245,15 +328,18 @@ sf_export_dialog_write (SfExportDialog *self, GFile *file)
     options.format = named;
   self->writing = TRUE;
   gtk_widget_set_sensitive (self->export_button, FALSE);
-  submit (self, options, file);
+  gtk_label_set_label (self->summary, _ ("Writing…"));
+  submit (self, options, file, FALSE);
 }
 
 static void
 on_export (SfExportDialog *self)
 {
+  SfPanel *const *panels;
+  guint count = get_panels (self, &panels);
   const char *extension = sf_format_extension (adw_combo_row_get_selected (self->format));
   g_autofree char *name = g_strdup_printf ("%s-%s.%s", self->name,
-                                           sf_panel_get_study (get_panel (self))->name, extension);
+                                           sf_panel_get_study (panels[count - 1])->name, extension);
   g_autofree char *kind = g_ascii_strup (extension, -1);
 
   sf_choose_file (GTK_WINDOW (self), _ ("Export"), name, kind, (const char *[]){ extension, NULL },
@@ -274,6 +360,8 @@ sf_export_dialog_new (GtkWindow *parent, GPtrArray *panels, const char *name)
     if (gtk_widget_get_focus_child (panels->pdata[i]))
       focused = i;
   }
+  if (panels->len > 1)
+    gtk_string_list_append (titles, _ ("Both Panels"));
   adw_combo_row_set_model (self->figure, G_LIST_MODEL (titles));
   adw_combo_row_set_selected (self->figure, focused);
   self->panels = g_ptr_array_ref (panels);
@@ -320,7 +408,18 @@ sf_export_dialog_class_init (SfExportDialogClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfExportDialog, dpi_row);
   gtk_widget_class_bind_template_callback (widget_class, update);
   gtk_widget_class_bind_template_callback (widget_class, on_unit_chosen);
+  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, copy_button);
+  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, embed_row);
+  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, cursor);
+  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, embed);
+  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, preset);
+  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, frames);
+  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, x_label);
+  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, y_label);
   gtk_widget_class_bind_template_callback (widget_class, on_export);
+  gtk_widget_class_bind_template_callback (widget_class, on_copy);
+  gtk_widget_class_bind_template_callback (widget_class, on_preset_chosen);
+  gtk_widget_class_bind_template_callback (widget_class, on_figure_chosen);
 }
 
 static void
@@ -329,6 +428,8 @@ sf_export_dialog_init (SfExportDialog *self)
   SfExport defaults = sf_export_default ();
 
   gtk_widget_init_template (GTK_WIDGET (self));
+  g_object_bind_property (self->export_button, "sensitive", self->copy_button, "sensitive",
+                          G_BINDING_DEFAULT);
   self->worker = sf_worker_new ("sf-export", on_done, job_unref, self);
   gtk_spin_button_set_value (self->width, defaults.width.value);
   gtk_spin_button_set_value (self->height, defaults.height.value);

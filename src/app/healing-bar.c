@@ -85,6 +85,12 @@ on_play_toggled (SfHealingBar *self)
     self->played = 0;
 }
 
+gboolean
+sf_healing_bar_is_playing (SfHealingBar *self)
+{
+  return gtk_toggle_button_get_active (self->play);
+}
+
 void
 sf_healing_bar_toggle_play (SfHealingBar *self)
 {

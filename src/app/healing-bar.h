@@ -10,4 +10,5 @@ G_DECLARE_FINAL_TYPE (SfHealingBar, sf_healing_bar, SF, HEALING_BAR, GtkWidget)
 
 void sf_healing_bar_bind (SfHealingBar *self, SfSession *session);
 void sf_healing_bar_toggle_play (SfHealingBar *self);
+gboolean sf_healing_bar_is_playing (SfHealingBar *self);
 SfRunner *sf_healing_bar_get_runner (SfHealingBar *self);

@@ -5,6 +5,8 @@
 #include "app/widgets.h"
 #include "base/names.h"
 #include "base/number.h"
+#include "lang/edit.h"
+#include "studies/comparison.h"
 
 /* For this long a figure stays as it is while its successor is worked out. Then it is dimmed, and
  * gives way to partial results. */
@@ -15,7 +17,7 @@ struct _SfPanel {
   GtkDropDown *chooser;
   GtkLabel *heading;
   GtkLabel *remaining;
-  GtkToggleButton *pause;
+  GtkToggleButton *pause, *pin;
   GtkWidget *stop, *resume, *clear, *reset;
   GtkMenuButton *layers;
   GtkProgressBar *progress;
@@ -29,7 +31,10 @@ struct _SfPanel {
   SfRunner *runner;
   GPtrArray *studies;
   const SfStudy *study;
-  SfResult *seen; /* the last result that the runner was found to have */
+  SfResult *seen;   /* the last result that the runner was found to have */
+  SfFigure *plain;  /* the figure that is shown, without what is pinned */
+  SfFigure *pinned; /* or NULL */
+  SfDocument *pinned_document;
   guint patience;
   gboolean overdue;
 };
@@ -82,7 +87,18 @@ show_figure (SfPanel *self, SfFigure *figure)
     gtk_accessible_update_property (GTK_ACCESSIBLE (self->canvas),
                                     GTK_ACCESSIBLE_PROPERTY_DESCRIPTION, description, -1);
   }
-  sf_canvas_set_figure (self->canvas, figure);
+  const SfDocument *document = sf_session_get_document (self->session);
+  g_autoptr (SfFigure) old G_GNUC_UNUSED = self->plain;
+  g_autoptr (SfFigure) both =
+      figure && self->pinned && document
+          ? sf_compare_figures (figure, document, self->pinned, self->pinned_document)
+          : NULL;
+
+  self->plain = figure ? sf_figure_ref (figure) : NULL;
+  gtk_widget_set_sensitive (GTK_WIDGET (self->pin),
+                            self->pinned ||
+                                (figure && !figure->scene && sf_runner_is_current (self->runner)));
+  sf_canvas_set_figure (self->canvas, both ? both : figure);
   gtk_widget_set_visible (GTK_WIDGET (self->layers),
                           figure && (figure->layers->len > 0 || figure->parameter));
   if (other_axes) {
@@ -138,8 +154,7 @@ refresh (SfPanel *self)
   self->seen = result ? sf_result_ref (result) : NULL;
   if (!busy || (is_new && result &&
                 (result->complete ||
-                 (result->is_draft && result->figure != sf_canvas_get_figure (self->canvas) &&
-                  !self->overdue)))) {
+                 (result->is_draft && result->figure != self->plain && !self->overdue)))) {
     g_clear_handle_id (&self->patience, g_source_remove);
     self->overdue = FALSE;
   }
@@ -217,6 +232,20 @@ stop (SfPanel *self)
 }
 
 static void
+on_pin_toggled (SfPanel *self)
+{
+  SfDocument *document = sf_session_get_document (self->session);
+
+  g_clear_pointer (&self->pinned, sf_figure_unref);
+  g_clear_pointer (&self->pinned_document, sf_document_unref);
+  if (gtk_toggle_button_get_active (self->pin) && self->plain && document) {
+    self->pinned = sf_figure_ref (self->plain);
+    self->pinned_document = sf_document_ref (document);
+  }
+  show_figure (self, self->plain);
+}
+
+static void
 on_pause_toggled (SfPanel *self)
 {
   sf_runner_set_paused (self->runner, gtk_toggle_button_get_active (self->pause));
@@ -284,6 +313,7 @@ set_study (SfPanel *self, const SfStudy *study)
   if (study == self->study)
     return;
   self->study = study;
+  gtk_toggle_button_set_active (self->pin, FALSE);
   sf_runner_set_study (self->runner, NULL);
   clear_starts (self);
   reset_view (self);
@@ -328,6 +358,30 @@ sf_panel_show_study (SfPanel *self, const SfStudy *study)
     return FALSE;
   gtk_drop_down_set_selected (self->chooser, index);
   return TRUE;
+}
+
+char *
+sf_panels_describe (SfPanel *const *panels, guint count)
+{
+  static const char *const keys[] = { "xrange", "yrange", "xchart", "ychart", "starts" };
+  g_autoptr (GString) names = g_string_new (NULL);
+  char *text = g_strdup (sf_session_get_text (panels[0]->session));
+
+  for (guint k = 0; k < count; k++) {
+    SfCamera camera = sf_canvas_get_camera (panels[k]->canvas);
+
+    g_string_append_printf (names, k ? ", %s" : "%s", panels[k]->study->name);
+    for (gsize i = 0; i < G_N_ELEMENTS (keys); i++)
+      if (sf_runner_get_override (panels[k]->runner, keys[i]))
+        sf_edit_change_setting (&text, keys[i],
+                                sf_runner_get_override (panels[k]->runner, keys[i]));
+    if (camera.zoom > 0) {
+      sf_edit_change_setting (&text, "azimuth", sf_number_exact (camera.azimuth).text);
+      sf_edit_change_setting (&text, "elevation", sf_number_exact (camera.elevation).text);
+    }
+  }
+  sf_edit_change_setting (&text, "show", names->str);
+  return text;
 }
 
 const SfStudy *
@@ -382,6 +436,9 @@ sf_panel_dispose (GObject *object)
   g_clear_handle_id (&self->patience, g_source_remove);
   g_clear_pointer (&self->studies, g_ptr_array_unref);
   g_clear_pointer (&self->seen, sf_result_unref);
+  g_clear_pointer (&self->plain, sf_figure_unref);
+  g_clear_pointer (&self->pinned, sf_figure_unref);
+  g_clear_pointer (&self->pinned_document, sf_document_unref);
   g_clear_object (&self->runner);
   g_clear_object (&self->session);
   sf_widget_unparent_children (GTK_WIDGET (self));
@@ -416,6 +473,8 @@ sf_panel_class_init (SfPanelClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfPanel, notice_text);
   gtk_widget_class_bind_template_callback (widget_class, on_chosen);
   gtk_widget_class_bind_template_callback (widget_class, on_pause_toggled);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, pin);
+  gtk_widget_class_bind_template_callback (widget_class, on_pin_toggled);
   gtk_widget_class_bind_template_callback (widget_class, stop);
   gtk_widget_class_bind_template_callback (widget_class, resume);
   gtk_widget_class_bind_template_callback (widget_class, clear_starts);

@@ -8,6 +8,10 @@
 #define SF_TYPE_PANEL (sf_panel_get_type ())
 G_DECLARE_FINAL_TYPE (SfPanel, sf_panel, SF, PANEL, GtkWidget)
 
+/* The document that would show these panels as they are, with their studies, trajectories and
+ * cameras. */
+char *sf_panels_describe (SfPanel *const *panels, guint count);
+
 GtkWidget *sf_panel_new (SfSession *session);
 
 /* The studies that its title offers. The choice stays if it is among them, else `preferred` is

@@ -8,7 +8,8 @@
 struct _SfSidebar {
   GtkWidget parent_instance;
   GtkLabel *description;
-  GtkWidget *propose;
+  GtkWidget *propose, *upper, *lower;
+  gboolean presenting;
   SfEditor *lifting, *restriction, *model, *whole;
   GtkExpander *model_expander, *whole_expander;
   SfControls *controls;
@@ -17,10 +18,26 @@ struct _SfSidebar {
 
 G_DEFINE_FINAL_TYPE (SfSidebar, sf_sidebar, GTK_TYPE_WIDGET)
 
+void
+sf_sidebar_set_presenting (SfSidebar *self, gboolean presenting)
+{
+  const SfDocument *document = sf_session_get_document (self->session);
+  gboolean any = sf_controls_filter (self->controls, !presenting ? NULL
+                                                     : document  ? document->settings.present
+                                                                 : "");
+
+  self->presenting = presenting;
+  gtk_widget_set_visible (self->upper, !presenting);
+  gtk_widget_set_visible (self->lower, !presenting);
+  gtk_widget_set_visible (GTK_WIDGET (self), any || !presenting);
+}
+
 static void
 on_checked (SfSidebar *self)
 {
   const SfDocument *document = sf_session_get_document (self->session);
+
+  sf_sidebar_set_presenting (self, self->presenting);
 
   if (document)
     sf_source_view_offer_names (document->model);
@@ -72,6 +89,8 @@ sf_sidebar_class_init (SfSidebarClass *klass)
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("sidebar"));
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, description);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, propose);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, upper);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, lower);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, lifting);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, restriction);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, model);

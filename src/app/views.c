@@ -46,6 +46,17 @@ update_page (GtkStack *stack, GtkWidget *page, const SfDocument *document)
 }
 
 static void
+show_all_panels (GtkStack *stack)
+{
+  for (GtkWidget *page = gtk_widget_get_first_child (GTK_WIDGET (stack)); page;
+       page = gtk_widget_get_next_sibling (page)) {
+    const GPtrArray *studies = g_object_get_data (G_OBJECT (page), "studies");
+
+    gtk_widget_set_visible (gtk_widget_get_last_child (page), studies && studies->len > 1);
+  }
+}
+
+static void
 on_checked (GtkStack *stack, SfSession *session)
 {
   const SfDocument *document = sf_session_get_document (session);
@@ -58,6 +69,7 @@ on_checked (GtkStack *stack, SfSession *session)
 
   g_auto (GStrv) names = g_strsplit (document->settings.show, ",", -1);
 
+  show_all_panels (stack);
   g_object_set_data (G_OBJECT (stack), "shown", (gpointer) document->settings.show);
   for (guint i = 0; i < PANELS_PER_PAGE && names[i]; i++) {
     const SfStudy *study = sf_study_find (g_strstrip (names[i]), NULL);
@@ -65,6 +77,10 @@ on_checked (GtkStack *stack, SfSession *session)
     if (study)
       sf_views_show (stack, study, i);
   }
+
+  /* A study that is named alone has the page to itself, until that is turned. */
+  if (g_strv_length (names) == 1)
+    gtk_widget_set_visible (gtk_widget_get_last_child (gtk_stack_get_visible_child (stack)), FALSE);
 }
 
 static void
@@ -86,6 +102,7 @@ sf_views_bind (GtkStack *stack, SfSession *session)
       gtk_box_append (GTK_BOX (page), sf_panel_new (session));
     gtk_stack_add_titled (stack, page, (*study)->view, _ ((*study)->view));
   }
+  g_signal_connect (stack, "notify::visible-child", G_CALLBACK (show_all_panels), NULL);
   g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), stack, G_CONNECT_SWAPPED);
   g_signal_connect_object (session, "checked", G_CALLBACK (on_checked), stack, G_CONNECT_SWAPPED);
 }

@@ -4,6 +4,7 @@
 #include "app/window.h"
 #include "lang/catalog.h"
 #include "lang/import.h"
+#include "studies/lesson.h"
 #include "studies/proposal.h"
 
 #define MONITOR "sf-monitor"
@@ -121,6 +122,14 @@ on_loaded (GObject *source, GAsyncResult *result, gpointer data)
     return;
   if (!g_task_propagate_boolean (G_TASK (result), &error)) {
     if (!load->is_check)
+      sf_show_error (GTK_WINDOW (self), _ ("The File Could Not Be Opened"), error);
+    return;
+  }
+
+  if (load->file && sf_is_lesson (load->text)) {
+    g_autoptr (GFile) folder = g_file_get_parent (load->file);
+
+    if (!sf_window_open_lesson (self, load->text, folder, &error))
       sf_show_error (GTK_WINDOW (self), _ ("The File Could Not Be Opened"), error);
     return;
   }

@@ -4,7 +4,9 @@
 #include "app/export-dialog.h"
 #include "app/healing-bar.h"
 #include "app/help.h"
+#include "app/lesson-bar.h"
 #include "app/memory.h"
+#include "app/presentation.h"
 #include "app/sidebar.h"
 #include "app/views.h"
 #include "app/widgets.h"
@@ -19,6 +21,8 @@ struct _SfWindow {
   GtkWidget *switcher;
   GtkMenuButton *menu;
   GtkPaned *paned;
+  GtkWidget *header;
+  SfLessonBar *lesson;
   GtkStack *views;
   SfHealingBar *healing_bar;
   GListStore *sheets;
@@ -87,7 +91,10 @@ reset (GSimpleAction *action, GVariant *parameter, gpointer self)
 static void
 play (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
-  sf_healing_bar_toggle_play (SF_WINDOW (self)->healing_bar);
+  SfHealingBar *bar = SF_WINDOW (self)->healing_bar;
+
+  if (!parameter || g_variant_get_boolean (parameter) != sf_healing_bar_is_playing (bar))
+    sf_healing_bar_toggle_play (bar);
 }
 
 static void
@@ -156,6 +163,26 @@ sf_window_show_sheet (SfWindow *self, SfSheet *sheet)
   gtk_drop_down_set_selected (self->selector, position);
 }
 
+gboolean
+sf_window_open_lesson (SfWindow *self, const char *text, GFile *folder, GError **error)
+{
+  SfLesson *lesson = sf_lesson_new (text, folder, error);
+
+  if (lesson)
+    sf_lesson_bar_start (self->lesson, lesson, 0);
+  return lesson != NULL;
+}
+
+void
+sf_window_offer_lesson (SfWindow *self)
+{
+  AdwToast *toast = adw_toast_new (_ ("New here? A short lesson shows what the plots mean."));
+
+  g_object_set (toast, "button-label", _ ("_Start"), "timeout", 0, NULL);
+  adw_toast_set_detailed_action_name (toast, "win.lesson(0)");
+  adw_toast_overlay_add_toast (self->toasts, toast);
+}
+
 void
 sf_window_tell (SfWindow *self, const char *message)
 {
@@ -186,6 +213,7 @@ sf_window_class_init (SfWindowClass *klass)
   G_OBJECT_CLASS (klass)->dispose = sf_window_dispose;
   gtk_widget_class_add_binding_action (widget_class, GDK_KEY_F1, 0, "win.help", "s", "index");
   g_type_ensure (SF_TYPE_HEALING_BAR);
+  g_type_ensure (SF_TYPE_LESSON_BAR);
   g_type_ensure (SF_TYPE_SHEET);
   g_type_ensure (SF_TYPE_SIDEBAR);
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("window"));
@@ -193,6 +221,8 @@ sf_window_class_init (SfWindowClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfWindow, modified);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, menu);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, paned);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, header);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, lesson);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, toasts);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, sidebar);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, switcher);
@@ -210,6 +240,7 @@ sf_window_init (SfWindow *self)
     { .name = "revert", .activate = revert },
     { .name = "reset", .activate = reset },
     { .name = "play", .activate = play },
+    { .name = "set-playing", .activate = play, .parameter_type = "b" },
     { .name = "export", .activate = export },
     { .name = "help", .activate = help, .parameter_type = "s" },
     { .name = "tell", .activate = tell, .parameter_type = "s" },
@@ -229,6 +260,8 @@ sf_window_init (SfWindow *self)
   sf_sidebar_bind (self->sidebar, self->session);
   sf_views_bind (self->views, self->session);
   sf_healing_bar_bind (self->healing_bar, self->session);
+  sf_lesson_bar_bind (self->lesson, self, G_MENU (gtk_menu_button_get_menu_model (self->menu)));
+  sf_presentation_bind (self, self->header, self->sidebar, self->lesson);
   g_signal_connect_object (self->session, "edited", G_CALLBACK (on_edited), self,
                            G_CONNECT_SWAPPED);
 

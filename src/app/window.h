@@ -18,6 +18,10 @@ GListModel *sf_window_get_sheets (SfWindow *self);
 /* Adds the sheet to those if it is new. */
 void sf_window_show_sheet (SfWindow *self, SfSheet *sheet);
 
+/* Starts the lesson with this text, whose own models lie in `folder`. */
+gboolean sf_window_open_lesson (SfWindow *self, const char *text, GFile *folder, GError **error);
+void sf_window_offer_lesson (SfWindow *self);
+
 /* Shows a message for a few seconds. */
 void sf_window_tell (SfWindow *self, const char *message);
 

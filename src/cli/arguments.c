@@ -92,6 +92,10 @@ sf_print_help (void)
   print_row ("", "check", "", _ ("only validates the model"));
   print_row ("", "propose", "", _ ("prints it with a proposed lifting and restriction"));
   print_row ("", "show", "", _ ("prints the document, with the options written into it"));
+  print_row (
+      "", "lesson", "[FILE]",
+      _ ("prints a lesson with its numbers and checks its claims, or names the built-in ones"));
+  print_row ("", "gallery", "FOLDER", _ ("writes the counterparts of the paper’s figures"));
   print_row ("", "list", "", _ ("names the built-in models"));
 
   printf ("\n%s\n", _ ("Options:"));
@@ -101,11 +105,17 @@ sf_print_help (void)
 
   printf ("\n%s\n", _ ("Output is CSV on standard output, unless a file is named:"));
   print_row ("--", "output", "FILE", _ ("writes .csv, .png, .svg or .pdf"));
+  print_row ("--", "size", "column|page|slide", _ ("a size and type size for a journal or a talk"));
   print_row ("--", "width", "LENGTH", _ ("such as 85mm, 3.5in or 1200px"));
   print_row ("--", "height", "LENGTH", _ ("likewise"));
   print_row ("--", "dpi", "N", _ ("the resolution of a PNG"));
   print_row ("--", "font-size", "POINTS", _ ("the size of the type"));
   print_row ("--", "theme", "light|dark|grey|transparent", _ ("the colours"));
   print_row ("--", "title", "TEXT", _ ("a line above the figure"));
+  print_row ("--", "xlabel", "TEXT", _ ("replaces the label of an axis"));
+  print_row ("--", "ylabel", "TEXT", _ ("likewise"));
+  print_row ("--", "cursor", "no|yes", _ ("marks the healing time"));
+  print_row ("--", "embed", "yes|no", _ ("puts the document into a PNG or an SVG"));
+  print_row ("--", "frames", "N", _ ("writes numbered files over the sweep of healing times"));
   printf ("\n%s\n", _ ("Exit status: 0; 1 if no result could be computed; 2 for bad input."));
 }

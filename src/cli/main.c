@@ -2,10 +2,12 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "cli/arguments.h"
+#include "cli/lessons.h"
 #include "lang/catalog.h"
 #include "lang/edit.h"
 #include "lang/import.h"
 #include "lang/text.h"
+#include "render/frames.h"
 #include "studies/proposal.h"
 
 #include <errno.h>
@@ -136,10 +138,8 @@ run_study (const SfStudy *study, const SfDocument *document, const SfArguments *
 {
   g_autoptr (SfCache) cache = sf_cache_new ();
   Output output = { .streams = !arguments->output, .shows_progress = isatty (STDERR_FILENO) };
-  SfRequest request = {
-    document, document->settings,  cache, arguments->export.format != SF_FORMAT_CSV, on_progress,
-    &output,  .wants_draft = FALSE
-  };
+  SfRequest request = { document, document->settings,  cache, FALSE, on_progress,
+                        &output,  .wants_draft = FALSE };
 
   request.settings.over_sweep = was_given (arguments, "sweep") && !was_given (arguments, "tskip");
 
@@ -165,6 +165,40 @@ run_study (const SfStudy *study, const SfDocument *document, const SfArguments *
   return report (arguments->model, error, EXIT_NO_RESULT);
 }
 
+static void
+print_note (const char *note, gpointer data)
+{
+  fprintf (stderr, "slowflow-cli: %s\n", note);
+}
+
+static int
+draw (const char *studies, const char *document, const SfArguments *arguments)
+{
+  g_autoptr (GFile) file = g_file_new_for_path (arguments->output);
+  g_autoptr (GError) error = NULL;
+  g_autofree char *text = g_strdup (document);
+
+  sf_edit_change_setting (&text, "show", studies);
+  return sf_export_document (text, &arguments->export, file, print_note, NULL, &error)
+             ? EXIT_DONE
+             : report (arguments->model, error, EXIT_NO_RESULT);
+}
+
+/* Checks each of the studies between commas, and gives the first. */
+static const SfStudy *
+find_studies (const char *names, gboolean is_drawn, GError **error)
+{
+  g_auto (GStrv) list = g_strsplit (names, ",", -1);
+
+  for (guint i = 1; list[0] && list[i]; i++)
+    if (!sf_study_find (list[i], error) ||
+        (!is_drawn &&
+         !sf_fail (error, SF_ERROR_INPUT,
+                   _ ("Several studies make the panels of a figure. Name one with --output."))))
+      return NULL;
+  return sf_study_find (list[0] ? list[0] : "", error);
+}
+
 static int
 run_command (const SfArguments *arguments)
 {
@@ -181,8 +215,14 @@ run_command (const SfArguments *arguments)
     return EXIT_DONE;
   }
 
+  if (g_str_equal (arguments->command, "lesson") || g_str_equal (arguments->command, "gallery"))
+    return (*arguments->command == 'l' ? sf_print_lesson : sf_write_gallery) (arguments, &error)
+               ? EXIT_DONE
+               : report (arguments->model, error, EXIT_NO_RESULT);
+
   g_autofree char *name = g_utf8_make_valid (arguments->command, -1);
-  const SfStudy *study = shows || checks ? NULL : sf_study_find (name, &error);
+  gboolean is_drawn = arguments->export.format != SF_FORMAT_CSV;
+  const SfStudy *study = shows || checks ? NULL : find_studies (name, is_drawn, &error);
 
   if (!error && !arguments->model)
     sf_fail (&error, SF_ERROR_INPUT,
@@ -212,7 +252,9 @@ run_command (const SfArguments *arguments)
   }
   if (shows)
     fputs (document->text, stdout);
-  return study ? run_study (study, document, arguments) : EXIT_DONE;
+  return study && is_drawn ? draw (name, document->text, arguments)
+         : study           ? run_study (study, document, arguments)
+                           : EXIT_DONE;
 }
 
 int

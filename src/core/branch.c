@@ -6,7 +6,7 @@
 #define FIRST_STEP 0.01
 #define LONGEST_STEP 0.035
 #define SHORTEST_STEP 1e-7
-#define CROSSING_STEP 0.004
+#define CROSSING_STEP 0.001
 #define TOLERANCE 1e-9
 #define LAGGING_TOLERANCE 1e-6 /* a lifting that uses the previous point is off by far more */
 #define FAR 1e6
@@ -49,17 +49,17 @@ apply_test (Test test, const SfEquilibrium *point)
                                      : point->determinant;
 }
 
-/* Hermite's cubic through both ends of the step. Near a branch point, only so good a guess stays on
- * the branch. */
+/* Hermite's cubic through both ends of the step; their chord for a `length` of NaN. */
 static void
 interpolate (const Tracer *self, double length, double s, SfEquilibrium *point)
 {
   const SfEquilibrium *a = self->last, *b = self->next;
 
   for (guint i = 0; i <= self->family->d; i++)
-    point->w[i] = a->w[i] + s * s * (3 - 2 * s) * (b->w[i] - a->w[i]) +
-                  length * self->family->scales[i] * s * (1 - s) *
-                      ((1 - s) * a->tangent[i] - s * b->tangent[i]);
+    point->w[i] = isnan (length) ? a->w[i] + s * (b->w[i] - a->w[i])
+                                 : a->w[i] + s * s * (3 - 2 * s) * (b->w[i] - a->w[i]) +
+                                       length * self->family->scales[i] * s * (1 - s) *
+                                           ((1 - s) * a->tangent[i] - s * b->tangent[i]);
 }
 
 /* Finds the zero of a test between the last point and the next by the Illinois method, and reports
@@ -81,9 +81,10 @@ locate (const Tracer *self, Test test, SfPointKind kind, GError **error)
     g_autoptr (SfEquilibrium) trial = sf_equilibrium_new (family);
     double s = places[0] + (places[1] - places[0]) * values[0] / (values[0] - values[1]);
 
-    interpolate (self, length, s, trial);
+    interpolate (self, crosses ? NAN : length, s, trial);
 
-    /* At a branch point the equations are singular, and Newton's method would spoil the guess. */
+    /* At a branch point the equations are singular: tangents are poor, and Newton's method would
+     * spoil the guess. */
     gboolean solved =
         crosses ? sf_equilibrium_inspect (trial, family, self->last, self->last->tangent, NULL)
                 : sf_equilibrium_correct (trial, family, self->last, self->last->tangent,

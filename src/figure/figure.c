@@ -109,6 +109,27 @@ sf_figure_add_all (SfFigure *self, const SfFigure *other)
   g_array_append_vals (self->layers, other->layers->data, other->layers->len);
 }
 
+SfFigure *
+sf_figure_copy (const SfFigure *self)
+{
+  SfFigure *copy = sf_figure_new (self->x.label, self->y.label), own = *copy;
+
+  *copy = *self;
+  copy->x.label = own.x.label;
+  copy->y.label = own.y.label;
+  copy->colour.label = g_strdup (self->colour.label);
+  copy->series = own.series;
+  copy->layers = own.layers;
+  copy->details = own.details;
+  copy->below = self->below ? sf_figure_ref (self->below) : NULL;
+  copy->scene = NULL;
+  sf_figure_add_all (copy, self);
+  for (guint i = 0; i < self->details->len; i++)
+    sf_figure_add_detail (copy, g_array_index (self->details, SfDetail, i).place,
+                          g_array_index (self->details, SfDetail, i).figure);
+  return copy;
+}
+
 gboolean
 sf_figure_offer_layer (SfFigure *self, const SfSettings *settings, const char *name,
                        const char *label)

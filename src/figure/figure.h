@@ -98,6 +98,9 @@ void sf_figure_add_detail (SfFigure *self, SfPoint place, SfFigure *detail);
 /* Shares the series and layers of `other`. */
 void sf_figure_add_all (SfFigure *self, const SfFigure *other);
 
+/* A figure that shares all of a flat one, and can be added to. */
+SfFigure *sf_figure_copy (const SfFigure *self);
+
 /* Declares a layer, and tells whether the settings leave it on. */
 gboolean sf_figure_offer_layer (SfFigure *self, const SfSettings *settings, const char *name,
                                 const char *label);

@@ -101,6 +101,14 @@ sf_edit_set_entry (const char *text, SfSectionId id, const char *key, const char
   return sf_edit_set_section (text, id, longer);
 }
 
+void
+sf_edit_change_setting (char **text, const char *key, const char *value)
+{
+  g_autofree char *before = *text;
+
+  *text = sf_edit_set_entry (before, SF_SECTION_STUDY, key, value);
+}
+
 char *
 sf_edit_set_value (const char *text, const char *name, double value)
 {

@@ -212,8 +212,8 @@ mix (guint64 hash, guint64 value)
   return hash ^ hash >> 32;
 }
 
-guint64
-sf_formulas_hash (const SfFormulas *self)
+static guint64
+hash (const SfFormulas *self, gboolean by_value)
 {
   guint size = sf_graph_size (self->graph);
   g_autofree guint64 *hashes = g_new0 (guint64, size);
@@ -222,8 +222,9 @@ sf_formulas_hash (const SfFormulas *self)
   for (SfNode node = 0; node < size; node++) {
     const SfNodeInfo *info = sf_graph_node (self->graph, node);
     guint64 parts[3] = { 0 };
+    gboolean is_value = by_value ? sf_node_is_uniform (info) : info->op == SF_OP_CONSTANT;
 
-    if (sf_node_is_uniform (info))
+    if (is_value)
       memcpy (parts, &info->value, sizeof (double));
     else
       for (int k = 0; k < 3; k++)
@@ -232,13 +233,24 @@ sf_formulas_hash (const SfFormulas *self)
     /* The operands of a sum or product stand in the order in which they were first met. */
     gboolean swap = (info->op == SF_OP_ADD || info->op == SF_OP_MUL) && parts[1] > parts[0];
 
-    hashes[node] = mix (
-        mix (mix (mix (1, sf_node_is_uniform (info) ? 0 : info->op), parts[swap]), parts[!swap]),
-        parts[2]);
+    hashes[node] =
+        mix (mix (mix (mix (1, is_value ? 0 : info->op), parts[swap]), parts[!swap]), parts[2]);
   }
   for (guint i = 0; i < self->n_outputs; i++)
     total = mix (total, hashes[self->outputs[i]]);
   return total;
+}
+
+guint64
+sf_formulas_hash (const SfFormulas *self)
+{
+  return hash (self, TRUE);
+}
+
+guint64
+sf_formulas_hash_form (const SfFormulas *self)
+{
+  return hash (self, FALSE);
 }
 
 SfFormulas *

@@ -49,6 +49,9 @@ void sf_graph_differentiate (SfGraph *graph, const SfNode *inputs, const SfNode 
 /* The same for functions that are written alike and have the same values of their parameters. */
 guint64 sf_formulas_hash (const SfFormulas *self);
 
+/* The same whatever those values are. */
+guint64 sf_formulas_hash_form (const SfFormulas *self);
+
 /* Piecewise constant functions of the inputs that change wherever `self` jumps or has a kink.
  * NULL if it is smooth. */
 SfFormulas *sf_formulas_get_switches (const SfFormulas *self);

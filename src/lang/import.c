@@ -49,10 +49,40 @@ inline_table (const GMatchInfo *match, GString *out, gpointer data)
   return FALSE;
 }
 
+static char *
+extract (const char *bytes, gsize length, GError **error)
+{
+  const char *mark = memmem (bytes, length, SF_EMBEDDING_MARK, strlen (SF_EMBEDDING_MARK)),
+             *start = mark ? mark + strlen (SF_EMBEDDING_MARK) : NULL;
+  const char *end = start ? memchr (start, ';', length - (gsize) (start - bytes)) : NULL;
+
+  if (!end) {
+    sf_fail_at (error, (SfSpan){ 1, 1, 0 },
+                _ ("This figure carries no document. Open the model itself, or export the figure "
+                   "with its document."));
+    return NULL;
+  }
+
+  g_autofree char *code = g_strndup (start, (gsize) (end - start));
+  g_autofree guchar *text = g_base64_decode (code, &length);
+
+  return sf_text_decode ((const char *) text, length, error);
+}
+
 char *
 sf_import (GFile *file, GCancellable *cancellable, GError **error)
 {
-  g_autofree char *text = sf_text_load (file, cancellable, error);
+  g_autoptr (GBytes) content = sf_file_read_start (file, cancellable, error);
+  gsize length = 0;
+  const char *bytes = content ? g_bytes_get_data (content, &length) : NULL;
+
+  if (!content)
+    return NULL;
+  if (length > 4 && (memcmp (bytes, "\x89PNG", 4) == 0 || memcmp (bytes, "<?xm", 4) == 0 ||
+                     memcmp (bytes, "<svg", 4) == 0))
+    return extract (bytes, length, error);
+
+  g_autofree char *text = sf_text_decode (bytes, length, error);
   g_autoptr (GFile) folder = g_file_get_parent (file);
   g_autoptr (GRegex) table = g_regex_new (
       "^([ \\t]*t(?:a|ab|abl|able|abular)?[ \\t]+\\w+)[ \\t]+([^\\s%@=#]+)(?=[ \\t]*(#|$))",

@@ -269,6 +269,8 @@ const SfSettingKey sf_setting_keys[] = {
   { "preset", "NAME", N_ ("the named set of values to use"), FIELD (preset), .parse = parse_text },
   { "show", "STUDY,…", N_ ("the one or two studies that the window opens with"), FIELD (show),
     .parse = parse_text },
+  { "present", "NAME,…", N_ ("the sliders that stay in presentation mode"), FIELD (present),
+    .parse = parse_text },
   { "hide", "LAYER,…", N_ ("layers to leave out of figures"), FIELD (hide), .parse = parse_text },
   { "starts", "X,Y;…", N_ ("points of a portrait where trajectories start"), FIELD (starts),
     .parse = parse_text },
@@ -301,6 +303,7 @@ sf_settings_default (void)
                        .elevation = 20,
                        .preset = "",
                        .show = "",
+                       .present = "",
                        .hide = "",
                        .starts = "" };
 }

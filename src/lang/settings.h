@@ -83,6 +83,7 @@ typedef struct {
   double elevation;
   const char *preset;
   const char *show;
+  const char *present;
   const char *hide;
   const char *starts;
   gboolean over_sweep; /* no key: the command line asked for a sweep rather than one healing time */

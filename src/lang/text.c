@@ -17,6 +17,12 @@ detect_encoding (const guchar *bytes, gsize length)
 char *
 sf_text_decode (const char *bytes, gsize length, GError **error)
 {
+  if (length > SF_MAX_DOCUMENT_BYTES) {
+    sf_fail_at (error, (SfSpan){ 1, 1, 0 },
+                _ ("The file is larger than %d MB, the limit for a document."),
+                SF_MAX_DOCUMENT_BYTES >> 20);
+    return NULL;
+  }
   gsize size = 0;
   g_autofree char *decoded =
       g_convert (bytes, (gssize) length, "UTF-8", detect_encoding ((const guchar *) bytes, length),
@@ -38,23 +44,26 @@ sf_text_decode (const char *bytes, gsize length, GError **error)
   return g_string_free (text, FALSE);
 }
 
-char *
-sf_text_load (GFile *file, GCancellable *cancellable, GError **error)
+GBytes *
+sf_file_read_start (GFile *file, GCancellable *cancellable, GError **error)
 {
   g_autoptr (GFileInputStream) stream = g_file_read (file, cancellable, error);
   g_autofree char *bytes = g_malloc (SF_MAX_DOCUMENT_BYTES + 1);
   gsize length;
 
-  if (!stream || !g_input_stream_read_all (G_INPUT_STREAM (stream), bytes,
-                                           SF_MAX_DOCUMENT_BYTES + 1, &length, cancellable, error))
-    return NULL;
-  if (length > SF_MAX_DOCUMENT_BYTES) {
-    sf_fail_at (error, (SfSpan){ 1, 1, 0 },
-                _ ("The file is larger than %d MB, the limit for a document."),
-                SF_MAX_DOCUMENT_BYTES >> 20);
-    return NULL;
-  }
-  return sf_text_decode (bytes, length, error);
+  return stream && g_input_stream_read_all (G_INPUT_STREAM (stream), bytes,
+                                            SF_MAX_DOCUMENT_BYTES + 1, &length, cancellable, error)
+             ? g_bytes_new_take (g_steal_pointer (&bytes), length)
+             : NULL;
+}
+
+char *
+sf_text_load (GFile *file, GCancellable *cancellable, GError **error)
+{
+  g_autoptr (GBytes) bytes = sf_file_read_start (file, cancellable, error);
+
+  return bytes ? sf_text_decode (g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes), error)
+               : NULL;
 }
 
 gboolean

@@ -1,6 +1,7 @@
 #include "render/export.h"
 
 #include "base/number.h"
+#include "lang/import.h"
 #include "render/png.h"
 
 #include <cairo-pdf.h>
@@ -19,7 +20,17 @@ sf_export_default (void)
                      .height = { 110, SF_UNIT_MILLIMETRE },
                      .dpi = 300,
                      .font_size = 9,
-                     .cursor = NAN };
+                     .frames = 1 };
+}
+
+void
+sf_export_set_size (SfExport *self, SfSize size)
+{
+  static const double sizes[][3] = { { 85, 80, 8 }, { 175, 85, 8 }, { 254, 143, 15 } };
+
+  self->width = (SfLength){ sizes[size][0], SF_UNIT_MILLIMETRE };
+  self->height = (SfLength){ sizes[size][1], SF_UNIT_MILLIMETRE };
+  self->font_size = sizes[size][2];
 }
 
 const char *
@@ -59,26 +70,50 @@ parse_length (const char *text, SfLength *length, GError **error)
                   text);
 }
 
-static gboolean
-parse_theme (SfExport *self, const char *text, GError **error)
+/* The place of `text` among the words, or −1. */
+static int
+parse_word (const char *key, const char *text, const char *words, GError **error)
 {
-  static const char *const names[] = { "light", "dark", "grey", "transparent" };
+  g_auto (GStrv) list = g_regex_split_simple (", ", words, 0, 0);
 
-  for (guint i = 0; i < G_N_ELEMENTS (names); i++)
-    if (g_ascii_strcasecmp (text, names[i]) == 0) {
-      self->transparent = i > SF_THEME_GREY;
-      self->theme = self->transparent ? SF_THEME_LIGHT : (SfTheme) i;
-      return TRUE;
-    }
-  return sf_fail (error, SF_ERROR_INPUT, _ ("%s cannot be “%s”. The choices are: %s."), "theme",
-                  text, "light, dark, grey, transparent");
+  for (int i = 0; list[i]; i++)
+    if (g_ascii_strcasecmp (text, list[i]) == 0)
+      return i;
+  sf_fail (error, SF_ERROR_INPUT, _ ("%s cannot be “%s”. The choices are: %s."), key, text, words);
+  return -1;
+}
+
+static gboolean
+parse_choice (SfExport *self, const char *key, const char *text, GError **error)
+{
+  gboolean is_theme = g_str_equal (key, "theme"), is_size = g_str_equal (key, "size");
+  int index = parse_word (key, text,
+                          is_theme  ? "light, dark, grey, transparent"
+                          : is_size ? "column, page, slide"
+                                    : "no, yes",
+                          error);
+
+  if (index < 0)
+    return FALSE;
+  if (is_theme) {
+    self->transparent = index > SF_THEME_GREY;
+    self->theme = self->transparent ? SF_THEME_LIGHT : (SfTheme) index;
+  } else if (is_size)
+    sf_export_set_size (self, (SfSize) index);
+  else if (g_str_equal (key, "embed"))
+    self->omits_document = !index;
+  else
+    self->marks_cursor = index;
+  return TRUE;
 }
 
 gboolean
 sf_export_has_option (const char *key)
 {
-  return g_strv_contains (
-      (const char *[]){ "width", "height", "dpi", "font-size", "theme", "title", NULL }, key);
+  return g_strv_contains ((const char *[]){ "width", "height", "dpi", "font-size", "theme", "title",
+                                            "xlabel", "ylabel", "size", "embed", "cursor", "frames",
+                                            NULL },
+                          key);
 }
 
 gboolean
@@ -92,9 +127,11 @@ sf_export_set (SfExport *self, const char *key, const char *value, GError **erro
     return sf_number_parse (value, &self->dpi, error);
   if (g_str_equal (key, "font-size"))
     return sf_number_parse (value, &self->font_size, error);
-  if (g_str_equal (key, "theme"))
-    return parse_theme (self, value, error);
-  self->title = value;
+  if (g_str_equal (key, "frames"))
+    return sf_number_parse (value, &self->frames, error);
+  if (!g_str_equal (key, "title") && !g_str_has_suffix (key, "label"))
+    return parse_choice (self, key, value, error);
+  *(*key == 't' ? &self->title : *key == 'x' ? &self->x_label : &self->y_label) = value;
   return TRUE;
 }
 
@@ -111,6 +148,8 @@ sf_export_check (const SfExport *self, GError **error)
 {
   if (self->format == SF_FORMAT_CSV)
     return TRUE;
+  if (!(self->frames >= 1 && self->frames <= 999 && self->frames == floor (self->frames)))
+    return sf_fail (error, SF_ERROR_INPUT, _ ("The number of frames must be from 1 to 999."));
   if (!(self->dpi >= 18 && self->dpi <= 2400))
     return sf_fail (error, SF_ERROR_INPUT, _ ("The resolution must be between 18 and 2400 dpi."));
   if (!(self->font_size >= 3 && self->font_size <= 96))
@@ -158,32 +197,104 @@ create_surface (const SfExport *options, double width, double height, GByteArray
   return surface;
 }
 
-static GBytes *
-draw (const SfFigure *figure, const SfExport *options, GError **error)
+static char *
+escape (const char *text)
 {
+  return text && *text ? g_markup_escape_text (text, -1) : NULL;
+}
+
+static gboolean
+draw_panes (cairo_t *cr, const SfPane *panes, guint count, const SfExport *options, SfPoint size,
+            GError **error)
+{
+  g_autofree char *title = escape (options->title);
+  g_autofree char *x_label = escape (options->x_label);
+  g_autofree char *y_label = escape (options->y_label);
+  guint columns = size.x < 0.9 * size.y && count < 4  ? 1
+                  : count == 3 && size.x > 2 * size.y ? 3
+                                                      : MIN (count, 2),
+        rows = (count + columns - 1) / columns;
+  gboolean ok = TRUE;
+
+  if (!options->transparent) {
+    SfRgb paper = sf_theme_colour (options->theme, SF_COLOUR_PAPER);
+
+    cairo_set_source_rgb (cr, paper.red, paper.green, paper.blue);
+    cairo_rectangle (cr, 0, 0, ceil (size.x), ceil (size.y));
+    cairo_fill (cr);
+  }
+  for (guint k = 0; k < count && ok; k++) {
+    SfFigure figure = *panes[k].figure;
+    char tag[] = { '(', (char) ('a' + k), ')', '\0' };
+    guint row = k / columns;
+    SfLook look = { size.x / columns,
+                    size.y / rows,
+                    options->font_size * UNITS_PER_INCH / POINTS_PER_INCH,
+                    options->theme,
+                    TRUE,
+                    k == 0 ? title : NULL,
+                    panes[k].x,
+                    panes[k].y,
+                    options->marks_cursor ? panes[k].cursor : NAN,
+                    .camera = panes[k].camera,
+                    .tag = count > 1 ? tag : NULL };
+
+    figure.x.label = k == 0 && x_label ? x_label : figure.x.label;
+    figure.y.label = k == 0 && y_label ? y_label : figure.y.label;
+    cairo_save (cr);
+    cairo_translate (cr, k % columns * look.width, row * look.height);
+    ok = sf_render (cr, &figure, &look, NULL, error);
+    cairo_restore (cr);
+  }
+  return ok;
+}
+
+static void
+embed (GByteArray **file, const SfExport *options)
+{
+  g_autofree char *code =
+      g_base64_encode ((const guchar *) options->document, strlen (options->document));
+  g_autofree char *text = g_strconcat (SF_EMBEDDING_MARK, code, ";", NULL);
+
+  if (options->format == SF_FORMAT_PNG)
+    sf_png_add_comment (*file, text);
+  if (options->format != SF_FORMAT_SVG)
+    return;
+
+  g_autoptr (GByteArray) plain = *file;
+  g_autofree char *element = g_strconcat ("\n<metadata>", text, "</metadata>", NULL);
+  const char *svg = (const char *) plain->data;
+  guint head = (guint) (strchr (g_strstr_len (svg, plain->len, "<svg"), '>') + 1 - svg);
+
+  *file = g_byte_array_append (g_byte_array_new (), plain->data, head);
+  g_byte_array_append (*file, (const guint8 *) element, (guint) strlen (element));
+  g_byte_array_append (*file, plain->data + head, plain->len - head);
+}
+
+GBytes *
+sf_export_panes (const SfPane *panes, guint count, const SfExport *options, GError **error)
+{
+  for (guint k = 0; k < count; k++)
+    if (!panes[k].figure) {
+      sf_fail (error, SF_ERROR_INPUT, _ ("This study has no figure. Write it as CSV."));
+      return NULL;
+    }
+  if (!sf_export_check (options, error))
+    return NULL;
+
   double width = sf_length_to_inches (options->width, options->dpi),
          height = sf_length_to_inches (options->height, options->dpi);
   double scale =
       (options->format == SF_FORMAT_PNG ? options->dpi : POINTS_PER_INCH) / UNITS_PER_INCH;
-  g_autofree char *title =
-      options->title && *options->title ? g_markup_escape_text (options->title, -1) : NULL;
-  SfLook look = { width * UNITS_PER_INCH,
-                  height * UNITS_PER_INCH,
-                  options->font_size * UNITS_PER_INCH / POINTS_PER_INCH,
-                  options->theme,
-                  options->transparent,
-                  title,
-                  options->x,
-                  options->y,
-                  options->cursor,
-                  .camera = options->camera };
+
   g_autoptr (GByteArray) out = g_byte_array_new ();
   cairo_surface_t *surface = create_surface (options, width, height, out);
   cairo_t *cr = cairo_create (surface);
 
   cairo_scale (cr, scale, scale);
 
-  gboolean ok = sf_render (cr, figure, &look, NULL, error);
+  gboolean ok = draw_panes (cr, panes, count, options,
+                            (SfPoint){ width * UNITS_PER_INCH, height * UNITS_PER_INCH }, error);
   cairo_status_t status = cairo_status (cr);
 
   cairo_destroy (cr);
@@ -196,6 +307,8 @@ draw (const SfFigure *figure, const SfExport *options, GError **error)
                  cairo_status_to_string (status));
     return NULL;
   }
+  if (ok && options->document && !options->omits_document)
+    embed (&out, options);
   return ok ? g_byte_array_free_to_bytes (g_steal_pointer (&out)) : NULL;
 }
 
@@ -208,9 +321,5 @@ sf_export (const SfResult *result, const SfExport *options, GError **error)
     sf_table_write_csv (result->table, 0, text);
     return g_string_free_to_bytes (text);
   }
-  if (!result->figure) {
-    sf_fail (error, SF_ERROR_INPUT, _ ("This study has no figure. Write it as CSV."));
-    return NULL;
-  }
-  return sf_export_check (options, error) ? draw (result->figure, options, error) : NULL;
+  return sf_export_panes (&(SfPane){ .figure = result->figure, .cursor = NAN }, 1, options, error);
 }

@@ -31,6 +31,16 @@ insert_chunk (GByteArray *png, const char *type, const GByteArray *data)
 }
 
 void
+sf_png_add_comment (GByteArray *png, const char *text)
+{
+  g_autoptr (GByteArray) data =
+      g_byte_array_append (g_byte_array_new (), (const guint8 *) "Comment", sizeof "Comment");
+
+  insert_chunk (png, "tEXt",
+                g_byte_array_append (data, (const guint8 *) text, (guint) strlen (text)));
+}
+
+void
 sf_png_set_resolution (GByteArray *png, double dpi)
 {
   static const guint8 per_metre = 1;

@@ -84,7 +84,7 @@ lay_out (SfPainter *self, SfPainter *strip, const SfFigure *figure)
   /* In a very small figure the data matter more than their legend. */
   if (legend > 0.42 * look->height)
     legend = 0;
-  area->y = round ((EDGE + 0.3 + (look->title ? LINE + 0.2 : 0)) * em);
+  area->y = round ((EDGE + 0.3 + (look->title || look->tag ? LINE + 0.2 : 0)) * em);
   area->height =
       fmax (round (look->height - area->y - legend - (EDGE + TICK + 2 * LINE - 0.1) * em), 4);
   if (figure->below) {
@@ -132,7 +132,7 @@ draw_axes (const SfPainter *self, const SfFigure *figure, const char *x_label, G
 double
 sf_look_get_unit (const SfLook *self)
 {
-  return self->font_size / NORMAL_FONT_SIZE;
+  return self->font_size / NORMAL_FONT_SIZE * (1 + self->weight);
 }
 
 gboolean
@@ -182,6 +182,9 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
   if (look->title)
     sf_ink_centred (&self, look->title, 1.08,
                     (SfPoint){ area->x + area->width / 2, EDGE * look->font_size }, FALSE);
+  if (look->tag)
+    sf_ink_centred (&self, look->tag, 1.08,
+                    (SfPoint){ (EDGE + 0.8) * look->font_size, 0.3 * look->font_size }, FALSE);
   if (!isnan (legend_top))
     sf_legend (&self, figure, legend_top);
   cairo_restore (cr);

@@ -20,6 +20,8 @@ typedef struct {
   SfRange y;
   double cursor;        /* drawn on an axis that is tied to a setting; NaN for none */
   SfCamera camera;      /* instead of the scene's own, if set */
+  const char *tag;      /* such as (a), in the top left corner; or NULL */
+  double weight;        /* makes lines this much thicker than the type calls for; 0 for no change */
   gboolean omits_parts; /* of a scene, only the box is drawn: OpenGL adds the rest */
 } SfLook;
 

@@ -244,7 +244,7 @@ add_branch (Diagram *self, GError **error)
   SfMapFamily family = { d,
                          self->tskips[self->count],
                          run->settings->delta,
-                         .difference = model->is_random ? 1e-4 : 1e-6,
+                         .difference = model->is_random ? 1e-4 : 1e-5,
                          .make_map = make_map,
                          .get_state = model->is_random ? NULL : sf_ode_map_get_state,
                          .n_states = model->states.n,

@@ -1,0 +1,17 @@
+/* Leads through a lesson, on a sheet of its own, above the plots. */
+#pragma once
+
+#include "app/window.h"
+#include "studies/lesson.h"
+
+#define SF_TYPE_LESSON_BAR (sf_lesson_bar_get_type ())
+G_DECLARE_FINAL_TYPE (SfLessonBar, sf_lesson_bar, SF, LESSON_BAR, GtkWidget)
+
+/* Adds the actions `lesson` and `gallery` to the window, and their entries to its menu. */
+void sf_lesson_bar_bind (SfLessonBar *self, SfWindow *window, GMenu *menu);
+
+/* Takes over the lesson. */
+void sf_lesson_bar_start (SfLessonBar *self, SfLesson *lesson, guint step);
+
+/* Goes on or back, by an answer or a step. FALSE if there is no lesson. */
+gboolean sf_lesson_bar_step (SfLessonBar *self, int direction);

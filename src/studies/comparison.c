@@ -1,0 +1,102 @@
+#include "studies/comparison.h"
+
+#include "base/names.h"
+#include "base/number.h"
+#include "studies/study.h"
+
+#define MOST_DIFFERENCES 4
+
+static void
+add_value (GPtrArray *list, const char *markup, double value)
+{
+  g_ptr_array_add (list, g_strdup_printf ("%s = %s", markup, sf_number_exact (value).text));
+}
+
+static void
+compare_values (GPtrArray *list, const SfQuantities *then, const SfModel *now)
+{
+  for (guint i = 0; i < then->n; i++) {
+    g_autofree char *name = sf_name_markup (then->names[i]);
+    double value;
+
+    if (sf_model_get_value (now, then->names[i], &value, NULL) && value != then->values[i])
+      add_value (list, name, then->values[i]);
+  }
+}
+
+static void
+compare_formulas (GPtrArray *list, const SfModel *then, const SfModel *now)
+{
+  const SfFormulas *pairs[][2] = { { then->forced, now->forced },
+                                   { then->lifting, now->lifting },
+                                   { then->restriction, now->restriction } };
+  const char *names[] = { _ ("other equations"), _ ("another lifting"), _ ("another restriction") };
+
+  for (gsize k = 0; k < G_N_ELEMENTS (pairs); k++)
+    if (pairs[k][0] && pairs[k][1] &&
+        sf_formulas_hash_form (pairs[k][0]) != sf_formulas_hash_form (pairs[k][1]))
+      g_ptr_array_add (list, g_strdup (names[k]));
+}
+
+static char *
+describe (const SfDocument *then, const SfDocument *now)
+{
+  g_autoptr (GPtrArray) list = g_ptr_array_new_with_free_func (g_free);
+
+  compare_values (list, &then->model->coords, now->model);
+  compare_values (list, &then->model->parameters, now->model);
+  for (const SfSettingKey *key = sf_setting_keys; key->name; key++)
+    if (key->has_slider && G_STRUCT_MEMBER (double, &then->settings, key->offset) !=
+                               G_STRUCT_MEMBER (double, &now->settings, key->offset))
+      add_value (list, key->symbol ? key->symbol : "<i>t</i><sub>skip</sub>",
+                 G_STRUCT_MEMBER (double, &then->settings, key->offset));
+    else if (key->choices && G_STRUCT_MEMBER (int, &then->settings, key->offset) !=
+                                 G_STRUCT_MEMBER (int, &now->settings, key->offset)) {
+      g_auto (GStrv) words = g_strsplit (key->placeholder, "|", -1);
+
+      g_ptr_array_add (
+          list, g_strdup_printf ("%s = %s", key->name,
+                                 words[G_STRUCT_MEMBER (int, &then->settings, key->offset)]));
+    }
+  compare_formulas (list, then->model, now->model);
+  if (list->len == 0)
+    return g_strdup (g_str_equal (then->text, now->text) ? _ ("pinned")
+                                                         : _ ("pinned: other changes"));
+  if (list->len > MOST_DIFFERENCES) {
+    g_ptr_array_set_size (list, MOST_DIFFERENCES - 1);
+    g_ptr_array_add (list, g_strdup ("…"));
+  }
+  g_ptr_array_add (list, NULL);
+
+  g_autofree char *joined = g_strjoinv (", ", (char **) list->pdata);
+
+  return g_strdup_printf (_ ("pinned: %s"), joined);
+}
+
+SfFigure *
+sf_compare_figures (const SfFigure *figure, const SfDocument *document, const SfFigure *pinned,
+                    const SfDocument *pinned_document)
+{
+  if (figure->scene || !g_str_equal (figure->x.label, pinned->x.label) ||
+      !g_str_equal (figure->y.label, pinned->y.label))
+    return NULL;
+
+  SfFigure *both = sf_figure_copy (figure);
+  g_autofree char *label = describe (pinned_document, document);
+  SfSeries *ghost =
+      sf_figure_add (both, SF_SERIES_LINE, SF_STYLE (FAINT, 2.6, SOLID, NONE), "pinned", label);
+
+  g_ptr_array_insert (both->series, 0,
+                      g_ptr_array_steal_index (both->series, both->series->len - 1));
+  for (guint k = 0; k < pinned->series->len; k++) {
+    const SfSeries *series = pinned->series->pdata[k];
+
+    /* A portrait's thin lines are its background. */
+    if (series->kind != SF_SERIES_LINE || series->is_guide ||
+        series->style.width < (pinned->is_portrait ? 2 : 1))
+      continue;
+    g_array_append_vals (ghost->points, series->points->data, series->points->len);
+    sf_series_break (ghost);
+  }
+  return both;
+}

@@ -1,0 +1,91 @@
+/* Exported figures: what they carry, and how other programs see them. */
+#include "command.h"
+
+#include <cairo.h>
+
+static void
+succeed (const char *line)
+{
+  g_auto (Command) command = run_command ("%s", line);
+
+  if (command.status != 0)
+    g_error ("%s: %s", line, command.err);
+}
+
+static void
+test_round_trip (void)
+{
+  succeed ("for kind in png svg; do slowflow-cli convergence davis-skodje --set gamma=3.25 --delta "
+           "0.3 -o f.$kind && slowflow-cli convergence f.$kind > again.csv && "
+           "slowflow-cli convergence davis-skodje --set gamma=3.25 --delta 0.3 | cmp - again.csv "
+           "&& slowflow-cli convergence f.$kind -o g.$kind && cmp f.$kind g.$kind || exit 1; done");
+
+  g_auto (Command) bare = run_command (
+      "slowflow-cli portrait hopf --embed no -o bare.png && slowflow-cli check bare.png");
+
+  g_assert_cmpint (bare.status, ==, 2);
+  assert_contains (bare.err, "carries no document");
+}
+
+static cairo_surface_t *
+load_picture (const char *name)
+{
+  g_autofree char *path = test_path (name);
+  cairo_surface_t *surface = cairo_image_surface_create_from_png (path);
+
+  g_assert_cmpint (cairo_surface_status (surface), ==, CAIRO_STATUS_SUCCESS);
+  return surface;
+}
+
+static void
+test_svg_agrees_with_png (void)
+{
+  succeed ("for kind in png svg; do slowflow-cli portrait,convergence michaelis-menten-rotated "
+           "--width 8in --height 4in --dpi 150 --title 'a <b> & c' -o f.$kind || exit 1; done; "
+           "xmllint --noout f.svg && ! grep -q '<image' f.svg && test $(wc -c < f.svg) -lt 500000 "
+           "&& rsvg-convert -w 1200 -h 600 f.svg -o other.png");
+
+  cairo_surface_t *ours = load_picture ("f.png"), *theirs = load_picture ("other.png");
+  const guint8 *a = cairo_image_surface_get_data (ours), *b = cairo_image_surface_get_data (theirs);
+  guint inked = 0, different = 0;
+
+  g_assert_cmpint (cairo_image_surface_get_width (ours), ==, 1200);
+  for (gsize i = 1; i < (gsize) 4 * 1200 * 600; i += 4) {
+    inked += a[i] < 128;
+    different += ABS (a[i] - b[i]) > 128;
+  }
+  g_assert_cmpuint (inked, >, 10000);
+  g_assert_cmpuint (different, <, inked / 15);
+  cairo_surface_destroy (ours);
+  cairo_surface_destroy (theirs);
+}
+
+static void
+test_frames (void)
+{
+  succeed ("slowflow-cli portrait michaelis-menten --frames 3 --dpi 50 -o film.png && ! test -e "
+           "film-004.png && slowflow-cli show film-002.png | grep -q '^tskip = 30$' && ! cmp -s "
+           "film-001.png film-003.png");
+}
+
+static void
+test_gallery (void)
+{
+#ifdef __SANITIZE_ADDRESS__
+  g_test_skip ("It takes minutes with a sanitizer.");
+#else
+  succeed ("slowflow-cli gallery all -o .svg && test $(ls all | wc -l) = 12 && xmllint --noout "
+           "all/*.svg && test $(wc -c < all/04.svg) -lt 500000");
+#endif
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  g_test_add_func ("/figures/figure-to-document-to-figure", test_round_trip);
+  g_test_add_func ("/figures/svg-is-valid-vector-and-like-the-png", test_svg_agrees_with_png);
+  g_test_add_func ("/figures/frames-go-through-the-sweep", test_frames);
+  g_test_add_func ("/figures/gallery-is-written", test_gallery);
+  return g_test_run ();
+}
