@@ -60,6 +60,7 @@ app_deps = [
 resource_prefix = '/' + app_id.replace('.', '/')
 names = {'APP_ID': app_id, 'RESOURCE_PREFIX': resource_prefix, 'VERSION': meson.project_version()}
 
+subdir('po')
 subdir('data')
 subdir('resources')
 subdir('src')

@@ -1,4 +1,14 @@
 schema = app_id + '.gschema.xml'
 gnome.compile_schemas(build_by_default: true, depend_files: schema)
 install_data(schema, install_dir: get_option('datadir') / 'glib-2.0' / 'schemas')
-gnome.post_install(glib_compile_schemas: true)
+
+datadir = get_option('datadir')
+i18n.merge_file(input: 'desktop.in', output: app_id + '.desktop', type: 'desktop', po_dir: '../po', install: true, install_dir: datadir / 'applications')
+install_data(app_id + '.metainfo.xml', install_dir: datadir / 'metainfo')
+install_data('mime.xml', rename: app_id + '.xml', install_dir: datadir / 'mime' / 'packages')
+install_data('icon.svg', rename: app_id + '.svg', install_dir: datadir / 'icons' / 'hicolor' / 'scalable' / 'apps')
+install_data('icon-symbolic.svg', rename: app_id + '-symbolic.svg', install_dir: datadir / 'icons' / 'hicolor' / 'symbolic' / 'apps')
+install_data('completion.bash', rename: 'slowflow-cli', install_dir: datadir / 'bash-completion' / 'completions')
+install_man('slowflow.1', 'slowflow-cli.1')
+
+gnome.post_install(glib_compile_schemas: true, update_desktop_database: true, update_mime_database: true)

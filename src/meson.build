@@ -170,6 +170,7 @@ app_library = static_library(
   'app/canvas.c',
   'app/choice.c',
   'app/controls.c',
+  'app/data-window.c',
   'app/detail.c',
   'app/drafts.c',
   'app/easel.c',

@@ -87,6 +87,48 @@ test_branch_points (void)
 }
 
 static void
+test_far_from_zero (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch",
+                "[model]\npar p=0.8\nx'=0.05*(p+(y-1000)-(x-1000)^3)\ny'=x-y\n[lifting]\ncoord "
+                "z=1001.3\nx=z\ny=z\n[restriction]\nr=x\n[study]\ndelta=2\ntskip=14\nrange=-1:1\n",
+                "");
+  int folds = 0;
+
+  for (int row = 0; row < count_rows (result); row++)
+    if (*test_word (result, row, "point")) {
+      g_assert_cmpstr (test_word (result, row, "point"), ==, "fold");
+      assert_close (fabs (test_number (result, row, "p")), 2 / sqrt (27), 1e-6);
+      folds++;
+    }
+  g_assert_cmpint (folds, ==, 2);
+}
+
+static void
+test_lost_precision (void)
+{
+  g_autofree char *model = scalar_model ("p + y - x^3", 1, 1.3);
+  g_autoptr (SfResult) result = test_run ("branch", model, "range=0.5:200");
+
+  assert_contains (test_messages (result), "rounding hides");
+  for (int row = 0; row < count_rows (result); row++)
+    g_assert_cmpfloat (test_number (result, row, "stable"), ==, 1);
+}
+
+static void
+test_map (void)
+{
+  const char *model = "[model]\npar a=2.5\nx(t+1)=a*x*(1-x)\n[lifting]\ncoord "
+                      "z=0.6\nx=z\n[restriction]\nr=x\n[study]\nrange=2.2:3.8\n";
+  g_autoptr (SfResult) whole = test_run ("branch", model, "");
+  g_autoptr (SfResult) half = test_run ("branch", model, "delta=0.5");
+
+  assert_close (test_number (whole, find_point (whole, "branch"), "a"), 3, 1e-8);
+  g_assert_error (half->error, SF_ERROR, SF_ERROR_INPUT);
+}
+
+static void
 test_ends (void)
 {
   g_autofree char *circle = scalar_model ("0.25 - p^2 - x^2", 0, 0.5);
@@ -190,5 +232,8 @@ main (int argc, char **argv)
   g_test_add_func ("/branch/previous-feeds-the-lifting", test_previous);
   g_test_add_func ("/branch/several-healing-times", test_overlay);
   g_test_add_func ("/branch/traffic-folds", test_traffic);
+  g_test_add_func ("/branch/folds-far-from-zero", test_far_from_zero);
+  g_test_add_func ("/branch/lost-precision-ends-it", test_lost_precision);
+  g_test_add_func ("/branch/a-map-doubles-its-period", test_map);
   return g_test_run ();
 }

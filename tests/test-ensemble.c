@@ -315,6 +315,19 @@ test_views (void)
                   1e-9);
 }
 
+static void
+test_step_and_scale (void)
+{
+  const char *model = "[model]\npar k=0.1\nwiener w\nx'=-k*x+w\n[lifting]\ncoord "
+                      "m=10000\nx=m\n[restriction]\nr=expect(x)\n[study]\nstepper="
+                      "ensemble\nparticles=1000\ntime=1\nrows=1\n";
+  g_autoptr (SfResult) tamed = test_run ("map", model, "scheme=tamed");
+  g_autoptr (SfResult) fast = test_run ("map", model, "k=210");
+
+  assert_close (test_number (tamed, -1, "r"), 1e4 * pow (0.999, 100), 0.2);
+  assert_contains (test_messages (fast), "Take a step below 0.001");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -332,5 +345,6 @@ main (int argc, char **argv)
   g_test_add_func ("/ensemble/error-curve-names-its-reference", test_error_curve);
   g_test_add_func ("/ensemble/reduced-drift-is-found", test_drift);
   g_test_add_func ("/ensemble/spread-histogram-and-path", test_views);
+  g_test_add_func ("/ensemble/taming-heeds-scale-and-long-steps-are-told", test_step_and_scale);
   return g_test_run ();
 }

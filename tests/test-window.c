@@ -1,4 +1,5 @@
 /* The real window, with GTK's warnings fatal. */
+#include "app/data-window.h"
 #include "app/editor.h"
 #include "app/export-dialog.h"
 #include "app/readouts.h"
@@ -245,6 +246,22 @@ test_pin (void)
 }
 
 static void
+test_data_table (void)
+{
+  SfWindow *window = driver_open ();
+  GtkWindow *table = sf_data_window_new (
+      GTK_WINDOW (window), &(GPtrArray){ (gpointer[]){ driver_panel (window, 1) }, 1 });
+
+  gtk_window_present (table);
+  wait_until (gtk_widget_get_mapped (GTK_WIDGET (table)));
+  g_assert_cmpuint (g_list_model_get_n_items (G_LIST_MODEL (gtk_column_view_get_model (
+                        driver_find (table, GTK_TYPE_COLUMN_VIEW, NULL)))),
+                    ==, 61);
+  gtk_window_destroy (table);
+  driver_close (window);
+}
+
+static void
 test_every_view (void)
 {
   SfWindow *window = driver_open ();
@@ -367,5 +384,6 @@ main (int argc, char **argv)
   g_test_add_func ("/window/space-turns-and-does-without-opengl", test_space);
   g_test_add_func ("/window/a-lesson-has-live-numbers-and-can-be-presented", test_lesson);
   g_test_add_func ("/window/a-pin-says-what-differed", test_pin);
+  g_test_add_func ("/window/data-can-be-read-as-a-table", test_data_table);
   return g_test_run ();
 }

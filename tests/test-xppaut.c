@@ -177,6 +177,10 @@ test_sets_and_options (void)
   g_autoptr (SfDocument) plain = test_document (model, "");
   g_autoptr (SfResult) result = test_run ("trajectory", model, "preset=Fast");
 
+  g_autoptr (SfDocument) formulas =
+      test_document ("par b=-2\nx'=1\nx(0)=b\ny'=1\ninit y=1/4\n", "");
+
+  g_assert_cmpuint (formulas->warnings->len, ==, 2);
   g_assert_cmpfloat (plain->settings.time, ==, 5);
   g_assert_cmpstr (plain->settings.xaxis, ==, "y");
   g_assert_cmpfloat (plain->settings.xrange.high, ==, 4);

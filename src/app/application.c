@@ -102,7 +102,8 @@ sf_application_startup (GApplication *application)
     { "win.save-as", "<Control><Shift>s" }, { "win.export", "<Control>e" },
     { "win.undo", "<Control>z" },           { "win.redo", "<Control><Shift>z", "<Control>y" },
     { "win.new::ode", "<Control>n" },       { "win.present", "F5" },
-    { "win.reset", "<Control>r" },          { "win.play", "<Control>p" },
+    { "win.table", "<Control>t" },          { "win.reset", "<Control>r" },
+    { "win.play", "<Control>p" },
   };
 
   G_APPLICATION_CLASS (sf_application_parent_class)->startup (application);

@@ -43,24 +43,24 @@ repaint (SfCanvas *self)
   GtkWidget *widget = GTK_WIDGET (self);
   double width = gtk_widget_get_width (widget), height = gtk_widget_get_height (widget);
 
+  GtkRoot *root = gtk_widget_get_root (widget);
+  gboolean is_bold = adw_style_manager_get_high_contrast (adw_style_manager_get_default ()) ||
+                     (root && gtk_widget_has_css_class (GTK_WIDGET (root), "presenting"));
+
   /* A large plot is probably seen from further away. */
-  self->requested = (SfLook){
-    .width = width,
-    .height = height,
-    .font_size = get_font_size (widget) * CLAMP (fmin (width, height) / 560, 0.88, 1.25),
-    .theme = adw_style_manager_get_dark (adw_style_manager_get_default ()) ? SF_THEME_DARK
-                                                                           : SF_THEME_LIGHT,
-    .x = self->x,
-    .y = self->y,
-    .cursor = NAN,
-    .camera = self->camera,
-    .weight =
-        gtk_widget_get_root (widget) &&
-                gtk_widget_has_css_class (GTK_WIDGET (gtk_widget_get_root (widget)), "presenting")
-            ? 0.35
-            : 0,
-    .omits_parts = !self->lacks_gl
-  };
+  self->requested = (SfLook){ .width = width,
+                              .height = height,
+                              .font_size = get_font_size (widget) *
+                                           CLAMP (fmin (width, height) / 560, 0.88, 1.25),
+                              .theme = adw_style_manager_get_dark (adw_style_manager_get_default ())
+                                           ? SF_THEME_DARK
+                                           : SF_THEME_LIGHT,
+                              .x = self->x,
+                              .y = self->y,
+                              .cursor = NAN,
+                              .camera = self->camera,
+                              .weight = is_bold ? 0.35 : 0,
+                              .omits_parts = !self->lacks_gl };
   if (self->figure && width > 0 && height > 0)
     sf_easel_request (self->easel, self->figure, &self->requested,
                       gtk_widget_get_scale_factor (widget));
@@ -407,6 +407,8 @@ sf_canvas_init (SfCanvas *self)
   gtk_widget_set_overflow (GTK_WIDGET (self), GTK_OVERFLOW_HIDDEN);
   g_signal_connect_object (adw_style_manager_get_default (), "notify::dark", G_CALLBACK (repaint),
                            self, G_CONNECT_SWAPPED);
+  g_signal_connect_object (adw_style_manager_get_default (), "notify::high-contrast",
+                           G_CALLBACK (repaint), self, G_CONNECT_SWAPPED);
   g_signal_connect (self, "notify::scale-factor", G_CALLBACK (repaint), NULL);
   sf_canvas_add_input (self);
 }

@@ -342,8 +342,8 @@ on_export (SfExportDialog *self)
                                            sf_panel_get_study (panels[count - 1])->name, extension);
   g_autofree char *kind = g_ascii_strup (extension, -1);
 
-  sf_choose_file (GTK_WINDOW (self), _ ("Export"), name, kind, (const char *[]){ extension, NULL },
-                  (SfFileFunc) sf_export_dialog_write);
+  sf_choose_file (GTK_WINDOW (self), _ ("Export To"), name, kind,
+                  (const char *[]){ extension, NULL }, (SfFileFunc) sf_export_dialog_write);
 }
 
 GtkWindow *

@@ -118,17 +118,12 @@ sf_help_show (GtkWindow *parent, const char *page)
   if (!window) {
     GtkWidget *bar = gtk_header_bar_new (),
               *contents = gtk_button_new_with_mnemonic (_ ("_Contents"));
-    GtkEventController *keys = gtk_shortcut_controller_new ();
 
     window = g_object_new (GTK_TYPE_WINDOW, "title", _ ("Manual"), "titlebar", bar, "transient-for",
                            parent, "destroy-with-parent", TRUE, "hide-on-close", TRUE,
                            "default-width", 820, "default-height", 700, NULL);
     gtk_header_bar_pack_start (GTK_HEADER_BAR (bar), contents);
-    gtk_shortcut_controller_add_shortcut (
-        GTK_SHORTCUT_CONTROLLER (keys),
-        gtk_shortcut_new (gtk_keyval_trigger_new (GDK_KEY_Escape, 0),
-                          gtk_named_action_new ("window.close")));
-    gtk_widget_add_controller (GTK_WIDGET (window), keys);
+    sf_window_close_on_escape (window);
     g_signal_connect_swapped (contents, "clicked", G_CALLBACK (show_contents), parent);
     g_object_set_data (G_OBJECT (parent), "sf-help", window);
   }

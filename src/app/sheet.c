@@ -33,7 +33,7 @@ update_title (SfSheet *self)
       self->file ? g_filename_display_basename (
                        g_file_peek_path (self->file) ? g_file_peek_path (self->file) : self->name)
                  : NULL;
-  const char *shown = file_name ? file_name : *title ? title : _ ("Untitled");
+  const char *shown = file_name ? file_name : *title ? _ (title) : _ ("Untitled");
 
   if (g_strcmp0 (shown, self->title) == 0)
     return;

@@ -41,7 +41,8 @@ on_checked (SfSidebar *self)
 
   if (document)
     sf_source_view_offer_names (document->model);
-  sf_label_update (self->description, document ? document->description : "");
+  sf_label_update (self->description,
+                   document && *document->description ? _ (document->description) : "");
   gtk_widget_set_visible (GTK_WIDGET (self->description), document && *document->description);
 
   gtk_widget_set_visible (self->propose, document && !document->model->lifting &&

@@ -17,6 +17,17 @@ sf_label_update (GtkLabel *label, const char *text)
 }
 
 void
+sf_window_close_on_escape (GtkWindow *window)
+{
+  GtkEventController *keys = gtk_shortcut_controller_new ();
+
+  gtk_shortcut_controller_add_shortcut (
+      GTK_SHORTCUT_CONTROLLER (keys), gtk_shortcut_new (gtk_keyval_trigger_new (GDK_KEY_Escape, 0),
+                                                        gtk_named_action_new ("window.close")));
+  gtk_widget_add_controller (GTK_WIDGET (window), keys);
+}
+
+void
 sf_show_error (GtkWindow *parent, const char *heading, const GError *error)
 {
   GtkWidget *dialog = adw_message_dialog_new (parent, heading, error->message);

@@ -12,6 +12,8 @@ void sf_widget_unparent_children (GtkWidget *widget);
 /* Leaves the label alone if it shows this already, which saves laying out the window again. */
 void sf_label_update (GtkLabel *label, const char *text);
 
+void sf_window_close_on_escape (GtkWindow *window);
+
 /* Tells of a failure in a dialog, which waits to be read. */
 void sf_show_error (GtkWindow *parent, const char *heading, const GError *error);
 

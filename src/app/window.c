@@ -1,5 +1,6 @@
 #include "app/window.h"
 
+#include "app/data-window.h"
 #include "app/drafts.h"
 #include "app/export-dialog.h"
 #include "app/healing-bar.h"
@@ -21,7 +22,7 @@ struct _SfWindow {
   GtkWidget *switcher;
   GtkMenuButton *menu;
   GtkPaned *paned;
-  GtkWidget *header;
+  GtkWidget *header, *welcome;
   SfLessonBar *lesson;
   GtkStack *views;
   SfHealingBar *healing_bar;
@@ -104,6 +105,27 @@ tell (GSimpleAction *action, GVariant *message, gpointer self)
 }
 
 static void
+hide_welcome (SfWindow *self)
+{
+  gtk_widget_set_visible (self->welcome, FALSE);
+}
+
+static void
+start_lesson (SfWindow *self)
+{
+  gtk_widget_activate_action (GTK_WIDGET (self), "win.lesson", "i", 0);
+}
+
+static void
+show_table (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  g_autoptr (GPtrArray) panels = sf_views_get_panels (SF_WINDOW (self)->views);
+
+  if (panels->len > 0)
+    gtk_window_present (sf_data_window_new (self, panels));
+}
+
+static void
 help (GSimpleAction *action, GVariant *page, gpointer self)
 {
   sf_help_show (self, g_variant_get_string (page, NULL));
@@ -176,11 +198,7 @@ sf_window_open_lesson (SfWindow *self, const char *text, GFile *folder, GError *
 void
 sf_window_offer_lesson (SfWindow *self)
 {
-  AdwToast *toast = adw_toast_new (_ ("New here? A short lesson shows what the plots mean."));
-
-  g_object_set (toast, "button-label", _ ("_Start"), "timeout", 0, NULL);
-  adw_toast_set_detailed_action_name (toast, "win.lesson(0)");
-  adw_toast_overlay_add_toast (self->toasts, toast);
+  gtk_widget_set_visible (self->welcome, TRUE);
 }
 
 void
@@ -228,7 +246,10 @@ sf_window_class_init (SfWindowClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfWindow, switcher);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, views);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, healing_bar);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, welcome);
   gtk_widget_class_bind_template_callback (widget_class, on_selected);
+  gtk_widget_class_bind_template_callback (widget_class, hide_welcome);
+  gtk_widget_class_bind_template_callback (widget_class, start_lesson);
 }
 
 static void
@@ -242,6 +263,7 @@ sf_window_init (SfWindow *self)
     { .name = "play", .activate = play },
     { .name = "set-playing", .activate = play, .parameter_type = "b" },
     { .name = "export", .activate = export },
+    { .name = "table", .activate = show_table },
     { .name = "help", .activate = help, .parameter_type = "s" },
     { .name = "tell", .activate = tell, .parameter_type = "s" },
   };
@@ -261,6 +283,10 @@ sf_window_init (SfWindow *self)
   sf_views_bind (self->views, self->session);
   sf_healing_bar_bind (self->healing_bar, self->session);
   sf_lesson_bar_bind (self->lesson, self, G_MENU (gtk_menu_button_get_menu_model (self->menu)));
+  g_signal_connect_object (self->lesson, "show", G_CALLBACK (hide_welcome), self,
+                           G_CONNECT_SWAPPED);
+  g_signal_connect_object (self->header, "hide", G_CALLBACK (hide_welcome), self,
+                           G_CONNECT_SWAPPED);
   sf_presentation_bind (self, self->header, self->sidebar, self->lesson);
   g_signal_connect_object (self->session, "edited", G_CALLBACK (on_edited), self,
                            G_CONNECT_SWAPPED);

@@ -140,7 +140,8 @@ find_multipliers (SfEquilibrium *self, const SfMapFamily *family, const Pair *pa
       self->turns[place] = self->turns[place - 1];
     }
     self->growth[place] = growth;
-    self->turns[place] = real[i] < 0 || fabs (imaginary[i]) > 1e-7 * real[i];
+    self->turns[place] =
+        (real[i] < 0 && !family->is_discrete) || fabs (imaginary[i]) > 1e-7 * fabs (real[i]);
     self->unstable += growth > 0;
   }
   return TRUE;
@@ -163,6 +164,13 @@ linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previo
     return sf_fail (error, SF_ERROR_SINGULAR,
                     _ ("After healing, the restrictions no longer respond to the coordinates. "
                        "Shorten the healing time, or change the lifting."));
+
+  sf_apply_absolute (inverse, early->noise, family->d, self->residual);
+  for (gsize i = 0; i < d; i++)
+    if (family->roughness * self->residual[i] > 1e-4 * family->scales[i])
+      return sf_fail (
+          error, SF_ERROR_PRECISION,
+          _ ("After so long a healing time, rounding hides the coarse flow. Shorten it."));
 
   sf_copy (self->healed, early->value, d);
   sf_copy (self->evolved, late->value, d);

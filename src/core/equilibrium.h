@@ -19,7 +19,7 @@ typedef struct {
   double residual[SF_MAX_COORDS]; /* Φ − x, to first order */
   double tangent[SF_MAX_COORDS + 1];
   double growth[SF_MAX_COORDS];  /* ln |μ| of the multipliers, falling */
-  gboolean turns[SF_MAX_COORDS]; /* whether each is other than real and positive */
+  gboolean turns[SF_MAX_COORDS]; /* whether each stands for an oscillation */
   guint unstable;
   int orientation;    /* of P(tskip; ·) */
   double determinant; /* of the Jacobian with the tangent as its last row */
@@ -42,6 +42,8 @@ typedef struct {
   const double *(*get_state) (const SfMap *map); /* after an evaluation; may be NULL */
   guint n_states;
   gboolean uses_previous;
+  gboolean is_discrete;
+  double roughness; /* how much the errors of a value exceed its rounding */
   gpointer data;
   GCancellable *cancellable;
 

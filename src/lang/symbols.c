@@ -208,10 +208,11 @@ sf_compiler_read_value (SfCompiler *self, const SfStatement *statement, double *
     return sf_fail_at (error, span, _ ("The value of “%s” is not a finite number."),
                        statement->name.text);
   *value = info->value;
-  if (self->is_bare &&
-      statement->end - statement->formula >
-          (statement->formula->kind == '-' || statement->formula->kind == '+' ? 2 : 1) &&
-      statement->formula->kind != '[')
+  const SfToken *digits =
+      statement->formula + (statement->formula->kind == '-' || statement->formula->kind == '+');
+
+  if (self->is_bare && digits < statement->end && digits->kind != '[' &&
+      (digits->kind != SF_TOKEN_NUMBER || digits + 1 < statement->end))
     sf_compiler_warn (self, span,
                       _ ("Slowflow works this value out. XPPAUT would read only the number that it "
                          "starts with."));

@@ -235,6 +235,31 @@ explain_end (const Diagram *self, SfBranchEnd end, const GError *failure)
                  causes[end]);
 }
 
+/* A coordinate without a range of its own is measured by how far it would move across the
+ * parameter's. */
+static gboolean
+fit_scales (const SfRun *run, SfMapFamily *family, SfEquilibrium *start, GError **error)
+{
+  double normal[SF_MAX_COORDS + 1] = { 0 };
+  gboolean changed = FALSE;
+
+  for (guint i = 0; i < family->d; i++) {
+    g_autofree char *key = sf_name_fold (run->model->coords.names[i], -1);
+    double share = fabs (start->tangent[i] / start->tangent[family->d]);
+
+    if (g_hash_table_contains (run->request->document->sliders, key) || !(share > 1e-6) ||
+        (share > 0.1 && share < 3))
+      continue;
+    family->scales[i] *= CLAMP (share, 1e-4, 30);
+    changed = TRUE;
+  }
+  normal[family->d] = 1;
+
+  g_autoptr (SfEquilibrium) previous = sf_equilibrium_copy (start, family);
+
+  return !changed || sf_equilibrium_correct (start, family, previous, normal, 1e-10, error) > 0;
+}
+
 static gboolean
 add_branch (Diagram *self, GError **error)
 {
@@ -249,6 +274,8 @@ add_branch (Diagram *self, GError **error)
                          .get_state = model->is_random ? NULL : sf_ode_map_get_state,
                          .n_states = model->states.n,
                          .uses_previous = model->uses_previous,
+                         .is_discrete = model->is_discrete,
+                         .roughness = model->is_random ? 1 : 300,
                          .data = self,
                          .cancellable = run->cancellable };
   g_autoptr (SfEquilibrium) start = sf_equilibrium_new (&family);
@@ -263,7 +290,7 @@ add_branch (Diagram *self, GError **error)
     family.scales[i] = extent.high - extent.low;
     self->residue = fmin (i > 0 ? self->residue : INFINITY, 1e-12 * family.scales[i]);
   }
-  if (!sf_equilibrium_find (start, &family, error))
+  if (!sf_equilibrium_find (start, &family, error) || !fit_scales (run, &family, start, error))
     return FALSE;
 
   /* The nearer edge comes first, so that rows begin to stream soon. */
@@ -331,6 +358,8 @@ draw_diagram (SfRun *run, gboolean overlays, GError **error)
 
   if (!(run->settings->delta > 0))
     return sf_fail (error, SF_ERROR_INPUT, _ ("A branch needs a positive step δ."));
+  if (model->is_discrete && run->settings->delta != floor (run->settings->delta))
+    return sf_fail (error, SF_ERROR_INPUT, _ ("The branch of a map needs a whole number as δ."));
   if (!sf_run_get_parameter (run, &index, &range, error) || !list_tskips (&self, error))
     return FALSE;
   self.name = model->parameters.names[index];

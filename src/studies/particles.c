@@ -1,6 +1,7 @@
 #include "studies/particles.h"
 
 #include "base/number.h"
+#include "steppers/ode/system.h"
 
 #define FIRST_LEVEL 1e4
 
@@ -66,6 +67,15 @@ sf_run_note_divergence (SfRun *run, const SfEnsemble *ensemble)
 {
   guint64 count, lost = sf_ensemble_count_lost (ensemble, &count);
 
+  SfOdeSystem *drift = sf_ode_system_new (run->model, 0, 0);
+  double rate = sf_ode_system_spectral_radius (drift, 0, run->model->states.values, 12);
+
+  sf_ode_system_free (drift);
+  if (isfinite (rate) && rate * run->settings->step > 1)
+    sf_run_note (run,
+                 _ ("The step %g is too long for the model’s fastest rate, about %.2g, so these "
+                    "results cannot be trusted. Take a step below %.1g."),
+                 run->settings->step, rate, 0.3 / rate);
   if (lost > 0)
     sf_run_note (run,
                  ngettext ("In one run, %.0f of %.0f particles diverged and was left out. A "

@@ -20,6 +20,7 @@ double sf_run_count_steps (const SfRun *run, double duration);
 /* Shows the figure of a level, which is taken over, unless the next level will be ready at once. */
 void sf_run_show_level (SfRun *run, SfFigure *figure);
 
+/* Tells of particles that were lost, and of a step that is too long. */
 void sf_run_note_divergence (SfRun *run, const SfEnsemble *ensemble);
 
 /* A healing time beyond which sampling noise surely wins. Φ_* must have been asked for. */

@@ -215,7 +215,12 @@ sf_recipe_step (const SfModel *model, const SfSettings *settings)
 
     /* Taming bounds the move by 1, and changes a short one only in third order. */
     if (settings->tamed)
-      move = BINARY (DIV, move, UNARY (SQRT, BINARY (ADD, SF_ONE, BINARY (MUL, move, move))));
+      move = BINARY (
+          DIV, move,
+          UNARY (SQRT, BINARY (ADD, SF_ONE,
+                               BINARY (DIV, BINARY (MUL, move, move),
+                                       BINARY (ADD, SF_ONE,
+                                               BINARY (MUL, step->inputs[i], step->inputs[i]))))));
     step->outputs[i] = confine (
         graph, model, settings,
         BINARY (ADD, BINARY (ADD, step->inputs[i], move), BINARY (MUL, root, step->outputs[i])));

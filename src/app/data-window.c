@@ -1,0 +1,97 @@
+#include "app/data-window.h"
+
+#include "app/widgets.h"
+#include "base/number.h"
+
+#define MOST_COLUMNS 40
+#define MOST_ROWS 20000
+
+static void
+set_up_cell (GtkListItemFactory *factory, GtkListItem *item)
+{
+  gtk_list_item_set_child (item, g_object_new (GTK_TYPE_LABEL, "xalign", 1.0, "css-classes",
+                                               (const char *[]){ "numeric", NULL }, NULL));
+}
+
+static void
+fill_cell (GObject *factory, GtkListItem *item, gpointer column)
+{
+  const SfCell *cell = sf_table_get (g_object_get_data (factory, "table"),
+                                     gtk_list_item_get_position (item), GPOINTER_TO_UINT (column));
+
+  gtk_label_set_label (GTK_LABEL (gtk_list_item_get_child (item)),
+                       cell->text             ? cell->text
+                       : isnan (cell->number) ? ""
+                                              : sf_number_exact (cell->number).text);
+}
+
+static GtkWidget *
+make_view (SfTable *table, const char *title)
+{
+  GtkStringList *rows = gtk_string_list_new (NULL);
+
+  for (guint row = 0; row < MIN (sf_table_count_rows (table), MOST_ROWS); row++)
+    gtk_string_list_append (rows, "");
+
+  GtkWidget *view =
+      gtk_column_view_new (GTK_SELECTION_MODEL (gtk_single_selection_new (G_LIST_MODEL (rows))));
+
+  for (guint k = 0; k < MIN (table->columns->len, MOST_COLUMNS); k++) {
+    GtkListItemFactory *factory = gtk_signal_list_item_factory_new ();
+
+    g_object_set_data_full (G_OBJECT (factory), "table", sf_table_ref (table),
+                            (GDestroyNotify) sf_table_unref);
+    g_signal_connect (factory, "setup", G_CALLBACK (set_up_cell), NULL);
+    g_signal_connect (factory, "bind", G_CALLBACK (fill_cell), GUINT_TO_POINTER (k));
+
+    g_autoptr (GtkColumnViewColumn) column =
+        gtk_column_view_column_new (table->columns->pdata[k], factory);
+
+    gtk_column_view_append_column (GTK_COLUMN_VIEW (view), column);
+  }
+  gtk_widget_add_css_class (view, "data-table");
+  gtk_accessible_update_property (GTK_ACCESSIBLE (view), GTK_ACCESSIBLE_PROPERTY_LABEL, title, -1);
+  return g_object_new (GTK_TYPE_SCROLLED_WINDOW, "child", view, "vexpand", TRUE, NULL);
+}
+
+static GtkWidget *
+make_page (SfPanel *panel, const char *title)
+{
+  SfRunner *runner = sf_panel_get_runner (panel);
+  const SfResult *result = sf_runner_get_result (runner);
+  gboolean is_ready = sf_runner_is_current (runner) && sf_table_count_rows (result->table) > 0;
+  GtkBox *box = g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, NULL);
+
+  if (is_ready)
+    gtk_box_append (box, make_view (result->table, title));
+  if (!is_ready || sf_table_count_rows (result->table) > MOST_ROWS ||
+      result->table->columns->len > MOST_COLUMNS)
+    gtk_box_append (
+        box,
+        g_object_new (GTK_TYPE_LABEL, "label",
+                      is_ready ? _ ("This is part of the table. Export it as CSV for the rest.")
+                               : _ ("This panel has no finished result."),
+                      "margin-top", 12, "margin-bottom", 12, NULL));
+  return GTK_WIDGET (box);
+}
+
+GtkWindow *
+sf_data_window_new (GtkWindow *parent, GPtrArray *panels)
+{
+  GtkStack *stack = g_object_new (GTK_TYPE_STACK, NULL);
+  GtkWidget *bar =
+      g_object_new (GTK_TYPE_HEADER_BAR, "title-widget",
+                    g_object_new (GTK_TYPE_STACK_SWITCHER, "stack", stack, NULL), NULL);
+  GtkWindow *window =
+      g_object_new (GTK_TYPE_WINDOW, "title", _ ("Data table"), "titlebar", bar, "child", stack,
+                    "transient-for", parent, "modal", TRUE, "destroy-with-parent", TRUE,
+                    "default-width", 900, "default-height", 600, NULL);
+
+  for (guint i = 0; i < panels->len; i++) {
+    const char *title = _ (sf_panel_get_study (panels->pdata[i])->title);
+
+    gtk_stack_add_titled (stack, make_page (panels->pdata[i], title), NULL, title);
+  }
+  sf_window_close_on_escape (window);
+  return window;
+}
