@@ -9,7 +9,7 @@
 static void
 set_up_cell (GtkListItemFactory *factory, GtkListItem *item)
 {
-  gtk_list_item_set_child (item, g_object_new (GTK_TYPE_LABEL, "xalign", 1.0, "css-classes",
+  gtk_list_item_set_child (item, g_object_new (GTK_TYPE_LABEL, "xalign", 0.0, "css-classes",
                                                (const char *[]){ "numeric", NULL }, NULL));
 }
 

@@ -54,7 +54,11 @@ show_messages (SfPanel *self, const SfResult *result)
     blank = TRUE;
   }
   for (guint i = 0; result && i < result->notes->len; i++)
-    g_string_append_printf (text, text->len ? "\n%s" : "%s", (char *) result->notes->pdata[i]);
+    g_string_append_printf (text,
+                            !text->len ? "%s"
+                            : blank    ? "\n%s"
+                                       : " %s",
+                            (char *) result->notes->pdata[i]);
   if (sf_runner_is_stopped (self->runner))
     g_string_assign (text, _ ("The computation was stopped before it was complete."));
 

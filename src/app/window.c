@@ -63,6 +63,20 @@ on_selected (SfWindow *self)
     sf_session_set_sheet (self->session, sheet);
 }
 
+/* A long name is cut short in the header, so that the window can be narrow. */
+static void
+set_up_title (GtkListItemFactory *factory, GtkListItem *item)
+{
+  GtkWidget *label = g_object_new (GTK_TYPE_LABEL, "ellipsize", PANGO_ELLIPSIZE_END,
+                                   "max-width-chars", 32, "xalign", 0.0, NULL);
+
+  gtk_expression_bind (
+      gtk_property_expression_new (
+          SF_TYPE_SHEET, gtk_property_expression_new (GTK_TYPE_LIST_ITEM, NULL, "item"), "title"),
+      label, "label", item);
+  gtk_list_item_set_child (item, label);
+}
+
 static void
 undo (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
@@ -268,8 +282,12 @@ sf_window_init (SfWindow *self)
     { .name = "tell", .activate = tell, .parameter_type = "s" },
   };
   g_auto (GStrv) names = sf_catalog_list ();
+  g_autoptr (GtkListItemFactory) titles = gtk_signal_list_item_factory_new ();
 
   gtk_widget_init_template (GTK_WIDGET (self));
+  g_signal_connect (titles, "setup", G_CALLBACK (set_up_title), NULL);
+  gtk_drop_down_set_list_factory (self->selector, gtk_drop_down_get_factory (self->selector));
+  gtk_drop_down_set_factory (self->selector, titles);
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
   g_object_set (gtk_widget_get_layout_manager (self->switcher), "homogeneous", FALSE, NULL);
   self->session = sf_session_new ();

@@ -132,6 +132,8 @@ add_step (const SfPlane *plane, SfFigure *figure, GError **error)
   gboolean shows_level =
       sf_figure_offer_layer (figure, run->settings, "level", _ ("Level set of the restriction"));
 
+  if (!shows_runs && !shows_level && sf_list_contains (run->settings->hide, "lifting"))
+    return TRUE;
   if (!sf_flow_solve (flow, tskip, point, run->cancellable, &failure))
     sf_run_note (run, "%s", failure->message);
   set_handle (plane, &figure->handle);
