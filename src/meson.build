@@ -64,6 +64,7 @@ core_library = static_library(
   'steppers/density/diffusion.c',
   'steppers/density/evolution.c',
   'steppers/density/forward.c',
+  'steppers/density/lifted-deposit.c',
   'steppers/density/lifted.c',
   'steppers/density/meshing.c',
   'steppers/density/modes.c',

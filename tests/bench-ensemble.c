@@ -52,7 +52,8 @@ main (int argc, char **argv)
   double plain = 1e9 * bench_time (run_plain, NULL, 7) / PLAIN_PARTICLES / STEPS, single = 0;
 
   bench_report ("Plain C with taus2 and the ziggurat, a particle step", plain, "ns");
-  for (SfVectors vectors = SF_VECTORS_PORTABLE; vectors <= widest; vectors++) {
+  for (SfVectors vectors = SF_VECTORS_PORTABLE;
+       vectors <= widest && vectors < G_N_ELEMENTS (targets); vectors++) {
     g_autofree char *what =
         g_strdup_printf ("Times as fast on one core, %s", sf_vectors_name (vectors));
 

@@ -223,7 +223,8 @@ set_camera (const SfGlScene *self)
 
   for (gsize k = 0; k < 4; k++) {
     values[4 * k] = (float) (k < 3 ? frame->steps[k].x : frame->middle.x);
-    values[4 * k + 1] = height * (k == 3) - (float) (k < 3 ? frame->steps[k].y : frame->middle.y);
+    values[4 * k + 1] =
+        (k == 3 ? height : 0) - (float) (k < 3 ? frame->steps[k].y : frame->middle.y);
   }
   graphene_matrix_init_from_float (&to_page, values);
   graphene_matrix_init_ortho (&to_clip, 0, width, 0, height, -1, 1);

@@ -172,7 +172,7 @@ sf_sheet_can_redo (SfSheet *self)
 void
 sf_sheet_set_saved_text (SfSheet *self, const char *text)
 {
-  g_autofree char *before = self->saved_text;
+  g_autofree char *before G_GNUC_UNUSED = self->saved_text;
 
   self->saved_text = g_strdup (text);
   announce (self);

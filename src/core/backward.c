@@ -25,7 +25,7 @@ add_twin_error (const SfNewton *newton, const double *r, const double *times, co
 {
   g_autoptr (SfMap) twin = newton->map->klass->twin (newton->map);
   g_autoptr (SfJet) jet = sf_jet_new (result->d);
-  double errors[3][SF_MAX_COORDS], blur[SF_MAX_COORDS];
+  double errors[3][SF_MAX_COORDS] = { 0 }, blur[SF_MAX_COORDS];
 
   for (int k = 0; k < 2; k++) {
     if (!sf_map_evaluate (twin, times[k], z, 0, jet, cancellable, error))

@@ -180,7 +180,8 @@ linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previo
     gsize i = k / d, j = k % d;
     double factor = inverse[k] / family->scales[i], moves = family->is_conserved[j] ? 0 : 1;
 
-    self->residual[i] += factor * ((moves ? late->value[j] : family->held[j]) - early->value[j]);
+    self->residual[i] +=
+        factor * ((moves > 0 ? late->value[j] : family->held[j]) - early->value[j]);
     for (gsize a = 0; a < d; a++)
       self->jacobian[i * m + a] +=
           factor * (moves * late->first[j * d + a] - early->first[j * d + a]) * family->scales[a];

@@ -73,7 +73,7 @@ sf_sampled_solve (SfNewton *newton, const SfJet *target, const double *x,
                   GError **error)
 {
   guint d = target->d;
-  double *y = point->phi->value, from[SF_MAX_COORDS], previous = INFINITY;
+  double *y = point->phi->value, from[SF_MAX_COORDS] = { 0 }, previous = INFINITY;
   int orientation = 0, setbacks = 0;
 
   for (int iteration = 0; iteration < MAX_ITERATIONS && setbacks < 3; iteration++) {

@@ -132,6 +132,12 @@ apply_elementary (SfOp op, double *restrict result, const double *as)
   return TRUE;
 }
 
+#ifdef __clang__
+#define INDEPENDENT_LANES
+#else
+#define INDEPENDENT_LANES _Pragma ("GCC ivdep")
+#endif
+
 SF_ALWAYS_INLINE void
 run_body (const SfLanes *self)
 {
@@ -145,7 +151,7 @@ run_body (const SfLanes *self)
     switch (next->op) {
 #define X(name, arity, value)                                                                      \
   case SF_OP_##name:                                                                               \
-    _Pragma ("GCC ivdep") _Pragma ("GCC unroll 4") SF_FOR_LANES (lane)                             \
+    INDEPENDENT_LANES _Pragma ("GCC unroll 4") SF_FOR_LANES (lane)                                 \
     {                                                                                              \
       G_GNUC_UNUSED double a = as[lane], b = bs[lane], c = cs[lane];                               \
       result[lane] = (value);                                                                      \

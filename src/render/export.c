@@ -28,6 +28,8 @@ sf_export_set_size (SfExport *self, SfSize size)
 {
   static const double sizes[][3] = { { 85, 80, 8 }, { 175, 85, 8 }, { 254, 143, 15 } };
 
+  g_return_if_fail (size <= SF_SIZE_SLIDE);
+
   self->width = (SfLength){ sizes[size][0], SF_UNIT_MILLIMETRE };
   self->height = (SfLength){ sizes[size][1], SF_UNIT_MILLIMETRE };
   self->font_size = sizes[size][2];

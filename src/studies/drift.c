@@ -50,12 +50,12 @@ visit (const SfBlock *block, double *sums, gconstpointer data)
            change = r[lane] - block->scratch[lane];
     double *own = sums + lane % SF_REPLICAS * N_SUMS, power = weights[lane] * exp (-z * z / 8);
 
-    for (int k = 0; k < PRODUCTS && block->alive[lane]; k++, power *= z) {
+    for (int k = 0; k < PRODUCTS && block->alive[lane] > 0; k++, power *= z) {
       own[POWERS + k] += power;
       if (k < TERMS)
         own[PRODUCTS + k] += power * change;
     }
-    if (block->alive[lane])
+    if (block->alive[lane] > 0)
       sf_add_scaled (own + WEIGHT, weights[lane], (double[]){ 1, z, change }, 3);
   }
 }
@@ -67,7 +67,7 @@ add_moments (const SfBlock *block, double *sums, gconstpointer data)
                *weights = sf_lanes_output (block->observed, 1);
 
   SF_FOR_LANES (lane)
-    if (block->alive[lane])
+    if (block->alive[lane] > 0)
       sf_add_scaled (sums, fabs (weights[lane]), (double[]){ 1, r[lane], r[lane] * r[lane] }, 3);
 }
 

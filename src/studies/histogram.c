@@ -22,7 +22,7 @@ count_block (const SfBlock *block, double *sums, gconstpointer data)
   SF_FOR_LANES (lane) {
     double bin = (values[lane] - range->low) * scale;
 
-    if (block->alive[lane] && bin >= 0 && bin < BINS)
+    if (block->alive[lane] > 0 && bin >= 0 && bin < BINS)
       sums[(gsize) bin] += weights[lane];
   }
 }
@@ -34,7 +34,7 @@ add_moments (const SfBlock *block, double *sums, gconstpointer data)
                *weights = sf_lanes_output (block->observed, 1);
 
   SF_FOR_LANES (lane)
-    for (gsize k = 0; k < 3 && block->alive[lane]; k++)
+    for (gsize k = 0; k < 3 && block->alive[lane] > 0; k++)
       sums[(gsize) 3 * block->time + k] += fabs (weights[lane]) * pow (values[lane], (double) k);
 }
 

@@ -80,7 +80,7 @@ add_flow (SfRun *run, const SfFlowPoint *point, const GError *failure)
 {
   g_autofree char *cause = failure ? g_markup_escape_text (failure->message, -1) : NULL;
 
-  if (failure)
+  if (failure || !point)
     sf_result_add_readout (run->result, "Φ", _ ("none"), cause);
   else
     add_point (run, "Φ", point->phi, run->map->samples > 0,

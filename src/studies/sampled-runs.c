@@ -27,7 +27,7 @@ record_path (const SfBlock *block, double *sums, gconstpointer data)
 
   for (guint k = 0; k < width; k++)
     sums[(gsize) block->time * width + k] =
-        block->alive[0] ? sf_lanes_output (block->observed, k)[0] : NAN;
+        block->alive[0] > 0 ? sf_lanes_output (block->observed, k)[0] : NAN;
 }
 
 /* The state and the aux quantities. One that shows the noise itself has no value between steps. */

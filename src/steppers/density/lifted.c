@@ -1,10 +1,9 @@
-#include "steppers/density/lifted.h"
+#include "steppers/density/lifted-private.h"
 
 #include "base/vector-math.h"
 #include "core/jet.h"
 #include "core/linear.h"
 
-#define POINTS 24
 #define MAX_PANELS 4000
 
 /* In standard deviations: the length of a panel, how far integrals go, and how far the mass
@@ -18,18 +17,6 @@
 
 /* The integral and its derivatives in a component's two parameters: I, Ia, Ib, Iaa, Iab, Ibb. */
 #define PARTIALS 6
-
-struct SfLifted {
-  const SfModel *model;
-  GArray *components;
-  SfFormulas *parameters; /* coordinates and sample → weight, a and b of each component */
-  SfProgram *programs[SF_MAX_ORDER + 1];
-  gboolean is_rough;
-  GHashTable *moments; /* of fixed components */
-  double *in, *out;
-  double nodes[POINTS], weights[POINTS];
-  double ratios[SF_MAX_TERMS]; /* (k − 1)/k, for Legendre's recurrence */
-};
 
 typedef struct {
   SfLifted *lifted;
@@ -71,7 +58,7 @@ sf_lifted_new (const SfModel *model)
   self->in = g_new0 (double, (gsize) sf_block_count (d, SF_MAX_ORDER) * (d + 1));
   self->out =
       g_new0 (double, (gsize) sf_block_count (d, SF_MAX_ORDER) * self->parameters->n_outputs);
-  sf_gauss_rule (POINTS, self->nodes, self->weights);
+  sf_gauss_rule (SF_PANEL_POINTS, self->nodes, self->weights);
   for (int k = 1; k < SF_MAX_TERMS; k++)
     self->ratios[k] = (k - 1.0) / k;
   return self;
@@ -102,8 +89,8 @@ sf_lifted_is_rough (const SfLifted *self)
   return self->is_rough;
 }
 
-static void
-evaluate_parameters (SfLifted *self, const double *x, double sample, guint order)
+void
+sf_lifted_evaluate (SfLifted *self, const double *x, double sample, guint order)
 {
   gsize d = self->model->coords.n;
 
@@ -123,7 +110,7 @@ sum_series_body (const Job *job, guint element, const double *places)
 {
   gsize terms = job->basis->terms;
 
-  for (gsize i = 0; i < POINTS; i += SF_VECTOR_LENGTH) {
+  for (gsize i = 0; i < SF_PANEL_POINTS; i += SF_VECTOR_LENGTH) {
     SfVector legendre[SF_MAX_TERMS], x = *(const SfVector *) (places + i);
 
     legendre[0] = (SfVector){ 0 } + 1;
@@ -137,7 +124,7 @@ sum_series_body (const Job *job, guint element, const double *places)
 
       for (gsize degree = terms; degree-- > 0;)
         sum += series[degree] * legendre[degree];
-      *(SfVector *) (job->values + k * POINTS + i) = sum;
+      *(SfVector *) (job->values + k * SF_PANEL_POINTS + i) = sum;
     }
   }
 }
@@ -150,16 +137,15 @@ static void
 sample_panel (const Job *job, guint element, double start, double end)
 {
   double low = sf_mesh_edge (job->basis->mesh, element),
-         scale = 2 / (sf_mesh_edge (job->basis->mesh, element + 1) - low), places[POINTS];
+         scale = 2 / (sf_mesh_edge (job->basis->mesh, element + 1) - low), places[SF_PANEL_POINTS];
 
-  for (int i = 0; i < POINTS; i++)
+  for (int i = 0; i < SF_PANEL_POINTS; i++)
     places[i] = (start - low + (end - start) * (1 + job->lifted->nodes[i]) / 2) * scale - 1;
   sum_series (job, element, places);
 }
 
-/* Where q lies after reflection or wrapping, and whether the line runs forward there. */
-static double
-fold (const SfMesh *mesh, double q, double *direction)
+double
+sf_lifted_fold (const SfMesh *mesh, double q, double *direction)
 {
   double low = sf_mesh_edge (mesh, 0), high = sf_mesh_edge (mesh, sf_mesh_count (mesh));
 
@@ -183,7 +169,7 @@ check_reach (const Job *job, double from, double to, GError **error)
   double direction;
 
   for (int side = 0; side < 2; side++) {
-    double q = fold (mesh, side ? to : from, &direction);
+    double q = sf_lifted_fold (mesh, side ? to : from, &direction);
 
     if (q >= mesh->trusted.low && q <= mesh->trusted.high)
       continue;
@@ -205,24 +191,24 @@ check_reach (const Job *job, double from, double to, GError **error)
 SF_ALWAYS_INLINE void
 add_panel_body (const Job *job, double offset, double length, double deviation, double *sums)
 {
-  double kernels[5][POINTS], z[POINTS], scale = deviation > 0 ? 1 / deviation : 0;
+  double kernels[5][SF_PANEL_POINTS], z[SF_PANEL_POINTS], scale = deviation > 0 ? 1 / deviation : 0;
   int n_kernels = deviation > 0 ? 2 * (int) job->order + 1 : 1;
 
-  for (int i = 0; i < POINTS; i++) {
+  for (int i = 0; i < SF_PANEL_POINTS; i++) {
     z[i] = (offset + length * (1 + job->lifted->nodes[i]) / 2) * scale;
     kernels[0][i] = job->lifted->weights[i] * length / 2 * sf_vector_exp (-z[i] * z[i] / 2);
     kernels[1][i] = z[i] * kernels[0][i];
   }
   for (int j = 2; j < n_kernels; j++)
-    for (int i = 0; i < POINTS; i++)
+    for (int i = 0; i < SF_PANEL_POINTS; i++)
       kernels[j][i] = z[i] * kernels[j - 1][i] - (j - 1) * kernels[j - 2][i];
   for (gsize k = 0; k < job->count; k++)
     for (int j = 0; j < n_kernels; j++) {
       SfVector sum = { 0 };
 
-      for (gsize i = 0; i < POINTS; i += SF_VECTOR_LENGTH)
+      for (gsize i = 0; i < SF_PANEL_POINTS; i += SF_VECTOR_LENGTH)
         sum += *(const SfVector *) (kernels[j] + i) *
-               *(const SfVector *) (job->values + k * POINTS + i);
+               *(const SfVector *) (job->values + k * SF_PANEL_POINTS + i);
       sums[k * PARTIALS + (gsize) j] +=
           ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
     }
@@ -239,7 +225,7 @@ walk (const Job *job, double centre, double reach, double deviation, double *sum
 {
   const SfMesh *mesh = job->basis->mesh;
   guint count = sf_mesh_count (mesh);
-  double direction, offset = -reach, q = fold (mesh, centre - reach, &direction);
+  double direction, offset = -reach, q = sf_lifted_fold (mesh, centre - reach, &direction);
 
   /* What lies beyond the mesh has been checked to be negligible. */
   double inside = CLAMP (q, sf_mesh_edge (mesh, 0), sf_mesh_edge (mesh, count));
@@ -282,7 +268,7 @@ evaluate_at (const Job *job, gsize k, double q, double out[3])
   double direction;
 
   sf_basis_evaluate (job->basis, job->functions + k * job->basis->size,
-                     fold (job->basis->mesh, q, &direction), out);
+                     sf_lifted_fold (job->basis->mesh, q, &direction), out);
   out[1] *= direction;
 }
 
@@ -291,7 +277,7 @@ check_width (const Job *job, double centre, double width, GError **error)
 {
   const SfMesh *mesh = job->basis->mesh;
   double direction;
-  guint element = sf_mesh_locate (mesh, fold (mesh, centre, &direction));
+  guint element = sf_mesh_locate (mesh, sf_lifted_fold (mesh, centre, &direction));
 
   if (!(width > 0))
     return sf_fail (error, SF_ERROR_UNDEFINED,
@@ -382,8 +368,8 @@ integrate_fixed (const Job *job, gsize c, const double *jet, double *partials, G
 
   if (!moments) {
     g_autofree double *polynomials =
-        g_new0 (double, terms *(size + POINTS + 1) + POINTS + size * PARTIALS);
-    double *values = polynomials + terms * size, *sums = values + (terms + 1) * POINTS;
+        g_new0 (double, terms *(size + SF_PANEL_POINTS + 1) + SF_PANEL_POINTS + size * PARTIALS);
+    double *values = polynomials + terms * size, *sums = values + (terms + 1) * SF_PANEL_POINTS;
     Job each = { self, job->basis, polynomials, terms, 0, values, TRUE };
 
     for (gsize i = 0; i < size; i++)
@@ -444,8 +430,8 @@ panel_mass (const Formula *self, double start, double end, gboolean absolute)
   SfLifted *lifted = self->job->lifted;
   double mass = 0;
 
-  for (int i = 0; i < POINTS; i++) {
-    evaluate_parameters (lifted, NULL, start + (end - start) * (1 + lifted->nodes[i]) / 2, 0);
+  for (int i = 0; i < SF_PANEL_POINTS; i++) {
+    sf_lifted_evaluate (lifted, NULL, start + (end - start) * (1 + lifted->nodes[i]) / 2, 0);
     mass += lifted->weights[i] *
             (absolute ? fabs (lifted->out[self->output]) : lifted->out[self->output]);
   }
@@ -460,15 +446,15 @@ add_formula_panel (const Formula *self, guint element, double start, double end)
   gsize blocks = sf_block_count (lifted->model->coords.n, job->order), out = job->count + 1;
 
   sample_panel (job, element, start, end);
-  for (int i = 0; i < POINTS; i++) {
-    evaluate_parameters (lifted, NULL, start + (end - start) * (1 + lifted->nodes[i]) / 2,
-                         job->order);
+  for (int i = 0; i < SF_PANEL_POINTS; i++) {
+    sf_lifted_evaluate (lifted, NULL, start + (end - start) * (1 + lifted->nodes[i]) / 2,
+                        job->order);
     for (gsize block = 0; block < blocks; block++) {
       double mass = lifted->weights[i] * (end - start) / 2 *
                     lifted->out[block * lifted->parameters->n_outputs + self->output];
 
       for (gsize k = 0; k < out; k++)
-        self->blocks[block * out + k] += mass * job->values[k * POINTS + (gsize) i];
+        self->blocks[block * out + k] += mass * job->values[k * SF_PANEL_POINTS + (gsize) i];
     }
   }
 }
@@ -532,13 +518,13 @@ gboolean
 sf_lifted_integrate (SfLifted *self, const SfBasis *basis, const double *x, guint order,
                      const double *functions, gsize count, double *blocks, GError **error)
 {
-  g_autofree double *memory = g_new (double, (count + 1) * (POINTS + PARTIALS));
-  double *partials = memory + (count + 1) * POINTS;
+  g_autofree double *memory = g_new (double, (count + 1) * (SF_PANEL_POINTS + PARTIALS));
+  double *partials = memory + (count + 1) * SF_PANEL_POINTS;
   Job job = { self, basis, functions, count, order, memory, FALSE };
 
-  sf_fill (job.values + count * POINTS, 1, POINTS);
+  sf_fill (job.values + count * SF_PANEL_POINTS, 1, SF_PANEL_POINTS);
   sf_fill (blocks, 0, sf_block_count (self->model->coords.n, order) * (count + 1));
-  evaluate_parameters (self, x, 0, order);
+  sf_lifted_evaluate (self, x, 0, order);
 
   for (gsize c = 0; c < self->components->len; c++) {
     SfShape shape = g_array_index (self->components, SfComponent, c).shape;
@@ -561,64 +547,4 @@ sf_lifted_integrate (SfLifted *self, const SfBasis *basis, const double *x, guin
     add_component (&job, jet, partials, blocks);
   }
   return TRUE;
-}
-
-/* Where a component has nearly all its mass. */
-static SfRange
-get_support (SfShape shape, const double *parameters, double deviations)
-{
-  double reach = shape == SF_SHAPE_GAUSS ? deviations * sqrt (parameters[2]) : 0;
-
-  return (SfRange){ parameters[1] - reach,
-                    shape == SF_SHAPE_UNIFORM ? parameters[2] : parameters[1] + reach };
-}
-
-SfRange
-sf_lifted_get_bulk (SfLifted *self, const double *x)
-{
-  SfRange bulk = { INFINITY, -INFINITY };
-
-  evaluate_parameters (self, x, 0, 0);
-  for (gsize c = 0; c < self->components->len; c++) {
-    SfShape shape = g_array_index (self->components, SfComponent, c).shape;
-    SfRange support = get_support (shape, self->out + 3 * c, 3);
-
-    if (shape != SF_SHAPE_FORMULA)
-      bulk = (SfRange){ fmin (bulk.low, support.low), fmax (bulk.high, support.high) };
-  }
-  return bulk;
-}
-
-void
-sf_lifted_deposit (SfLifted *self, const SfMesh *mesh, const double *x, SfRange range, guint cells,
-                   double *masses)
-{
-  double width = (range.high - range.low) / cells, direction;
-
-  evaluate_parameters (self, x, 0, 0);
-  for (gsize c = 0; c < self->components->len; c++) {
-    SfShape shape = g_array_index (self->components, SfComponent, c).shape;
-    const double *p = self->out + 3 * c;
-    SfRange support = shape == SF_SHAPE_FORMULA ? range : get_support (shape, p, 6);
-    double first = floor ((support.low - range.low) / width),
-           count = fmin (floor ((support.high - range.low) / width) - first + 1, 100.0 * cells);
-
-    /* The cells go on beyond the range, and are folded back into it. */
-    for (gint64 i = 0; (double) i < count; i++) {
-      double start = range.low + (first + (double) i) * width, end = start + width,
-             scale = sqrt (2 * p[2]);
-      double cell = floor ((fold (mesh, start + width / 2, &direction) - range.low) / width),
-             share = 1;
-
-      if (shape == SF_SHAPE_GAUSS)
-        share = (erf ((end - p[1]) / scale) - erf ((start - p[1]) / scale)) / 2;
-      else if (shape == SF_SHAPE_UNIFORM)
-        share = fmax (fmin (end, p[2]) - fmax (start, p[1]), 0) / (p[2] - p[1]);
-      else if (shape == SF_SHAPE_FORMULA) {
-        evaluate_parameters (self, NULL, start + width / 2, 0);
-        share = end <= range.high + width / 2 ? p[1] * width : 0;
-      }
-      masses[(gsize) CLAMP (cell, 0, cells - 1)] += p[0] * share;
-    }
-  }
 }
