@@ -170,6 +170,7 @@ app_library = static_library(
   'app/canvas-input.c',
   'app/canvas.c',
   'app/choice.c',
+  'app/completion.c',
   'app/controls.c',
   'app/data-window.c',
   'app/detail.c',

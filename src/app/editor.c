@@ -1,5 +1,6 @@
 #include "app/editor.h"
 
+#include "app/completion.h"
 #include "app/source-view.h"
 #include "app/widgets.h"
 #include "lang/edit.h"
@@ -187,6 +188,7 @@ sf_editor_bind (SfEditor *self, SfSession *session, SfSectionId section,
                        section == SF_WHOLE_DOCUMENT ? "document" : sf_section_name (section));
   gtk_accessible_update_property (GTK_ACCESSIBLE (self->view), GTK_ACCESSIBLE_PROPERTY_LABEL,
                                   accessible_name, -1);
+  sf_completion_add (GTK_SOURCE_VIEW (self->view), session);
   gtk_source_view_set_show_line_numbers (GTK_SOURCE_VIEW (self->view),
                                          section == SF_WHOLE_DOCUMENT);
   g_signal_connect_object (session, "edited", G_CALLBACK (on_edited), self, G_CONNECT_SWAPPED);

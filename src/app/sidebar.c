@@ -2,7 +2,7 @@
 
 #include "app/controls.h"
 #include "app/editor.h"
-#include "app/source-view.h"
+
 #include "app/widgets.h"
 
 struct _SfSidebar {
@@ -39,8 +39,6 @@ on_checked (SfSidebar *self)
 
   sf_sidebar_set_presenting (self, self->presenting);
 
-  if (document)
-    sf_source_view_offer_names (document->model);
   sf_label_update (self->description,
                    document && *document->description ? _ (document->description) : "");
   gtk_widget_set_visible (GTK_WIDGET (self->description), document && *document->description);

@@ -1,9 +1,6 @@
 #include "app/source-view.h"
 
 #include "app/widgets.h"
-#include "lang/functions.h"
-
-#define MOST_NAMES 200
 
 struct _SfSourceView {
   GtkSourceView parent_instance;
@@ -32,42 +29,6 @@ forward_to_window (GtkWidget *widget, const char *action, GVariant *parameter)
                               NULL);
 }
 
-/* The words of the language and the names of the document that was last checked. */
-static GtkTextBuffer *vocabulary;
-
-void
-sf_source_view_offer_names (const SfModel *model)
-{
-  const SfQuantities *lists[] = { &model->parameters, &model->coords,  &model->restrictions,
-                                  &model->aux,        &model->wieners, &model->states };
-  g_autoptr (GString) words = g_string_new (
-      "coord number wiener table special expect gauss uniform previous shift then else");
-  static guint known;
-
-  for (const SfFunction *function = sf_functions; function->name; function++)
-    g_string_append_printf (words, " %s", function->name);
-  for (gsize k = 0; k < G_N_ELEMENTS (lists); k++)
-    for (guint i = 0; i < MIN (lists[k]->n, MOST_NAMES); i++)
-      g_string_append_printf (words, " %s", lists[k]->names[i]);
-  if (g_string_hash (words) != known)
-    gtk_text_buffer_set_text (vocabulary, words->str, -1);
-  known = g_string_hash (words);
-}
-
-static void
-add_completion (GtkSourceView *view)
-{
-  static GtkSourceCompletionWords *words;
-
-  if (!words) {
-    words = gtk_source_completion_words_new (_ ("Names"));
-    gtk_source_completion_words_register (words, vocabulary);
-  }
-  g_object_set (gtk_source_view_get_completion (view), "show-icons", FALSE, NULL);
-  gtk_source_completion_add_provider (gtk_source_view_get_completion (view),
-                                      GTK_SOURCE_COMPLETION_PROVIDER (words));
-}
-
 static void
 sf_source_view_constructed (GObject *object)
 {
@@ -81,7 +42,7 @@ sf_source_view_constructed (GObject *object)
   gtk_source_buffer_set_language (buffer,
                                   gtk_source_language_manager_get_language (languages, "slowflow"));
   follow_style (buffer);
-  add_completion (GTK_SOURCE_VIEW (object));
+
   g_signal_connect_object (adw_style_manager_get_default (), "notify::dark",
                            G_CALLBACK (follow_style), buffer, G_CONNECT_SWAPPED);
 }
@@ -94,7 +55,7 @@ sf_source_view_class_init (SfSourceViewClass *klass)
   gtk_widget_class_install_action (GTK_WIDGET_CLASS (klass), "text.redo", NULL, forward_to_window);
   gtk_widget_class_add_binding_action (GTK_WIDGET_CLASS (klass), GDK_KEY_F1, 0, "win.help", "s",
                                        "language");
-  vocabulary = GTK_TEXT_BUFFER (gtk_source_buffer_new (NULL));
+
   languages = gtk_source_language_manager_new ();
   gtk_source_language_manager_append_search_path (languages,
                                                   "resource://" SF_RESOURCE_PREFIX "/language");

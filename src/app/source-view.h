@@ -2,12 +2,7 @@
  */
 #pragma once
 
-#include "lang/model.h"
-
 #include <gtksourceview/gtksource.h>
 
 #define SF_TYPE_SOURCE_VIEW (sf_source_view_get_type ())
 G_DECLARE_FINAL_TYPE (SfSourceView, sf_source_view, SF, SOURCE_VIEW, GtkSourceView)
-
-/* Makes the model’s names those that all editors complete. */
-void sf_source_view_offer_names (const SfModel *model);
