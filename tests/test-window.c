@@ -235,6 +235,12 @@ test_pin (void)
 
   gtk_toggle_button_set_active (
       driver_find (driver_panel (window, 1), GTK_TYPE_TOGGLE_BUTTON, "pin"), TRUE);
+  gtk_toggle_button_set_active (
+      driver_find (driver_panel (window, 0), GTK_TYPE_TOGGLE_BUTTON, "pin"), TRUE);
+  sf_canvas_set_view (sf_panel_get_canvas (driver_panel (window, 0)), (SfRange){ -1, 0 },
+                      (SfRange){ 0, 1 });
+  sf_canvas_set_view (sf_panel_get_canvas (driver_panel (window, 0)), (SfRange){ -2, 0 },
+                      (SfRange){ 0, 2 });
   driver_enter (window, "kappa", "2");
   driver_settle (window);
   assert_contains (test_series (&(SfResult){ .figure = sf_canvas_get_figure (

@@ -99,9 +99,7 @@ show_figure (SfPanel *self, SfFigure *figure)
           : NULL;
 
   self->plain = figure ? sf_figure_ref (figure) : NULL;
-  gtk_widget_set_sensitive (GTK_WIDGET (self->pin),
-                            self->pinned ||
-                                (figure && !figure->scene && sf_runner_is_current (self->runner)));
+
   sf_canvas_set_figure (self->canvas, both ? both : figure);
   gtk_widget_set_visible (GTK_WIDGET (self->layers),
                           figure && (figure->layers->len > 0 || figure->parameter));
@@ -181,8 +179,11 @@ refresh (SfPanel *self)
                                           sf_session_get_error (self->session));
   if (!result || result->complete || streaming || !busy)
     show_messages (self, result);
-  if (!result || result->complete || streaming)
+  if ((!result || result->complete || streaming) && (result ? result->figure : NULL) != self->plain)
     show_figure (self, result ? result->figure : NULL);
+  gtk_widget_set_sensitive (
+      GTK_WIDGET (self->pin),
+      self->pinned || (self->plain && !self->plain->scene && sf_runner_is_current (self->runner)));
 }
 
 static void
@@ -193,9 +194,11 @@ override_range (SfPanel *self, const char *key, const char *chart_key, SfRange r
       g_strconcat (sf_number_exact (range.low).text, ":", sf_number_exact (range.high).text, NULL);
 
   gboolean applies = figure && figure->is_portrait && sf_range_is_set (range);
+  gboolean is_chart = applies && figure->is_chart;
 
-  sf_runner_override (self->runner, key, applies && !figure->is_chart ? text : NULL);
-  sf_runner_override (self->runner, chart_key, applies && figure->is_chart ? text : NULL);
+  /* Each of these may replace the figure. */
+  sf_runner_override (self->runner, key, applies && !is_chart ? text : NULL);
+  sf_runner_override (self->runner, chart_key, is_chart ? text : NULL);
 }
 
 static void
