@@ -131,6 +131,8 @@ on_progress (SfResult *result, gpointer data)
   }
   if (output->shows_progress && !result->complete)
     fprintf (stderr, "%3.0f%%", floor (100 * result->progress));
+  for (guint i = 0; result->complete && i < result->notes->len; i++)
+    fprintf (stderr, "slowflow-cli: %s\n", (char *) result->notes->pdata[i]);
 }
 
 static int
@@ -146,8 +148,7 @@ run_study (const SfStudy *study, const SfDocument *document, const SfArguments *
   g_autoptr (SfResult) result = sf_study_run (study, &request);
 
   on_progress (result, &output);
-  for (guint i = 0; i < result->notes->len; i++)
-    fprintf (stderr, "slowflow-cli: %s\n", (char *) result->notes->pdata[i]);
+
   if (result->error)
     return report (arguments->model, result->error, EXIT_NO_RESULT);
   if (!arguments->output)
@@ -165,12 +166,6 @@ run_study (const SfStudy *study, const SfDocument *document, const SfArguments *
   return report (arguments->model, error, EXIT_NO_RESULT);
 }
 
-static void
-print_note (const char *note, gpointer data)
-{
-  fprintf (stderr, "slowflow-cli: %s\n", note);
-}
-
 static int
 draw (const char *studies, const char *document, const SfArguments *arguments)
 {
@@ -179,7 +174,8 @@ draw (const char *studies, const char *document, const SfArguments *arguments)
   g_autofree char *text = g_strdup (document);
 
   sf_edit_change_setting (&text, "show", studies);
-  return sf_export_document (text, &arguments->export, file, print_note, NULL, &error)
+  return sf_export_document (text, &arguments->export, file, on_progress,
+                             &(Output){ .shows_progress = isatty (STDERR_FILENO) }, &error)
              ? EXIT_DONE
              : report (arguments->model, error, EXIT_NO_RESULT);
 }

@@ -3,12 +3,11 @@
 #include "base/number.h"
 #include "lang/edit.h"
 #include "lang/text.h"
-#include "studies/study.h"
 
 typedef struct {
   SfCache *cache;
   const SfPane *views;
-  SfNoteFunc on_note;
+  SfResultFunc on_result;
   gpointer data;
   GCancellable *cancellable;
 } Job;
@@ -27,14 +26,15 @@ write_figure (const Job *job, const char *text, SfExport options, GFile *file, G
     const SfStudy *study = sf_study_find (g_strstrip (names[k]), error);
     SfResult *result =
         study ? sf_study_run (study, &(SfRequest){ document, document->settings, job->cache, TRUE,
+                                                   job->on_result, job->data,
                                                    .cancellable = job->cancellable })
               : NULL;
 
     if (!result)
       return FALSE;
     g_ptr_array_add (results, result);
-    for (guint i = 0; job->on_note && i < result->notes->len; i++)
-      job->on_note (result->notes->pdata[i], job->data);
+    if (job->on_result)
+      job->on_result (result, job->data);
     if (result->error)
       return sf_fail_with (error, result->error);
     if (job->views)
@@ -100,12 +100,12 @@ sf_export_frames (const char *text, const SfPane *views, const SfExport *options
 }
 
 gboolean
-sf_export_document (const char *text, const SfExport *options, GFile *file, SfNoteFunc on_note,
+sf_export_document (const char *text, const SfExport *options, GFile *file, SfResultFunc on_result,
                     gpointer data, GError **error)
 {
   g_autoptr (SfCache) cache = sf_cache_new ();
 
   return options->frames > 1 ? sf_export_frames (text, NULL, options, file, NULL, error)
-                             : write_figure (&(Job){ cache, NULL, on_note, data, NULL }, text,
+                             : write_figure (&(Job){ cache, NULL, on_result, data, NULL }, text,
                                              *options, file, error);
 }

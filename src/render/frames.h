@@ -2,12 +2,12 @@
 #pragma once
 
 #include "render/export.h"
+#include "studies/study.h"
 
-typedef void (*SfNoteFunc) (const char *note, gpointer data);
-
-/* Writes one figure, or the frames that the options ask for. */
+/* Writes one figure, or the frames that the options ask for. `on_result` may be NULL; it gets the
+ * partial and the final results of a single figure. */
 gboolean sf_export_document (const char *text, const SfExport *options, GFile *file,
-                             SfNoteFunc on_note, gpointer data, GError **error);
+                             SfResultFunc on_result, gpointer data, GError **error);
 
 /* Writes NAME-001.EXT and so on, at equal steps through the sweep. `views` gives the ranges and
  * cameras of the panels, and may be NULL. */
