@@ -67,16 +67,14 @@ program = executable(
 )
 test('worker', program, env: test_env, protocol: 'tap', timeout: 600)
 
-# GLib has no frame pointers, so only the slow unwinder finds the callers that lsan.supp names.
-test_env += {'ASAN_OPTIONS': 'abort_on_error=1:fast_unwind_on_malloc=0:malloc_context_size=6'}
+# GTK, GtkSourceView and the OpenGL drivers leak, in ways that depend on timing.
+test_env += {'ASAN_OPTIONS': 'abort_on_error=1:detect_leaks=0'}
 foreach name : ['files', 'monkey', 'window']
   program = executable('test-' + name, 'test-@0@.c'.format(name), dependencies: driver)
   test(name, headless, args: program, env: test_env, is_parallel: false, protocol: 'tap', timeout: 900)
 endforeach
 
-# GTK's file chooser leaks.
-mouse_env = test_env + {'ASAN_OPTIONS': 'abort_on_error=1:detect_leaks=0'}
-test('mouse', headless, args: [files('test-mouse'), gui], env: mouse_env, is_parallel: false, protocol: 'tap', timeout: 600)
+test('mouse', headless, args: [files('test-mouse'), gui], env: test_env, is_parallel: false, protocol: 'tap', timeout: 600)
 test('project', files('test-project'), args: [meson.project_source_root(), cli], protocol: 'tap', suite: 'installed', timeout: 600)
 test(
   'installed',

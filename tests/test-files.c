@@ -105,10 +105,15 @@ test_drafts (void)
   sf_drafts_offer (window);
   answer ("restore");
   assert_contains (driver_text (window), "kappa=1.234");
+
+  gpointer session = sf_window_get_session (window);
+
+  g_object_add_weak_pointer (session, &session);
   gtk_window_close (GTK_WINDOW (window));
   g_assert_true (has_draft ("kappa=1.234"));
   answer ("discard");
-  wait_until (!has_draft ("kappa"));
+  wait_until (g_atomic_pointer_get (&session) == NULL);
+  g_assert_false (has_draft ("kappa"));
 }
 
 static void

@@ -19,6 +19,7 @@ struct _SfEditor {
    * in which a heading that the user has just typed would cut the section short. */
   char *base;
   gboolean updating;
+  double height; /* of the text */
 };
 
 G_DEFINE_FINAL_TYPE (SfEditor, sf_editor, GTK_TYPE_WIDGET)
@@ -215,7 +216,12 @@ resize (gpointer view)
 static void
 on_height_changed (SfEditor *self)
 {
-  g_idle_add_full (G_PRIORITY_HIGH_IDLE, resize, g_object_ref (self->view), g_object_unref);
+  double height =
+      gtk_adjustment_get_upper (gtk_scrollable_get_vadjustment (GTK_SCROLLABLE (self->view)));
+
+  if (height != self->height)
+    g_idle_add_full (G_PRIORITY_HIGH_IDLE, resize, g_object_ref (self->view), g_object_unref);
+  self->height = height;
 }
 
 static gboolean

@@ -181,9 +181,8 @@ refresh (SfPanel *self)
     show_messages (self, result);
   if ((!result || result->complete || streaming) && (result ? result->figure : NULL) != self->plain)
     show_figure (self, result ? result->figure : NULL);
-  gtk_widget_set_sensitive (
-      GTK_WIDGET (self->pin),
-      self->pinned || (self->plain && !self->plain->scene && sf_runner_is_current (self->runner)));
+  gtk_widget_set_sensitive (GTK_WIDGET (self->pin),
+                            self->pinned || (self->plain && !self->plain->scene && !self->overdue));
 }
 
 static void
@@ -245,6 +244,10 @@ on_pin_toggled (SfPanel *self)
 
   g_clear_pointer (&self->pinned, sf_figure_unref);
   g_clear_pointer (&self->pinned_document, sf_document_unref);
+
+  /* The legend would name the wrong values for a figure that is out of date. */
+  if (!sf_runner_is_current (self->runner))
+    gtk_toggle_button_set_active (self->pin, FALSE);
   if (gtk_toggle_button_get_active (self->pin) && self->plain && document) {
     self->pinned = sf_figure_ref (self->plain);
     self->pinned_document = sf_document_ref (document);

@@ -106,7 +106,7 @@ sf_readouts_init (SfReadouts *self)
 {
   gtk_widget_add_css_class (GTK_WIDGET (self), "numeric");
   for (int i = 0; i < MOST_READOUTS; i++)
-    gtk_widget_set_parent (g_object_new (GTK_TYPE_LABEL, "use-markup", TRUE, "wrap", TRUE, "xalign",
-                                         0.0, "visible", FALSE, NULL),
-                           GTK_WIDGET (self));
+    gtk_widget_set_parent (
+        g_object_new (GTK_TYPE_LABEL, "use-markup", TRUE, "xalign", 0.0, "visible", FALSE, NULL),
+        GTK_WIDGET (self));
 }

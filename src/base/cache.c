@@ -113,6 +113,22 @@ sf_cache_get (SfCache *self, const char *key, SfCacheFunc compute, gpointer data
   return value;
 }
 
+void
+sf_cache_drop (SfCache *self, const char *prefix)
+{
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new (&self->mutex);
+
+  for (GList *link = self->entries.head, *next; link; link = next) {
+    Entry *entry = link->data;
+
+    next = link->next;
+    if (!entry->value || !g_str_has_prefix (entry->key, prefix))
+      continue;
+    g_queue_delete_link (&self->entries, link);
+    entry_free (entry);
+  }
+}
+
 gboolean
 sf_cache_has (SfCache *self, const char *key)
 {

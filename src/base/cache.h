@@ -18,6 +18,9 @@ void sf_cache_unref (SfCache *self);
 gpointer sf_cache_get (SfCache *self, const char *key, SfCacheFunc compute, gpointer data,
                        GDestroyNotify unref, GCancellable *cancellable, GError **error);
 
+/* Drops the values whose keys start with `prefix`, which keeps large ones from piling up. */
+void sf_cache_drop (SfCache *self, const char *prefix);
+
 /* Whether sf_cache_get() would answer at once. */
 gboolean sf_cache_has (SfCache *self, const char *key);
 

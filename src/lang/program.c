@@ -152,7 +152,9 @@ sf_program_free (SfProgram *self)
   g_free (self);
 }
 
-void
+/* Nearly half of all time is spent here, and its speed varies with where it falls in a cache line.
+ */
+__attribute__ ((aligned (64))) void
 sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs)
 {
   double *registers = self->registers;
@@ -178,7 +180,7 @@ sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs
       SF_OPS (X)
 #undef X
     default:
-      g_assert_not_reached ();
+      __builtin_unreachable ();
     }
   }
   for (guint i = 0; i < self->n_outputs; i++)

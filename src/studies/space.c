@@ -125,6 +125,10 @@ run_cloud (SfRun *run, GError **error)
   g_autoptr (SfFigure) figure = sf_stage_new_figure (&stage);
   g_autofree char *key =
       g_strdup_printf ("cloud %s %a %a %a", stage.key, end, settings->step, settings->seed);
+
+  if (!sf_cache_has (run->request->cache, key))
+    sf_cache_drop (run->request->cache, "cloud ");
+
   SfCloudOrder order = { run->model, settings,      &stage.box,  stage.base, times,
                          FRAMES,     SF_CLOUD_WALL, on_progress, run };
   Film *film = sf_stage_add_manifold (&stage, figure, FALSE, error)
