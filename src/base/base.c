@@ -1,5 +1,7 @@
 #include "base/base.h"
 
+#include "base/cpu.h"
+
 #include <gsl/gsl_errno.h>
 #include <locale.h>
 
@@ -126,4 +128,8 @@ sf_init (void)
   bind_textdomain_codeset (GETTEXT_PACKAGE, "UTF-8");
   textdomain (GETTEXT_PACKAGE);
   gsl_set_error_handler_off ();
+
+  /* Both are set up on first use, which two threads must not do at once. */
+  sf_error_quark ();
+  sf_vectors ();
 }
