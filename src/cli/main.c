@@ -97,12 +97,9 @@ load_document (const SfArguments *arguments, GError **error)
     if (!(text = apply_assignment (original, before, arguments->assignments->pdata[i], error)))
       return NULL;
   }
-  for (guint i = 0; i < arguments->settings->len; i += 2) {
-    g_autofree char *before = g_steal_pointer (&text);
-
-    text = sf_edit_set_entry (before, SF_SECTION_STUDY, arguments->settings->pdata[i],
-                              arguments->settings->pdata[i + 1]);
-  }
+  for (guint i = 0; i < arguments->settings->len; i += 2)
+    sf_edit_change_setting (&text, arguments->settings->pdata[i],
+                            arguments->settings->pdata[i + 1]);
   return sf_document_new (text, NULL, error);
 }
 

@@ -91,8 +91,8 @@ sf_basis_node (const SfBasis *self, guint element, guint node)
          radius (self->mesh, element) * (1 + self->nodes[node]);
 }
 
-static void
-transform (const SfBasis *self, double *function, gboolean to_series)
+void
+sf_basis_to_series (const SfBasis *self, double *function)
 {
   guint n = self->terms;
 
@@ -103,22 +103,9 @@ transform (const SfBasis *self, double *function, gboolean to_series)
     for (guint k = 0; k < n; k++) {
       out[k] = 0;
       for (guint i = 0; i < n; i++)
-        out[k] += in[i] * (to_series ? (k + 0.5) * self->weights[i] * self->legendre[k][i]
-                                     : self->legendre[i][k]);
+        out[k] += in[i] * ((k + 0.5) * self->weights[i] * self->legendre[k][i]);
     }
   }
-}
-
-void
-sf_basis_to_series (const SfBasis *self, double *function)
-{
-  transform (self, function, TRUE);
-}
-
-void
-sf_basis_to_values (const SfBasis *self, double *function)
-{
-  transform (self, function, FALSE);
 }
 
 void

@@ -44,9 +44,8 @@ typedef struct {
 void sf_basis_init (SfBasis *self, const SfMesh *mesh, guint terms);
 double sf_basis_node (const SfBasis *self, guint element, guint node);
 
-/* Between values at the nodes and coefficients, in place. */
+/* From values at the nodes to coefficients, in place. */
 void sf_basis_to_series (const SfBasis *self, double *function);
-void sf_basis_to_values (const SfBasis *self, double *function);
 
 /* The function and its first two derivatives at q. */
 void sf_basis_evaluate (const SfBasis *self, const double *function, double q, double out[3]);

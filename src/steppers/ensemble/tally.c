@@ -35,12 +35,6 @@ SF_DEFINE_VECTORISED (add_lanes,
                       (double *restrict replicas, const double *values, const double *alive),
                       (replicas, values, alive))
 
-void
-sf_add_to_replicas (double *replicas, const double *values, const double *alive)
-{
-  add_lanes (replicas, values, alive);
-}
-
 static gsize
 locate (const SfTally *self, gsize stratum, gsize time)
 {

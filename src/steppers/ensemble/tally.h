@@ -22,7 +22,4 @@ int sf_tally_find (const SfTally *self, double t);
 /* Lost particles are left out of the mean. */
 void sf_tally_get (SfTally *self, guint time, SfJet *jet);
 
-/* Adds each lane that is alive to one of SF_REPLICAS sums. */
-void sf_add_to_replicas (double *replicas, const double *values, const double *alive);
-
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfTally, sf_tally_free)
