@@ -5,7 +5,15 @@
 #include "driver.h"
 #include "lang/catalog.h"
 
+#include <malloc.h>
+
 #define ACTIONS 150
+#define ROUND 500
+#define MOST_GROWTH 4 /* MB */
+
+#ifdef __SANITIZE_ADDRESS__
+size_t __sanitizer_get_current_allocated_bytes (void);
+#endif
 
 static void
 gather (GtkWidget *widget, GPtrArray *found)
@@ -111,9 +119,29 @@ act (SfWindow *window, GRand *random)
     use (widgets->pdata[g_rand_int (random) % widgets->len], random);
 }
 
+/* The megabytes in use, once the window is back where it began and what it may keep is dropped. */
+static double
+measure_heap (SfWindow *window)
+{
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.set-playing", "b", FALSE);
+  driver_choose_model (window, "linear-gap");
+  g_action_group_activate_action (G_ACTION_GROUP (window), "revert", NULL);
+  wait_until (sf_session_is_checked (sf_window_get_session (window)));
+  sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"), sf_study_find ("portrait", NULL),
+                 0);
+  driver_settle (window);
+  sf_cache_drop (sf_session_get_cache (sf_window_get_session (window)), "");
+#ifdef __SANITIZE_ADDRESS__
+  return (double) __sanitizer_get_current_allocated_bytes () / (1 << 20);
+#else
+  return (double) (mallinfo2 ().uordblks + mallinfo2 ().hblkhd) / (1 << 20);
+#endif
+}
+
 static void
 test_monkey (void)
 {
+  g_autoptr (GArray) heaps = g_array_new (FALSE, FALSE, sizeof (double));
   g_autoptr (GRand) random = g_rand_new_with_seed (11);
   const char *wanted = g_getenv ("MONKEY_SECONDS");
   gint64 end = g_get_monotonic_time () +
@@ -126,9 +154,20 @@ test_monkey (void)
 
     act (window, random);
     wait_until (g_get_monotonic_time () > next);
-    if (count % 250 == 0)
-      g_test_message ("%d actions, %.0f MB", count, bench_memory ("VmRSS"));
+    if (count % ROUND != 0)
+      continue;
+
+    double heap = measure_heap (window);
+
+    g_array_append_val (heaps, heap);
+    g_test_message ("%d actions: %.1f MB in use, %.0f MB resident", count, heap,
+                    bench_memory ("VmRSS"));
   }
+
+  /* The first half of a long run fills the caches of fonts, shaders and Undo. */
+  for (guint k = heaps->len / 2; k < heaps->len && heaps->len >= 10; k++)
+    g_assert_cmpfloat (g_array_index (heaps, double, k), <,
+                       g_array_index (heaps, double, heaps->len / 2) + MOST_GROWTH);
 
   /* After all that, it still gives the right answer. */
   g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.new", "s", "ode"));

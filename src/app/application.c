@@ -2,10 +2,12 @@
 
 #include "app/drafts.h"
 #include "app/memory.h"
+#include "app/spoken.h"
 #include "app/window.h"
 
 #include <epoxy/gl.h>
 #include <gtksourceview/gtksource.h>
+#include <malloc.h>
 
 struct _SfApplication {
   AdwApplication parent_instance;
@@ -91,6 +93,18 @@ avoid_emulated_gl (void)
   gdk_gl_context_clear_current ();
 }
 
+/* Left alone, glibc raises these limits to the largest block freed so far, and then each thread's
+ * arena holds on to several times what is in use. */
+static void
+return_freed_memory (void)
+{
+#ifdef __GLIBC__
+  mallopt (M_MMAP_THRESHOLD, 6 << 20);
+  mallopt (M_TRIM_THRESHOLD, 12 << 20);
+  mallopt (M_ARENA_MAX, 3);
+#endif
+}
+
 static void
 sf_application_startup (GApplication *application)
 {
@@ -106,7 +120,9 @@ sf_application_startup (GApplication *application)
     { "win.play", "<Control>p" },
   };
 
+  return_freed_memory ();
   G_APPLICATION_CLASS (sf_application_parent_class)->startup (application);
+  sf_spoken_init ();
   avoid_emulated_gl ();
   gtk_source_init ();
   gtk_window_set_default_icon_name (SF_APP_ID);

@@ -1,5 +1,7 @@
 #include "app/choice.h"
 
+#include "app/spoken.h"
+
 static const SfSettingKey *
 get_key (GtkWidget *list)
 {
@@ -27,8 +29,7 @@ sf_choice_new (SfSession *session, const SfSettingKey *key, GtkSizeGroup *labels
 
   g_object_set (list, "name", key->name, "hexpand", TRUE, "tooltip-text", _ (key->help), NULL);
   g_object_set_data_full (G_OBJECT (list), "setting", g_memdup2 (key, sizeof *key), g_free);
-  gtk_accessible_update_property (GTK_ACCESSIBLE (list), GTK_ACCESSIBLE_PROPERTY_LABEL,
-                                  _ (key->symbol), -1);
+  sf_spoken_set_name (list, _ (key->symbol));
   g_signal_connect_object (list, "notify::selected", G_CALLBACK (on_selected), session, 0);
   gtk_size_group_add_widget (labels, label);
   gtk_box_append (GTK_BOX (row), label);

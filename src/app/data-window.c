@@ -1,5 +1,6 @@
 #include "app/data-window.h"
 
+#include "app/spoken.h"
 #include "app/widgets.h"
 #include "base/number.h"
 
@@ -13,16 +14,51 @@ set_up_cell (GtkListItemFactory *factory, GtkListItem *item)
                                                (const char *[]){ "numeric", NULL }, NULL));
 }
 
+static const char *
+format_cell (const SfCell *cell, SfNumberText *room)
+{
+  *room = sf_number_exact (cell->number);
+  return cell->text ? cell->text : isnan (cell->number) ? "" : room->text;
+}
+
+/* The focus goes to a row, so that has to speak for its cells. */
+static void
+name_row (GtkWidget *row, const SfTable *table, guint index)
+{
+  g_autoptr (GString) name = g_string_new (NULL);
+  SfNumberText room;
+
+  for (guint k = 0; k < MIN (table->columns->len, MOST_COLUMNS); k++) {
+    const char *text = format_cell (sf_table_get (table, index, k), &room);
+
+    if (*text)
+      g_string_append_printf (name, "%s%s %s", name->len ? ", " : "",
+                              (char *) table->columns->pdata[k], text);
+  }
+  sf_spoken_set_name (row, name->str);
+}
+
 static void
 fill_cell (GObject *factory, GtkListItem *item, gpointer column)
 {
-  const SfCell *cell = sf_table_get (g_object_get_data (factory, "table"),
-                                     gtk_list_item_get_position (item), GPOINTER_TO_UINT (column));
+  const SfTable *table = g_object_get_data (factory, "table");
+  GtkWidget *label = gtk_list_item_get_child (item),
+            *row = gtk_widget_get_parent (gtk_widget_get_parent (label));
+  guint index = gtk_list_item_get_position (item);
+  SfNumberText room;
 
-  gtk_label_set_label (GTK_LABEL (gtk_list_item_get_child (item)),
-                       cell->text             ? cell->text
-                       : isnan (cell->number) ? ""
-                                              : sf_number_exact (cell->number).text);
+  gtk_label_set_label (GTK_LABEL (label),
+                       format_cell (sf_table_get (table, index, GPOINTER_TO_UINT (column)), &room));
+  if (row && GPOINTER_TO_UINT (column) == 0)
+    name_row (row, table, index);
+}
+
+/* Tab would visit every row before it left the table. */
+static gboolean
+leave_table (GtkWidget *view, GVariant *arguments, gpointer data)
+{
+  return gtk_widget_child_focus (gtk_window_get_titlebar (GTK_WINDOW (gtk_widget_get_root (view))),
+                                 GTK_DIR_TAB_FORWARD);
 }
 
 static GtkWidget *
@@ -49,8 +85,15 @@ make_view (SfTable *table, const char *title)
 
     gtk_column_view_append_column (GTK_COLUMN_VIEW (view), column);
   }
+  GtkEventController *keys = gtk_shortcut_controller_new ();
+
+  gtk_shortcut_controller_add_shortcut (
+      GTK_SHORTCUT_CONTROLLER (keys),
+      gtk_shortcut_new (gtk_keyval_trigger_new (GDK_KEY_Tab, 0),
+                        gtk_callback_action_new (leave_table, NULL, NULL)));
+  gtk_widget_add_controller (view, keys);
   gtk_widget_add_css_class (view, "data-table");
-  gtk_accessible_update_property (GTK_ACCESSIBLE (view), GTK_ACCESSIBLE_PROPERTY_LABEL, title, -1);
+  sf_spoken_set_name (view, title);
   return g_object_new (GTK_TYPE_SCROLLED_WINDOW, "child", view, "vexpand", TRUE, NULL);
 }
 

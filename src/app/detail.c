@@ -1,5 +1,6 @@
 #include "app/detail.h"
 
+#include "app/spoken.h"
 #include "base/number.h"
 
 typedef struct {
@@ -76,8 +77,7 @@ sf_detail_show (SfCanvas *canvas, SfSession *session, SfPoint place)
   g_object_set_data_full (G_OBJECT (button), "visit", g_memdup2 (&visit, sizeof visit), g_free);
   g_signal_connect (button, "clicked", G_CALLBACK (go_there),
                     g_object_get_data (G_OBJECT (button), "visit"));
-  gtk_accessible_update_property (GTK_ACCESSIBLE (view), GTK_ACCESSIBLE_PROPERTY_LABEL,
-                                  _ ("The state at this point"), -1);
+  sf_spoken_set_name (view, _ ("The state at this point"));
   sf_canvas_set_figure (view, detail->figure);
   gtk_box_append (box, g_object_new (GTK_TYPE_LABEL, "label", title, "use-markup", TRUE, NULL));
   gtk_box_append (box, GTK_WIDGET (view));

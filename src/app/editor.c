@@ -2,6 +2,7 @@
 
 #include "app/completion.h"
 #include "app/source-view.h"
+#include "app/spoken.h"
 #include "app/widgets.h"
 #include "lang/edit.h"
 
@@ -136,8 +137,7 @@ underline (SfEditor *self, const GError *problem, gboolean is_error)
   sf_label_update (self->message, text);
   gtk_widget_set_css_classes (GTK_WIDGET (self->message),
                               (const char *[]){ "caption", is_error ? "error" : "warning", NULL });
-  gtk_accessible_update_property (GTK_ACCESSIBLE (self->view), GTK_ACCESSIBLE_PROPERTY_DESCRIPTION,
-                                  text, -1);
+  sf_spoken_set_description (self->view, text);
   return TRUE;
 }
 
@@ -162,8 +162,7 @@ on_checked (SfEditor *self)
     marked |= underline (self, document->warnings->pdata[i], FALSE);
 
   if (!marked)
-    gtk_accessible_reset_property (GTK_ACCESSIBLE (self->view),
-                                   GTK_ACCESSIBLE_PROPERTY_DESCRIPTION);
+    sf_spoken_set_description (self->view, NULL);
   if (error && marked)
     gtk_widget_add_css_class (self->frame, "mistaken");
   else
@@ -187,8 +186,7 @@ sf_editor_bind (SfEditor *self, SfSession *session, SfSectionId section,
   self->section = section;
   gtk_widget_set_name (GTK_WIDGET (self),
                        section == SF_WHOLE_DOCUMENT ? "document" : sf_section_name (section));
-  gtk_accessible_update_property (GTK_ACCESSIBLE (self->view), GTK_ACCESSIBLE_PROPERTY_LABEL,
-                                  accessible_name, -1);
+  sf_spoken_set_name (self->view, accessible_name);
   sf_completion_add (GTK_SOURCE_VIEW (self->view), session);
   gtk_source_view_set_show_line_numbers (GTK_SOURCE_VIEW (self->view),
                                          section == SF_WHOLE_DOCUMENT);

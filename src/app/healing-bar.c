@@ -4,6 +4,7 @@
 #include "app/slider.h"
 #include "app/widgets.h"
 #include "base/number.h"
+#include <adwaita.h>
 
 #define PLAY_SECONDS 12.0
 #define PATIENCE_MS 180
@@ -85,17 +86,20 @@ on_play_toggled (SfHealingBar *self)
     self->played = 0;
 }
 
-gboolean
-sf_healing_bar_is_playing (SfHealingBar *self)
-{
-  return gtk_toggle_button_get_active (self->play);
-}
-
 void
 sf_healing_bar_toggle_play (SfHealingBar *self)
 {
   gtk_toggle_button_set_active (self->play, gtk_widget_get_mapped (GTK_WIDGET (self)) &&
                                                 !gtk_toggle_button_get_active (self->play));
+}
+
+void
+sf_healing_bar_set_playing (SfHealingBar *self, gboolean playing)
+{
+  if (playing && !adw_get_enable_animations (GTK_WIDGET (self)))
+    on_slid (self, sf_slider_get_range (self->slider).range.high);
+  else if (playing != gtk_toggle_button_get_active (self->play))
+    sf_healing_bar_toggle_play (self);
 }
 
 static gboolean

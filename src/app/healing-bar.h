@@ -10,5 +10,8 @@ G_DECLARE_FINAL_TYPE (SfHealingBar, sf_healing_bar, SF, HEALING_BAR, GtkWidget)
 
 void sf_healing_bar_bind (SfHealingBar *self, SfSession *session);
 void sf_healing_bar_toggle_play (SfHealingBar *self);
-gboolean sf_healing_bar_is_playing (SfHealingBar *self);
+
+/* For play that the user did not start. If they have turned animations off, it goes straight to the
+ * end. */
+void sf_healing_bar_set_playing (SfHealingBar *self, gboolean playing);
 SfRunner *sf_healing_bar_get_runner (SfHealingBar *self);

@@ -33,9 +33,10 @@ make_label (const char *text, const char *style)
     markup = g_regex_replace (regex, before, -1, 0, rules[i][1], 0, NULL);
   }
 
-  GtkWidget *label = g_object_new (GTK_TYPE_LABEL, "label", markup, "use-markup", TRUE, "wrap",
-                                   TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "xalign", 0.0, "yalign",
-                                   0.0, "css-classes", (const char *[]){ style, NULL }, NULL);
+  GtkWidget *label =
+      g_object_new (GTK_TYPE_LABEL, "label", markup, "use-markup", TRUE, "selectable", TRUE, "wrap",
+                    TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "xalign", 0.0, "yalign", 0.0,
+                    "css-classes", (const char *[]){ style, NULL }, NULL);
 
   g_signal_connect (label, "activate-link", G_CALLBACK (on_link), NULL);
   return label;

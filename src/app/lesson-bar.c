@@ -1,7 +1,9 @@
 #include "app/lesson-bar.h"
 
+#include "app/spoken.h"
 #include "app/widgets.h"
 #include "app/worker.h"
+#include "base/names.h"
 #include "lang/catalog.h"
 
 typedef struct {
@@ -66,6 +68,12 @@ show_words (gpointer numbers, gpointer data)
   sf_label_update (self->text, text);
   sf_label_update (self->question, question);
   gtk_widget_set_visible (GTK_WIDGET (self->question), *question != '\0');
+
+  /* The focus rests on this button, so it speaks for the step. */
+  g_autofree char *markup = g_strjoin (" ", text, question, NULL);
+  g_autofree char *spoken = sf_markup_to_text (markup);
+
+  sf_spoken_set_description (self->next, spoken);
 }
 
 static void

@@ -2,9 +2,11 @@
 
 #include "app/detail.h"
 #include "app/layers.h"
+#include "app/spoken.h"
 #include "app/widgets.h"
 #include "base/names.h"
 #include "base/number.h"
+#include "figure/description.h"
 #include "lang/edit.h"
 #include "studies/comparison.h"
 
@@ -77,20 +79,6 @@ show_figure (SfPanel *self, SfFigure *figure)
       (before->x.variable != figure->x.variable || before->y.variable != figure->y.variable ||
        before->parameter != figure->parameter);
 
-  if (figure && figure != before &&
-      !(before && g_str_equal (before->x.label, figure->x.label) &&
-        g_str_equal (before->y.label, figure->y.label))) {
-    g_autofree char *markup = g_strdup_printf (
-        figure->scene
-            ? _ ("%s against %s, in space. Arrow keys turn, plus and minus zoom, and 0 resets the "
-                 "view.")
-            : _ ("%s against %s. Arrow keys pan, plus and minus zoom, and 0 resets the view."),
-        figure->y.label, figure->x.label);
-    g_autofree char *description = sf_markup_to_text (markup);
-
-    gtk_accessible_update_property (GTK_ACCESSIBLE (self->canvas),
-                                    GTK_ACCESSIBLE_PROPERTY_DESCRIPTION, description, -1);
-  }
   const SfDocument *document = sf_session_get_document (self->session);
   g_autoptr (SfFigure) old G_GNUC_UNUSED = self->plain;
   g_autoptr (SfFigure) both =
@@ -107,6 +95,23 @@ show_figure (SfPanel *self, SfFigure *figure)
     sf_runner_override (self->runner, "starts", NULL);
     sf_canvas_set_view (self->canvas, (SfRange){ 0 }, (SfRange){ 0 });
   }
+}
+
+static void
+describe (SfPanel *self)
+{
+  const SfFigure *figure = sf_canvas_get_figure (self->canvas);
+  g_autofree char *content = figure ? sf_figure_describe (figure) : NULL;
+  const char *keys = figure && figure->scene ? _ ("Arrow keys turn, plus and minus zoom, and 0 "
+                                                  "resets the view. Control T shows the numbers.")
+                                             : _ ("Arrow keys pan, plus and minus zoom, and 0 "
+                                                  "resets the view. Control T shows the numbers.");
+  g_autofree char *text =
+      gtk_widget_get_visible (self->failure) || !figure
+          ? g_strdup (gtk_label_get_text (self->failure_text))
+          : g_strjoin (" ", gtk_label_get_text (self->notice_text), content, keys, NULL);
+
+  sf_spoken_set_description (self->canvas, g_strchug (text));
 }
 
 static void
@@ -181,6 +186,8 @@ refresh (SfPanel *self)
     show_messages (self, result);
   if ((!result || result->complete || streaming) && (result ? result->figure : NULL) != self->plain)
     show_figure (self, result ? result->figure : NULL);
+  if (result && !busy)
+    describe (self);
   gtk_widget_set_sensitive (GTK_WIDGET (self->pin),
                             self->pinned || (self->plain && !self->plain->scene && !self->overdue));
 }
@@ -328,8 +335,7 @@ set_study (SfPanel *self, const SfStudy *study)
   clear_starts (self);
   reset_view (self);
   gtk_label_set_label (self->heading, _ (study->title));
-  gtk_accessible_update_property (GTK_ACCESSIBLE (self->canvas), GTK_ACCESSIBLE_PROPERTY_LABEL,
-                                  _ (study->title), -1);
+  sf_spoken_set_name (self->canvas, _ (study->title));
   if (gtk_widget_get_mapped (GTK_WIDGET (self)))
     sf_runner_set_study (self->runner, study);
 }

@@ -1,5 +1,5 @@
-/* A line of labelled numbers. Its size does not depend on them, so the window stays still as they
- * change. */
+/* Labelled numbers, in as many lines as they need. Each keeps its room as it changes, so the window
+ * stays still. */
 #pragma once
 
 #include "figure/result.h"

@@ -103,4 +103,10 @@ static void
 sf_sidebar_init (SfSidebar *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
+
+  /* GTK 4.8 would let Tab into a folded editor, which is then in no window. */
+  g_object_bind_property (self->model_expander, "expanded", self->model, "visible",
+                          G_BINDING_SYNC_CREATE);
+  g_object_bind_property (self->whole_expander, "expanded", self->whole, "visible",
+                          G_BINDING_SYNC_CREATE);
 }

@@ -1,5 +1,6 @@
 #include "app/slider.h"
 
+#include "app/spoken.h"
 #include "app/widgets.h"
 #include "base/names.h"
 #include "base/number.h"
@@ -135,10 +136,8 @@ sf_slider_set_label (SfSlider *self, const char *name, const char *markup, const
                            strstr (markup, "<sub>") ? PANGO_ELLIPSIZE_NONE : PANGO_ELLIPSIZE_END);
   gtk_label_set_markup (self->label, markup);
   gtk_widget_set_tooltip_text (GTK_WIDGET (self->label), meaning ? meaning : name);
-  gtk_accessible_update_property (GTK_ACCESSIBLE (self->scale), GTK_ACCESSIBLE_PROPERTY_LABEL,
-                                  meaning ? meaning : name, -1);
-  gtk_accessible_update_property (GTK_ACCESSIBLE (self->entry), GTK_ACCESSIBLE_PROPERTY_LABEL,
-                                  exact, -1);
+  sf_spoken_set_name (self->scale, meaning ? meaning : name);
+  sf_spoken_set_name (self->entry, exact);
 }
 
 GtkWidget *

@@ -108,7 +108,9 @@ play (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
   SfHealingBar *bar = SF_WINDOW (self)->healing_bar;
 
-  if (!parameter || g_variant_get_boolean (parameter) != sf_healing_bar_is_playing (bar))
+  if (parameter)
+    sf_healing_bar_set_playing (bar, g_variant_get_boolean (parameter));
+  else
     sf_healing_bar_toggle_play (bar);
 }
 

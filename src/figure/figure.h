@@ -125,6 +125,12 @@ sf_series_at (const SfSeries *self, guint index)
 }
 
 static inline gboolean
+sf_series_is_in_legend (const SfSeries *self)
+{
+  return self->label && (self->points->len > 0 || self->is_remark);
+}
+
+static inline gboolean
 sf_point_is_finite (SfPoint point)
 {
   return isfinite (point.x) && isfinite (point.y);

@@ -60,8 +60,7 @@ sf_legend (const SfPainter *self, const SfFigure *figure, double top)
     for (guint k = 0; k < figure->series->len && count < MOST_ENTRIES; k++) {
       const SfSeries *series = figure->series->pdata[k];
 
-      if (!series->label || (series->points->len == 0 && !series->is_remark) ||
-          series->is_guide != guides)
+      if (!sf_series_is_in_legend (series) || series->is_guide != guides)
         continue;
       entries[count].series = series;
       entries[count].layout =

@@ -1,0 +1,77 @@
+#include "app/spoken.h"
+
+#define DESCRIPTION "sf-description"
+#define MENDED "sf-mended"
+
+void
+sf_spoken_set_name (gpointer widget, const char *name)
+{
+  gtk_accessible_update_property (widget, GTK_ACCESSIBLE_PROPERTY_LABEL, name, -1);
+}
+
+void
+sf_spoken_set_description (gpointer widget, const char *description)
+{
+  const char *wanted = description && *description ? description : NULL;
+
+  if (g_strcmp0 (wanted, g_object_get_data (widget, DESCRIPTION)) == 0)
+    return;
+  g_object_set_data_full (widget, DESCRIPTION, g_strdup (wanted), g_free);
+  if (wanted)
+    gtk_accessible_update_property (widget, GTK_ACCESSIBLE_PROPERTY_DESCRIPTION, wanted, -1);
+  else
+    gtk_accessible_reset_property (widget, GTK_ACCESSIBLE_PROPERTY_DESCRIPTION);
+}
+
+/* GTK 4.8 names a button with a mnemonic twice over: “_Export… Export…”. */
+static void
+mend_button (GtkButton *button)
+{
+  if (gtk_button_get_use_underline (button) && gtk_button_get_label (button) &&
+      strchr (gtk_button_get_label (button), '_'))
+    gtk_accessible_reset_property (GTK_ACCESSIBLE (button), GTK_ACCESSIBLE_PROPERTY_LABEL);
+}
+
+/* The focus goes to a button inside the list, which has neither its name nor its choice. */
+static void
+mend_drop_down (GtkDropDown *list)
+{
+  GtkWidget *button = gtk_widget_get_first_child (GTK_WIDGET (list));
+  GObject *item = gtk_drop_down_get_selected_item (list);
+  GtkExpression *expression = gtk_drop_down_get_expression (list);
+  g_auto (GValue) choice = G_VALUE_INIT;
+
+  gtk_accessible_update_relation (GTK_ACCESSIBLE (button), GTK_ACCESSIBLE_RELATION_LABELLED_BY,
+                                  list, NULL, -1);
+  if (GTK_IS_STRING_OBJECT (item))
+    sf_spoken_set_description (button, gtk_string_object_get_string (GTK_STRING_OBJECT (item)));
+  else if (item && expression && gtk_expression_evaluate (expression, item, &choice))
+    sf_spoken_set_description (button, g_value_get_string (&choice));
+}
+
+static gboolean
+on_map (GSignalInvocationHint *hint, guint n_values, const GValue *values, gpointer data)
+{
+  GObject *widget = g_value_get_object (values);
+
+  if (!(GTK_IS_BUTTON (widget) || GTK_IS_DROP_DOWN (widget)) || g_object_get_data (widget, MENDED))
+    return TRUE;
+  g_object_set_data (widget, MENDED, widget);
+  if (GTK_IS_BUTTON (widget)) {
+    g_signal_connect (widget, "notify::label", G_CALLBACK (mend_button), NULL);
+    mend_button (GTK_BUTTON (widget));
+  } else {
+    g_signal_connect (widget, "notify::selected-item", G_CALLBACK (mend_drop_down), NULL);
+    mend_drop_down (GTK_DROP_DOWN (widget));
+  }
+  return TRUE;
+}
+
+void
+sf_spoken_init (void)
+{
+  g_autoptr (GTypeClass) widgets = g_type_class_ref (GTK_TYPE_WIDGET);
+
+  g_signal_add_emission_hook (g_signal_lookup ("map", G_TYPE_FROM_CLASS (widgets)), 0, on_map, NULL,
+                              NULL);
+}

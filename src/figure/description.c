@@ -1,0 +1,40 @@
+#include "figure/description.h"
+
+#include "base/names.h"
+#include "base/number.h"
+#include "figure/scene.h"
+
+#define MOST_PARTS 24
+
+static char *
+describe_series (const SfSeries *series)
+{
+  if (series->kind == SF_SERIES_MARK && series->text)
+    return g_strdup_printf (_ ("%s at about %s, %s"), series->text,
+                            sf_number_markup (sf_series_at (series, 0).x, 2).text,
+                            sf_number_markup (sf_series_at (series, 0).y, 2).text);
+  return g_strdup (series->text                      ? series->text
+                   : sf_series_is_in_legend (series) ? series->label
+                                                     : NULL);
+}
+
+char *
+sf_figure_describe (const SfFigure *figure)
+{
+  g_autoptr (GString) markup = g_string_new (NULL);
+
+  if (figure->scene && figure->scene->n_axes == 3)
+    g_string_printf (markup, _ ("%s, %s and %s in space."), figure->x.label, figure->y.label,
+                     figure->scene->axes[2].label);
+  else
+    g_string_printf (markup, _ ("%s against %s."), figure->y.label, figure->x.label);
+  for (guint k = 0, count = 0; k < figure->series->len && count < MOST_PARTS; k++) {
+    g_autofree char *part = describe_series (figure->series->pdata[k]);
+
+    if (!part)
+      continue;
+    g_string_append_printf (markup, " %s.", part);
+    count++;
+  }
+  return sf_markup_to_text (markup->str);
+}
