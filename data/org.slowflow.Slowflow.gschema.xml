@@ -21,6 +21,10 @@
       <default>[]</default>
       <summary>URIs of the files that were last opened or saved, the newest first</summary>
     </key>
+    <key name="export" type="a{sv}">
+      <default>{}</default>
+      <summary>The format, size and look of the last export</summary>
+    </key>
     <key name="has-started" type="b">
       <default>false</default>
       <summary>Whether the first lesson has been offered</summary>

@@ -29,6 +29,7 @@ core_library = static_library(
   'lang/formulas.c',
   'lang/functions.c',
   'lang/graph.c',
+  'lang/habits.c',
   'lang/import.c',
   'lang/lanes.c',
   'lang/lexer.c',
@@ -45,6 +46,7 @@ core_library = static_library(
   'lang/symbols.c',
   'lang/tables.c',
   'lang/text.c',
+  'lang/zoom.c',
   'core/backward.c',
   'core/branch.c',
   'core/equilibrium.c',
@@ -102,6 +104,7 @@ core_library = static_library(
   'studies/contest.c',
   'studies/convergence.c',
   'studies/density.c',
+  'studies/diagram.c',
   'studies/drift.c',
   'studies/error-parts.c',
   'studies/field.c',
@@ -147,11 +150,13 @@ core = declare_dependency(
 render_library = static_library(
   'render',
   'render/colours.c',
+  'render/export-options.c',
   'render/export.c',
   'render/frames.c',
   'render/ink.c',
   'render/legend.c',
   'render/marks.c',
+  'render/panes.c',
   'render/plot.c',
   'render/png.c',
   'render/render.c',
@@ -162,7 +167,7 @@ render_library = static_library(
 )
 render = declare_dependency(link_with: render_library, dependencies: [core, render_deps[0]])
 
-cli = executable('slowflow-cli', 'cli/arguments.c', 'cli/lessons.c', 'cli/main.c', dependencies: render, install: true)
+cli = executable('slowflow-cli', 'cli/arguments.c', 'cli/lessons.c', 'cli/main.c', 'cli/model.c', 'cli/study.c', dependencies: render, install: true)
 
 app_resource_library = static_library('app-resources', app_resources, dependencies: core_deps, c_args: '-w')
 app_library = static_library(
@@ -179,11 +184,15 @@ app_library = static_library(
   'app/easel.c',
   'app/editor.c',
   'app/export-dialog.c',
+  'app/export-form.c',
+  'app/export-job.c',
   'app/gl-scene.c',
   'app/healing-bar.c',
   'app/help.c',
   'app/layers.c',
   'app/lesson-bar.c',
+  'app/lesson-menu.c',
+  'app/markdown.c',
   'app/memory.c',
   'app/panel.c',
   'app/presentation.c',

@@ -220,6 +220,34 @@ test_traffic (void)
 #endif
 }
 
+/* With a long healing time the run jumps to the other side of a relaxation oscillation, and the
+ * step has fixed points that are no equilibria. */
+static void
+test_false_equilibria (void)
+{
+  g_autofree char *fold = scalar_model ("p - 0.2 - (y - 0.1)^2", 0.7, 0.9);
+  g_autoptr (SfResult) sound =
+      test_draw ("branch", fold, "tskip=14 range=0.3:0.75 uncertainty=yes");
+  g_autoptr (SfResult) unsound =
+      test_draw ("branch",
+                 "[model]\npar p=0.5\nv'=v-v^3/3-w+p\nw'=0.02*(v+0.7-0.8*w)\n[lifting]\ncoord "
+                 "z=0.13\nv=1.9\nw=z\n[restriction]\nr=w\n[sliders]\nz=-0.2:1.2\n",
+                 "delta=8 tskip=34 range=0.4:0.6 uncertainty=yes");
+
+  g_assert_cmpint (count_rows (unsound), >, 5);
+  for (int row = 0; row < count_rows (unsound); row++) {
+    double w = test_number (unsound, row, "r"), v = 0.8 * w - 0.7;
+
+    g_assert_cmpfloat (fabs (v - v * v * v / 3 - w + test_number (unsound, row, "p")), >, 0.1);
+    g_assert_cmpfloat (test_number (unsound, row, "confirmed"), ==, 0);
+  }
+  assert_contains (test_messages (unsound), "does not confirm");
+  g_assert_cmpint (count_rows (sound), >, 5);
+  for (int row = 0; row < count_rows (sound); row++)
+    g_assert_cmpfloat (test_number (sound, row, "confirmed"), ==, 1);
+  g_assert_null (strstr (test_messages (sound), "does not confirm"));
+}
+
 int
 main (int argc, char **argv)
 {
@@ -235,5 +263,6 @@ main (int argc, char **argv)
   g_test_add_func ("/branch/folds-far-from-zero", test_far_from_zero);
   g_test_add_func ("/branch/lost-precision-ends-it", test_lost_precision);
   g_test_add_func ("/branch/a-map-doubles-its-period", test_map);
+  g_test_add_func ("/branch/false-equilibria-are-not-confirmed", test_false_equilibria);
   return g_test_run ();
 }

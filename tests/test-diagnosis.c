@@ -137,6 +137,53 @@ test_certain_digits (void)
   g_assert_cmpstr (sf_number_markup (0.99996, 3).text, ==, "1.00");
 }
 
+/* Its only equilibrium is the origin, which no run from this lifting comes near. */
+#define RELAXATION SYSTEM ("x'=10*(x-x^3/3-y)\ny'=x/10\ninit x=2", "y=z\nx=2", "y")
+
+static void
+test_false_zero (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("right-hand-side", RELAXATION, "delta=3 tskip=2 range=0.2:0.3 rows=8");
+
+  for (guint row = 0; row < sf_table_count_rows (result->table); row++)
+    g_assert_cmpstr (test_word (result, (int) row, "point"), ==, "");
+  assert_contains (test_messages (result), "is no equilibrium");
+}
+
+static void
+test_best_has_a_result (void)
+{
+  const char *model = SYSTEM ("v'=v-v^3/3-w+0.5\nw'=0.02*(v+0.7-0.8*w)", "v=1.9\nw=z", "w");
+  g_autoptr (SfResult) summary = test_run ("summary", model, "z=0.132 delta=8 sweep=0:40:1");
+  g_autoptr (SfResult) curve = test_run ("convergence", model, "z=0.132 delta=8 sweep=0:40:1");
+  int best = (int) test_quantity (summary, "best_tskip", "value");
+
+  g_assert_cmpstr (test_word (curve, 35, "status"), !=, "ok");
+  for (int row = 0; row <= best; row++)
+    g_assert_cmpstr (test_word (curve, row, "status"), ==, "ok");
+  g_assert_cmpfloat (test_number (curve, best, "error0"), <, 1e-11);
+}
+
+/* Twenty rows, one to each period, see a constant. */
+static void
+test_aliasing (void)
+{
+  const char *model = SYSTEM ("x'=2*pi*y\ny'=-2*pi*x\ninit x=1", "x=z\ny=0", "x");
+  g_autoptr (SfResult) run = test_draw ("trajectory", model, "time=20 rows=20");
+  g_autoptr (SfResult) map = test_draw ("map", model, "time=20 rows=41");
+  const SfSeries *curve = run->figure->series->pdata[0];
+  double least = 1;
+
+  for (guint k = 0; k < curve->points->len; k++) {
+    assert_close (sf_series_at (curve, k).y, cos (2 * G_PI * sf_series_at (curve, k).x), 1e-4);
+    least = fmin (least, sf_series_at (curve, k).y);
+  }
+  g_assert_cmpfloat (least, <, -0.99);
+  g_assert_cmpuint (sf_table_count_rows (run->table), ==, 21);
+  assert_contains (test_messages (map), "changes faster than");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -149,5 +196,8 @@ main (int argc, char **argv)
   g_test_add_func ("/diagnosis/rates-hold-on-a-limit-cycle", test_limit_cycle);
   g_test_add_func ("/diagnosis/chaotic-run-says-when-digits-end", test_chaos);
   g_test_add_func ("/diagnosis/only-certain-digits-are-shown", test_certain_digits);
+  g_test_add_func ("/diagnosis/a-run-that-comes-back-is-no-zero", test_false_zero);
+  g_test_add_func ("/diagnosis/best-healing-time-has-a-result", test_best_has_a_result);
+  g_test_add_func ("/diagnosis/few-rows-hide-no-oscillation", test_aliasing);
   return g_test_run ();
 }

@@ -323,9 +323,13 @@ test_step_and_scale (void)
                       "ensemble\nparticles=1000\ntime=1\nrows=1\n";
   g_autoptr (SfResult) tamed = test_run ("map", model, "scheme=tamed");
   g_autoptr (SfResult) fast = test_run ("map", model, "k=210");
+  g_autoptr (SfResult) advised = test_run ("map", model, "k=210 step=0.0004");
+  g_autoptr (SfResult) biased = test_run ("map", model, "k=40");
 
   assert_close (test_number (tamed, -1, "r"), 1e4 * pow (0.999, 100), 0.2);
-  assert_contains (test_messages (fast), "Take a step below 0.001");
+  assert_contains (test_messages (fast), "Take a step below 0.0004");
+  g_assert_cmpstr (test_messages (advised), ==, "");
+  assert_contains (test_messages (biased), "some 20%");
 }
 
 int

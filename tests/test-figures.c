@@ -1,4 +1,5 @@
 /* Exported figures: what they carry, and how other programs see them. */
+#include "base/names.h"
 #include "command.h"
 
 #include <cairo.h>
@@ -69,6 +70,47 @@ test_frames (void)
 }
 
 static void
+test_zoom (void)
+{
+  succeed ("slowflow-cli convergence linear-gap -o whole.png && "
+           "slowflow-cli convergence linear-gap --zoom 1:3,1e-4:1 -o part.png && ! cmp -s "
+           "whole.png part.png && "
+           "slowflow-cli convergence part.png -o again.png && cmp part.png again.png && "
+           "slowflow-cli convergence part.png --embed no -o a.png && "
+           "slowflow-cli convergence linear-gap --xrange 1:3 --yrange 1e-4:1 --embed no -o b.png "
+           "&& cmp a.png b.png");
+}
+
+static void
+test_words (void)
+{
+  succeed ("draw () { name=$1; shift; slowflow-cli convergence linear-gap --embed no --dpi 100 -o "
+           "$name.png \"$@\"; }; "
+           "draw a --xlabel '$\\delta$' && draw b --xlabel '$δ$' && draw c --xlabel δ && cmp a.png "
+           "b.png && ! cmp -s b.png c.png && "
+           "draw d --title 'a | b' && draw e --title a && ! cmp -s d.png e.png && "
+           "draw f --ylabel 'a | b' && draw g --ylabel a && ! cmp -s f.png g.png && "
+           "draw h --legend no && draw i --grid no && draw j && ! cmp -s h.png j.png && ! cmp -s "
+           "i.png j.png");
+
+  succeed ("draw () { slowflow-cli map,flow linear-gap --embed no --dpi 100 -o $1.png --ylabel "
+           "\"$2\"; }; "
+           "draw a 'p(a | b)' && draw b 'p(a | b) | ' && draw c 'p(a | b) | c' && cmp a.png b.png "
+           "&& ! cmp -s a.png c.png");
+
+  g_autofree char *prices = sf_markup_from_text ("$5 to $6");
+
+  g_assert_cmpstr (prices, ==, "$5 to $6");
+
+  g_auto (Command) tight =
+      run_command ("slowflow-cli portrait michaelis-menten --width 35mm --height 30mm -o a.png");
+  g_auto (Command) roomy = run_command ("slowflow-cli portrait michaelis-menten -o a.png");
+
+  assert_contains (tight.err, "A legend does not fit");
+  g_assert_cmpstr (roomy.err, ==, "");
+}
+
+static void
 test_gallery (void)
 {
 #ifdef __SANITIZE_ADDRESS__
@@ -87,5 +129,7 @@ main (int argc, char **argv)
   g_test_add_func ("/figures/svg-is-valid-vector-and-like-the-png", test_svg_agrees_with_png);
   g_test_add_func ("/figures/frames-go-through-the-sweep", test_frames);
   g_test_add_func ("/figures/gallery-is-written", test_gallery);
+  g_test_add_func ("/figures/zoom-is-drawn-and-carried", test_zoom);
+  g_test_add_func ("/figures/labels-legend-and-grid-follow-their-options", test_words);
   return g_test_run ();
 }

@@ -50,7 +50,7 @@ render (const SfFigure *figure, SfRange x, SfFrame *frame)
 {
   cairo_surface_t *image = cairo_image_surface_create (CAIRO_FORMAT_RGB24, 400, 300);
   cairo_t *cr = cairo_create (image);
-  SfLook look = { .width = 400, .height = 300, .font_size = 13, .x = x, .cursor = NAN };
+  SfLook look = { .width = 400, .height = 300, .font_size = 13, .zoom.x = x, .cursor = NAN };
 
   g_assert_true (sf_render (cr, figure, &look, frame, NULL));
   g_assert_cmpint (cairo_status (cr), ==, CAIRO_STATUS_SUCCESS);
@@ -113,21 +113,28 @@ test_tick_labels (void)
 {
   static const struct {
     SfScale scale;
-    double position, step;
-    const char *label;
+    double room;
+    const char *labels;
   } cases[] = {
-    { { -1, 1, FALSE }, -0.6000000000000001, 0.2, "−0.6" },
-    { { -1, 1, FALSE }, 1e-17, 0.2, "0" },
-    { { 0, 5e-5, FALSE }, 1.5e-5, 5e-6, "1.5×10<sup>−5</sup>" },
-    { { -16, 0, TRUE }, -12, 4, "10<sup>−12</sup>" },
-    { { 1, 1.00001, FALSE }, 1.000002, 2e-6, "1.000002" },
+    { { -0.6, 0.4, FALSE }, 5, "−0.6 −0.4 −0.2 0 0.2 0.4 " },
+    { { 0, 1.6e-5, FALSE }, 4, "0 5×10^−6 1.0×10^−5 1.5×10^−5 " },
+    { { -16, 0, TRUE }, 4, "10^−16 10^−12 10^−8 10^−4 10^0 " },
+    { { 1, 1.000004, FALSE }, 2.1, "1.000000 1.000002 1.000004 " },
+    { { -1.1, 0.4, TRUE }, 8, "0.1 0.2 0.5 1 2 " },
+    { { 0.65, 0.95, TRUE }, 5, "5 6 7 8 " },
   };
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
-    g_autofree char *label =
-        sf_scale_tick_label (&cases[i].scale, cases[i].position, cases[i].step);
+    g_autoptr (GString) labels = g_string_new (NULL);
+    SfTicks ticks;
 
-    g_assert_cmpstr (label, ==, cases[i].label);
+    sf_scale_get_ticks (&cases[i].scale, cases[i].room, &ticks);
+    for (guint k = 0; k < ticks.count; k++)
+      g_string_append_printf (labels, "%s ", ticks.labels[k].text);
+
+    g_autofree char *text = sf_markup_to_text (labels->str);
+
+    g_assert_cmpstr (text, ==, cases[i].labels);
   }
 }
 

@@ -56,7 +56,7 @@ test_camera (void)
   g_autoptr (GBytes) by_setting = sf_export (turned, &options, NULL);
 
   g_autoptr (GBytes) by_hand = sf_export_panes (
-      &(SfPane){ .figure = plain->figure, .camera = { 100, -30, 1 } }, 1, &options, NULL);
+      &(SfPane){ .figure = plain->figure, .zoom.camera = { 100, -30, 1 } }, 1, &options, NULL);
 
   options.format = SF_FORMAT_SVG;
 

@@ -2,9 +2,11 @@
 #include "app/data-window.h"
 #include "app/editor.h"
 #include "app/export-dialog.h"
+#include "app/markdown.h"
 #include "app/readouts.h"
 #include "app/views.h"
 #include "driver.h"
+#include "render/export-options.h"
 
 static double
 shown_y (SfWindow *window)
@@ -143,7 +145,7 @@ test_portrait_input (void)
                      ==, 0.125);
   g_signal_emit_by_name (canvas, "handle-moved", 0.3, 0.7);
   assert_contains (driver_text (window), "coord z=0.3\n");
-  sf_canvas_set_view (canvas, (SfRange){ 1, 2 }, (SfRange){ -1, 0 });
+  sf_canvas_set_zoom (canvas, (SfZoom){ .x = { 1, 2 }, .y = { -1, 0 } });
   g_assert_cmpfloat (sf_series_at (test_series (driver_result (window, 0), "field"), 0).x, >, 1);
 
   GtkMenuButton *layers = driver_find (driver_panel (window, 0), GTK_TYPE_MENU_BUTTON, "layers");
@@ -188,7 +190,7 @@ test_space (void)
 
   SfCanvas *canvas = sf_panel_get_canvas (driver_panel (window, 0));
 
-  sf_canvas_set_camera (canvas, (SfCamera){ 90, 0, 1 });
+  sf_canvas_set_zoom (canvas, (SfZoom){ .camera = { 90, 0, 1 } });
   driver_settle (window);
   assert_close (sf_canvas_get_picture (canvas)->frame.steps[0].x, 0, 1e-9);
 
@@ -204,22 +206,27 @@ static void
 test_lesson (void)
 {
   SfWindow *window = driver_open ();
-  GtkLabel *question;
+  GtkLabel *shown;
 
   g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 3));
   driver_settle (window);
   assert_contains (driver_text (window), "tskip = 0");
   g_assert_true (
       gtk_widget_has_css_class (driver_find (window, SF_TYPE_SLIDER, "tskip"), "pointed"));
-  question = driver_find (window, GTK_TYPE_LABEL, "question");
+  g_assert_null (driver_find (window, GTK_TYPE_LABEL, "answer"));
   g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "next"), "clicked");
-  wait_until (strstr (gtk_label_get_text (question), "−0.59"));
+  shown = driver_find (window, GTK_TYPE_LABEL, "answer");
+  wait_until (strstr (gtk_label_get_text (shown), "−0.59"));
+  g_assert_nonnull (driver_find (window, GTK_TYPE_LABEL, "question"));
 
-  /* The numbers follow the sliders, and the step can be had back. */
+  /* The numbers follow the sliders, words that they belie give way, and the step can be had back.
+   */
   driver_enter (window, "delta", "1");
-  wait_until (!strstr (gtk_label_get_text (question), "−0.59"));
+  wait_until (!strstr (gtk_label_get_text (shown), "−0.59"));
+  driver_enter (window, "tskip", "20");
+  wait_until (strstr (gtk_label_get_text (shown), "no longer holds"));
   g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "restore"), "clicked");
-  wait_until (strstr (gtk_label_get_text (question), "−0.59"));
+  wait_until (strstr (gtk_label_get_text (shown), "−0.59"));
 
   activate (window, "win.present");
   g_assert_null (driver_find (window, SF_TYPE_SLIDER, "kappa"));
@@ -237,10 +244,10 @@ test_pin (void)
       driver_find (driver_panel (window, 1), GTK_TYPE_TOGGLE_BUTTON, "pin"), TRUE);
   gtk_toggle_button_set_active (
       driver_find (driver_panel (window, 0), GTK_TYPE_TOGGLE_BUTTON, "pin"), TRUE);
-  sf_canvas_set_view (sf_panel_get_canvas (driver_panel (window, 0)), (SfRange){ -1, 0 },
-                      (SfRange){ 0, 1 });
-  sf_canvas_set_view (sf_panel_get_canvas (driver_panel (window, 0)), (SfRange){ -2, 0 },
-                      (SfRange){ 0, 2 });
+  sf_canvas_set_zoom (sf_panel_get_canvas (driver_panel (window, 0)),
+                      (SfZoom){ .x = { -1, 0 }, .y = { 0, 1 } });
+  sf_canvas_set_zoom (sf_panel_get_canvas (driver_panel (window, 0)),
+                      (SfZoom){ .x = { -2, 0 }, .y = { 0, 2 } });
   driver_enter (window, "kappa", "2");
   driver_settle (window);
   assert_contains (test_series (&(SfResult){ .figure = sf_canvas_get_figure (
@@ -248,6 +255,10 @@ test_pin (void)
                                 "pinned")
                        ->label,
                    "<i>κ</i> = 1");
+  driver_choose_model (window, "linear-gap");
+  driver_settle (window);
+  g_assert_false (gtk_toggle_button_get_active (
+      driver_find (driver_panel (window, 1), GTK_TYPE_TOGGLE_BUTTON, "pin")));
   driver_close (window);
 }
 
@@ -324,6 +335,134 @@ answer (const char *heading, const char *response)
   g_object_unref (dialog);
 }
 
+static SfExportDialog *
+open_export (SfWindow *window)
+{
+  SfExportDialog *dialog;
+
+  activate (window, "win.export");
+  wait_until ((dialog = driver_find_dialog (SF_TYPE_EXPORT_DIALOG)));
+  return dialog;
+}
+
+static void
+export_to (SfExportDialog *dialog, const char *name)
+{
+  g_autofree char *path = test_path (name);
+  g_autoptr (GFile) file = g_file_new_for_path (path);
+
+  sf_export_dialog_write (dialog, file);
+}
+
+static void
+test_export_choices (void)
+{
+  SfWindow *window = driver_open ();
+  SfExportDialog *dialog = open_export (window);
+  g_autofree char *path = test_path ("kept.svg");
+
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 2);
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "format"), SF_FORMAT_CSV);
+  g_assert_false (
+      gtk_widget_get_sensitive (driver_find (dialog, GTK_TYPE_BUTTON, "export_button")));
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "format"), SF_FORMAT_SVG);
+  gtk_spin_button_set_value (driver_find (dialog, GTK_TYPE_SPIN_BUTTON, "width"), 123);
+  g_assert_true (g_file_set_contents (path, "precious", -1, NULL));
+
+  /* The name gets its ending, and then is that of a file about which nobody has asked. */
+  export_to (dialog, "kept");
+  answer ("Replace", "close");
+
+  g_autofree char *spared = test_read (path);
+
+  g_assert_cmpstr (spared, ==, "precious");
+  export_to (dialog, "kept");
+  answer ("Replace", "replace");
+  wait_until (!driver_find_dialog (SF_TYPE_EXPORT_DIALOG));
+
+  g_autofree char *replaced = test_read (path);
+
+  assert_contains (replaced, "<svg");
+  dialog = open_export (window);
+  g_assert_cmpuint (adw_combo_row_get_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure")),
+                    ==, 2);
+  g_assert_cmpuint (adw_combo_row_get_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "format")),
+                    ==, SF_FORMAT_SVG);
+  g_assert_cmpfloat (
+      gtk_spin_button_get_value (driver_find (dialog, GTK_TYPE_SPIN_BUTTON, "width")), ==, 123);
+  gtk_window_destroy (GTK_WINDOW (dialog));
+  driver_close (window);
+}
+
+static void
+test_figure_restores_view (void)
+{
+  SfWindow *window = driver_open ();
+  g_autofree char *path = test_path ("view.svg");
+  g_autoptr (GFile) file = g_file_new_for_path (path);
+
+  /* These two are at home on different pages. */
+  driver_choose_model (window, "hopf");
+  sf_session_set_setting (sf_window_get_session (window), "show", "branch, map", NULL);
+  driver_settle (window);
+  g_assert_cmpstr (sf_panel_get_study (driver_panel (window, 0))->name, ==, "branch");
+  g_assert_cmpstr (sf_panel_get_study (driver_panel (window, 1))->name, ==, "map");
+  sf_canvas_set_zoom (sf_panel_get_canvas (driver_panel (window, 1)),
+                      (SfZoom){ .x = { 1, 2 }, .y = { -3, 4 } });
+  driver_settle (window);
+
+  SfExportDialog *dialog = open_export (window);
+
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 2);
+  export_to (dialog, "view.svg");
+  wait_until (!driver_find_dialog (SF_TYPE_EXPORT_DIALOG));
+  driver_close (window);
+
+  window = driver_open ();
+  sf_window_open (window, file);
+  wait_until (strstr (driver_text (window), "zoom"));
+  driver_settle (window);
+  g_assert_cmpstr (sf_panel_get_study (driver_panel (window, 1))->name, ==, "map");
+  g_assert_cmpfloat (sf_canvas_get_zoom (sf_panel_get_canvas (driver_panel (window, 1))).y.high, ==,
+                     4);
+  driver_close (window);
+}
+
+static void
+test_presentation_fits (void)
+{
+  SfWindow *window = driver_open ();
+  int width;
+
+  for (int lesson = 0; lesson < 9; lesson++) {
+    gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", lesson);
+    activate (window, "win.present");
+    gtk_widget_measure (GTK_WIDGET (window), GTK_ORIENTATION_HORIZONTAL, -1, &width, NULL, NULL,
+                        NULL);
+    g_assert_cmpint (width, <=, 1024);
+    activate (window, "win.present");
+  }
+  driver_close (window);
+}
+
+static void
+test_manual_markup (void)
+{
+  static const char *const cases[][2] = {
+    { "**Use Best** and *this*", "Use Best and this" },
+    { "`a*b*c < d` & Φ_*, y_*", "a*b*c < d & Φ∗, y∗" },
+    { "see [the `flow` study](command-line.md#studies)", "see the flow study" },
+  };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autofree char *markup = sf_markdown_to_markup (cases[i][0]);
+    g_autoptr (GtkWidget) label = g_object_ref_sink (gtk_label_new (NULL));
+
+    gtk_label_set_markup (GTK_LABEL (label), markup);
+    g_assert_cmpstr (gtk_label_get_text (GTK_LABEL (label)), ==, cases[i][1]);
+  }
+}
+
 static void
 test_files (void)
 {
@@ -391,5 +530,9 @@ main (int argc, char **argv)
   g_test_add_func ("/window/a-lesson-has-live-numbers-and-can-be-presented", test_lesson);
   g_test_add_func ("/window/a-pin-says-what-differed", test_pin);
   g_test_add_func ("/window/data-can-be-read-as-a-table", test_data_table);
+  g_test_add_func ("/window/export-remembers-and-asks-before-replacing", test_export_choices);
+  g_test_add_func ("/window/a-figure-restores-its-panels-and-zoom", test_figure_restores_view);
+  g_test_add_func ("/window/lessons-fit-a-small-projector", test_presentation_fits);
+  g_test_add_func ("/window/the-manual-shows-no-markup", test_manual_markup);
   return g_test_run ();
 }

@@ -238,6 +238,13 @@ test_proposal (void)
   g_assert_null (sf_propose (even, NULL, &error));
   g_assert_false (sf_formulas_use (unforced->model->field, SF_INPUT_TIME));
   assert_contains (error->message, "no spectral gap");
+
+  /* The Gaussian that is proposed reaches to where the root is not defined. */
+  g_autoptr (SfDocument) positive =
+      test_document ("wiener w\nr'=1-r+0.5*sqrt(r)*w\ninit r=1\n", "");
+  g_autofree char *bounded = sf_propose (positive, NULL, NULL);
+
+  assert_contains (bounded, "bounds = 0:inf");
 }
 
 /* Each is far past a limit, and must be refused within the caps. */

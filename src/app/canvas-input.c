@@ -29,14 +29,12 @@ static gboolean
 get_frame (const Input *self, SfFrame *frame)
 {
   const SfPicture *picture = sf_canvas_get_picture (self->canvas);
-  SfRange x, y;
+  SfZoom zoom = sf_canvas_get_zoom (self->canvas);
 
   if (!picture)
     return FALSE;
-  sf_canvas_get_view (self->canvas, &x, &y);
-  *frame = (SfFrame){ picture->frame.area, sf_scale_new (picture->figure, FALSE, x),
-                      sf_scale_new (picture->figure, TRUE, y),
-                      .camera = sf_canvas_get_camera (self->canvas) };
+  *frame = (SfFrame){ picture->frame.area, sf_scale_new (picture->figure, FALSE, zoom.x),
+                      sf_scale_new (picture->figure, TRUE, zoom.y), .camera = zoom.camera };
   if (picture->figure->scene && frame->camera.zoom == 0)
     frame->camera = picture->figure->scene->camera;
   return TRUE;
@@ -55,15 +53,17 @@ transform_view (const Input *self, const SfFrame *frame, SfPoint centre, double 
                         centre.y + (area->y - centre.y) / zoom - shift.y });
 
   if (frame->camera.zoom > 0)
-    sf_canvas_set_camera (
+    sf_canvas_set_zoom (
         self->canvas,
-        (SfCamera){ remainder (frame->camera.azimuth - TURN * shift.x / area->width, 360),
-                    CLAMP (frame->camera.elevation + TURN * shift.y / area->height, -90, 90),
-                    CLAMP (frame->camera.zoom * zoom, 0.5, 4) });
+        (SfZoom){
+            .camera = { remainder (frame->camera.azimuth - TURN * shift.x / area->width, 360),
+                        CLAMP (frame->camera.elevation + TURN * shift.y / area->height, -90, 90),
+                        CLAMP (frame->camera.zoom * zoom, SF_LEAST_MAGNIFICATION,
+                               SF_MOST_MAGNIFICATION) } });
   else if (fmax (fmax (fabs (low.x), fabs (high.x)), fmax (fabs (low.y), fabs (high.y))) < 1e99 &&
            high.x - low.x > 1e-10 * fabs (high.x) + 1e-99 &&
            high.y - low.y > 1e-10 * fabs (high.y) + 1e-99)
-    sf_canvas_set_view (self->canvas, (SfRange){ low.x, high.x }, (SfRange){ low.y, high.y });
+    sf_canvas_set_zoom (self->canvas, (SfZoom){ .x = { low.x, high.x }, .y = { low.y, high.y } });
 }
 
 static Grab
@@ -216,7 +216,7 @@ on_key (Input *self, guint key, guint code, GdkModifierType modifiers)
   if (zoom != 0 || shift.x != 0 || shift.y != 0)
     transform_view (self, &self->frame, centre, pow (ZOOM_STEP, zoom), shift);
   else if (key == GDK_KEY_0 || key == GDK_KEY_Home)
-    sf_canvas_set_view (self->canvas, (SfRange){ 0 }, (SfRange){ 0 });
+    sf_canvas_set_zoom (self->canvas, (SfZoom){ 0 });
   else if (key == GDK_KEY_Return || key == GDK_KEY_KP_Enter)
     choose (self, centre);
   else

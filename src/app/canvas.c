@@ -13,9 +13,7 @@ struct _SfCanvas {
   GtkWidget parent_instance;
   SfEasel *easel;
   SfFigure *figure;
-  SfRange x;
-  SfRange y;
-  SfCamera camera;
+  SfZoom zoom;
   GtkWidget *gl; /* made for the first scene */
   gboolean lacks_gl;
   double cursor;
@@ -55,10 +53,8 @@ repaint (SfCanvas *self)
                               .theme = adw_style_manager_get_dark (adw_style_manager_get_default ())
                                            ? SF_THEME_DARK
                                            : SF_THEME_LIGHT,
-                              .x = self->x,
-                              .y = self->y,
+                              .zoom = self->zoom,
                               .cursor = NAN,
-                              .camera = self->camera,
                               .weight = is_bold ? 0.35 : 0,
                               .omits_parts = !self->lacks_gl };
   if (self->figure && width > 0 && height > 0)
@@ -77,6 +73,8 @@ sf_canvas_set_figure (SfCanvas *self, SfFigure *figure)
     repaint (self);
   else {
     sf_easel_clear (self->easel);
+    if (self->gl)
+      sf_gl_scene_show (SF_GL_SCENE (self->gl), NULL);
     gtk_widget_queue_draw (GTK_WIDGET (self));
   }
 }
@@ -121,31 +119,16 @@ sf_canvas_set_dimmed (SfCanvas *self, gboolean dimmed)
   self->dimmed = dimmed;
 }
 
-void
-sf_canvas_get_view (SfCanvas *self, SfRange *x, SfRange *y)
+SfZoom
+sf_canvas_get_zoom (SfCanvas *self)
 {
-  *x = self->x;
-  *y = self->y;
+  return self->zoom;
 }
 
 void
-sf_canvas_set_view (SfCanvas *self, SfRange x, SfRange y)
+sf_canvas_set_zoom (SfCanvas *self, SfZoom zoom)
 {
-  self->x = x;
-  self->y = y;
-  sf_canvas_set_camera (self, (SfCamera){ 0 });
-}
-
-SfCamera
-sf_canvas_get_camera (SfCanvas *self)
-{
-  return self->camera;
-}
-
-void
-sf_canvas_set_camera (SfCanvas *self, SfCamera camera)
-{
-  self->camera = camera;
+  self->zoom = zoom;
   repaint (self);
   g_signal_emit_by_name (self, "view-changed");
 }

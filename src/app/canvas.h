@@ -23,13 +23,8 @@ void sf_canvas_set_cursor (SfCanvas *self, double value);
 double sf_canvas_get_cursor (SfCanvas *self);
 void sf_canvas_set_dimmed (SfCanvas *self, gboolean dimmed);
 
-/* The ranges that the user chose. They are not set while the figure's own apply. */
-void sf_canvas_get_view (SfCanvas *self, SfRange *x, SfRange *y);
-void sf_canvas_set_view (SfCanvas *self, SfRange x, SfRange y);
-
-/* Likewise for a scene. Setting the view resets it. */
-SfCamera sf_canvas_get_camera (SfCanvas *self);
-void sf_canvas_set_camera (SfCanvas *self, SfCamera camera);
+SfZoom sf_canvas_get_zoom (SfCanvas *self);
+void sf_canvas_set_zoom (SfCanvas *self, SfZoom zoom);
 
 /* Where the pointer is; NaN if it is outside. */
 void sf_canvas_set_pointer (SfCanvas *self, SfPoint page);

@@ -19,6 +19,7 @@ typedef struct {
 struct _SfControls {
   GtkWidget parent_instance;
   SfSession *session;
+  gboolean is_presentation;
   char *layout; /* the names and ranges that the sliders were made for */
 };
 
@@ -122,13 +123,17 @@ on_checked (SfControls *self)
 {
   const SfDocument *document = sf_session_get_document (self->session);
 
-  if (sf_session_get_error (self->session))
+  if (!document || (sf_session_get_error (self->session) && self->layout))
     return;
 
   SfSettingKey preset;
   g_autoptr (GArray) controls = list_controls (document, &preset);
   g_autoptr (GString) layout = g_string_new (preset.choices);
 
+  for (guint i = controls->len; self->is_presentation && i-- > 0;)
+    if (!sf_list_contains (document->settings.present, g_array_index (controls, Control, i).name))
+      g_array_remove_index (controls, i);
+  gtk_widget_set_visible (GTK_WIDGET (self), controls->len > 0);
   for (guint i = 0; i < controls->len; i++) {
     const char *name = g_array_index (controls, Control, i).name;
     SfSliderRange given = sf_document_get_slider (document, name, 0);
@@ -175,26 +180,12 @@ on_switched (SfControls *self)
   g_clear_pointer (&self->layout, g_free);
 }
 
-gboolean
-sf_controls_filter (SfControls *self, const char *names)
-{
-  gboolean any = FALSE;
-
-  for (GtkWidget *row = gtk_widget_get_first_child (GTK_WIDGET (self)); row;
-       row = gtk_widget_get_next_sibling (row)) {
-    gtk_widget_set_visible (
-        row, !names || sf_list_contains (
-                           names, gtk_widget_get_name (
-                                      SF_IS_SLIDER (row) ? row : gtk_widget_get_last_child (row))));
-    any = any || gtk_widget_get_visible (row);
-  }
-  return any;
-}
-
 void
-sf_controls_bind (SfControls *self, SfSession *session)
+sf_controls_bind (SfControls *self, SfSession *session, gboolean presentation)
 {
   self->session = g_object_ref (session);
+  self->is_presentation = presentation;
+  on_checked (self);
   g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), self, G_CONNECT_SWAPPED);
   g_signal_connect_object (session, "checked", G_CALLBACK (on_checked), self, G_CONNECT_SWAPPED);
 }

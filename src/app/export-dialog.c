@@ -1,169 +1,39 @@
 #include "app/export-dialog.h"
 
+#include "app/export-form.h"
+#include "app/export-job.h"
 #include "app/widgets.h"
-#include "app/worker.h"
-
-#include "lang/text.h"
 #include "render/frames.h"
-
-#define PREVIEW_PIXELS 1100
-#define PREVIEW_LINES 24
-
-typedef struct {
-  SfResult *result;
-  SfExport options;
-  SfPane panes[SF_MOST_PANES];
-  guint count;
-  GStringChunk *strings;
-  gboolean copies;
-  GFile *file; /* NULL for the preview and the clipboard */
-
-  GdkTexture *texture;
-  char *text;
-  GError *error;
-} Job;
 
 struct _SfExportDialog {
   AdwWindow parent_instance;
-  GtkWidget *export_button, *copy_button, *embed_row;
-  GtkSwitch *cursor, *embed;
+  GtkWidget *export_button, *copy_button;
   GtkStack *preview;
   GtkPicture *picture;
-  GtkLabel *table, *problem, *summary;
-  AdwComboRow *figure, *format, *unit, *theme, *preset;
-  GtkSpinButton *width, *height, *dpi, *font_size, *frames;
-  GtkEditable *title, *x_label, *y_label;
-  GtkWidget *appearance, *dpi_row;
+  GtkLabel *table, *problem, *warning, *summary;
+  SfExportForm *form;
 
   GPtrArray *panels;
-  char *name;
-  SfUnit shown_unit;
   SfWorker *worker;
+  GFile *target; /* that waits for leave to be replaced */
   gboolean writing;
 };
 
 G_DEFINE_FINAL_TYPE (SfExportDialog, sf_export_dialog, ADW_TYPE_WINDOW)
 
-static void
-job_clear (gpointer data)
+static SfPanel *const *
+get_panels (SfExportDialog *self, guint *count)
 {
-  Job *job = data;
-
-  sf_result_unref (job->result);
-  for (guint k = 0; k < job->count; k++)
-    if (job->panes[k].figure)
-      sf_figure_unref ((SfFigure *) job->panes[k].figure);
-  g_string_chunk_free (job->strings);
-  g_clear_object (&job->file);
-  g_clear_object (&job->texture);
-  g_free (job->text);
-  g_clear_error (&job->error);
+  return (SfPanel *const *) self->panels->pdata + sf_export_form_get_panels (self->form, count);
 }
 
 static void
-job_unref (gpointer job)
+submit (SfExportDialog *self, SfExportAim aim, SfExport options, GFile *file)
 {
-  g_atomic_rc_box_release_full (job, job_clear);
-}
+  guint count;
+  SfPanel *const *panels = get_panels (self, &count);
 
-static char *
-take_first_lines (GBytes *bytes)
-{
-  gsize size, length = 0;
-  const char *text = g_bytes_get_data (bytes, &size);
-
-  for (int lines = 0; length < MIN (size, 20000) && lines < PREVIEW_LINES; length++)
-    lines += text[length] == '\n';
-  return length > 0 ? g_utf8_make_valid (text, (gssize) length) : g_strdup ("");
-}
-
-static void
-run_job (SfWorker *worker, gpointer data, GCancellable *cancellable)
-{
-  Job *job = data;
-  gboolean is_table = job->options.format == SF_FORMAT_CSV,
-           is_film = job->file && !is_table && job->options.frames > 1;
-  g_autoptr (GBytes) bytes =
-      is_film    ? NULL
-      : is_table ? sf_export (job->result, &job->options, &job->error)
-                 : sf_export_panes (job->panes, job->count, &job->options, &job->error);
-
-  if (is_film)
-    sf_export_frames (job->options.document, job->panes, &job->options, job->file, cancellable,
-                      &job->error);
-  else if (bytes && is_table && job->copies)
-    job->text = g_strndup (g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes));
-  else if (bytes && job->file)
-    sf_file_replace (job->file, g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes),
-                     &job->error);
-  else if (bytes && job->options.format == SF_FORMAT_CSV)
-    job->text = take_first_lines (bytes);
-  else if (bytes)
-    job->texture = gdk_texture_new_from_bytes (bytes, &job->error);
-  sf_worker_post (worker, g_atomic_rc_box_acquire (job));
-}
-
-/* The panels that are chosen: one, or all as the last choice. */
-static guint
-get_panels (SfExportDialog *self, SfPanel *const **panels)
-{
-  guint choice = adw_combo_row_get_selected (self->figure);
-
-  *panels = (SfPanel *const *) self->panels->pdata + (choice < self->panels->len ? choice : 0);
-  return choice < self->panels->len || adw_combo_row_get_selected (self->format) == SF_FORMAT_CSV
-             ? 1
-             : self->panels->len;
-}
-
-static SfExport
-get_options (SfExportDialog *self)
-{
-  guint theme = adw_combo_row_get_selected (self->theme);
-
-  return (SfExport){
-    .format = adw_combo_row_get_selected (self->format),
-    .width = { gtk_spin_button_get_value (self->width), self->shown_unit },
-    .height = { gtk_spin_button_get_value (self->height), self->shown_unit },
-    .dpi = gtk_spin_button_get_value (self->dpi),
-    .font_size = gtk_spin_button_get_value (self->font_size),
-    .theme = theme > SF_THEME_GREY ? SF_THEME_LIGHT : theme,
-    .transparent = theme > SF_THEME_GREY,
-    .omits_document = !gtk_switch_get_active (self->embed),
-    .marks_cursor = gtk_switch_get_active (self->cursor),
-    .frames = gtk_spin_button_get_value (self->frames),
-  };
-}
-
-static void
-submit (SfExportDialog *self, SfExport options, GFile *file, gboolean copies)
-{
-  SfPanel *const *panels;
-  guint count = get_panels (self, &panels);
-  Job *job = g_atomic_rc_box_new (Job);
-  g_autofree char *text = sf_panels_describe (panels, count);
-
-  *job = (Job){ sf_result_ref (sf_runner_get_result (sf_panel_get_runner (panels[0]))),
-                options,
-                .count = count,
-                .strings = g_string_chunk_new (1024),
-                .copies = copies,
-                .file = file ? g_object_ref (file) : NULL };
-  job->options.title = g_string_chunk_insert (job->strings, gtk_editable_get_text (self->title));
-  job->options.x_label =
-      g_string_chunk_insert (job->strings, gtk_editable_get_text (self->x_label));
-  job->options.y_label =
-      g_string_chunk_insert (job->strings, gtk_editable_get_text (self->y_label));
-  job->options.document = file ? g_string_chunk_insert (job->strings, text) : NULL;
-  for (guint k = 0; k < count; k++) {
-    SfCanvas *canvas = sf_panel_get_canvas (panels[k]);
-    SfFigure *figure = sf_canvas_get_figure (canvas);
-
-    job->panes[k] =
-        (SfPane){ figure ? sf_figure_ref (figure) : NULL, .cursor = sf_canvas_get_cursor (canvas),
-                  .camera = sf_canvas_get_camera (canvas) };
-    sf_canvas_get_view (canvas, &job->panes[k].x, &job->panes[k].y);
-  }
-  sf_worker_submit (self->worker, run_job, job, job_unref);
+  sf_export_job_submit (self->worker, aim, panels, count, options, file);
 }
 
 static void
@@ -172,7 +42,57 @@ show_problem (SfExportDialog *self, const char *message)
   sf_worker_cancel (self->worker);
   gtk_label_set_label (self->problem, message);
   gtk_stack_set_visible_child (self->preview, GTK_WIDGET (self->problem));
+  gtk_widget_set_visible (GTK_WIDGET (self->warning), FALSE);
   gtk_widget_set_sensitive (self->export_button, FALSE);
+}
+
+/* Why a panel cannot be exported yet, or NULL. */
+static char *
+find_obstacle (SfRunner *runner)
+{
+  const SfResult *result = sf_runner_get_result (runner);
+
+  if (sf_runner_is_busy (runner))
+    return g_strdup_printf (_ ("Waiting for the computation to finish: %.0f%% is done."),
+                            sf_runner_has_news (runner) ? floor (100 * result->progress) : 0);
+  if (sf_runner_is_stopped (runner))
+    return g_strdup (_ ("The computation was stopped. Compute it again, with fewer particles or a "
+                        "shorter sweep if it takes too long."));
+  if (!sf_runner_is_current (runner))
+    return g_strdup (_ ("This figure is out of date. Mend the document, and export it then."));
+  return result->error && !result->figure ? g_strdup (result->error->message) : NULL;
+}
+
+static char *
+summarise (const SfExport *options)
+{
+  double width = sf_length_to_inches (options->width, options->dpi),
+         height = sf_length_to_inches (options->height, options->dpi);
+
+  if (options->format == SF_FORMAT_CSV)
+    return g_strdup (_ ("The numbers behind the figure, in full precision"));
+  return options->format == SF_FORMAT_PNG
+             ? g_strdup_printf (_ ("%.0f × %.0f pixels, %.0f × %.0f mm"), width * options->dpi,
+                                height * options->dpi, 25.4 * width, 25.4 * height)
+             : g_strdup_printf (_ ("Vector drawing, %.0f × %.0f mm"), 25.4 * width, 25.4 * height);
+}
+
+static gboolean
+check (SfExportDialog *self, const SfExport *options, GError **error)
+{
+  guint count;
+  SfPanel *const *panels = get_panels (self, &count);
+
+  if (count > 1 && options->format == SF_FORMAT_CSV)
+    return sf_fail (error, SF_ERROR_INPUT,
+                    _ ("A CSV file holds the numbers of one panel. Choose one as the figure."));
+  for (guint k = 0; k < count; k++) {
+    g_autofree char *obstacle = find_obstacle (sf_panel_get_runner (panels[k]));
+
+    if (obstacle)
+      return sf_fail (error, SF_ERROR_INPUT, "%s", obstacle);
+  }
+  return sf_export_check (options, error);
 }
 
 static void
@@ -181,165 +101,163 @@ update (SfExportDialog *self)
   if (!self->panels || self->writing)
     return;
 
-  SfPanel *const *panels;
-  guint count = get_panels (self, &panels);
-  SfRunner *runner = sf_panel_get_runner (
-      panels[sf_runner_is_current (sf_panel_get_runner (panels[0])) ? count - 1 : 0]);
-  const SfResult *result = sf_runner_get_result (runner);
-  SfExport options = get_options (self);
-  double width = sf_length_to_inches (options.width, options.dpi),
-         height = sf_length_to_inches (options.height, options.dpi);
-  g_autofree char *size =
-      options.format == SF_FORMAT_PNG
-          ? g_strdup_printf (_ ("%.0f × %.0f pixels, %.0f × %.0f mm"), width * options.dpi,
-                             height * options.dpi, 25.4 * width, 25.4 * height)
-          : g_strdup_printf (_ ("Vector drawing, %.0f × %.0f mm"), 25.4 * width, 25.4 * height);
+  SfExport options = sf_export_form_get_options (self->form);
+  g_autofree char *summary = summarise (&options);
   g_autoptr (GError) error = NULL;
 
-  gtk_label_set_label (self->summary, options.format == SF_FORMAT_CSV
-                                          ? _ ("The numbers behind the figure, in full precision")
-                                          : size);
-  gtk_widget_set_sensitive (self->appearance, options.format != SF_FORMAT_CSV);
-  gtk_widget_set_sensitive (self->embed_row, options.format != SF_FORMAT_PDF);
-  gtk_widget_set_sensitive (self->dpi_row,
-                            options.format == SF_FORMAT_PNG || self->shown_unit == SF_UNIT_PIXEL);
-
-  if (!sf_runner_is_current (runner))
-    show_problem (self, sf_runner_is_busy (runner)
-                            ? _ ("Waiting for the computation to finish…")
-                            : _ ("This figure is out of date. Mend the document, or let the "
-                                 "computation finish, and export it then."));
-  else if (result->error && !result->figure)
-    show_problem (self, result->error->message);
-  else if (!sf_export_check (&options, &error))
+  gtk_label_set_label (self->summary, summary);
+  if (!check (self, &options, &error)) {
     show_problem (self, error->message);
-  else {
-    if (options.format != SF_FORMAT_CSV) {
-      options.format = SF_FORMAT_PNG;
-      options.width = (SfLength){ width, SF_UNIT_INCH };
-      options.height = (SfLength){ height, SF_UNIT_INCH };
-      options.dpi = CLAMP (PREVIEW_PIXELS / fmax (width, height), 18, 600);
-    }
-    gtk_widget_set_sensitive (self->export_button, TRUE);
-    submit (self, options, NULL, FALSE);
+    return;
   }
+  gtk_widget_set_sensitive (self->export_button, TRUE);
+  submit (self, SF_EXPORT_PREVIEW, options, NULL);
 }
 
 static void
 on_copy (SfExportDialog *self)
 {
-  SfExport options = get_options (self);
+  submit (self, SF_EXPORT_COPY, sf_export_form_get_options (self->form), NULL);
+}
 
-  options.format = options.format == SF_FORMAT_CSV ? SF_FORMAT_CSV : SF_FORMAT_PNG;
-  submit (self, options, NULL, TRUE);
+static GFile *
+get_first_file (GFile *file, const SfExport *options)
+{
+  return sf_export_has_frames (options) ? sf_frame_file (file, options->format, 0)
+                                        : g_object_ref (file);
 }
 
 static void
-on_preset_chosen (SfExportDialog *self)
+on_written (SfExportDialog *self, const SfExportJob *job)
 {
-  SfExport options;
+  g_autoptr (GFile) first = get_first_file (job->file, &job->options);
+  g_autofree char *name = g_file_get_parse_name (first);
+  g_autofree char *told =
+      sf_export_has_frames (&job->options)
+          ? g_strdup_printf (_ ("Exported %.0f frames, from %s on"), job->options.frames, name)
+          : g_strdup_printf (_ ("Exported to %s"), name);
 
-  if (adw_combo_row_get_selected (self->preset) == 0)
+  self->writing = FALSE;
+  if (job->error) {
+    update (self);
+    sf_show_error (GTK_WINDOW (self), _ ("The File Could Not Be Written"), job->error);
     return;
-  sf_export_set_size (&options, adw_combo_row_get_selected (self->preset) - 1);
-  adw_combo_row_set_selected (self->unit, SF_UNIT_MILLIMETRE);
-  gtk_spin_button_set_value (self->width, options.width.value);
-  gtk_spin_button_set_value (self->height, options.height.value);
-  gtk_spin_button_set_value (self->font_size, options.font_size);
-}
-
-static void
-on_figure_chosen (SfExportDialog *self)
-{
-  if (self->panels && adw_combo_row_get_selected (self->figure) == self->panels->len &&
-      adw_combo_row_get_selected (self->preset) == 0)
-    adw_combo_row_set_selected (self->preset, 1 + SF_SIZE_PAGE);
-  update (self);
-}
-
-static void
-on_unit_chosen (SfExportDialog *self)
-{
-  GtkSpinButton *sides[] = { self->width, self->height };
-  SfUnit from = self->shown_unit, to = self->shown_unit = adw_combo_row_get_selected (self->unit);
-  double dpi = gtk_spin_button_get_value (self->dpi), step = to == SF_UNIT_INCH ? 0.01 : 1;
-
-  for (gsize i = 0; i < G_N_ELEMENTS (sides); i++) {
-    double value =
-        sf_length_to_inches ((SfLength){ gtk_spin_button_get_value (sides[i]), from }, dpi) /
-        sf_length_to_inches ((SfLength){ 1, to }, dpi);
-
-    gtk_spin_button_set_digits (sides[i], to == SF_UNIT_INCH ? 2 : 0);
-    gtk_spin_button_set_increments (sides[i], to == SF_UNIT_MILLIMETRE ? 1 : 10 * step, 100 * step);
-    gtk_spin_button_set_value (sides[i], round (value / step) * step);
   }
-  update (self);
+  sf_export_form_remember (self->form);
+  gtk_widget_activate_action (GTK_WIDGET (gtk_window_get_transient_for (GTK_WINDOW (self))),
+                              "win.tell", "s", told);
+  gtk_window_destroy (GTK_WINDOW (self));
 }
 
 static void
-on_done (gpointer message, gpointer data)
+on_news (gpointer message, gpointer data)
 {
   SfExportDialog *self = data;
-  const Job *job = message;
+  SfExportJob *job = message;
 
-  if (job->file) {
-    g_autofree char *name = g_file_get_parse_name (job->file);
-    g_autofree char *told = g_strdup_printf (_ ("Exported to %s"), name);
+  if (!g_atomic_int_get (&job->is_finished)) {
+    g_autofree char *text =
+        g_strdup_printf (_ ("Written %d of %.0f frames…"), g_atomic_int_get (&job->frames_done),
+                         job->options.frames);
 
-    self->writing = FALSE;
-    update (self);
-    if (job->error)
-      sf_show_error (GTK_WINDOW (self), _ ("The File Could Not Be Written"), job->error);
-    else {
-      gtk_widget_activate_action (GTK_WIDGET (gtk_window_get_transient_for (GTK_WINDOW (self))),
-                                  "win.tell", "s", told);
-      gtk_window_destroy (GTK_WINDOW (self));
-    }
-  } else if (job->error)
+    gtk_label_set_label (self->summary, text);
+  } else if (job->aim == SF_EXPORT_WRITE)
+    on_written (self, job);
+  else if (job->error)
     show_problem (self, job->error->message);
-  else if (job->copies) {
-    GdkClipboard *clipboard = gtk_widget_get_clipboard (GTK_WIDGET (self));
-
-    if (job->text)
-      gdk_clipboard_set_text (clipboard, job->text);
-    else
-      gdk_clipboard_set_texture (clipboard, job->texture);
+  else if (job->aim == SF_EXPORT_COPY) {
+    gdk_clipboard_set_content (gtk_widget_get_clipboard (GTK_WIDGET (self)), job->content);
     gtk_label_set_label (self->summary, _ ("Copied to the clipboard"));
+    sf_export_form_remember (self->form);
   } else {
     gtk_picture_set_paintable (self->picture, GDK_PAINTABLE (job->texture));
     gtk_label_set_label (self->table, job->text ? job->text : "");
+    gtk_label_set_label (self->warning, job->warning ? job->warning : "");
+    gtk_widget_set_visible (GTK_WIDGET (self->warning), job->warning != NULL);
     gtk_stack_set_visible_child_name (self->preview, job->text ? "table" : "picture");
   }
+}
+
+/* The ending that the user typed wins over the choice in the form. */
+static SfExport
+get_options_for (SfExportDialog *self, GFile *file)
+{
+  SfExport options = sf_export_form_get_options (self->form);
+  g_autofree char *name = g_file_get_basename (file);
+  SfFormat named;
+
+  options.format = sf_format_from_name (name, &named, NULL) ? named : options.format;
+  return options;
+}
+
+static void
+write_target (SfExportDialog *self)
+{
+  SfExport options = get_options_for (self, self->target);
+  g_autoptr (GError) error = NULL;
+
+  if (!check (self, &options, &error)) {
+    sf_show_error (GTK_WINDOW (self), _ ("The File Could Not Be Written"), error);
+    return;
+  }
+  self->writing = TRUE;
+  gtk_widget_set_sensitive (self->export_button, FALSE);
+  gtk_label_set_label (self->summary, _ ("Writing…"));
+  submit (self, SF_EXPORT_WRITE, options, self->target);
+}
+
+static GFile *
+complete_name (GFile *file, SfFormat format)
+{
+  g_autoptr (GFile) folder = g_file_get_parent (file);
+  g_autofree char *name = g_file_get_basename (file);
+  g_autofree char *longer = g_strconcat (name, ".", sf_format_extension (format), NULL);
+
+  return !folder || sf_format_from_name (name, &format, NULL) ? g_object_ref (file)
+                                                              : g_file_get_child (folder, longer);
 }
 
 void
 sf_export_dialog_write (SfExportDialog *self, GFile *file)
 {
-  SfExport options = get_options (self);
-
-  if (!file || !gtk_widget_get_sensitive (self->export_button))
+  if (!file || self->writing)
     return;
 
-  g_autofree char *name = g_file_get_basename (file);
-  SfFormat named;
+  SfExport options = get_options_for (self, file);
 
-  /* The ending that the user typed wins over the choice in the dialog. */
-  if (sf_format_from_name (name, &named, NULL))
-    options.format = named;
-  self->writing = TRUE;
-  gtk_widget_set_sensitive (self->export_button, FALSE);
-  gtk_label_set_label (self->summary, _ ("Writing…"));
-  submit (self, options, file, FALSE);
+  g_clear_object (&self->target);
+  self->target = complete_name (file, options.format);
+
+  /* The file chooser has asked only about the very name that it was given. */
+  g_autoptr (GFile) first = get_first_file (self->target, &options);
+  g_autofree char *name = g_file_get_parse_name (first);
+
+  if (g_file_equal (first, file) || !g_file_query_exists (first, NULL)) {
+    write_target (self);
+    return;
+  }
+
+  AdwMessageDialog *dialog = ADW_MESSAGE_DIALOG (
+      adw_message_dialog_new (GTK_WINDOW (self), _ ("Replace Earlier Files?"), NULL));
+
+  adw_message_dialog_format_body (dialog, _ ("“%s” exists already."), name);
+  adw_message_dialog_add_responses (dialog, "close", _ ("_Cancel"), "replace", _ ("_Replace"),
+                                    NULL);
+  adw_message_dialog_set_response_appearance (dialog, "replace", ADW_RESPONSE_DESTRUCTIVE);
+  g_signal_connect_object (dialog, "response::replace", G_CALLBACK (write_target), self,
+                           G_CONNECT_SWAPPED);
+  gtk_window_present (GTK_WINDOW (dialog));
 }
 
 static void
 on_export (SfExportDialog *self)
 {
-  SfPanel *const *panels;
-  guint count = get_panels (self, &panels);
-  const char *extension = sf_format_extension (adw_combo_row_get_selected (self->format));
-  g_autofree char *name = g_strdup_printf ("%s-%s.%s", self->name,
-                                           sf_panel_get_study (panels[count - 1])->name, extension);
+  guint count;
+  SfPanel *panel = get_panels (self, &count)[count - 1];
+  const char *extension = sf_format_extension (sf_export_form_get_options (self->form).format);
+  g_autofree char *name = g_strdup_printf (
+      "%s-%s.%s", sf_sheet_get_name (sf_session_get_sheet (sf_panel_get_session (panel))),
+      sf_panel_get_study (panel)->name, extension);
   g_autofree char *kind = g_ascii_strup (extension, -1);
 
   sf_choose_file (GTK_WINDOW (self), _ ("Export To"), name, kind,
@@ -347,26 +265,22 @@ on_export (SfExportDialog *self)
 }
 
 GtkWindow *
-sf_export_dialog_new (GtkWindow *parent, GPtrArray *panels, const char *name)
+sf_export_dialog_new (GtkWindow *parent, GPtrArray *panels)
 {
   SfExportDialog *self = g_object_new (SF_TYPE_EXPORT_DIALOG, "transient-for", parent, NULL);
-  g_autoptr (GtkStringList) titles = gtk_string_list_new (NULL);
+  g_autofree char **titles = g_new0 (char *, panels->len + 1);
   guint focused = 0;
 
   for (guint i = 0; i < panels->len; i++) {
-    gtk_string_list_append (titles, _ (sf_panel_get_study (panels->pdata[i])->title));
+    titles[i] = (char *) _ (sf_panel_get_study (panels->pdata[i])->title);
     g_signal_connect_object (sf_panel_get_runner (panels->pdata[i]), "changed", G_CALLBACK (update),
                              self, G_CONNECT_SWAPPED);
     if (gtk_widget_get_focus_child (panels->pdata[i]))
       focused = i;
   }
-  if (panels->len > 1)
-    gtk_string_list_append (titles, _ ("Both Panels"));
-  adw_combo_row_set_model (self->figure, G_LIST_MODEL (titles));
-  adw_combo_row_set_selected (self->figure, focused);
   self->panels = g_ptr_array_ref (panels);
-  self->name = g_strdup (name);
-  update (self);
+  sf_export_form_start (self->form, sf_session_get_sheet (sf_panel_get_session (panels->pdata[0])),
+                        titles, focused);
   return GTK_WINDOW (self);
 }
 
@@ -377,7 +291,7 @@ sf_export_dialog_dispose (GObject *object)
 
   g_clear_pointer (&self->worker, sf_worker_free);
   g_clear_pointer (&self->panels, g_ptr_array_unref);
-  g_clear_pointer (&self->name, g_free);
+  g_clear_object (&self->target);
   G_OBJECT_CLASS (sf_export_dialog_parent_class)->dispose (object);
 }
 
@@ -387,52 +301,28 @@ sf_export_dialog_class_init (SfExportDialogClass *klass)
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
 
   G_OBJECT_CLASS (klass)->dispose = sf_export_dialog_dispose;
+  g_type_ensure (SF_TYPE_EXPORT_FORM);
   gtk_widget_class_add_binding_action (widget_class, GDK_KEY_Escape, 0, "window.close", NULL);
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("export-dialog"));
   gtk_widget_class_bind_template_child (widget_class, SfExportDialog, export_button);
+  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, copy_button);
   gtk_widget_class_bind_template_child (widget_class, SfExportDialog, preview);
   gtk_widget_class_bind_template_child (widget_class, SfExportDialog, picture);
   gtk_widget_class_bind_template_child (widget_class, SfExportDialog, table);
   gtk_widget_class_bind_template_child (widget_class, SfExportDialog, problem);
+  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, warning);
   gtk_widget_class_bind_template_child (widget_class, SfExportDialog, summary);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, figure);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, format);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, unit);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, theme);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, width);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, height);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, dpi);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, font_size);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, title);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, appearance);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, dpi_row);
+  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, form);
   gtk_widget_class_bind_template_callback (widget_class, update);
-  gtk_widget_class_bind_template_callback (widget_class, on_unit_chosen);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, copy_button);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, embed_row);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, cursor);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, embed);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, preset);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, frames);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, x_label);
-  gtk_widget_class_bind_template_child (widget_class, SfExportDialog, y_label);
   gtk_widget_class_bind_template_callback (widget_class, on_export);
   gtk_widget_class_bind_template_callback (widget_class, on_copy);
-  gtk_widget_class_bind_template_callback (widget_class, on_preset_chosen);
-  gtk_widget_class_bind_template_callback (widget_class, on_figure_chosen);
 }
 
 static void
 sf_export_dialog_init (SfExportDialog *self)
 {
-  SfExport defaults = sf_export_default ();
-
   gtk_widget_init_template (GTK_WIDGET (self));
   g_object_bind_property (self->export_button, "sensitive", self->copy_button, "sensitive",
                           G_BINDING_DEFAULT);
-  self->worker = sf_worker_new ("sf-export", on_done, job_unref, self);
-  gtk_spin_button_set_value (self->width, defaults.width.value);
-  gtk_spin_button_set_value (self->height, defaults.height.value);
-  gtk_spin_button_set_value (self->dpi, defaults.dpi);
-  gtk_spin_button_set_value (self->font_size, defaults.font_size);
+  self->worker = sf_worker_new ("sf-export", on_news, sf_export_job_unref, self);
 }

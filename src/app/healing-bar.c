@@ -22,7 +22,9 @@ struct _SfHealingBar {
   gint64 last_frame;
   double played; /* the healing time before rounding */
   guint patience;
-  SfResult *seen; /* whose numbers are shown */
+  double offered;
+  char *offered_for; /* the fingerprint of a document */
+  SfResult *seen;    /* whose numbers are shown */
 };
 
 G_DEFINE_FINAL_TYPE (SfHealingBar, sf_healing_bar, GTK_TYPE_WIDGET)
@@ -40,13 +42,33 @@ on_slid (SfHealingBar *self, double value)
   set_tskip (self, value);
 }
 
+/* Without an exact flow, only a panel's whole curve can tell. */
+static double
+get_best (SfHealingBar *self)
+{
+  const SfResult *result = sf_runner_get_result (self->runner);
+  const SfDocument *document = sf_session_get_document (self->session);
+
+  if (result && isfinite (result->best_tskip))
+    return result->best_tskip;
+  return document && g_strcmp0 (document->fingerprint, self->offered_for) == 0 ? self->offered
+                                                                               : NAN;
+}
+
+static void
+on_best_offered (SfHealingBar *self, double tskip)
+{
+  self->offered = tskip;
+  g_free (self->offered_for);
+  self->offered_for = g_strdup (sf_session_get_document (self->session)->fingerprint);
+  gtk_widget_set_sensitive (self->use_best, TRUE);
+}
+
 static void
 on_use_best (SfHealingBar *self)
 {
-  const SfResult *result = sf_runner_get_result (self->runner);
-
-  if (result && isfinite (result->best_tskip))
-    on_slid (self, result->best_tskip);
+  if (isfinite (get_best (self)))
+    on_slid (self, get_best (self));
 }
 
 static gboolean
@@ -139,7 +161,7 @@ refresh (SfHealingBar *self)
 
   show_numbers (self, result);
   if (!result || result->complete)
-    gtk_widget_set_sensitive (self->use_best, result && isfinite (result->best_tskip));
+    gtk_widget_set_sensitive (self->use_best, isfinite (get_best (self)));
   if (sf_session_is_checked (self->session))
     gtk_widget_set_visible (GTK_WIDGET (self),
                             document && sf_study_suits (&sf_readout_study, document, NULL));
@@ -172,6 +194,7 @@ sf_healing_bar_bind (SfHealingBar *self, SfSession *session)
   self->runner = sf_runner_new (session);
   g_signal_connect_object (self->runner, "changed", G_CALLBACK (refresh), self, G_CONNECT_SWAPPED);
   g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), self, G_CONNECT_SWAPPED);
+  g_signal_connect_object (session, "best", G_CALLBACK (on_best_offered), self, G_CONNECT_SWAPPED);
   sf_runner_set_study (self->runner, &sf_readout_study);
 }
 
@@ -190,6 +213,7 @@ sf_healing_bar_dispose (GObject *object)
     g_signal_handlers_disconnect_by_data (self->slider, self);
   g_clear_handle_id (&self->patience, g_source_remove);
   g_clear_pointer (&self->seen, sf_result_unref);
+  g_clear_pointer (&self->offered_for, g_free);
   g_clear_object (&self->runner);
   g_clear_object (&self->session);
   sf_widget_unparent_children (GTK_WIDGET (self));

@@ -1,7 +1,25 @@
 #include "app/help.h"
 
+#include "app/markdown.h"
+#include "app/spoken.h"
 #include "app/widgets.h"
+#include "base/base.h"
 #include "lang/catalog.h"
+
+#define HELP "sf-help"
+
+typedef struct {
+  GtkWindow *window;
+  GtkWidget *back;
+  GPtrArray *trail; /* the pages so far; the last is shown */
+} Help;
+
+static void
+help_free (gpointer data)
+{
+  g_ptr_array_unref (((Help *) data)->trail);
+  g_free (data);
+}
 
 static gboolean
 on_link (GtkWidget *label, const char *uri)
@@ -12,93 +30,28 @@ on_link (GtkWidget *label, const char *uri)
   return TRUE;
 }
 
-static GtkWidget *
-make_label (const char *text, const char *style)
+static void
+show_last (Help *self)
 {
-  static const char *const rules[][2] = {
-    { "`([^`]*)`", "<tt>\\1</tt>" },
-    { "\\*\\*([A-Z][^*]*)\\*\\*", "<b>\\1</b>" },
-    { "(?<=\\s)\\*(\\w[\\w ]*)\\*", "<i>\\1</i>" },
-    { "\\[([^]]*)\\]\\(([a-z-]*\\.md)[^)]*\\)", "<a href=\"\\2\">\\1</a>" },
-    { "!?\\[([^]]*)\\]\\((#|images/)[^)]*\\)", "\\1" },
-    { "\\b([td])_(skip|tan|tr)", "<i>\\1</i><sub>\\2</sub>" },
-    { "_\\*", "<sub>*</sub>" },
-  };
-  g_autofree char *markup = g_markup_escape_text (text, -1);
+  g_autofree char *path =
+      g_strdup_printf ("docs/%s.md", (char *) self->trail->pdata[self->trail->len - 1]);
+  g_autofree char *text = sf_resource_text (path);
+  GtkWidget *page = g_object_new (GTK_TYPE_VIEWPORT, "child",
+                                  sf_markdown_new_page (text ? text : "", G_CALLBACK (on_link)),
+                                  "scroll-to-focus", TRUE, NULL);
+  GtkWidget *scroller = g_object_new (GTK_TYPE_SCROLLED_WINDOW, "child", page, "hscrollbar-policy",
+                                      GTK_POLICY_NEVER, "vexpand", TRUE, NULL);
 
-  for (gsize i = 0; i < G_N_ELEMENTS (rules); i++) {
-    g_autoptr (GRegex) regex = g_regex_new (rules[i][0], 0, 0, NULL);
-    g_autofree char *before = markup;
-
-    markup = g_regex_replace (regex, before, -1, 0, rules[i][1], 0, NULL);
-  }
-
-  GtkWidget *label =
-      g_object_new (GTK_TYPE_LABEL, "label", markup, "use-markup", TRUE, "selectable", TRUE, "wrap",
-                    TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "xalign", 0.0, "yalign", 0.0,
-                    "css-classes", (const char *[]){ style, NULL }, NULL);
-
-  g_signal_connect (label, "activate-link", G_CALLBACK (on_link), NULL);
-  return label;
-}
-
-static GtkWidget *
-make_table (const char *block)
-{
-  g_auto (GStrv) lines = g_strsplit (block, "\n", -1);
-  GtkGrid *grid = g_object_new (GTK_TYPE_GRID, "column-spacing", 18, "row-spacing", 6, NULL);
-
-  for (int row = 0; lines[row]; row++) {
-    g_auto (GStrv) cells = g_regex_split_simple ("(?:^| )\\|(?= |$)", lines[row], 0, 0);
-
-    for (int column = 1; row != 1 && cells[0] && cells[column]; column++) {
-      GtkWidget *label = make_label (g_strstrip (cells[column]), row == 0 ? "heading" : "body");
-
-      gtk_label_set_width_chars (GTK_LABEL (label),
-                                 (int) MIN (g_utf8_strlen (cells[column], -1), 18));
-      gtk_grid_attach (grid, label, column, row, 1, 1);
-    }
-  }
-  return GTK_WIDGET (grid);
+  gtk_window_set_child (self->window, scroller);
+  gtk_window_set_focus (self->window, scroller);
+  gtk_widget_set_sensitive (self->back, self->trail->len > 1);
 }
 
 static void
-add_prose (GtkBox *box, const char *text)
+go_back (Help *self)
 {
-  g_auto (GStrv) blocks = g_strsplit (text, "\n\n", -1);
-  g_autoptr (GRegex) joint = g_regex_new ("\\n(?!- |\\d\\. ) *", 0, 0, NULL);
-
-  for (guint i = 0; blocks[i]; i++) {
-    const char *block = g_strstrip (blocks[i]);
-    gsize level = strspn (block, "#");
-    g_autofree char *joined =
-        g_regex_replace_literal (joint, block + (level ? level + 1 : 0), -1, 0, " ", 0, NULL);
-
-    if (*block)
-      gtk_box_append (box, *block == '|' ? make_table (block)
-                                         : make_label (joined, level == 1 ? "title-1"
-                                                               : level    ? "title-3"
-                                                                          : "body"));
-  }
-}
-
-static GtkWidget *
-make_page (const char *text)
-{
-  g_auto (GStrv) parts = g_regex_split_simple ("^```.*\\n", text, G_REGEX_MULTILINE, 0);
-  GtkBox *box = g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing", 14,
-                              "css-classes", (const char *[]){ "manual", NULL }, NULL);
-
-  for (guint i = 0; parts[i]; i++)
-    if (i % 2)
-      gtk_box_append (box,
-                      g_object_new (GTK_TYPE_LABEL, "label", g_strchomp (parts[i]), "selectable",
-                                    TRUE, "wrap", TRUE, "xalign", 0.0, "css-classes",
-                                    (const char *[]){ "monospace", "card", NULL }, NULL));
-    else
-      add_prose (box, parts[i]);
-  return g_object_new (GTK_TYPE_SCROLLED_WINDOW, "child", box, "hscrollbar-policy",
-                       GTK_POLICY_NEVER, "vexpand", TRUE, NULL);
+  g_ptr_array_set_size (self->trail, (int) MAX (self->trail->len, 2) - 1);
+  show_last (self);
 }
 
 static void
@@ -107,28 +60,39 @@ show_contents (GtkWindow *parent)
   sf_help_show (parent, "index");
 }
 
+static Help *
+create (GtkWindow *parent)
+{
+  GtkWidget *bar = gtk_header_bar_new (),
+            *contents = gtk_button_new_with_mnemonic (_ ("_Contents"));
+  Help *self = g_new (Help, 1);
+
+  *self =
+      (Help){ g_object_new (GTK_TYPE_WINDOW, "title", _ ("Manual"), "titlebar", bar,
+                            "transient-for", parent, "destroy-with-parent", TRUE, "hide-on-close",
+                            TRUE, "default-width", 820, "default-height", 700, NULL),
+              g_object_new (GTK_TYPE_BUTTON, "icon-name", "go-previous-symbolic", "tooltip-text",
+                            _ ("Previous Page"), NULL),
+              g_ptr_array_new_with_free_func (g_free) };
+  sf_spoken_set_name (self->back, _ ("Previous Page"));
+  gtk_header_bar_pack_start (GTK_HEADER_BAR (bar), self->back);
+  gtk_header_bar_pack_start (GTK_HEADER_BAR (bar), contents);
+  sf_window_close_on_escape (self->window);
+  g_signal_connect_swapped (self->back, "clicked", G_CALLBACK (go_back), self);
+  g_signal_connect_swapped (contents, "clicked", G_CALLBACK (show_contents), parent);
+  g_object_set_data_full (G_OBJECT (parent), HELP, self, help_free);
+  return self;
+}
+
 void
 sf_help_show (GtkWindow *parent, const char *page)
 {
-  g_autofree char *path = g_strdup_printf ("docs/%s.md", page);
-  g_autofree char *text = sf_resource_text (path);
-  GtkWindow *window = g_object_get_data (G_OBJECT (parent), "sf-help");
+  Help *self = g_object_get_data (G_OBJECT (parent), HELP)
+                   ? g_object_get_data (G_OBJECT (parent), HELP)
+                   : create (parent);
 
-  if (!text)
-    return;
-  if (!window) {
-    GtkWidget *bar = gtk_header_bar_new (),
-              *contents = gtk_button_new_with_mnemonic (_ ("_Contents"));
-
-    window = g_object_new (GTK_TYPE_WINDOW, "title", _ ("Manual"), "titlebar", bar, "transient-for",
-                           parent, "destroy-with-parent", TRUE, "hide-on-close", TRUE,
-                           "default-width", 820, "default-height", 700, NULL);
-    gtk_header_bar_pack_start (GTK_HEADER_BAR (bar), contents);
-    sf_window_close_on_escape (window);
-    g_signal_connect_swapped (contents, "clicked", G_CALLBACK (show_contents), parent);
-    g_object_set_data (G_OBJECT (parent), "sf-help", window);
-  }
-  gtk_window_set_child (window, make_page (text));
-  gtk_window_set_focus (window, gtk_window_get_child (window));
-  gtk_window_present (window);
+  if (self->trail->len == 0 || !g_str_equal (self->trail->pdata[self->trail->len - 1], page))
+    g_ptr_array_add (self->trail, g_strdup (page));
+  show_last (self);
+  gtk_window_present (self->window);
 }

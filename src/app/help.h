@@ -1,4 +1,4 @@
-/* Shows the pages of docs/, with as much of Markdown as they use. */
+/* The window that shows the pages of docs/. */
 #pragma once
 
 #include <gtk/gtk.h>

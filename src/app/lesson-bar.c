@@ -4,7 +4,7 @@
 #include "app/widgets.h"
 #include "app/worker.h"
 #include "base/names.h"
-#include "lang/catalog.h"
+#include "lang/edit.h"
 
 typedef struct {
   SfLesson *lesson;
@@ -15,7 +15,7 @@ typedef struct {
 
 struct _SfLessonBar {
   GtkWidget parent_instance;
-  GtkLabel *heading, *text, *question;
+  GtkLabel *heading, *text, *question, *answer;
   GtkWidget *restore, *back;
   GtkButton *next;
 
@@ -25,6 +25,7 @@ struct _SfLessonBar {
   SfSheet *sheet;
   SfLesson *lesson; /* or NULL */
   guint step;
+  int following;
   gboolean answered;
   gboolean wants_play;
 };
@@ -42,13 +43,19 @@ job_free (gpointer data)
   g_free (job);
 }
 
+/* Beside the numbers, this key tells that the step's claims do not hold for them. */
+#define UNTRUE "?"
+
 static void
 compute (SfWorker *worker, gpointer data, GCancellable *cancellable)
 {
   const Job *job = data;
+  GHashTable *numbers =
+      sf_lesson_compute (job->lesson, job->step, job->document, job->cache, cancellable);
 
-  sf_worker_post (
-      worker, sf_lesson_compute (job->lesson, job->step, job->document, job->cache, cancellable));
+  if (!sf_lesson_check (job->lesson, job->step, numbers, NULL))
+    g_hash_table_insert (numbers, g_strdup (UNTRUE), NULL);
+  sf_worker_post (worker, numbers);
 }
 
 static const char *
@@ -61,16 +68,27 @@ static void
 show_words (gpointer numbers, gpointer data)
 {
   SfLessonBar *self = data;
+  gboolean is_untrue =
+      numbers && g_hash_table_contains (numbers, UNTRUE) && sf_sheet_is_modified (self->sheet);
   g_autofree char *text = sf_lesson_typeset (self->lesson, self->step, "text", numbers);
-  g_autofree char *question =
-      sf_lesson_typeset (self->lesson, self->step, self->answered ? "answer" : "question", numbers);
+  g_autofree char *question = sf_lesson_typeset (self->lesson, self->step, "question", numbers);
+  g_autofree char *answer =
+      !self->answered ? g_strdup ("")
+      : is_untrue ? g_markup_escape_text (_ ("With your changes the answer no longer holds. The "
+                                             "curved arrow brings the step back."),
+                                          -1)
+                  : sf_lesson_typeset (self->lesson, self->step, "answer", numbers);
 
   sf_label_update (self->text, text);
   sf_label_update (self->question, question);
+  sf_label_update (self->answer, answer);
+  gtk_widget_set_css_classes (GTK_WIDGET (self->question),
+                              (const char *[]){ self->answered ? "dim-label" : "accent", NULL });
   gtk_widget_set_visible (GTK_WIDGET (self->question), *question != '\0');
+  gtk_widget_set_visible (GTK_WIDGET (self->answer), *answer != '\0');
 
   /* The focus rests on this button, so it speaks for the step. */
-  g_autofree char *markup = g_strjoin (" ", text, question, NULL);
+  g_autofree char *markup = *answer ? g_strdup (answer) : g_strjoin (" ", text, question, NULL);
   g_autofree char *spoken = sf_markup_to_text (markup);
 
   sf_spoken_set_description (self->next, spoken);
@@ -110,39 +128,76 @@ on_checked (SfLessonBar *self)
   self->wants_play = FALSE;
 }
 
+/* Moving the healing time is what a lesson asks for, and no work that could be lost. */
 static void
-apply_step (SfLessonBar *self)
+forgive_healing_time (SfLessonBar *self)
 {
-  guint count = sf_lesson_count_steps (self->lesson);
-  const char *text = sf_lesson_get_text (self->lesson, self->step, self->answered),
-             *title = get_key (self, "title");
-  g_autofree char *heading =
-      g_strdup_printf (_ ("%s · %u of %u"), *title ? _ (title) : sf_lesson_get_title (self->lesson),
-                       self->step + 1, count);
+  g_autofree char *now =
+      sf_edit_set_entry (sf_sheet_get_text (self->sheet), SF_SECTION_STUDY, "tskip", "0");
+  g_autofree char *then =
+      sf_edit_set_entry (sf_sheet_get_saved_text (self->sheet), SF_SECTION_STUDY, "tskip", "0");
 
-  sf_worker_cancel (self->worker);
-  gtk_widget_activate_action (GTK_WIDGET (self), "win.set-playing", "b", FALSE);
+  if (!sf_sheet_get_file (self->sheet) && g_str_equal (now, then))
+    sf_sheet_set_saved_text (self->sheet, sf_sheet_get_text (self->sheet));
+}
+
+/* A sheet serves the steps of one lesson, until the user saves it as their own. */
+static void
+show_text (SfLessonBar *self, const char *text, gboolean is_new_lesson)
+{
+  g_autoptr (SfSheet) old = self->sheet && (is_new_lesson || sf_sheet_get_file (self->sheet))
+                                ? g_steal_pointer (&self->sheet)
+                                : NULL;
+
   if (!self->sheet)
     self->sheet = sf_sheet_new (text, "lesson", NULL);
   sf_sheet_set_text (self->sheet, text, NULL);
   sf_sheet_set_saved_text (self->sheet, text);
   sf_window_show_sheet (self->window, self->sheet);
+  if (old && !sf_sheet_get_file (old) && !sf_sheet_is_modified (old))
+    sf_window_drop_sheet (self->window, old);
+}
+
+static gboolean
+is_last_step (const SfLessonBar *self)
+{
+  return self->step + 1 == sf_lesson_count_steps (self->lesson);
+}
+
+static void
+show_step (SfLessonBar *self, gboolean is_new_lesson)
+{
+  const char *title = get_key (self, "title");
+  g_autofree char *heading =
+      g_strdup_printf (_ ("%s · %u of %u"), *title ? _ (title) : sf_lesson_get_title (self->lesson),
+                       self->step + 1, sf_lesson_count_steps (self->lesson));
+
+  sf_worker_cancel (self->worker);
+  gtk_widget_activate_action (GTK_WIDGET (self), "win.set-playing", "b", FALSE);
+  show_text (self, sf_lesson_get_text (self->lesson, self->step, self->answered), is_new_lesson);
   self->wants_play = self->answered && g_str_equal (get_key (self, "play"), "yes");
   sf_label_update (self->heading, heading);
-  gtk_button_set_label (self->next, !self->answered          ? _ ("_Show the Answer")
-                                    : self->step + 1 < count ? _ ("_Next")
-                                                             : _ ("_Finish"));
-  gtk_widget_set_sensitive (self->back, self->step > 0);
+  gtk_button_set_label (self->next, !self->answered        ? _ ("_Show the Answer")
+                                    : !is_last_step (self) ? _ ("_Next")
+                                    : self->following > 0  ? _ ("_Next Lesson")
+                                                           : _ ("_Finish"));
+  gtk_widget_set_sensitive (self->back,
+                            self->step > 0 || (self->answered && *get_key (self, "question")));
   gtk_widget_set_visible (GTK_WIDGET (self), TRUE);
   show_words (NULL, self);
 }
 
 static void
-go_to (SfLessonBar *self, guint step)
+apply_step (SfLessonBar *self)
+{
+  show_step (self, FALSE);
+}
+
+static void
+go_to (SfLessonBar *self, guint step, gboolean answered)
 {
   self->step = step;
-  self->answered = !*get_key (self, "question");
-  apply_step (self);
+  self->answered = answered || !*get_key (self, "question");
 }
 
 static void
@@ -150,6 +205,8 @@ leave (SfLessonBar *self)
 {
   sf_worker_cancel (self->worker);
   g_clear_pointer (&self->lesson, sf_lesson_unref);
+  gtk_widget_activate_action (GTK_WIDGET (self), "win.set-playing", "b", FALSE);
+  forgive_healing_time (self);
   point_at (GTK_WIDGET (self->window), "");
   gtk_widget_set_visible (GTK_WIDGET (self), FALSE);
 }
@@ -157,11 +214,11 @@ leave (SfLessonBar *self)
 static void
 go_on (SfLessonBar *self)
 {
-  if (!self->answered) {
-    self->answered = TRUE;
+  if (!self->answered || !is_last_step (self)) {
+    go_to (self, self->step + (self->answered ? 1 : 0), !self->answered);
     apply_step (self);
-  } else if (self->step + 1 < sf_lesson_count_steps (self->lesson))
-    go_to (self, self->step + 1);
+  } else if (self->following > 0)
+    gtk_widget_activate_action (GTK_WIDGET (self), "win.lesson", "i", self->following);
   else
     leave (self);
 }
@@ -169,81 +226,41 @@ go_on (SfLessonBar *self)
 static void
 go_back (SfLessonBar *self)
 {
-  go_to (self, MAX (self->step, 1) - 1);
+  if (self->answered && *get_key (self, "question"))
+    go_to (self, self->step, FALSE);
+  else if (self->step > 0)
+    go_to (self, self->step - 1, TRUE);
+  apply_step (self);
 }
 
 gboolean
 sf_lesson_bar_step (SfLessonBar *self, int direction)
 {
-  gboolean is_active = self->lesson != NULL;
-
-  if (is_active)
+  /* One press too many must not lose the lesson. */
+  if (self->lesson &&
+      (direction < 0 || !self->answered || !is_last_step (self) || self->following > 0))
     (direction > 0 ? go_on : go_back) (self);
-  return is_active;
+  return self->lesson != NULL;
 }
 
 void
-sf_lesson_bar_start (SfLessonBar *self, SfLesson *lesson, guint step)
+sf_lesson_bar_start (SfLessonBar *self, SfLesson *lesson, guint step, int following)
 {
   g_clear_pointer (&self->lesson, sf_lesson_unref);
+  if (self->sheet)
+    forgive_healing_time (self);
   self->lesson = lesson;
-  go_to (self, MIN (step, sf_lesson_count_steps (lesson) - 1));
+  self->following = following;
+  go_to (self, MIN (step, sf_lesson_count_steps (lesson) - 1), FALSE);
+  show_step (self, TRUE);
   gtk_widget_grab_focus (GTK_WIDGET (self->next));
 }
 
-static void
-start_lesson (GSimpleAction *action, GVariant *index, gpointer self)
-{
-  g_auto (GStrv) names = sf_lesson_list ();
-
-  sf_lesson_bar_start (
-      self, sf_lesson_get (names[(guint) g_variant_get_int32 (index) % g_strv_length (names)]), 0);
-}
-
-static void
-start_gallery (GSimpleAction *action, GVariant *step, gpointer self)
-{
-  sf_lesson_bar_start (self, sf_lesson_get ("gallery"), (guint) g_variant_get_int32 (step));
-}
-
-/* Lists the titles that stand in a built-in lesson, from the one at `first` on, without compiling
- * its models. */
-static void
-add_titles (GMenu *menu, const char *name, guint first, const char *action)
-{
-  g_autofree char *path = g_strdup_printf ("lessons/%s.lesson", name);
-  g_autofree char *text = sf_resource_text (path);
-  g_auto (GStrv) parts = g_regex_split_simple ("^title *= *(.*)$", text, G_REGEX_MULTILINE, 0);
-
-  for (guint i = 1 + 2 * first; i < g_strv_length (parts); i += 2) {
-    g_autofree char *detailed =
-        g_strdup_printf ("%s(%d)", action, g_menu_model_get_n_items (G_MENU_MODEL (menu)));
-
-    g_menu_append (menu, _ (parts[i]), detailed);
-  }
-}
-
 void
-sf_lesson_bar_bind (SfLessonBar *self, SfWindow *window, GMenu *menu)
+sf_lesson_bar_bind (SfLessonBar *self, SfWindow *window)
 {
-  static const GActionEntry actions[] = {
-    { .name = "lesson", .activate = start_lesson, .parameter_type = "i" },
-    { .name = "gallery", .activate = start_gallery, .parameter_type = "i" }
-  };
-  g_autoptr (GMenuModel) section =
-      g_menu_model_get_item_link (G_MENU_MODEL (menu), 2, G_MENU_LINK_SECTION);
-  g_autoptr (GMenu) lessons = g_menu_new ();
-  g_autoptr (GMenu) figures = g_menu_new ();
-  g_auto (GStrv) names = sf_lesson_list ();
-
   self->window = window;
   self->session = sf_window_get_session (window);
-  g_action_map_add_action_entries (G_ACTION_MAP (window), actions, G_N_ELEMENTS (actions), self);
-  for (guint i = 0; names[i]; i++)
-    add_titles (lessons, names[i], 0, "win.lesson");
-  add_titles (figures, "gallery", 1, "win.gallery");
-  g_menu_prepend_submenu (G_MENU (section), _ ("_Gallery"), G_MENU_MODEL (figures));
-  g_menu_prepend_submenu (G_MENU (section), _ ("L_essons"), G_MENU_MODEL (lessons));
   g_signal_connect_object (self->session, "checked", G_CALLBACK (on_checked), self,
                            G_CONNECT_SWAPPED);
 }
@@ -271,6 +288,7 @@ sf_lesson_bar_class_init (SfLessonBarClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfLessonBar, heading);
   gtk_widget_class_bind_template_child (widget_class, SfLessonBar, text);
   gtk_widget_class_bind_template_child (widget_class, SfLessonBar, question);
+  gtk_widget_class_bind_template_child (widget_class, SfLessonBar, answer);
   gtk_widget_class_bind_template_child (widget_class, SfLessonBar, restore);
   gtk_widget_class_bind_template_child (widget_class, SfLessonBar, back);
   gtk_widget_class_bind_template_child (widget_class, SfLessonBar, next);

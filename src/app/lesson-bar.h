@@ -7,11 +7,10 @@
 #define SF_TYPE_LESSON_BAR (sf_lesson_bar_get_type ())
 G_DECLARE_FINAL_TYPE (SfLessonBar, sf_lesson_bar, SF, LESSON_BAR, GtkWidget)
 
-/* Adds the actions `lesson` and `gallery` to the window, and their entries to its menu. */
-void sf_lesson_bar_bind (SfLessonBar *self, SfWindow *window, GMenu *menu);
+void sf_lesson_bar_bind (SfLessonBar *self, SfWindow *window);
 
-/* Takes over the lesson. */
-void sf_lesson_bar_start (SfLessonBar *self, SfLesson *lesson, guint step);
+/* Takes over the lesson. `following` is the index of the built-in one to offer after it, or 0. */
+void sf_lesson_bar_start (SfLessonBar *self, SfLesson *lesson, guint step, int following);
 
 /* Goes on or back, by an answer or a step. FALSE if there is no lesson. */
 gboolean sf_lesson_bar_step (SfLessonBar *self, int direction);

@@ -84,6 +84,19 @@ sf_memory_add_recent (GFile *file)
   g_settings_set_strv (get_settings (), "recent-files", uris);
 }
 
+GVariant *
+sf_memory_get_export (void)
+{
+  return get_settings () ? g_settings_get_value (get_settings (), "export") : NULL;
+}
+
+void
+sf_memory_set_export (GVariant *choices)
+{
+  if (get_settings ())
+    g_settings_set_value (get_settings (), "export", choices);
+}
+
 gboolean
 sf_memory_is_first_start (void)
 {

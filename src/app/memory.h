@@ -8,5 +8,9 @@ void sf_memory_bind (GtkWindow *window, GtkPaned *paned, GMenu *menu);
 
 void sf_memory_add_recent (GFile *file);
 
+/* The choices of the last export, as a dictionary; NULL without the schema. */
+GVariant *sf_memory_get_export (void);
+void sf_memory_set_export (GVariant *choices);
+
 /* TRUE once only. */
 gboolean sf_memory_is_first_start (void);

@@ -4,11 +4,8 @@
 #include "app/layers.h"
 #include "app/spoken.h"
 #include "app/widgets.h"
-#include "base/names.h"
 #include "base/number.h"
 #include "figure/description.h"
-#include "lang/edit.h"
-#include "studies/comparison.h"
 
 /* For this long a figure stays as it is while its successor is worked out. Then it is dimmed, and
  * gives way to partial results. */
@@ -33,10 +30,9 @@ struct _SfPanel {
   SfRunner *runner;
   GPtrArray *studies;
   const SfStudy *study;
-  SfResult *seen;   /* the last result that the runner was found to have */
-  SfFigure *plain;  /* the figure that is shown, without what is pinned */
-  SfFigure *pinned; /* or NULL */
-  SfDocument *pinned_document;
+  SfResult *seen;  /* the last result that the runner was found to have */
+  SfFigure *plain; /* the figure that is shown, without what is pinned */
+  SfPin pinned;
   guint patience;
   gboolean overdue;
 };
@@ -81,19 +77,17 @@ show_figure (SfPanel *self, SfFigure *figure)
 
   const SfDocument *document = sf_session_get_document (self->session);
   g_autoptr (SfFigure) old G_GNUC_UNUSED = self->plain;
-  g_autoptr (SfFigure) both =
-      figure && self->pinned && document
-          ? sf_compare_figures (figure, document, self->pinned, self->pinned_document)
-          : NULL;
+  g_autoptr (SfFigure) both = figure ? sf_pin_compare (&self->pinned, figure, document) : NULL;
 
   self->plain = figure ? sf_figure_ref (figure) : NULL;
 
-  sf_canvas_set_figure (self->canvas, both ? both : figure);
+  sf_canvas_set_figure (self->canvas, both);
   gtk_widget_set_visible (GTK_WIDGET (self->layers),
-                          figure && (figure->layers->len > 0 || figure->parameter));
+                          figure &&
+                              (figure->layers->len > 0 || figure->parameter || figure->scene));
   if (other_axes) {
     sf_runner_override (self->runner, "starts", NULL);
-    sf_canvas_set_view (self->canvas, (SfRange){ 0 }, (SfRange){ 0 });
+    sf_canvas_set_zoom (self->canvas, (SfZoom){ 0 });
   }
 }
 
@@ -188,8 +182,11 @@ refresh (SfPanel *self)
     show_figure (self, result ? result->figure : NULL);
   if (result && !busy)
     describe (self);
+  if (is_new && result && !busy && isfinite (result->best_tskip))
+    sf_session_offer_best (self->session, result->best_tskip);
   gtk_widget_set_sensitive (GTK_WIDGET (self->pin),
-                            self->pinned || (self->plain && !self->plain->scene && !self->overdue));
+                            self->pinned.figure ||
+                                (self->plain && !self->plain->scene && !self->overdue));
 }
 
 static void
@@ -210,13 +207,12 @@ override_range (SfPanel *self, const char *key, const char *chart_key, SfRange r
 static void
 on_view_changed (SfPanel *self)
 {
-  SfRange x, y;
+  SfZoom zoom = sf_canvas_get_zoom (self->canvas);
 
-  sf_canvas_get_view (self->canvas, &x, &y);
-  gtk_widget_set_sensitive (self->reset,
-                            sf_range_is_set (x) || sf_canvas_get_camera (self->canvas).zoom > 0);
-  override_range (self, "xrange", "xchart", x);
-  override_range (self, "yrange", "ychart", y);
+  gtk_widget_set_sensitive (self->reset, sf_range_is_set (zoom.x) || sf_range_is_set (zoom.y) ||
+                                             zoom.camera.zoom > 0);
+  override_range (self, "xrange", "xchart", zoom.x);
+  override_range (self, "yrange", "ychart", zoom.y);
 }
 
 static void
@@ -229,7 +225,7 @@ on_painted (SfPanel *self)
 static void
 reset_view (SfPanel *self)
 {
-  sf_canvas_set_view (self->canvas, (SfRange){ 0 }, (SfRange){ 0 });
+  sf_canvas_set_zoom (self->canvas, (SfZoom){ 0 });
 }
 
 static void
@@ -249,17 +245,21 @@ on_pin_toggled (SfPanel *self)
 {
   SfDocument *document = sf_session_get_document (self->session);
 
-  g_clear_pointer (&self->pinned, sf_figure_unref);
-  g_clear_pointer (&self->pinned_document, sf_document_unref);
+  sf_pin_clear (&self->pinned);
 
   /* The legend would name the wrong values for a figure that is out of date. */
   if (!sf_runner_is_current (self->runner))
     gtk_toggle_button_set_active (self->pin, FALSE);
-  if (gtk_toggle_button_get_active (self->pin) && self->plain && document) {
-    self->pinned = sf_figure_ref (self->plain);
-    self->pinned_document = sf_document_ref (document);
-  }
+  if (gtk_toggle_button_get_active (self->pin))
+    self->pinned = sf_pin_copy ((SfPin){ self->plain, document });
   show_figure (self, self->plain);
+}
+
+static void
+on_switched (SfPanel *self)
+{
+  gtk_toggle_button_set_active (self->pin, FALSE);
+  reset_view (self);
 }
 
 static void
@@ -365,39 +365,30 @@ sf_panel_set_studies (SfPanel *self, GPtrArray *studies, guint preferred)
   on_chosen (self);
 }
 
-gboolean
+void
 sf_panel_show_study (SfPanel *self, const SfStudy *study)
 {
-  guint index;
+  g_autoptr (GPtrArray) studies = g_ptr_array_copy (self->studies, NULL, NULL);
+  guint index = studies->len;
 
-  if (!self->studies || !g_ptr_array_find (self->studies, study, &index))
-    return FALSE;
-  gtk_drop_down_set_selected (self->chooser, index);
-  return TRUE;
+  if (g_ptr_array_find (studies, study, &index)) {
+    gtk_drop_down_set_selected (self->chooser, index);
+    return;
+  }
+  g_ptr_array_add (studies, (gpointer) study);
+  sf_panel_set_studies (self, studies, index);
 }
 
-char *
-sf_panels_describe (SfPanel *const *panels, guint count)
+SfSession *
+sf_panel_get_session (SfPanel *self)
 {
-  static const char *const keys[] = { "xrange", "yrange", "xchart", "ychart", "starts" };
-  g_autoptr (GString) names = g_string_new (NULL);
-  char *text = g_strdup (sf_session_get_text (panels[0]->session));
+  return self->session;
+}
 
-  for (guint k = 0; k < count; k++) {
-    SfCamera camera = sf_canvas_get_camera (panels[k]->canvas);
-
-    g_string_append_printf (names, k ? ", %s" : "%s", panels[k]->study->name);
-    for (gsize i = 0; i < G_N_ELEMENTS (keys); i++)
-      if (sf_runner_get_override (panels[k]->runner, keys[i]))
-        sf_edit_change_setting (&text, keys[i],
-                                sf_runner_get_override (panels[k]->runner, keys[i]));
-    if (camera.zoom > 0) {
-      sf_edit_change_setting (&text, "azimuth", sf_number_exact (camera.azimuth).text);
-      sf_edit_change_setting (&text, "elevation", sf_number_exact (camera.elevation).text);
-    }
-  }
-  sf_edit_change_setting (&text, "show", names->str);
-  return text;
+SfPin
+sf_panel_get_pin (SfPanel *self)
+{
+  return self->pinned;
 }
 
 const SfStudy *
@@ -426,7 +417,7 @@ sf_panel_new (SfSession *session)
   self->session = g_object_ref (session);
   self->runner = sf_runner_new (session);
   g_signal_connect_object (self->runner, "changed", G_CALLBACK (refresh), self, G_CONNECT_SWAPPED);
-  g_signal_connect_object (session, "switched", G_CALLBACK (reset_view), self, G_CONNECT_SWAPPED);
+  g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), self, G_CONNECT_SWAPPED);
   return GTK_WIDGET (self);
 }
 
@@ -453,8 +444,7 @@ sf_panel_dispose (GObject *object)
   g_clear_pointer (&self->studies, g_ptr_array_unref);
   g_clear_pointer (&self->seen, sf_result_unref);
   g_clear_pointer (&self->plain, sf_figure_unref);
-  g_clear_pointer (&self->pinned, sf_figure_unref);
-  g_clear_pointer (&self->pinned_document, sf_document_unref);
+  sf_pin_clear (&self->pinned);
   g_clear_object (&self->runner);
   g_clear_object (&self->session);
   sf_widget_unparent_children (GTK_WIDGET (self));
@@ -506,5 +496,6 @@ static void
 sf_panel_init (SfPanel *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
+  sf_drop_down_ellipsize (self->chooser, GTK_TYPE_STRING_OBJECT, "string");
   gtk_menu_button_set_create_popup_func (self->layers, make_layers, self, NULL);
 }

@@ -4,20 +4,22 @@
 
 #include "app/canvas.h"
 #include "app/runner.h"
+#include "studies/comparison.h"
 
 #define SF_TYPE_PANEL (sf_panel_get_type ())
 G_DECLARE_FINAL_TYPE (SfPanel, sf_panel, SF, PANEL, GtkWidget)
-
-/* The document that would show these panels as they are, with their studies, trajectories and
- * cameras. */
-char *sf_panels_describe (SfPanel *const *panels, guint count);
 
 GtkWidget *sf_panel_new (SfSession *session);
 
 /* The studies that its title offers. The choice stays if it is among them, else `preferred` is
  * shown. */
 void sf_panel_set_studies (SfPanel *self, GPtrArray *studies, guint preferred);
-gboolean sf_panel_show_study (SfPanel *self, const SfStudy *study);
+
+/* One that the title does not offer is added to those. */
+void sf_panel_show_study (SfPanel *self, const SfStudy *study);
+
+SfSession *sf_panel_get_session (SfPanel *self);
+SfPin sf_panel_get_pin (SfPanel *self);
 
 const SfStudy *sf_panel_get_study (SfPanel *self);
 SfRunner *sf_panel_get_runner (SfPanel *self);

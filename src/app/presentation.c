@@ -1,5 +1,7 @@
 #include "app/presentation.h"
 
+#include "app/controls.h"
+#include "app/widgets.h"
 #include "base/number.h"
 
 /* The keys move the healing time by this share of the sweep. */
@@ -7,9 +9,10 @@
 
 typedef struct {
   SfWindow *window;
-  GtkWidget *header;
-  SfSidebar *sidebar;
+  GtkWidget *hidden[4];
+  GtkBox *shelf;
   SfLessonBar *lesson;
+  gboolean has_told;
 } Presentation;
 
 static gboolean
@@ -21,16 +24,26 @@ is_on (const Presentation *self)
 static void
 toggle (GSimpleAction *action, GVariant *parameter, gpointer data)
 {
-  const Presentation *self = data;
+  Presentation *self = data;
   gboolean on = !is_on (self);
 
   (on ? gtk_widget_add_css_class : gtk_widget_remove_css_class) (GTK_WIDGET (self->window),
                                                                  "presenting");
   (on ? gtk_window_fullscreen : gtk_window_unfullscreen) (GTK_WINDOW (self->window));
-  gtk_widget_set_visible (self->header, !on);
-  sf_sidebar_set_presenting (self->sidebar, on);
-  if (on && action)
-    sf_window_tell (self->window, _ ("Arrow keys step. Esc ends the presentation."));
+  for (GtkWidget *const *widget = self->hidden; *widget; widget++)
+    gtk_widget_set_visible (*widget, !on);
+  gtk_widget_set_visible (GTK_WIDGET (self->shelf), on);
+  sf_widget_unparent_children (GTK_WIDGET (self->shelf));
+  sf_window_tell (self->window,
+                  on && !self->has_told ? _ ("Arrow keys step. Esc ends the presentation.") : NULL);
+  self->has_told = TRUE;
+  if (!on)
+    return;
+
+  SfControls *controls = g_object_new (SF_TYPE_CONTROLS, "hexpand", TRUE, NULL);
+
+  gtk_box_append (self->shelf, GTK_WIDGET (controls));
+  sf_controls_bind (controls, sf_window_get_session (self->window), TRUE);
 }
 
 static void
@@ -71,12 +84,15 @@ on_key (Presentation *self, guint key)
 }
 
 void
-sf_presentation_bind (SfWindow *window, GtkWidget *header, SfSidebar *sidebar, SfLessonBar *lesson)
+sf_presentation_bind (SfWindow *window, GtkWidget *const *hidden, GtkBox *shelf,
+                      SfLessonBar *lesson)
 {
-  Presentation *self =
-      g_memdup2 (&(Presentation){ window, header, sidebar, lesson }, sizeof (Presentation));
+  Presentation *self = g_memdup2 (
+      &(Presentation){ .window = window, .shelf = shelf, .lesson = lesson }, sizeof (Presentation));
   GtkEventController *keys = gtk_event_controller_key_new ();
 
+  for (gsize i = 0; i + 1 < G_N_ELEMENTS (self->hidden) && hidden[i]; i++)
+    self->hidden[i] = hidden[i];
   g_object_set_data_full (G_OBJECT (window), "sf-presentation", self, g_free);
   g_action_map_add_action_entries (
       G_ACTION_MAP (window), &(GActionEntry){ .name = "present", .activate = toggle }, 1, self);

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "app/lesson-bar.h"
-#include "app/sidebar.h"
+#include "app/window.h"
 
-void sf_presentation_bind (SfWindow *window, GtkWidget *header, SfSidebar *sidebar,
+/* `hidden` ends with NULL, and goes away for the presentation. The sliders that stay are put into
+ * `shelf`. */
+void sf_presentation_bind (SfWindow *window, GtkWidget *const *hidden, GtkBox *shelf,
                            SfLessonBar *lesson);

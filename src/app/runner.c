@@ -253,7 +253,8 @@ sf_runner_get_time_left (SfRunner *self)
   double spent = g_timer_elapsed (self->clock, NULL),
          done = self->has_news && self->result ? self->result->progress : 0;
 
-  return self->busy && spent > 1 && done > 0 ? spent * (1 - done) / done : NAN;
+  return self->busy && spent > 1 && done > (spent > 20 ? 0 : 0.08) ? spent * (1 - done) / done
+                                                                   : NAN;
 }
 
 void

@@ -28,6 +28,7 @@ enum {
   SWITCHED,
   EDITED,
   CHECKED,
+  BEST,
   N_SIGNALS
 };
 static guint signals[N_SIGNALS];
@@ -154,6 +155,12 @@ sf_session_set_setting (SfSession *self, const char *key, const char *value, gco
   sf_sheet_set_text (self->sheet, text, source);
 }
 
+void
+sf_session_offer_best (SfSession *self, double tskip)
+{
+  g_signal_emit (self, signals[BEST], 0, tskip);
+}
+
 static void
 reset_quantities (SfSession *self, const SfQuantities *baseline)
 {
@@ -203,12 +210,12 @@ sf_session_dispose (GObject *object)
 static void
 sf_session_class_init (SfSessionClass *klass)
 {
-  static const char *const names[] = { "switched", "edited", "checked" };
+  static const char *const names[] = { "switched", "edited", "checked", "best" };
 
   G_OBJECT_CLASS (klass)->dispose = sf_session_dispose;
   for (int i = 0; i < N_SIGNALS; i++)
     signals[i] = g_signal_new (names[i], SF_TYPE_SESSION, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
-                               G_TYPE_NONE, 0);
+                               G_TYPE_NONE, i == BEST, G_TYPE_DOUBLE);
 }
 
 static void

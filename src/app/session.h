@@ -4,7 +4,8 @@
  *
  *   "switched"   another sheet is shown, and there is no document yet
  *   "edited"     the text has changed, or been saved
- *   "checked"    the text has been compiled: there is a new document, or an error */
+ *   "checked"    the text has been compiled: there is a new document, or an error
+ *   "best" (t)   a study has found this to be the best healing time */
 #pragma once
 
 #include "app/sheet.h"
@@ -36,6 +37,8 @@ SfCache *sf_session_get_cache (SfSession *self);
 void sf_session_set_value (SfSession *self, const char *name, double value, gconstpointer source);
 void sf_session_set_setting (SfSession *self, const char *key, const char *value,
                              gconstpointer source);
+
+void sf_session_offer_best (SfSession *self, double tskip);
 
 /* Puts back the values of all sliders as they were in the sheet's first good document. */
 void sf_session_reset_values (SfSession *self);

@@ -8,8 +8,7 @@
 struct _SfSidebar {
   GtkWidget parent_instance;
   GtkLabel *description;
-  GtkWidget *propose, *upper, *lower;
-  gboolean presenting;
+  GtkWidget *propose;
   SfEditor *lifting, *restriction, *model, *whole;
   GtkExpander *model_expander, *whole_expander;
   SfControls *controls;
@@ -18,18 +17,38 @@ struct _SfSidebar {
 
 G_DEFINE_FINAL_TYPE (SfSidebar, sf_sidebar, GTK_TYPE_WIDGET)
 
-void
-sf_sidebar_set_presenting (SfSidebar *self, gboolean presenting)
+static gboolean
+focus_editor (gpointer editor)
 {
-  const SfDocument *document = sf_session_get_document (self->session);
-  gboolean any = sf_controls_filter (self->controls, !presenting ? NULL
-                                                     : document  ? document->settings.present
-                                                                 : "");
+  gtk_widget_grab_focus (editor);
+  return G_SOURCE_REMOVE;
+}
 
-  self->presenting = presenting;
-  gtk_widget_set_visible (self->upper, !presenting);
-  gtk_widget_set_visible (self->lower, !presenting);
-  gtk_widget_set_visible (GTK_WIDGET (self), any || !presenting);
+/* The sidebar can scroll to the editor only once that has a place. */
+static gboolean
+unfold (GtkExpander *expander, SfEditor *editor)
+{
+  gtk_expander_set_expanded (expander, TRUE);
+  g_idle_add_full (G_PRIORITY_DEFAULT_IDLE, focus_editor, g_object_ref (editor), g_object_unref);
+  return TRUE;
+}
+
+static gboolean
+edit_model (SfSidebar *self)
+{
+  return unfold (self->model_expander, self->model);
+}
+
+static gboolean
+edit_whole (SfSidebar *self)
+{
+  return unfold (self->whole_expander, self->whole);
+}
+
+void
+sf_sidebar_edit_model (SfSidebar *self)
+{
+  edit_model (self);
 }
 
 static void
@@ -37,14 +56,14 @@ on_checked (SfSidebar *self)
 {
   const SfDocument *document = sf_session_get_document (self->session);
 
-  sf_sidebar_set_presenting (self, self->presenting);
-
   sf_label_update (self->description,
                    document && *document->description ? _ (document->description) : "");
   gtk_widget_set_visible (GTK_WIDGET (self->description), document && *document->description);
 
-  gtk_widget_set_visible (self->propose, document && !document->model->lifting &&
-                                             !sf_session_get_error (self->session));
+  gtk_widget_set_visible (self->propose, sf_session_get_error (self->session)
+                                             ? sf_editor_has_error (self->lifting) ||
+                                                   sf_editor_has_error (self->restriction)
+                                             : !document->model->lifting);
   if (document && !document->model->lifting && !gtk_expander_get_expanded (self->whole_expander))
     gtk_expander_set_expanded (self->model_expander, TRUE);
 
@@ -64,7 +83,7 @@ sf_sidebar_bind (SfSidebar *self, SfSession *session)
   sf_editor_bind (self->restriction, session, SF_SECTION_RESTRICTION, _ ("Restriction"));
   sf_editor_bind (self->model, session, SF_SECTION_MODEL, _ ("Model equations"));
   sf_editor_bind (self->whole, session, SF_WHOLE_DOCUMENT, _ ("Whole document"));
-  sf_controls_bind (self->controls, session);
+  sf_controls_bind (self->controls, session, FALSE);
   g_signal_connect_object (session, "checked", G_CALLBACK (on_checked), self, G_CONNECT_SWAPPED);
 }
 
@@ -88,8 +107,7 @@ sf_sidebar_class_init (SfSidebarClass *klass)
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("sidebar"));
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, description);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, propose);
-  gtk_widget_class_bind_template_child (widget_class, SfSidebar, upper);
-  gtk_widget_class_bind_template_child (widget_class, SfSidebar, lower);
+
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, lifting);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, restriction);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, model);
@@ -97,6 +115,8 @@ sf_sidebar_class_init (SfSidebarClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, model_expander);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, whole_expander);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, controls);
+  gtk_widget_class_bind_template_callback (widget_class, edit_model);
+  gtk_widget_class_bind_template_callback (widget_class, edit_whole);
 }
 
 static void

@@ -10,6 +10,5 @@ G_DECLARE_FINAL_TYPE (SfSidebar, sf_sidebar, SF, SIDEBAR, GtkWidget)
 
 void sf_sidebar_bind (SfSidebar *self, SfSession *session);
 
-/* In a presentation it has only the sliders of the setting `present`, and hides if there are none.
- */
-void sf_sidebar_set_presenting (SfSidebar *self, gboolean presenting);
+/* Unfolds the model's equations, and puts the focus there. */
+void sf_sidebar_edit_model (SfSidebar *self);

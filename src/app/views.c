@@ -38,8 +38,9 @@ update_page (GtkStack *stack, GtkWidget *page, const SfDocument *document)
                           (GDestroyNotify) g_ptr_array_unref);
   for (GtkWidget *panel = gtk_widget_get_first_child (page); panel;
        panel = gtk_widget_get_next_sibling (panel), position++) {
-    if (position < studies->len)
-      sf_panel_set_studies (SF_PANEL (panel), studies, choose_study (studies, position));
+    if (studies->len > 0)
+      sf_panel_set_studies (SF_PANEL (panel), studies,
+                            choose_study (studies, MIN (position, studies->len - 1)));
     gtk_widget_set_visible (panel, position < studies->len);
   }
   gtk_stack_page_set_visible (info, studies->len > 0);
@@ -52,8 +53,44 @@ show_all_panels (GtkStack *stack)
        page = gtk_widget_get_next_sibling (page)) {
     const GPtrArray *studies = g_object_get_data (G_OBJECT (page), "studies");
 
-    gtk_widget_set_visible (gtk_widget_get_last_child (page), studies && studies->len > 1);
+    gtk_widget_set_visible (
+        gtk_widget_get_last_child (page),
+        studies && (studies->len > 1 || g_object_get_data (G_OBJECT (page), "has-guest")));
   }
+}
+
+/* A study from another page is a guest on that of the first, until the document asks for others. */
+static void
+show_named (GtkStack *stack, const SfDocument *document)
+{
+  g_auto (GStrv) names = g_strsplit (document->settings.show, ",", -1);
+  const SfStudy *first = names[0] ? sf_study_find (g_strstrip (names[0]), NULL) : NULL;
+  const SfStudy *second = first && names[1] ? sf_study_find (g_strstrip (names[1]), NULL) : NULL;
+
+  show_all_panels (stack);
+  if (!first || !sf_views_show (stack, first, 0))
+    return;
+
+  GtkWidget *page = gtk_stack_get_visible_child (stack), *right = gtk_widget_get_last_child (page);
+  gboolean has_second = second && second->view && sf_study_suits (second, document, NULL);
+
+  /* A study that is named alone has the page to itself, until that is turned. */
+  gtk_widget_set_visible (right, has_second);
+  if (has_second)
+    sf_panel_show_study (SF_PANEL (right), second);
+  g_object_set_data (G_OBJECT (page), "has-guest",
+                     has_second && !g_str_equal (second->view, first->view) ? page : NULL);
+}
+
+static void
+apply_zoom (GtkStack *stack, const char *text)
+{
+  g_autoptr (GPtrArray) panels = sf_views_get_panels (stack);
+  SfZoom zoom;
+
+  for (guint k = 0; k < panels->len && *text; k++)
+    if (sf_zoom_parse (text, k, &zoom, NULL))
+      sf_canvas_set_zoom (sf_panel_get_canvas (panels->pdata[k]), zoom);
 }
 
 static void
@@ -61,26 +98,23 @@ on_checked (GtkStack *stack, SfSession *session)
 {
   const SfDocument *document = sf_session_get_document (session);
 
-  for (GtkWidget *page = gtk_widget_get_first_child (GTK_WIDGET (stack)); page && document;
-       page = gtk_widget_get_next_sibling (page))
-    update_page (stack, page, document);
-  if (!document || document->settings.show == g_object_get_data (G_OBJECT (stack), "shown"))
+  if (!document)
     return;
 
-  g_auto (GStrv) names = g_strsplit (document->settings.show, ",", -1);
+  gboolean shows_others = document->settings.show != g_object_get_data (G_OBJECT (stack), "shown");
 
-  show_all_panels (stack);
-  g_object_set_data (G_OBJECT (stack), "shown", (gpointer) document->settings.show);
-  for (guint i = 0; i < PANELS_PER_PAGE && names[i]; i++) {
-    const SfStudy *study = sf_study_find (g_strstrip (names[i]), NULL);
-
-    if (study)
-      sf_views_show (stack, study, i);
+  for (GtkWidget *page = gtk_widget_get_first_child (GTK_WIDGET (stack)); page;
+       page = gtk_widget_get_next_sibling (page)) {
+    if (shows_others && g_object_steal_data (G_OBJECT (page), "has-guest"))
+      g_object_set_data (G_OBJECT (page), "studies", NULL);
+    update_page (stack, page, document);
   }
-
-  /* A study that is named alone has the page to itself, until that is turned. */
-  if (g_strv_length (names) == 1)
-    gtk_widget_set_visible (gtk_widget_get_last_child (gtk_stack_get_visible_child (stack)), FALSE);
+  if (shows_others)
+    show_named (stack, document);
+  if (shows_others || document->settings.zoom != g_object_get_data (G_OBJECT (stack), "zoom"))
+    apply_zoom (stack, document->settings.zoom);
+  g_object_set_data (G_OBJECT (stack), "shown", (gpointer) document->settings.show);
+  g_object_set_data (G_OBJECT (stack), "zoom", (gpointer) document->settings.zoom);
 }
 
 static void
@@ -131,6 +165,9 @@ sf_views_show (GtkStack *stack, const SfStudy *study, guint position)
 
   g_autoptr (GPtrArray) panels = sf_views_get_panels (stack);
 
-  return panels->len > 0 &&
-         sf_panel_show_study (panels->pdata[MIN (position, panels->len - 1)], study);
+  if (panels->len == 0 ||
+      !g_ptr_array_find (g_object_get_data (G_OBJECT (page), "studies"), study, NULL))
+    return FALSE;
+  sf_panel_show_study (panels->pdata[MIN (position, panels->len - 1)], study);
+  return TRUE;
 }

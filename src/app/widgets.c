@@ -2,6 +2,8 @@
 
 #define CHOOSER "sf-chooser"
 
+static GFile *last_folder;
+
 void
 sf_widget_unparent_children (GtkWidget *widget)
 {
@@ -14,6 +16,36 @@ sf_label_update (GtkLabel *label, const char *text)
 {
   if (!g_str_equal (gtk_label_get_label (label), text))
     gtk_label_set_label (label, text);
+}
+
+static void
+set_up_choice (GtkListItemFactory *factory, GtkListItem *item, GtkExpression *text)
+{
+  GtkWidget *label = g_object_new (GTK_TYPE_LABEL, "ellipsize", PANGO_ELLIPSIZE_END,
+                                   "max-width-chars", 32, "xalign", 0.0, NULL);
+
+  gtk_expression_bind (gtk_expression_ref (text), label, "label", item);
+  gtk_list_item_set_child (item, label);
+}
+
+static void
+release_expression (gpointer expression, GClosure *closure)
+{
+  gtk_expression_unref (expression);
+}
+
+void
+sf_drop_down_ellipsize (GtkDropDown *list, GType type, const char *property)
+{
+  g_autoptr (GtkListItemFactory) factory = gtk_signal_list_item_factory_new ();
+
+  g_signal_connect_data (
+      factory, "setup", G_CALLBACK (set_up_choice),
+      gtk_property_expression_new (
+          type, gtk_property_expression_new (GTK_TYPE_LIST_ITEM, NULL, "item"), property),
+      release_expression, 0);
+  gtk_drop_down_set_list_factory (list, gtk_drop_down_get_factory (list));
+  gtk_drop_down_set_factory (list, factory);
 }
 
 void
@@ -45,6 +77,10 @@ on_response (GtkNativeDialog *dialog, int response, gpointer owner)
   SfFileFunc chosen = *(SfFileFunc *) g_object_get_data (G_OBJECT (dialog), "chosen");
   g_autoptr (GObject) alive G_GNUC_UNUSED = g_object_steal_data (owner, CHOOSER);
 
+  if (file) {
+    g_clear_object (&last_folder);
+    last_folder = g_file_get_parent (file);
+  }
   chosen (owner, file);
 }
 
@@ -64,6 +100,8 @@ sf_choose_file (GtkWindow *parent, const char *title, const char *name, const ch
   for (; *patterns; patterns++)
     gtk_file_filter_add_suffix (filter, *patterns);
   gtk_file_chooser_add_filter (GTK_FILE_CHOOSER (dialog), filter);
+  if (last_folder)
+    gtk_file_chooser_set_current_folder (GTK_FILE_CHOOSER (dialog), last_folder, NULL);
   if (name)
     gtk_file_chooser_set_current_name (GTK_FILE_CHOOSER (dialog), name);
   g_object_set_data_full (G_OBJECT (dialog), "chosen", g_memdup2 (&chosen, sizeof chosen), g_free);

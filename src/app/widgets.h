@@ -12,6 +12,10 @@ void sf_widget_unparent_children (GtkWidget *widget);
 /* Leaves the label alone if it shows this already, which saves laying out the window again. */
 void sf_label_update (GtkLabel *label, const char *text);
 
+/* Lets the choice that a list shows be cut short, so that the window can be narrow. Its items are
+ * of this type, and have their text in this property. */
+void sf_drop_down_ellipsize (GtkDropDown *list, GType type, const char *property);
+
 void sf_window_close_on_escape (GtkWindow *window);
 
 /* Tells of a failure in a dialog, which waits to be read. */

@@ -3,6 +3,7 @@
 #include "app/widgets.h"
 #include "app/window.h"
 #include "lang/catalog.h"
+#include "lang/edit.h"
 #include "lang/import.h"
 #include "studies/lesson.h"
 #include "studies/proposal.h"
@@ -10,10 +11,11 @@
 #define MONITOR "sf-monitor"
 
 typedef struct {
-  GFile *file;          /* or else */
-  SfDocument *document; /* to propose a lifting for, */
-  SfSheet *sheet;       /* and its sheet */
-  gboolean is_check;    /* the file may have changed: nobody is waiting for it */
+  GFile *file;       /* or else */
+  SfSheet *sheet;    /* to propose a lifting for, */
+  char *original;    /* and its text */
+  SfLesson *lesson;  /* if the file is one */
+  gboolean is_check; /* the file may have changed: nobody is waiting for it */
   char *text;
   char *remark;
 } Load;
@@ -24,7 +26,9 @@ load_free (gpointer data)
   Load *self = data;
 
   g_clear_object (&self->file);
-  g_clear_pointer (&self->document, sf_document_unref);
+  g_clear_object (&self->sheet);
+  g_clear_pointer (&self->lesson, sf_lesson_unref);
+  g_free (self->original);
   g_free (self->text);
   g_free (self->remark);
   g_free (self);
@@ -44,26 +48,50 @@ propose_lifting (Load *self, const SfDocument *document)
   }
 }
 
+/* A lifting that is left over from other equations makes way. */
+static gboolean
+propose_afresh (Load *self, GError **error)
+{
+  g_autofree char *unlifted = sf_edit_set_section (self->original, SF_SECTION_LIFTING, "");
+  g_autofree char *bare = sf_edit_set_section (unlifted, SF_SECTION_RESTRICTION, "");
+  g_autoptr (SfDocument) document = sf_document_new (bare, NULL, error);
+
+  if (document)
+    propose_lifting (self, document);
+  return document != NULL;
+}
+
+static gboolean
+read_file (Load *self, GCancellable *cancellable, GError **error)
+{
+  g_autofree char *uri = g_file_get_uri (self->file);
+  g_autoptr (GFile) folder = g_file_get_parent (self->file);
+
+  if (!(self->text = sf_import (self->file, cancellable, error)))
+    return FALSE;
+  if (sf_is_lesson (self->text))
+    return (self->lesson = sf_lesson_new (self->text, folder, error)) != NULL;
+
+  g_autoptr (GError) mistake = NULL;
+  g_autoptr (SfDocument) document = g_regex_match_simple ("\\.ode$", uri, G_REGEX_CASELESS, 0)
+                                        ? sf_document_new (self->text, NULL, &mistake)
+                                        : NULL;
+
+  if (document && !document->model->lifting)
+    propose_lifting (self, document);
+  return sf_document_check_format (self->text, error);
+}
+
 static void
 load_in_thread (GTask *task, gpointer window, gpointer data, GCancellable *cancellable)
 {
   Load *self = data;
-  g_autoptr (GError) error = NULL;
-  g_autofree char *uri = self->file ? g_file_get_uri (self->file) : NULL;
+  GError *error = NULL;
 
-  if (self->document)
-    propose_lifting (self, self->document);
-  else if (!(self->text = sf_import (self->file, cancellable, &error)) ||
-           !sf_document_check_format (self->text, &error)) {
-    g_task_return_error (task, g_steal_pointer (&error));
-    return;
-  } else if (g_regex_match_simple ("\\.ode$", uri, G_REGEX_CASELESS, 0)) {
-    g_autoptr (SfDocument) document = sf_document_new (self->text, NULL, &error);
-
-    if (document && !document->model->lifting)
-      propose_lifting (self, document);
-  }
-  g_task_return_boolean (task, TRUE);
+  if (self->file ? read_file (self, cancellable, &error) : propose_afresh (self, &error))
+    g_task_return_boolean (task, TRUE);
+  else
+    g_task_return_error (task, error);
 }
 
 static gboolean
@@ -121,16 +149,15 @@ on_loaded (GObject *source, GAsyncResult *result, gpointer data)
   if (!gtk_widget_get_visible (GTK_WIDGET (self)))
     return;
   if (!g_task_propagate_boolean (G_TASK (result), &error)) {
-    if (!load->is_check)
+    if (load->sheet)
+      sf_window_tell (self, error->message);
+    else if (!load->is_check)
       sf_show_error (GTK_WINDOW (self), _ ("The File Could Not Be Opened"), error);
     return;
   }
 
-  if (load->file && sf_is_lesson (load->text)) {
-    g_autoptr (GFile) folder = g_file_get_parent (load->file);
-
-    if (!sf_window_open_lesson (self, load->text, folder, &error))
-      sf_show_error (GTK_WINDOW (self), _ ("The File Could Not Be Opened"), error);
+  if (load->lesson) {
+    sf_window_start_lesson (self, sf_lesson_ref (load->lesson));
     return;
   }
 
@@ -144,8 +171,7 @@ on_loaded (GObject *source, GAsyncResult *result, gpointer data)
     sf_window_show_sheet (self, open ? open : fresh);
   if (fresh)
     sf_window_watch_file (self, fresh);
-  if (load->document && load->text &&
-      g_str_equal (load->document->text, sf_sheet_get_text (load->sheet)))
+  if (load->sheet && load->text && g_str_equal (load->original, sf_sheet_get_text (load->sheet)))
     sf_sheet_set_text (load->sheet, load->text, NULL);
   if (load->remark && !open)
     sf_window_tell (self, load->remark);
@@ -218,6 +244,7 @@ start_anew (GSimpleAction *action, GVariant *name, gpointer self)
   g_autoptr (SfSheet) sheet = sf_sheet_new (text ? text : "", NULL, NULL);
 
   sf_window_show_sheet (self, sheet);
+  sf_window_edit_model (self);
 }
 
 static void
@@ -225,9 +252,8 @@ propose (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
   SfSession *session = sf_window_get_session (self);
 
-  if (sf_session_get_document (session))
-    start_load (self, (Load){ .document = sf_document_ref (sf_session_get_document (session)),
-                              .sheet = sf_session_get_sheet (session) });
+  start_load (self, (Load){ .sheet = g_object_ref (sf_session_get_sheet (session)),
+                            .original = g_strdup (sf_session_get_text (session)) });
 }
 
 static gboolean

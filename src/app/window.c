@@ -6,6 +6,7 @@
 #include "app/healing-bar.h"
 #include "app/help.h"
 #include "app/lesson-bar.h"
+#include "app/lesson-menu.h"
 #include "app/memory.h"
 #include "app/presentation.h"
 #include "app/sidebar.h"
@@ -18,6 +19,8 @@ struct _SfWindow {
   GtkDropDown *selector;
   GtkWidget *modified;
   AdwToastOverlay *toasts;
+  AdwToast *toast; /* weak */
+  GtkBox *shelf;
   SfSidebar *sidebar;
   GtkWidget *switcher;
   GtkMenuButton *menu;
@@ -63,18 +66,14 @@ on_selected (SfWindow *self)
     sf_session_set_sheet (self->session, sheet);
 }
 
-/* A long name is cut short in the header, so that the window can be narrow. */
+/* GTK 4.8 leaves the focus in a submenu that has closed, and no shortcut works from there. */
 static void
-set_up_title (GtkListItemFactory *factory, GtkListItem *item)
+on_menu_closed (SfWindow *self)
 {
-  GtkWidget *label = g_object_new (GTK_TYPE_LABEL, "ellipsize", PANGO_ELLIPSIZE_END,
-                                   "max-width-chars", 32, "xalign", 0.0, NULL);
+  GtkWidget *focus = gtk_window_get_focus (GTK_WINDOW (self));
 
-  gtk_expression_bind (
-      gtk_property_expression_new (
-          SF_TYPE_SHEET, gtk_property_expression_new (GTK_TYPE_LIST_ITEM, NULL, "item"), "title"),
-      label, "label", item);
-  gtk_list_item_set_child (item, label);
+  if (!focus || gtk_widget_get_ancestor (focus, GTK_TYPE_POPOVER))
+    gtk_widget_grab_focus (GTK_WIDGET (self->menu));
 }
 
 static void
@@ -153,8 +152,7 @@ static void export(GSimpleAction *action, GVariant *parameter, gpointer data)
   g_autoptr (GPtrArray) panels = sf_views_get_panels (self->views);
 
   if (panels->len > 0)
-    gtk_window_present (sf_export_dialog_new (
-        GTK_WINDOW (self), panels, sf_sheet_get_name (sf_session_get_sheet (self->session))));
+    gtk_window_present (sf_export_dialog_new (GTK_WINDOW (self), panels));
 }
 
 SfWindow *
@@ -194,21 +192,32 @@ sf_window_show_sheet (SfWindow *self, SfSheet *sheet)
 {
   guint position;
 
-  if (!g_list_store_find (self->sheets, sheet, &position)) {
-    position = g_list_model_get_n_items (G_LIST_MODEL (self->sheets));
-    g_list_store_append (self->sheets, sheet);
-  }
+  /* The user's own stand before the built-in ones, the newest first. */
+  if (!g_list_store_find (self->sheets, sheet, &position))
+    g_list_store_insert (self->sheets, position = 0, sheet);
   gtk_drop_down_set_selected (self->selector, position);
 }
 
-gboolean
-sf_window_open_lesson (SfWindow *self, const char *text, GFile *folder, GError **error)
+void
+sf_window_drop_sheet (SfWindow *self, SfSheet *sheet)
 {
-  SfLesson *lesson = sf_lesson_new (text, folder, error);
+  guint position;
 
-  if (lesson)
-    sf_lesson_bar_start (self->lesson, lesson, 0);
-  return lesson != NULL;
+  if (sheet != sf_session_get_sheet (self->session) &&
+      g_list_store_find (self->sheets, sheet, &position))
+    g_list_store_remove (self->sheets, position);
+}
+
+void
+sf_window_edit_model (SfWindow *self)
+{
+  sf_sidebar_edit_model (self->sidebar);
+}
+
+void
+sf_window_start_lesson (SfWindow *self, SfLesson *lesson)
+{
+  sf_lesson_bar_start (self->lesson, lesson, 0, 0);
 }
 
 void
@@ -220,11 +229,15 @@ sf_window_offer_lesson (SfWindow *self)
 void
 sf_window_tell (SfWindow *self, const char *message)
 {
-  g_autofree char *markup = g_markup_escape_text (message, -1);
-  AdwToast *toast = adw_toast_new (markup);
+  g_autofree char *markup = message ? g_markup_escape_text (message, -1) : NULL;
 
-  adw_toast_set_priority (toast, ADW_TOAST_PRIORITY_HIGH);
-  adw_toast_overlay_add_toast (self->toasts, toast);
+  if (self->toast)
+    adw_toast_dismiss (self->toast);
+  g_clear_weak_pointer (&self->toast);
+  if (!markup)
+    return;
+  g_set_weak_pointer (&self->toast, adw_toast_new (markup));
+  adw_toast_overlay_add_toast (self->toasts, self->toast);
 }
 
 static void
@@ -236,6 +249,7 @@ sf_window_dispose (GObject *object)
     g_signal_handlers_disconnect_by_data (self->session, self);
   g_clear_object (&self->session);
   g_clear_object (&self->sheets);
+  g_clear_weak_pointer (&self->toast);
   G_OBJECT_CLASS (sf_window_parent_class)->dispose (object);
 }
 
@@ -258,6 +272,7 @@ sf_window_class_init (SfWindowClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfWindow, header);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, lesson);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, toasts);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, shelf);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, sidebar);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, switcher);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, views);
@@ -284,12 +299,11 @@ sf_window_init (SfWindow *self)
     { .name = "tell", .activate = tell, .parameter_type = "s" },
   };
   g_auto (GStrv) names = sf_catalog_list ();
-  g_autoptr (GtkListItemFactory) titles = gtk_signal_list_item_factory_new ();
 
   gtk_widget_init_template (GTK_WIDGET (self));
-  g_signal_connect (titles, "setup", G_CALLBACK (set_up_title), NULL);
-  gtk_drop_down_set_list_factory (self->selector, gtk_drop_down_get_factory (self->selector));
-  gtk_drop_down_set_factory (self->selector, titles);
+  sf_drop_down_ellipsize (self->selector, SF_TYPE_SHEET, "title");
+  g_signal_connect_object (gtk_menu_button_get_popover (self->menu), "closed",
+                           G_CALLBACK (on_menu_closed), self, G_CONNECT_SWAPPED | G_CONNECT_AFTER);
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
   g_object_set (gtk_widget_get_layout_manager (self->switcher), "homogeneous", FALSE, NULL);
   self->session = sf_session_new ();
@@ -302,12 +316,14 @@ sf_window_init (SfWindow *self)
   sf_sidebar_bind (self->sidebar, self->session);
   sf_views_bind (self->views, self->session);
   sf_healing_bar_bind (self->healing_bar, self->session);
-  sf_lesson_bar_bind (self->lesson, self, G_MENU (gtk_menu_button_get_menu_model (self->menu)));
+  sf_lesson_bar_bind (self->lesson, self);
+  sf_lesson_menu_bind (self, self->lesson, G_MENU (gtk_menu_button_get_menu_model (self->menu)));
   g_signal_connect_object (self->lesson, "show", G_CALLBACK (hide_welcome), self,
                            G_CONNECT_SWAPPED);
   g_signal_connect_object (self->header, "hide", G_CALLBACK (hide_welcome), self,
                            G_CONNECT_SWAPPED);
-  sf_presentation_bind (self, self->header, self->sidebar, self->lesson);
+  sf_presentation_bind (self, (GtkWidget *[]){ self->header, GTK_WIDGET (self->sidebar), NULL },
+                        self->shelf, self->lesson);
   g_signal_connect_object (self->session, "edited", G_CALLBACK (on_edited), self,
                            G_CONNECT_SWAPPED);
 

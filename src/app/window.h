@@ -2,6 +2,7 @@
 #pragma once
 
 #include "app/session.h"
+#include "studies/lesson.h"
 
 #include <adwaita.h>
 
@@ -18,11 +19,17 @@ GListModel *sf_window_get_sheets (SfWindow *self);
 /* Adds the sheet to those if it is new. */
 void sf_window_show_sheet (SfWindow *self, SfSheet *sheet);
 
-/* Starts the lesson with this text, whose own models lie in `folder`. */
-gboolean sf_window_open_lesson (SfWindow *self, const char *text, GFile *folder, GError **error);
+/* Takes it out of those again, unless it is shown. */
+void sf_window_drop_sheet (SfWindow *self, SfSheet *sheet);
+
+/* Unfolds the model's equations, and puts the focus there. */
+void sf_window_edit_model (SfWindow *self);
+
+/* Takes over the lesson. */
+void sf_window_start_lesson (SfWindow *self, SfLesson *lesson);
 void sf_window_offer_lesson (SfWindow *self);
 
-/* Shows a message for a few seconds. */
+/* Shows a message for a few seconds, in place of the last. NULL takes that away. */
 void sf_window_tell (SfWindow *self, const char *message);
 
 /* The first sheet that `matches`, or NULL. */

@@ -54,6 +54,13 @@ sf_fail_at (GError **error, SfSpan span, const char *format, ...)
   return FALSE;
 }
 
+gboolean
+sf_fail_with (GError **error, const GError *cause)
+{
+  g_propagate_error (error, g_error_copy (cause));
+  return FALSE;
+}
+
 SfSpan
 sf_error_get_span (const GError *error)
 {

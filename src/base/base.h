@@ -44,6 +44,9 @@ GQuark sf_error_quark (void);
 gboolean sf_fail (GError **error, SfErrorCode code, const char *format, ...) G_GNUC_PRINTF (3, 4);
 gboolean sf_fail_at (GError **error, SfSpan span, const char *format, ...) G_GNUC_PRINTF (3, 4);
 
+/* Hands on a copy of `cause`, and returns FALSE. */
+gboolean sf_fail_with (GError **error, const GError *cause);
+
 SfSpan sf_error_get_span (const GError *error);
 void sf_error_set_span (GError *error, SfSpan span);
 

@@ -107,6 +107,16 @@ sf_suggestion_append (const SfSuggestion *self, GError **error)
   return FALSE;
 }
 
+gboolean
+sf_suggest_among (const char *word, char *const *candidates, GError **error)
+{
+  SfSuggestion suggestion = { .word = word };
+
+  for (; *candidates; candidates++)
+    sf_suggestion_offer (&suggestion, *candidates);
+  return sf_suggestion_append (&suggestion, error);
+}
+
 char *
 sf_name_markup (const char *name)
 {
@@ -127,6 +137,49 @@ sf_name_markup (const char *name)
     return g_markup_escape_text (name, -1);
   return *tail ? g_markup_printf_escaped ("<i>%s</i><sub>%s</sub>", head, tail)
                : g_markup_printf_escaped ("<i>%s</i>", head);
+}
+
+static gboolean
+replace_letter (const GMatchInfo *match, GString *out, gpointer data)
+{
+  g_autofree char *word = g_match_info_fetch (match, 0);
+  const char *letter = greek_letter (word + 1, strlen (word) - 1);
+
+  g_string_append (out, letter ? letter : word);
+  return FALSE;
+}
+
+static gboolean
+replace_formula (const GMatchInfo *match, GString *out, gpointer data)
+{
+  static const char *const rules[][2] = { { "(?<![\\pL_&])([a-zA-Zα-ω])(?!\\pL)", "<i>\\1</i>" },
+                                          { "_\\*", "<sub><big>*</big></sub>" },
+                                          { "_(?|\\{([^}]*)\\}|(\\w+))", "<sub>\\1</sub>" },
+                                          { "\\^(?|\\{([^}]*)\\}|(\\d+|<i>.</i>))",
+                                            "<sup>\\1</sup>" } };
+  g_autoptr (GRegex) letters = g_regex_new ("\\\\[a-z]+", 0, 0, NULL);
+  g_autofree char *written = g_match_info_fetch (match, 1);
+  g_autofree char *formula =
+      g_regex_replace_eval (letters, written, -1, 0, 0, replace_letter, NULL, NULL);
+
+  for (gsize i = 0; i < G_N_ELEMENTS (rules); i++) {
+    g_autoptr (GRegex) regex = g_regex_new (rules[i][0], 0, 0, NULL);
+    g_autofree char *before = formula;
+
+    formula = g_regex_replace (regex, before, -1, 0, rules[i][1], 0, NULL);
+  }
+  g_string_append (out, formula);
+  return FALSE;
+}
+
+char *
+sf_markup_from_text (const char *text)
+{
+  g_autofree char *escaped = g_markup_escape_text (text, -1);
+  /* Prices, as in "$5 to $6", are no formula. */
+  g_autoptr (GRegex) formulas = g_regex_new ("\\$(?!\\d[^$]*\\$\\d)([^$]*)\\$", 0, 0, NULL);
+
+  return g_regex_replace_eval (formulas, escaped, -1, 0, 0, replace_formula, NULL, NULL);
 }
 
 static void

@@ -19,8 +19,14 @@ void sf_suggestion_offer (SfSuggestion *self, const char *candidate);
 /* Appends “Did you mean …?” to `*error` if a candidate came close. Returns FALSE. */
 gboolean sf_suggestion_append (const SfSuggestion *self, GError **error);
 
+/* Both of those, for candidates that end with NULL. */
+gboolean sf_suggest_among (const char *word, char *const *candidates, GError **error);
+
 /* Pango markup for a name: `eps` becomes ε, and `v0` gets a subscript. */
 char *sf_name_markup (const char *name);
+
+/* Markup for text in which `$t_skip^2$` is set as mathematics, and \delta there is δ. */
+char *sf_markup_from_text (const char *text);
 
 /* `markup` without its tags. Subscripts and superscripts are marked by _ and ^. */
 char *sf_markup_to_text (const char *markup);

@@ -19,7 +19,7 @@ take_option (SfArguments *self, const char *key, const char *value, GError **err
            sf_fail (error, SF_ERROR_INPUT, _ ("“%s” should have the form %s."), value,
                     "NAME=VALUE");
   }
-  if (sf_export_has_option (key))
+  if (sf_export_find_option (key))
     return sf_export_set (&self->export, key, value, error);
   g_ptr_array_add (self->settings, (gpointer) key);
   g_ptr_array_add (self->settings, (gpointer) value);
@@ -71,6 +71,15 @@ sf_arguments_clear (SfArguments *self)
   g_clear_pointer (&self->strings, g_string_chunk_free);
 }
 
+const char *
+sf_arguments_get_setting (const SfArguments *self, const char *key)
+{
+  for (guint i = self->settings->len; i >= 2; i -= 2)
+    if (g_ascii_strcasecmp (self->settings->pdata[i - 2], key) == 0)
+      return self->settings->pdata[i - 1];
+  return NULL;
+}
+
 static void
 print_row (const char *prefix, const char *name, const char *value, const char *help)
 {
@@ -81,7 +90,7 @@ print_row (const char *prefix, const char *name, const char *value, const char *
 }
 
 void
-sf_print_help (void)
+sf_print_help (const SfCommand *commands)
 {
   printf ("%s\n\n%s\n\n%s\n",
           _ ("Usage: slowflow-cli STUDY MODEL [--set NAME=VALUE]… [--KEY VALUE]… [--output FILE]"),
@@ -89,14 +98,8 @@ sf_print_help (void)
           _ ("Studies:"));
   for (const SfStudy *const *study = sf_studies; *study; study++)
     print_row ("", (*study)->name, "", _ ((*study)->summary));
-  print_row ("", "check", "", _ ("only validates the model"));
-  print_row ("", "propose", "", _ ("prints it with a proposed lifting and restriction"));
-  print_row ("", "show", "", _ ("prints the document, with the options written into it"));
-  print_row (
-      "", "lesson", "[FILE]",
-      _ ("prints a lesson with its numbers and checks its claims, or names the built-in ones"));
-  print_row ("", "gallery", "FOLDER", _ ("writes the counterparts of the paper’s figures"));
-  print_row ("", "list", "", _ ("names the built-in models"));
+  for (; commands->name; commands++)
+    print_row ("", commands->name, commands->argument, _ (commands->help));
 
   printf ("\n%s\n", _ ("Options:"));
   print_row ("--", "set", "NAME=VALUE", _ ("changes a parameter or a coordinate"));
@@ -105,17 +108,7 @@ sf_print_help (void)
 
   printf ("\n%s\n", _ ("Output is CSV on standard output, unless a file is named:"));
   print_row ("--", "output", "FILE", _ ("writes .csv, .png, .svg or .pdf"));
-  print_row ("--", "size", "column|page|slide", _ ("a size and type size for a journal or a talk"));
-  print_row ("--", "width", "LENGTH", _ ("such as 85mm, 3.5in or 1200px"));
-  print_row ("--", "height", "LENGTH", _ ("likewise"));
-  print_row ("--", "dpi", "N", _ ("the resolution of a PNG"));
-  print_row ("--", "font-size", "POINTS", _ ("the size of the type"));
-  print_row ("--", "theme", "light|dark|grey|transparent", _ ("the colours"));
-  print_row ("--", "title", "TEXT", _ ("a line above the figure"));
-  print_row ("--", "xlabel", "TEXT", _ ("replaces the label of an axis"));
-  print_row ("--", "ylabel", "TEXT", _ ("likewise"));
-  print_row ("--", "cursor", "no|yes", _ ("marks the healing time"));
-  print_row ("--", "embed", "yes|no", _ ("puts the document into a PNG or an SVG"));
-  print_row ("--", "frames", "N", _ ("writes numbered files over the sweep of healing times"));
+  for (const SfExportOption *option = sf_export_options; option->name; option++)
+    print_row ("--", option->name, option->placeholder, _ (option->help));
   printf ("\n%s\n", _ ("Exit status: 0; 1 if no result could be computed; 2 for bad input."));
 }

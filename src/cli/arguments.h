@@ -20,6 +20,19 @@ typedef struct {
 gboolean sf_arguments_parse (SfArguments *self, int argc, char **argv, GError **error);
 void sf_arguments_clear (SfArguments *self);
 
-void sf_print_help (void);
+/* The value that the command line gave to a setting, or NULL. */
+const char *sf_arguments_get_setting (const SfArguments *self, const char *key);
+
+/* What can stand in the place of a study. An error of the kind SF_ERROR_INPUT counts as bad input.
+ */
+typedef struct {
+  const char *name;
+  const char *argument;
+  const char *help;
+  gboolean (*run) (const SfArguments *arguments, GError **error);
+} SfCommand;
+
+/* `commands` ends with one that has no name. */
+void sf_print_help (const SfCommand *commands);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfArguments, sf_arguments_clear)

@@ -68,15 +68,15 @@ sf_write_gallery (const SfArguments *arguments, GError **error)
   if (!arguments->model)
     return sf_fail (error, SF_ERROR_INPUT, _ ("Name a folder for the figures."));
   g_mkdir_with_parents (arguments->model, 0777);
-  sf_export_set_size (&options, SF_SIZE_PAGE);
+  sf_export_set_size (&options, SF_SIZE_PAGE, 1);
   options.format = arguments->output ? options.format : SF_FORMAT_PNG;
   for (guint step = 0; step < sf_lesson_count_steps (gallery); step++) {
     g_autofree char *name =
         g_strdup_printf ("%02u.%s", step + 1, sf_format_extension (options.format));
     g_autoptr (GFile) file = g_file_new_build_filename (arguments->model, name, NULL);
 
-    if (!sf_export_document (sf_lesson_get_text (gallery, step, TRUE), &options, file, NULL, NULL,
-                             error))
+    if (!sf_export_document (sf_lesson_get_text (gallery, step, TRUE), &options, file,
+                             &(SfShoot){ 0 }, error))
       return FALSE;
     printf ("%s\t%s\n", name, _ (sf_lesson_get_key (gallery, step, "title")));
   }

@@ -172,6 +172,7 @@ linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previo
           error, SF_ERROR_PRECISION,
           _ ("After so long a healing time, rounding hides the coarse flow. Shorten it."));
 
+  sf_apply_absolute (early->first, family->scales, family->d, self->reach);
   sf_copy (self->healed, early->value, d);
   sf_copy (self->evolved, late->value, d);
   sf_fill (self->residual, 0, d);
@@ -268,6 +269,57 @@ sf_equilibrium_correct (SfEquilibrium *self, SfMapFamily *family, const SfEquili
   return (guint) sf_fail (error, SF_ERROR_NO_CONVERGENCE,
                           _ ("Newton’s method finds no equilibrium nearby. The model may not be "
                              "smooth there, or healing may be too long for an unstable state."));
+}
+
+/* A value far below its scale must keep its own size too, unless it is as good as zero. */
+static double
+measure_shift (const SfEquilibrium *self, const SfEquilibrium *other, const double *values, guint d)
+{
+  double shift = 0;
+
+  for (guint i = 0; i < d; i++) {
+    double reach = fmax (self->reach[i], other->reach[i]);
+
+    shift = hypot (shift, (values[i] - self->healed[i]) /
+                              CLAMP (5 * fabs (self->healed[i]), 0.01 * reach, reach));
+  }
+  return shift;
+}
+
+double
+sf_equilibrium_check (const SfEquilibrium *self, const SfMapFamily *family,
+                      gboolean *keeps_stability)
+{
+  g_auto (Pair) pair = { .jets = { sf_jet_new (family->d), sf_jet_new (family->d) } };
+  g_autoptr (SfEquilibrium) other = sf_equilibrium_copy (self, family);
+  g_autoptr (GError) failure = NULL;
+  SfMapFamily longer = *family;
+  double step[SF_MAX_COORDS + 1] = { 0 };
+
+  /* No whole number of steps δ, after which a run that goes round would be back. */
+  double more = family->delta * (floor (family->tskip / family->delta) + 0.38);
+
+  longer.tskip += family->is_discrete ? ceil (more) : more;
+  *keeps_stability = TRUE;
+  if (!linearise (other, &longer, self, &pair, TRUE, &failure))
+    return g_error_matches (failure, SF_ERROR, SF_ERROR_PRECISION) ||
+                   g_error_matches (failure, SF_ERROR, SF_ERROR_SINGULAR)
+               ? NAN
+               : INFINITY;
+  *keeps_stability = other->unstable == self->unstable;
+
+  double drift = measure_shift (self, other, other->healed, family->d);
+
+  /* A stable point has to stay for a further δ as well. */
+  if (self->unstable == 0)
+    drift = fmax (drift, measure_shift (self, other, other->evolved, family->d));
+
+  /* At a special point the equations are singular, and only that drift can be told. */
+  if (self->kind != SF_POINT_REGULAR || isnan (aim (other, family->d, self->tangent, step)))
+    return drift;
+  move (other, &longer, &pair, step, 1);
+  return fmax (drift,
+               hypot (step[family->d], measure_shift (self, other, other->healed, family->d)));
 }
 
 /* Damped Newton steps, after some that follow the coarse flow. A lifting that uses the previous

@@ -16,6 +16,7 @@ typedef struct {
   double w[SF_MAX_COORDS + 1];
   double healed[SF_MAX_COORDS];
   double evolved[SF_MAX_COORDS];  /* the restrictions of `state` */
+  double reach[SF_MAX_COORDS];    /* how far `healed` moves as the coordinates cross their scales */
   double residual[SF_MAX_COORDS]; /* Φ − x, to first order */
   double tangent[SF_MAX_COORDS + 1];
   double growth[SF_MAX_COORDS];  /* ln |μ| of the multipliers, falling */
@@ -71,5 +72,12 @@ gboolean sf_equilibrium_inspect (SfEquilibrium *self, SfMapFamily *family,
 guint sf_equilibrium_correct (SfEquilibrium *self, SfMapFamily *family,
                               const SfEquilibrium *previous, const double *normal, double tolerance,
                               GError **error);
+
+/* A run that leaves and comes back solves the equation too, as does one that has not healed. So
+ * this heals for longer, and takes a step of Newton's method there. Returns how far either moves
+ * the healed point, in units of the scales, and tells whether its stability stays. It is infinite
+ * if there is no such point, and NaN if rounding hides it. */
+double sf_equilibrium_check (const SfEquilibrium *self, const SfMapFamily *family,
+                             gboolean *keeps_stability);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfEquilibrium, sf_equilibrium_free)

@@ -241,16 +241,21 @@ sf_exact_best_tskip (const SfExact *self, double perturbation, double *error)
   while (k > 0 && samples[k].error <= 2 * get_floor (self, k, perturbation))
     k--;
 
-  /* That error is extended at the rate of the gap until it meets the floor. */
-  guint next = MIN (k + 1, count - 1);
-  double level = get_floor (self, k, perturbation),
-         spacing = samples[next].tskip - samples[k].tskip;
+  /* That error is extended at the rate of the gap until it meets the floor, but not to where Φ has
+   * failed. */
+  guint next = MIN (k + 1, count - 1), room = 0;
+
+  while (room < 2 && k + room + 1 < count &&
+         samples[k + room + 1].tskip - samples[k + room].tskip < 1.01 * self->spacing)
+    room++;
+
+  double level = get_floor (self, k, perturbation);
   double growth = fmax (0, log (get_floor (self, next, perturbation) / level));
-  double rungs = fmin (fmax (log (samples[k].error / level) / (GAIN + growth), 0), 2);
+  double rungs = fmin (fmax (log (samples[k].error / level) / (GAIN + growth), 0), room);
 
   if (error)
     *error = level * exp (growth * rungs) + samples[k].error * exp (-GAIN * rungs);
-  return fmax (sf_round_to_digits (samples[k].tskip + rungs * spacing, 2), samples[0].tskip);
+  return fmax (sf_round_to_digits (samples[k].tskip + rungs * self->spacing, 2), samples[0].tskip);
 }
 
 static void
@@ -333,7 +338,7 @@ sf_exact_new (SfMap *map, const double *x, double delta, guint order, GCancellab
                                                                        : g_steal_pointer (&self);
   }
 
-  double spacing = rung_spacing (self, delta);
+  double spacing = self->spacing = rung_spacing (self, delta);
 
   ladder.budget = self->problem ? (double) map->work * map->size + WORK_WITHOUT_GAP : INFINITY;
   ladder.order = self->problem && map->size >= LARGE_MODEL ? 0 : ladder.order;

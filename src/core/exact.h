@@ -18,6 +18,7 @@ typedef struct {
   double uncertainty[SF_MAX_ORDER + 1]; /* infinite for a derivative that does not converge */
   double size;                          /* as in SfFlowPoint */
   GArray *history;                      /* SfErrorSample, at rising healing times */
+  double spacing;                       /* of those, where no failure lies between them */
   double evaluation_error;              /* Δ, near the best healing time */
   GError *problem; /* why `phi` is missing; or, beside it, why the theorem does not apply */
 } SfExact;

@@ -119,10 +119,8 @@ give_up (const Follower *self, GError *cause, double fraction, GError **error)
                        "Shorten δ, or measure something that keeps moving one way."),
                     self->t, floor (100 * fraction));
   if (cause && !g_error_matches (cause, SF_ERROR, SF_ERROR_NO_CONVERGENCE) &&
-      !g_error_matches (cause, SF_ERROR, SF_ERROR_SINGULAR)) {
-    g_propagate_error (error, g_error_copy (cause));
-    return FALSE;
-  }
+      !g_error_matches (cause, SF_ERROR, SF_ERROR_SINGULAR))
+    return sf_fail_with (error, cause);
 
   g_autofree char *point = sf_map_describe_point (self->newton->map, self->y);
 

@@ -94,6 +94,12 @@ sf_figure_add_mark (SfFigure *self, SfSeriesKind kind, SfStyle style, const char
 }
 
 void
+sf_figure_add_key (SfFigure *self, SfStyle style, const char *name, const char *label)
+{
+  sf_figure_add (self, SF_SERIES_LINE, style, name, label)->is_remark = TRUE;
+}
+
+void
 sf_figure_add_detail (SfFigure *self, SfPoint place, SfFigure *detail)
 {
   SfDetail entry = { place, sf_figure_ref (detail) };

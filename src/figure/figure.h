@@ -93,6 +93,10 @@ SfSeries *sf_figure_add (SfFigure *self, SfSeriesKind kind, SfStyle style, const
 SfSeries *sf_figure_add_mark (SfFigure *self, SfSeriesKind kind, SfStyle style, const char *name,
                               const char *text, SfPoint place);
 
+/* An entry of the legend that has no points. With a style that is all zero, it is a plain remark.
+ */
+void sf_figure_add_key (SfFigure *self, SfStyle style, const char *name, const char *label);
+
 void sf_figure_add_detail (SfFigure *self, SfPoint place, SfFigure *detail);
 
 /* Shares the series and layers of `other`. */

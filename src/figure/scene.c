@@ -1,6 +1,7 @@
 #include "figure/scene.h"
 
 #define OVERHANG 1.03
+#define DASH_PERIOD 0.09
 
 static void
 part_clear (gpointer part)
@@ -87,6 +88,34 @@ sf_scene_tabulate (const SfScene *self, SfTable *table)
   }
 }
 
+/* Takes over the line. The dashes lie in space, so that they are the same whatever draws them. */
+static GArray *
+cut_dashes (GArray *line)
+{
+  g_autoptr (GArray) whole = line;
+  GArray *dashes = g_array_new (FALSE, FALSE, sizeof (SfPlace3));
+  const SfPlace3 *places = (const void *) whole->data, gap = { { NAN, NAN, NAN } };
+  double travelled = 0;
+
+  for (guint i = 0; i + 1 < whole->len; i++) {
+    const double *a = places[i].at, *b = places[i + 1].at;
+    double length = hypot (hypot (b[0] - a[0], b[1] - a[1]), b[2] - a[2]);
+    guint pieces = length > 0 ? (guint) ceil (8 * length / DASH_PERIOD) : 0;
+
+    if (isnan (length))
+      g_array_append_val (dashes, gap);
+    for (guint k = 0; k < pieces; k++) {
+      double s = (double) k / pieces;
+      SfPlace3 place = { { a[0] + s * (b[0] - a[0]), a[1] + s * (b[1] - a[1]),
+                           a[2] + s * (b[2] - a[2]) } };
+
+      g_array_append_vals (dashes, fmod (travelled / DASH_PERIOD, 1) < 0.7 ? &place : &gap, 1);
+      travelled += length / pieces;
+    }
+  }
+  return g_array_append_val (dashes, gap);
+}
+
 GArray *
 sf_scene_trace (const SfScene *self, const SfPart *part)
 {
@@ -107,5 +136,6 @@ sf_scene_trace (const SfScene *self, const SfPart *part)
 
         g_array_append_val (places, place);
       }
-  return places;
+  return part->kind == SF_PART_LINE && part->style.dash != SF_DASH_SOLID ? cut_dashes (places)
+                                                                         : places;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "figure/figure.h"
+#include "lang/zoom.h"
 
 typedef struct {
   double at[3];
@@ -20,13 +21,6 @@ typedef struct {
   guint columns;
   GArray *places;
 } SfPart;
-
-/* Angles are in degrees. It is not set if `zoom` is 0. */
-typedef struct {
-  double azimuth;
-  double elevation;
-  double zoom;
-} SfCamera;
 
 /* A point of a cloud is three gint16, with this at the walls of the box. Beyond them it is not
  * drawn. */

@@ -37,6 +37,8 @@ typedef enum {
   SF_MARKER_TRIANGLE,
   SF_MARKER_DIAMOND,
   SF_MARKER_RING,
+  SF_MARKER_WEDGE, /* a triangle on its tip */
+  SF_MARKER_CROSS,
 } SfMarker;
 
 typedef struct {

@@ -3,6 +3,7 @@
 #include "lang/compiler.h"
 #include "lang/foreign.h"
 #include "lang/functions.h"
+#include "lang/habits.h"
 
 #define MAX_ARGUMENTS 32
 
@@ -162,8 +163,10 @@ reject_unknown (SfParser *self, const SfName *name, GError **error)
   const GPtrArray *own = self->compiler->families[SF_FAMILY_FUNCTIONS];
   SfSuggestion suggestion = { .word = name->text };
 
-  if (!sf_foreign_check_call (name, error))
+  if (!sf_foreign_check_call (name, error)) {
+    sf_habit_append (sf_habit_of_name (name->key), error);
     return FALSE;
+  }
   if (sf_parser_find (self, name, NULL))
     return sf_fail_at (error, name->span,
                        _ ("“%s” is not a function. For a product, write %s*(…)."), name->text,
@@ -175,7 +178,8 @@ reject_unknown (SfParser *self, const SfName *name, GError **error)
   for (gsize i = 0; i < G_N_ELEMENTS (forms); i++)
     sf_suggestion_offer (&suggestion, forms[i].name);
   sf_fail_at (error, name->span, _ ("There is no function “%s”."), name->text);
-  return sf_suggestion_append (&suggestion, error);
+  return !sf_habit_append (sf_habit_of_name (name->key), error) &&
+         sf_suggestion_append (&suggestion, error);
 }
 
 static gboolean

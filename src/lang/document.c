@@ -102,10 +102,8 @@ read_setting (SfDocument *self, const SfEntry *entry, GError **error)
     return sf_fail (error, SF_ERROR_INPUT, _ ("The model has no set “%s”."), entry->value);
   if (sf_settings_set (&self->settings, entry->key, entry->value, error))
     return TRUE;
-  for (const SfSettingKey *key = sf_setting_keys; key->name; key++)
-    if (sf_name_equal (key->name, entry->key))
-      return FALSE;
-  sf_error_set_span (*error, entry->key_span);
+  if (!sf_setting_find (entry->key))
+    sf_error_set_span (*error, entry->key_span);
   return FALSE;
 }
 

@@ -1,8 +1,6 @@
 #include "lang/formulas.h"
 
-#define CONSTANT(value) sf_graph_constant (graph, (value))
-#define UNARY(op, a) sf_graph_unary (graph, SF_OP_##op, (a))
-#define BINARY(op, a, b) sf_graph_binary (graph, SF_OP_##op, (a), (b))
+#include "lang/graph-shorthand.h"
 
 SfFormulas *
 sf_formulas_new (SfGraph *graph, guint n_inputs, guint n_outputs)

@@ -78,6 +78,12 @@ sf_import (GFile *file, GCancellable *cancellable, GError **error)
 
   if (!content)
     return NULL;
+  if (length > 4 && memcmp (bytes, "%PDF", 4) == 0) {
+    sf_fail_at (
+        error, (SfSpan){ 1, 1, 0 },
+        _ ("A PDF carries no document. Open the model itself, or a PNG or an SVG of the figure."));
+    return NULL;
+  }
   if (length > 4 && (memcmp (bytes, "\x89PNG", 4) == 0 || memcmp (bytes, "<?xm", 4) == 0 ||
                      memcmp (bytes, "<svg", 4) == 0))
     return extract (bytes, length, error);

@@ -1,6 +1,7 @@
 #include "lang/lexer.h"
 
 #include "base/names.h"
+#include "lang/habits.h"
 
 typedef struct {
   const char *p;
@@ -254,5 +255,7 @@ sf_token_reject (const SfToken *token, const char *expected, GError **error)
     return sf_fail_at (error, token->span,
                        _ ("The character “%s” (U+%04X) has no meaning in a formula."), text,
                        g_utf8_get_char (text));
-  return sf_fail_at (error, token->span, _ ("Found “%s” where %s should stand."), text, expected);
+  sf_fail_at (error, token->span, _ ("Found “%s” where %s should stand."), text, expected);
+  sf_habit_append (sf_habit_of_mark (token->kind), error);
+  return FALSE;
 }

@@ -2,6 +2,7 @@
 
 #include "base/names.h"
 #include "base/number.h"
+#include "lang/zoom.h"
 
 #define LARGE 1e100
 
@@ -51,21 +52,29 @@ parse_tskip (const SfSettingKey *key, const char *text, gpointer field, GError *
   return TRUE;
 }
 
-static gboolean
-parse_choice (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+int
+sf_choice_parse (const char *name, const char *choices, const char *text, GError **error)
 {
-  g_auto (GStrv) words = g_strsplit (key->placeholder, "|", -1);
+  g_auto (GStrv) words = g_strsplit (choices, "|", -1);
 
   for (int i = 0; words[i]; i++)
-    if (g_ascii_strcasecmp (words[i], text) == 0) {
-      *(int *) field = i;
-      return TRUE;
-    }
+    if (g_ascii_strcasecmp (words[i], text) == 0)
+      return i;
 
   g_autofree char *list = g_strjoinv (", ", words);
 
-  return sf_fail (error, SF_ERROR_INPUT, _ ("%s cannot be “%s”. The choices are: %s."), key->name,
-                  text, list);
+  sf_fail (error, SF_ERROR_INPUT, _ ("%s cannot be “%s”. The choices are: %s."), name, text, list);
+  return -1;
+}
+
+static gboolean
+parse_choice (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+{
+  int index = sf_choice_parse (key->name, key->placeholder, text, error);
+
+  if (index >= 0)
+    *(int *) field = index;
+  return index >= 0;
 }
 
 static gboolean
@@ -182,6 +191,18 @@ parse_sweep (const SfSettingKey *key, const char *text, gpointer field, GError *
   return TRUE;
 }
 
+static gboolean
+parse_zooms (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+{
+  g_auto (GStrv) panels = g_strsplit (text, ";", -1);
+  SfZoom zoom;
+
+  for (guint k = 0; panels[k]; k++)
+    if (!sf_zoom_parse (text, k, &zoom, error))
+      return FALSE;
+  return parse_text (key, text, field, error);
+}
+
 #define FIELD(name) G_STRUCT_OFFSET (SfSettings, name)
 
 const SfSettingKey sf_setting_keys[] = {
@@ -269,6 +290,8 @@ const SfSettingKey sf_setting_keys[] = {
   { "preset", "NAME", N_ ("the named set of values to use"), FIELD (preset), .parse = parse_text },
   { "show", "STUDY,…", N_ ("the one or two studies that the window opens with"), FIELD (show),
     .parse = parse_text },
+  { "zoom", "A:B,C:D;…", N_ ("the part of each panel that is shown"), FIELD (zoom),
+    .parse = parse_zooms },
   { "present", "NAME,…", N_ ("the sliders that stay in presentation mode"), FIELD (present),
     .parse = parse_text },
   { "hide", "LAYER,…", N_ ("layers to leave out of figures"), FIELD (hide), .parse = parse_text },
@@ -303,9 +326,19 @@ sf_settings_default (void)
                        .elevation = 20,
                        .preset = "",
                        .show = "",
+                       .zoom = "",
                        .present = "",
                        .hide = "",
                        .starts = "" };
+}
+
+const SfSettingKey *
+sf_setting_find (const char *name)
+{
+  for (const SfSettingKey *key = sf_setting_keys; key->name; key++)
+    if (g_ascii_strcasecmp (key->name, name) == 0)
+      return key;
+  return NULL;
 }
 
 gboolean
@@ -313,9 +346,10 @@ sf_settings_set (SfSettings *self, const char *key, const char *value, GError **
 {
   SfSuggestion suggestion = { .word = key };
 
-  for (const SfSettingKey *entry = sf_setting_keys; entry->name; entry++)
-    if (g_ascii_strcasecmp (entry->name, key) == 0)
-      return entry->parse (entry, value, G_STRUCT_MEMBER_P (self, entry->offset), error);
+  const SfSettingKey *found = sf_setting_find (key);
+
+  if (found)
+    return found->parse (found, value, G_STRUCT_MEMBER_P (self, found->offset), error);
   for (const SfSettingKey *entry = sf_setting_keys; entry->name; entry++)
     sf_suggestion_offer (&suggestion, entry->name);
   sf_fail (error, SF_ERROR_INPUT, _ ("There is no setting “%s”."), key);
@@ -330,7 +364,7 @@ sf_settings_describe (const SfSettings *self)
   for (const SfSettingKey *key = sf_setting_keys; key->name; key++) {
     const void *field = G_STRUCT_MEMBER_P (self, key->offset);
 
-    if (key->parse == parse_text)
+    if (key->parse == parse_text || key->parse == parse_zooms)
       g_string_append_printf (text, "\n%s", *(const char *const *) field);
     else if (key->parse == parse_choice)
       g_string_append_printf (text, "\n%d", *(const int *) field);

@@ -17,6 +17,13 @@ sf_range_is_set (SfRange range)
   return range.low < range.high;
 }
 
+/* Widened to take in a value. { INFINITY, -INFINITY } is the range to start from. */
+static inline SfRange
+sf_range_include (SfRange range, double value)
+{
+  return (SfRange){ fmin (range.low, value), fmax (range.high, value) };
+}
+
 /* Equally spaced values. Not given if `count` is 0. */
 typedef struct {
   double first;
@@ -83,6 +90,7 @@ typedef struct {
   double elevation;
   const char *preset;
   const char *show;
+  const char *zoom;
   const char *present;
   const char *hide;
   const char *starts;
@@ -119,6 +127,9 @@ struct SfSettingKey {
 /* Ends with an entry that has no name. */
 extern const SfSettingKey sf_setting_keys[];
 
+/* NULL if there is none of this name. */
+const SfSettingKey *sf_setting_find (const char *name);
+
 gboolean sf_setting_is_whole (const SfSettingKey *key);
 
 SfSettings sf_settings_default (void);
@@ -126,6 +137,9 @@ gboolean sf_settings_set (SfSettings *self, const char *key, const char *value, 
 
 /* A text that is the same for equal settings and differs for others. */
 char *sf_settings_describe (const SfSettings *self);
+
+/* The place of `text` among words between |, or −1. `name` is for the message. */
+int sf_choice_parse (const char *name, const char *choices, const char *text, GError **error);
 
 /* Reads `A:B`. */
 gboolean sf_range_parse (const char *text, SfRange *range, GError **error);

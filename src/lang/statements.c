@@ -2,6 +2,7 @@
 
 #include "base/names.h"
 #include "lang/foreign.h"
+#include "lang/habits.h"
 
 typedef struct {
   SfStatements *out;
@@ -307,6 +308,8 @@ read_section (Reader *self, const SfToken *line, const SfToken *end, GError **er
     const SfToken *head = line, *first = line, *last = line_end (line) + 1;
 
     line = last;
+    if (head->kind == '%' && head[1].kind != '[' && head[1].kind != SF_TOKEN_END)
+      return sf_fail_at (error, head->span, "%s", sf_habit_of_mark ('%'));
     if (head->kind == '%') {
       /* %[1..9] repeats the lines up to the next %. */
       for (first = last; last < end && last->kind != '%';)

@@ -2,6 +2,7 @@
 #include "base/number.h"
 #include "lang/compiler.h"
 #include "lang/foreign.h"
+#include "lang/habits.h"
 
 #define BIT(family) (1u << SF_FAMILY_##family)
 
@@ -174,6 +175,7 @@ sf_parser_find (const SfParser *self, const SfName *name, GError **error)
     return symbol;
 
   const SfSymbol *function = lookup (compiler, BIT (FUNCTIONS), name->key);
+  g_autofree char *differential = g_strconcat ("d", name->key, NULL);
 
   if (function && function->statement->n_arguments == 1 &&
       sf_token_is (function->statement->arguments, "t"))
@@ -181,9 +183,14 @@ sf_parser_find (const SfParser *self, const SfName *name, GError **error)
   else if (lookup (compiler, BIT (COORDS), name->key))
     sf_fail_at (error, name->span, _ ("“%s” is a coordinate, which only the lifting can use."),
                 name->text);
+  else if (lookup (compiler, BIT (FIXED), differential))
+    sf_fail_at (error, name->span,
+                _ ("“%s” has no differential equation. Write one as %s' = … or d%s/dt = …"),
+                name->text, name->text, name->text);
   else {
     sf_fail_at (error, name->span, _ ("“%s” is not defined."), name->text);
-    suggest (compiler, first | GLOBAL | last, name, error);
+    if (!sf_habit_append (sf_habit_of_name (name->key), error))
+      suggest (compiler, first | GLOBAL | last, name, error);
   }
   return NULL;
 }

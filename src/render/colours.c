@@ -16,6 +16,19 @@ find_shade (const SfFigure *figure)
   return NULL;
 }
 
+gboolean
+sf_figure_has_shade (const SfFigure *figure)
+{
+  return find_shade (figure) != NULL;
+}
+
+/* A shade behind curves has to be pale. */
+static gboolean
+is_pale (const SfFigure *figure)
+{
+  return find_shade (figure) && figure->series->len > 1;
+}
+
 SfScale
 sf_colour_scale (const SfFigure *figure)
 {
@@ -99,7 +112,7 @@ sf_draw_shades (const SfPainter *self, const SfFigure *figure)
   cairo_rectangle (self->cr, area->x, area->y, area->width, area->height);
   cairo_clip (self->cr);
   for (int level = 0; level < SHADE_LEVELS; level++) {
-    SfRgb rgb = sf_theme_scale (self->look->theme, TRUE, (level + 0.5) / SHADE_LEVELS);
+    SfRgb rgb = sf_theme_scale (self->look->theme, is_pale (figure), (level + 0.5) / SHADE_LEVELS);
 
     outline_level (self, places, units, series->columns, count, (double) level / SHADE_LEVELS);
     cairo_set_source_rgb (self->cr, rgb.red, rgb.green, rgb.blue);
@@ -112,15 +125,13 @@ void
 sf_draw_colour_bar (const SfPainter *self, const SfFigure *figure)
 {
   const cairo_rectangle_t *area = &self->frame.area;
-  const SfScale *scale = &self->colours;
-  gboolean pale = find_shade (figure) != NULL;
+  SfTicks ticks;
   double em = self->look->font_size, left = area->x + area->width + 0.9 * em, width = 0.8 * em;
-  double step = sf_scale_tick_step (scale, area->height / (2.8 * em));
-  int steps = pale ? SHADE_LEVELS : BAR_STEPS;
+  int steps = find_shade (figure) ? SHADE_LEVELS : BAR_STEPS;
 
   /* Each colour covers the rest of the bar, so that no seams show. */
   for (int k = 0; k < steps; k++) {
-    SfRgb rgb = sf_theme_scale (self->look->theme, pale, (k + 0.5) / steps);
+    SfRgb rgb = sf_theme_scale (self->look->theme, is_pale (figure), (k + 0.5) / steps);
 
     cairo_set_source_rgb (self->cr, rgb.red, rgb.green, rgb.blue);
     cairo_rectangle (self->cr, left, area->y, width, area->height * (steps - k) / steps);
@@ -132,19 +143,15 @@ sf_draw_colour_bar (const SfPainter *self, const SfFigure *figure)
   cairo_rectangle (self->cr, left, area->y, width, area->height);
   cairo_stroke (self->cr);
 
-  for (gint64 k = (gint64) ceil (scale->low / step - 1e-9); (double) k <= scale->high / step + 1e-9;
-       k++) {
-    g_autofree char *label = sf_scale_tick_label (scale, (double) k * step, step);
+  sf_scale_get_ticks (&self->colours, area->height / (2.8 * em), &ticks);
+  for (guint k = 0; k < ticks.count; k++) {
     SfPoint size;
-    g_autoptr (PangoLayout) layout = sf_ink_text (self, label, SF_SMALL_TEXT, &size);
+    g_autoptr (PangoLayout) layout = sf_ink_text (self, ticks.labels[k].text, SF_SMALL_TEXT, &size);
 
-    sf_ink_show (
-        self, layout,
-        (SfPoint){ left + width + 0.3 * em, area->y +
-                                                area->height * (scale->high - (double) k * step) /
-                                                    (scale->high - scale->low) -
-                                                size.y / 2 },
-        SF_COLOUR_INK, FALSE);
+    sf_ink_show (self, layout,
+                 (SfPoint){ left + width + 0.3 * em,
+                            area->y + area->height * (1 - ticks.units[k]) - size.y / 2 },
+                 SF_COLOUR_INK, FALSE);
   }
   sf_ink_centred (self, figure->colour.label, 1,
                   (SfPoint){ self->look->width - 1.6 * em, area->y + area->height / 2 }, TRUE);

@@ -4,12 +4,19 @@
 #include "render/export.h"
 #include "studies/study.h"
 
-/* Writes one figure, or the frames that the options ask for. `on_result` may be NULL; it gets the
- * partial and the final results of a single figure. */
-gboolean sf_export_document (const char *text, const SfExport *options, GFile *file,
-                             SfResultFunc on_result, gpointer data, GError **error);
+/* Everything in it may be NULL. */
+typedef struct {
+  const SfPane *panes;    /* their pins are drawn too */
+  SfResultFunc on_result; /* gets the partial and the final results of a single figure */
+  void (*on_frame) (int done, gpointer data);
+  gpointer data;
+  GCancellable *cancellable;
+  const char *warning; /* is set as by sf_panes_get_warning() */
+} SfShoot;
 
-/* Writes NAME-001.EXT and so on, at equal steps through the sweep. `views` gives the ranges and
- * cameras of the panels, and may be NULL. */
-gboolean sf_export_frames (const char *text, const SfPane *views, const SfExport *options,
-                           GFile *file, GCancellable *cancellable, GError **error);
+/* Writes one figure; or the frames that the options ask for, at equal steps through the sweep. */
+gboolean sf_export_document (const char *text, const SfExport *options, GFile *file, SfShoot *shoot,
+                             GError **error);
+
+/* NAME-001.EXT for the index 0, and so on. */
+GFile *sf_frame_file (GFile *file, SfFormat format, int index);

@@ -80,7 +80,14 @@ sf_ink_centred (const SfPainter *self, const char *markup, double scale, SfPoint
 {
   SfPoint size;
   g_autoptr (PangoLayout) layout = sf_ink_text (self, markup, scale, &size);
-  double room = upright ? self->look->height : self->look->width;
+  double room = upright ? self->look->height : self->look->width,
+         beside = self->frame.area.height + self->look->font_size;
+
+  /* A long label shrinks to the height of its axis. */
+  if (upright && size.x > beside) {
+    g_object_unref (layout);
+    layout = sf_ink_text (self, markup, scale * fmax (beside / size.x, 0.7), &size);
+  }
 
   cairo_save (self->cr);
   if (upright) {
@@ -118,11 +125,11 @@ sf_ink_marker (const SfPainter *self, SfStyle style, SfPoint centre, double radi
   static const struct {
     int corners;
     double turn, reach;
+    double waist; /* the reach of every second corner, if it is less */
   } shapes[] = {
-    [SF_MARKER_SQUARE] = { 4, G_PI / 4, 1.2 },
-    [SF_MARKER_TRIANGLE] = { 3, -G_PI / 2, 1.35 },
-    [SF_MARKER_DIAMOND] = { 4, 0, 1.65 },
-    [SF_MARKER_RING] = { 0 },
+    [SF_MARKER_SQUARE] = { 4, G_PI / 4, 1.2, 0 }, [SF_MARKER_TRIANGLE] = { 3, -G_PI / 2, 1.35, 0 },
+    [SF_MARKER_DIAMOND] = { 4, 0, 1.65, 0 },      [SF_MARKER_WEDGE] = { 3, G_PI / 2, 1.5, 0 },
+    [SF_MARKER_CROSS] = { 8, G_PI / 4, 2, 0.6 },
   };
   cairo_t *cr = self->cr;
   int corners = shapes[style.marker].corners;
@@ -132,7 +139,8 @@ sf_ink_marker (const SfPainter *self, SfStyle style, SfPoint centre, double radi
     cairo_arc (cr, centre.x, centre.y, radius, 0, 2 * G_PI);
   for (int k = 0; k < corners; k++) {
     double angle = shapes[style.marker].turn + 2 * G_PI * k / corners,
-           reach = shapes[style.marker].reach * radius;
+           reach = radius * (k % 2 && shapes[style.marker].waist > 0 ? shapes[style.marker].waist
+                                                                     : shapes[style.marker].reach);
 
     cairo_line_to (cr, centre.x + reach * cos (angle), centre.y + reach * sin (angle));
   }

@@ -7,6 +7,10 @@
 #define ROW 1.4
 #define MOST_ENTRIES 24
 
+/* In a very small figure the data matter more than their legend. */
+#define MOST_SHARE 0.4
+#define SMALLEST_SCALE 0.7
+
 typedef struct {
   const SfSeries *series;
   PangoLayout *layout;
@@ -16,7 +20,7 @@ typedef struct {
 static void
 draw_sample (const SfPainter *self, const SfSeries *series, SfPoint left)
 {
-  double em = self->look->font_size;
+  double em = self->look->font_size * self->legend_scale;
 
   sf_ink_colour (self, series->style.colour, series->kind == SF_SERIES_BAND ? SF_BAND_ALPHA : 1);
   if (series->kind == SF_SERIES_BAND) {
@@ -48,11 +52,12 @@ measure_columns (const Entry *entries, guint count, guint rows, double em, doubl
   return total;
 }
 
-double
-sf_legend (const SfPainter *self, const SfFigure *figure, double top)
+/* Returns the height taken, and draws only if `top` is not NaN. */
+static double
+lay_out (const SfPainter *self, const SfFigure *figure, double top, gboolean *is_cut)
 {
   Entry entries[MOST_ENTRIES];
-  double widths[MOST_ENTRIES], em = self->look->font_size, total;
+  double widths[MOST_ENTRIES], em = self->look->font_size * self->legend_scale, total;
   guint count = 0, rows = 1;
 
   /* Guides follow the series that they accompany. */
@@ -63,8 +68,9 @@ sf_legend (const SfPainter *self, const SfFigure *figure, double top)
       if (!sf_series_is_in_legend (series) || series->is_guide != guides)
         continue;
       entries[count].series = series;
-      entries[count].layout =
-          sf_ink_text (self, series->label, SF_SMALL_TEXT, &entries[count].size);
+      entries[count].layout = sf_ink_text (self, series->label, SF_SMALL_TEXT * self->legend_scale,
+                                           &entries[count].size);
+      *is_cut |= pango_layout_is_ellipsized (entries[count].layout);
       count++;
     }
   while ((total = measure_columns (entries, count, rows, em, widths)) > self->look->width - em &&
@@ -89,4 +95,26 @@ sf_legend (const SfPainter *self, const SfFigure *figure, double top)
     g_object_unref (entries[i].layout);
   }
   return count > 0 ? rows * ROW * em : 0;
+}
+
+void
+sf_legend_fit (SfPainter *self, const SfFigure *figure, SfMargins *margins)
+{
+  double room = MOST_SHARE * self->look->height;
+
+  for (int tenths = 10; tenths >= 10 * SMALLEST_SCALE && !self->look->omits_legend; tenths--) {
+    self->legend_scale = tenths / 10.0;
+    margins->is_cramped = FALSE;
+    margins->legend = lay_out (self, figure, NAN, &margins->is_cramped);
+    if (!margins->is_cramped && margins->legend <= (tenths > 8 ? 0.75 : 1) * room)
+      return;
+  }
+  if (margins->legend > room)
+    *margins = (SfMargins){ margins->left, margins->top, 0, TRUE };
+}
+
+void
+sf_legend_draw (const SfPainter *self, const SfFigure *figure, double top)
+{
+  lay_out (self, figure, top, &(gboolean){ FALSE });
 }

@@ -61,6 +61,26 @@ cost_of (const SfPainter *self, const SfFigure *figure, const GArray *taken,
   return cost;
 }
 
+/* A label that is nearer to another mark than to its own would be read as that one's. */
+static double
+cost_of_confusion (const SfPainter *self, const SfFigure *figure, SfPoint own,
+                   const cairo_rectangle_t *box)
+{
+  SfPoint middle = { box->x + box->width / 2, box->y + box->height / 2 };
+
+  for (guint k = 0; k < figure->series->len; k++) {
+    const SfSeries *series = figure->series->pdata[k];
+    SfPoint other = series->kind == SF_SERIES_MARK && series->text
+                        ? sf_frame_to_page (&self->frame, sf_series_at (series, 0))
+                        : own;
+
+    if (hypot (other.x - middle.x, other.y - middle.y) <
+        hypot (own.x - middle.x, own.y - middle.y) - self->unit)
+      return box->width * box->height;
+  }
+  return 0;
+}
+
 /* Sets `text` at the best of some places, which are given as multiples of its size from `anchor`.
  */
 static void
@@ -77,7 +97,9 @@ place_label (const SfPainter *self, const SfFigure *figure, GArray *taken, const
       anchor.x + (places[i].x - 1) * size.x / 2 + CLAMP (places[i].x, -1, 1) * gap,
       anchor.y + (places[i].y - 1) * size.y / 2 + CLAMP (places[i].y, -1, 1) * gap, size.x, size.y
     };
-    double cost = cost_of (self, figure, taken, &box) + 1e-3 * (double) i;
+    double cost =
+        cost_of (self, figure, taken, &box) + 1e-3 * (double) i +
+        (series->kind == SF_SERIES_MARK ? cost_of_confusion (self, figure, anchor, &box) : 0);
 
     if (cost < least) {
       least = cost;

@@ -12,8 +12,8 @@ typedef struct {
   PangoContext *context;
   double unit; /* the width of a thin line */
   SfFrame frame;
-  double x_step; /* between labelled ticks */
-  double y_step;
+  SfTicks ticks[2]; /* across and up */
+  double legend_scale;
   SfScale colours;
 } SfPainter;
 
@@ -34,11 +34,13 @@ void sf_ink_marker (const SfPainter *self, SfStyle style, SfPoint centre, double
 /* plot.c */
 gboolean sf_plot (const SfPainter *self, const SfFigure *figure, GError **error);
 
-/* legend.c: returns the height taken, and draws only if `top` is not NaN */
-double sf_legend (const SfPainter *self, const SfFigure *figure, double top);
+/* legend.c: the first shrinks the type until the legend fits, and sets its part of the margins */
+void sf_legend_fit (SfPainter *self, const SfFigure *figure, SfMargins *margins);
+void sf_legend_draw (const SfPainter *self, const SfFigure *figure, double top);
 
 /* colours.c */
 SfScale sf_colour_scale (const SfFigure *figure);
+gboolean sf_figure_has_shade (const SfFigure *figure);
 void sf_draw_shades (const SfPainter *self, const SfFigure *figure);
 void sf_draw_colour_bar (const SfPainter *self, const SfFigure *figure);
 

@@ -7,6 +7,7 @@
 #define OVERHANG 0.02
 
 #define COLOUR_LEVELS 24
+#define TICK_LENGTH 3.5
 
 static GMutex plplot_mutex;
 
@@ -43,15 +44,54 @@ set_pen (const SfPainter *self, SfStyle style, double alpha)
   sf_ink_dash (self, style);
 }
 
+/* Coordinates then run from 0 to 1 over the axes, and `reach` beyond them on the page. */
 static void
-draw_axes (const SfPainter *self, gboolean grid)
+set_viewport (const SfPainter *self, double reach)
 {
-  const SfFrame *frame = &self->frame;
+  const cairo_rectangle_t *area = &self->frame.area;
+  double width = ceil (self->look->width), height = ceil (self->look->height);
+  double left = fmax (area->x - reach, 0), right = fmin (area->x + area->width + reach, width),
+         top = fmax (area->y - reach, 0), bottom = fmin (area->y + area->height + reach, height);
 
-  plwind (frame->x.low, frame->x.high, frame->y.low, frame->y.high);
-  set_pen (self, grid ? SF_STYLE (SHADE, 0.8, SOLID, NONE) : SF_STYLE (MUTED, 0.9, SOLID, NONE), 1);
-  plbox (grid ? "g" : "bcit", self->x_step, 0, grid ? "g" : "bcit", self->y_step, 0);
-  plwind (0, 1, 0, 1);
+  plvpor (left / width, right / width, 1 - bottom / height, 1 - top / height);
+  plwind ((left - area->x) / area->width, (right - area->x) / area->width,
+          1 - (bottom - area->y) / area->height, 1 - (top - area->y) / area->height);
+}
+
+/* A line across one axis at each of some places along it. */
+static void
+draw_strokes (gboolean vertical, const double *units, guint count, double from, double to)
+{
+  for (guint k = 0; k < count; k++)
+    if (vertical)
+      pljoin (from, units[k], to, units[k]);
+    else
+      pljoin (units[k], from, units[k], to);
+}
+
+static void
+draw_grid (const SfPainter *self)
+{
+  set_pen (self, SF_STYLE (SHADE, 0.8, SOLID, NONE), 1);
+  for (int vertical = 0; vertical < 2; vertical++)
+    draw_strokes (vertical, self->ticks[vertical].units, self->ticks[vertical].count, 0, 1);
+}
+
+static void
+draw_axes (const SfPainter *self)
+{
+  set_pen (self, SF_STYLE (MUTED, 0.9, SOLID, NONE), 1);
+  plbox ("bc", 0, 0, "bc", 0, 0);
+  set_viewport (self, 2 * TICK_LENGTH * self->unit);
+  for (int vertical = 0; vertical < 2; vertical++)
+    for (int side = 0; side < 2; side++) {
+      const SfTicks *ticks = &self->ticks[vertical];
+      double length = (side ? 1 : -1) * TICK_LENGTH * self->unit /
+                      (vertical ? self->frame.area.width : self->frame.area.height);
+
+      draw_strokes (vertical, ticks->units, ticks->count, side, side + length);
+      draw_strokes (vertical, ticks->minor, ticks->n_minor, side, side + length / 2);
+    }
 }
 
 static SfPoint
@@ -219,7 +259,6 @@ gboolean
 sf_plot (const SfPainter *self, const SfFigure *figure, GError **error)
 {
   g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new (&plplot_mutex);
-  const cairo_rectangle_t *area = &self->frame.area;
   double width = ceil (self->look->width), height = ceil (self->look->height);
 
   if (!has_driver ()) {
@@ -235,23 +274,15 @@ sf_plot (const SfPainter *self, const SfFigure *figure, GError **error)
   plinit ();
   pl_cmd (PLESC_DEVINIT, self->cr);
   pladv (0);
-  plvpor (area->x / width, (area->x + area->width) / width, 1 - (area->y + area->height) / height,
-          1 - area->y / height);
-
-  /* Tick lengths are in PLplot's millimetres, whose size it derives from the page. */
-  PLFLT left, right, bottom, top;
-
-  plgspa (&left, &right, &bottom, &top);
-  plsmaj (3.5 * self->unit * (right - left) / width, 1);
-
-  plwind (0, 1, 0, 1);
-  if (!figure->is_portrait && !figure->is_bare)
-    draw_axes (self, TRUE);
+  set_viewport (self, 0);
+  if (!figure->is_portrait && !figure->is_bare && !self->look->omits_grid &&
+      !sf_figure_has_shade (figure))
+    draw_grid (self);
   draw_series (self, figure, SF_SERIES_BAND);
   draw_series (self, figure, SF_SERIES_ARROWS);
   draw_series (self, figure, SF_SERIES_LINE);
   if (!figure->is_bare)
-    draw_axes (self, FALSE);
+    draw_axes (self);
   plend1 ();
   cairo_restore (self->cr);
   return TRUE;

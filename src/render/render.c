@@ -36,18 +36,15 @@ sf_frame_contains (const SfFrame *self, SfPoint page)
 static double
 label_ticks (const SfPainter *self, gboolean vertical, gboolean draw)
 {
-  const SfScale *scale = vertical ? &self->frame.y : &self->frame.x;
+  const SfTicks *ticks = &self->ticks[vertical];
   const cairo_rectangle_t *area = &self->frame.area;
-  double step = vertical ? self->y_step : self->x_step, gap = TICK * self->look->font_size,
-         widest = 0;
-  gint64 last = (gint64) floor (scale->high / step + 1e-9);
+  double gap = TICK * self->look->font_size, widest = 0;
 
-  for (gint64 k = (gint64) ceil (scale->low / step - 1e-9); k <= last; k++) {
-    double position = (double) k * step,
-           unit = (position - scale->low) / (scale->high - scale->low);
-    g_autofree char *label = sf_scale_tick_label (scale, position, step);
+  for (guint k = 0; k < ticks->count; k++) {
+    double unit = ticks->units[k];
     SfPoint size;
-    g_autoptr (PangoLayout) layout = sf_ink_text (self, label, SF_SMALL_TEXT, &size);
+    g_autoptr (PangoLayout) layout =
+        sf_ink_text (self, ticks->labels[k].text, SF_SMALL_TEXT, &size);
     SfPoint corner = vertical ? (SfPoint){ area->x - gap - size.x,
                                            area->y + (1 - unit) * area->height - size.y / 2 }
                               : (SfPoint){ fmin (area->x + unit * area->width - size.x / 2,
@@ -67,43 +64,63 @@ fit_y_axis (SfPainter *self)
 {
   double em = self->look->font_size;
 
-  self->y_step = sf_scale_tick_step (&self->frame.y, self->frame.area.height / (2.8 * em));
+  sf_scale_get_ticks (&self->frame.y, self->frame.area.height / (2.4 * em), &self->ticks[TRUE]);
 
   /* Rounding up keeps the axes still while the labels change a little. */
   return round ((EDGE + LINE + TICK + ceil (2 * label_ticks (self, TRUE, FALSE) / em) / 2) * em);
 }
 
-/* Places the axes, and those of the strip below them. Returns the top of the legend. */
-static double
+/* A long title takes several lines, and keeps clear of the tag. */
+static PangoLayout *
+set_title (const SfPainter *self, SfPoint *size)
+{
+  double em = self->look->font_size;
+  PangoLayout *layout = sf_ink_text (self, self->look->title, 1.08, size);
+
+  *size = (SfPoint){ fmax (self->look->width - (self->look->tag ? 6 : 2) * em, em), size->y };
+  pango_layout_set_ellipsize (layout, PANGO_ELLIPSIZE_NONE);
+  pango_layout_set_alignment (layout, PANGO_ALIGN_CENTER);
+  pango_layout_set_width (layout, (int) (size->x * PANGO_SCALE));
+  size->y *= pango_layout_get_line_count (layout);
+  return layout;
+}
+
+/* Places the axes, and those of the strip below them. Returns the margins that they need for
+ * themselves. */
+static SfMargins
 lay_out (SfPainter *self, SfPainter *strip, const SfFigure *figure)
 {
   const SfLook *look = self->look;
   cairo_rectangle_t *area = &self->frame.area, *low = &strip->frame.area;
-  double em = look->font_size, legend = sf_legend (self, figure, NAN);
+  double em = look->font_size;
+  SfPoint title = { 0, look->tag ? 1.3 * em : 0 };
+  g_autoptr (PangoLayout) layout G_GNUC_UNUSED = look->title ? set_title (self, &title) : NULL;
+  SfMargins own = { .top = round ((EDGE + 0.3) * em + (title.y > 0 ? title.y + 0.35 * em : 0)) };
 
-  /* In a very small figure the data matter more than their legend. */
-  if (legend > 0.42 * look->height)
-    legend = 0;
-  area->y = round ((EDGE + 0.3 + (look->title || look->tag ? LINE + 0.2 : 0)) * em);
-  area->height =
-      fmax (round (look->height - area->y - legend - (EDGE + TICK + 2 * LINE - 0.1) * em), 4);
+  sf_legend_fit (self, figure, &own);
+  area->y = fmax (own.top, look->least.top);
+  area->height = fmax (round (look->height - area->y - fmax (own.legend, look->least.legend) -
+                              (EDGE + TICK + 2 * LINE - 0.1) * em),
+                       4);
   if (figure->below) {
     low->height = fmax (round (STRIP_SHARE * area->height), 2);
     low->y = area->y + area->height - low->height;
     area->height = fmax (area->height - low->height - round (1.1 * em), 2);
   }
 
-  area->x =
+  own.left =
       fmin (fmax (fit_y_axis (self), figure->below ? fit_y_axis (strip) : 0), 0.6 * look->width);
+  area->x = fmax (own.left, look->least.left);
   area->width = fmax (
       round (look->width - area->x - (figure->colour.label ? SF_COLOUR_BAR_WIDTH : 1.1) * em), 4);
-  self->x_step = sf_scale_tick_step (&self->frame.x, area->width / (3.5 * em));
-  self->x_step = sf_scale_tick_step (
-      &self->frame.x, area->width / fmax (3.5 * em, label_ticks (self, FALSE, FALSE) + 1.3 * em));
+  sf_scale_get_ticks (&self->frame.x, area->width / (3.5 * em), &self->ticks[FALSE]);
+  sf_scale_get_ticks (&self->frame.x,
+                      area->width / fmax (3.5 * em, label_ticks (self, FALSE, FALSE) + 1.3 * em),
+                      &self->ticks[FALSE]);
   low->x = area->x;
   low->width = area->width;
-  strip->x_step = self->x_step;
-  return legend > 0 ? look->height - legend - EDGE * em / 2 : NAN;
+  strip->ticks[FALSE] = self->ticks[FALSE];
+  return own;
 }
 
 static gboolean
@@ -135,26 +152,59 @@ sf_look_get_unit (const SfLook *self)
   return self->font_size / NORMAL_FONT_SIZE * (1 + self->weight);
 }
 
+static SfMargins
+set_up (SfPainter *self, SfPainter *strip, PangoContext *context, const SfFigure *figure,
+        const SfLook *look)
+{
+  *strip = *self = (SfPainter){ .look = look,
+                                .context = context,
+                                .unit = sf_look_get_unit (look),
+                                .frame = { .x = sf_scale_new (figure, FALSE, look->zoom.x),
+                                           .y = sf_scale_new (figure, TRUE, look->zoom.y) },
+                                .colours = sf_colour_scale (figure) };
+  if (figure->below)
+    strip->frame.y = sf_scale_new (figure->below, TRUE, (SfRange){ 0 });
+  return lay_out (self, strip, figure);
+}
+
+SfMargins
+sf_render_measure (const SfFigure *figure, const SfLook *look)
+{
+  g_autoptr (GObject) context = G_OBJECT (sf_ink_context_new ());
+  SfPainter self, strip;
+
+  return set_up (&self, &strip, PANGO_CONTEXT (context), figure, look);
+}
+
+static void
+draw_title (const SfPainter *self)
+{
+  const cairo_rectangle_t *area = &self->frame.area;
+  SfPoint size;
+  g_autoptr (PangoLayout) layout = set_title (self, &size);
+  int width;
+
+  /* Over the middle of the axes, as far as there is room. */
+  pango_layout_get_pixel_size (layout, &width, NULL);
+
+  double shift =
+      fmin (area->x + area->width / 2 - self->look->width / 2, fmax (size.x - width, 0) / 2);
+
+  sf_ink_show (self, layout,
+               (SfPoint){ (self->look->width - size.x) / 2 + shift, EDGE * self->look->font_size },
+               SF_COLOUR_INK, FALSE);
+}
+
 gboolean
 sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *frame, GError **error)
 {
   g_autoptr (GObject) context = G_OBJECT (sf_ink_context_new ());
-  SfPainter self = { .cr = cr,
-                     .look = look,
-                     .context = PANGO_CONTEXT (context),
-                     .unit = sf_look_get_unit (look),
-                     .frame = { .x = sf_scale_new (figure, FALSE, look->x),
-                                .y = sf_scale_new (figure, TRUE, look->y) },
-                     .colours = sf_colour_scale (figure) };
-  SfPainter strip = self;
-
-  if (figure->below)
-    strip.frame.y = sf_scale_new (figure->below, TRUE, (SfRange){ 0 });
-
-  double legend_top = lay_out (&self, &strip, figure);
+  SfPainter self, strip;
+  SfMargins margins = set_up (&self, &strip, PANGO_CONTEXT (context), figure, look);
   const cairo_rectangle_t *area = &self.frame.area,
                           *lowest = figure->below ? &strip.frame.area : area;
 
+  self.cr = strip.cr = cr;
   if (figure->scene)
     sf_aim_camera (&self, figure->scene);
   if (frame)
@@ -180,13 +230,14 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
   if (figure->colour.label)
     sf_draw_colour_bar (&self, figure);
   if (look->title)
-    sf_ink_centred (&self, look->title, 1.08,
-                    (SfPoint){ area->x + area->width / 2, EDGE * look->font_size }, FALSE);
+    draw_title (&self);
   if (look->tag)
     sf_ink_centred (&self, look->tag, 1.08,
                     (SfPoint){ (EDGE + 0.8) * look->font_size, 0.3 * look->font_size }, FALSE);
-  if (!isnan (legend_top))
-    sf_legend (&self, figure, legend_top);
+  if (margins.legend > 0)
+    sf_legend_draw (&self, figure,
+                    look->height - fmax (margins.legend, look->least.legend) -
+                        EDGE * look->font_size / 2);
   cairo_restore (cr);
   return ok;
 }

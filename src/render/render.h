@@ -3,10 +3,19 @@
 #pragma once
 
 #include "figure/scene.h"
+#include "lang/zoom.h"
 #include "render/scale.h"
 #include "render/theme.h"
 
 #include <cairo.h>
+
+/* The room that a figure takes around its axes. */
+typedef struct {
+  double left;
+  double top;
+  double legend;
+  gboolean is_cramped; /* the legend is cut short or left out */
+} SfMargins;
 
 /* Lengths are in the context's units, which should be about 1/96 inch. */
 typedef struct {
@@ -16,10 +25,11 @@ typedef struct {
   SfTheme theme;
   gboolean transparent;
   const char *title; /* markup, or NULL */
-  SfRange x;         /* instead of the figure's own ranges, if set */
-  SfRange y;
-  double cursor;        /* drawn on an axis that is tied to a setting; NaN for none */
-  SfCamera camera;      /* instead of the scene's own, if set */
+  SfZoom zoom;
+  double cursor;   /* drawn on an axis that is tied to a setting; NaN for none */
+  SfMargins least; /* to stand in line with other figures */
+  gboolean omits_legend;
+  gboolean omits_grid;
   const char *tag;      /* such as (a), in the top left corner; or NULL */
   double weight;        /* makes lines this much thicker than the type calls for; 0 for no change */
   gboolean omits_parts; /* of a scene, only the box is drawn: OpenGL adds the rest */
@@ -46,6 +56,8 @@ double sf_look_get_unit (const SfLook *self);
 
 gboolean sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *frame,
                     GError **error);
+
+SfMargins sf_render_measure (const SfFigure *figure, const SfLook *look);
 
 SfPoint sf_frame_to_page (const SfFrame *self, SfPoint data);
 SfPoint sf_frame_to_data (const SfFrame *self, SfPoint page);

@@ -1,7 +1,5 @@
 #include "render/scale.h"
 
-#include "base/number.h"
-
 #define LARGEST 1e150
 #define NARROWEST 1e-11
 #define PADDING 0.05
@@ -78,41 +76,93 @@ sf_scale_from_unit (const SfScale *self, double unit)
   return self->logarithmic ? pow (10, position) : position;
 }
 
-double
-sf_scale_tick_step (const SfScale *self, double count)
+static double
+choose_step (double low, double high, double room)
 {
-  double width = self->high - self->low, least = width / fmax (count, 2);
-
-  if (self->logarithmic && width >= 2)
-    return least <= 4 ? ceil (least) : sf_nice_step (least);
-
-  double step = sf_nice_step (least);
+  double step = sf_nice_step ((high - low) / fmax (room, 2));
 
   /* One label alone gives no scale. */
-  while (floor (self->high / step) - ceil (self->low / step) < 1)
+  while (floor (high / step) - ceil (low / step) < 1)
     step = sf_nice_step (0.39 * step);
   return step;
 }
 
-char *
-sf_scale_tick_label (const SfScale *self, double position, double step)
+static void
+add_tick (const SfScale *self, SfTicks *ticks, double value, SfNumberText label)
 {
-  if (self->logarithmic && step >= 1)
-    return g_strdup_printf ("10<sup>%s%.0f</sup>", position < -0.5 ? "−" : "", fabs (position));
-  if (self->logarithmic)
-    return g_strdup (
-        sf_number_markup (pow (10, position), (int) CLAMP (2 - log10 (step), 2, 15)).text);
-  if (fabs (position) < step / 2)
-    return g_strdup ("0");
+  double unit = sf_scale_to_unit (self, value);
 
-  double last_place = floor (log10 (step) + 1e-9),
-         size = fmax (fabs (self->low), fabs (self->high));
+  if (unit < -1e-9 || unit > 1 + 1e-9 || ticks->count == SF_MOST_TICKS)
+    return;
+  ticks->units[ticks->count] = CLAMP (unit, 0, 1);
+  ticks->labels[ticks->count++] = label;
+}
 
-  if (size >= 1e-3 && size < 1e6)
-    return g_strdup_printf ("%s%.*f", position < 0 ? "−" : "", (int) fmax (-last_place, 0),
-                            fabs (position));
-  return g_strdup (
-      sf_number_markup (
-          position, (int) CLAMP (floor (log10 (fabs (position)) + 1e-9) - last_place + 1, 1, 15))
-          .text);
+static SfNumberText
+label_multiple (double value, double step, double size)
+{
+  double last_place = floor (log10 (step) + 1e-9);
+  SfNumberText label;
+
+  if (value == 0 || !(size >= 1e-3 && size < 1e6))
+    return sf_number_markup (
+        value, (int) CLAMP (floor (log10 (fabs (value)) + 1e-9) - last_place + 1, 1, 15));
+  g_snprintf (label.text, sizeof label.text, "%s%.*f", value < 0 ? "−" : "",
+              (int) fmax (-last_place, 0), fabs (value));
+  return label;
+}
+
+static void
+add_multiples (const SfScale *self, double room, SfTicks *ticks)
+{
+  double low = sf_scale_from_unit (self, 0), high = sf_scale_from_unit (self, 1),
+         step = choose_step (low, high, room);
+
+  for (gint64 k = (gint64) ceil (low / step - 1e-9); (double) k <= high / step + 1e-9; k++)
+    add_tick (self, ticks, (double) k * step,
+              label_multiple ((double) k * step, step, fmax (fabs (low), fabs (high))));
+}
+
+static void
+add_decades (const SfScale *self, double step, SfTicks *ticks)
+{
+  for (int k = (int) ceil (self->low / step - 1e-9); k <= self->high / step + 1e-9; k++) {
+    SfNumberText label;
+
+    g_snprintf (label.text, sizeof label.text, "10<sup>%s%.0f</sup>", k < 0 ? "−" : "",
+                fabs (k * step));
+    add_tick (self, ticks, pow (10, k * step), label);
+  }
+}
+
+/* Within each decade, the digits in `labelled` get labels and the others small ticks. */
+static void
+add_digits (const SfScale *self, const char *labelled, SfTicks *ticks)
+{
+  for (int decade = (int) floor (self->low); decade <= self->high; decade++)
+    for (int digit = 1; digit <= 9; digit++) {
+      double value = digit * pow (10, decade), unit = sf_scale_to_unit (self, value);
+
+      if (strchr (labelled, '0' + digit))
+        add_tick (self, ticks, value, sf_number_markup (value, 1));
+      else if (unit >= 0 && unit <= 1 && ticks->n_minor < G_N_ELEMENTS (ticks->minor))
+        ticks->minor[ticks->n_minor++] = unit;
+    }
+}
+
+void
+sf_scale_get_ticks (const SfScale *self, double room, SfTicks *ticks)
+{
+  double width = self->high - self->low, least = width / CLAMP (room, 2, SF_MOST_TICKS - 1);
+
+  ticks->count = ticks->n_minor = 0;
+  if (!self->logarithmic || width < 1)
+    add_multiples (self, fmin (room, SF_MOST_TICKS - 1), ticks);
+  else if (width < 2)
+    add_digits (self, least < 0.4 ? "125" : "13", ticks);
+  else {
+    add_decades (self, least <= 4 ? ceil (least) : sf_nice_step (least), ticks);
+    if (least < 0.8 && width <= 8)
+      add_digits (self, "", ticks);
+  }
 }

@@ -1,6 +1,7 @@
 /* The extent of an axis and its ticks. Every range that reaches PLplot passes through here. */
 #pragma once
 
+#include "base/number.h"
 #include "figure/figure.h"
 
 /* `low` and `high` are in the axis's own measure: decades, if it is logarithmic. */
@@ -18,8 +19,16 @@ SfScale sf_scale_new (const SfFigure *figure, gboolean vertical, SfRange range);
 double sf_scale_to_unit (const SfScale *self, double value);
 double sf_scale_from_unit (const SfScale *self, double unit);
 
-/* The distance between labelled ticks, of which there is room for about `count`. */
-double sf_scale_tick_step (const SfScale *self, double count);
+#define SF_MOST_TICKS 32
 
-/* Markup for the tick at `position`, in the axis's own measure. */
-char *sf_scale_tick_label (const SfScale *self, double position, double step);
+/* Places are in the units of sf_scale_to_unit(). */
+typedef struct {
+  guint count;
+  double units[SF_MOST_TICKS];
+  SfNumberText labels[SF_MOST_TICKS]; /* markup */
+  guint n_minor;
+  double minor[81];
+} SfTicks;
+
+/* There is `room` for about so many labels. */
+void sf_scale_get_ticks (const SfScale *self, double room, SfTicks *ticks);

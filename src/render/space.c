@@ -12,7 +12,7 @@ sf_aim_camera (SfPainter *self, const SfScene *scene)
   cairo_rectangle_t *area = &frame->area;
   double em = self->look->font_size;
 
-  frame->camera = self->look->camera.zoom > 0 ? self->look->camera : scene->camera;
+  frame->camera = self->look->zoom.camera.zoom > 0 ? self->look->zoom.camera : scene->camera;
   *area = (cairo_rectangle_t){ 0, area->y, self->look->width,
                                fmin (area->height + 3 * em, self->look->height - area->y) };
 
@@ -95,6 +95,13 @@ put_label (const SfPainter *self, const char *markup, double scale, SfPoint anch
   g_autoptr (PangoLayout) layout = sf_ink_text (self, markup, scale, &size);
   double reach = gap + (fabs (outward.x) * size.x + fabs (outward.y) * size.y) / 2;
 
+  const cairo_rectangle_t *area = &self->frame.area;
+
+  /* A magnified box reaches beyond its room, and the labels out there are left off. */
+  if (self->frame.camera.zoom > 1 &&
+      (!sf_frame_contains (&self->frame, anchor) ||
+       anchor.y + reach * outward.y + size.y / 2 > area->y + area->height))
+    return (SfPoint){ 0 };
   sf_ink_show (self, layout,
                (SfPoint){ CLAMP (anchor.x + reach * outward.x - size.x / 2, 1,
                                  self->look->width - size.x - 1),
@@ -118,16 +125,16 @@ draw_axis (const SfPainter *self, const SfScene *scene, guint axis, SfSeries *gr
 
   double side =
       (middle.x - frame->middle.x) * along.y - (middle.y - frame->middle.y) * along.x > 0 ? 1 : -1;
-  double step =
-      sf_scale_tick_step (&scale, fmax (length / ((scene->n_axes == 3 ? 2.2 : 1.7) * em), 2));
   SfPoint outward = { side * along.y / length, -side * along.x / length };
+  SfTicks ticks;
 
-  for (gint64 k = (gint64) ceil (scale.low / step); k <= (gint64) floor (scale.high / step); k++) {
-    g_autofree char *label = sf_scale_tick_label (&scale, (double) k * step, step);
+  sf_scale_get_ticks (&scale, length / ((scene->n_axes == 3 ? 2.2 : 1.7) * em), &ticks);
+  for (guint k = 0; k < ticks.count; k++) {
+    const char *label = ticks.labels[k].text;
 
-    far.at[axis] = ruler.at[axis] = 2 * sf_scale_to_unit (&scale, (double) k * step) - 1;
+    far.at[axis] = ruler.at[axis] = 2 * ticks.units[k] - 1;
     for (guint other = 0; other < scene->n_axes; other++)
-      if (other != axis)
+      if (other != axis && !self->look->omits_grid)
         add_edge (frame, grid, far, other);
     if (scene->n_axes == 3 && fabs (ruler.at[axis]) > 0.93)
       continue;
@@ -214,7 +221,9 @@ sf_draw_scene (const SfPainter *self, const SfScene *scene, GError **error)
   for (guint k = 0; k < scene->parts->len; k++) {
     const SfPart *part = scene->parts->pdata[k];
     g_autoptr (GArray) places = sf_scene_trace (scene, part);
-    SfSeries *line = sf_figure_add (flat, SF_SERIES_LINE, part->style, part->name, NULL);
+    SfSeries *line = sf_figure_add (
+        flat, SF_SERIES_LINE, (SfStyle){ .colour = part->style.colour, .width = part->style.width },
+        part->name, NULL);
     SfSeries *strips = sf_figure_add (flat, SF_SERIES_BAND, part->style, part->name, NULL);
 
     for (guint i = 0; i < places->len; i++)

@@ -38,12 +38,12 @@ sf_theme_colour (SfTheme theme, SfColour colour)
     [SF_COLOUR_SHADE] = { 0xececef, 0x303034, 0xececec },
     [SF_COLOUR_PAPER] = { 0xffffff, 0x1e1e1e, 0xffffff },
     [SF_COLOUR_BLUE] = { 0x0063a6, 0x62aef5, 0x111111 },
-    [SF_COLOUR_RED] = { 0xd55e00, 0xff8a4c, 0x444444 },
+    [SF_COLOUR_RED] = { 0xd55e00, 0xff8a4c, 0x555555 },
     [SF_COLOUR_GREEN] = { 0x009e73, 0x35cf9f, 0x888888 },
     [SF_COLOUR_PALE_GREEN] = { 0x9bd8c4, 0x2c6654, 0xc8c8c8 },
     [SF_COLOUR_PURPLE] = { 0xb5589a, 0xe39bcb, 0x555555 },
-    [SF_COLOUR_ORANGE] = { 0xd99000, 0xf5bd45, 0x555555 },
-    [SF_COLOUR_SKY] = { 0x3a9fd9, 0x86d0f7, 0x8a8a8a },
+    [SF_COLOUR_ORANGE] = { 0xd99000, 0xf5bd45, 0x7a7a7a },
+    [SF_COLOUR_SKY] = { 0x3a9fd9, 0x86d0f7, 0x9a9a9a },
   };
 
   return unpack (colours[colour][theme]);

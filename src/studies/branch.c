@@ -6,52 +6,48 @@
 #include "base/number.h"
 #include "steppers/ode/ode-map.h"
 #include "steppers/stepper.h"
+#include "studies/diagram.h"
+#include "studies/particles.h"
 #include "studies/registry.h"
 #include "studies/state.h"
 
 /* Ample for the 1e-9 to which points are solved, and twice as quick as the usual tolerance. */
 #define ODE_TOLERANCE 1e-11
-#define MOST_BRANCHES 6
 
-static const char *const kind_names[] = { "", "fold", "hopf", "branch" };
+/* Where points are dear, only one in so many is checked against a longer healing time. */
+#define CHECK_STRIDE 6
 
-typedef struct {
-  double w[SF_MAX_COORDS + 1];
-  double healed[SF_MAX_COORDS];
-  gboolean is_stable;
-  SfPointKind kind;
-  SfFigure *detail; /* or NULL */
-} Row;
+/* The shift, in widths of the figure, beyond which that check fails; and the same with sampling
+ * noise. */
+#define TOLERATED_SHIFT 0.02
+#define TOLERATED_SAMPLED_SHIFT 0.15
 
 typedef struct {
   SfRun *run;
-  gboolean overlays;
-  const char *name; /* of the parameter */
-  double value;
-  SfRange range;
+  SfDiagram shown;
+  double value;       /* of the parameter */
   SfDocument *varied; /* behind the map that was last made */
-  double tskips[MOST_BRANCHES];
-  GArray *branches[MOST_BRANCHES]; /* Row, in their order along each */
-  guint count;                     /* of the branches begun */
+  SfMapFamily *family;
   guint planned;
   int direction;
   guint written; /* the rows of the last branch that are in the table */
   double progress;
   double residue;
+  double fastest_rate; /* that particles have met */
 } Diagram;
 
 static void
 row_clear (gpointer row)
 {
-  g_clear_pointer (&((Row *) row)->detail, sf_figure_unref);
+  g_clear_pointer (&((SfBranchRow *) row)->detail, sf_figure_unref);
 }
 
 static void
 diagram_clear (Diagram *self)
 {
   g_clear_pointer (&self->varied, sf_document_unref);
-  for (guint k = 0; k < self->count; k++)
-    g_array_unref (self->branches[k]);
+  for (guint k = 0; k < self->shown.count; k++)
+    g_array_unref (self->shown.branches[k]);
 }
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Diagram, diagram_clear)
@@ -65,9 +61,11 @@ make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError
   SfPrevious known = { previous ? previous->state : NULL, previous ? previous->evolved : NULL };
 
   g_clear_pointer (&self->varied, sf_document_unref);
-  if (!(self->varied = sf_document_vary (run->request->document, self->name, parameter, known,
+  if (!(self->varied = sf_document_vary (run->request->document, self->shown.name, parameter, known,
                                          run->cancellable, error)))
     return NULL;
+  if (sf_stepper_kind (run->model, &settings) == SF_STEPPER_ENSEMBLE)
+    self->fastest_rate = fmax (self->fastest_rate, sf_model_get_fastest_rate (self->varied->model));
   settings.follows_paper = FALSE;
   return sf_stepper_kind (run->model, &settings) == SF_STEPPER_ODE && !run->model->is_random
              ? sf_ode_map_new (self->varied->model, ODE_TOLERANCE)
@@ -75,107 +73,76 @@ make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError
                                error);
 }
 
-/* The restriction that `yaxis` names, or else the first that changes along the branch. */
-static guint
-choose_height (const Diagram *self)
-{
-  const GArray *rows = self->branches[0];
-  int named = sf_quantities_find (&self->run->model->restrictions, self->run->settings->yaxis);
-
-  for (guint i = 0; named < 0 && i < self->run->model->coords.n; i++)
-    for (guint k = 1; k < rows->len; k++)
-      if (fabs (g_array_index (rows, Row, k).healed[i] - g_array_index (rows, Row, 0).healed[i]) >
-          1e-7 * (1 + fabs (g_array_index (rows, Row, 0).healed[i])))
-        return i;
-  return (guint) MAX (named, 0);
-}
-
-static void
-draw_branch (const Diagram *self, guint index, guint height, SfFigure *figure)
-{
-  const GArray *rows = self->branches[index];
-  const char *texts[] = { NULL, _ ("fold"), _ ("Hopf"), _ ("branch point") };
-  static const SfMarker markers[] = { SF_MARKER_NONE, SF_MARKER_CIRCLE, SF_MARKER_SQUARE,
-                                      SF_MARKER_DIAMOND };
-  g_autofree char *label =
-      g_strdup_printf ("<i>t</i><sub>skip</sub> = %s", sf_number_exact (self->tskips[index]).text);
-  SfColour colour = sf_style_nth (index).colour;
-  double width = self->overlays ? fmax (3.4 - 1.1 * index, 1.2) : 2.4;
-  SfSeries *lines[] = {
-    sf_figure_add (figure, SF_SERIES_LINE,
-                   (SfStyle){ colour, 0.75 * width, SF_DASH_DASHED, SF_MARKER_NONE }, "unstable",
-                   self->overlays ? NULL : _ ("unstable")),
-    sf_figure_add (figure, SF_SERIES_LINE,
-                   (SfStyle){ colour, width, SF_DASH_SOLID, SF_MARKER_NONE }, "stable",
-                   self->overlays ? label : _ ("stable")),
-  };
-  gboolean before = FALSE;
-  SfPoint last = { NAN, NAN };
-
-  lines[TRUE]->is_remark = self->overlays;
-  for (guint k = 0; k < rows->len; k++) {
-    const Row *row = &g_array_index (rows, Row, k);
-    SfPoint place = { row->w[self->run->model->coords.n], row->healed[height] };
-    gboolean is_stable = row->is_stable || (k > 0 && row[-1].is_stable);
-
-    if (k == 0 || is_stable != before) {
-      sf_series_break (lines[is_stable]);
-      sf_series_add (lines[is_stable], last.x, last.y);
-    }
-    sf_series_add (lines[is_stable], place.x, place.y);
-    if (row->kind != SF_POINT_REGULAR)
-      sf_figure_add_mark (figure, SF_SERIES_MARK,
-                          (SfStyle){ self->overlays ? colour : SF_COLOUR_RED, 0, SF_DASH_SOLID,
-                                     markers[row->kind] },
-                          kind_names[row->kind], self->overlays ? NULL : texts[row->kind], place);
-    if (row->detail)
-      sf_figure_add_detail (figure, place, row->detail);
-    before = is_stable;
-    last = place;
-  }
-}
-
 static SfFigure *
 plot (const Diagram *self)
 {
-  if (!self->run->request->wants_figure)
-    return NULL;
-
-  guint height = choose_height (self);
-  g_autofree char *across = sf_name_markup (self->name);
-  g_autofree char *name = sf_name_markup (self->run->model->restrictions.names[height]);
-  g_autofree char *up = g_strdup_printf (_ ("%s after healing"), name);
-  SfFigure *figure = sf_figure_new (across, up);
-
-  figure->x.range = self->range;
-  figure->parameter = g_intern_string (self->name);
-  for (guint k = 0; k < self->count; k++)
-    draw_branch (self, k, height, figure);
-  if (self->overlays)
-    sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (MUTED, 1.2, DASHED, NONE), "key",
-                   _ ("unstable"))
-        ->is_remark = TRUE;
-  return figure;
+  return self->run->request->wants_figure ? sf_diagram_plot (&self->shown, self->run) : NULL;
 }
 
 static void
 write_rows (Diagram *self)
 {
-  const GArray *rows = self->branches[self->count - 1];
+  const GArray *rows = self->shown.branches[self->shown.count - 1];
   SfTable *table = self->run->table;
   guint d = self->run->model->coords.n;
 
   for (; self->written < rows->len; self->written++) {
-    const Row *row = &g_array_index (rows, Row, self->written);
+    const SfBranchRow *row = &g_array_index (rows, SfBranchRow, self->written);
 
     sf_table_add_number (table, row->w[d]);
     sf_table_add_numbers (table, row->w, d);
     sf_table_add_numbers (table, row->healed, d);
     sf_table_add_number (table, row->is_stable);
-    sf_table_add_text (table, kind_names[row->kind]);
-    if (self->overlays)
-      sf_table_add_number (table, self->tskips[self->count - 1]);
+    sf_table_add_text (table, sf_point_kind_name (row->kind));
+    if (self->shown.overlays)
+      sf_table_add_number (table, self->shown.tskips[self->shown.count - 1]);
+    if (self->run->settings->uncertainty)
+      sf_table_add_numbers (table, (double[]){ !row->is_doubtful, row->shift }, 2);
   }
+}
+
+/* A point that is not checked takes after its neighbour. */
+static void
+check_point (const Diagram *self, const SfEquilibrium *point, const GArray *rows, SfBranchRow *row)
+{
+  const SfRun *run = self->run;
+  gboolean is_cheap = !run->model->is_random && run->model->states.n < SF_MANY_STATES,
+           keeps_stability;
+  gboolean is_special = point->kind != SF_POINT_REGULAR;
+
+  row->shift = NAN;
+  row->is_doubtful =
+      rows->len > 0 &&
+      g_array_index (rows, SfBranchRow, self->direction < 0 ? 0 : rows->len - 1).is_doubtful;
+  if (!is_cheap && rows->len % CHECK_STRIDE != 0)
+    return;
+  row->shift = sf_equilibrium_check (point, self->family, &keeps_stability);
+  row->is_doubtful =
+      (is_special ? row->is_doubtful : !keeps_stability) ||
+      row->shift > (sf_stepper_kind (run->model, run->settings) == SF_STEPPER_ENSEMBLE
+                        ? TOLERATED_SAMPLED_SHIFT
+                        : TOLERATED_SHIFT);
+}
+
+/* The first branch has the healing time that matters. The others are there to be worse. */
+static void
+note_doubts (const Diagram *self)
+{
+  const GArray *rows = self->shown.branches[0];
+  guint d = self->run->model->coords.n;
+  SfRange doubted = { INFINITY, -INFINITY };
+
+  for (guint k = 0; k < rows->len; k++)
+    if (sf_branch_piece_is_doubtful (rows, k) || sf_branch_piece_is_doubtful (rows, k + 1))
+      doubted = (SfRange){ fmin (doubted.low, g_array_index (rows, SfBranchRow, k).w[d]),
+                           fmax (doubted.high, g_array_index (rows, SfBranchRow, k).w[d]) };
+  if (doubted.low <= doubted.high)
+    sf_run_note (
+        self->run,
+        _ ("Between %s = %.3g and %.3g there are points that a longer healing time does not "
+           "confirm: they move, or change their stability. They may be no equilibria of the model, "
+           "but runs that leave and come back. Heal for longer, or shorten δ."),
+        self->shown.name, doubted.low, doubted.high);
 }
 
 static void
@@ -184,13 +151,14 @@ on_point (const SfEquilibrium *point, gpointer data)
   Diagram *self = data;
   const SfModel *model = self->run->model;
   guint d = model->coords.n;
-  Row row = { .is_stable = point->unstable == 0 && point->kind == SF_POINT_REGULAR,
-              .kind = point->kind };
-  GArray *rows = self->branches[self->count - 1];
+  SfBranchRow row = { .is_stable = point->unstable == 0 && point->kind == SF_POINT_REGULAR,
+                      .kind = point->kind };
+  GArray *rows = self->shown.branches[self->shown.count - 1];
 
-  if (point->w[d] < self->range.low || point->w[d] > self->range.high)
+  if (point->w[d] < self->shown.range.low || point->w[d] > self->shown.range.high)
     return;
   row.w[d] = point->w[d];
+  check_point (self, point, rows, &row);
 
   /* What Newton's method leaves of a zero would set the scale of a figure. */
   for (guint i = 0; i < d; i++) {
@@ -207,15 +175,16 @@ on_point (const SfEquilibrium *point, gpointer data)
   /* Rows are in their order along the branch, so the first half has to wait for its end. */
   if (self->direction > 0)
     write_rows (self);
-  self->progress += 0.02 * (1 - self->progress);
+  self->progress += 0.03 * (1 - self->progress);
   if (sf_run_is_due (self->run))
-    sf_run_publish (self->run, plot (self), (self->count - 1 + self->progress) / self->planned);
+    sf_run_publish (self->run, plot (self),
+                    (self->shown.count - 1 + self->progress) / self->planned);
 }
 
 static void
 explain_end (const Diagram *self, SfBranchEnd end, const GError *failure)
 {
-  const GArray *rows = self->branches[self->count - 1];
+  const GArray *rows = self->shown.branches[self->shown.count - 1];
   const char *causes[] = {
     [SF_END_RANGE] = _ ("That is the end of the range."),
     [SF_END_LOOP] = _ ("It has closed into a loop."),
@@ -226,11 +195,11 @@ explain_end (const Diagram *self, SfBranchEnd end, const GError *failure)
     [SF_END_FAILURE] = failure ? failure->message : "",
   };
 
-  /* A figure shows these two by itself. */
-  if (rows->len > 0 &&
+  /* A figure shows two of these by itself, and further branches would repeat the first. */
+  if (rows->len > 0 && self->shown.count == 1 &&
       !(self->run->request->wants_figure && (end == SF_END_RANGE || end == SF_END_LOOP)))
-    sf_run_note (self->run, _ ("The branch ends at %s = %.5g. %s"), self->name,
-                 g_array_index (rows, Row, self->direction < 0 ? 0 : rows->len - 1)
+    sf_run_note (self->run, _ ("The branch ends at %s = %.5g. %s"), self->shown.name,
+                 g_array_index (rows, SfBranchRow, self->direction < 0 ? 0 : rows->len - 1)
                      .w[self->run->model->coords.n],
                  causes[end]);
 }
@@ -267,7 +236,7 @@ add_branch (Diagram *self, GError **error)
   const SfModel *model = run->model;
   guint d = model->coords.n;
   SfMapFamily family = { d,
-                         self->tskips[self->count],
+                         self->shown.tskips[self->shown.count],
                          run->settings->delta,
                          .difference = model->is_random ? 1e-4 : 1e-5,
                          .make_map = make_map,
@@ -279,12 +248,13 @@ add_branch (Diagram *self, GError **error)
                          .data = self,
                          .cancellable = run->cancellable };
   g_autoptr (SfEquilibrium) start = sf_equilibrium_new (&family);
-  GArray *rows = self->branches[self->count++] = g_array_new (FALSE, FALSE, sizeof (Row));
+  GArray *rows = self->shown.branches[self->shown.count++] =
+      g_array_new (FALSE, FALSE, sizeof (SfBranchRow));
   SfBranchEnd end = SF_END_RANGE;
 
   g_array_set_clear_func (rows, row_clear);
   for (guint i = 0; i <= d; i++) {
-    SfRange extent = i < d ? sf_run_get_extent (run, i, (SfRange){ 0 }) : self->range;
+    SfRange extent = i < d ? sf_run_get_extent (run, i, (SfRange){ 0 }) : self->shown.range;
 
     start->w[i] = i < d ? model->coords.values[i] : self->value;
     family.scales[i] = extent.high - extent.low;
@@ -294,11 +264,12 @@ add_branch (Diagram *self, GError **error)
     return FALSE;
 
   /* The nearer edge comes first, so that rows begin to stream soon. */
-  if (self->range.high - self->value < self->value - self->range.low) {
+  if (self->shown.range.high - self->value < self->value - self->shown.range.low) {
     start->determinant = -start->determinant;
     for (guint i = 0; i <= d; i++)
       start->tangent[i] = -start->tangent[i];
   }
+  self->family = &family;
   self->written = 0;
   self->progress = 0;
   self->direction = -1;
@@ -306,8 +277,9 @@ add_branch (Diagram *self, GError **error)
   for (; self->direction <= 1 && end != SF_END_LOOP; self->direction += 2) {
     g_autoptr (GError) failure = NULL;
 
-    end = sf_branch_follow (&family, start, self->direction, fmin (self->range.low, self->value),
-                            fmax (self->range.high, self->value), on_point, self, &failure);
+    end = sf_branch_follow (&family, start, self->direction,
+                            fmin (self->shown.range.low, self->value),
+                            fmax (self->shown.range.high, self->value), on_point, self, &failure);
     if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
       return FALSE;
     if (end == SF_END_LOOP && rows->len > 0)
@@ -318,7 +290,7 @@ add_branch (Diagram *self, GError **error)
   return rows->len > 0 || sf_fail (error, SF_ERROR_NO_CONVERGENCE,
                                    _ ("The branch from %s = %.5g does not reach the range. Widen "
                                       "that, or start within it."),
-                                   self->name, self->value);
+                                   self->shown.name, self->value);
 }
 
 static gboolean
@@ -327,22 +299,22 @@ list_tskips (Diagram *self, GError **error)
   g_auto (GStrv) words = g_strsplit (self->run->settings->compare, ",", -1);
   double tskip = 0;
 
-  if (self->overlays && g_strv_length (words) > MOST_BRANCHES)
+  if (self->shown.overlays && g_strv_length (words) > SF_MOST_BRANCHES)
     return sf_fail (error, SF_ERROR_INPUT, _ ("At most %d healing times can be compared."),
-                    MOST_BRANCHES);
-  for (; self->overlays && words[self->planned]; self->planned++) {
-    if (!sf_number_parse (words[self->planned], &self->tskips[self->planned], error))
+                    SF_MOST_BRANCHES);
+  for (; self->shown.overlays && words[self->planned]; self->planned++) {
+    if (!sf_number_parse (words[self->planned], &self->shown.tskips[self->planned], error))
       return FALSE;
-    if (self->tskips[self->planned] < 0)
+    if (self->shown.tskips[self->planned] < 0)
       return sf_fail (error, SF_ERROR_INPUT, _ ("%s must be at least %g."), "compare", 0.0);
   }
   if (self->planned > 0)
     return TRUE;
   if (!sf_run_get_tskip (self->run, &tskip, error))
     return FALSE;
-  self->planned = self->overlays && tskip > 0 ? 3 : 1;
+  self->planned = self->shown.overlays && tskip > 0 ? 3 : 1;
   sf_copy (
-      self->tskips,
+      self->shown.tskips,
       (double[]){ tskip, sf_round_to_digits (tskip / 3, 1), sf_round_to_digits (tskip / 10, 1) },
       self->planned);
   return TRUE;
@@ -352,7 +324,7 @@ static gboolean
 draw_diagram (SfRun *run, gboolean overlays, GError **error)
 {
   const SfModel *model = run->model;
-  g_auto (Diagram) self = { .run = run, .overlays = overlays };
+  g_auto (Diagram) self = { .run = run, .shown.overlays = overlays };
   SfSliderRange range;
   guint index, found = 0;
 
@@ -362,10 +334,10 @@ draw_diagram (SfRun *run, gboolean overlays, GError **error)
     return sf_fail (error, SF_ERROR_INPUT, _ ("The branch of a map needs a whole number as δ."));
   if (!sf_run_get_parameter (run, &index, &range, error) || !list_tskips (&self, error))
     return FALSE;
-  self.name = model->parameters.names[index];
+  self.shown.name = model->parameters.names[index];
   self.value = model->parameters.values[index];
-  self.range = range.range;
-  sf_table_add_column (run->table, "%s", self.name);
+  self.shown.range = range.range;
+  sf_table_add_column (run->table, "%s", self.shown.name);
   sf_table_add_columns (run->table, model->coords.names, "");
   for (guint i = 0; i < model->coords.n; i++)
     sf_table_add_column (
@@ -374,18 +346,22 @@ draw_diagram (SfRun *run, gboolean overlays, GError **error)
         model->restrictions.names[i]);
   sf_table_add_columns (run->table,
                         (char *[]){ "stable", "point", overlays ? "tskip" : NULL, NULL }, "");
+  if (run->settings->uncertainty)
+    sf_table_add_columns (run->table, (char *[]){ "confirmed", "shift", NULL }, "");
 
-  while (self.count < self.planned) {
+  while (self.shown.count < self.planned) {
     g_autoptr (GError) failure = NULL;
 
     if (add_branch (&self, &failure))
       found++;
-    else if (sf_error_is_cancelled (failure) || (found == 0 && self.count == self.planned))
+    else if (sf_error_is_cancelled (failure) || (found == 0 && self.shown.count == self.planned))
       return sf_fail_with (error, failure);
     else
-      sf_run_note (run, _ ("At the healing time %g: %s"), self.tskips[self.count - 1],
+      sf_run_note (run, _ ("At the healing time %g: %s"), self.shown.tskips[self.shown.count - 1],
                    failure->message);
   }
+  note_doubts (&self);
+  sf_run_note_step (run, self.fastest_rate);
   if (sf_stepper_kind (model, run->settings) == SF_STEPPER_ENSEMBLE)
     sf_run_note (run, _ ("This is the branch of one sample of particles. Another seed shows how "
                          "far chance moves it."));

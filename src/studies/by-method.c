@@ -18,14 +18,8 @@ find_contestant (const SfSettings *settings)
 static void
 add_header (const SfRun *run, gboolean measures)
 {
-  sf_table_add_column (run->table, "tskip");
-  sf_table_add_columns (run->table, run->model->coords.names, "");
-  for (int j = 0; j <= SF_MAX_ORDER && measures; j++)
-    sf_table_add_column (run->table, "error%d", j);
-  sf_table_add_column (run->table, "status");
-  if (run->map->samples)
-    sf_table_add_columns (run->table, run->model->coords.names, "_stderr");
-  else if (run->settings->uncertainty)
+  sf_run_add_flow_columns (run, measures);
+  if (!run->map->samples && run->settings->uncertainty)
     sf_table_add_column (run->table, measures ? "floor0" : "uncertainty0");
 }
 

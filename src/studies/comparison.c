@@ -73,30 +73,49 @@ describe (const SfDocument *then, const SfDocument *now)
   return g_strdup_printf (_ ("pinned: %s"), joined);
 }
 
-SfFigure *
-sf_compare_figures (const SfFigure *figure, const SfDocument *document, const SfFigure *pinned,
-                    const SfDocument *pinned_document)
+SfPin
+sf_pin_copy (SfPin pin)
 {
-  if (figure->scene || !g_str_equal (figure->x.label, pinned->x.label) ||
+  return pin.figure && pin.document
+             ? (SfPin){ sf_figure_ref (pin.figure), sf_document_ref (pin.document) }
+             : (SfPin){ 0 };
+}
+
+void
+sf_pin_clear (SfPin *self)
+{
+  g_clear_pointer (&self->figure, sf_figure_unref);
+  g_clear_pointer (&self->document, sf_document_unref);
+}
+
+SfFigure *
+sf_pin_compare (const SfPin *self, SfFigure *figure, const SfDocument *document)
+{
+  const SfFigure *pinned = self->figure;
+
+  if (!pinned || !document || figure->scene || !g_str_equal (figure->x.label, pinned->x.label) ||
       !g_str_equal (figure->y.label, pinned->y.label))
-    return NULL;
+    return sf_figure_ref (figure);
 
   SfFigure *both = sf_figure_copy (figure);
-  g_autofree char *label = describe (pinned_document, document);
-  SfSeries *ghost =
-      sf_figure_add (both, SF_SERIES_LINE, SF_STYLE (FAINT, 2.6, SOLID, NONE), "pinned", label);
+  g_autofree char *label = describe (self->document, document);
+  guint own = both->series->len;
 
-  g_ptr_array_insert (both->series, 0,
-                      g_ptr_array_steal_index (both->series, both->series->len - 1));
+  sf_figure_add_key (both, SF_STYLE (FAINT, 2, SOLID, NONE), "pinned", label);
   for (guint k = 0; k < pinned->series->len; k++) {
     const SfSeries *series = pinned->series->pdata[k];
+    SfStyle style = { SF_COLOUR_FAINT, fmin (series->style.width, 2), series->style.dash,
+                      series->style.marker };
 
     /* A portrait's thin lines are its background. */
-    if (series->kind != SF_SERIES_LINE || series->is_guide ||
-        series->style.width < (pinned->is_portrait ? 2 : 1))
-      continue;
-    g_array_append_vals (ghost->points, series->points->data, series->points->len);
-    sf_series_break (ghost);
+    if (series->kind == SF_SERIES_LINE && !series->is_guide &&
+        series->style.width >= (pinned->is_portrait ? 2 : 1))
+      g_array_append_vals (sf_figure_add (both, SF_SERIES_LINE, style, "pinned", NULL)->points,
+                           series->points->data, series->points->len);
   }
+
+  /* They lie behind the figure's own. */
+  for (guint k = own; k < both->series->len; k++)
+    g_ptr_array_insert (both->series, (int) (k - own), g_ptr_array_steal_index (both->series, k));
   return both;
 }

@@ -4,6 +4,16 @@
 #include "figure/figure.h"
 #include "lang/document.h"
 
-/* The legend says how the pinned document differs. NULL if the two figures have other axes. */
-SfFigure *sf_compare_figures (const SfFigure *figure, const SfDocument *document,
-                              const SfFigure *pinned, const SfDocument *pinned_document);
+/* Both are NULL if nothing is pinned. */
+typedef struct {
+  SfFigure *figure;
+  SfDocument *document;
+} SfPin;
+
+/* Takes references of its own. */
+SfPin sf_pin_copy (SfPin pin);
+void sf_pin_clear (SfPin *self);
+
+/* A new figure, whose legend says how the pinned document differs. If nothing is pinned, or that
+ * has other axes, it is a reference to `figure`. */
+SfFigure *sf_pin_compare (const SfPin *self, SfFigure *figure, const SfDocument *document);

@@ -35,12 +35,12 @@ const SfContestant sf_contestants[] = {
     2,
     "constrained2",
     N_ ("constrained, order 2"),
-    { SF_COLOUR_RED, 1.6, SF_DASH_DASH_DOT, SF_MARKER_TRIANGLE } },
+    { SF_COLOUR_RED, 1.6, SF_DASH_DASH_DOT, SF_MARKER_WEDGE } },
   { SF_METHOD_CONSTRAINED,
     3,
     "constrained3",
     N_ ("constrained, order 3"),
-    { SF_COLOUR_RED, 1.6, SF_DASH_LONG, SF_MARKER_DIAMOND } },
+    { SF_COLOUR_RED, 1.6, SF_DASH_LONG, SF_MARKER_CROSS } },
 };
 
 gboolean

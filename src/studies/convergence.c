@@ -186,6 +186,23 @@ on_point (SfRun *run, const SfCurve *curve)
     sf_run_publish (run, plot (run, curve), (double) curve->count / curve->times.count);
 }
 
+/* The prediction is a bound only where the rates are as they were measured, which is early in the
+ * run. */
+static void
+note_slow_fall (SfRun *run, const SfCurve *curve)
+{
+  if (!curve->exact->phi || !sf_exact_has_gap (curve->exact))
+    return;
+
+  SfSlope fit = sf_curve_fit (curve, 0);
+  double predicted = sf_rates_predicted_slope (&curve->exact->rates, 0);
+
+  if (predicted < 0 && fit.slope > 0.75 * predicted)
+    sf_run_note (run,
+                 _ ("The error falls more slowly than predicted. The prediction uses the rates "
+                    "near the lifted point, and the run goes on to where the gap is narrower."));
+}
+
 static gboolean
 run_convergence (SfRun *run, GError **error)
 {
@@ -196,11 +213,7 @@ run_convergence (SfRun *run, GError **error)
 
   if (!exact || !sf_run_get_sweep (run, &times, error))
     return FALSE;
-  sf_table_add_column (run->table, "tskip");
-  sf_table_add_columns (run->table, run->model->coords.names, "");
-  for (guint j = 0; j <= SF_MAX_ORDER; j++)
-    sf_table_add_column (run->table, "%s", error_names[j]);
-  sf_table_add_column (run->table, "status");
+  sf_run_add_flow_columns (run, TRUE);
   for (guint j = 0; j <= SF_MAX_ORDER && run->settings->uncertainty; j++)
     sf_table_add_column (run->table, "floor%u", j);
 
@@ -209,6 +222,7 @@ run_convergence (SfRun *run, GError **error)
     return sf_fail_with (error, exact->problem && !sf_error_is_cancelled (failure) ? exact->problem
                                                                                    : failure);
 
+  note_slow_fall (run, &curve);
   if (exact->problem)
     sf_run_note (run, exact->phi ? _ ("Φ converges, but not by the theorem. %s") : "%s",
                  exact->problem->message);

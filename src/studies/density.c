@@ -74,21 +74,24 @@ draw_potential (const Scene *self)
   SfFigure *figure = sf_figure_new ("", _ ("potential"));
   SfSeries *series =
       sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (INK, 1.6, SOLID, NONE), "potential", NULL);
-  double low = fmax (self->view.low, self->range.low),
-         width = (fmin (self->view.high, self->range.high) - low) / 300, level = 0,
-         least = INFINITY, most = -INFINITY;
+  double width = (self->range.high - self->range.low) / CELLS, level = 0;
+  SfRange levels = { INFINITY, -INFINITY };
 
-  for (int i = 0; i <= 300 && width > 0; i++) {
-    sf_series_add (series, low + i * width, level);
-    least = fmin (least, level);
-    if (low + i * width >= bulk->low && low + i * width <= bulk->high)
-      most = fmax (most, level);
-    sf_diffusion_at (diffusion, low + (i + 0.5) * width);
+  /* Over all cells, so that its zero does not depend on the view. */
+  for (int i = 0; i <= CELLS; i++) {
+    double q = self->range.low + i * width;
+
+    if (q > self->view.low - 2 * width && q < self->view.high + 2 * width)
+      sf_series_add (series, q, level);
+    if (q >= bulk->low && q <= bulk->high)
+      levels = sf_range_include (levels, level);
+    sf_diffusion_at (diffusion, q + width / 2);
     level -= width * diffusion->drift;
   }
   for (guint i = 0; i < series->points->len; i++)
-    g_array_index (series->points, SfPoint, i).y -= least;
-  figure->y.range = (SfRange){ -0.1 * (most - least), 1.3 * (most - least) };
+    g_array_index (series->points, SfPoint, i).y -= levels.low;
+  figure->y.range =
+      (SfRange){ -0.1 * (levels.high - levels.low), 1.3 * (levels.high - levels.low) };
   return figure;
 }
 
@@ -174,17 +177,19 @@ run_density (SfRun *run, GError **error)
           : NULL;
 
   scene.height = find_height (&scene);
-  draw_run (
-      &scene, x, fmax (tskip + run->settings->delta, 0),
-      (SfStyle[]){ SF_STYLE (BLUE, 1.2, DOTTED, NONE), SF_STYLE (BLUE, 2.4, SOLID, NONE) },
-      (const char *[]){ "lifted_x", "healed_x" },
-      (const char *[]){ "<i>L</i>(<i>x</i>)", _ ("after <i>t</i><sub>skip</sub> + <i>δ</i>") },
-      stages);
+  draw_run (&scene, x, fmax (tskip + run->settings->delta, 0),
+            (SfStyle[]){ SF_STYLE (BLUE, 1.2, DOTTED, NONE), SF_STYLE (BLUE, 2.4, SOLID, NONE) },
+            (const char *[]){ "lifted_x", "healed_x" },
+            (const char *[]){ "<i>L</i>(<i>x</i>)",
+                              _ ("<i>L</i>(<i>x</i>) after <i>t</i><sub>skip</sub> + <i>δ</i>") },
+            stages);
   if (!failure)
     draw_run (&scene, point->phi->value, tskip,
               (SfStyle[]){ SF_STYLE (RED, 1.1, DASH_DOT, NONE), SF_STYLE (RED, 2.2, DASHED, NONE) },
               (const char *[]){ "lifted_y", "healed_y" },
-              (const char *[]){ "<i>L</i>(<i>y</i>)", _ ("after <i>t</i><sub>skip</sub>") }, NULL);
+              (const char *[]){ "<i>L</i>(<i>y</i>)",
+                                _ ("<i>L</i>(<i>y</i>) after <i>t</i><sub>skip</sub>") },
+              NULL);
 
   SfFigure *figure = scene.figure;
   double lowest = -0.03 * scene.height;

@@ -178,8 +178,7 @@ plot (const SfRun *run, const Station *stations, guint64 particles)
     sf_series_add (drift, station->mean, station->drift);
     sf_band_add (band, station->mean, station->drift, station->drift_error);
   }
-  sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (INK, 0, SOLID, NONE), "particles", count)
-      ->is_remark = TRUE;
+  sf_figure_add_key (figure, (SfStyle){ 0 }, "particles", count);
   return figure;
 }
 
@@ -187,11 +186,7 @@ plot (const SfRun *run, const Station *stations, guint64 particles)
 static SfFormulas *
 make_observer (const SfModel *model)
 {
-  SfFormulas *observer =
-      sf_recipe_weigh (&(SfFormulas){ model->field->graph, model->states.n, 2, model->field->inputs,
-                                      (SfNode[]){ SF_ONE, SF_ONE } });
-
-  observer->outputs[0] = model->restriction->outputs[0];
+  SfFormulas *observer = sf_observe_with_weight (model, model->restriction->outputs[0]);
   sf_graph_substitute (observer->graph, model->restriction->inputs, model->observables->outputs,
                        model->restriction->n_inputs, observer->outputs, 1);
   return observer;

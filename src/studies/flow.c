@@ -11,9 +11,7 @@ add_header (SfRun *run)
   char *const *names = run->model->coords.names;
   gsize d = run->model->coords.n;
 
-  sf_table_add_column (run->table, "tskip");
-  sf_table_add_columns (run->table, names, "");
-  sf_table_add_column (run->table, "status");
+  sf_run_add_flow_columns (run, FALSE);
   for (gsize k = 0; k < d * d && run->settings->derivatives >= 1; k++)
     sf_table_add_column (run->table, "d%s/d%s", names[k / d], names[k % d]);
   for (gsize k = 0; k < d * d * d && run->settings->derivatives >= 2; k++)

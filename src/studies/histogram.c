@@ -155,9 +155,7 @@ run_histogram (SfRun *run, GError **error)
 {
   const SfModel *model = run->model;
   guint variable = (guint) MAX (sf_quantities_find (&model->states, run->settings->xaxis), 0);
-  g_autoptr (SfFormulas) observer =
-      sf_recipe_weigh (&(SfFormulas){ model->field->graph, model->states.n, 2, model->field->inputs,
-                                      (SfNode[]){ SF_ONE, SF_ONE } });
+  g_autoptr (SfFormulas) observer = sf_observe_with_weight (model, model->field->inputs[variable]);
   double times[2] = { 0 }, sums[2 * BINS] = { 0 };
   SfRange range;
   SfPass pass = { .x = model->coords.values,
@@ -168,7 +166,6 @@ run_histogram (SfRun *run, GError **error)
                   .visit = count_block,
                   .data = &range };
 
-  observer->outputs[0] = model->field->inputs[variable];
   if (!sf_run_get_map (run, error) || !sf_run_get_tskip (run, &times[1], error) ||
       !choose_range (run, pass, &range, error))
     return FALSE;

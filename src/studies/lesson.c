@@ -155,6 +155,16 @@ read_step (SfLesson *self, GKeyFile *file, const char *group, GFile *folder, GEr
 
   if (!text || !(step->texts[FALSE] = apply (text, sf_lesson_get_key (self, index, "set"), error)))
     return FALSE;
+
+  /* The model's own description would give answers away, and its title is not this document's. */
+  g_autofree char *header =
+      g_strdup_printf ("format = %d\ntitle = %s", SF_FORMAT_VERSION, self->title);
+  g_autofree char *described = step->texts[FALSE];
+
+  if (g_str_has_prefix (described, "[slowflow]"))
+    step->texts[FALSE] = sf_edit_set_section (described, SF_SECTION_HEADER, header);
+  else
+    step->texts[FALSE] = g_steal_pointer (&described);
   sf_edit_change_setting (&step->texts[FALSE], "present", sf_lesson_get_key (self, index, "point"));
   return (step->texts[TRUE] =
               apply (step->texts[FALSE], sf_lesson_get_key (self, index, "then"), error)) != NULL;
@@ -279,31 +289,15 @@ sf_lesson_compute (const SfLesson *self, guint step, const SfDocument *document,
 }
 
 static gboolean
-typeset_part (const GMatchInfo *match, GString *out, gpointer numbers)
+fill_in (const GMatchInfo *match, GString *out, gpointer numbers)
 {
-  static const char *const rules[][2] = { { "(?<![\\pL_&])([a-zA-Zα-ω])(?!\\pL)", "<i>\\1</i>" },
-                                          { "_\\*", "<sub><big>*</big></sub>" },
-                                          { "_(\\w+)", "<sub>\\1</sub>" },
-                                          { "\\^(\\d+)", "<sup>\\1</sup>" } };
-  g_autofree char *part = g_match_info_fetch (match, 1);
-  g_autofree char *name = g_match_info_fetch (match, 2);
-  g_autofree char *digits = g_match_info_fetch (match, 3);
-  const double *value = numbers && name ? g_hash_table_lookup (numbers, name) : NULL;
+  g_autofree char *name = g_match_info_fetch (match, 1);
+  g_autofree char *digits = g_match_info_fetch (match, 2);
+  const double *value = numbers ? g_hash_table_lookup (numbers, name) : NULL;
 
-  for (gsize i = 0; i < G_N_ELEMENTS (rules) && part; i++) {
-    g_autoptr (GRegex) regex = g_regex_new (rules[i][0], 0, 0, NULL);
-    g_autofree char *before = part;
-
-    part = g_regex_replace (regex, before, -1, 0, rules[i][1], 0, NULL);
-  }
-  if (name && *name)
-    g_string_append_printf (
-        out, "<b>%s</b>",
-        !value           ? "…"
-        : isnan (*value) ? "?"
-                         : sf_number_markup (*value, digits && *digits ? *digits - '0' : 2).text);
-  else
-    g_string_append (out, part);
+  g_string_append_printf (
+      out, "<b>%s</b>",
+      !value ? "…" : sf_number_markup (*value, digits && *digits ? *digits - '0' : 2).text);
   return FALSE;
 }
 
@@ -311,10 +305,10 @@ char *
 sf_lesson_typeset (const SfLesson *self, guint step, const char *key, GHashTable *numbers)
 {
   const char *text = sf_lesson_get_key (self, step, key);
-  g_autofree char *escaped = g_markup_escape_text (*text ? _ (text) : "", -1);
-  g_autoptr (GRegex) regex = g_regex_new ("\\$([^$]*)\\$|\\{(\\w+)(?::([1-9]))?\\}", 0, 0, NULL);
+  g_autofree char *markup = sf_markup_from_text (*text ? _ (text) : "");
+  g_autoptr (GRegex) regex = g_regex_new ("\\{(\\w+)(?::([1-9]))?\\}", 0, 0, NULL);
 
-  return g_regex_replace_eval (regex, escaped, -1, 0, 0, typeset_part, numbers, NULL);
+  return g_regex_replace_eval (regex, markup, -1, 0, 0, fill_in, numbers, NULL);
 }
 
 /* A claim is a formula of the language, with the numbers as its constants. */

@@ -26,24 +26,24 @@ run_map (SfRun *run, GError **error)
 
   const double *x = run->model->coords.values;
   g_autoptr (SfJet) jet = sf_jet_new (map->d);
-  double time = run->settings->time;
-  guint steps = time > 0 ? (guint) run->settings->rows : 0;
-  SfSweep times = { 0, time / run->settings->rows, steps + 1 };
+  g_autoptr (GArray) times = sf_run_list_times (run);
   gboolean ok = TRUE;
 
   sf_table_add_column (run->table, "t");
   sf_table_add_columns (run->table, run->model->restrictions.names, "");
   sf_map_anchor (map, x, 0);
-  for (guint k = 0; k <= steps; k++) {
-    double t = k == steps ? time : sf_sweep_at (&times, k);
+  for (guint k = 0; k < times->len; k++) {
+    double t = g_array_index (times, double, k);
 
     if (!(ok = sf_map_evaluate (map, t, x, 0, jet, run->cancellable, error)))
       break;
     sf_table_add_number (run->table, t);
     sf_table_add_numbers (run->table, jet->value, map->d);
     if (sf_run_is_due (run))
-      sf_run_publish (run, plot (run), t / time);
+      sf_run_publish (run, plot (run), (double) k / times->len);
   }
+  if (run->request->wants_figure)
+    sf_run_note_aliasing (run, 1, map->d);
   sf_run_set_figure (run, plot (run));
   return ok;
 }

@@ -11,8 +11,9 @@ static SfFigure *
 plot (const SfRun *run)
 {
   const SfTable *table = run->table;
-  SfFigure *figure = sf_figure_new (_ ("step <i>δ</i>"), _ ("along one path of the noise"));
   guint d = run->model->coords.n;
+  g_autofree char *only_name = sf_name_markup (run->model->coords.names[0]);
+  SfFigure *figure = sf_figure_new (_ ("step <i>δ</i>"), d == 1 ? only_name : _ ("value"));
 
   figure->x.range = (SfRange){ 0, run->settings->time };
   for (guint k = 0; k < 2 * MIN (d, MOST_CURVES); k++) {

@@ -1,9 +1,13 @@
 #include "studies/particles.h"
 
 #include "base/number.h"
+#include "steppers/ensemble/recipe.h"
 #include "steppers/ode/system.h"
 
 #define FIRST_LEVEL 1e4
+
+/* In units of the model's shortest time scale. */
+#define NOTICEABLE_STEP 0.15
 
 guint
 sf_run_list_levels (const SfRun *run, guint64 *levels)
@@ -62,20 +66,40 @@ sf_run_show_level (SfRun *run, SfFigure *figure)
     sf_run_publish (run, NULL, get_progress (run));
 }
 
+double
+sf_model_get_fastest_rate (const SfModel *model)
+{
+  SfOdeSystem *drift = sf_ode_system_new (model, 0, 0);
+  double rate = sf_ode_system_spectral_radius (drift, 0, model->states.values, 12);
+
+  sf_ode_system_free (drift);
+  return rate;
+}
+
+void
+sf_run_note_step (SfRun *run, double rate)
+{
+  double step = run->settings->step;
+
+  /* Euler's steps widen a direction that decays at this rate by the factor 1/(1 − step·rate/2). */
+  if (rate * step > 0.9)
+    sf_run_note (run,
+                 _ ("The step %g is too long for the model’s fastest rate, about %.2g, so these "
+                    "results cannot be trusted. Take a step below %.1g."),
+                 step, rate, NOTICEABLE_STEP / 2 / rate);
+  else if (rate * step > NOTICEABLE_STEP)
+    sf_run_note (run,
+                 _ ("At the model’s fastest rate, about %.2g, the step %g can bias results by some "
+                    "%.0f%%, which standard errors leave out. Halve the step to see how much."),
+                 rate, step, 50 * rate * step);
+}
+
 void
 sf_run_note_divergence (SfRun *run, const SfEnsemble *ensemble)
 {
   guint64 count, lost = sf_ensemble_count_lost (ensemble, &count);
 
-  SfOdeSystem *drift = sf_ode_system_new (run->model, 0, 0);
-  double rate = sf_ode_system_spectral_radius (drift, 0, run->model->states.values, 12);
-
-  sf_ode_system_free (drift);
-  if (isfinite (rate) && rate * run->settings->step > 1)
-    sf_run_note (run,
-                 _ ("The step %g is too long for the model’s fastest rate, about %.2g, so these "
-                    "results cannot be trusted. Take a step below %.1g."),
-                 run->settings->step, rate, 0.3 / rate);
+  sf_run_note_step (run, sf_model_get_fastest_rate (run->model));
   if (lost > 0)
     sf_run_note (run,
                  ngettext ("In one run, %.0f of %.0f particles diverged and was left out. A "
@@ -84,6 +108,17 @@ sf_run_note_divergence (SfRun *run, const SfEnsemble *ensemble)
                            "shorter step or the tamed scheme prevents that.",
                            lost),
                  (double) lost, (double) count);
+}
+
+SfFormulas *
+sf_observe_with_weight (const SfModel *model, SfNode node)
+{
+  SfFormulas *observer =
+      sf_recipe_weigh (&(SfFormulas){ model->field->graph, model->states.n, 2, model->field->inputs,
+                                      (SfNode[]){ SF_ONE, SF_ONE } });
+
+  observer->outputs[0] = node;
+  return observer;
 }
 
 double

@@ -20,6 +20,13 @@ double sf_run_count_steps (const SfRun *run, double duration);
 /* Shows the figure of a level, which is taken over, unless the next level will be ready at once. */
 void sf_run_show_level (SfRun *run, SfFigure *figure);
 
+/* Of the drift, at the initial values; and a note if the settings' step is long for such a rate. */
+double sf_model_get_fastest_rate (const SfModel *model);
+void sf_run_note_step (SfRun *run, double rate);
+
+/* An observer of one particle with two outputs: `node`, from the model's graph, and the weight. */
+SfFormulas *sf_observe_with_weight (const SfModel *model, SfNode node);
+
 /* Tells of particles that were lost, and of a step that is too long. */
 void sf_run_note_divergence (SfRun *run, const SfEnsemble *ensemble);
 

@@ -70,7 +70,6 @@ explore (SfPlane *self, Extent *extent, GError **error)
 static gboolean
 choose_axis (const SfQuantities *states, const char *name, int other, int *axis, GError **error)
 {
-  SfSuggestion suggestion = { .word = name };
 
   *axis = *name ? sf_quantities_find (states, name) : other == 0;
   if (*axis == other)
@@ -79,11 +78,10 @@ choose_axis (const SfQuantities *states, const char *name, int other, int *axis,
                     name);
   if (*axis >= 0)
     return TRUE;
-  for (guint i = 0; i < states->n; i++)
-    sf_suggestion_offer (&suggestion, states->names[i]);
+
   sf_fail (error, SF_ERROR_INPUT,
            _ ("The portrait cannot show “%s”, which is not a state variable."), name);
-  return sf_suggestion_append (&suggestion, error);
+  return sf_suggest_among (name, states->names, error);
 }
 
 gboolean

@@ -132,6 +132,9 @@ add_step (const SfPlane *plane, SfFigure *figure, GError **error)
   gboolean shows_level =
       sf_figure_offer_layer (figure, run->settings, "level", _ ("Level set of the restriction"));
 
+  gboolean shows_step =
+      sf_figure_offer_layer (figure, run->settings, "step", _ ("The step to L(y)"));
+
   if (!shows_runs && !shows_level && sf_list_contains (run->settings->hide, "lifting"))
     return TRUE;
   if (!sf_flow_solve (flow, tskip, point, run->cancellable, &failure))
@@ -152,14 +155,14 @@ add_step (const SfPlane *plane, SfFigure *figure, GError **error)
   if (!shows_runs)
     g_array_set_size (from_x->points, 0);
 
-  if (run->exact->phi) {
+  if (run->exact->phi && shows_step) {
     sf_program_run (lifting, 0, run->exact->phi->value, u);
     sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (GREEN, 0, SOLID, DIAMOND), "lifted_exact",
                         "<i>L</i>(<i>y</i><sub><big>*</big></sub>)", sf_plane_project (plane, u));
   }
   sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (BLUE, 0, SOLID, CIRCLE), "lifted_x",
                       "<i>L</i>(<i>x</i>)", figure->handle.place);
-  if (failure)
+  if (failure || !shows_step)
     return TRUE;
 
   sf_program_run (lifting, 0, point->phi->value, u);

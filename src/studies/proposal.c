@@ -4,6 +4,7 @@
 #include "base/number.h"
 #include "core/exact.h"
 #include "lang/edit.h"
+#include "steppers/density/diffusion.h"
 #include "steppers/ode/ode-map.h"
 #include "steppers/ode/scout.h"
 
@@ -152,6 +153,16 @@ write_moments (const SfDocument *document)
   replace (&text, sf_edit_set_section (text, SF_SECTION_RESTRICTION, restriction));
   offer (&text, SF_SECTION_STUDY, "delta", "0.1");
   offer (&text, SF_SECTION_STUDY, "tskip", "0.1");
+
+  /* Where the model ends, a Gaussian has to be reflected. */
+  g_autoptr (SfDiffusion) diffusion = sf_diffusion_new (document->model, &document->settings, NULL);
+
+  if (diffusion && (diffusion->ends[0] == SF_END_NATURAL || diffusion->ends[1] == SF_END_NATURAL)) {
+    g_autofree char *bounds = g_strconcat (round_off (diffusion->bounds[0], 12).text, ":",
+                                           round_off (diffusion->bounds[1], 12).text, NULL);
+
+    offer (&text, SF_SECTION_STUDY, "bounds", bounds);
+  }
   return text;
 }
 

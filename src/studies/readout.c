@@ -37,7 +37,9 @@ add_point (SfRun *run, const char *label, const SfJet *phi, gboolean is_sampled,
     g_string_append_printf (full, "\n%s = %s", name,
                             format_coordinate (phi, i, is_sampled, 16).text);
   }
-  g_string_append_printf (full, "\n%s %s", is_sampled ? _ ("Standard error:") : _ ("Uncertainty:"),
+  g_string_append_printf (full, "\n%s %s",
+                          is_sampled ? _ ("Standard error, without the bias of the time step:")
+                                     : _ ("Uncertainty:"),
                           sf_number_markup (sf_norm (phi->noise, phi->d), 1).text);
   sf_result_add_readout (run->result, label, g_string_append (brief, phi->d > 1 ? ")" : "")->str,
                          full->str);
@@ -99,6 +101,11 @@ add_exact (SfRun *run, const SfFlowPoint *point)
     add_error (run, point, exact);
   if (!exact->has_rates)
     return;
+  if (g_error_matches (exact->problem, SF_ERROR, SF_ERROR_NO_GAP)) {
+    g_autofree char *cause = g_markup_escape_text (exact->problem->message, -1);
+
+    sf_result_add_readout (run->result, _ ("spectral gap"), _ ("none"), cause);
+  }
   add_rate (run, "<i>d</i><sub>tan</sub>", sf_rates_tangential (&exact->rates),
             exact->rates.tangential_spread, _ ("The rate of motion along the slow manifold"));
   add_rate (run, "<i>d</i><sub>tr</sub>", exact->rates.transversal, exact->rates.transversal_spread,

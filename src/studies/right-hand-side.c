@@ -9,6 +9,9 @@
 
 #define MOST_LABELS 6
 
+/* The share of the range that a zero may move by within δ. */
+#define RESTLESS 0.03
+
 typedef struct {
   SfRun *run;
   double tskip;
@@ -52,6 +55,27 @@ find_zero (Scan *self, double low, double high)
 
   gsl_root_fsolver_free (solver);
   return root;
+}
+
+/* A run that leaves and comes back within δ gives a zero too. */
+static gboolean
+is_at_rest (Scan *self, double x)
+{
+  SfRun *run = self->run;
+  double healed = NAN, reach = 0;
+
+  for (int k = 0; k < 4; k++) {
+    if (!sf_map_evaluate (run->map, fmax (self->tskip + run->settings->delta * k / 4, 0), &x, 1,
+                          self->jet, run->cancellable, NULL))
+      return FALSE;
+    if (k == 0) {
+      healed = self->jet->value[0];
+      reach = fabs (self->jet->first[0]) * (self->range.high - self->range.low);
+    }
+    if (fabs (self->jet->value[0] - healed) > RESTLESS * reach)
+      return FALSE;
+  }
+  return TRUE;
 }
 
 /* The right-hand side at x and its uncertainty, or NaN. Sets the status. */
@@ -150,9 +174,14 @@ scan (Scan *self, GError **error)
     if (fabs (value) > 3 * uncertainty) {
       double zero = known * value < 0 ? find_zero (self, known_x, x) : NAN;
 
-      if (!isnan (zero))
+      if (!isnan (zero) && is_at_rest (self, zero))
         add_row (run, zero, 0, fmax (uncertainty, known_error), known > 0 ? "stable" : "unstable",
                  "ok");
+      else if (!isnan (zero))
+        sf_run_note (run,
+                     _ ("The zero near %s = %.3g is no equilibrium: the run from there leaves and "
+                        "comes back within δ. Heal for longer, or shorten δ."),
+                     run->model->coords.names[0], zero);
       known_x = x;
       known = value;
       known_error = uncertainty;

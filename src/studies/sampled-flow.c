@@ -14,24 +14,13 @@ get_reference (const SfRun *run, const SfCurves *curves)
 }
 
 static void
-add_header (SfRun *run, gboolean with_errors)
-{
-  sf_table_add_column (run->table, "tskip");
-  sf_table_add_columns (run->table, run->model->coords.names, "");
-  for (int j = 0; with_errors && j <= SF_MAX_ORDER; j++)
-    sf_table_add_column (run->table, "error%d", j);
-  sf_table_add_column (run->table, "status");
-  sf_table_add_columns (run->table, run->model->coords.names, "_stderr");
-}
-
-static void
 add_rows (SfRun *run, const SfCurves *curves, gboolean with_errors)
 {
   const SfLevel *last = &curves->levels[curves->count - 1];
   const SfJet *reference = with_errors ? get_reference (run, curves) : NULL;
   guint d = run->model->coords.n;
 
-  add_header (run, with_errors);
+  sf_run_add_flow_columns (run, with_errors);
   for (guint k = 0; k < last->points->len; k++) {
     const SfFlowPoint *point = last->points->pdata[k];
     double errors[] = { NAN, NAN, NAN };
@@ -111,7 +100,7 @@ run_exact (SfRun *run, const SfCurves *curves, GError **error)
   note_reference (run, curves);
   if (!reference)
     return sf_fail (error, SF_ERROR_NO_CONVERGENCE, _ ("The exact flow cannot be found."));
-  add_header (run, FALSE);
+  sf_run_add_flow_columns (run, FALSE);
   sf_table_add_number (run->table, INFINITY);
   sf_table_add_numbers (run->table, reference->value, reference->d);
   sf_table_add_text (run->table, "ok");
@@ -214,8 +203,7 @@ plot_errors (SfRun *run, const SfCurves *curves)
 
     run->result->best_tskip = isnan (best) ? run->result->best_tskip : best;
   }
-  sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (INK, 0, SOLID, NONE), "reference", remark)
-      ->is_remark = TRUE;
+  sf_figure_add_key (figure, (SfStyle){ 0 }, "reference", remark);
   return figure;
 }
 

@@ -6,20 +6,6 @@
 
 #define MOST_CURVES 6
 
-/* Equal steps from 0 to the settings' time. */
-static GArray *
-list_times (const SfRun *run)
-{
-  GArray *times = g_array_new (FALSE, FALSE, sizeof (double));
-  guint steps = run->settings->time > 0 ? (guint) run->settings->rows : 0;
-  SfSweep sweep = { 0, run->settings->time / run->settings->rows, steps + 1 };
-
-  for (guint k = 0; k <= steps; k++)
-    g_array_append_vals (
-        times, &(double){ k == steps ? run->settings->time : sf_sweep_at (&sweep, k) }, 1);
-  return times;
-}
-
 static void
 record_path (const SfBlock *block, double *sums, gconstpointer data)
 {
@@ -54,7 +40,7 @@ gboolean
 sf_run_sampled_trajectory (SfRun *run, GError **error)
 {
   g_autoptr (SfEnsemble) ensemble = sf_ensemble_new (run->model, run->settings, error);
-  g_autoptr (GArray) times = list_times (run);
+  g_autoptr (GArray) times = sf_run_list_times (run);
   g_autoptr (SfFormulas) observer = observe_path (run->model);
   guint width = observer->n_outputs;
   SfPass pass = { .times = &g_array_index (times, double, 0),
@@ -89,8 +75,7 @@ add_key (SfFigure *figure, guint64 particles)
 {
   g_autofree char *label = sf_describe_particles (particles);
 
-  sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (INK, 0, SOLID, NONE), "particles", label)
-      ->is_remark = TRUE;
+  sf_figure_add_key (figure, (SfStyle){ 0 }, "particles", label);
 }
 
 static SfFigure *
@@ -130,7 +115,7 @@ sf_run_sampled_map (SfRun *run, GError **error)
     return FALSE;
 
   const SfModel *model = run->model;
-  g_autoptr (GArray) times = list_times (run);
+  g_autoptr (GArray) times = sf_run_list_times (run);
   g_autoptr (SfTally) tally =
       sf_tally_new (sf_ensemble_map_get_ensemble (run->map), model, model->coords.values,
                     &g_array_index (times, double, 0), times->len, 0, 0);

@@ -13,9 +13,8 @@
 #define LONGEST_FACTOR 2.0
 
 static double
-measure_move (const SfChart *chart, const double *a, const double *b)
+measure_step (const SfChart *chart, SfPoint from, SfPoint to)
 {
-  SfPoint from = sf_chart_project (chart, a), to = sf_chart_project (chart, b);
 
   return hypot ((to.x - from.x) / (chart->ranges[0].high - chart->ranges[0].low),
                 (to.y - from.y) / (chart->ranges[1].high - chart->ranges[1].low));
@@ -51,9 +50,10 @@ draw_trajectory (const SfChart *chart, SfNewton *newton, const double *x, SfRang
     sf_density_map_propagate (run->map, t + dt, target->value);
     sf_copy (next, y, d);
 
-    double move = sf_newton_solve (newton, &problem, next, run->cancellable, NULL)
-                      ? measure_move (chart, y, next)
-                      : INFINITY;
+    double move =
+        sf_newton_solve (newton, &problem, next, run->cancellable, NULL)
+            ? measure_step (chart, sf_chart_project (chart, y), sf_chart_project (chart, next))
+            : INFINITY;
 
     if (move < 2 * LONGEST_MOVE) {
       t += dt;
@@ -87,9 +87,23 @@ mark_fixed_point (const SfChart *chart, SfNewton *newton, SfFigure *figure)
     sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (INK, 0, SOLID, CIRCLE), "fixed_point",
                         _ ("fixed point"), sf_chart_project (chart, y));
   else
-    sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (INK, 0, SOLID, CIRCLE), "fixed_point",
-                   _ ("no fixed point in this view"))
-        ->is_remark = TRUE;
+    sf_figure_add_key (figure, (SfStyle){ 0 }, "fixed_point", _ ("no fixed point in this view"));
+}
+
+/* The last decade in which some trajectory still moves visibly. The slowest mode may take far
+ * longer. */
+static double
+find_last_decade (const SfChart *chart, const SfSeries *curves, double least)
+{
+  double last = least;
+
+  for (guint i = 1; i < curves->points->len; i++) {
+    SfPoint a = sf_series_at (curves, i - 1), b = sf_series_at (curves, i);
+
+    if (measure_step (chart, a, b) > 0.2 * LONGEST_MOVE)
+      last = fmax (last, g_array_index (curves->values, double, i));
+  }
+  return pow (10, ceil (log10 (last)));
 }
 
 static gboolean
@@ -127,6 +141,7 @@ run_slow_flow (SfRun *run, GError **error)
     draw_trajectory (&chart, &newton, x, times, curves);
   }
   draw_trajectory (&chart, &newton, run->model->coords.values, times, curves);
+  figure->colour.range.high = find_last_decade (&chart, curves, 10 * times.low);
   mark_fixed_point (&chart, &newton, figure);
   sf_chart_finish (&chart, figure);
   return TRUE;

@@ -18,7 +18,9 @@ add_lifted_run (const SfStage *stage, SfFigure *figure, const double *z, double 
   g_autoptr (GError) failure = NULL;
   SfColour colour = is_x ? SF_COLOUR_BLUE : SF_COLOUR_RED;
   SfPart *line = sf_figure_add_part (
-      figure, SF_PART_LINE, (SfStyle){ .colour = colour, .width = 2.2 }, is_x ? "run_x" : "run_y",
+      figure, SF_PART_LINE,
+      (SfStyle){ colour, 2.2, is_x ? SF_DASH_SOLID : SF_DASH_DASHED, SF_MARKER_NONE },
+      is_x ? "run_x" : "run_y",
       !lifting ? _ ("trajectory")
       : is_x   ? _ ("run from <i>L</i>(<i>x</i>)")
                : _ ("run from <i>L</i>(<i>y</i>)"));
@@ -122,15 +124,20 @@ run_cloud (SfRun *run, GError **error)
   for (int k = 0; k < FRAMES; k++)
     times[k] = end * k * k / ((FRAMES - 1) * (FRAMES - 1));
 
+  /* A figure that is made once needs one time only, and can have the very one. */
+  if (!run->request->wants_draft)
+    times[frame = 0] = isinf (settings->tskip) ? end : tskip;
+
   g_autoptr (SfFigure) figure = sf_stage_new_figure (&stage);
-  g_autofree char *key =
-      g_strdup_printf ("cloud %s %a %a %a", stage.key, end, settings->step, settings->seed);
+  g_autofree char *key = g_strdup_printf ("cloud %s %a %a %a %a", stage.key, end, settings->step,
+                                          settings->seed, run->request->wants_draft ? 0 : tskip);
 
   if (!sf_cache_has (run->request->cache, key))
     sf_cache_drop (run->request->cache, "cloud ");
 
-  SfCloudOrder order = { run->model, settings,      &stage.box,  stage.base, times,
-                         FRAMES,     SF_CLOUD_WALL, on_progress, run };
+  SfCloudOrder order = { run->model,    settings,    &stage.box,
+                         stage.base,    times,       run->request->wants_draft ? FRAMES : 1,
+                         SF_CLOUD_WALL, on_progress, run };
   Film *film = sf_stage_add_manifold (&stage, figure, FALSE, error)
                    ? sf_cache_get (run->request->cache, key, shoot_film, &order, film_unref,
                                    run->cancellable, error)
@@ -140,8 +147,8 @@ run_cloud (SfRun *run, GError **error)
     return FALSE;
 
   gsize count = film->count, size = 3 * count * sizeof (gint16);
-  g_autofree char *label = g_strdup_printf (_ ("%.0f states after <i>t</i> = %s"), (double) count,
-                                            sf_number_markup (times[frame], 2).text);
+  g_autofree char *label =
+      g_strdup_printf (_ ("states after <i>t</i> = %s"), sf_number_markup (times[frame], 2).text);
 
   figure->scene->cloud = g_bytes_new_from_bytes (film->frames, frame * size, size);
   film_unref (film);
@@ -149,8 +156,7 @@ run_cloud (SfRun *run, GError **error)
     return sf_fail (
         error, SF_ERROR_TOO_MANY_STEPS,
         _ ("The model is too stiff or too large for a cloud. Shorten the sweep of healing times."));
-  sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 0, SOLID, CIRCLE), "cloud", label)
-      ->is_remark = TRUE;
+  sf_figure_add_key (figure, SF_STYLE (BLUE, 0, SOLID, CIRCLE), "cloud", label);
   sf_scene_tabulate (figure->scene, run->table);
   sf_run_set_figure (run, g_steal_pointer (&figure));
   return TRUE;

@@ -17,7 +17,8 @@ typedef struct {
   double tskip;
   guint height; /* the restriction that is drawn */
   SfFigure *figure;
-  SfSeries *full;
+  SfRange extent;      /* of the full simulation */
+  gboolean has_failed; /* the last march */
   SfJet *healed, *truth;
 } Course;
 
@@ -63,11 +64,15 @@ start_course (Course *self, SfRun *run, double duration, GError **error)
   g_autofree char *label = sf_name_markup (model->restrictions.names[self->height]);
 
   self->figure = sf_figure_new (_ ("time <i>t</i> after healing"), label);
-  self->full = sf_figure_add (self->figure, SF_SERIES_LINE, SF_STYLE (GREEN, 2.6, SOLID, NONE),
-                              "full", _ ("full simulation"));
-  for (gsize k = 0; k <= samples; k++)
-    sf_series_add (self->full, (self->tskip + duration) * (double) k / samples - self->tskip,
+  self->extent = (SfRange){ INFINITY, -INFINITY };
+
+  SfSeries *full = sf_figure_add (self->figure, SF_SERIES_LINE, SF_STYLE (GREEN, 2.6, SOLID, NONE),
+                                  "full", _ ("full simulation"));
+  for (gsize k = 0; k <= samples; k++) {
+    sf_series_add (full, (self->tskip + duration) * (double) k / samples - self->tskip,
                    values[k * d + self->height]);
+    self->extent = sf_range_include (self->extent, values[k * d + self->height]);
+  }
   sf_table_add_columns (run->table, (char *[]){ "scheme", "t", NULL }, "");
   sf_table_add_columns (run->table, model->coords.names, "");
   sf_table_add_columns (run->table, model->restrictions.names, "_healed");
@@ -127,7 +132,13 @@ march (Course *self, SfSeries *series, guint order, double step, guint count, Sf
     if (sf_run_is_due (run))
       sf_run_publish (run, NULL, progress.low + (progress.high - progress.low) * k / count);
   }
-  if (failure && !sf_error_is_cancelled (failure))
+  self->has_failed = failure != NULL;
+  if (failure && order > 0 && k > 0)
+    sf_run_note (
+        run,
+        _ ("Leaps of order %u break down at t = %.4g. Make the setting “leap” shorter than %g."),
+        order, k * step, step);
+  else if (failure)
     sf_run_note (run, _ ("The steps end at t = %.4g. %s"), k * step + 0.0, failure->message);
   return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
 }
@@ -161,6 +172,18 @@ run_steps (SfRun *run, GError **error)
 }
 
 static gboolean
+has_strayed (const Course *self, const SfSeries *series)
+{
+  double width = self->extent.high - self->extent.low;
+
+  for (guint i = 0; i < series->points->len; i++)
+    if (fabs (sf_series_at (series, i).y - self->extent.low - width / 2) >
+        1.5 * width + 1e-9 * fabs (self->extent.low))
+      return TRUE;
+  return self->has_failed;
+}
+
+static gboolean
 run_projective (SfRun *run, GError **error)
 {
   const SfSettings *settings = run->settings;
@@ -191,9 +214,16 @@ run_projective (SfRun *run, GError **error)
                   : g_strdup_printf (_ ("order %u: %s times the work"), order,
                                      sf_number_markup (share, 2).text);
 
-    if (!march (&course, sf_figure_add (course.figure, SF_SERIES_LINE, styles[k], name, label),
-                order, leap, count, (SfRange){ (order - 1) / 7.0, (2 * order - 1) / 7.0 }, error))
+    SfSeries *series = sf_figure_add (course.figure, SF_SERIES_LINE, styles[k], name, label);
+
+    if (!march (&course, series, order, leap, count,
+                (SfRange){ (order - 1) / 7.0, (2 * order - 1) / 7.0 }, error))
       return FALSE;
+    if (!has_strayed (&course, series))
+      continue;
+    g_free (series->label);
+    series->label = g_strdup_printf (_ ("order %u: leap too long"), order);
+    series->is_guide = TRUE;
   }
   sf_run_set_figure (run, sf_figure_ref (course.figure));
   return TRUE;

@@ -166,13 +166,6 @@ sf_run_note (SfRun *run, const char *format, ...)
     g_ptr_array_add (run->result->notes, g_steal_pointer (&note));
 }
 
-gboolean
-sf_fail_with (GError **error, const GError *cause)
-{
-  g_propagate_error (error, g_error_copy (cause));
-  return FALSE;
-}
-
 SfMap *
 sf_run_get_map (SfRun *run, GError **error)
 {
@@ -274,6 +267,18 @@ sf_run_new_flow (SfRun *run, const double *x, guint order, GError **error)
   return flow;
 }
 
+void
+sf_run_add_flow_columns (const SfRun *run, gboolean with_errors)
+{
+  sf_table_add_column (run->table, "tskip");
+  sf_table_add_columns (run->table, run->model->coords.names, "");
+  for (int j = 0; with_errors && j <= SF_MAX_ORDER; j++)
+    sf_table_add_column (run->table, "error%d", j);
+  sf_table_add_column (run->table, "status");
+  if (sf_stepper_kind (run->model, run->settings) == SF_STEPPER_ENSEMBLE)
+    sf_table_add_columns (run->table, run->model->coords.names, "_stderr");
+}
+
 SfRange
 sf_run_get_extent (const SfRun *run, guint coordinate, SfRange given)
 {
@@ -292,13 +297,10 @@ sf_run_get_parameter (const SfRun *run, guint *index, SfSliderRange *range, GErr
   const SfQuantities *parameters = &run->model->parameters;
   const char *name = run->settings->parameter;
   int found = *name ? sf_quantities_find (parameters, name) : 0;
-  SfSuggestion suggestion = { .word = name };
 
   if (found < 0) {
-    for (guint i = 0; i < parameters->n; i++)
-      sf_suggestion_offer (&suggestion, parameters->names[i]);
     sf_fail (error, SF_ERROR_INPUT, _ ("“%s” is not a parameter."), name);
-    return sf_suggestion_append (&suggestion, error);
+    return sf_suggest_among (name, parameters->names, error);
   }
   *index = (guint) found;
   *range = sf_document_get_slider (run->request->document, parameters->names[found],
@@ -334,6 +336,19 @@ sf_run_get_sweep (SfRun *run, SfSweep *sweep, GError **error)
   }
   run->result->sweep = *sweep;
   return TRUE;
+}
+
+GArray *
+sf_run_list_times (const SfRun *run)
+{
+  GArray *times = g_array_new (FALSE, FALSE, sizeof (double));
+  guint steps = run->settings->time > 0 ? (guint) run->settings->rows : 0;
+  SfSweep sweep = { 0, run->settings->time / run->settings->rows, steps + 1 };
+
+  for (guint k = 0; k <= steps; k++)
+    g_array_append_vals (
+        times, &(double){ k == steps ? run->settings->time : sf_sweep_at (&sweep, k) }, 1);
+  return times;
 }
 
 gboolean

@@ -121,8 +121,11 @@ gboolean sf_run_get_sweep (SfRun *run, SfSweep *sweep, GError **error);
 /* The healing time of the settings, where `exact` stands for the best one. */
 gboolean sf_run_get_tskip (SfRun *run, double *tskip, GError **error);
 
-/* Hands on a copy of `cause`, and returns FALSE. */
-gboolean sf_fail_with (GError **error, const GError *cause);
+/* Doubles: the equal steps of the settings' rows, from 0 to their time. */
+GArray *sf_run_list_times (const SfRun *run);
+
+/* The columns that `flow` and `convergence` start with, up to `status`. */
+void sf_run_add_flow_columns (const SfRun *run, gboolean with_errors);
 
 static inline const char *
 sf_tskip_label (void)

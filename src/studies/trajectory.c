@@ -3,6 +3,7 @@
 #include "core/linear.h"
 #include "lang/program.h"
 #include "steppers/ode/integrator.h"
+#include "steppers/ode/trace.h"
 #include "studies/columns.h"
 #include "studies/particles.h"
 #include "studies/registry.h"
@@ -13,11 +14,90 @@
 /* Where the run and its less exact twin differ by this share, the user is told. */
 #define NOTICEABLE 1e-6
 
-static SfFigure *
-plot (const SfRun *run)
+/* The rows are too far apart to draw from. So the figure has a table of its own: for each short
+ * stretch of time, the least and the greatest value of each curve, in the order in which they came.
+ */
+#define STRETCHES 2000
+
+typedef struct {
+  const SfRun *run;
+  SfProgram *auxiliary;
+  double *values; /* the state, and then the aux quantities */
+  SfTable *table;
+  double stretch; /* the index of the one that the last two rows stand for */
+} Outline;
+
+static void
+outline_clear (Outline *self)
 {
-  SfFigure *figure = sf_plot_columns (run, _ ("time <i>t</i>"), _ ("state"), 1,
-                                      run->model->states.n + run->model->aux.n);
+  sf_program_free (self->auxiliary);
+  sf_table_unref (self->table);
+  g_free (self->values);
+}
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Outline, outline_clear)
+
+static Outline
+start_outline (const SfRun *run)
+{
+  guint count = run->table->columns->len - 1;
+  Outline self = { run, sf_program_new (run->model->auxiliary), g_new0 (double, count),
+                   sf_table_new (), -1 };
+
+  sf_table_add_column (self.table, "t");
+  for (guint k = 0; sf_column_of_curve (k, count) < count; k++)
+    sf_table_add_column (self.table, "%s",
+                         (char *) run->table->columns->pdata[1 + sf_column_of_curve (k, count)]);
+  return self;
+}
+
+static void
+evaluate (Outline *self, double t, const double *u)
+{
+  sf_copy (self->values, u, self->run->model->states.n);
+  sf_program_run (self->auxiliary, t, u, self->values + self->run->model->states.n);
+}
+
+static gboolean
+add_to_outline (double t, const double *u, gpointer data)
+{
+  Outline *self = data;
+  guint width = self->table->columns->len, count = self->run->table->columns->len - 1;
+  double stretch = floor (STRETCHES * t / fmax (self->run->settings->time, DBL_MIN));
+  gboolean is_new = stretch != self->stretch;
+
+  evaluate (self, t, u);
+  self->stretch = stretch;
+  if (is_new)
+    sf_table_add_numbers (self->table, NULL, 2 * (gsize) width);
+
+  SfCell *early = &g_array_index (self->table->cells, SfCell, self->table->cells->len - 2 * width),
+         *late = early + width;
+
+  late->number = self->run->model->start_time + t;
+  early->number = is_new ? late->number : early->number;
+  for (guint k = 1; k < width; k++) {
+    double value = self->values[sf_column_of_curve (k - 1, count)],
+           low = fmin (early[k].number, late[k].number),
+           high = fmax (early[k].number, late[k].number);
+
+    if (value >= low && value <= high)
+      continue;
+    early[k].number = is_new ? value : value > high ? low : high;
+    late[k].number = value;
+  }
+  return TRUE;
+}
+
+static SfFigure *
+plot (const Outline *outline)
+{
+  const SfRun *run = outline->run;
+  const SfTable *table = run->model->is_discrete ? run->table : outline->table;
+  SfFigure *figure =
+      run->request->wants_figure
+          ? sf_plot_table (table, _ ("time <i>t</i>"), _ ("state"), 1, table->columns->len - 1)
+          : NULL;
 
   if (figure)
     figure->x.range =
@@ -36,8 +116,7 @@ run_trajectory (SfRun *run, GError **error)
   g_autoptr (SfIntegrator) twin = sf_integrator_new (model, 0, 0, 10 * SF_ODE_TOLERANCE);
   g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
   g_autoptr (SfOdeState) other = sf_integrator_new_state (twin);
-  g_autoptr (SfProgram) auxiliary = sf_program_new (model->auxiliary);
-  g_autofree double *aux = g_new (double, model->aux.n + 1);
+
   double time = model->is_discrete ? floor (run->settings->time) : run->settings->time, size = 0;
   double step = model->is_discrete ? ceil (time / MOST_ITERATES) : time / run->settings->rows;
   guint steps =
@@ -48,6 +127,11 @@ run_trajectory (SfRun *run, GError **error)
   sf_table_add_column (run->table, "t");
   sf_table_add_columns (run->table, model->states.names, "");
   sf_table_add_columns (run->table, model->aux.names, "");
+
+  g_auto (Outline) outline = start_outline (run);
+  g_autoptr (SfTracer) tracer G_GNUC_UNUSED =
+      run->request->wants_figure ? sf_tracer_new (integrator, n, add_to_outline, &outline) : NULL;
+
   sf_copy (state->y, model->states.values, n);
   sf_copy (other->y, model->states.values, n);
   sf_integrator_set_max_steps (integrator, MAX_STEPS);
@@ -59,10 +143,9 @@ run_trajectory (SfRun *run, GError **error)
     if (!(ok = sf_integrator_advance (integrator, state, t, run->cancellable, error)))
       break;
     size = fmax (size, sf_norm (state->peaks, n));
-    sf_program_run (auxiliary, t, state->y, aux);
+    evaluate (&outline, t, state->y);
     sf_table_add_number (run->table, model->start_time + t);
-    sf_table_add_numbers (run->table, state->y, n);
-    sf_table_add_numbers (run->table, aux, model->aux.n);
+    sf_table_add_numbers (run->table, outline.values, n + model->aux.n);
 
     /* The twin takes longer legs, or the rows would make it repeat the very same steps. */
     if (trusted && k > 0 && (k % 3 == 0 || k == steps) &&
@@ -73,9 +156,9 @@ run_trajectory (SfRun *run, GError **error)
                       "model magnifies small errors, as a chaotic one does."),
                    t);
     if (sf_run_is_due (run))
-      sf_run_publish (run, plot (run), t / time);
+      sf_run_publish (run, plot (&outline), t / time);
   }
-  sf_run_set_figure (run, plot (run));
+  sf_run_set_figure (run, plot (&outline));
   return ok;
 }
 

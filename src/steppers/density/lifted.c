@@ -174,10 +174,13 @@ check_reach (const Job *job, double from, double to, GError **error)
     if (q >= mesh->trusted.low && q <= mesh->trusted.high)
       continue;
     if (mesh->ends[q > mesh->trusted.high] == SF_END_NATURAL)
-      return sf_fail (error, SF_ERROR_UNDEFINED,
-                      _ ("The lifting reaches beyond %s = %.4g, where the model ends. Make it "
-                         "narrower, or set bounds so that it is reflected there."),
-                      name, q > mesh->trusted.high ? mesh->trusted.high : mesh->trusted.low);
+      return sf_fail (
+          error, SF_ERROR_UNDEFINED,
+          _ ("The lifting reaches beyond %s = %.4g, where the model ends. Make it narrower, or "
+             "have it reflected there with this line in [study]: bounds = %.4g:%.4g"),
+          name, q > mesh->trusted.high ? mesh->trusted.high : mesh->trusted.low,
+          mesh->ends[0] == SF_END_OPEN ? -INFINITY : mesh->trusted.low,
+          mesh->ends[1] == SF_END_OPEN ? INFINITY : mesh->trusted.high);
     return sf_fail (error, SF_ERROR_TOO_WIDE,
                     _ ("The lifting is too wide to resolve: it reaches %s = %.4g, far outside the "
                        "stationary density. Make it narrower, or shorten δ."),

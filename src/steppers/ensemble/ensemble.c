@@ -160,8 +160,11 @@ judge (SfEnsemble *self, const Job *job, GError **error)
   if ((double) job->lost > TOLERATED_LOSS * (double) count)
     return sf_fail (
         error, SF_ERROR_DIVERGED,
-        _ ("%.0f of %.0f particles diverge or leave the model’s domain by t = %.4g. Take a shorter "
-           "step, choose the tamed scheme, or make the lifting narrower."),
+        self->settings.tamed
+            ? _ ("%.0f of %.0f particles diverge or leave the model’s domain by t = %.4g. Take a "
+                 "shorter step, or set bounds that keep them in, such as: bounds = 0:inf")
+            : _ ("%.0f of %.0f particles diverge or leave the model’s domain by t = %.4g. Take a "
+                 "shorter step, choose the tamed scheme, or make the lifting narrower."),
         (double) job->lost, (double) count, plan->pass->times[plan->pass->n_times - 1]);
   if (job->lost > self->lost) {
     self->lost = job->lost;

@@ -1,10 +1,7 @@
 #include "steppers/ensemble/recipe.h"
 
+#include "lang/graph-shorthand.h"
 #include "lang/program.h"
-
-#define CONSTANT(value) sf_graph_constant (graph, (value))
-#define UNARY(op, a) sf_graph_unary (graph, SF_OP_##op, (a))
-#define BINARY(op, a, b) sf_graph_binary (graph, SF_OP_##op, (a), (b))
 
 /* Reflects or wraps the one state variable of a scalar model at its bounds. */
 static SfNode
@@ -213,7 +210,7 @@ sf_recipe_step (const SfModel *model, const SfSettings *settings)
   for (guint i = 0; i < n; i++) {
     SfNode move = BINARY (MUL, h, model->field->outputs[i]);
 
-    /* Taming bounds the move by 1, and changes a short one only in third order. */
+    /* Taming bounds the move by √(1 + u²), and changes a short one only in third order. */
     if (settings->tamed)
       move = BINARY (
           DIV, move,

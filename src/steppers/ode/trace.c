@@ -5,17 +5,17 @@
 #define MAX_STEPS 40000
 #define POINTS_PER_STEP 6
 
-typedef struct {
+struct SfTracer {
   SfTraceFunc visit;
   gpointer data;
   double t;
   double *u, *velocity, *between;
-} Tracer;
+};
 
 static gboolean
 on_step (const SfOdeState *state, const double *velocity, gpointer data)
 {
-  Tracer *self = data;
+  SfTracer *self = data;
   double h = state->t - self->t;
 
   for (int k = 1; k < POINTS_PER_STEP && h > 0; k++) {
@@ -37,18 +37,37 @@ on_step (const SfOdeState *state, const double *velocity, gpointer data)
   return self->visit (state->t, state->y, self->data);
 }
 
+SfTracer *
+sf_tracer_new (SfIntegrator *integrator, gsize n, SfTraceFunc visit, gpointer data)
+{
+  SfTracer *self = g_new (SfTracer, 1);
+  double *memory = g_new0 (double, 3 * n);
+
+  *self = (SfTracer){ visit, data, 0, memory, memory + n, memory + 2 * n };
+  sf_integrator_set_observer (integrator, on_step, self);
+  return self;
+}
+
+void
+sf_tracer_free (SfTracer *self)
+{
+  g_free (self->u);
+  g_free (self);
+}
+
 gboolean
 sf_ode_trace (const SfModel *model, double *u, double duration, SfTraceFunc visit, gpointer data,
               GCancellable *cancellable, GError **error)
 {
-  gsize n = model->states.n;
   g_autoptr (SfIntegrator) integrator = sf_integrator_new (model, 0, 0, TOLERANCE);
   g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
-  g_autofree double *memory = g_new0 (double, 2 * n);
-  Tracer tracer = { visit, data, 0, u, memory, memory + n };
+  g_autoptr (SfTracer) tracer G_GNUC_UNUSED = sf_tracer_new (integrator, state->n, visit, data);
 
-  sf_copy (state->y, u, n);
+  sf_copy (state->y, u, state->n);
   sf_integrator_set_max_steps (integrator, MAX_STEPS);
-  sf_integrator_set_observer (integrator, on_step, &tracer);
-  return sf_integrator_advance (integrator, state, duration, cancellable, error);
+
+  gboolean ok = sf_integrator_advance (integrator, state, duration, cancellable, error);
+
+  sf_copy (u, state->y, state->n);
+  return ok;
 }

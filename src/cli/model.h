@@ -1,0 +1,13 @@
+/* The document that the command line names, with its options written in. */
+#pragma once
+
+#include "cli/arguments.h"
+#include "lang/document.h"
+
+/* Prints its warnings. Every error is of the kind SF_ERROR_INPUT. */
+SfDocument *sf_load_model (const SfArguments *arguments, GError **error);
+
+/* With its place in the document if it has one. `kind` stands before the text. */
+void sf_print_message (const char *model, const GError *message, const char *kind);
+
+void sf_print_note (const char *note);

@@ -1,0 +1,193 @@
+#include "cli/study.h"
+
+#include "cli/model.h"
+#include "lang/edit.h"
+#include "render/frames.h"
+#include "studies/proposal.h"
+
+#include <stdio.h>
+#include <unistd.h>
+
+typedef struct {
+  gboolean streams; /* rows go to standard output as they come */
+  guint lines_written;
+  gboolean shows_progress;
+  double frames;
+  const char *hidden; /* layers that the one figure should have, or NULL */
+} Output;
+
+static void
+show_progress (const Output *self, double share)
+{
+  if (self->shows_progress)
+    fprintf (stderr, share < 1 ? "\r\033[K%3.0f%%" : "\r\033[K", floor (100 * share));
+}
+
+static void
+note_unknown_layers (const char *hidden, const SfFigure *figure)
+{
+  g_auto (GStrv) words = g_strsplit_set (hidden, ", ", -1);
+  g_autoptr (GString) layers = g_string_new (NULL);
+
+  for (guint k = 0; k < figure->layers->len; k++)
+    g_string_append_printf (layers, k ? ", %s" : "%s",
+                            g_array_index (figure->layers, SfLayer, k).name);
+  for (guint i = 0; words[i]; i++)
+    if (*words[i] && !sf_list_contains (layers->str, words[i])) {
+      g_autofree char *note =
+          g_strdup_printf (_ ("This figure has no layer “%s”. Its layers are: %s."), words[i],
+                           layers->len ? layers->str : _ ("none"));
+
+      sf_print_note (note);
+    }
+}
+
+static void
+on_result (SfResult *result, gpointer data)
+{
+  Output *self = data;
+
+  show_progress (self, 1);
+  if (self->streams) {
+    g_autoptr (GString) text = g_string_new (NULL);
+
+    self->lines_written = sf_table_write_csv (result->table, self->lines_written, text);
+    fputs (text->str, stdout);
+    fflush (stdout);
+  }
+  if (!result->complete) {
+    show_progress (self, fmin (result->progress, 0.99));
+    return;
+  }
+  for (guint i = 0; i < result->notes->len; i++)
+    sf_print_note (result->notes->pdata[i]);
+  if (self->hidden && result->figure)
+    note_unknown_layers (self->hidden, result->figure);
+}
+
+static void
+on_frame (int done, gpointer data)
+{
+  show_progress (data, done / ((Output *) data)->frames);
+}
+
+static gboolean
+tabulate (const SfStudy *study, const SfDocument *document, const SfArguments *arguments,
+          GError **error)
+{
+  g_autoptr (SfCache) cache = sf_cache_new ();
+  Output output = { .streams = !arguments->output, .shows_progress = isatty (STDERR_FILENO) };
+  SfRequest request = { document, document->settings,  cache, FALSE, on_result,
+                        &output,  .wants_draft = FALSE };
+
+  request.settings.over_sweep = sf_arguments_get_setting (arguments, "sweep") &&
+                                !sf_arguments_get_setting (arguments, "tskip");
+
+  g_autoptr (SfResult) result = sf_study_run (study, &request);
+
+  on_result (result, &output);
+  if (result->error)
+    return sf_fail_with (error, result->error);
+  if (!arguments->output)
+    return TRUE;
+
+  g_autoptr (GFile) file = g_file_new_for_path (arguments->output);
+  g_autoptr (GBytes) bytes = sf_export (result, &arguments->export, error);
+
+  return bytes && sf_export_write (file, bytes, error);
+}
+
+/* Ranges that are given for a single figure hold whatever its kind. A zoom that a document has for
+ * other studies does not. */
+static char *
+choose_zoom (const char *studies, const SfSettings *settings, const SfArguments *arguments)
+{
+  g_autoptr (GString) shown = g_string_new (settings->show);
+  SfZoom zoom = {
+    .x = sf_arguments_get_setting (arguments, "xrange") ? settings->xrange : (SfRange){ 0 },
+    .y = sf_arguments_get_setting (arguments, "yrange") ? settings->yrange : (SfRange){ 0 }
+  };
+
+  g_string_replace (shown, " ", "", 0);
+  if (sf_arguments_get_setting (arguments, "zoom"))
+    return g_strdup (settings->zoom);
+  if (!strchr (studies, ',') && (sf_range_is_set (zoom.x) || sf_range_is_set (zoom.y)))
+    return sf_zoom_format (&zoom, 1);
+  return g_strdup (g_str_equal (shown->str, studies) ? settings->zoom : "");
+}
+
+static gboolean
+draw (const char *studies, const SfDocument *document, const SfArguments *arguments, GError **error)
+{
+  g_autoptr (GFile) file = g_file_new_for_path (arguments->output);
+  g_autofree char *text = g_strdup (document->text);
+  g_autofree char *zoom = choose_zoom (studies, &document->settings, arguments);
+  Output output = { .shows_progress = isatty (STDERR_FILENO),
+                    .frames = arguments->export.frames,
+                    .hidden = strchr (studies, ',')
+                                  ? NULL
+                                  : sf_arguments_get_setting (arguments, "hide") };
+  SfShoot shoot = { .on_result = on_result, .on_frame = on_frame, .data = &output };
+
+  sf_edit_change_setting (&text, "show", studies);
+  if (!g_str_equal (zoom, document->settings.zoom))
+    sf_edit_change_setting (&text, "zoom", zoom);
+  if (!sf_export_document (text, &arguments->export, file, &shoot, error))
+    return FALSE;
+  if (shoot.warning)
+    sf_print_note (shoot.warning);
+  return TRUE;
+}
+
+/* Checks each of the studies between commas, and gives the first. */
+static const SfStudy *
+find_studies (const char *names, gboolean is_drawn, GError **error)
+{
+  g_auto (GStrv) list = g_strsplit (names, ",", -1);
+
+  for (guint i = 1; list[0] && list[i]; i++)
+    if (!sf_study_find (list[i], error) ||
+        (!is_drawn &&
+         !sf_fail (error, SF_ERROR_INPUT,
+                   _ ("Several studies make the panels of a figure. Name one with --output."))))
+      return NULL;
+  return sf_study_find (list[0] ? list[0] : "", error);
+}
+
+static SfDocument *
+add_lifting (const SfDocument *document, GError **error)
+{
+  g_autoptr (GError) failure = NULL;
+  g_autofree char *text = sf_propose (document, NULL, &failure);
+
+  if (!text) {
+    sf_fail (error, SF_ERROR_INPUT, "%s %s",
+             _ ("This needs a lifting and a restriction, and the document has none."),
+             failure->message);
+    return NULL;
+  }
+  sf_print_note (
+      _ ("The document has no lifting, so one was proposed. “slowflow-cli propose” shows it."));
+  return sf_document_new (text, NULL, error);
+}
+
+gboolean
+sf_run_studies (const SfArguments *arguments, GError **error)
+{
+  g_autofree char *names = g_utf8_make_valid (arguments->command, -1);
+  gboolean is_drawn = arguments->export.format != SF_FORMAT_CSV;
+  const SfStudy *study = find_studies (names, is_drawn, error);
+  g_autoptr (SfDocument) given = study ? sf_load_model (arguments, error) : NULL;
+
+  if (!given)
+    return FALSE;
+
+  gboolean lacks_lifting =
+      study->needs & (SF_NEEDS_LIFTING | SF_NEEDS_ONE_COORD | SF_NEEDS_PLANE) &&
+      !given->model->lifting;
+  g_autoptr (SfDocument) document =
+      lacks_lifting ? add_lifting (given, error) : sf_document_ref (given);
+
+  return document && (is_drawn ? draw (names, document, arguments, error)
+                               : tabulate (study, document, arguments, error));
+}
