@@ -1,10 +1,9 @@
 #include "app/panel.h"
 
-#include "app/detail.h"
 #include "app/layers.h"
 #include "app/spoken.h"
+#include "app/steering.h"
 #include "app/widgets.h"
-#include "base/number.h"
 #include "figure/description.h"
 
 /* For this long a figure stays as it is while its successor is worked out. Then it is dimmed, and
@@ -190,29 +189,12 @@ refresh (SfPanel *self)
 }
 
 static void
-override_range (SfPanel *self, const char *key, const char *chart_key, SfRange range)
-{
-  const SfFigure *figure = sf_canvas_get_figure (self->canvas);
-  g_autofree char *text =
-      g_strconcat (sf_number_exact (range.low).text, ":", sf_number_exact (range.high).text, NULL);
-
-  gboolean applies = figure && figure->is_portrait && sf_range_is_set (range);
-  gboolean is_chart = applies && figure->is_chart;
-
-  /* Each of these may replace the figure. */
-  sf_runner_override (self->runner, key, applies && !is_chart ? text : NULL);
-  sf_runner_override (self->runner, chart_key, is_chart ? text : NULL);
-}
-
-static void
 on_view_changed (SfPanel *self)
 {
   SfZoom zoom = sf_canvas_get_zoom (self->canvas);
 
   gtk_widget_set_sensitive (self->reset, sf_range_is_set (zoom.x) || sf_range_is_set (zoom.y) ||
                                              zoom.camera.zoom > 0);
-  override_range (self, "xrange", "xchart", zoom.x);
-  override_range (self, "yrange", "ychart", zoom.y);
 }
 
 static void
@@ -272,47 +254,6 @@ static void
 resume (SfPanel *self)
 {
   sf_runner_restart (self->runner);
-}
-
-static void
-on_cursor_moved (SfPanel *self, double value)
-{
-  sf_session_set_setting (self->session, sf_canvas_get_picture (self->canvas)->figure->x.setting,
-                          sf_number_exact (fmax (value, 0)).text, self);
-}
-
-static void
-on_handle_moved (SfPanel *self, double x, double y)
-{
-  const SfPicture *picture = sf_canvas_get_picture (self->canvas);
-  const SfDocument *document = sf_session_get_document (self->session);
-  double coords[SF_MAX_COORDS];
-
-  if (!picture || !document || picture->figure->handle.d != document->model->coords.n)
-    return;
-
-  const SfFrame *frame = &picture->frame;
-
-  sf_handle_drag (&picture->figure->handle, (SfPoint){ x, y },
-                  (SfPoint){ (frame->x.high - frame->x.low) / frame->area.width,
-                             (frame->y.high - frame->y.low) / frame->area.height },
-                  coords);
-  for (guint k = 0; k < document->model->coords.n; k++)
-    sf_session_set_value (self->session, document->model->coords.names[k], coords[k], self);
-}
-
-static void
-on_point_chosen (SfPanel *self, double x, double y)
-{
-  const char *before = sf_runner_get_override (self->runner, "starts");
-  g_autofree char *starts =
-      g_strconcat (before ? before : "", before ? ";" : "", sf_number_exact (x).text, ",",
-                   sf_number_exact (y).text, NULL);
-
-  if (sf_canvas_get_picture (self->canvas)->figure->takes_starts)
-    sf_runner_override (self->runner, "starts", starts);
-  else
-    sf_detail_show (self->canvas, self->session, (SfPoint){ x, y });
 }
 
 static void
@@ -416,6 +357,7 @@ sf_panel_new (SfSession *session)
 
   self->session = g_object_ref (session);
   self->runner = sf_runner_new (session);
+  sf_steering_bind (self->canvas, self->runner);
   g_signal_connect_object (self->runner, "changed", G_CALLBACK (refresh), self, G_CONNECT_SWAPPED);
   g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), self, G_CONNECT_SWAPPED);
   return GTK_WIDGET (self);
@@ -487,9 +429,6 @@ sf_panel_class_init (SfPanelClass *klass)
   gtk_widget_class_bind_template_callback (widget_class, reset_view);
   gtk_widget_class_bind_template_callback (widget_class, on_painted);
   gtk_widget_class_bind_template_callback (widget_class, on_view_changed);
-  gtk_widget_class_bind_template_callback (widget_class, on_cursor_moved);
-  gtk_widget_class_bind_template_callback (widget_class, on_handle_moved);
-  gtk_widget_class_bind_template_callback (widget_class, on_point_chosen);
 }
 
 static void

@@ -206,6 +206,12 @@ sf_runner_get_override (SfRunner *self, const char *key)
   return g_hash_table_lookup (self->overrides, key);
 }
 
+SfSession *
+sf_runner_get_session (SfRunner *self)
+{
+  return self->session;
+}
+
 SfResult *
 sf_runner_get_result (SfRunner *self)
 {

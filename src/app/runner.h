@@ -10,6 +10,7 @@
 G_DECLARE_FINAL_TYPE (SfRunner, sf_runner, SF, RUNNER, GObject)
 
 SfRunner *sf_runner_new (SfSession *session);
+SfSession *sf_runner_get_session (SfRunner *self);
 
 /* With NULL it rests. */
 void sf_runner_set_study (SfRunner *self, const SfStudy *study);

@@ -356,6 +356,14 @@ sf_settings_set (SfSettings *self, const char *key, const char *value, GError **
   return sf_suggestion_append (&suggestion, error);
 }
 
+const char *
+sf_settings_find_conflict (const SfSettings *self)
+{
+  return self->periodic && !isfinite (self->bounds.high - self->bounds.low)
+             ? _ ("A periodic boundary needs two finite bounds, such as: bounds = -pi:pi")
+             : NULL;
+}
+
 char *
 sf_settings_describe (const SfSettings *self)
 {

@@ -138,6 +138,9 @@ gboolean sf_settings_set (SfSettings *self, const char *key, const char *value, 
 /* A text that is the same for equal settings and differs for others. */
 char *sf_settings_describe (const SfSettings *self);
 
+/* A sentence if settings that are each valid do not go together, or else NULL. */
+const char *sf_settings_find_conflict (const SfSettings *self);
+
 /* The place of `text` among words between |, or −1. `name` is for the message. */
 int sf_choice_parse (const char *name, const char *choices, const char *text, GError **error);
 

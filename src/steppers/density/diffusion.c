@@ -202,9 +202,7 @@ sf_diffusion_new (const SfModel *model, const SfSettings *settings, GError **err
       : sf_formulas_use (model->forced, SF_INPUT_TIME)
           ? _ ("Densities need a model that does not depend on the time t. Use the stepper "
                "ensemble.")
-      : settings->periodic && !isfinite (settings->bounds.high - settings->bounds.low)
-          ? _ ("A periodic boundary needs two finite bounds, such as: bounds = -pi:pi")
-          : NULL;
+          : sf_settings_find_conflict (settings);
 
   if (refusal) {
     sf_fail (error, SF_ERROR_INPUT, "%s", refusal);

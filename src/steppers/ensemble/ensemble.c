@@ -48,9 +48,7 @@ sf_ensemble_new (const SfModel *model, const SfSettings *settings, GError **erro
                              "neither. Use the stepper ode.")
       : model->states.n > 1 && (isfinite (settings->bounds.low) || isfinite (settings->bounds.high))
           ? _ ("Bounds apply to a model with one state variable only.")
-      : settings->periodic && !isfinite (settings->bounds.high - settings->bounds.low)
-          ? _ ("A periodic boundary needs two finite bounds, such as: bounds = -pi:pi")
-          : NULL;
+          : sf_settings_find_conflict (settings);
 
   if (refusal) {
     sf_fail (error, SF_ERROR_INPUT, "%s", refusal);
