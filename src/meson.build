@@ -199,6 +199,7 @@ app_library = static_library(
   'app/memory.c',
   'app/panel.c',
   'app/presentation.c',
+  'app/prose-layout.c',
   'app/readouts.c',
   'app/runner.c',
   'app/session.c',

@@ -138,6 +138,19 @@ measure_heap (SfWindow *window)
 #endif
 }
 
+/* A panel sets up OpenGL when it first needs it, and keeps it. */
+static void
+start_opengl (SfWindow *window)
+{
+  driver_choose_model (window, "hopf");
+  driver_settle (window);
+  for (guint k = 0; k < 4; k++) {
+    sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"),
+                   sf_study_find (k / 2 ? "space" : "cloud", NULL), k % 2);
+    driver_settle (window);
+  }
+}
+
 static void
 test_monkey (void)
 {
@@ -148,6 +161,8 @@ test_monkey (void)
                (wanted ? g_ascii_strtoll (wanted, NULL, 10) : 0) * G_TIME_SPAN_SECOND;
   SfWindow *window = driver_open ();
 
+  if (wanted)
+    start_opengl (window);
   for (int count = 1; count <= ACTIONS || g_get_monotonic_time () < end; count++) {
     gint64 next =
         g_get_monotonic_time () + g_rand_int_range (random, 0, 120) * G_TIME_SPAN_MILLISECOND;

@@ -432,15 +432,27 @@ static void
 test_presentation_fits (void)
 {
   SfWindow *window = driver_open ();
-  int width;
 
-  for (int lesson = 0; lesson < 9; lesson++) {
-    gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", lesson);
-    activate (window, "win.present");
-    gtk_widget_measure (GTK_WIDGET (window), GTK_ORIENTATION_HORIZONTAL, -1, &width, NULL, NULL,
-                        NULL);
-    g_assert_cmpint (width, <=, 1024);
-    activate (window, "win.present");
+  /* As on a screen of 1024 × 768, for there is no window manager to make it full. */
+  gtk_window_set_default_size (GTK_WINDOW (window), 1024, 768);
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 0);
+  driver_settle (window);
+  activate (window, "win.present");
+  g_assert_true (gtk_widget_has_css_class (driver_find (window, SF_TYPE_SLIDER, "eps"), "pointed"));
+  for (int step = 0; step < 24; step++) {
+    GtkWidget *next = driver_find (window, GTK_TYPE_BUTTON, "next");
+    graphene_rect_t bounds;
+
+    gtk_widget_activate_action (GTK_WIDGET (window), "win.set-playing", "b", FALSE);
+    driver_settle (window);
+    wait_until (!strstr (
+        gtk_label_get_text (driver_find (window, GTK_TYPE_LABEL, step % 2 ? "answer" : "question")),
+        "…"));
+    driver_settle (window);
+    g_assert_true (gtk_widget_compute_bounds (next, GTK_WIDGET (window), &bounds));
+    g_assert_cmpfloat (bounds.origin.x + bounds.size.width, <=, 1024);
+    g_assert_cmpint (gtk_widget_get_height (GTK_WIDGET (window)), <=, 768);
+    g_signal_emit_by_name (next, "clicked");
   }
   driver_close (window);
 }

@@ -45,18 +45,19 @@ repaint (SfCanvas *self)
   gboolean is_bold = adw_style_manager_get_high_contrast (adw_style_manager_get_default ()) ||
                      (root && gtk_widget_has_css_class (GTK_WIDGET (root), "presenting"));
 
-  /* A large plot is probably seen from further away. */
-  self->requested = (SfLook){ .width = width,
-                              .height = height,
-                              .font_size = get_font_size (widget) *
-                                           CLAMP (fmin (width, height) / 560, 0.88, 1.25),
-                              .theme = adw_style_manager_get_dark (adw_style_manager_get_default ())
-                                           ? SF_THEME_DARK
-                                           : SF_THEME_LIGHT,
-                              .zoom = self->zoom,
-                              .cursor = NAN,
-                              .weight = is_bold ? 0.35 : 0,
-                              .omits_parts = !self->lacks_gl };
+  /* A large plot is probably seen from further away. Sizes are whole, since Pango keeps the fonts
+   * of each. */
+  self->requested = (SfLook){
+    .width = width,
+    .height = height,
+    .font_size = round (get_font_size (widget) * CLAMP (fmin (width, height) / 560, 0.88, 1.25)),
+    .theme = adw_style_manager_get_dark (adw_style_manager_get_default ()) ? SF_THEME_DARK
+                                                                           : SF_THEME_LIGHT,
+    .zoom = self->zoom,
+    .cursor = NAN,
+    .weight = is_bold ? 0.35 : 0,
+    .omits_parts = !self->lacks_gl
+  };
   if (self->figure && width > 0 && height > 0)
     sf_easel_request (self->easel, self->figure, &self->requested,
                       gtk_widget_get_scale_factor (widget));

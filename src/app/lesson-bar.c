@@ -1,5 +1,6 @@
 #include "app/lesson-bar.h"
 
+#include "app/prose-layout.h"
 #include "app/spoken.h"
 #include "app/widgets.h"
 #include "app/worker.h"
@@ -106,6 +107,13 @@ point_at (GtkWidget *widget, const char *names)
     point_at (child, names);
 }
 
+void
+sf_lesson_bar_point (SfLessonBar *self)
+{
+  point_at (GTK_WIDGET (self->window),
+            sf_session_get_sheet (self->session) == self->sheet ? get_key (self, "point") : "");
+}
+
 static void
 on_checked (SfLessonBar *self)
 {
@@ -115,7 +123,7 @@ on_checked (SfLessonBar *self)
   if (!self->lesson)
     return;
   gtk_widget_set_visible (self->restore, !is_ours || sf_sheet_is_modified (self->sheet));
-  point_at (GTK_WIDGET (self->window), is_ours ? get_key (self, "point") : "");
+  sf_lesson_bar_point (self);
   if (!is_ours || !document)
     return;
 
@@ -207,7 +215,7 @@ leave (SfLessonBar *self)
   g_clear_pointer (&self->lesson, sf_lesson_unref);
   gtk_widget_activate_action (GTK_WIDGET (self), "win.set-playing", "b", FALSE);
   forgive_healing_time (self);
-  point_at (GTK_WIDGET (self->window), "");
+  sf_lesson_bar_point (self);
   gtk_widget_set_visible (GTK_WIDGET (self), FALSE);
 }
 
@@ -262,7 +270,7 @@ sf_lesson_bar_bind (SfLessonBar *self, SfWindow *window)
   self->window = window;
   self->session = sf_window_get_session (window);
   g_signal_connect_object (self->session, "checked", G_CALLBACK (on_checked), self,
-                           G_CONNECT_SWAPPED);
+                           G_CONNECT_SWAPPED | G_CONNECT_AFTER);
 }
 
 static void
@@ -302,5 +310,6 @@ static void
 sf_lesson_bar_init (SfLessonBar *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
+  gtk_widget_set_layout_manager (GTK_WIDGET (self), sf_prose_layout_new ());
   self->worker = sf_worker_new ("sf-lesson", show_words, (GDestroyNotify) g_hash_table_unref, self);
 }

@@ -14,3 +14,6 @@ void sf_lesson_bar_start (SfLessonBar *self, SfLesson *lesson, guint step, int f
 
 /* Goes on or back, by an answer or a step. FALSE if there is no lesson. */
 gboolean sf_lesson_bar_step (SfLessonBar *self, int direction);
+
+/* Outlines the controls that the step points at. */
+void sf_lesson_bar_point (SfLessonBar *self);

@@ -44,6 +44,7 @@ toggle (GSimpleAction *action, GVariant *parameter, gpointer data)
 
   gtk_box_append (self->shelf, GTK_WIDGET (controls));
   sf_controls_bind (controls, sf_window_get_session (self->window), TRUE);
+  sf_lesson_bar_point (self->lesson);
 }
 
 static void
