@@ -162,7 +162,7 @@ test_best_has_a_result (void)
   g_assert_cmpstr (test_word (curve, 35, "status"), !=, "ok");
   for (int row = 0; row <= best; row++)
     g_assert_cmpstr (test_word (curve, row, "status"), ==, "ok");
-  g_assert_cmpfloat (test_number (curve, best, "error0"), <, 1e-11);
+  g_assert_cmpfloat (test_number (curve, best, "error0"), <, 3e-14);
 }
 
 /* Twenty rows, one to each period, see a constant. */

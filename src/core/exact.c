@@ -221,23 +221,40 @@ get_floor (const SfExact *self, guint k, double perturbation)
                                                  sample->tskip);
 }
 
+static double
+get_total (const SfExact *self, guint k, double perturbation)
+{
+  return g_array_index (self->history, SfErrorSample, k).error + get_floor (self, k, perturbation);
+}
+
+/* The first minimum of error plus floor that no later one beats by a digit. */
+static guint
+find_valley (const SfExact *self, double perturbation)
+{
+  guint k = 0, count = self->history->len;
+  double least = INFINITY;
+
+  for (guint i = 0; i < count; i++)
+    least = fmin (least, get_total (self, i, perturbation));
+  while (k + 1 < count &&
+         (get_total (self, k, perturbation) > 10 * least ||
+          get_total (self, k + 1, perturbation) < get_total (self, k, perturbation)))
+    k++;
+  return k;
+}
+
 double
 sf_exact_best_tskip (const SfExact *self, double perturbation, double *error)
 {
   const SfErrorSample *samples = (const void *) self->history->data;
-  guint k = 0, count = self->history->len;
+  guint k = find_valley (self, perturbation), count = self->history->len;
 
   if (error)
     *error = NAN;
   if (count == 0)
     return NAN;
 
-  /* The sample with the least total, and from there back to the last error that stands clear of its
-   * floor. */
-  for (guint i = 1; i < count; i++)
-    if (samples[i].error + get_floor (self, i, perturbation) <
-        samples[k].error + get_floor (self, k, perturbation))
-      k = i;
+  /* Back to the last error that stands clear of its floor. */
   while (k > 0 && samples[k].error <= 2 * get_floor (self, k, perturbation))
     k--;
 
