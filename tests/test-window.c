@@ -266,14 +266,17 @@ static void
 test_data_table (void)
 {
   SfWindow *window = driver_open ();
+  sf_session_set_setting (sf_window_get_session (window), "sweep", "0:30:1", NULL);
+
+  /* It opens before there is a result. */
   GtkWindow *table = sf_data_window_new (
       GTK_WINDOW (window), &(GPtrArray){ (gpointer[]){ driver_panel (window, 1) }, 1 });
 
   gtk_window_present (table);
-  wait_until (gtk_widget_get_mapped (GTK_WIDGET (table)));
+  wait_until (driver_find (table, GTK_TYPE_COLUMN_VIEW, NULL));
   g_assert_cmpuint (g_list_model_get_n_items (G_LIST_MODEL (gtk_column_view_get_model (
                         driver_find (table, GTK_TYPE_COLUMN_VIEW, NULL)))),
-                    ==, 61);
+                    ==, 31);
   gtk_window_destroy (table);
   driver_close (window);
 }

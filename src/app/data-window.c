@@ -97,16 +97,20 @@ make_view (SfTable *table, const char *title)
   return g_object_new (GTK_TYPE_SCROLLED_WINDOW, "child", view, "vexpand", TRUE, NULL);
 }
 
-static GtkWidget *
-make_page (SfPanel *panel, const char *title)
+/* A page waits for the panel's result, and then stays as it is. */
+static void
+fill_page (SfRunner *runner, GtkBox *box)
 {
-  SfRunner *runner = sf_panel_get_runner (panel);
   const SfResult *result = sf_runner_get_result (runner);
   gboolean is_ready = sf_runner_is_current (runner) && sf_table_count_rows (result->table) > 0;
-  GtkBox *box = g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, NULL);
 
-  if (is_ready)
-    gtk_box_append (box, make_view (result->table, title));
+  if (!is_ready && gtk_widget_get_first_child (GTK_WIDGET (box)))
+    return;
+  sf_widget_unparent_children (GTK_WIDGET (box));
+  if (is_ready) {
+    g_signal_handlers_disconnect_by_data (runner, box);
+    gtk_box_append (box, make_view (result->table, gtk_widget_get_name (GTK_WIDGET (box))));
+  }
   if (!is_ready || sf_table_count_rows (result->table) > MOST_ROWS ||
       result->table->columns->len > MOST_COLUMNS)
     gtk_box_append (
@@ -115,6 +119,16 @@ make_page (SfPanel *panel, const char *title)
                       is_ready ? _ ("This is part of the table. Export it as CSV for the rest.")
                                : _ ("This panel has no finished result."),
                       "margin-top", 12, "margin-bottom", 12, NULL));
+}
+
+static GtkWidget *
+make_page (SfPanel *panel, const char *title)
+{
+  GtkBox *box =
+      g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "name", title, NULL);
+
+  g_signal_connect_object (sf_panel_get_runner (panel), "changed", G_CALLBACK (fill_page), box, 0);
+  fill_page (sf_panel_get_runner (panel), box);
   return GTK_WIDGET (box);
 }
 

@@ -34,6 +34,17 @@ get_step (SfSlider *self)
       700);
 }
 
+/* The scale itself would tell a screen reader its position, which may be a logarithm. */
+static void
+speak_value (SfSlider *self)
+{
+  gtk_accessible_update_property (
+      GTK_ACCESSIBLE (self->scale), GTK_ACCESSIBLE_PROPERTY_VALUE_MIN,
+      fmin (self->range.range.low, self->value), GTK_ACCESSIBLE_PROPERTY_VALUE_MAX,
+      self->range.range.high, GTK_ACCESSIBLE_PROPERTY_VALUE_NOW, self->value,
+      GTK_ACCESSIBLE_PROPERTY_VALUE_TEXT, sf_number_brief (self->value, 7).text, -1);
+}
+
 static void
 show_value (SfSlider *self)
 {
@@ -52,8 +63,7 @@ show_value (SfSlider *self)
   gtk_adjustment_configure (gtk_range_get_adjustment (self->scale), to_position (self, self->value),
                             to_position (self, range->low), to_position (self, range->high),
                             5 * step, 50 * step, 0);
-  gtk_accessible_update_property (GTK_ACCESSIBLE (self->scale), GTK_ACCESSIBLE_PROPERTY_VALUE_TEXT,
-                                  text.text, -1);
+  speak_value (self);
   if (!g_str_equal (gtk_editable_get_text (self->entry), text.text))
     gtk_editable_set_text (self->entry, text.text);
   gtk_widget_remove_css_class (GTK_WIDGET (self->entry), "error");
@@ -216,5 +226,7 @@ sf_slider_init (SfSlider *self)
   self->least = -INFINITY;
   self->range.range = (SfRange){ 0, 1 };
   gtk_widget_init_template (GTK_WIDGET (self));
+  g_signal_connect_object (gtk_range_get_adjustment (self->scale), "value-changed",
+                           G_CALLBACK (speak_value), self, G_CONNECT_SWAPPED | G_CONNECT_AFTER);
   show_value (self);
 }

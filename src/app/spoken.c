@@ -23,10 +23,13 @@ sf_spoken_set_description (gpointer widget, const char *description)
     gtk_accessible_reset_property (widget, GTK_ACCESSIBLE_PROPERTY_DESCRIPTION);
 }
 
-/* GTK 4.8 names a button with a mnemonic twice over: “_Export… Export…”. */
+/* GTK 4.8 names a button with a mnemonic twice over, “_Export… Export…”, and has one with an icon
+ * labelled by “GtkImage”. */
 static void
 mend_button (GtkButton *button)
 {
+  if (gtk_button_get_icon_name (button))
+    gtk_accessible_reset_relation (GTK_ACCESSIBLE (button), GTK_ACCESSIBLE_RELATION_LABELLED_BY);
   if (gtk_button_get_use_underline (button) && gtk_button_get_label (button) &&
       strchr (gtk_button_get_label (button), '_'))
     gtk_accessible_reset_property (GTK_ACCESSIBLE (button), GTK_ACCESSIBLE_PROPERTY_LABEL);
@@ -59,6 +62,7 @@ on_map (GSignalInvocationHint *hint, guint n_values, const GValue *values, gpoin
   g_object_set_data (widget, MENDED, widget);
   if (GTK_IS_BUTTON (widget)) {
     g_signal_connect (widget, "notify::label", G_CALLBACK (mend_button), NULL);
+    g_signal_connect (widget, "notify::icon-name", G_CALLBACK (mend_button), NULL);
     mend_button (GTK_BUTTON (widget));
   } else {
     g_signal_connect (widget, "notify::selected-item", G_CALLBACK (mend_drop_down), NULL);
@@ -67,11 +71,29 @@ on_map (GSignalInvocationHint *hint, guint n_values, const GValue *values, gpoin
   return TRUE;
 }
 
+static GObjectGetPropertyFunc get_tag_property;
+
+/* GTK 4.8 crashes when a screen reader asks about coloured text: if a tag says that it sets a
+ * colour, GTK reads a property that can only be written. So no tag says so. Drawing does not ask.
+ */
+static void
+deny_colours (GObject *tag, guint id, GValue *value, GParamSpec *property)
+{
+  if (g_str_equal (property->name, "foreground-set") ||
+      g_str_equal (property->name, "background-set"))
+    g_value_set_boolean (value, FALSE);
+  else
+    get_tag_property (tag, id, value, property);
+}
+
 void
 sf_spoken_init (void)
 {
+  GObjectClass *tags = g_type_class_ref (GTK_TYPE_TEXT_TAG);
   g_autoptr (GTypeClass) widgets = g_type_class_ref (GTK_TYPE_WIDGET);
 
+  get_tag_property = tags->get_property;
+  tags->get_property = deny_colours;
   g_signal_add_emission_hook (g_signal_lookup ("map", G_TYPE_FROM_CLASS (widgets)), 0, on_map, NULL,
                               NULL);
 }
