@@ -19,6 +19,7 @@ core_library = static_library(
   'base/cpu.c',
   'base/names.c',
   'base/number.c',
+  'base/typeset.c',
   'lang/calls.c',
   'lang/catalog.c',
   'lang/cursor.c',

@@ -242,6 +242,13 @@ test_false_equilibria (void)
     g_assert_cmpfloat (test_number (unsound, row, "confirmed"), ==, 0);
   }
   assert_contains (test_messages (unsound), "does not confirm");
+
+  /* Unhealed, the step has a fold far from the model's at p = 0.2. */
+  g_autoptr (SfResult) early = test_run ("branch", fold, "tskip=2 range=-1:0.75");
+
+  assert_contains (test_messages (early), "does not confirm");
+  for (int row = 0; row < count_rows (early); row++)
+    g_assert_cmpstr (test_word (early, row, "point"), ==, "");
   g_assert_cmpint (count_rows (sound), >, 5);
   for (int row = 0; row < count_rows (sound); row++)
     g_assert_cmpfloat (test_number (sound, row, "confirmed"), ==, 1);

@@ -1,8 +1,9 @@
 /* Exported figures: what they carry, and how other programs see them. */
-#include "base/names.h"
+#include "base/typeset.h"
 #include "command.h"
 
 #include <cairo.h>
+#include <pango/pango.h>
 
 static void
 succeed (const char *line)
@@ -98,16 +99,55 @@ test_words (void)
            "draw a 'p(a | b)' && draw b 'p(a | b) | ' && draw c 'p(a | b) | c' && cmp a.png b.png "
            "&& ! cmp -s a.png c.png");
 
-  g_autofree char *prices = sf_markup_from_text ("$5 to $6");
+  g_auto (Command) unknown =
+      run_command ("slowflow-cli map linear-gap --title '$\\mathfrak x$' -o a.png");
 
-  g_assert_cmpstr (prices, ==, "$5 to $6");
+  assert_contains (unknown.err, "printed as it stands");
 
   g_auto (Command) tight =
       run_command ("slowflow-cli portrait michaelis-menten --width 35mm --height 30mm -o a.png");
   g_auto (Command) roomy = run_command ("slowflow-cli portrait michaelis-menten -o a.png");
 
+  g_auto (Command) shortened =
+      run_command ("G_DEBUG=fatal-warnings slowflow-cli portrait,convergence michaelis-menten "
+                   "--width 60mm --height 50mm -o a.png");
+
+  g_assert_cmpint (shortened.status, ==, 0);
   assert_contains (tight.err, "A legend does not fit");
   g_assert_cmpstr (roomy.err, ==, "");
+}
+
+static void
+test_mathematics (void)
+{
+  static const char *const cases[][2] = {
+    { "$5 to $6 < a_b", "$5 to $6 &lt; a_b" },
+    { "$t_skip$ and $t_{\\mathrm{skip}}$", "<i>t</i><sub>skip</sub> and <i>t</i><sub>skip</sub>" },
+    { "$\\|\\Phi - \\Phi_*\\|$", "‖Φ − Φ<sub><big>*</big></sub>‖" },
+    { "$\\dot x \\times 10^{-3}$", "<i>x\u0307</i> × 10<sup>−3</sup>" },
+    { "$\\frac{a+1}{\\varepsilon}$", "(<i>a</i>+1)/<i>ε</i>" },
+    { "$\\log y' = {slope}$", "log <i>y</i>′ = {slope}" },
+    { "$x^$ $\\$", "<i>x</i><sup></sup> \\" },
+  };
+  static const char *const pieces[] = { "$", "\\", "{",      "}",     "_",        "^", "x", "δ",
+                                        "<", "&",  "\\frac", "\\hat", "\\mathrm", " ", "-", "2" };
+  g_autoptr (GRand) random = g_rand_new_with_seed (3);
+
+  for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autofree char *markup = sf_markup_from_text (cases[i][0]);
+
+    g_assert_cmpstr (markup, ==, cases[i][1]);
+  }
+  for (int trial = 0; trial < 2000; trial++) {
+    g_autoptr (GString) text = g_string_new ("$");
+
+    for (int k = 0; k < 20; k++)
+      g_string_append (text, pieces[g_rand_int (random) % G_N_ELEMENTS (pieces)]);
+
+    g_autofree char *markup = sf_markup_from_text (g_string_append_c (text, '$')->str);
+
+    g_assert_true (pango_parse_markup (markup, -1, 0, NULL, NULL, NULL, NULL));
+  }
 }
 
 static void
@@ -131,5 +171,6 @@ main (int argc, char **argv)
   g_test_add_func ("/figures/gallery-is-written", test_gallery);
   g_test_add_func ("/figures/zoom-is-drawn-and-carried", test_zoom);
   g_test_add_func ("/figures/labels-legend-and-grid-follow-their-options", test_words);
+  g_test_add_func ("/figures/mathematics-is-set", test_mathematics);
   return g_test_run ();
 }

@@ -93,6 +93,21 @@ test_changed_on_disk (void)
 }
 
 static void
+test_lesson_leaves_no_draft (void)
+{
+  SfWindow *window = driver_open ();
+
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 2);
+  driver_settle (window);
+  driver_enter (window, "tskip", "1.234");
+  wait_until (has_draft ("1.234"));
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 3);
+  sf_drafts_drop (window);
+  g_assert_false (has_draft ("1.234"));
+  driver_close (window);
+}
+
+static void
 test_drafts (void)
 {
   SfWindow *window = driver_open ();
@@ -155,5 +170,6 @@ main (int argc, char **argv)
   g_test_add_func ("/files/drafts-outlive-the-window", test_drafts);
   g_test_add_func ("/files/draft-format-1-still-opens", test_frozen_draft);
   g_test_add_func ("/files/a-failed-save-is-shown", test_failed_save);
+  g_test_add_func ("/files/a-lesson-leaves-no-draft", test_lesson_leaves_no_draft);
   return g_test_run ();
 }

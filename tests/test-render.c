@@ -1,4 +1,5 @@
 #include "base/names.h"
+#include "base/typeset.h"
 #include "render/export.h"
 #include "support.h"
 

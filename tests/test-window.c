@@ -5,6 +5,7 @@
 #include "app/markdown.h"
 #include "app/readouts.h"
 #include "app/views.h"
+#include "command.h"
 #include "driver.h"
 #include "render/export-options.h"
 
@@ -168,9 +169,15 @@ test_branch_point (void)
   g_assert_true (sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"),
                                 sf_study_find ("branch", NULL), 0));
   driver_settle (window);
+  g_signal_emit_by_name (sf_panel_get_canvas (driver_panel (window, 0)), "point-chosen", 0.008,
+                         0.0);
+  assert_contains (
+      gtk_label_get_text (driver_find (
+          driver_find (driver_panel (window, 0), GTK_TYPE_POPOVER, NULL), GTK_TYPE_LABEL, NULL)),
+      "Hopf");
   g_signal_emit_by_name (sf_panel_get_canvas (driver_panel (window, 0)), "point-chosen", -0.5, 0.0);
   g_assert_cmpuint (
-      sf_canvas_get_figure (driver_find (window, SF_TYPE_CANVAS, "detail"))->series->len, ==, 3);
+      sf_canvas_get_figure (driver_find (window, SF_TYPE_CANVAS, "detail"))->series->len, ==, 6);
   g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "visit"), "clicked");
   assert_contains (driver_text (window), "mu=-0.5,");
   assert_contains (driver_text (window), "a=0, b=0");
@@ -393,7 +400,44 @@ test_export_choices (void)
                     ==, SF_FORMAT_SVG);
   g_assert_cmpfloat (
       gtk_spin_button_get_value (driver_find (dialog, GTK_TYPE_SPIN_BUTTON, "width")), ==, 123);
+  /* A label belongs to its figure, and any frame counts as a file that exists. */
+  GtkEditable *label = driver_find (dialog, GTK_TYPE_ENTRY, "x_label");
+
+  gtk_editable_set_text (label, "a | b");
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 0);
+  g_assert_cmpstr (gtk_editable_get_text (label), ==, "");
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 2);
+  g_assert_cmpstr (gtk_editable_get_text (label), ==, "a | b");
+  gtk_spin_button_set_value (driver_find (dialog, GTK_TYPE_SPIN_BUTTON, "frames"), 3);
+  write_scratch ("film-002.svg", "precious");
+  export_to (dialog, "film.svg");
+  answer ("Replace", "close");
   gtk_window_destroy (GTK_WINDOW (dialog));
+  driver_close (window);
+}
+
+static void
+test_portrait_zoom (void)
+{
+  SfWindow *window = driver_open ();
+  g_autofree char *path = test_path ("near.png");
+  g_autoptr (GFile) file = g_file_new_for_path (path);
+
+  sf_canvas_set_zoom (sf_panel_get_canvas (driver_panel (window, 0)),
+                      (SfZoom){ .x = { 1, 2 }, .y = { -1, 0 } });
+  driver_settle (window);
+
+  SfExportDialog *dialog = open_export (window);
+
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 0);
+  export_to (dialog, "near.png");
+  wait_until (!driver_find_dialog (SF_TYPE_EXPORT_DIALOG));
+  sf_window_open (window, file);
+  wait_until (strstr (driver_text (window), "zoom"));
+  wait_until (sf_series_at (test_series (driver_result (window, 0), "field"), 0).x > 1);
+  g_signal_emit_by_name (driver_find (driver_panel (window, 0), GTK_TYPE_BUTTON, "reset"),
+                         "clicked");
+  g_assert_cmpfloat (sf_series_at (test_series (driver_result (window, 0), "field"), 0).x, <, -1);
   driver_close (window);
 }
 
@@ -549,5 +593,6 @@ main (int argc, char **argv)
   g_test_add_func ("/window/a-figure-restores-its-panels-and-zoom", test_figure_restores_view);
   g_test_add_func ("/window/lessons-fit-a-small-projector", test_presentation_fits);
   g_test_add_func ("/window/the-manual-shows-no-markup", test_manual_markup);
+  g_test_add_func ("/window/the-zoom-of-a-reopened-portrait-can-be-reset", test_portrait_zoom);
   return g_test_run ();
 }

@@ -3,6 +3,8 @@
 #include "app/spoken.h"
 #include "base/number.h"
 
+#define MARKER_REACH 9 /* pixels */
+
 typedef struct {
   SfSession *session;
   const char *parameter;
@@ -35,6 +37,10 @@ find_nearest (const SfPicture *picture, SfPoint place)
     SfPoint page = sf_frame_to_page (&picture->frame, detail->place);
     double distance = hypot (page.x - target.x, page.y - target.y);
 
+    /* A click on a marker means its point, though others lie beneath it. */
+    if (detail->is_marked && distance < MARKER_REACH)
+      distance -= MARKER_REACH;
+
     if (distance < least && sf_frame_contains (&picture->frame, page)) {
       least = distance;
       nearest = detail;
@@ -54,9 +60,10 @@ sf_detail_show (SfCanvas *canvas, SfSession *session, SfPoint place)
 
   GtkWidget *popover = g_object_get_data (G_OBJECT (canvas), "detail");
   SfPoint page = sf_frame_to_page (&picture->frame, detail->place);
-  g_autofree char *title = g_strdup_printf (
-      "%s = %s, %s = %s", picture->figure->x.label, sf_number_markup (detail->place.x, 5).text,
-      picture->figure->y.label, sf_number_markup (detail->place.y, 4).text);
+  g_autofree char *title =
+      g_strdup_printf ("<b>%s</b>: %s = %s, %s = %s", detail->remark, picture->figure->x.label,
+                       sf_number_markup (detail->place.x, 5).text, picture->figure->y.label,
+                       sf_number_markup (detail->place.y, 4).text);
   GtkBox *box =
       g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing", 6, NULL);
   SfCanvas *view = g_object_new (SF_TYPE_CANVAS, "name", "detail", "width-request", 380,

@@ -144,6 +144,12 @@ sf_drafts_keep (SfWindow *window)
 }
 
 void
+sf_drafts_forget (SfWindow *window, SfSheet *sheet)
+{
+  drop (sheet, g_object_get_data (G_OBJECT (window), KEEPER));
+}
+
+void
 sf_drafts_drop (SfWindow *window)
 {
   Keeper *self = g_object_get_data (G_OBJECT (window), KEEPER);

@@ -13,3 +13,6 @@ void sf_drafts_drop (SfWindow *window);
 
 /* Asks what to do with the drafts that were left behind, if there are any. */
 void sf_drafts_offer (SfWindow *window);
+
+/* Removes the draft of a sheet that leaves the window. */
+void sf_drafts_forget (SfWindow *window, SfSheet *sheet);

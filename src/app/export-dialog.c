@@ -121,20 +121,20 @@ on_copy (SfExportDialog *self)
 }
 
 static GFile *
-get_first_file (GFile *file, const SfExport *options)
+get_nth_file (GFile *file, const SfExport *options, int index)
 {
-  return sf_export_has_frames (options) ? sf_frame_file (file, options->format, 0)
+  return sf_export_has_frames (options) ? sf_frame_file (file, options->format, index)
                                         : g_object_ref (file);
 }
 
 static void
 on_written (SfExportDialog *self, const SfExportJob *job)
 {
-  g_autoptr (GFile) first = get_first_file (job->file, &job->options);
+  g_autoptr (GFile) first = get_nth_file (job->file, &job->options, 0);
   g_autofree char *name = g_file_get_parse_name (first);
   g_autofree char *told =
       sf_export_has_frames (&job->options)
-          ? g_strdup_printf (_ ("Exported %.0f frames, from %s on"), job->options.frames, name)
+          ? g_strdup_printf (_ ("Exported %.0f frames. The first is %s"), job->options.frames, name)
           : g_strdup_printf (_ ("Exported to %s"), name);
 
   self->writing = FALSE;
@@ -217,6 +217,20 @@ complete_name (GFile *file, SfFormat format)
                                                               : g_file_get_child (folder, longer);
 }
 
+/* The name of a file that would be replaced unasked, or NULL. The file chooser has asked only about
+ * the very name that was chosen. */
+static char *
+find_victim (GFile *target, GFile *chosen, const SfExport *options)
+{
+  for (int k = 0; k < (sf_export_has_frames (options) ? options->frames : 1); k++) {
+    g_autoptr (GFile) file = get_nth_file (target, options, k);
+
+    if (!g_file_equal (file, chosen) && g_file_query_exists (file, NULL))
+      return g_file_get_parse_name (file);
+  }
+  return NULL;
+}
+
 void
 sf_export_dialog_write (SfExportDialog *self, GFile *file)
 {
@@ -228,11 +242,9 @@ sf_export_dialog_write (SfExportDialog *self, GFile *file)
   g_clear_object (&self->target);
   self->target = complete_name (file, options.format);
 
-  /* The file chooser has asked only about the very name that it was given. */
-  g_autoptr (GFile) first = get_first_file (self->target, &options);
-  g_autofree char *name = g_file_get_parse_name (first);
+  g_autofree char *name = find_victim (self->target, file, &options);
 
-  if (g_file_equal (first, file) || !g_file_query_exists (first, NULL)) {
+  if (!name) {
     write_target (self);
     return;
   }
@@ -253,11 +265,11 @@ static void
 on_export (SfExportDialog *self)
 {
   guint count;
-  SfPanel *panel = get_panels (self, &count)[count - 1];
+  SfPanel *panel = get_panels (self, &count)[0];
   const char *extension = sf_format_extension (sf_export_form_get_options (self->form).format);
   g_autofree char *name = g_strdup_printf (
       "%s-%s.%s", sf_sheet_get_name (sf_session_get_sheet (sf_panel_get_session (panel))),
-      sf_panel_get_study (panel)->name, extension);
+      count > 1 ? _ ("figure") : sf_panel_get_study (panel)->name, extension);
   g_autofree char *kind = g_ascii_strup (extension, -1);
 
   sf_choose_file (GTK_WINDOW (self), _ ("Export To"), name, kind,
@@ -269,14 +281,14 @@ sf_export_dialog_new (GtkWindow *parent, GPtrArray *panels)
 {
   SfExportDialog *self = g_object_new (SF_TYPE_EXPORT_DIALOG, "transient-for", parent, NULL);
   g_autofree char **titles = g_new0 (char *, panels->len + 1);
-  guint focused = 0;
+  int focused = -1;
 
   for (guint i = 0; i < panels->len; i++) {
     titles[i] = (char *) _ (sf_panel_get_study (panels->pdata[i])->title);
     g_signal_connect_object (sf_panel_get_runner (panels->pdata[i]), "changed", G_CALLBACK (update),
                              self, G_CONNECT_SWAPPED);
     if (gtk_widget_get_focus_child (panels->pdata[i]))
-      focused = i;
+      focused = (int) i;
   }
   self->panels = g_ptr_array_ref (panels);
   sf_export_form_start (self->form, sf_session_get_sheet (sf_panel_get_session (panels->pdata[0])),

@@ -4,8 +4,8 @@
 #include "app/widgets.h"
 #include "base/base.h"
 
-/* On a sheet: the choices that belong to its figures. */
-#define CHOICES "sf-export-choices"
+/* Before the titles of a figure's panels, this makes the key of its texts on a sheet. */
+#define TEXTS "sf-export-texts "
 
 struct _SfExportForm {
   GtkWidget parent_instance;
@@ -16,7 +16,9 @@ struct _SfExportForm {
   GtkWidget *appearance, *dpi_row, *cursor_row, *embed_row;
 
   SfSheet *sheet;
+  GStrv titles; /* of the panels */
   guint n_panels;
+  char *key; /* of the texts that are shown */
   SfUnit shown_unit;
   gboolean is_setting; /* several rows at once */
 };
@@ -25,17 +27,15 @@ G_DEFINE_FINAL_TYPE (SfExportForm, sf_export_form, GTK_TYPE_WIDGET)
 
 /* Rows and their properties, in the order in which to restore them. */
 static const char *const lasting[][2] = {
-  { "format", "selected" }, { "theme", "selected" },  { "dpi", "value" },
-  { "preset", "selected" }, { "unit", "selected" },   { "width", "value" },
-  { "height", "value" },    { "font_size", "value" }, { "legend", "active" },
-  { "grid", "active" },     { "cursor", "active" },   { "embed", "active" },
-  { NULL, NULL },
+  { "figure", "selected" }, { "format", "selected" }, { "theme", "selected" },
+  { "dpi", "value" },       { "preset", "selected" }, { "unit", "selected" },
+  { "width", "value" },     { "height", "value" },    { "font_size", "value" },
+  { "legend", "active" },   { "grid", "active" },     { "cursor", "active" },
+  { "embed", "active" },    { NULL, NULL },
 };
-static const char *const of_sheet[][2] = { { "figure", "selected" },
-                                           { "title", "text" },
-                                           { "x_label", "text" },
-                                           { "y_label", "text" },
-                                           { NULL, NULL } };
+static const char *const texts[][2] = {
+  { "title", "text" }, { "x_label", "text" }, { "y_label", "text" }, { NULL, NULL }
+};
 
 guint
 sf_export_form_get_panels (SfExportForm *self, guint *count)
@@ -133,19 +133,6 @@ on_preset_chosen (SfExportForm *self)
 }
 
 static void
-on_figure_chosen (SfExportForm *self)
-{
-  SfExport options = sf_export_form_get_options (self), usual = sf_export_default ();
-
-  if (self->sheet && !self->is_setting &&
-      adw_combo_row_get_selected (self->figure) == self->n_panels &&
-      options.width.value == usual.width.value && options.height.value == usual.height.value)
-    adw_combo_row_set_selected (self->preset, 1 + SF_SIZE_PAGE);
-  on_preset_chosen (self);
-  on_changed (self);
-}
-
-static void
 on_unit_chosen (SfExportForm *self)
 {
   if (self->sheet)
@@ -201,33 +188,71 @@ restore (SfExportForm *self, const char *const (*rows)[2], GVariant *choices)
   }
 }
 
+static void
+keep_texts (SfExportForm *self)
+{
+  if (self->key)
+    g_object_set_data_full (G_OBJECT (self->sheet), self->key, gather (self, texts),
+                            (GDestroyNotify) g_variant_unref);
+}
+
+/* Each figure has texts of its own, which would mislabel any other. */
+static void
+swap_texts (SfExportForm *self)
+{
+  guint count, first = sf_export_form_get_panels (self, &count);
+
+  keep_texts (self);
+  g_free (self->key);
+  self->key = g_strconcat (TEXTS, self->titles[first], count > 1 ? self->titles[1] : "", NULL);
+  for (gsize i = 0; texts[i][0]; i++)
+    g_object_set (get_row (self, texts[i][0]), "text", "", NULL);
+  restore (self, texts, g_object_get_data (G_OBJECT (self->sheet), self->key));
+}
+
+static void
+on_figure_chosen (SfExportForm *self)
+{
+  SfExport options = sf_export_form_get_options (self), usual = sf_export_default ();
+
+  if (!self->sheet || self->is_setting)
+    return;
+  if (adw_combo_row_get_selected (self->figure) == self->n_panels &&
+      options.width.value == usual.width.value && options.height.value == usual.height.value)
+    adw_combo_row_set_selected (self->preset, 1 + SF_SIZE_PAGE);
+  swap_texts (self);
+  on_preset_chosen (self);
+  on_changed (self);
+}
+
 void
 sf_export_form_remember (SfExportForm *self)
 {
   g_autoptr (GVariant) choices = gather (self, lasting);
 
   sf_memory_set_export (choices);
-  g_object_set_data_full (G_OBJECT (self->sheet), CHOICES, gather (self, of_sheet),
-                          (GDestroyNotify) g_variant_unref);
+  keep_texts (self);
 }
 
 void
-sf_export_form_start (SfExportForm *self, SfSheet *sheet, char **titles, guint focused)
+sf_export_form_start (SfExportForm *self, SfSheet *sheet, char **titles, int focused)
 {
   g_autoptr (GtkStringList) list = gtk_string_list_new ((const char *const *) titles);
   g_autoptr (GVariant) choices = sf_memory_get_export ();
 
   self->sheet = g_object_ref (sheet);
+  self->titles = g_strdupv (titles);
   self->n_panels = g_strv_length (titles);
   self->is_setting = TRUE;
   if (self->n_panels > 1)
     gtk_string_list_append (list, _ ("Both Panels"));
   adw_combo_row_set_model (self->figure, G_LIST_MODEL (list));
-  adw_combo_row_set_selected (self->figure, focused);
   gtk_spin_button_set_value (self->dpi, sf_export_default ().dpi);
   set_size (self, sf_export_default ());
-  restore (self, of_sheet, g_object_get_data (G_OBJECT (sheet), CHOICES));
   restore (self, lasting, choices);
+  if (focused >= 0 && adw_combo_row_get_selected (self->figure) < self->n_panels)
+    adw_combo_row_set_selected (self->figure, (guint) focused);
+  swap_texts (self);
   on_preset_chosen (self);
   self->is_setting = FALSE;
   on_changed (self);
@@ -237,7 +262,11 @@ sf_export_form_start (SfExportForm *self, SfSheet *sheet, char **titles, guint f
 static void
 sf_export_form_dispose (GObject *object)
 {
-  g_clear_object (&SF_EXPORT_FORM (object)->sheet);
+  SfExportForm *self = SF_EXPORT_FORM (object);
+
+  g_clear_object (&self->sheet);
+  g_clear_pointer (&self->titles, g_strfreev);
+  g_clear_pointer (&self->key, g_free);
   sf_widget_unparent_children (GTK_WIDGET (object));
   G_OBJECT_CLASS (sf_export_form_parent_class)->dispose (object);
 }

@@ -10,9 +10,9 @@
 #define SF_TYPE_EXPORT_FORM (sf_export_form_get_type ())
 G_DECLARE_FINAL_TYPE (SfExportForm, sf_export_form, SF, EXPORT_FORM, GtkWidget)
 
-/* `titles` are those of the panels, and `focused` is the one to offer if the sheet has not been
- * exported before. */
-void sf_export_form_start (SfExportForm *self, SfSheet *sheet, char **titles, guint focused);
+/* `titles` are those of the panels, and `focused` is the one to offer unless both are wanted, or
+ * −1. */
+void sf_export_form_start (SfExportForm *self, SfSheet *sheet, char **titles, int focused);
 void sf_export_form_remember (SfExportForm *self);
 
 /* The index of the first panel that is chosen, and how many are. */

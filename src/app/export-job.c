@@ -63,9 +63,13 @@ make_preview (SfExportJob *self)
 
   g_autoptr (GBytes) bytes = encode (self, options);
 
-  if (bytes && is_table)
+  if (bytes && is_table) {
+    GPtrArray *notes = self->result->notes;
+
+    /* A table has no room for them, and the gravest comes last. */
+    self->warning = notes->len > 0 ? notes->pdata[notes->len - 1] : NULL;
     self->text = take_first_lines (bytes);
-  else if (bytes) {
+  } else if (bytes) {
     self->texture = gdk_texture_new_from_bytes (bytes, &self->error);
     self->warning = sf_panes_get_warning (self->panes, self->count, &options);
   }
@@ -147,12 +151,11 @@ run (SfWorker *worker, gpointer data, GCancellable *cancellable)
   sf_worker_post (worker, g_atomic_rc_box_acquire (self));
 }
 
-/* The document that would show the panels as they are. A portrait has its zoom in its own settings.
- */
+/* The document that would show the panels as they are. */
 static char *
 describe (SfPanel *const *panels, const SfPane *panes, guint count)
 {
-  static const char *const keys[] = { "xrange", "yrange", "xchart", "ychart", "starts" };
+
   SfSession *session = sf_panel_get_session (panels[0]);
   g_autoptr (GString) names = g_string_new (NULL);
   char *text = g_strdup (sf_session_get_text (session));
@@ -162,11 +165,9 @@ describe (SfPanel *const *panels, const SfPane *panes, guint count)
     SfRunner *runner = sf_panel_get_runner (panels[k]);
 
     g_string_append_printf (names, k ? ", %s" : "%s", sf_panel_get_study (panels[k])->name);
-    for (gsize i = 0; i < G_N_ELEMENTS (keys); i++)
-      if (sf_runner_get_override (runner, keys[i]))
-        sf_edit_change_setting (&text, keys[i], sf_runner_get_override (runner, keys[i]));
-    if (panes[k].figure && !panes[k].figure->is_portrait)
-      zooms[k] = panes[k].zoom;
+    if (sf_runner_get_override (runner, "starts"))
+      sf_edit_change_setting (&text, "starts", sf_runner_get_override (runner, "starts"));
+    zooms[k] = panes[k].zoom;
   }
 
   g_autofree char *zoom = sf_zoom_format (zooms, count);

@@ -4,7 +4,7 @@
 #include "app/spoken.h"
 #include "app/widgets.h"
 #include "app/worker.h"
-#include "base/names.h"
+#include "base/typeset.h"
 #include "lang/edit.h"
 
 typedef struct {
@@ -19,6 +19,7 @@ struct _SfLessonBar {
   GtkLabel *heading, *text, *question, *answer;
   GtkWidget *restore, *back;
   GtkButton *next;
+  GtkSpinner *waiting;
 
   SfWindow *window;
   SfSession *session;
@@ -80,6 +81,7 @@ show_words (gpointer numbers, gpointer data)
                                           -1)
                   : sf_lesson_typeset (self->lesson, self->step, "answer", numbers);
 
+  gtk_spinner_set_spinning (self->waiting, !numbers && strstr (answer, "…"));
   sf_label_update (self->text, text);
   sf_label_update (self->question, question);
   sf_label_update (self->answer, answer);
@@ -300,6 +302,7 @@ sf_lesson_bar_class_init (SfLessonBarClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfLessonBar, restore);
   gtk_widget_class_bind_template_child (widget_class, SfLessonBar, back);
   gtk_widget_class_bind_template_child (widget_class, SfLessonBar, next);
+  gtk_widget_class_bind_template_child (widget_class, SfLessonBar, waiting);
   gtk_widget_class_bind_template_callback (widget_class, apply_step);
   gtk_widget_class_bind_template_callback (widget_class, go_back);
   gtk_widget_class_bind_template_callback (widget_class, go_on);

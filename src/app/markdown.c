@@ -32,16 +32,18 @@ sf_markdown_to_markup (const char *text)
   return markup;
 }
 
-/* It can be selected, and so takes the focus, which lets a screen reader go through the page. */
+/* It takes the focus, which lets a screen reader go through the page: for its links if it has any,
+ * and else because it can be selected. Links in text that can be selected do not answer to Enter.
+ */
 static GtkWidget *
 make_label (const char *text, const char *style, GCallback on_link)
 {
   g_autofree char *joined = replace (g_strdup (text), "\\n *", " ");
   g_autofree char *markup = sf_markdown_to_markup (joined);
-  GtkWidget *label =
-      g_object_new (GTK_TYPE_LABEL, "label", markup, "use-markup", TRUE, "selectable", TRUE, "wrap",
-                    TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "xalign", 0.0, "yalign", 0.0,
-                    "css-classes", (const char *[]){ style, NULL }, NULL);
+  GtkWidget *label = g_object_new (GTK_TYPE_LABEL, "label", markup, "use-markup", TRUE,
+                                   "selectable", !strstr (markup, "<a "), "wrap", TRUE, "wrap-mode",
+                                   PANGO_WRAP_WORD_CHAR, "xalign", 0.0, "yalign", 0.0,
+                                   "css-classes", (const char *[]){ style, NULL }, NULL);
 
   g_signal_connect (label, "activate-link", on_link, NULL);
   return label;

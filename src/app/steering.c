@@ -28,6 +28,18 @@ on_view_changed (SfCanvas *canvas, SfRunner *runner)
   override_range (canvas, runner, "yrange", "ychart", zoom.y);
 }
 
+/* A document can set the zoom before there is a figure that tells whether it is a portrait. */
+static void
+on_painted (SfCanvas *canvas, SfRunner *runner)
+{
+  const SfFigure *figure = sf_canvas_get_figure (canvas);
+  SfZoom zoom = sf_canvas_get_zoom (canvas);
+
+  if (figure && figure->is_portrait && sf_range_is_set (zoom.x) &&
+      !sf_runner_get_override (runner, figure->is_chart ? "xchart" : "xrange"))
+    on_view_changed (canvas, runner);
+}
+
 static void
 on_cursor_moved (SfCanvas *canvas, double value, SfRunner *runner)
 {
@@ -74,6 +86,7 @@ on_point_chosen (SfCanvas *canvas, double x, double y, SfRunner *runner)
 void
 sf_steering_bind (SfCanvas *canvas, SfRunner *runner)
 {
+  g_signal_connect_object (canvas, "painted", G_CALLBACK (on_painted), runner, 0);
   g_signal_connect_object (canvas, "view-changed", G_CALLBACK (on_view_changed), runner, 0);
   g_signal_connect_object (canvas, "cursor-moved", G_CALLBACK (on_cursor_moved), runner, 0);
   g_signal_connect_object (canvas, "handle-moved", G_CALLBACK (on_handle_moved), runner, 0);

@@ -204,8 +204,10 @@ sf_window_drop_sheet (SfWindow *self, SfSheet *sheet)
   guint position;
 
   if (sheet != sf_session_get_sheet (self->session) &&
-      g_list_store_find (self->sheets, sheet, &position))
+      g_list_store_find (self->sheets, sheet, &position)) {
+    sf_drafts_forget (self, sheet);
     g_list_store_remove (self->sheets, position);
+  }
 }
 
 void

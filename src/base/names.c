@@ -50,8 +50,8 @@ edit_distance (const char *a, guint n, const char *b, guint m)
   return table[n][m];
 }
 
-static const char *
-greek_letter (const char *name, gsize length)
+const char *
+sf_greek_letter (const char *name, gsize length)
 {
   static const char *const letters[][2] = {
     { "alpha", "α" },   { "beta", "β" }, { "gamma", "γ" }, { "delta", "δ" }, { "eps", "ε" },
@@ -77,7 +77,7 @@ sf_suggestion_offer (SfSuggestion *self, const char *candidate)
   if (MAX (n, m) > LONGEST_COMPARED)
     return;
 
-  const char *letter_a = greek_letter (a, n), *letter_b = greek_letter (b, m);
+  const char *letter_a = sf_greek_letter (a, n), *letter_b = sf_greek_letter (b, m);
   guint distance = g_str_equal (letter_a ? letter_a : a, letter_b ? letter_b : b)
                        ? 0
                        : edit_distance (a, n, b, m);
@@ -129,7 +129,7 @@ sf_name_markup (const char *name)
     while (stem > 1 && g_ascii_isdigit (name[stem - 1]))
       stem--;
 
-  const char *letter = greek_letter (name, stem);
+  const char *letter = sf_greek_letter (name, stem);
   g_autofree char *head = letter ? g_strdup (letter) : g_strndup (name, stem);
   const char *tail = name + stem + (name[stem] == '_');
 
@@ -137,78 +137,4 @@ sf_name_markup (const char *name)
     return g_markup_escape_text (name, -1);
   return *tail ? g_markup_printf_escaped ("<i>%s</i><sub>%s</sub>", head, tail)
                : g_markup_printf_escaped ("<i>%s</i>", head);
-}
-
-static gboolean
-replace_letter (const GMatchInfo *match, GString *out, gpointer data)
-{
-  g_autofree char *word = g_match_info_fetch (match, 0);
-  const char *letter = greek_letter (word + 1, strlen (word) - 1);
-
-  g_string_append (out, letter ? letter : word);
-  return FALSE;
-}
-
-static gboolean
-replace_formula (const GMatchInfo *match, GString *out, gpointer data)
-{
-  static const char *const rules[][2] = { { "(?<![\\pL_&])([a-zA-Zα-ω])(?!\\pL)", "<i>\\1</i>" },
-                                          { "_\\*", "<sub><big>*</big></sub>" },
-                                          { "_(?|\\{([^}]*)\\}|(\\w+))", "<sub>\\1</sub>" },
-                                          { "\\^(?|\\{([^}]*)\\}|(\\d+|<i>.</i>))",
-                                            "<sup>\\1</sup>" } };
-  g_autoptr (GRegex) letters = g_regex_new ("\\\\[a-z]+", 0, 0, NULL);
-  g_autofree char *written = g_match_info_fetch (match, 1);
-  g_autofree char *formula =
-      g_regex_replace_eval (letters, written, -1, 0, 0, replace_letter, NULL, NULL);
-
-  for (gsize i = 0; i < G_N_ELEMENTS (rules); i++) {
-    g_autoptr (GRegex) regex = g_regex_new (rules[i][0], 0, 0, NULL);
-    g_autofree char *before = formula;
-
-    formula = g_regex_replace (regex, before, -1, 0, rules[i][1], 0, NULL);
-  }
-  g_string_append (out, formula);
-  return FALSE;
-}
-
-char *
-sf_markup_from_text (const char *text)
-{
-  g_autofree char *escaped = g_markup_escape_text (text, -1);
-  /* Prices, as in "$5 to $6", are no formula. */
-  g_autoptr (GRegex) formulas = g_regex_new ("\\$(?!\\d[^$]*\\$\\d)([^$]*)\\$", 0, 0, NULL);
-
-  return g_regex_replace_eval (formulas, escaped, -1, 0, 0, replace_formula, NULL, NULL);
-}
-
-static void
-on_element (GMarkupParseContext *context, const char *element, const char **names,
-            const char **values, gpointer text, GError **error)
-{
-  if (g_str_equal (element, "sub"))
-    g_string_append_c (text, '_');
-  else if (g_str_equal (element, "sup"))
-    g_string_append_c (text, '^');
-}
-
-static void
-on_text (GMarkupParseContext *context, const char *piece, gsize length, gpointer text,
-         GError **error)
-{
-  g_string_append_len (text, piece, (gssize) length);
-}
-
-char *
-sf_markup_to_text (const char *markup)
-{
-  static const GMarkupParser parser = { .start_element = on_element, .text = on_text };
-  GString *text = g_string_new (NULL);
-  g_autofree char *wrapped = g_strconcat ("<m>", markup, "</m>", NULL);
-  g_autoptr (GMarkupParseContext) context =
-      g_markup_parse_context_new (&parser, G_MARKUP_DEFAULT_FLAGS, text, NULL);
-
-  if (!g_markup_parse_context_parse (context, wrapped, -1, NULL))
-    g_string_assign (text, markup);
-  return g_string_free (text, FALSE);
 }

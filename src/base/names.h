@@ -25,8 +25,5 @@ gboolean sf_suggest_among (const char *word, char *const *candidates, GError **e
 /* Pango markup for a name: `eps` becomes ε, and `v0` gets a subscript. */
 char *sf_name_markup (const char *name);
 
-/* Markup for text in which `$t_skip^2$` is set as mathematics, and \delta there is δ. */
-char *sf_markup_from_text (const char *text);
-
-/* `markup` without its tags. Subscripts and superscripts are marked by _ and ^. */
-char *sf_markup_to_text (const char *markup);
+/* The small letter that is spelt so, or NULL. */
+const char *sf_greek_letter (const char *name, gsize length);

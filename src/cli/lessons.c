@@ -1,6 +1,6 @@
 #include "cli/lessons.h"
 
-#include "base/names.h"
+#include "base/typeset.h"
 #include "lang/text.h"
 #include "render/frames.h"
 #include "studies/lesson.h"

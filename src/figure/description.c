@@ -1,7 +1,7 @@
 #include "figure/description.h"
 
-#include "base/names.h"
 #include "base/number.h"
+#include "base/typeset.h"
 #include "figure/scene.h"
 
 #define MOST_PARTS 24

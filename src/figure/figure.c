@@ -100,11 +100,10 @@ sf_figure_add_key (SfFigure *self, SfStyle style, const char *name, const char *
 }
 
 void
-sf_figure_add_detail (SfFigure *self, SfPoint place, SfFigure *detail)
+sf_figure_add_detail (SfFigure *self, SfDetail detail)
 {
-  SfDetail entry = { place, sf_figure_ref (detail) };
-
-  g_array_append_val (self->details, entry);
+  sf_figure_ref (detail.figure);
+  g_array_append_val (self->details, detail);
 }
 
 void
@@ -131,8 +130,7 @@ sf_figure_copy (const SfFigure *self)
   copy->scene = NULL;
   sf_figure_add_all (copy, self);
   for (guint i = 0; i < self->details->len; i++)
-    sf_figure_add_detail (copy, g_array_index (self->details, SfDetail, i).place,
-                          g_array_index (self->details, SfDetail, i).figure);
+    sf_figure_add_detail (copy, g_array_index (self->details, SfDetail, i));
   return copy;
 }
 

@@ -63,7 +63,9 @@ typedef struct SfFigure SfFigure;
 /* A closer look at one point of a figure, which a click opens. */
 typedef struct {
   SfPoint place;
-  SfFigure *figure; /* its handle holds the coordinates of the point, and is not drawn */
+  SfFigure *figure;   /* its handle holds the coordinates of the point, and is not drawn */
+  const char *remark; /* a static string */
+  gboolean is_marked;
 } SfDetail;
 
 struct SfFigure {
@@ -97,7 +99,7 @@ SfSeries *sf_figure_add_mark (SfFigure *self, SfSeriesKind kind, SfStyle style, 
  */
 void sf_figure_add_key (SfFigure *self, SfStyle style, const char *name, const char *label);
 
-void sf_figure_add_detail (SfFigure *self, SfPoint place, SfFigure *detail);
+void sf_figure_add_detail (SfFigure *self, SfDetail detail);
 
 /* Shares the series and layers of `other`. */
 void sf_figure_add_all (SfFigure *self, const SfFigure *other);

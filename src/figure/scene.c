@@ -66,7 +66,7 @@ sf_scene_to_box (const SfScene *self, SfPlace3 place)
     SfRange range = self->axes[k].range;
 
     unit.at[k] = 2 * (place.at[k] - range.low) / (range.high - range.low) - 1;
-    if (!(fabs (unit.at[k]) <= OVERHANG))
+    if (!(fabs (unit.at[k]) <= (self->n_axes == 3 ? OVERHANG : 1 + 1e-9)))
       return (SfPlace3){ { NAN, NAN, NAN } };
   }
   return unit;

@@ -3,16 +3,36 @@
 #include "base/number.h"
 #include "lang/edit.h"
 
+/* A portrait is worked out again for the part that is shown. */
+static SfResult *
+run_zoomed (const SfStudy *study, SfRequest request, SfZoom zoom)
+{
+  SfResult *result = sf_study_run (study, &request);
+  const SfFigure *figure = result->figure;
+
+  if (!figure || !figure->is_portrait || !(sf_range_is_set (zoom.x) || sf_range_is_set (zoom.y)))
+    return result;
+  if (sf_range_is_set (zoom.x))
+    *(figure->is_chart ? &request.settings.xchart : &request.settings.xrange) = zoom.x;
+  if (sf_range_is_set (zoom.y))
+    *(figure->is_chart ? &request.settings.ychart : &request.settings.yrange) = zoom.y;
+  sf_result_unref (result);
+  return sf_study_run (study, &request);
+}
+
 /* Returns the figure with what is pinned behind it, or NULL after an error. */
 static SfFigure *
 make_pane (const SfDocument *document, const char *name, guint index, SfCache *cache,
            const SfShoot *shoot, SfPane *pane, GError **error)
 {
   const SfStudy *study = sf_study_find (name, error);
+  sf_zoom_parse (document->settings.zoom, index, &pane->zoom, NULL);
+
   g_autoptr (SfResult) result =
-      study ? sf_study_run (study, &(SfRequest){ document, document->settings, cache, TRUE,
-                                                 shoot->on_result, shoot->data,
-                                                 .cancellable = shoot->cancellable })
+      study ? run_zoomed (study,
+                          (SfRequest){ document, document->settings, cache, TRUE, shoot->on_result,
+                                       shoot->data, .cancellable = shoot->cancellable },
+                          pane->zoom)
             : NULL;
 
   if (!result)
@@ -26,7 +46,6 @@ make_pane (const SfDocument *document, const char *name, guint index, SfCache *c
       sf_fail (error, SF_ERROR_INPUT, _ ("This study has no figure. Write it as CSV."));
     return NULL;
   }
-  sf_zoom_parse (document->settings.zoom, index, &pane->zoom, NULL);
   pane->cursor = isinf (document->settings.tskip) ? result->best_tskip : document->settings.tskip;
   return sf_pin_compare (shoot->panes ? &shoot->panes[index].pin : &(SfPin){ 0 }, result->figure,
                          document);

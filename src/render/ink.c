@@ -18,6 +18,34 @@ sf_ink_context_new (void)
   return context;
 }
 
+/* Pango loses track of subscripts and superscripts in a text that it shortens. A plain size and
+ * rise look much the same. */
+static void
+fix_scripts (PangoLayout *layout, int size)
+{
+  PangoAttrList *list = pango_layout_get_attributes (layout);
+  GSList *all = list ? pango_attr_list_get_attributes (list) : NULL;
+  g_autoptr (PangoAttrList) fixed = pango_attr_list_new ();
+
+  for (GSList *link = all; link; link = link->next) {
+    PangoAttribute *old = link->data;
+    PangoAttrType type = old->klass->type;
+    PangoAttribute *attribute = type == PANGO_ATTR_FONT_SCALE ? pango_attr_scale_new (0.65)
+                                : type == PANGO_ATTR_BASELINE_SHIFT
+                                    ? pango_attr_rise_new (pango_attribute_as_int (old)->value ==
+                                                                   PANGO_BASELINE_SHIFT_SUBSCRIPT
+                                                               ? -size / 7
+                                                               : 2 * size / 5)
+                                    : pango_attribute_copy (old);
+
+    attribute->start_index = old->start_index;
+    attribute->end_index = old->end_index;
+    pango_attr_list_insert (fixed, attribute);
+  }
+  g_slist_free_full (all, (GDestroyNotify) pango_attribute_destroy);
+  pango_layout_set_attributes (layout, fixed);
+}
+
 PangoLayout *
 sf_ink_text (const SfPainter *self, const char *markup, double scale, SfPoint *size)
 {
@@ -33,10 +61,17 @@ sf_ink_text (const SfPainter *self, const char *markup, double scale, SfPoint *s
     pango_layout_set_markup (layout, markup, -1);
   else
     pango_layout_set_text (layout, markup, -1);
-  pango_layout_set_width (
-      layout, (int) (fmax (self->look->width - 4 * self->look->font_size, 1) * PANGO_SCALE));
-  pango_layout_set_ellipsize (layout, PANGO_ELLIPSIZE_END);
   pango_layout_get_size (layout, &width, &height);
+
+  int room = (int) (fmax (self->look->width - 4 * self->look->font_size, 1) * PANGO_SCALE);
+
+  if (width > room) {
+    fix_scripts (layout,
+                 pango_font_description_get_size (pango_layout_get_font_description (layout)));
+    pango_layout_set_width (layout, room);
+    pango_layout_set_ellipsize (layout, PANGO_ELLIPSIZE_END);
+    pango_layout_get_size (layout, &width, &height);
+  }
 
   /* The height is that of plain text, whatever subscripts there are: see sf_ink_show(). */
   *size = (SfPoint){ (double) width / PANGO_SCALE, 1.2 * scale * self->look->font_size };

@@ -1,6 +1,6 @@
 #include "render/panes.h"
 
-#include "base/names.h"
+#include "base/typeset.h"
 
 #define BEST_ASPECT 1.1
 
@@ -131,6 +131,11 @@ sf_panes_get_warning (const SfPane *panes, guint count, const SfExport *options)
 {
   g_auto (Page) page = { 0 };
 
+  if (sf_text_has_unknown_command (options->title) ||
+      sf_text_has_unknown_command (options->x_label) ||
+      sf_text_has_unknown_command (options->y_label))
+    return _ ("A command with a backslash is printed as it stands. Put it between dollar signs, or "
+              "type the character itself.");
   page_init (&page, panes, count, options);
   return page.is_cramped
              ? _ ("A legend does not fit whole. Make the figure larger, or its type smaller.")

@@ -22,5 +22,5 @@ typedef struct {
 gboolean sf_draw_panes (cairo_t *cr, const SfPane *panes, guint count, const SfExport *options,
                         GError **error);
 
-/* A sentence if a legend has to be cut short or left out at this size, or else NULL. */
+/* A sentence if a text or a legend will not come out as meant, or else NULL. */
 const char *sf_panes_get_warning (const SfPane *panes, guint count, const SfExport *options);

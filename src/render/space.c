@@ -144,7 +144,11 @@ draw_axis (const SfPainter *self, const SfScene *scene, guint axis, SfSeries *gr
 
     depth = fmax (depth, fabs (outward.x) * size.x + fabs (outward.y) * size.y);
   }
-  put_label (self, scene->axes[axis].label, 1, middle, outward, 0.6 * em + depth);
+  if (scene->n_axes == 2 && axis == 1)
+    sf_ink_centred (self, scene->axes[axis].label, 1,
+                    (SfPoint){ fmax (middle.x - depth - 2.1 * em, 0), middle.y }, TRUE);
+  else
+    put_label (self, scene->axes[axis].label, 1, middle, outward, 0.6 * em + depth);
 }
 
 static gboolean

@@ -80,20 +80,20 @@ plot (const Diagram *self)
 }
 
 static void
-write_rows (Diagram *self)
+write_rows (Diagram *self, guint held_back)
 {
   const GArray *rows = self->shown.branches[self->shown.count - 1];
   SfTable *table = self->run->table;
   guint d = self->run->model->coords.n;
 
-  for (; self->written < rows->len; self->written++) {
+  for (; self->written + held_back < rows->len; self->written++) {
     const SfBranchRow *row = &g_array_index (rows, SfBranchRow, self->written);
 
     sf_table_add_number (table, row->w[d]);
     sf_table_add_numbers (table, row->w, d);
     sf_table_add_numbers (table, row->healed, d);
     sf_table_add_number (table, row->is_stable);
-    sf_table_add_text (table, sf_point_kind_name (row->kind));
+    sf_table_add_text (table, sf_point_kind_name (sf_branch_get_kind (rows, self->written)));
     if (self->shown.overlays)
       sf_table_add_number (table, self->shown.tskips[self->shown.count - 1]);
     if (self->run->settings->uncertainty)
@@ -174,7 +174,7 @@ on_point (const SfEquilibrium *point, gpointer data)
 
   /* Rows are in their order along the branch, so the first half has to wait for its end. */
   if (self->direction > 0)
-    write_rows (self);
+    write_rows (self, SF_BRANCH_FORESIGHT);
   self->progress += 0.03 * (1 - self->progress);
   if (sf_run_is_due (self->run))
     sf_run_publish (self->run, plot (self),
@@ -285,7 +285,7 @@ add_branch (Diagram *self, GError **error)
     if (end == SF_END_LOOP && rows->len > 0)
       on_point (start, self);
     explain_end (self, end, failure);
-    write_rows (self);
+    write_rows (self, self->direction < 0 && end != SF_END_LOOP ? SF_BRANCH_FORESIGHT : 0);
   }
   return rows->len > 0 || sf_fail (error, SF_ERROR_NO_CONVERGENCE,
                                    _ ("The branch from %s = %.5g does not reach the range. Widen "

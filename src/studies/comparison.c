@@ -6,10 +6,15 @@
 
 #define MOST_DIFFERENCES 4
 
+/* There is room for the present value of the first difference only. */
 static void
-add_value (GPtrArray *list, const char *markup, double value)
+add_value (GPtrArray *list, const char *markup, double then, double now)
 {
-  g_ptr_array_add (list, g_strdup_printf ("%s = %s", markup, sf_number_exact (value).text));
+  g_ptr_array_add (list,
+                   list->len > 0
+                       ? g_strdup_printf ("%s = %s", markup, sf_number_exact (then).text)
+                       : g_strdup_printf (_ ("%s = %s (now %s)"), markup,
+                                          sf_number_exact (then).text, sf_number_exact (now).text));
 }
 
 static void
@@ -20,7 +25,7 @@ compare_values (GPtrArray *list, const SfQuantities *then, const SfModel *now)
     double value;
 
     if (sf_model_get_value (now, then->names[i], &value, NULL) && value != then->values[i])
-      add_value (list, name, then->values[i]);
+      add_value (list, name, then->values[i], value);
   }
 }
 
@@ -49,7 +54,8 @@ describe (const SfDocument *then, const SfDocument *now)
     if (key->has_slider && G_STRUCT_MEMBER (double, &then->settings, key->offset) !=
                                G_STRUCT_MEMBER (double, &now->settings, key->offset))
       add_value (list, key->symbol ? key->symbol : "<i>t</i><sub>skip</sub>",
-                 G_STRUCT_MEMBER (double, &then->settings, key->offset));
+                 G_STRUCT_MEMBER (double, &then->settings, key->offset),
+                 G_STRUCT_MEMBER (double, &now->settings, key->offset));
     else if (key->choices && G_STRUCT_MEMBER (int, &then->settings, key->offset) !=
                                  G_STRUCT_MEMBER (int, &now->settings, key->offset)) {
       g_auto (GStrv) words = g_strsplit (key->placeholder, "|", -1);

@@ -37,7 +37,7 @@ add_prediction (SfFigure *figure, const SfCurve *curve, guint order, SfSlope fit
 {
   SfStyle style = { sf_style_of_order (order).colour, 1, SF_DASH_DASHED, SF_MARKER_NONE };
   SfSeries *line = sf_figure_add (figure, SF_SERIES_LINE, style, "prediction",
-                                  order == 0 ? _ ("predicted bound") : NULL);
+                                  order == 0 ? _ ("predicted slope") : NULL);
   double slope = sf_rates_predicted_slope (&curve->exact->rates, order);
 
   line->is_guide = TRUE;

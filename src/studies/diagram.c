@@ -25,6 +25,23 @@ sf_branch_piece_is_doubtful (const GArray *rows, guint index)
          g_array_index (rows, SfBranchRow, index - 1).is_doubtful;
 }
 
+SfPointKind
+sf_branch_get_kind (const GArray *rows, guint index)
+{
+  return sf_branch_piece_is_doubtful (rows, index) ||
+                 sf_branch_piece_is_doubtful (rows, index + SF_BRANCH_FORESIGHT)
+             ? SF_POINT_REGULAR
+             : g_array_index (rows, SfBranchRow, index).kind;
+}
+
+static const char *
+get_title (SfPointKind kind)
+{
+  const char *titles[] = { NULL, _ ("fold"), _ ("Hopf"), _ ("branch point") };
+
+  return titles[kind];
+}
+
 /* The restriction that `yaxis` names, or else the first that changes along the branch. */
 static guint
 choose_height (const GArray *rows, const SfRun *run)
@@ -66,12 +83,11 @@ add_special_point (const SfDiagram *self, guint index, SfPointKind kind, SfPoint
 {
   static const SfMarker markers[] = { SF_MARKER_NONE, SF_MARKER_CIRCLE, SF_MARKER_SQUARE,
                                       SF_MARKER_DIAMOND };
-  const char *texts[] = { NULL, _ ("fold"), _ ("Hopf"), _ ("branch point") };
   SfStyle style = { .colour = self->overlays ? sf_style_nth (index).colour : SF_COLOUR_RED,
                     .marker = markers[kind] };
 
   sf_figure_add_mark (figure, SF_SERIES_MARK, style, sf_point_kind_name (kind),
-                      self->overlays ? NULL : texts[kind], place);
+                      self->overlays ? NULL : get_title (kind), place);
 }
 
 /* Returns whether any of it is doubtful. */
@@ -96,11 +112,19 @@ draw_branch (const SfDiagram *self, guint index, guint d, guint height, SfFigure
     }
     if (k > 0)
       sf_series_add (before = line, place.x, place.y);
-    if (row->kind != SF_POINT_REGULAR && !sf_branch_piece_is_doubtful (rows, k) &&
-        !sf_branch_piece_is_doubtful (rows, k + 2))
-      add_special_point (self, index, row->kind, place, figure);
+    SfPointKind kind = sf_branch_get_kind (rows, k);
+    gboolean is_marked = kind != SF_POINT_REGULAR;
+
+    if (is_marked)
+      add_special_point (self, index, kind, place, figure);
     if (row->detail)
-      sf_figure_add_detail (figure, place, row->detail);
+      sf_figure_add_detail (figure, (SfDetail){ place, row->detail,
+                                                is_marked ? get_title (kind)
+                                                : line == lines[DOUBTFUL] || row->kind != kind
+                                                    ? _ ("not confirmed")
+                                                : row->is_stable ? _ ("stable")
+                                                                 : _ ("unstable"),
+                                                is_marked });
     last = place;
   }
 

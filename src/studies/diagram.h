@@ -32,4 +32,9 @@ const char *sf_point_kind_name (SfPointKind kind);
  * of the piece that ends at `index`. */
 gboolean sf_branch_piece_is_doubtful (const GArray *rows, guint index);
 
+/* The kind of a point, unless the branch is in doubt around it. That depends on so many later rows.
+ */
+#define SF_BRANCH_FORESIGHT 2
+SfPointKind sf_branch_get_kind (const GArray *rows, guint index);
+
 SfFigure *sf_diagram_plot (const SfDiagram *self, const SfRun *run);

@@ -1,7 +1,7 @@
 #include "studies/lesson.h"
 
-#include "base/names.h"
 #include "base/number.h"
+#include "base/typeset.h"
 #include "lang/catalog.h"
 #include "lang/edit.h"
 #include "lang/import.h"

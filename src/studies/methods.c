@@ -61,6 +61,14 @@ add_contestant (SfFigure *figure, guint index, gboolean has_markers)
   return sf_figure_add (figure, SF_SERIES_LINE, style, contestant->name, _ (contestant->label));
 }
 
+/* Whether a column is empty in the first row that has a floor, so that its curve lacks a start. */
+static gboolean
+sinks (const SfTable *table, guint column)
+{
+  return sf_table_count_rows (table) > 0 && isnan (sf_table_get (table, 0, column)->number) &&
+         !isnan (sf_table_get (table, 0, 1 + SF_N_CONTESTANTS)->number);
+}
+
 static SfFigure *
 plot (const SfRun *run, const char *x_label, SfSliderRange range, const char *parameter)
 {
@@ -88,6 +96,8 @@ plot (const SfRun *run, const char *x_label, SfSliderRange range, const char *pa
         sf_series_add (series, sf_table_get (run->table, row, 0)->number,
                        sf_table_get (run->table, row, 1 + k)->number);
   }
+  if (sinks (run->table, 1))
+    sf_figure_add_key (figure, (SfStyle){ 0 }, "remark", _ ("errors below the floor are left out"));
   return figure;
 }
 

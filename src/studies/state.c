@@ -96,6 +96,12 @@ sf_plot_values (const SfQuantities *quantities, const double *values)
     g_autofree char *text = g_strdup_printf ("%s = %s", name, sf_number_markup (value, 4).text);
 
     figure->x.range = (SfRange){ 0, quantities->n + 1 };
+    /* Stems from zero keep the scale from magnifying a difference that means nothing. */
+    SfSeries *stem =
+        sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 1.2, SOLID, NONE), "stem", NULL);
+
+    sf_series_add (stem, i + 1, 0);
+    sf_series_add (stem, i + 1, value);
     sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (BLUE, 0, SOLID, CIRCLE),
                         quantities->names[i], text, (SfPoint){ i + 1, value });
   }
