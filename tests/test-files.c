@@ -100,10 +100,18 @@ test_lesson_leaves_no_draft (void)
   gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 2);
   driver_settle (window);
   driver_enter (window, "tskip", "1.234");
+  driver_enter (window, "eps", "0.02");
+  driver_enter (window, "perturbation", "1e-5");
   wait_until (has_draft ("1.234"));
   gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 3);
-  sf_drafts_drop (window);
+  driver_settle (window);
+
+  /* What is typed is work, and stays. */
+  driver_type (window, "restriction", "r = v + 0.567*w");
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 4);
+  wait_until (has_draft ("0.567"));
   g_assert_false (has_draft ("1.234"));
+  sf_drafts_drop (window);
   driver_close (window);
 }
 

@@ -119,6 +119,18 @@ act (SfWindow *window, GRand *random)
     use (widgets->pdata[g_rand_int (random) % widgets->len], random);
 }
 
+/* A software driver keeps tens of megabytes for each context, more or less as its last frame was.
+ */
+static void
+release_opengl (GtkWidget *widget)
+{
+  if (GTK_IS_GL_AREA (widget) && !gtk_widget_get_mapped (widget))
+    gtk_widget_unrealize (widget);
+  for (GtkWidget *child = gtk_widget_get_first_child (widget); child;
+       child = gtk_widget_get_next_sibling (child))
+    release_opengl (child);
+}
+
 /* The megabytes in use, once the window is back where it began and what it may keep is dropped. */
 static double
 measure_heap (SfWindow *window)
@@ -130,6 +142,7 @@ measure_heap (SfWindow *window)
   sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"), sf_study_find ("portrait", NULL),
                  0);
   driver_settle (window);
+  release_opengl (GTK_WIDGET (window));
   sf_cache_drop (sf_session_get_cache (sf_window_get_session (window)), "");
 #ifdef __SANITIZE_ADDRESS__
   return (double) __sanitizer_get_current_allocated_bytes () / (1 << 20);
@@ -138,17 +151,14 @@ measure_heap (SfWindow *window)
 #endif
 }
 
-/* A panel sets up OpenGL when it first needs it, and keeps it. */
+/* The driver is loaded at its first use, and stays. */
 static void
 start_opengl (SfWindow *window)
 {
   driver_choose_model (window, "hopf");
   driver_settle (window);
-  for (guint k = 0; k < 4; k++) {
-    sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"),
-                   sf_study_find (k / 2 ? "space" : "cloud", NULL), k % 2);
-    driver_settle (window);
-  }
+  sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"), sf_study_find ("space", NULL), 0);
+  driver_settle (window);
 }
 
 static void

@@ -5,7 +5,6 @@
 #include "app/widgets.h"
 #include "app/worker.h"
 #include "base/typeset.h"
-#include "lang/edit.h"
 
 typedef struct {
   SfLesson *lesson;
@@ -138,14 +137,21 @@ on_checked (SfLessonBar *self)
   self->wants_play = FALSE;
 }
 
-/* Moving the healing time is what a lesson asks for, and no work that could be lost. */
-static void
-forgive_healing_time (SfLessonBar *self)
+static char *
+strip_numbers (const char *text)
 {
-  g_autofree char *now =
-      sf_edit_set_entry (sf_sheet_get_text (self->sheet), SF_SECTION_STUDY, "tskip", "0");
-  g_autofree char *then =
-      sf_edit_set_entry (sf_sheet_get_saved_text (self->sheet), SF_SECTION_STUDY, "tskip", "0");
+  g_autoptr (GRegex) numbers = g_regex_new ("^\\w+ = [-+.e\\d]+\\n|(?<==) ?[-+.e\\d]+(?=[,\\n])",
+                                            G_REGEX_MULTILINE, 0, NULL);
+
+  return g_regex_replace_literal (numbers, text, -1, 0, "", 0, NULL);
+}
+
+/* Moving sliders is what a lesson asks for, and no work that could be lost. */
+static void
+forgive_sliders (SfLessonBar *self)
+{
+  g_autofree char *now = strip_numbers (sf_sheet_get_text (self->sheet));
+  g_autofree char *then = strip_numbers (sf_sheet_get_saved_text (self->sheet));
 
   if (!sf_sheet_get_file (self->sheet) && g_str_equal (now, then))
     sf_sheet_set_saved_text (self->sheet, sf_sheet_get_text (self->sheet));
@@ -216,7 +222,7 @@ leave (SfLessonBar *self)
   sf_worker_cancel (self->worker);
   g_clear_pointer (&self->lesson, sf_lesson_unref);
   gtk_widget_activate_action (GTK_WIDGET (self), "win.set-playing", "b", FALSE);
-  forgive_healing_time (self);
+  forgive_sliders (self);
   sf_lesson_bar_point (self);
   gtk_widget_set_visible (GTK_WIDGET (self), FALSE);
 }
@@ -258,7 +264,7 @@ sf_lesson_bar_start (SfLessonBar *self, SfLesson *lesson, guint step, int follow
 {
   g_clear_pointer (&self->lesson, sf_lesson_unref);
   if (self->sheet)
-    forgive_healing_time (self);
+    forgive_sliders (self);
   self->lesson = lesson;
   self->following = following;
   go_to (self, MIN (step, sf_lesson_count_steps (lesson) - 1), FALSE);
