@@ -135,6 +135,38 @@ test_lifting (void)
   driver_close (window);
 }
 
+static gboolean
+is_cursor_in_window (GtkTextView *view)
+{
+  GdkRectangle cursor;
+  graphene_point_t place;
+  GtkWidget *window = GTK_WIDGET (gtk_widget_get_root (GTK_WIDGET (view)));
+
+  gtk_text_view_get_cursor_locations (view, NULL, &cursor, NULL);
+  gtk_text_view_buffer_to_window_coords (view, GTK_TEXT_WINDOW_WIDGET, 0, cursor.y, NULL,
+                                         &cursor.y);
+  return gtk_widget_compute_point (GTK_WIDGET (view), window,
+                                   &GRAPHENE_POINT_INIT (0, (float) cursor.y), &place) &&
+         place.y < (float) gtk_widget_get_height (window);
+}
+
+static void
+test_cursor_stays_in_view (void)
+{
+  SfWindow *window = driver_open ();
+
+  gtk_expander_set_expanded (driver_find (window, GTK_TYPE_EXPANDER, "whole_expander"), TRUE);
+
+  GtkTextView *view =
+      driver_find (driver_find (window, SF_TYPE_EDITOR, "whole"), GTK_TYPE_TEXT_VIEW, NULL);
+
+  wait_until (gtk_widget_get_height (GTK_WIDGET (view)) > 400);
+  gtk_widget_grab_focus (GTK_WIDGET (view));
+  g_signal_emit_by_name (view, "move-cursor", GTK_MOVEMENT_BUFFER_ENDS, 1, FALSE);
+  wait_until (is_cursor_in_window (view));
+  driver_close (window);
+}
+
 static void
 test_portrait_input (void)
 {
@@ -594,5 +626,6 @@ main (int argc, char **argv)
   g_test_add_func ("/window/lessons-fit-a-small-projector", test_presentation_fits);
   g_test_add_func ("/window/the-manual-shows-no-markup", test_manual_markup);
   g_test_add_func ("/window/the-zoom-of-a-reopened-portrait-can-be-reset", test_portrait_zoom);
+  g_test_add_func ("/window/the-sidebar-follows-the-cursor", test_cursor_stays_in_view);
   return g_test_run ();
 }

@@ -3,6 +3,7 @@
 #include "app/controls.h"
 #include "app/editor.h"
 
+#include "app/source-view.h"
 #include "app/widgets.h"
 
 struct _SfSidebar {
@@ -21,10 +22,16 @@ static gboolean
 focus_editor (gpointer editor)
 {
   gtk_widget_grab_focus (editor);
+
+  GtkWidget *focus =
+      gtk_widget_get_root (editor) ? gtk_root_get_focus (gtk_widget_get_root (editor)) : NULL;
+
+  if (SF_IS_SOURCE_VIEW (focus))
+    sf_source_view_follow_cursor (SF_SOURCE_VIEW (focus));
   return G_SOURCE_REMOVE;
 }
 
-/* The sidebar can scroll to the editor only once that has a place. */
+/* The expander takes the focus itself first. */
 static gboolean
 unfold (GtkExpander *expander, SfEditor *editor)
 {

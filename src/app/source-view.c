@@ -4,6 +4,7 @@
 
 struct _SfSourceView {
   GtkSourceView parent_instance;
+  int frames_to_follow;
 };
 
 G_DEFINE_FINAL_TYPE (SfSourceView, sf_source_view, GTK_SOURCE_TYPE_VIEW)
@@ -29,6 +30,40 @@ forward_to_window (GtkWidget *widget, const char *action, GVariant *parameter)
                               NULL);
 }
 
+/* The view scrolls only its own text. This scrolls the pane that it stands in, with room for a
+ * message below. */
+static gboolean
+reveal_cursor (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
+{
+  GtkTextView *view = GTK_TEXT_VIEW (widget);
+  GtkWidget *pane = gtk_widget_get_ancestor (widget, GTK_TYPE_VIEWPORT);
+  GdkRectangle cursor;
+  graphene_point_t top;
+
+  gtk_text_view_get_cursor_locations (view, NULL, &cursor, NULL);
+  gtk_text_view_buffer_to_window_coords (view, GTK_TEXT_WINDOW_WIDGET, 0, cursor.y, NULL,
+                                         &cursor.y);
+  if (pane &&
+      gtk_widget_compute_point (
+          widget, gtk_widget_get_first_child (pane),
+          &GRAPHENE_POINT_INIT (0, (float) CLAMP (cursor.y, 0, gtk_widget_get_height (widget))),
+          &top))
+    gtk_adjustment_clamp_page (gtk_scrollable_get_vadjustment (GTK_SCROLLABLE (pane)),
+                               top.y - 2.0 * cursor.height, top.y + 5.0 * cursor.height);
+  return --SF_SOURCE_VIEW (widget)->frames_to_follow > 0;
+}
+
+/* A change of the text takes a few frames to work its way through the layout. */
+void
+sf_source_view_follow_cursor (SfSourceView *self)
+{
+  if (!gtk_widget_is_focus (GTK_WIDGET (self)))
+    return;
+  if (self->frames_to_follow == 0)
+    gtk_widget_add_tick_callback (GTK_WIDGET (self), reveal_cursor, NULL, NULL);
+  self->frames_to_follow = 4;
+}
+
 static void
 sf_source_view_constructed (GObject *object)
 {
@@ -43,6 +78,11 @@ sf_source_view_constructed (GObject *object)
                                   gtk_source_language_manager_get_language (languages, "slowflow"));
   follow_style (buffer);
 
+  /* Neither a click nor a slider that rewrites the text should move the pane under the pointer. */
+  g_signal_connect_object (buffer, "end-user-action", G_CALLBACK (sf_source_view_follow_cursor),
+                           object, G_CONNECT_SWAPPED);
+
+  g_signal_connect (object, "move-cursor", G_CALLBACK (sf_source_view_follow_cursor), NULL);
   g_signal_connect_object (adw_style_manager_get_default (), "notify::dark",
                            G_CALLBACK (follow_style), buffer, G_CONNECT_SWAPPED);
 }

@@ -6,3 +6,6 @@
 
 #define SF_TYPE_SOURCE_VIEW (sf_source_view_get_type ())
 G_DECLARE_FINAL_TYPE (SfSourceView, sf_source_view, SF, SOURCE_VIEW, GtkSourceView)
+
+/* If it has the focus, scrolls the pane around it to the cursor. */
+void sf_source_view_follow_cursor (SfSourceView *self);
