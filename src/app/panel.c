@@ -59,8 +59,10 @@ show_messages (SfPanel *self, const SfResult *result)
   if (sf_runner_is_stopped (self->runner))
     g_string_assign (text, _ ("The computation was stopped before it was complete."));
 
+  g_autofree char *markup = g_markup_escape_text (text->str, -1);
+
   sf_label_update (blank ? self->failure_text : self->notice_text, text->str);
-  gtk_widget_set_tooltip_text (self->notice, text->str);
+  sf_widget_update_tooltip (self->notice, markup);
   gtk_widget_set_visible (self->failure, blank);
   gtk_widget_set_visible (self->notice, !blank && text->len > 0);
 }

@@ -33,7 +33,7 @@ sf_readouts_show (SfReadouts *self, const GArray *readouts)
         g_strdup_printf ("<span alpha='65%%'>%s</span>\u2002%s", readout->label, readout->value);
 
     sf_label_update (GTK_LABEL (label), markup);
-    gtk_widget_set_tooltip_markup (label, readout->explanation);
+    sf_widget_update_tooltip (label, readout->explanation);
   }
 }
 

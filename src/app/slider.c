@@ -67,7 +67,7 @@ show_value (SfSlider *self)
   if (!g_str_equal (gtk_editable_get_text (self->entry), text.text))
     gtk_editable_set_text (self->entry, text.text);
   gtk_widget_remove_css_class (GTK_WIDGET (self->entry), "error");
-  gtk_widget_set_tooltip_text (GTK_WIDGET (self->entry), strlen (text.text) > 7 ? text.text : NULL);
+  sf_widget_update_tooltip (GTK_WIDGET (self->entry), strlen (text.text) > 7 ? text.text : NULL);
   self->updating = FALSE;
 }
 
@@ -117,8 +117,11 @@ on_typed (SfSlider *self)
     choose (self, value);
     return;
   }
+
+  g_autofree char *markup = g_markup_escape_text (error->message, -1);
+
   gtk_widget_add_css_class (GTK_WIDGET (self->entry), "error");
-  gtk_widget_set_tooltip_text (GTK_WIDGET (self->entry), error->message);
+  sf_widget_update_tooltip (GTK_WIDGET (self->entry), markup);
   gtk_widget_activate_action (GTK_WIDGET (self), "win.tell", "s", error->message);
 }
 

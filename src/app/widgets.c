@@ -1,5 +1,8 @@
 #include "app/widgets.h"
 
+#include "app/spoken.h"
+#include "base/typeset.h"
+
 #define CHOOSER "sf-chooser"
 
 static GFile *last_folder;
@@ -9,6 +12,35 @@ sf_widget_unparent_children (GtkWidget *widget)
 {
   for (GtkWidget *child; (child = gtk_widget_get_first_child (widget));)
     gtk_widget_unparent (child);
+}
+
+#define TOOLTIP "sf-tooltip"
+
+static gboolean
+show_tooltip (GtkWidget *widget, int x, int y, gboolean by_keyboard, GtkTooltip *tooltip)
+{
+  const char *markup = g_object_get_data (G_OBJECT (widget), TOOLTIP);
+
+  gtk_tooltip_set_markup (tooltip, markup);
+  return markup && *markup;
+}
+
+void
+sf_widget_update_tooltip (GtkWidget *widget, const char *markup)
+{
+  if (g_strcmp0 (markup, g_object_get_data (G_OBJECT (widget), TOOLTIP)) == 0)
+    return;
+
+  g_autofree char *text = markup ? sf_markup_to_text (markup) : NULL;
+
+  if (!gtk_widget_get_has_tooltip (widget)) {
+    gtk_widget_set_has_tooltip (widget, TRUE);
+    g_signal_connect (widget, "query-tooltip", G_CALLBACK (show_tooltip), NULL);
+  }
+  g_object_set_data_full (G_OBJECT (widget), TOOLTIP, g_strdup (markup), g_free);
+  sf_spoken_set_description (widget, text);
+  if (gtk_widget_get_state_flags (widget) & GTK_STATE_FLAG_PRELIGHT)
+    gtk_widget_trigger_tooltip_query (widget);
 }
 
 void

@@ -12,6 +12,10 @@ void sf_widget_unparent_children (GtkWidget *widget);
 /* Leaves the label alone if it shows this already, which saves laying out the window again. */
 void sf_label_update (GtkLabel *label, const char *text);
 
+/* For a tooltip that changes often: GTK's own setter waits for the display to say where the pointer
+ * is. `markup` may be NULL. */
+void sf_widget_update_tooltip (GtkWidget *widget, const char *markup);
+
 /* Lets the choice that a list shows be cut short, so that the window can be narrow. Its items are
  * of this type, and have their text in this property. */
 void sf_drop_down_ellipsize (GtkDropDown *list, GType type, const char *property);
