@@ -70,7 +70,7 @@ on_checked (SfSidebar *self)
   gtk_widget_set_visible (self->propose, sf_session_get_error (self->session)
                                              ? sf_editor_has_error (self->lifting) ||
                                                    sf_editor_has_error (self->restriction)
-                                             : !document->model->lifting);
+                                             : document && !document->model->lifting);
   if (document && !document->model->lifting && !gtk_expander_get_expanded (self->whole_expander))
     gtk_expander_set_expanded (self->model_expander, TRUE);
 

@@ -349,7 +349,7 @@ draw_diagram (SfRun *run, gboolean overlays, GError **error)
   if (run->settings->uncertainty)
     sf_table_add_columns (run->table, (char *[]){ "confirmed", "shift", NULL }, "");
 
-  while (self.shown.count < self.planned) {
+  do {
     g_autoptr (GError) failure = NULL;
 
     if (add_branch (&self, &failure))
@@ -359,7 +359,7 @@ draw_diagram (SfRun *run, gboolean overlays, GError **error)
     else
       sf_run_note (run, _ ("At the healing time %g: %s"), self.shown.tskips[self.shown.count - 1],
                    failure->message);
-  }
+  } while (self.shown.count < self.planned);
   note_doubts (&self);
   sf_run_note_step (run, self.fastest_rate);
   if (sf_stepper_kind (model, run->settings) == SF_STEPPER_ENSEMBLE)

@@ -95,23 +95,25 @@ static gboolean
 draw_branch (const SfDiagram *self, guint index, guint d, guint height, SfFigure *figure)
 {
   const GArray *rows = self->branches[index];
-  SfSeries *lines[N_LINES], *before = NULL;
+  SfSeries *lines[N_LINES];
+  int before = N_LINES;
   SfPoint last = { NAN, NAN };
 
   add_lines (self, index, figure, lines);
   for (guint k = 0; k < rows->len; k++) {
     const SfBranchRow *row = &g_array_index (rows, SfBranchRow, k);
     SfPoint place = { row->w[d], row->healed[height] };
-    SfSeries *line = lines[sf_branch_piece_is_doubtful (rows, k)            ? DOUBTFUL
-                           : row->is_stable || (k > 0 && row[-1].is_stable) ? STABLE
-                                                                            : UNSTABLE];
+    int which = sf_branch_piece_is_doubtful (rows, k)            ? DOUBTFUL
+                : row->is_stable || (k > 0 && row[-1].is_stable) ? STABLE
+                                                                 : UNSTABLE;
 
-    if (k > 0 && line != before) {
-      sf_series_break (line);
-      sf_series_add (line, last.x, last.y);
+    if (k > 0 && which != before) {
+      sf_series_break (lines[which]);
+      sf_series_add (lines[which], last.x, last.y);
+      before = which;
     }
     if (k > 0)
-      sf_series_add (before = line, place.x, place.y);
+      sf_series_add (lines[which], place.x, place.y);
     SfPointKind kind = sf_branch_get_kind (rows, k);
     gboolean is_marked = kind != SF_POINT_REGULAR;
 
@@ -120,7 +122,7 @@ draw_branch (const SfDiagram *self, guint index, guint d, guint height, SfFigure
     if (row->detail)
       sf_figure_add_detail (figure, (SfDetail){ place, row->detail,
                                                 is_marked ? get_title (kind)
-                                                : line == lines[DOUBTFUL] || row->kind != kind
+                                                : which == DOUBTFUL || row->kind != kind
                                                     ? _ ("not confirmed")
                                                 : row->is_stable ? _ ("stable")
                                                                  : _ ("unstable"),
