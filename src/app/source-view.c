@@ -41,6 +41,11 @@ reveal_cursor (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
   graphene_point_t top;
 
   gtk_text_view_get_cursor_locations (view, NULL, &cursor, NULL);
+
+  /* Its own scrolling is lost if it changes size on the way. */
+  gtk_adjustment_clamp_page (gtk_scrollable_get_vadjustment (GTK_SCROLLABLE (view)), cursor.y,
+                             cursor.y + cursor.height + gtk_text_view_get_top_margin (view) +
+                                 gtk_text_view_get_bottom_margin (view));
   gtk_text_view_buffer_to_window_coords (view, GTK_TEXT_WINDOW_WIDGET, 0, cursor.y, NULL,
                                          &cursor.y);
   if (pane &&
