@@ -168,6 +168,37 @@ test_cursor_stays_in_view (void)
 }
 
 static void
+add_line (GtkTextBuffer *buffer)
+{
+  GtkTextIter start;
+
+  gtk_text_buffer_get_start_iter (buffer, &start);
+  gtk_text_buffer_insert (buffer, &start, "# more\n", -1);
+}
+
+/* A text that changes after the layout of a frame finds its new height while it is drawn. */
+static void
+test_late_change (void)
+{
+  SfWindow *window = driver_open ();
+  GtkTextBuffer *buffer = driver_buffer (window, "lifting");
+  GtkScrolledWindow *pane =
+      driver_find (driver_find (window, SF_TYPE_EDITOR, "lifting"), GTK_TYPE_SCROLLED_WINDOW, NULL);
+  GdkFrameClock *clock = gtk_widget_get_frame_clock (GTK_WIDGET (window));
+
+  gtk_scrolled_window_set_overlay_scrolling (pane, FALSE);
+
+  gulong handler = g_signal_connect_data (clock, "layout", G_CALLBACK (add_line), buffer, NULL,
+                                          G_CONNECT_SWAPPED | G_CONNECT_AFTER);
+
+  wait_until (gtk_text_buffer_get_line_count (buffer) > 80);
+  g_signal_handler_disconnect (clock, handler);
+  driver_settle (window);
+  g_assert_true (gtk_widget_get_mapped (gtk_scrolled_window_get_vscrollbar (pane)));
+  driver_close (window);
+}
+
+static void
 test_portrait_input (void)
 {
   SfWindow *window = driver_open ();
@@ -627,5 +658,6 @@ main (int argc, char **argv)
   g_test_add_func ("/window/the-manual-shows-no-markup", test_manual_markup);
   g_test_add_func ("/window/the-zoom-of-a-reopened-portrait-can-be-reset", test_portrait_zoom);
   g_test_add_func ("/window/the-sidebar-follows-the-cursor", test_cursor_stays_in_view);
+  g_test_add_func ("/window/a-late-change-of-text-draws-no-warning", test_late_change);
   return g_test_run ();
 }

@@ -92,9 +92,34 @@ sf_source_view_constructed (GObject *object)
                            G_CALLBACK (follow_style), buffer, G_CONNECT_SWAPPED);
 }
 
+static gboolean
+update_scrollbar (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
+{
+  g_signal_emit_by_name (gtk_scrollable_get_vadjustment (GTK_SCROLLABLE (widget)), "changed");
+  return G_SOURCE_REMOVE;
+}
+
+/* A text may find its height only while it is drawn. The scrollbar, which is drawn next and cannot
+ * be laid out again by then, hears of that a frame later. */
+static void
+sf_source_view_snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
+{
+  GtkWidget *range = gtk_widget_get_first_child (
+      gtk_scrolled_window_get_vscrollbar (GTK_SCROLLED_WINDOW (gtk_widget_get_parent (widget))));
+  GtkAdjustment *place = gtk_scrollable_get_vadjustment (GTK_SCROLLABLE (widget));
+  double value = gtk_adjustment_get_value (place), upper = gtk_adjustment_get_upper (place);
+
+  g_signal_handlers_block_matched (place, G_SIGNAL_MATCH_DATA, 0, 0, NULL, NULL, range);
+  GTK_WIDGET_CLASS (sf_source_view_parent_class)->snapshot (widget, snapshot);
+  g_signal_handlers_unblock_matched (place, G_SIGNAL_MATCH_DATA, 0, 0, NULL, NULL, range);
+  if (value != gtk_adjustment_get_value (place) || upper != gtk_adjustment_get_upper (place))
+    gtk_widget_add_tick_callback (widget, update_scrollbar, NULL, NULL);
+}
+
 static void
 sf_source_view_class_init (SfSourceViewClass *klass)
 {
+  GTK_WIDGET_CLASS (klass)->snapshot = sf_source_view_snapshot;
   G_OBJECT_CLASS (klass)->constructed = sf_source_view_constructed;
   gtk_widget_class_install_action (GTK_WIDGET_CLASS (klass), "text.undo", NULL, forward_to_window);
   gtk_widget_class_install_action (GTK_WIDGET_CLASS (klass), "text.redo", NULL, forward_to_window);

@@ -1,5 +1,5 @@
 /* A text view for formulas: highlighted, following the dark style, and using the document's undo.
- */
+ * It must be the child of a GtkScrolledWindow. */
 #pragma once
 
 #include <gtksourceview/gtksource.h>
