@@ -101,6 +101,8 @@ test_lesson_leaves_no_draft (void)
   driver_settle (window);
   driver_enter (window, "tskip", "1.234");
   driver_enter (window, "eps", "0.02");
+  driver_enter (window, "lambda", "0.25");
+  driver_enter (window, "z", "0.125");
   driver_enter (window, "perturbation", "1e-5");
   wait_until (has_draft ("1.234"));
   gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 3);
@@ -111,6 +113,12 @@ test_lesson_leaves_no_draft (void)
   gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 4);
   wait_until (has_draft ("0.567"));
   g_assert_false (has_draft ("1.234"));
+
+  /* So does a typed number that no slider stands for. */
+  driver_settle (window);
+  driver_type (window, "lifting", "coord z=-0.1\nv = z\nw = 0.789");
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 5);
+  wait_until (has_draft ("0.789"));
   sf_drafts_drop (window);
   driver_close (window);
 }

@@ -5,6 +5,7 @@
 #include "app/widgets.h"
 #include "app/worker.h"
 #include "base/typeset.h"
+#include "lang/edit.h"
 
 typedef struct {
   SfLesson *lesson;
@@ -137,13 +138,22 @@ on_checked (SfLessonBar *self)
   self->wants_play = FALSE;
 }
 
+#define NUMBER "[-+.e\\d]+"
+
+/* The text without what sliders write: the values of parameters and coordinates, and the settings
+ * that are numbers. */
 static char *
 strip_numbers (const char *text)
 {
-  g_autoptr (GRegex) numbers = g_regex_new ("^\\w+ = [-+.e\\d]+\\n|(?<==) ?[-+.e\\d]+(?=[,\\n])",
-                                            G_REGEX_MULTILINE, 0, NULL);
+  g_autoptr (GRegex) settings =
+      g_regex_new ("^\\w+ = " NUMBER "(\\n|$)", G_REGEX_MULTILINE, 0, NULL);
+  g_autoptr (GRegex) values = g_regex_new ("(^(par|coord) |\\G,)[^=\\n]*= ?\\K" NUMBER "(?=,|$)",
+                                           G_REGEX_MULTILINE, 0, NULL);
+  g_autofree char *study = sf_edit_get_section (text, SF_SECTION_STUDY);
+  g_autofree char *words = g_regex_replace_literal (settings, study, -1, 0, "", 0, NULL);
+  g_autofree char *rest = sf_edit_set_section (text, SF_SECTION_STUDY, g_strchomp (words));
 
-  return g_regex_replace_literal (numbers, text, -1, 0, "", 0, NULL);
+  return g_regex_replace_literal (values, rest, -1, 0, "", 0, NULL);
 }
 
 /* Moving sliders is what a lesson asks for, and no work that could be lost. */
