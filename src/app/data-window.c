@@ -85,13 +85,7 @@ make_view (SfTable *table, const char *title)
 
     gtk_column_view_append_column (GTK_COLUMN_VIEW (view), column);
   }
-  GtkEventController *keys = gtk_shortcut_controller_new ();
-
-  gtk_shortcut_controller_add_shortcut (
-      GTK_SHORTCUT_CONTROLLER (keys),
-      gtk_shortcut_new (gtk_keyval_trigger_new (GDK_KEY_Tab, 0),
-                        gtk_callback_action_new (leave_table, NULL, NULL)));
-  gtk_widget_add_controller (view, keys);
+  sf_widget_add_key (view, GDK_KEY_Tab, 0, gtk_callback_action_new (leave_table, NULL, NULL));
   gtk_widget_add_css_class (view, "data-table");
   sf_spoken_set_name (view, title);
   return g_object_new (GTK_TYPE_SCROLLED_WINDOW, "child", view, "vexpand", TRUE, NULL);

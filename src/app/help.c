@@ -79,15 +79,12 @@ create (GtkWindow *parent)
   gtk_header_bar_pack_start (GTK_HEADER_BAR (bar), contents);
   sf_window_close_on_escape (self->window);
 
-  GtkEventController *keys = gtk_shortcut_controller_new ();
+  GtkEventController *keys = sf_widget_add_key (self->back, GDK_KEY_Left, GDK_ALT_MASK,
+                                                gtk_signal_action_new ("activate"));
 
   gtk_shortcut_controller_set_scope (GTK_SHORTCUT_CONTROLLER (keys), GTK_SHORTCUT_SCOPE_GLOBAL);
   gtk_event_controller_set_propagation_phase (keys, GTK_PHASE_CAPTURE);
-  gtk_shortcut_controller_add_shortcut (
-      GTK_SHORTCUT_CONTROLLER (keys),
-      gtk_shortcut_new (gtk_keyval_trigger_new (GDK_KEY_Left, GDK_ALT_MASK),
-                        gtk_signal_action_new ("activate")));
-  gtk_widget_add_controller (self->back, keys);
+
   g_signal_connect_swapped (self->back, "clicked", G_CALLBACK (go_back), self);
   g_signal_connect_swapped (contents, "clicked", G_CALLBACK (show_contents), parent);
   g_object_set_data_full (G_OBJECT (parent), HELP, self, help_free);

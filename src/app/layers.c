@@ -1,6 +1,5 @@
 #include "app/layers.h"
 
-#include "base/number.h"
 #include "figure/scene.h"
 
 static void
@@ -126,8 +125,7 @@ add_parameters (GtkGrid *grid, SfSession *session, const SfFigure *figure)
 {
   const SfQuantities *parameters = &sf_session_get_document (session)->model->parameters;
   GtkWidget *choice = gtk_drop_down_new_from_strings ((const char *const *) parameters->names);
-  g_autofree char *range = g_strconcat (sf_number_exact (figure->x.range.low).text, ":",
-                                        sf_number_exact (figure->x.range.high).text, NULL);
+  g_autofree char *range = sf_range_format (figure->x.range);
   GtkWidget *entry =
       g_object_new (GTK_TYPE_ENTRY, "name", "range", "text", range, "width-chars", 14,
                     "tooltip-text", _ ("From and to, such as 0:2. Enter applies it."), NULL);

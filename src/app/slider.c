@@ -55,7 +55,7 @@ show_value (SfSlider *self)
   if (self->value < 0)
     self->range.logarithmic = FALSE;
   if (fabs (self->value) < 1e100 && (self->value > 0 || !self->range.logarithmic))
-    *range = (SfRange){ fmin (range->low, self->value), fmax (range->high, self->value) };
+    *range = sf_range_include (*range, self->value);
 
   double step = get_step (self);
 

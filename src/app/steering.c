@@ -8,8 +8,7 @@ override_range (SfCanvas *canvas, SfRunner *runner, const char *key, const char 
                 SfRange range)
 {
   const SfFigure *figure = sf_canvas_get_figure (canvas);
-  g_autofree char *text =
-      g_strconcat (sf_number_exact (range.low).text, ":", sf_number_exact (range.high).text, NULL);
+  g_autofree char *text = sf_range_format (range);
 
   gboolean applies = figure && figure->is_portrait && sf_range_is_set (range);
   gboolean is_chart = applies && figure->is_chart;

@@ -80,15 +80,23 @@ sf_drop_down_ellipsize (GtkDropDown *list, GType type, const char *property)
   gtk_drop_down_set_factory (list, factory);
 }
 
-void
-sf_window_close_on_escape (GtkWindow *window)
+GtkEventController *
+sf_widget_add_key (GtkWidget *widget, guint key, GdkModifierType modifiers,
+                   GtkShortcutAction *action)
 {
   GtkEventController *keys = gtk_shortcut_controller_new ();
 
   gtk_shortcut_controller_add_shortcut (
-      GTK_SHORTCUT_CONTROLLER (keys), gtk_shortcut_new (gtk_keyval_trigger_new (GDK_KEY_Escape, 0),
-                                                        gtk_named_action_new ("window.close")));
-  gtk_widget_add_controller (GTK_WIDGET (window), keys);
+      GTK_SHORTCUT_CONTROLLER (keys),
+      gtk_shortcut_new (gtk_keyval_trigger_new (key, modifiers), action));
+  gtk_widget_add_controller (widget, keys);
+  return keys;
+}
+
+void
+sf_window_close_on_escape (GtkWindow *window)
+{
+  sf_widget_add_key (GTK_WIDGET (window), GDK_KEY_Escape, 0, gtk_named_action_new ("window.close"));
 }
 
 void

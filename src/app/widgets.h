@@ -20,6 +20,10 @@ void sf_widget_update_tooltip (GtkWidget *widget, const char *markup);
  * of this type, and have their text in this property. */
 void sf_drop_down_ellipsize (GtkDropDown *list, GType type, const char *property);
 
+/* Takes over the action. The controller belongs to the widget. */
+GtkEventController *sf_widget_add_key (GtkWidget *widget, guint key, GdkModifierType modifiers,
+                                       GtkShortcutAction *action);
+
 void sf_window_close_on_escape (GtkWindow *window);
 
 /* Tells of a failure in a dialog, which waits to be read. */

@@ -103,6 +103,13 @@ parse_parts (const char *text, guint least, guint most, const char *form, double
   return n;
 }
 
+char *
+sf_range_format (SfRange range)
+{
+  return g_strconcat (sf_number_exact (range.low).text, ":", sf_number_exact (range.high).text,
+                      NULL);
+}
+
 gboolean
 sf_range_parse (const char *text, SfRange *range, GError **error)
 {

@@ -147,5 +147,8 @@ int sf_choice_parse (const char *name, const char *choices, const char *text, GE
 /* Reads `A:B`. */
 gboolean sf_range_parse (const char *text, SfRange *range, GError **error);
 
+/* Writes it, so that it reads back exactly. */
+char *sf_range_format (SfRange range);
+
 /* Whether `word` stands in a list of words between commas. */
 gboolean sf_list_contains (const char *list, const char *word);

@@ -41,11 +41,9 @@ sf_zoom_parse (const char *text, guint panel, SfZoom *zoom, GError **error)
 static void
 append_axis (GString *text, SfRange range)
 {
-  if (sf_range_is_set (range))
-    g_string_append_printf (text, "%s:%s", sf_number_exact (range.low).text,
-                            sf_number_exact (range.high).text);
-  else
-    g_string_append (text, "auto");
+  g_autofree char *ends = sf_range_format (range);
+
+  g_string_append (text, sf_range_is_set (range) ? ends : "auto");
 }
 
 char *

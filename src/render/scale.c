@@ -20,7 +20,7 @@ measure_data (const SfFigure *figure, gboolean vertical, gboolean logarithmic)
       double value = vertical ? point.y : point.x;
 
       if (sf_point_is_finite (point) && (!logarithmic || value > 0))
-        extent = (SfRange){ fmin (extent.low, value), fmax (extent.high, value) };
+        extent = sf_range_include (extent, value);
     }
   }
   return extent.low <= extent.high ? extent : (SfRange){ logarithmic ? 0.1 : 0, 1 };

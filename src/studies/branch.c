@@ -134,8 +134,7 @@ note_doubts (const Diagram *self)
 
   for (guint k = 0; k < rows->len; k++)
     if (sf_branch_piece_is_doubtful (rows, k) || sf_branch_piece_is_doubtful (rows, k + 1))
-      doubted = (SfRange){ fmin (doubted.low, g_array_index (rows, SfBranchRow, k).w[d]),
-                           fmax (doubted.high, g_array_index (rows, SfBranchRow, k).w[d]) };
+      doubted = sf_range_include (doubted, g_array_index (rows, SfBranchRow, k).w[d]);
   if (doubted.low <= doubted.high)
     sf_run_note (
         self->run,

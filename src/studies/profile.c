@@ -115,7 +115,7 @@ run_space_time (SfRun *run, GError **error)
 
       sf_series_add_coloured (shade, g_array_index (array->numbers, double, i), course.state->t,
                               value);
-      values = (SfRange){ fmin (values.low, value), fmax (values.high, value) };
+      values = sf_range_include (values, value);
     }
     if (sf_run_is_due (run))
       sf_run_publish (run, NULL, (double) k / TIMES);

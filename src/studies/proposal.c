@@ -68,10 +68,9 @@ offer_slider (char **text, const char *name, SfRange extent, double value)
 {
   double width = fmax (extent.high - extent.low, value == 0 ? 1 : 0.5 * fabs (value)),
          step = sf_nice_step (width / 10);
-  g_autofree char *range = g_strconcat (
-      sf_number_exact (sf_round_to_step (fmin (extent.low, value - 0.2 * width), step)).text, ":",
-      sf_number_exact (sf_round_to_step (fmax (extent.high, value + 0.2 * width), step)).text,
-      NULL);
+  g_autofree char *range = sf_range_format (
+      (SfRange){ sf_round_to_step (fmin (extent.low, value - 0.2 * width), step),
+                 sf_round_to_step (fmax (extent.high, value + 0.2 * width), step) });
 
   offer (text, SF_SECTION_SLIDERS, name, range);
 }

@@ -92,8 +92,7 @@ widen (const SfOdeState *state, const double *velocity, gpointer data)
   SfRange *extents = data;
 
   for (gsize i = 0; i < state->n; i++)
-    extents[i] =
-        (SfRange){ fmin (extents[i].low, state->y[i]), fmax (extents[i].high, state->y[i]) };
+    extents[i] = sf_range_include (extents[i], state->y[i]);
   return TRUE;
 }
 
