@@ -77,10 +77,45 @@ is_settled (SfWindow *window)
   return settled;
 }
 
+static void
+count_frame (int *frames)
+{
+  ++*frames;
+}
+
+static void
+wait_for_frame (SfWindow *window)
+{
+  GdkFrameClock *clock = gtk_widget_get_frame_clock (GTK_WIDGET (window));
+  int frames = 0;
+  gulong handler =
+      g_signal_connect_swapped (clock, "after-paint", G_CALLBACK (count_frame), &frames);
+
+  gdk_frame_clock_request_phase (clock, GDK_FRAME_CLOCK_PHASE_AFTER_PAINT);
+  wait_until (frames > 0);
+  g_signal_handler_disconnect (clock, handler);
+}
+
 void
 driver_settle (SfWindow *window)
 {
-  wait_until (is_settled (window));
+  /* Results can arrive sooner than the next frame, and its layout can ask for new pictures. */
+  do {
+    wait_until (is_settled (window));
+    wait_for_frame (window);
+  } while (!is_settled (window));
+}
+
+void
+driver_resize (SfWindow *window, int width, int height)
+{
+  GtkWidget *widget = GTK_WIDGET (window);
+  GdkSurface *surface = gtk_native_get_surface (GTK_NATIVE (window));
+  int before = gtk_widget_get_width (widget);
+
+  gtk_window_set_default_size (GTK_WINDOW (window), width, height);
+  wait_until (gdk_surface_get_width (surface) == width && gtk_widget_get_width (widget) != before);
+  driver_settle (window);
 }
 
 gpointer

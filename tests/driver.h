@@ -18,8 +18,12 @@ void driver_step (gint64 deadline, const char *what);
 SfWindow *driver_open (void);
 void driver_close (SfWindow *window);
 
-/* Waits until the text is checked and every panel shows its final picture. */
+/* Waits until the text is checked, the window is laid out and every panel shows its final picture.
+ */
 void driver_settle (SfWindow *window);
+
+/* Gives the window another width, and waits until the display has followed. */
+void driver_resize (SfWindow *window, int width, int height);
 
 /* The first visible descendant of a type with this name or builder id; any of the type for NULL. */
 gpointer driver_find (gpointer root, GType type, const char *name);

@@ -544,7 +544,7 @@ test_presentation_fits (void)
   SfWindow *window = driver_open ();
 
   /* As on a screen of 1024 × 768, for there is no window manager to make it full. */
-  gtk_window_set_default_size (GTK_WINDOW (window), 1024, 768);
+  driver_resize (window, 1024, 768);
   gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 0);
   driver_settle (window);
   activate (window, "win.present");
@@ -560,6 +560,7 @@ test_presentation_fits (void)
         "…"));
     driver_settle (window);
     g_assert_true (gtk_widget_compute_bounds (next, GTK_WIDGET (window), &bounds));
+    g_assert_cmpfloat (bounds.origin.x, >, 512);
     g_assert_cmpfloat (bounds.origin.x + bounds.size.width, <=, 1024);
     g_assert_cmpint (gtk_widget_get_height (GTK_WIDGET (window)), <=, 768);
     g_signal_emit_by_name (next, "clicked");
