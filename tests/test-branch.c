@@ -255,6 +255,55 @@ test_false_equilibria (void)
   g_assert_null (strstr (test_messages (sound), "does not confirm"));
 }
 
+/* The only equilibrium is 0. Unhealed, what is left of y makes up for the drift of x, at
+ * x ≈ −y/(rate·δ). With y = 1 + 8x² in the lifting, that curve has a fold. */
+static void
+test_stalled_flow (void)
+{
+  static const struct {
+    const char *rate, *options;
+    gboolean has_own_size;
+  } cases[] = {
+    { "p", "range=0.00001:0.5", TRUE },
+    { "p", "range=0:0.5", TRUE },
+    { "(p + 0.1)", "range=-0.09999:0.4", FALSE },
+    { "(0.3 - p)", "range=-0.2:0.29999", FALSE },
+  };
+
+  for (gsize k = 0; k < G_N_ELEMENTS (cases); k++) {
+    g_autofree char *text =
+        g_strdup_printf ("[model]\npar p=0.1\nx' = -%s*x\ny' = -y\n[lifting]\ncoord z=0\nx = z\n"
+                         "y = 1 + 8*z^2\n[restriction]\nr = x + y\n[study]\ndelta = 10\n"
+                         "uncertainty = yes\n",
+                         cases[k].rate);
+    for (int tskip = 12; tskip <= 24; tskip += 6) {
+      g_autofree char *options = g_strdup_printf ("tskip=%d %s", tskip, cases[k].options);
+      g_autoptr (SfResult) result = test_run ("branch", text, options);
+      int confirmed = 0;
+
+      g_test_message ("%s", options);
+      for (int row = 0; row < count_rows (result); row++) {
+        g_assert_cmpstr (test_word (result, row, "point"), !=, "fold");
+        confirmed += test_number (result, row, "confirmed") > 0;
+        if (cases[k].has_own_size && test_number (result, row, "confirmed") > 0)
+          assert_close (test_number (result, row, "r"), 0, 0.01);
+      }
+      if (tskip == 24)
+        g_assert_cmpint (confirmed, >, 20);
+    }
+  }
+
+  /* Here too the model has no equilibrium but 0. */
+  g_autoptr (SfResult) rotated = test_run ("branch", "michaelis-menten-rotated", "uncertainty=yes");
+
+  for (int row = 0; row < count_rows (rotated); row++) {
+    g_assert_cmpstr (test_word (rotated, row, "point"), ==, "");
+    if (test_number (rotated, row, "confirmed") > 0)
+      assert_close (test_number (rotated, row, "r"), 0, 0.01);
+  }
+  assert_contains (test_messages (rotated), "does not confirm");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -271,5 +320,6 @@ main (int argc, char **argv)
   g_test_add_func ("/branch/lost-precision-ends-it", test_lost_precision);
   g_test_add_func ("/branch/a-map-doubles-its-period", test_map);
   g_test_add_func ("/branch/false-equilibria-are-not-confirmed", test_false_equilibria);
+  g_test_add_func ("/branch/a-stalled-flow-shows-no-fold", test_stalled_flow);
   return g_test_run ();
 }

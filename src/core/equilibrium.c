@@ -286,6 +286,16 @@ measure_shift (const SfEquilibrium *self, const SfEquilibrium *other, const doub
   return shift;
 }
 
+/* By how much a step in the parameter counts for more than its scale says. Where a rate goes to
+ * zero, every point is near an equilibrium, but at a rate of another order of magnitude. */
+static double
+weigh_parameter (const SfEquilibrium *self, const SfMapFamily *family)
+{
+  return family->keeps_sign
+             ? CLAMP (family->scales[family->d] / (5 * fabs (self->w[family->d])), 1, 1e14)
+             : 1;
+}
+
 double
 sf_equilibrium_check (const SfEquilibrium *self, const SfMapFamily *family,
                       gboolean *keeps_stability)
@@ -314,12 +324,19 @@ sf_equilibrium_check (const SfEquilibrium *self, const SfMapFamily *family,
   if (self->unstable == 0)
     drift = fmax (drift, measure_shift (self, other, other->evolved, family->d));
 
+  double weight = weigh_parameter (self, family), normal[SF_MAX_COORDS + 1] = { 0 };
+
+  /* This makes the step the shortest under that weight. */
+  sf_copy (normal, self->tangent, family->d + 1);
+  normal[family->d] *= weight * weight;
+  sf_orthonormalise (normal, NULL, 0, family->d + 1);
+
   /* At a special point the equations are singular, and only that drift can be told. */
-  if (self->kind != SF_POINT_REGULAR || isnan (aim (other, family->d, self->tangent, step)))
+  if (self->kind != SF_POINT_REGULAR || isnan (aim (other, family->d, normal, step)))
     return drift;
   move (other, &longer, &pair, step, 1);
-  return fmax (drift,
-               hypot (step[family->d], measure_shift (self, other, other->healed, family->d)));
+  return fmax (drift, hypot (weight * step[family->d],
+                             measure_shift (self, other, other->healed, family->d)));
 }
 
 /* Damped Newton steps, after some that follow the coarse flow. A lifting that uses the previous

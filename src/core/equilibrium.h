@@ -44,7 +44,8 @@ typedef struct {
   guint n_states;
   gboolean uses_previous;
   gboolean is_discrete;
-  double roughness; /* how much the errors of a value exceed its rounding */
+  gboolean keeps_sign; /* whether the range of the parameter lies on one side of zero */
+  double roughness;    /* how much the errors of a value exceed its rounding */
   gpointer data;
   GCancellable *cancellable;
 

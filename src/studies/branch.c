@@ -243,6 +243,7 @@ add_branch (Diagram *self, GError **error)
                          .n_states = model->states.n,
                          .uses_previous = model->uses_previous,
                          .is_discrete = model->is_discrete,
+                         .keeps_sign = self->shown.range.low * self->shown.range.high >= 0,
                          .roughness = model->is_random ? 1 : 300,
                          .data = self,
                          .cancellable = run->cancellable };

@@ -28,10 +28,10 @@ sf_branch_piece_is_doubtful (const GArray *rows, guint index)
 SfPointKind
 sf_branch_get_kind (const GArray *rows, guint index)
 {
-  return sf_branch_piece_is_doubtful (rows, index) ||
-                 sf_branch_piece_is_doubtful (rows, index + SF_BRANCH_FORESIGHT)
-             ? SF_POINT_REGULAR
-             : g_array_index (rows, SfBranchRow, index).kind;
+  for (guint k = MAX (index, 1) - 1; k <= index + SF_BRANCH_FORESIGHT; k++)
+    if (sf_branch_piece_is_doubtful (rows, k))
+      return SF_POINT_REGULAR;
+  return g_array_index (rows, SfBranchRow, index).kind;
 }
 
 static const char *
