@@ -162,9 +162,7 @@ test_series (const SfResult *result, const char *name)
 const char *
 test_messages (const SfResult *result)
 {
-  g_autoptr (GString) text = g_string_new (result->error ? result->error->message : "");
+  g_autofree char *text = sf_result_join_messages (result);
 
-  for (guint i = 0; i < result->notes->len; i++)
-    g_string_append_printf (text, "\n%s", (char *) result->notes->pdata[i]);
-  return g_intern_string (text->str);
+  return g_intern_string (text);
 }

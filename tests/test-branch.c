@@ -304,6 +304,17 @@ test_stalled_flow (void)
   assert_contains (test_messages (rotated), "does not confirm");
 }
 
+/* Only where the two rates are equal does the unhealed step find the equilibrium, 0. One point
+ * makes no line. */
+static void
+test_line_ends_before_doubt (void)
+{
+  g_autoptr (SfResult) result = test_draw ("branch", "linear-gap", "");
+
+  g_assert_cmpuint (test_series (result, "unconfirmed")->points->len, >, 20);
+  g_assert_cmpuint (test_series (result, "stable")->points->len, ==, 0);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -321,5 +332,6 @@ main (int argc, char **argv)
   g_test_add_func ("/branch/a-map-doubles-its-period", test_map);
   g_test_add_func ("/branch/false-equilibria-are-not-confirmed", test_false_equilibria);
   g_test_add_func ("/branch/a-stalled-flow-shows-no-fold", test_stalled_flow);
+  g_test_add_func ("/branch/a-full-line-ends-before-a-false-point", test_line_ends_before_doubt);
   return g_test_run ();
 }

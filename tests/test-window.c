@@ -480,6 +480,41 @@ test_export_choices (void)
 }
 
 static void
+test_tables_carry_warnings (void)
+{
+  SfWindow *window = driver_open ();
+
+  sf_session_set_setting (sf_window_get_session (window), "show", "branch", NULL);
+  driver_settle (window);
+
+  GtkWindow *table = sf_data_window_new (
+      GTK_WINDOW (window), &(GPtrArray){ (gpointer[]){ driver_panel (window, 0) }, 1 });
+
+  assert_contains (gtk_label_get_text (driver_find (table, GTK_TYPE_LABEL, "messages")),
+                   "does not confirm");
+  gtk_window_destroy (table);
+
+  /* This branch has a second note, after its doubts. */
+  sf_sheet_set_text (
+      sf_session_get_sheet (sf_window_get_session (window)),
+      "[model]\npar k=0.1\nwiener w\nx' = -k*x + 0.001*w\ny' = -y\n[lifting]\n"
+      "coord z=0\nx = z\ny = 1\n[restriction]\nr = expect(x + y)\n[study]\ntskip = 0.5\n"
+      "delta = 2\nparticles = 20\nshow = branch\n",
+      NULL);
+  driver_settle (window);
+
+  SfExportDialog *dialog = open_export (window);
+  GtkLabel *warning;
+
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "format"), SF_FORMAT_CSV);
+  wait_until ((warning = driver_find (dialog, GTK_TYPE_LABEL, "warning")));
+  assert_contains (gtk_label_get_text (warning), "one sample");
+  assert_contains (gtk_label_get_text (warning), "does not confirm");
+  gtk_window_destroy (GTK_WINDOW (dialog));
+  driver_close (window);
+}
+
+static void
 test_portrait_zoom (void)
 {
   SfWindow *window = driver_open ();
@@ -660,5 +695,6 @@ main (int argc, char **argv)
   g_test_add_func ("/window/the-zoom-of-a-reopened-portrait-can-be-reset", test_portrait_zoom);
   g_test_add_func ("/window/the-sidebar-follows-the-cursor", test_cursor_stays_in_view);
   g_test_add_func ("/window/a-late-change-of-text-draws-no-warning", test_late_change);
+  g_test_add_func ("/window/tables-carry-the-warnings", test_tables_carry_warnings);
   return g_test_run ();
 }

@@ -88,7 +88,21 @@ make_view (SfTable *table, const char *title)
   sf_widget_add_key (view, GDK_KEY_Tab, 0, gtk_callback_action_new (leave_table, NULL, NULL));
   gtk_widget_add_css_class (view, "data-table");
   sf_spoken_set_name (view, title);
-  return g_object_new (GTK_TYPE_SCROLLED_WINDOW, "child", view, "vexpand", TRUE, NULL);
+  return view;
+}
+
+/* The window hides the panel, so it has to repeat what that says about the numbers. */
+static void
+add_messages (GtkBox *box, GtkWidget *view, const SfResult *result)
+{
+  g_autofree char *messages = sf_result_join_messages (result);
+
+  if (!*messages)
+    return;
+  sf_spoken_set_description (view, messages);
+  gtk_box_append (box, g_object_new (GTK_TYPE_LABEL, "name", "messages", "label", messages, "wrap",
+                                     TRUE, "xalign", 0.0, "css-classes",
+                                     (const char *[]){ "notice", NULL }, NULL));
 }
 
 /* A page waits for the panel's result, and then stays as it is. */
@@ -102,8 +116,12 @@ fill_page (SfRunner *runner, GtkBox *box)
     return;
   sf_widget_unparent_children (GTK_WIDGET (box));
   if (is_ready) {
+    GtkWidget *view = make_view (result->table, gtk_widget_get_name (GTK_WIDGET (box)));
+
     g_signal_handlers_disconnect_by_data (runner, box);
-    gtk_box_append (box, make_view (result->table, gtk_widget_get_name (GTK_WIDGET (box))));
+    gtk_box_append (box,
+                    g_object_new (GTK_TYPE_SCROLLED_WINDOW, "child", view, "vexpand", TRUE, NULL));
+    add_messages (box, view, result);
   }
   if (!is_ready || sf_table_count_rows (result->table) > MOST_ROWS ||
       result->table->columns->len > MOST_COLUMNS)

@@ -64,10 +64,9 @@ make_preview (SfExportJob *self)
   g_autoptr (GBytes) bytes = encode (self, options);
 
   if (bytes && is_table) {
-    GPtrArray *notes = self->result->notes;
+    g_autofree char *messages = sf_result_join_messages (self->result);
 
-    /* A table has no room for them, and the gravest comes last. */
-    self->warning = notes->len > 0 ? notes->pdata[notes->len - 1] : NULL;
+    self->warning = *messages ? g_string_chunk_insert (self->strings, messages) : NULL;
     self->text = take_first_lines (bytes);
   } else if (bytes) {
     self->texture = gdk_texture_new_from_bytes (bytes, &self->error);

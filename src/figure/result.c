@@ -75,3 +75,13 @@ sf_result_add_readout (SfResult *self, const char *label, const char *value,
 
   g_array_append_val (self->readouts, readout);
 }
+
+char *
+sf_result_join_messages (const SfResult *self)
+{
+  GString *text = g_string_new (self->error ? self->error->message : "");
+
+  for (guint i = 0; i < self->notes->len; i++)
+    g_string_append_printf (text, text->len ? " %s" : "%s", (char *) self->notes->pdata[i]);
+  return g_string_free (text, FALSE);
+}

@@ -34,4 +34,7 @@ SfResult *sf_result_snapshot (const SfResult *self);
 void sf_result_add_readout (SfResult *self, const char *label, const char *value,
                             const char *explanation);
 
+/* The error and the notes, as one text. It is empty if there are none. */
+char *sf_result_join_messages (const SfResult *self);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfResult, sf_result_unref)

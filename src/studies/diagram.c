@@ -25,13 +25,21 @@ sf_branch_piece_is_doubtful (const GArray *rows, guint index)
          g_array_index (rows, SfBranchRow, index - 1).is_doubtful;
 }
 
+static gboolean
+has_doubtful_piece (const GArray *rows, guint first, guint last)
+{
+  for (guint k = first; k <= last; k++)
+    if (sf_branch_piece_is_doubtful (rows, k))
+      return TRUE;
+  return FALSE;
+}
+
 SfPointKind
 sf_branch_get_kind (const GArray *rows, guint index)
 {
-  for (guint k = MAX (index, 1) - 1; k <= index + SF_BRANCH_FORESIGHT; k++)
-    if (sf_branch_piece_is_doubtful (rows, k))
-      return SF_POINT_REGULAR;
-  return g_array_index (rows, SfBranchRow, index).kind;
+  return has_doubtful_piece (rows, MAX (index, 1) - 1, index + SF_BRANCH_FORESIGHT)
+             ? SF_POINT_REGULAR
+             : g_array_index (rows, SfBranchRow, index).kind;
 }
 
 static const char *
@@ -103,7 +111,9 @@ draw_branch (const SfDiagram *self, guint index, guint d, guint height, SfFigure
   for (guint k = 0; k < rows->len; k++) {
     const SfBranchRow *row = &g_array_index (rows, SfBranchRow, k);
     SfPoint place = { row->w[d], row->healed[height] };
-    int which = sf_branch_piece_is_doubtful (rows, k)            ? DOUBTFUL
+
+    /* A full line must not reach out to the first point that is in doubt. */
+    int which = has_doubtful_piece (rows, MAX (k, 1) - 1, k + 1) ? DOUBTFUL
                 : row->is_stable || (k > 0 && row[-1].is_stable) ? STABLE
                                                                  : UNSTABLE;
 
@@ -120,13 +130,14 @@ draw_branch (const SfDiagram *self, guint index, guint d, guint height, SfFigure
     if (is_marked)
       add_special_point (self, index, kind, place, figure);
     if (row->detail)
-      sf_figure_add_detail (figure, (SfDetail){ place, row->detail,
-                                                is_marked ? get_title (kind)
-                                                : which == DOUBTFUL || row->kind != kind
-                                                    ? _ ("not confirmed")
-                                                : row->is_stable ? _ ("stable")
-                                                                 : _ ("unstable"),
-                                                is_marked });
+      sf_figure_add_detail (figure,
+                            (SfDetail){ place, row->detail,
+                                        is_marked ? get_title (kind)
+                                        : has_doubtful_piece (rows, k, k + 1) || row->kind != kind
+                                            ? _ ("not confirmed")
+                                        : row->is_stable ? _ ("stable")
+                                                         : _ ("unstable"),
+                                        is_marked });
     last = place;
   }
 
