@@ -92,7 +92,7 @@ wait_for_frame (SfWindow *window)
       g_signal_connect_swapped (clock, "after-paint", G_CALLBACK (count_frame), &frames);
 
   gdk_frame_clock_request_phase (clock, GDK_FRAME_CLOCK_PHASE_AFTER_PAINT);
-  wait_until (frames > 0);
+  wait_until (g_atomic_int_get (&frames) > 0);
   g_signal_handler_disconnect (clock, handler);
 }
 
