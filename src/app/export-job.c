@@ -154,7 +154,6 @@ run (SfWorker *worker, gpointer data, GCancellable *cancellable)
 static char *
 describe (SfPanel *const *panels, const SfPane *panes, guint count)
 {
-
   SfSession *session = sf_panel_get_session (panels[0]);
   g_autoptr (GString) names = g_string_new (NULL);
   char *text = g_strdup (sf_session_get_text (session));

@@ -50,12 +50,8 @@ show_messages (SfPanel *self, const SfResult *result)
     g_string_assign (text, _ ("The plots appear once the mistake in the document is mended."));
     blank = TRUE;
   }
-  for (guint i = 0; result && i < result->notes->len; i++)
-    g_string_append_printf (text,
-                            !text->len ? "%s"
-                            : blank    ? "\n%s"
-                                       : " %s",
-                            (char *) result->notes->pdata[i]);
+  if (result)
+    sf_result_append_notes (result, text, blank ? "\n" : " ");
   if (sf_runner_is_stopped (self->runner))
     g_string_assign (text, _ ("The computation was stopped before it was complete."));
 

@@ -76,12 +76,19 @@ sf_result_add_readout (SfResult *self, const char *label, const char *value,
   g_array_append_val (self->readouts, readout);
 }
 
+void
+sf_result_append_notes (const SfResult *self, GString *text, const char *separator)
+{
+  for (guint i = 0; i < self->notes->len; i++)
+    g_string_append_printf (text, "%s%s", text->len ? separator : "",
+                            (char *) self->notes->pdata[i]);
+}
+
 char *
 sf_result_join_messages (const SfResult *self)
 {
   GString *text = g_string_new (self->error ? self->error->message : "");
 
-  for (guint i = 0; i < self->notes->len; i++)
-    g_string_append_printf (text, text->len ? " %s" : "%s", (char *) self->notes->pdata[i]);
+  sf_result_append_notes (self, text, " ");
   return g_string_free (text, FALSE);
 }

@@ -34,6 +34,8 @@ SfResult *sf_result_snapshot (const SfResult *self);
 void sf_result_add_readout (SfResult *self, const char *label, const char *value,
                             const char *explanation);
 
+void sf_result_append_notes (const SfResult *self, GString *text, const char *separator);
+
 /* The error and the notes, as one text. It is empty if there are none. */
 char *sf_result_join_messages (const SfResult *self);
 

@@ -133,7 +133,7 @@ note_doubts (const Diagram *self)
   SfRange doubted = { INFINITY, -INFINITY };
 
   for (guint k = 0; k < rows->len; k++)
-    if (sf_branch_piece_is_doubtful (rows, k) || sf_branch_piece_is_doubtful (rows, k + 1))
+    if (sf_branch_is_in_doubt (rows, k))
       doubted = sf_range_include (doubted, g_array_index (rows, SfBranchRow, k).w[d]);
   if (doubted.low <= doubted.high)
     sf_run_note (

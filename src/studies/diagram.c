@@ -18,26 +18,31 @@ sf_point_kind_name (SfPointKind kind)
   return names[kind];
 }
 
-gboolean
-sf_branch_piece_is_doubtful (const GArray *rows, guint index)
+static gboolean
+has_failed (const GArray *rows, guint index)
 {
-  return index > 0 && index < rows->len && g_array_index (rows, SfBranchRow, index).is_doubtful &&
-         g_array_index (rows, SfBranchRow, index - 1).is_doubtful;
+  return index < rows->len && g_array_index (rows, SfBranchRow, index).is_doubtful;
 }
 
-static gboolean
-has_doubtful_piece (const GArray *rows, guint first, guint last)
+gboolean
+sf_branch_is_in_doubt (const GArray *rows, guint index)
 {
-  for (guint k = first; k <= last; k++)
-    if (sf_branch_piece_is_doubtful (rows, k))
-      return TRUE;
-  return FALSE;
+  return has_failed (rows, index) &&
+         ((index > 0 && has_failed (rows, index - 1)) || has_failed (rows, index + 1));
+}
+
+/* The piece that ends at a row. A full line must not reach out to a point that is in doubt. */
+static gboolean
+piece_is_in_doubt (const GArray *rows, guint index)
+{
+  return (index > 0 && sf_branch_is_in_doubt (rows, index - 1)) ||
+         sf_branch_is_in_doubt (rows, index);
 }
 
 SfPointKind
 sf_branch_get_kind (const GArray *rows, guint index)
 {
-  return has_doubtful_piece (rows, MAX (index, 1) - 1, index + SF_BRANCH_FORESIGHT)
+  return piece_is_in_doubt (rows, index) || piece_is_in_doubt (rows, index + 1)
              ? SF_POINT_REGULAR
              : g_array_index (rows, SfBranchRow, index).kind;
 }
@@ -48,6 +53,18 @@ get_title (SfPointKind kind)
   const char *titles[] = { NULL, _ ("fold"), _ ("Hopf"), _ ("branch point") };
 
   return titles[kind];
+}
+
+static const char *
+get_remark (const GArray *rows, guint index)
+{
+  const SfBranchRow *row = &g_array_index (rows, SfBranchRow, index);
+
+  if (sf_branch_is_in_doubt (rows, index) || sf_branch_get_kind (rows, index) != row->kind)
+    return _ ("not confirmed");
+  if (row->kind != SF_POINT_REGULAR)
+    return get_title (row->kind);
+  return row->is_stable ? _ ("stable") : _ ("unstable");
 }
 
 /* The restriction that `yaxis` names, or else the first that changes along the branch. */
@@ -111,9 +128,7 @@ draw_branch (const SfDiagram *self, guint index, guint d, guint height, SfFigure
   for (guint k = 0; k < rows->len; k++) {
     const SfBranchRow *row = &g_array_index (rows, SfBranchRow, k);
     SfPoint place = { row->w[d], row->healed[height] };
-
-    /* A full line must not reach out to the first point that is in doubt. */
-    int which = has_doubtful_piece (rows, MAX (k, 1) - 1, k + 1) ? DOUBTFUL
+    int which = piece_is_in_doubt (rows, k)                      ? DOUBTFUL
                 : row->is_stable || (k > 0 && row[-1].is_stable) ? STABLE
                                                                  : UNSTABLE;
 
@@ -131,13 +146,7 @@ draw_branch (const SfDiagram *self, guint index, guint d, guint height, SfFigure
       add_special_point (self, index, kind, place, figure);
     if (row->detail)
       sf_figure_add_detail (figure,
-                            (SfDetail){ place, row->detail,
-                                        is_marked ? get_title (kind)
-                                        : has_doubtful_piece (rows, k, k + 1) || row->kind != kind
-                                            ? _ ("not confirmed")
-                                        : row->is_stable ? _ ("stable")
-                                                         : _ ("unstable"),
-                                        is_marked });
+                            (SfDetail){ place, row->detail, get_remark (rows, k), is_marked });
     last = place;
   }
 

@@ -28,9 +28,9 @@ typedef struct {
 /* As in the column `point`. */
 const char *sf_point_kind_name (SfPointKind kind);
 
-/* A single doubtful point beside a bifurcation means nothing, so it takes two in a row. This tells
- * of the piece that ends at `index`. */
-gboolean sf_branch_piece_is_doubtful (const GArray *rows, guint index);
+/* Whether a row has failed its check, and a neighbour too. One alone is put down to a special
+ * point nearby. */
+gboolean sf_branch_is_in_doubt (const GArray *rows, guint index);
 
 /* The kind of a point, unless the branch is in doubt around it. That depends on so many later rows.
  */
