@@ -428,6 +428,16 @@ export_to (SfExportDialog *dialog, const char *name)
 }
 
 static void
+export_figure (SfWindow *window, guint figure, const char *name)
+{
+  SfExportDialog *dialog = open_export (window);
+
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), figure);
+  export_to (dialog, name);
+  wait_until (!driver_find_dialog (SF_TYPE_EXPORT_DIALOG));
+}
+
+static void
 test_export_choices (void)
 {
   SfWindow *window = driver_open ();
@@ -524,12 +534,7 @@ test_portrait_zoom (void)
   sf_canvas_set_zoom (sf_panel_get_canvas (driver_panel (window, 0)),
                       (SfZoom){ .x = { 1, 2 }, .y = { -1, 0 } });
   driver_settle (window);
-
-  SfExportDialog *dialog = open_export (window);
-
-  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 0);
-  export_to (dialog, "near.png");
-  wait_until (!driver_find_dialog (SF_TYPE_EXPORT_DIALOG));
+  export_figure (window, 0, "near.png");
   sf_window_open (window, file);
   wait_until (strstr (driver_text (window), "zoom"));
   wait_until (sf_series_at (test_series (driver_result (window, 0), "field"), 0).x > 1);
@@ -555,12 +560,7 @@ test_figure_restores_view (void)
   sf_canvas_set_zoom (sf_panel_get_canvas (driver_panel (window, 1)),
                       (SfZoom){ .x = { 1, 2 }, .y = { -3, 4 } });
   driver_settle (window);
-
-  SfExportDialog *dialog = open_export (window);
-
-  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 2);
-  export_to (dialog, "view.svg");
-  wait_until (!driver_find_dialog (SF_TYPE_EXPORT_DIALOG));
+  export_figure (window, 2, "view.svg");
   driver_close (window);
 
   window = driver_open ();
@@ -599,6 +599,17 @@ test_presentation_fits (void)
     g_assert_cmpfloat (bounds.origin.x + bounds.size.width, <=, 1024);
     g_assert_cmpint (gtk_widget_get_height (GTK_WIDGET (window)), <=, 768);
     g_signal_emit_by_name (next, "clicked");
+  }
+
+  /* Those steps do not reach the later lessons, and the last takes too long. */
+  for (int lesson = 0; lesson < 9; lesson++) {
+    int width;
+
+    gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", lesson);
+    driver_settle (window);
+    gtk_widget_measure (GTK_WIDGET (window), GTK_ORIENTATION_HORIZONTAL, -1, &width, NULL, NULL,
+                        NULL);
+    g_assert_cmpint (width, <=, 1024);
   }
   driver_close (window);
 }
