@@ -315,6 +315,22 @@ test_line_ends_before_doubt (void)
   g_assert_cmpuint (test_series (result, "stable")->points->len, ==, 0);
 }
 
+static void
+test_room_for_labels (void)
+{
+  g_autofree char *fold = scalar_model ("p - 0.2 - (y - 0.1)^2", 0.7, 0.9);
+  g_autoptr (SfResult) result = test_draw ("branch", fold, "range=-1:0.75");
+  const SfFigure *detail = g_array_index (result->figure->details, SfDetail, 0).figure;
+
+  for (guint k = 0; k < detail->series->len; k++) {
+    const SfSeries *series = detail->series->pdata[k];
+    double tip = sf_series_at (series, series->points->len - 1).y;
+
+    g_assert_cmpfloat (1.15 * tip, >, detail->y.range.low);
+    g_assert_cmpfloat (1.15 * tip, <, detail->y.range.high);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -333,5 +349,6 @@ main (int argc, char **argv)
   g_test_add_func ("/branch/false-equilibria-are-not-confirmed", test_false_equilibria);
   g_test_add_func ("/branch/a-stalled-flow-shows-no-fold", test_stalled_flow);
   g_test_add_func ("/branch/a-full-line-ends-before-a-false-point", test_line_ends_before_doubt);
+  g_test_add_func ("/branch/values-have-room-for-their-labels", test_room_for_labels);
   return g_test_run ();
 }

@@ -155,6 +155,32 @@ test_names (void)
   }
 }
 
+/* The line has no point near the mark but its end. A label on it would leave a gap. */
+static void
+test_label_avoids_line (void)
+{
+  for (int sign = -1; sign <= 1; sign += 2) {
+    g_autoptr (SfFigure) figure = sf_figure_new ("x", "y");
+    SfSeries *line =
+        sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 4, SOLID, NONE), "line", NULL);
+    SfFrame frame;
+
+    figure->y.range = (SfRange){ -1, 1 };
+    sf_series_add (line, 0, sign);
+    sf_series_add (line, 0, 0);
+    sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (RED, 0, SOLID, CIRCLE), "mark", "MMMMM",
+                        (SfPoint){ 0, 0 });
+
+    cairo_surface_t *image = render (figure, (SfRange){ -1, 1 }, &frame);
+    SfPoint centre = sf_frame_to_page (&frame, (SfPoint){ 0, 0 });
+
+    for (int away = 8; away < 30; away++)
+      g_assert_cmphex (pixel_at (image, (SfPoint){ centre.x, centre.y - sign * away }), ==,
+                       pixel_at (image, (SfPoint){ centre.x, centre.y - sign * 60 }));
+    cairo_surface_destroy (image);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -164,5 +190,6 @@ main (int argc, char **argv)
   g_test_add_func ("/render/degenerate-ranges-draw", test_degenerate_ranges);
   g_test_add_func ("/render/tick-labels-are-tidy", test_tick_labels);
   g_test_add_func ("/render/names-are-set-in-type", test_names);
+  g_test_add_func ("/render/a-label-avoids-a-line", test_label_avoids_line);
   return g_test_run ();
 }

@@ -35,6 +35,19 @@ draw_points (const SfPainter *self, const SfSeries *series)
   }
 }
 
+/* Whether the piece from a to b passes through the box. */
+static gboolean
+crosses (SfPoint a, SfPoint b, const cairo_rectangle_t *box)
+{
+  SfPoint along = { b.x - a.x, b.y - a.y };
+  SfPoint apart = { 2 * box->x + box->width - a.x - b.x, 2 * box->y + box->height - a.y - b.y };
+
+  return fabs (apart.x) < box->width + fabs (along.x) &&
+         fabs (apart.y) < box->height + fabs (along.y) &&
+         fabs (along.x * apart.y - along.y * apart.x) <=
+             fabs (along.x) * box->height + fabs (along.y) * box->width;
+}
+
 /* How much a label in `box` would cover: other labels and marks above all, then heavy curves. */
 static double
 cost_of (const SfPainter *self, const SfFigure *figure, const GArray *taken,
@@ -47,14 +60,15 @@ cost_of (const SfPainter *self, const SfFigure *figure, const GArray *taken,
   for (guint k = 0; k < figure->series->len; k++) {
     const SfSeries *series = figure->series->pdata[k];
     gboolean touched = FALSE;
+    SfPoint last = { NAN, NAN };
 
     for (guint i = 0; series->kind == SF_SERIES_LINE && series->style.width > 1.5 &&
                       i < series->points->len && !touched;
          i++) {
       SfPoint point = sf_frame_to_page (&self->frame, sf_series_at (series, i));
 
-      touched = point.x > box->x && point.x < box->x + box->width && point.y > box->y &&
-                point.y < box->y + box->height;
+      touched = crosses (sf_point_is_finite (last) ? last : point, point, box);
+      last = point;
     }
     cost += touched ? 0.5 * box->width * box->height : 0;
   }

@@ -82,6 +82,7 @@ sf_plot_values (const SfQuantities *quantities, const double *values)
   SfFigure *figure = sf_figure_new (_ ("index"), _ ("value after healing"));
   g_autoptr (GPtrArray) arrays =
       quantities->n >= SF_MANY_STATES ? sf_find_arrays (quantities) : NULL;
+  SfRange heights = { 0 };
 
   for (guint k = 0; arrays && k < MIN (arrays->len, MOST_ARRAYS); k++) {
     const SfArray *array = arrays->pdata[k];
@@ -98,12 +99,18 @@ sf_plot_values (const SfQuantities *quantities, const double *values)
     figure->x.range = (SfRange){ 0, quantities->n + 1 };
     /* Stems from zero keep the scale from magnifying a difference that means nothing. */
     SfSeries *stem =
-        sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 1.2, SOLID, NONE), "stem", NULL);
+        sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 1.6, SOLID, NONE), "stem", NULL);
 
     sf_series_add (stem, i + 1, 0);
     sf_series_add (stem, i + 1, value);
     sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (BLUE, 0, SOLID, CIRCLE),
                         quantities->names[i], text, (SfPoint){ i + 1, value });
+    heights = sf_range_include (heights, value);
   }
+
+  /* The labels need room beyond the stems. */
+  double room = 0.2 * (heights.high - heights.low);
+
+  figure->y.range = (SfRange){ heights.low - room, heights.high + room };
   return figure;
 }
