@@ -9,6 +9,7 @@ project(
 
 app_id = 'org.slowflow.Slowflow'
 
+fs = import('fs')
 gnome = import('gnome')
 i18n = import('i18n')
 cc = meson.get_compiler('c')

@@ -13,54 +13,56 @@ test_env = {
   'GTK_USE_PORTAL': '0',
   'ADW_DISABLE_PORTAL': '1',
   'ASAN_OPTIONS': 'abort_on_error=1',
-  'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'lsan.supp',
-  'TSAN_OPTIONS': 'halt_on_error=1:suppressions=' + meson.current_source_dir() / 'tsan.supp',
+  'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'support/lsan.supp',
+  'TSAN_OPTIONS': 'halt_on_error=1:suppressions=' + meson.current_source_dir() / 'support/tsan.supp',
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
 }
 
 support = declare_dependency(
-  link_with: static_library('support', 'bench.c', 'command.c', 'support.c', c_args: test_args, dependencies: core),
+  link_with: static_library('support', 'support/bench.c', 'support/command.c', 'support/support.c', c_args: test_args, dependencies: core),
   compile_args: test_args,
+  include_directories: 'support',
   dependencies: render,
 )
 driver = declare_dependency(
-  link_with: static_library('driver', 'driver.c', dependencies: app),
+  link_with: static_library('driver', 'support/driver.c', dependencies: app),
   dependencies: [support, app],
 )
-headless = find_program('headless')
+headless = find_program('support/headless')
 
-foreach name : [
-  'branch',
-  'cli',
-  'density',
-  'diagnosis',
-  'ensemble',
-  'figures',
-  'flow',
-  'language',
-  'lessons',
-  'methods',
-  'portrait',
-  'program',
-  'render',
-  'space',
-  'xppaut',
+foreach source : [
+  'cli/test-cli.c',
+  'core/test-flow.c',
+  'document/test-xppaut.c',
+  'lang/test-language.c',
+  'lang/test-program.c',
+  'lessons/test-lessons.c',
+  'render/test-figures.c',
+  'render/test-render.c',
+  'steppers/density/test-density.c',
+  'steppers/ensemble/test-ensemble.c',
+  'studies/test-branch.c',
+  'studies/test-diagnosis.c',
+  'studies/test-methods.c',
+  'studies/test-portrait.c',
+  'studies/test-space.c',
 ]
-  program = executable('test-' + name, 'test-@0@.c'.format(name), dependencies: support)
+  name = fs.stem(source).substring(5)
+  program = executable('test-' + name, source, dependencies: support)
   test(name, program, depends: cli, env: test_env, protocol: 'tap', timeout: 600)
 endforeach
 
 thread_sources = []
 thread_link_args = []
 if get_option('b_sanitize') == 'thread'
-  thread_sources = ['tsan-glib.c']
+  thread_sources = ['support/tsan-glib.c']
   foreach name : ['g_atomic_rc_box_release_full', 'g_cond_wait', 'g_cond_wait_until', 'g_mutex_lock', 'g_mutex_unlock']
     thread_link_args += '-Wl,--wrap=' + name
   endforeach
 endif
 program = executable(
   'test-worker',
-  ['test-worker.c', thread_sources],
+  ['app/test-worker.c', thread_sources],
   dependencies: support,
   link_args: thread_link_args,
   link_with: app_library,
@@ -70,17 +72,17 @@ test('worker', program, env: test_env, protocol: 'tap', timeout: 600)
 # GTK, GtkSourceView and the OpenGL drivers leak, in ways that depend on timing.
 test_env += {'ASAN_OPTIONS': 'abort_on_error=1:detect_leaks=0'}
 foreach name : ['files', 'monkey', 'window']
-  program = executable('test-' + name, 'test-@0@.c'.format(name), dependencies: driver)
+  program = executable('test-' + name, 'app/test-@0@.c'.format(name), dependencies: driver)
   test(name, headless, args: program, env: test_env, is_parallel: false, protocol: 'tap', timeout: 900)
 endforeach
 
-test('mouse', headless, args: [files('test-mouse'), gui], env: test_env, is_parallel: false, protocol: 'tap', timeout: 600)
-test('spoken', headless, args: [files('test-spoken'), gui], env: test_env, is_parallel: false, protocol: 'tap', suite: 'installed', timeout: 600)
-test('project', files('test-project'), args: [meson.project_source_root(), cli], protocol: 'tap', suite: 'installed', timeout: 600)
+test('mouse', headless, args: [files('app/test-mouse'), gui], env: test_env, is_parallel: false, protocol: 'tap', timeout: 600)
+test('spoken', headless, args: [files('app/test-spoken'), gui], env: test_env, is_parallel: false, protocol: 'tap', suite: 'installed', timeout: 600)
+test('project', files('project/test-project'), args: [meson.project_source_root(), cli], protocol: 'tap', suite: 'installed', timeout: 600)
 test(
   'installed',
   headless,
-  args: [files('test-installed'), meson.project_build_root()],
+  args: [files('project/test-installed'), meson.project_build_root()],
   depends: [cli, gui],
   env: test_env,
   is_parallel: false,
@@ -90,7 +92,7 @@ test(
 )
 
 foreach name : ['branch', 'density', 'ensemble', 'sweep']
-  benchmark(name, executable('bench-' + name, 'bench-@0@.c'.format(name), dependencies: support), timeout: 900, verbose: true)
+  benchmark(name, executable('bench-' + name, 'benchmarks/bench-@0@.c'.format(name), dependencies: support), timeout: 900, verbose: true)
 endforeach
-program = executable('bench-window', 'bench-window.c', dependencies: driver)
+program = executable('bench-window', 'benchmarks/bench-window.c', dependencies: driver)
 benchmark('window', headless, args: program, env: {'GTK_A11Y': 'none'}, timeout: 300, verbose: true)

@@ -263,7 +263,7 @@ sf_canvas_snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
   if (!picture || !picture->texture)
     return;
 
-  GdkRGBA veil = get_colour (picture, SF_COLOUR_PAPER);
+  GdkRGBA veil = get_colour (picture, SF_COLOUR_BACKGROUND);
   graphene_rect_t bounds =
       GRAPHENE_RECT_INIT (0, 0, (float) picture->look.width, (float) picture->look.height);
 

@@ -4,7 +4,7 @@
 #include "app/source-view.h"
 #include "app/spoken.h"
 #include "app/widgets.h"
-#include "lang/edit.h"
+#include "document/edit.h"
 
 struct _SfEditor {
   GtkWidget parent_instance;

@@ -1,6 +1,6 @@
 #include "app/export-job.h"
 
-#include "lang/edit.h"
+#include "document/edit.h"
 #include "render/frames.h"
 
 #define PREVIEW_PIXELS 1100
@@ -122,15 +122,15 @@ on_frame (int done, gpointer data)
 static void
 write_file (SfExportJob *self, SfWorker *worker, GCancellable *cancellable)
 {
-  SfShoot shoot = { .panes = self->panes,
-                    .on_frame = on_frame,
-                    .data = &(Progress){ self, worker },
-                    .cancellable = cancellable };
+  SfExportContext context = { .panes = self->panes,
+                              .on_frame = on_frame,
+                              .data = &(Progress){ self, worker },
+                              .cancellable = cancellable };
   g_autoptr (GBytes) bytes =
       sf_export_has_frames (&self->options) ? NULL : encode (self, self->options);
 
   if (sf_export_has_frames (&self->options))
-    sf_export_document (self->options.document, &self->options, self->file, &shoot, &self->error);
+    sf_export_document (self->options.document, &self->options, self->file, &context, &self->error);
   else if (bytes)
     sf_export_write (self->file, bytes, &self->error);
 }

@@ -4,7 +4,7 @@
 #include "app/spoken.h"
 #include "app/widgets.h"
 #include "base/base.h"
-#include "lang/catalog.h"
+#include "document/catalogue.h"
 
 #define HELP "sf-help"
 

@@ -5,7 +5,7 @@
 #include "app/widgets.h"
 #include "app/worker.h"
 #include "base/typeset.h"
-#include "lang/edit.h"
+#include "document/edit.h"
 
 typedef struct {
   SfLesson *lesson;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "app/window.h"
-#include "studies/lesson.h"
+#include "lessons/lesson.h"
 
 #define SF_TYPE_LESSON_BAR (sf_lesson_bar_get_type ())
 G_DECLARE_FINAL_TYPE (SfLessonBar, sf_lesson_bar, SF, LESSON_BAR, GtkWidget)

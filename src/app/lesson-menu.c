@@ -1,6 +1,6 @@
 #include "app/lesson-menu.h"
 
-#include "lang/catalog.h"
+#include "document/catalogue.h"
 
 static void
 start_lesson (GSimpleAction *action, GVariant *parameter, gpointer bar)

@@ -4,7 +4,7 @@
 
 #include "app/canvas.h"
 #include "app/runner.h"
-#include "studies/comparison.h"
+#include "studies/pin.h"
 
 #define SF_TYPE_PANEL (sf_panel_get_type ())
 G_DECLARE_FINAL_TYPE (SfPanel, sf_panel, SF, PANEL, GtkWidget)

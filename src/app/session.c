@@ -2,7 +2,7 @@
 
 #include "app/worker.h"
 #include "base/number.h"
-#include "lang/edit.h"
+#include "document/edit.h"
 
 /* The first good document of a sheet stays with the sheet under this key. */
 #define BASELINE "sf-baseline"

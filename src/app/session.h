@@ -10,7 +10,7 @@
 
 #include "app/sheet.h"
 #include "base/cache.h"
-#include "lang/document.h"
+#include "document/document.h"
 
 #define SF_TYPE_SESSION (sf_session_get_type ())
 G_DECLARE_FINAL_TYPE (SfSession, sf_session, SF, SESSION, GObject)

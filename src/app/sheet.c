@@ -1,7 +1,7 @@
 #include "app/sheet.h"
 
-#include "lang/document.h"
-#include "lang/text.h"
+#include "document/document.h"
+#include "document/text.h"
 
 #define UNDO_PAUSE (700 * G_TIME_SPAN_MILLISECOND)
 #define UNDO_STEPS 500

@@ -2,7 +2,7 @@
  * sets it. */
 #pragma once
 
-#include "lang/document.h"
+#include "document/document.h"
 
 #include <gtk/gtk.h>
 

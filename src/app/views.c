@@ -17,7 +17,7 @@ static guint
 choose_study (const GPtrArray *studies, guint position)
 {
   for (guint i = 1; position > 0 && i < studies->len; i++)
-    if (((const SfStudy *) studies->pdata[i])->stands_right)
+    if (((const SfStudy *) studies->pdata[i])->opens_in_right_panel)
       return i;
   return position;
 }

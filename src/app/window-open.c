@@ -2,11 +2,11 @@
 #include "app/memory.h"
 #include "app/widgets.h"
 #include "app/window.h"
-#include "lang/catalog.h"
-#include "lang/edit.h"
-#include "lang/import.h"
-#include "studies/lesson.h"
-#include "studies/proposal.h"
+#include "document/catalogue.h"
+#include "document/edit.h"
+#include "document/import.h"
+#include "lessons/lesson.h"
+#include "studies/equations/proposal.h"
 
 #define MONITOR "sf-monitor"
 

@@ -12,7 +12,7 @@
 #include "app/sidebar.h"
 #include "app/views.h"
 #include "app/widgets.h"
-#include "lang/catalog.h"
+#include "document/catalogue.h"
 
 struct _SfWindow {
   AdwApplicationWindow parent_instance;
@@ -300,7 +300,7 @@ sf_window_init (SfWindow *self)
     { .name = "help", .activate = help, .parameter_type = "s" },
     { .name = "tell", .activate = tell, .parameter_type = "s" },
   };
-  g_auto (GStrv) names = sf_catalog_list ();
+  g_auto (GStrv) names = sf_catalogue_list ();
 
   gtk_widget_init_template (GTK_WIDGET (self));
   sf_drop_down_ellipsize (self->selector, SF_TYPE_SHEET, "title");
@@ -330,7 +330,7 @@ sf_window_init (SfWindow *self)
                            G_CONNECT_SWAPPED);
 
   for (guint i = 0; names[i]; i++) {
-    g_autofree char *text = sf_catalog_get (names[i]);
+    g_autofree char *text = sf_catalogue_get (names[i]);
     g_autoptr (SfSheet) sheet = sf_sheet_new (text, names[i], NULL);
 
     g_list_store_append (self->sheets, sheet);

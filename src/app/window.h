@@ -2,7 +2,7 @@
 #pragma once
 
 #include "app/session.h"
-#include "studies/lesson.h"
+#include "lessons/lesson.h"
 
 #include <adwaita.h>
 

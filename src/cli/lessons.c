@@ -1,9 +1,9 @@
 #include "cli/lessons.h"
 
 #include "base/typeset.h"
-#include "lang/text.h"
+#include "document/text.h"
+#include "lessons/lesson.h"
 #include "render/frames.h"
-#include "studies/lesson.h"
 
 #include <stdio.h>
 
@@ -76,7 +76,7 @@ sf_write_gallery (const SfArguments *arguments, GError **error)
     g_autoptr (GFile) file = g_file_new_build_filename (arguments->model, name, NULL);
 
     if (!sf_export_document (sf_lesson_get_text (gallery, step, TRUE), &options, file,
-                             &(SfShoot){ 0 }, error))
+                             &(SfExportContext){ 0 }, error))
       return FALSE;
     printf ("%s\t%s\n", name, _ (sf_lesson_get_key (gallery, step, "title")));
   }

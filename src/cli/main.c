@@ -3,8 +3,8 @@
 #include "cli/lessons.h"
 #include "cli/model.h"
 #include "cli/study.h"
-#include "lang/catalog.h"
-#include "studies/proposal.h"
+#include "document/catalogue.h"
+#include "studies/equations/proposal.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -47,7 +47,7 @@ show (const SfArguments *arguments, GError **error)
 static gboolean
 list (const SfArguments *arguments, GError **error)
 {
-  g_auto (GStrv) names = sf_catalog_list ();
+  g_auto (GStrv) names = sf_catalogue_list ();
 
   for (guint i = 0; names[i]; i++)
     puts (names[i]);

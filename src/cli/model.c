@@ -2,9 +2,9 @@
 
 #include "base/names.h"
 #include "base/number.h"
-#include "lang/catalog.h"
-#include "lang/edit.h"
-#include "lang/import.h"
+#include "document/catalogue.h"
+#include "document/edit.h"
+#include "document/import.h"
 
 #include <stdio.h>
 
@@ -28,7 +28,7 @@ sf_print_note (const char *note)
 static char *
 read_model (const char *name, GError **error)
 {
-  char *built_in = g_file_test (name, G_FILE_TEST_IS_REGULAR) ? NULL : sf_catalog_get (name);
+  char *built_in = g_file_test (name, G_FILE_TEST_IS_REGULAR) ? NULL : sf_catalogue_get (name);
 
   if (built_in)
     return built_in;
@@ -42,7 +42,7 @@ read_model (const char *name, GError **error)
     return text;
   }
 
-  g_auto (GStrv) names = sf_catalog_list ();
+  g_auto (GStrv) names = sf_catalogue_list ();
   g_autofree char *shown = g_filename_display_name (name);
 
   sf_fail (error, SF_ERROR_INPUT, _ ("“%s” is neither a file nor a built-in model."), shown);

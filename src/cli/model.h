@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/arguments.h"
-#include "lang/document.h"
+#include "document/document.h"
 
 /* Prints its warnings. Every error is of the kind SF_ERROR_INPUT. */
 SfDocument *sf_load_model (const SfArguments *arguments, GError **error);

@@ -1,9 +1,9 @@
 #include "cli/study.h"
 
 #include "cli/model.h"
-#include "lang/edit.h"
+#include "document/edit.h"
 #include "render/frames.h"
-#include "studies/proposal.h"
+#include "studies/equations/proposal.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -127,15 +127,15 @@ draw (const char *studies, const SfDocument *document, const SfArguments *argume
                     .hidden = strchr (studies, ',')
                                   ? NULL
                                   : sf_arguments_get_setting (arguments, "hide") };
-  SfShoot shoot = { .on_result = on_result, .on_frame = on_frame, .data = &output };
+  SfExportContext context = { .on_result = on_result, .on_frame = on_frame, .data = &output };
 
   sf_edit_change_setting (&text, "show", studies);
   if (!g_str_equal (zoom, document->settings.zoom))
     sf_edit_change_setting (&text, "zoom", zoom);
-  if (!sf_export_document (text, &arguments->export, file, &shoot, error))
+  if (!sf_export_document (text, &arguments->export, file, &context, error))
     return FALSE;
-  if (shoot.warning)
-    sf_print_note (shoot.warning);
+  if (context.warning)
+    sf_print_note (context.warning);
   return TRUE;
 }
 

@@ -1,7 +1,7 @@
 #include "core/backward.h"
 
 #include "core/homotopy.h"
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 #define RUNGS 40
 
@@ -25,7 +25,7 @@ add_twin_error (const SfNewton *newton, const double *r, const double *times, co
 {
   g_autoptr (SfMap) twin = newton->map->klass->twin (newton->map);
   g_autoptr (SfJet) jet = sf_jet_new (result->d);
-  double errors[3][SF_MAX_COORDS] = { 0 }, blur[SF_MAX_COORDS];
+  double errors[3][SF_MAX_COORDS] = { 0 }, rounding_error[SF_MAX_COORDS];
 
   for (int k = 0; k < 2; k++) {
     if (!sf_map_evaluate (twin, times[k], z, 0, jet, cancellable, error))
@@ -34,9 +34,9 @@ add_twin_error (const SfNewton *newton, const double *r, const double *times, co
       errors[k][i] = jet->value[i] - (k == 0 ? r[i] : result->value[i]);
   }
   combine (newton, result, errors[0], errors[1], errors[2]);
-  sf_apply_absolute (result->first, newton->blur, result->d, blur);
+  sf_apply_absolute (result->first, newton->rounding_error, result->d, rounding_error);
   for (guint i = 0; i < result->d; i++)
-    result->noise[i] += fabs (errors[2][i]) + blur[i];
+    result->noise[i] += fabs (errors[2][i]) + rounding_error[i];
   return TRUE;
 }
 

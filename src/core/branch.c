@@ -1,6 +1,6 @@
 #include "core/branch.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 /* In units of the scales. */
 #define FIRST_STEP 0.01

@@ -1,6 +1,6 @@
 #include "core/equilibrium.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 #define MOST_CORRECTIONS 8
 #define MOST_ROUNDS 40
@@ -63,7 +63,7 @@ run_pair (const SfMapFamily *family, const SfEquilibrium *previous, const double
 
   if (!map)
     return FALSE;
-  sf_map_anchor (map, x, order);
+  sf_map_set_base_point (map, x, order);
   for (int k = 0; k < 2; k++)
     if (!sf_map_evaluate (map, family->tskip + k * family->delta, x, order, pair->jets[k],
                           family->cancellable, error))

@@ -1,7 +1,7 @@
 #include "core/exact.h"
 
 #include "base/number.h"
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 #define MAX_RUNGS 64
 #define MAX_FAILED_RUNGS 8 /* in a row */

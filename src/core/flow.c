@@ -1,8 +1,8 @@
 #include "core/flow.h"
 
 #include "core/homotopy.h"
-#include "core/linear.h"
 #include "core/sampled.h"
+#include "numerics/linear.h"
 
 #define CHEAP_SAMPLES 20000
 
@@ -66,11 +66,11 @@ sf_flow_new (SfMap *map, const double *x, double delta, guint order)
                     .scratch = sf_jet_new (map->d) };
   sf_copy (self->x, x, map->d);
   sf_newton_init (&self->newton, map);
-  sf_map_anchor (map, x, map->samples ? order : MAX (order, 1));
+  sf_map_set_base_point (map, x, map->samples ? order : MAX (order, 1));
   if (!self->twin)
     return self;
   sf_newton_init (&self->check, self->twin);
-  sf_map_anchor (self->twin, x, MAX (order, 1));
+  sf_map_set_base_point (self->twin, x, MAX (order, 1));
   return self;
 }
 
@@ -283,11 +283,11 @@ is_hopeless (SfFlow *self, double tskip, GCancellable *cancellable)
       return FALSE;
     for (guint i = 0; i < d; i++)
       self->scratch->noise[i] += 0.3 * sf_perturbation_at (&self->perturbation, tskip);
-    sf_newton_aim (newtons[k], self->scratch, self->x);
+    sf_newton_find_step (newtons[k], self->scratch, self->x);
   }
-  return size > 0 &&
-         sf_distance (self->newton.step, self->check.step, d) + sf_norm (self->newton.blur, d) >
-             size + 0.01 * sf_norm (self->newton.step, d);
+  return size > 0 && sf_distance (self->newton.step, self->check.step, d) +
+                             sf_norm (self->newton.rounding_error, d) >
+                         size + 0.01 * sf_norm (self->newton.step, d);
 }
 
 static gboolean
@@ -382,11 +382,11 @@ estimate_uncertainty (SfFlow *self, SfFlowPoint *point, GCancellable *cancellabl
       !sf_newton_linearise (&self->check, point->tskip, phi->value, self->order, cancellable,
                             error))
     return FALSE;
-  sf_newton_aim (&self->check, self->scratch, phi->value);
+  sf_newton_find_step (&self->check, self->scratch, phi->value);
   differentiate (&self->check, self->scratch, self->order, other);
 
   for (guint i = 0; i < d; i++)
-    phi->noise[i] = fabs (self->check.step[i]) + self->newton.blur[i] +
+    phi->noise[i] = fabs (self->check.step[i]) + self->newton.rounding_error[i] +
                     self->newton.stalled * fabs (self->newton.step[i]);
   point->evaluation_error =
       sf_jet_distance (self->target, self->scratch, 0) + sf_norm (self->target->noise, d);

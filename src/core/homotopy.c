@@ -1,6 +1,6 @@
 #include "core/homotopy.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 #define MAX_STEPS 3000
 #define MAX_FAILURES 40
@@ -31,7 +31,7 @@ stand_at_root (Follower *self)
   self->largest_stretch = fmax (self->largest_stretch,
                                 fabs (sf_determinant (self->here->first, d) / self->determinant));
   self->size = fmax (self->size, sf_norm (self->y, d));
-  self->slack = 1e-3 * self->size + 10 * sf_norm (self->newton->blur, d);
+  self->slack = 1e-3 * self->size + 10 * sf_norm (self->newton->rounding_error, d);
 }
 
 /* Whether the target's move over `ds` is the one that its rates foretell. If not, it may have gone
@@ -149,7 +149,7 @@ sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, doub
   if (!path (data, 0, here, cancellable, error) ||
       !sf_newton_linearise (newton, t, y, 1, cancellable, error))
     return FALSE;
-  sf_newton_aim (newton, here, y);
+  sf_newton_find_step (newton, here, y);
   stand_at_root (&self);
 
   for (int steps = 0, failures = 0; s != end; steps++) {

@@ -1,7 +1,7 @@
 #include "core/jet.h"
 
-#include "core/linear.h"
-#include "lang/formulas.h"
+#include "lang/compile/formulas.h"
+#include "numerics/linear.h"
 
 static gsize
 total_length (gsize d)

@@ -1,6 +1,6 @@
 #include "core/map.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 gboolean
 sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet,
@@ -30,10 +30,10 @@ sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet
 }
 
 void
-sf_map_anchor (SfMap *self, const double *x, guint order)
+sf_map_set_base_point (SfMap *self, const double *x, guint order)
 {
-  if (self->klass->anchor)
-    self->klass->anchor (self, x, order);
+  if (self->klass->set_base_point)
+    self->klass->set_base_point (self, x, order);
 }
 
 void

@@ -69,7 +69,7 @@ typedef struct {
   SfMap *(*project) (SfMap *self);
 
   /* Optional: a hint that x will be evaluated at many times, up to this order. */
-  void (*anchor) (SfMap *self, const double *x, guint order);
+  void (*set_base_point) (SfMap *self, const double *x, guint order);
 
   void (*free) (SfMap *self);
 } SfMapClass;
@@ -86,7 +86,7 @@ struct SfMap {
 /* Fails where P or a derivative is not finite. */
 gboolean sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet,
                           GCancellable *cancellable, GError **error);
-void sf_map_anchor (SfMap *self, const double *x, guint order);
+void sf_map_set_base_point (SfMap *self, const double *x, guint order);
 void sf_map_free (SfMap *self);
 
 /* For a map that has no exact derivatives: fills in those of `jet`, whose value is set, by central

@@ -1,6 +1,6 @@
 #include "core/newton.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 #define MAX_ITERATIONS 16
 #define CONTRACTION 0.5
@@ -47,7 +47,7 @@ sf_newton_linearise (SfNewton *self, double t, const double *y, guint order,
 }
 
 void
-sf_newton_aim (SfNewton *self, const SfJet *target, const double *y)
+sf_newton_find_step (SfNewton *self, const SfJet *target, const double *y)
 {
   guint d = self->map->d;
   double residual[SF_MAX_COORDS] = { 0 }, noise[SF_MAX_COORDS] = { 0 };
@@ -57,15 +57,15 @@ sf_newton_aim (SfNewton *self, const SfJet *target, const double *y)
     noise[i] = target->noise[i] + self->jet->noise[i];
   }
   sf_apply (self->inverse, residual, d, self->step);
-  sf_apply_absolute (self->inverse, noise, d, self->blur);
+  sf_apply_absolute (self->inverse, noise, d, self->rounding_error);
   for (guint i = 0; i < d; i++)
-    self->blur[i] += DBL_EPSILON * fabs (y[i]);
+    self->rounding_error[i] += DBL_EPSILON * fabs (y[i]);
 }
 
 /* The length of the step, without the coordinates that have converged to a relative `precision`. */
 static double
 unsettled_length (const SfNewton *self, const SfNewtonProblem *problem, const double *y,
-                  double precision, double blurs)
+                  double precision, double rounding_errors)
 {
   double length = 0, least = fmax (problem->size, sf_norm (y, self->map->d));
 
@@ -74,7 +74,8 @@ unsettled_length (const SfNewton *self, const SfNewtonProblem *problem, const do
     least *= 1e-3;
 
   for (guint i = 0; i < self->map->d; i++)
-    if (!(fabs (self->step[i]) <= precision * fmax (fabs (y[i]), least) + blurs * self->blur[i]))
+    if (!(fabs (self->step[i]) <=
+          precision * fmax (fabs (y[i]), least) + rounding_errors * self->rounding_error[i]))
       length = hypot (length, self->step[i]);
   return length;
 }
@@ -110,7 +111,7 @@ sf_newton_solve (SfNewton *self, const SfNewtonProblem *problem, double *y,
     if (orientation != 0 && self->orientation != orientation)
       break;
     orientation = self->orientation;
-    sf_newton_aim (self, problem->target, y);
+    sf_newton_find_step (self, problem->target, y);
 
     gboolean bent = final && problem->order > 1;
 

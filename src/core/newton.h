@@ -13,8 +13,8 @@ typedef struct {
   int orientation;  /* the sign of that Jacobian's determinant */
   gboolean stalled; /* the last solve ended at the stepper's own roughness */
   double iterate[SF_MAX_COORDS];
-  double step[SF_MAX_COORDS]; /* from the last iterate to the solution */
-  double blur[SF_MAX_COORDS]; /* how far rounding can move the solution */
+  double step[SF_MAX_COORDS];           /* from the last iterate to the solution */
+  double rounding_error[SF_MAX_COORDS]; /* how far rounding can move the solution */
 } SfNewton;
 
 typedef struct {
@@ -34,8 +34,8 @@ void sf_newton_clear (SfNewton *self);
 gboolean sf_newton_linearise (SfNewton *self, double t, const double *y, guint order,
                               GCancellable *cancellable, GError **error);
 
-/* Sets `step` and `blur` for the linearisation at y. */
-void sf_newton_aim (SfNewton *self, const SfJet *target, const double *y);
+/* Sets `step` and `rounding_error` for the linearisation at y. */
+void sf_newton_find_step (SfNewton *self, const SfJet *target, const double *y);
 
 /* Starts from the value in y. */
 gboolean sf_newton_solve (SfNewton *self, const SfNewtonProblem *problem, double *y,

@@ -1,7 +1,7 @@
 #include "core/projective.h"
 
-#include "core/linear.h"
 #include "core/newton.h"
+#include "numerics/linear.h"
 
 gboolean
 sf_coarse_velocity (SfMap *map, double tskip, double delta, const double *x, double *velocity,
@@ -9,7 +9,7 @@ sf_coarse_velocity (SfMap *map, double tskip, double delta, const double *x, dou
 {
   g_auto (SfNewton) newton = { 0 };
   g_autoptr (SfJet) later = sf_jet_new (map->d);
-  double blur[SF_MAX_COORDS];
+  double rounding_error[SF_MAX_COORDS];
 
   sf_newton_init (&newton, map);
   if (!sf_newton_linearise (&newton, tskip, x, 1, cancellable, error) ||
@@ -18,8 +18,8 @@ sf_coarse_velocity (SfMap *map, double tskip, double delta, const double *x, dou
   for (guint i = 0; i < map->d && map->samples; i++)
     newton.jet->rate[i] = (later->value[i] - newton.jet->value[i]) / delta;
   sf_apply (newton.inverse, newton.jet->rate, map->d, velocity);
-  sf_apply_absolute (newton.inverse, newton.jet->noise, map->d, blur);
-  return map->samples || sf_norm (blur, map->d) <= 1e-4 * (1 + sf_norm (x, map->d)) ||
+  sf_apply_absolute (newton.inverse, newton.jet->noise, map->d, rounding_error);
+  return map->samples || sf_norm (rounding_error, map->d) <= 1e-4 * (1 + sf_norm (x, map->d)) ||
          sf_fail (error, SF_ERROR_PRECISION,
                   _ ("After so long a healing time, rounding hides the coarse flow. Shorten it."));
 }

@@ -1,6 +1,6 @@
 #include "core/sampled.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 #define MAX_ITERATIONS 30
 #define MAX_HALVINGS 6
@@ -27,7 +27,7 @@ carry_errors (const SfNewton *newton, const SfJet *target, SfFlowPoint *point)
     spread = hypot (spread, sf_norm (residual, d));
   }
   for (guint i = 0; i < d; i++)
-    point->phi->noise[i] = sf_jet_standard_error (point->phi, i) + newton->blur[i];
+    point->phi->noise[i] = sf_jet_standard_error (point->phi, i) + newton->rounding_error[i];
   for (gsize i = 0; i < d * d; i++)
     jacobian = hypot (jacobian, newton->inverse[i % d * d + i / d] * newton->jet->first_errors[i]);
   point->uncertainty[0] = sf_norm (point->phi->noise, d);
@@ -80,7 +80,7 @@ sf_sampled_solve (SfNewton *newton, const SfJet *target, const double *x,
     if (!linearise_within_domain (newton, point->tskip, y, iteration > 0 ? from : NULL, cancellable,
                                   error))
       return FALSE;
-    sf_newton_aim (newton, target, y);
+    sf_newton_find_step (newton, target, y);
     carry_errors (newton, target, point);
     point->size =
         sf_norm (x, d) > 0 ? fmax (sf_norm (x, d), sf_norm (y, d)) : fmax (sf_norm (y, d), 1);
@@ -95,9 +95,10 @@ sf_sampled_solve (SfNewton *newton, const SfJet *target, const double *x,
     gboolean stalled = length > 0.7 * previous;
 
     for (guint i = 0; i < d; i++)
-      errors = fmax (errors,
-                     fmax (fabs (newton->step[i]) - 4 * newton->blur[i] - 1e-12 * point->size, 0) /
-                         point->phi->noise[i]);
+      errors = fmax (
+          errors,
+          fmax (fabs (newton->step[i]) - 4 * newton->rounding_error[i] - 1e-12 * point->size, 0) /
+              point->phi->noise[i]);
     setbacks += length > previous && sampling->damping == 1;
     sf_copy (from, y, d);
     sf_add_scaled (y, length > previous && sampling->damping == 1 ? 0.5 : sampling->damping,

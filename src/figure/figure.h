@@ -3,9 +3,9 @@
  * Every label is Pango markup: pass users' names through sf_name_markup(). */
 #pragma once
 
+#include "document/settings.h"
 #include "figure/style.h"
 #include "figure/table.h"
-#include "lang/settings.h"
 
 typedef struct {
   double x;

@@ -1,8 +1,8 @@
 /* A figure in space, as plain data. */
 #pragma once
 
+#include "document/zoom.h"
 #include "figure/figure.h"
-#include "lang/zoom.h"
 
 typedef struct {
   double at[3];

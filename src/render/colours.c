@@ -151,7 +151,7 @@ sf_draw_colour_bar (const SfPainter *self, const SfFigure *figure)
     sf_ink_show (self, layout,
                  (SfPoint){ left + width + 0.3 * em,
                             area->y + area->height * (1 - ticks.units[k]) - size.y / 2 },
-                 SF_COLOUR_INK, FALSE);
+                 SF_COLOUR_FOREGROUND, FALSE);
   }
   sf_ink_centred (self, figure->colour.label, 1,
                   (SfPoint){ self->look->width - 1.6 * em, area->y + area->height / 2 }, TRUE);

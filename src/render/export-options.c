@@ -1,7 +1,7 @@
 #include "render/export-options.h"
 
 #include "base/number.h"
-#include "lang/settings.h"
+#include "document/settings.h"
 
 #define MM_PER_INCH 25.4
 #define LONGEST_SIDE 16000 /* pixels */

@@ -1,7 +1,7 @@
 #include "render/export.h"
 
-#include "lang/import.h"
-#include "lang/text.h"
+#include "document/import.h"
+#include "document/text.h"
 #include "render/png.h"
 
 #include <cairo-pdf.h>

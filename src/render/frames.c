@@ -1,7 +1,7 @@
 #include "render/frames.h"
 
 #include "base/number.h"
-#include "lang/edit.h"
+#include "document/edit.h"
 
 /* A portrait is worked out again for the part that is shown. */
 static SfResult *
@@ -23,22 +23,23 @@ run_zoomed (const SfStudy *study, SfRequest request, SfZoom zoom)
 /* Returns the figure with what is pinned behind it, or NULL after an error. */
 static SfFigure *
 make_pane (const SfDocument *document, const char *name, guint index, SfCache *cache,
-           const SfShoot *shoot, SfPane *pane, GError **error)
+           const SfExportContext *context, SfPane *pane, GError **error)
 {
   const SfStudy *study = sf_study_find (name, error);
   sf_zoom_parse (document->settings.zoom, index, &pane->zoom, NULL);
 
   g_autoptr (SfResult) result =
-      study ? run_zoomed (study,
-                          (SfRequest){ document, document->settings, cache, TRUE, shoot->on_result,
-                                       shoot->data, .cancellable = shoot->cancellable },
-                          pane->zoom)
-            : NULL;
+      study
+          ? run_zoomed (study,
+                        (SfRequest){ document, document->settings, cache, TRUE, context->on_result,
+                                     context->data, .cancellable = context->cancellable },
+                        pane->zoom)
+          : NULL;
 
   if (!result)
     return NULL;
-  if (shoot->on_result)
-    shoot->on_result (result, shoot->data);
+  if (context->on_result)
+    context->on_result (result, context->data);
   if (result->error || !result->figure) {
     if (result->error)
       sf_fail_with (error, result->error);
@@ -47,15 +48,15 @@ make_pane (const SfDocument *document, const char *name, guint index, SfCache *c
     return NULL;
   }
   pane->cursor = isinf (document->settings.tskip) ? result->best_tskip : document->settings.tskip;
-  return sf_pin_compare (shoot->panes ? &shoot->panes[index].pin : &(SfPin){ 0 }, result->figure,
-                         document);
+  return sf_pin_compare (context->panes ? &context->panes[index].pin : &(SfPin){ 0 },
+                         result->figure, document);
 }
 
 static gboolean
-write_figure (const char *text, SfExport options, GFile *file, SfCache *cache, SfShoot *shoot,
-              GError **error)
+write_figure (const char *text, SfExport options, GFile *file, SfCache *cache,
+              SfExportContext *context, GError **error)
 {
-  g_autoptr (SfDocument) document = sf_document_new (text, shoot->cancellable, error);
+  g_autoptr (SfDocument) document = sf_document_new (text, context->cancellable, error);
   g_auto (GStrv) names = g_strsplit (document ? document->settings.show : "", ",", SF_MOST_PANES);
   g_autoptr (GPtrArray) figures = g_ptr_array_new_with_free_func ((GDestroyNotify) sf_figure_unref);
   SfPane panes[SF_MOST_PANES] = { 0 };
@@ -64,7 +65,7 @@ write_figure (const char *text, SfExport options, GFile *file, SfCache *cache, S
     return FALSE;
   for (guint k = 0; names[k]; k++) {
     SfFigure *figure =
-        make_pane (document, g_strstrip (names[k]), k, cache, shoot, &panes[k], error);
+        make_pane (document, g_strstrip (names[k]), k, cache, context, &panes[k], error);
 
     if (!figure)
       return FALSE;
@@ -75,8 +76,8 @@ write_figure (const char *text, SfExport options, GFile *file, SfCache *cache, S
 
   g_autoptr (GBytes) bytes = sf_export_panes (panes, MAX (figures->len, 1), &options, error);
 
-  if (bytes && !shoot->warning)
-    shoot->warning = sf_panes_get_warning (panes, figures->len, &options);
+  if (bytes && !context->warning)
+    context->warning = sf_panes_get_warning (panes, figures->len, &options);
   return bytes && sf_export_write (file, bytes, error);
 }
 
@@ -104,17 +105,17 @@ sf_frame_file (GFile *file, SfFormat format, int index)
 }
 
 static gboolean
-write_frames (const char *text, SfExport options, GFile *file, SfCache *cache, SfShoot *shoot,
-              GError **error)
+write_frames (const char *text, SfExport options, GFile *file, SfCache *cache,
+              SfExportContext *context, GError **error)
 {
-  g_autoptr (SfDocument) document = sf_document_new (text, shoot->cancellable, error);
+  g_autoptr (SfDocument) document = sf_document_new (text, context->cancellable, error);
   g_autoptr (SfResult) times =
       document ? sf_study_run (&(SfStudy){ .needs = SF_NEEDS_LIFTING, .run = find_sweep },
                                &(SfRequest){ document, document->settings, cache,
-                                             .cancellable = shoot->cancellable })
+                                             .cancellable = context->cancellable })
                : NULL;
   const char *own_title = options.title && *options.title ? options.title : NULL;
-  SfShoot quiet = { .panes = shoot->panes, .cancellable = shoot->cancellable };
+  SfExportContext quiet = { .panes = context->panes, .cancellable = context->cancellable };
 
   if (!times || times->error)
     return times && sf_fail_with (error, times->error);
@@ -132,19 +133,19 @@ write_frames (const char *text, SfExport options, GFile *file, SfCache *cache, S
     options.title = title;
     if (!write_figure (frame, options, target, cache, &quiet, error))
       return FALSE;
-    if (shoot->on_frame)
-      shoot->on_frame (k + 1, shoot->data);
+    if (context->on_frame)
+      context->on_frame (k + 1, context->data);
   }
-  shoot->warning = quiet.warning;
+  context->warning = quiet.warning;
   return TRUE;
 }
 
 gboolean
-sf_export_document (const char *text, const SfExport *options, GFile *file, SfShoot *shoot,
-                    GError **error)
+sf_export_document (const char *text, const SfExport *options, GFile *file,
+                    SfExportContext *context, GError **error)
 {
   g_autoptr (SfCache) cache = sf_cache_new ();
 
-  return (options->frames > 1 ? write_frames : write_figure) (text, *options, file, cache, shoot,
+  return (options->frames > 1 ? write_frames : write_figure) (text, *options, file, cache, context,
                                                               error);
 }

@@ -12,11 +12,11 @@ typedef struct {
   gpointer data;
   GCancellable *cancellable;
   const char *warning; /* is set as by sf_panes_get_warning() */
-} SfShoot;
+} SfExportContext;
 
 /* Writes one figure; or the frames that the options ask for, at equal steps through the sweep. */
-gboolean sf_export_document (const char *text, const SfExport *options, GFile *file, SfShoot *shoot,
-                             GError **error);
+gboolean sf_export_document (const char *text, const SfExport *options, GFile *file,
+                             SfExportContext *context, GError **error);
 
 /* NAME-001.EXT for the index 0, and so on. */
 GFile *sf_frame_file (GFile *file, SfFormat format, int index);

@@ -98,7 +98,7 @@ sf_ink_show (const SfPainter *self, PangoLayout *layout, SfPoint corner, SfColou
   if (halo && !self->look->transparent) {
     cairo_move_to (self->cr, corner.x, top);
     pango_cairo_layout_path (self->cr, layout);
-    sf_ink_colour (self, SF_COLOUR_PAPER, 0.9);
+    sf_ink_colour (self, SF_COLOUR_BACKGROUND, 0.9);
     cairo_set_dash (self->cr, NULL, 0, 0);
     cairo_set_line_width (self->cr, 3.5 * self->unit);
     cairo_stroke (self->cr);
@@ -132,7 +132,7 @@ sf_ink_centred (const SfPainter *self, const char *markup, double scale, SfPoint
   }
   sf_ink_show (self, layout,
                (SfPoint){ fmax (fmin (anchor.x - size.x / 2, room - size.x), 0), anchor.y },
-               SF_COLOUR_INK, FALSE);
+               SF_COLOUR_FOREGROUND, FALSE);
   cairo_restore (self->cr);
 }
 

@@ -90,7 +90,7 @@ lay_out (const SfPainter *self, const SfFigure *figure, double top, gboolean *is
       draw_sample (self, entries[i].series, (SfPoint){ x, middle });
       sf_ink_show (self, entries[i].layout,
                    (SfPoint){ x + (SAMPLE + SPACE) * em, middle - entries[i].size.y / 2 },
-                   SF_COLOUR_INK, FALSE);
+                   SF_COLOUR_FOREGROUND, FALSE);
     }
     g_object_unref (entries[i].layout);
   }

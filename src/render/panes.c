@@ -151,7 +151,7 @@ sf_draw_panes (cairo_t *cr, const SfPane *panes, guint count, const SfExport *op
 
   page_init (&page, panes, count, options);
   if (!options->transparent) {
-    SfRgb paper = sf_theme_colour (options->theme, SF_COLOUR_PAPER);
+    SfRgb paper = sf_theme_colour (options->theme, SF_COLOUR_BACKGROUND);
 
     cairo_set_source_rgb (cr, paper.red, paper.green, paper.blue);
     cairo_rectangle (cr, 0, 0, ceil (get_size (options).x), ceil (get_size (options).y));

@@ -3,7 +3,7 @@
 
 #include "render/export-options.h"
 #include "render/render.h"
-#include "studies/comparison.h"
+#include "studies/pin.h"
 
 /* A figure as it is seen. */
 typedef struct {

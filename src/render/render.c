@@ -53,7 +53,7 @@ label_ticks (const SfPainter *self, gboolean vertical, gboolean draw)
 
     widest = fmax (widest, size.x);
     if (draw)
-      sf_ink_show (self, layout, corner, SF_COLOUR_INK, FALSE);
+      sf_ink_show (self, layout, corner, SF_COLOUR_FOREGROUND, FALSE);
   }
   return widest;
 }
@@ -192,7 +192,7 @@ draw_title (const SfPainter *self)
 
   sf_ink_show (self, layout,
                (SfPoint){ (self->look->width - size.x) / 2 + shift, EDGE * self->look->font_size },
-               SF_COLOUR_INK, FALSE);
+               SF_COLOUR_FOREGROUND, FALSE);
 }
 
 gboolean
@@ -210,7 +210,7 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
   if (frame)
     *frame = self.frame;
   if (!look->transparent) {
-    sf_ink_colour (&self, SF_COLOUR_PAPER, 1);
+    sf_ink_colour (&self, SF_COLOUR_BACKGROUND, 1);
     cairo_rectangle (cr, 0, 0, ceil (look->width), ceil (look->height));
     cairo_fill (cr);
   }

@@ -2,8 +2,8 @@
  * Any thread may call it. */
 #pragma once
 
+#include "document/zoom.h"
 #include "figure/scene.h"
-#include "lang/zoom.h"
 #include "render/scale.h"
 #include "render/theme.h"
 

@@ -106,7 +106,7 @@ put_label (const SfPainter *self, const char *markup, double scale, SfPoint anch
                (SfPoint){ CLAMP (anchor.x + reach * outward.x - size.x / 2, 1,
                                  self->look->width - size.x - 1),
                           anchor.y + reach * outward.y - size.y / 2 },
-               SF_COLOUR_INK, FALSE);
+               SF_COLOUR_FOREGROUND, FALSE);
   return size;
 }
 

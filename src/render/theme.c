@@ -32,11 +32,11 @@ sf_theme_colour (SfTheme theme, SfColour colour)
 {
   /* The light hues are Okabe and Ito's, darkened where a thin line needs it. */
   static const guint32 colours[SF_N_COLOURS][3] = {
-    [SF_COLOUR_INK] = { 0x1d1d20, 0xf0f0f0, 0x000000 },
+    [SF_COLOUR_FOREGROUND] = { 0x1d1d20, 0xf0f0f0, 0x000000 },
     [SF_COLOUR_MUTED] = { 0x6b6b72, 0xa8a8ae, 0x666666 },
     [SF_COLOUR_FAINT] = { 0xbcbcc3, 0x5b5b62, 0xbbbbbb },
     [SF_COLOUR_SHADE] = { 0xececef, 0x303034, 0xececec },
-    [SF_COLOUR_PAPER] = { 0xffffff, 0x1e1e1e, 0xffffff },
+    [SF_COLOUR_BACKGROUND] = { 0xffffff, 0x1e1e1e, 0xffffff },
     [SF_COLOUR_BLUE] = { 0x0063a6, 0x62aef5, 0x111111 },
     [SF_COLOUR_RED] = { 0xd55e00, 0xff8a4c, 0x555555 },
     [SF_COLOUR_GREEN] = { 0x009e73, 0x35cf9f, 0x888888 },

@@ -3,7 +3,7 @@
 
 #include "base/cache.h"
 #include "core/map.h"
-#include "lang/document.h"
+#include "document/document.h"
 
 /* That of the settings; for `auto`, the one that the model calls for. */
 SfStepperKind sf_stepper_kind (const SfModel *model, const SfSettings *settings);

@@ -1,6 +1,6 @@
 /* The numbers under the healing-time slider, each with only the digits that are certain. */
 #include "base/number.h"
-#include "core/linear.h"
+#include "numerics/linear.h"
 #include "studies/sampled-curves.h"
 
 #define MOST_SHOWN 4

@@ -1,6 +1,6 @@
 #include "studies/sampled-curves.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 /* In standard errors: one healing time is solved closely, and a sweep as far as shows. */
 #define SINGLE_PRECISION 1e-3

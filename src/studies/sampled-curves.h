@@ -1,7 +1,7 @@
 /* Φ over some healing times for ever larger ensembles. */
 #pragma once
 
-#include "studies/particles.h"
+#include "studies/sampling.h"
 
 typedef struct {
   guint64 particles;

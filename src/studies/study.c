@@ -3,7 +3,7 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "steppers/stepper.h"
-#include "studies/particles.h"
+#include "studies/sampling.h"
 
 /* A quick study shows only its final result, so that nothing flickers. */
 #define FIRST_UPDATE (40 * G_TIME_SPAN_MILLISECOND)

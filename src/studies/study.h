@@ -3,8 +3,8 @@
 
 #include "base/cache.h"
 #include "core/exact.h"
+#include "document/document.h"
 #include "figure/result.h"
-#include "lang/document.h"
 
 /* Called on the study's thread, at most once a frame, with a result that it may keep. */
 typedef void (*SfResultFunc) (SfResult *result, gpointer data);
@@ -66,7 +66,7 @@ typedef struct {
   gboolean (*run) (SfRun *run, GError **error);
   gboolean (*run_sampled) (SfRun *run, GError **error);   /* for ensembles instead, if it is set */
   gboolean (*run_by_method) (SfRun *run, GError **error); /* likewise, for the other methods */
-  gboolean stands_right; /* a page opens with it in its second panel */
+  gboolean opens_in_right_panel; /* a page opens with it in its second panel */
 } SfStudy;
 
 /* Every study, in the order in which to offer them. Ends with NULL. */

@@ -1,6 +1,6 @@
 #include "steppers/density/basis.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 #include <gsl/gsl_integration.h>
 

@@ -5,7 +5,7 @@
  * and keeps errors local, so that elements can grow geometrically far into the tails. */
 #pragma once
 
-#include "steppers/density/survey.h"
+#include "steppers/density/stationary-density.h"
 
 #define SF_MAX_TERMS 18
 

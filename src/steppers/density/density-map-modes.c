@@ -1,7 +1,7 @@
 /* The slow modes of a density map: which they are, their rates, and the flow on them. */
 #include "steppers/density/density-map-private.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 /* A mode counts as excited or seen if its share stands above this. */
 #define NEGLIGIBLE 1e-8

@@ -1,6 +1,6 @@
 #include "steppers/density/density-map-private.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 #define MAX_REACH 3
 

@@ -2,9 +2,9 @@
  */
 #pragma once
 
-#include "lang/model.h"
-#include "lang/program.h"
-#include "lang/settings.h"
+#include "document/settings.h"
+#include "lang/compile/model.h"
+#include "lang/eval/program.h"
 
 typedef enum {
   SF_END_OPEN,    /* the line goes on */

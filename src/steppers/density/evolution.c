@@ -1,7 +1,7 @@
 #include "steppers/density/evolution.h"
 
 #include "base/vector-math.h"
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 /* Nothing here has to match another path to the bit, and fused products are twice as fast. */
 #ifdef __clang__

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/jet.h"
-#include "lang/program.h"
+#include "lang/eval/program.h"
 #include "steppers/density/lifted.h"
 
 #define SF_PANEL_POINTS 24

@@ -1,7 +1,7 @@
 #include "steppers/density/lifted-private.h"
 
 #include "core/jet.h"
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 /* In standard deviations: how far integrals go, and how far the mass matters. */
 #define REACH 9.5

@@ -1,6 +1,6 @@
 #include "steppers/density/meshing.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 #include "steppers/density/resolvent.h"
 
 #include <gsl/gsl_sort.h>
@@ -36,7 +36,8 @@ observed_size (SfDiffusion *diffusion, double q)
 }
 
 static void
-add_tail (SfMesh *self, SfDiffusion *diffusion, const SfSurvey *survey, guint doublings, int side)
+add_tail (SfMesh *self, SfDiffusion *diffusion, const SfStationaryDensity *survey, guint doublings,
+          int side)
 {
   double direction = side ? 1 : -1, bound = diffusion->bounds[side],
          half = (survey->core.high - survey->core.low) / 2;
@@ -76,7 +77,8 @@ add_tail (SfMesh *self, SfDiffusion *diffusion, const SfSurvey *survey, guint do
 }
 
 static void
-start_mesh (SfMesh *self, SfDiffusion *diffusion, const SfSurvey *survey, guint doublings)
+start_mesh (SfMesh *self, SfDiffusion *diffusion, const SfStationaryDensity *survey,
+            guint doublings)
 {
   g_autoptr (GArray) breaks = g_array_new (FALSE, FALSE, sizeof (double));
   double length = survey->core.high - survey->core.low;
@@ -102,8 +104,8 @@ start_mesh (SfMesh *self, SfDiffusion *diffusion, const SfSurvey *survey, guint 
 }
 
 void
-sf_basis_typical_sizes (const SfBasis *basis, const SfSurvey *survey, const double *functions,
-                        gsize count, double *sizes)
+sf_basis_typical_sizes (const SfBasis *basis, const SfStationaryDensity *survey,
+                        const double *functions, gsize count, double *sizes)
 {
   guint first = sf_mesh_locate (basis->mesh, survey->bulk.low),
         last = sf_mesh_locate (basis->mesh, survey->bulk.high);
@@ -134,7 +136,7 @@ note_roughness (const SfBasis *basis, const double *function, double typical, do
 /* Two implicit Euler steps of each length stand in for the solution at about that time. A smooth
  * step function beside the observables brings out the modes that they do not show. */
 static gboolean
-measure_roughness (const SfBasis *basis, SfDiffusion *diffusion, const SfSurvey *survey,
+measure_roughness (const SfBasis *basis, SfDiffusion *diffusion, const SfStationaryDensity *survey,
                    double *roughness, GCancellable *cancellable, GError **error)
 {
   static const double shifts[] = { 1000, 30, 1, 0.03 };
@@ -181,8 +183,9 @@ measure_roughness (const SfBasis *basis, SfDiffusion *diffusion, const SfSurvey 
 }
 
 gboolean
-sf_mesh_build (SfMesh *self, SfDiffusion *diffusion, const SfSurvey *survey, guint doublings,
-               guint terms, double tolerance, GCancellable *cancellable, GError **error)
+sf_mesh_build (SfMesh *self, SfDiffusion *diffusion, const SfStationaryDensity *survey,
+               guint doublings, guint terms, double tolerance, GCancellable *cancellable,
+               GError **error)
 {
   double length = survey->core.high - survey->core.low;
 

@@ -1,6 +1,6 @@
 #include "steppers/density/modes.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 #include "steppers/density/resolvent.h"
 
 #include <gsl/gsl_eigen.h>
@@ -17,7 +17,7 @@ typedef struct {
   SfModes *modes;
   const SfBasis *basis;
   const double *generator;
-  const SfSurvey *survey;
+  const SfStationaryDensity *survey;
   double *mass;        /* of the stationary density at each node */
   double *diffusivity; /* likewise */
 } Search;
@@ -54,8 +54,8 @@ width_at (const SfBasis *basis, gsize i)
 }
 
 guint
-sf_modes_guess (const SfMesh *mesh, SfDiffusion *diffusion, const SfSurvey *survey, guint terms,
-                double *guesses)
+sf_modes_guess (const SfMesh *mesh, SfDiffusion *diffusion, const SfStationaryDensity *survey,
+                guint terms, double *guesses)
 {
   if (diffusion->is_periodic)
     return 0;
@@ -350,7 +350,7 @@ find_on_circle (Search *self)
 
 void
 sf_modes_find (SfModes *self, const SfBasis *basis, const double *generator, SfDiffusion *diffusion,
-               const SfSurvey *survey, const double *guesses, guint n_guesses,
+               const SfStationaryDensity *survey, const double *guesses, guint n_guesses,
                GCancellable *cancellable)
 {
   g_autofree double *memory = g_new0 (double, 2 * basis->size);

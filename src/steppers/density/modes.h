@@ -16,14 +16,14 @@ typedef struct {
 } SfModes;
 
 /* Rough eigenvalues from the core alone, by falling real part, to start sf_modes_find() from. */
-guint sf_modes_guess (const SfMesh *mesh, SfDiffusion *diffusion, const SfSurvey *survey,
+guint sf_modes_guess (const SfMesh *mesh, SfDiffusion *diffusion, const SfStationaryDensity *survey,
                       guint terms, double *guesses);
 
 /* The list ends where a guess proves to be none of the whole line's, as in a continuous spectrum.
  */
 void sf_modes_find (SfModes *self, const SfBasis *basis, const double *generator,
-                    SfDiffusion *diffusion, const SfSurvey *survey, const double *guesses,
-                    guint n_guesses, GCancellable *cancellable);
+                    SfDiffusion *diffusion, const SfStationaryDensity *survey,
+                    const double *guesses, guint n_guesses, GCancellable *cancellable);
 void sf_modes_clear (SfModes *self);
 
 /* φ_k as a series, for drawing. */

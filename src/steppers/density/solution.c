@@ -1,6 +1,6 @@
 #include "steppers/density/solution.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 #include "steppers/density/meshing.h"
 
 typedef struct {
@@ -103,7 +103,7 @@ solve (gpointer data, GCancellable *cancellable, GError **error)
   g_autoptr (SfSolution) self = g_atomic_rc_box_new0 (SfSolution);
   double guesses[SF_MAX_MODES];
 
-  if (!sf_survey (order->diffusion, &self->survey, error) ||
+  if (!sf_stationary_density_locate (order->diffusion, &self->survey, error) ||
       !sf_mesh_build (&self->mesh, order->diffusion, &self->survey,
                       quality->doublings + 2 * order->reach, quality->terms[0],
                       quality->space_tolerance, cancellable, error))

@@ -17,7 +17,7 @@ typedef struct {
 } SfResolution;
 
 typedef struct {
-  SfSurvey survey;
+  SfStationaryDensity survey;
   SfMesh mesh;
   SfResolution resolutions[2]; /* the second has fewer terms, for the twin */
   guint n_modes;               /* on which both agree */

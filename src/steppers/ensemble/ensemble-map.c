@@ -1,6 +1,6 @@
 #include "steppers/ensemble/ensemble-map.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 /* Of a coordinate's size. It must be long enough for many particles to cross a jump. */
 #define DIFFERENCE 0.03
@@ -14,14 +14,14 @@ typedef struct {
   guint32 stream; /* the last that was fresh */
   double anchor[SF_MAX_COORDS];
   guint anchor_order;
-  SfTally *expected;
+  SfParticleSums *expected;
 } EnsembleMap;
 
-static SfTally *
+static SfParticleSums *
 new_tally (EnsembleMap *self, const double *x, const double *times, guint n_times, guint order)
 {
-  return sf_tally_new (self->ensemble, self->model, x, times, n_times, order,
-                       self->follows_paper ? ++self->stream : 0);
+  return sf_particle_sums_new (self->ensemble, self->model, x, times, n_times, order,
+                               self->follows_paper ? ++self->stream : 0);
 }
 
 static gboolean
@@ -30,19 +30,20 @@ average (EnsembleMap *self, double t, const double *x, guint order, SfJet *jet,
 {
   int index =
       self->expected && order <= self->anchor_order && sf_distance (x, self->anchor, jet->d) == 0
-          ? sf_tally_find (self->expected, t)
+          ? sf_particle_sums_find (self->expected, t)
           : -1;
-  g_autoptr (SfTally) own = index < 0 ? new_tally (self, x, &t, 1, order) : NULL;
+  g_autoptr (SfParticleSums) own = index < 0 ? new_tally (self, x, &t, 1, order) : NULL;
   g_autoptr (GError) failure = NULL;
 
   /* Particles that are lost late must not spoil the earlier times. */
-  if (!own && !sf_tally_fill (self->expected, self->parent.samples, cancellable, &failure)) {
-    g_clear_pointer (&self->expected, sf_tally_free);
+  if (!own &&
+      !sf_particle_sums_fill (self->expected, self->parent.samples, cancellable, &failure)) {
+    g_clear_pointer (&self->expected, sf_particle_sums_free);
     own = new_tally (self, x, &t, 1, order);
   }
-  if (own && !sf_tally_fill (own, self->parent.samples, cancellable, error))
+  if (own && !sf_particle_sums_fill (own, self->parent.samples, cancellable, error))
     return FALSE;
-  sf_tally_get (own ? own : self->expected, own ? 0 : (guint) index, jet);
+  sf_particle_sums_get (own ? own : self->expected, own ? 0 : (guint) index, jet);
   return TRUE;
 }
 
@@ -91,7 +92,7 @@ set_anchor (SfMap *map, const double *x, guint order)
 {
   EnsembleMap *self = (EnsembleMap *) map;
 
-  g_clear_pointer (&self->expected, sf_tally_free);
+  g_clear_pointer (&self->expected, sf_particle_sums_free);
   sf_copy (self->anchor, x, map->d);
   self->anchor_order = self->takes_differences ? 0 : order;
 }
@@ -101,7 +102,7 @@ sf_ensemble_map_expect (SfMap *map, const double *times, guint n_times)
 {
   EnsembleMap *self = (EnsembleMap *) map;
 
-  g_clear_pointer (&self->expected, sf_tally_free);
+  g_clear_pointer (&self->expected, sf_particle_sums_free);
   self->expected = new_tally (self, self->anchor, times, n_times, self->anchor_order);
 }
 
@@ -110,7 +111,7 @@ free_map (SfMap *map)
 {
   EnsembleMap *self = (EnsembleMap *) map;
 
-  g_clear_pointer (&self->expected, sf_tally_free);
+  g_clear_pointer (&self->expected, sf_particle_sums_free);
   sf_ensemble_free (self->ensemble);
   g_free (self);
 }
@@ -150,7 +151,9 @@ lifting_jumps (const SfModel *model)
 SfMap *
 sf_ensemble_map_new (const SfModel *model, const SfSettings *settings, GError **error)
 {
-  static const SfMapClass klass = { .evaluate = evaluate, .anchor = set_anchor, .free = free_map };
+  static const SfMapClass klass = { .evaluate = evaluate,
+                                    .set_base_point = set_anchor,
+                                    .free = free_map };
   SfEnsemble *ensemble = sf_ensemble_new (model, settings, error);
 
   if (!ensemble)

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "core/map.h"
-#include "steppers/ensemble/tally.h"
+#include "steppers/ensemble/particle-sums.h"
 
 /* The paper's recipe, besides fresh noise for every evaluation. */
 #define SF_PAPER_DAMPING 0.5

@@ -1,7 +1,7 @@
 #include "steppers/ensemble/ensemble.h"
 
-#include "core/linear.h"
-#include "steppers/ensemble/crew.h"
+#include "numerics/linear.h"
+#include "steppers/ensemble/block-runner.h"
 
 /* A chunk is what one thread does between looks at the others: about a millisecond. */
 #define CHUNK_WORK 4e6
@@ -55,14 +55,14 @@ sf_ensemble_new (const SfModel *model, const SfSettings *settings, GError **erro
     return NULL;
   }
 
-  g_autoptr (SfFormulas) survival = sf_recipe_survival (model, settings);
+  g_autoptr (SfFormulas) survival = sf_particle_survival (model, settings);
   g_autoptr (SfEnsemble) self = g_new (SfEnsemble, 1);
 
   *self = (SfEnsemble){ .model = model,
                         .settings = *settings,
-                        .step = sf_recipe_step (model, settings),
+                        .step = sf_particle_step (model, settings),
                         .survival = sf_program_new (survival) };
-  return !model->lifting || (self->strata = sf_recipe_strata (model, settings, error))
+  return !model->lifting || (self->strata = sf_particle_strata (model, settings, error))
              ? g_steal_pointer (&self)
              : NULL;
 }
@@ -101,7 +101,7 @@ static void
 work (Job *job, gboolean leads)
 {
   const SfPlan *plan = &job->plan;
-  g_autoptr (SfCrew) crew = sf_crew_new (plan);
+  g_autoptr (SfBlockRunner) crew = sf_block_runner_new (plan);
   g_autofree double *sums = g_new (double, plan->pass->width);
   guint64 chunks = job->chunks_per_stratum * plan->n_strata;
 
@@ -121,8 +121,8 @@ work (Job *job, gboolean leads)
     sf_fill (sums, 0, plan->pass->width);
     for (guint64 k = 0; k < job->blocks_per_chunk && first + k * SF_LANES < plan->end && defined;
          k++)
-      defined = sf_crew_run_block (crew, (guint) (chunk % plan->n_strata), first + k * SF_LANES,
-                                   sums, &lost);
+      defined = sf_block_runner_run (crew, (guint) (chunk % plan->n_strata), first + k * SF_LANES,
+                                     sums, &lost);
 
     g_mutex_lock (&job->mutex);
     while (job->added != chunk)

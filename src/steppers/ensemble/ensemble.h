@@ -5,8 +5,8 @@
  * order, so the result is the same for any number of threads. */
 #pragma once
 
-#include "lang/lanes.h"
-#include "steppers/ensemble/recipe.h"
+#include "lang/eval/lanes.h"
+#include "steppers/ensemble/particle-formulas.h"
 
 /* What a pass sees of one block of particles at one of its times. */
 typedef struct {

@@ -1,7 +1,7 @@
 #include "steppers/ode/constrained.h"
 
-#include "core/linear.h"
-#include "lang/program.h"
+#include "lang/eval/program.h"
+#include "numerics/linear.h"
 #include "steppers/ode/integrator.h"
 
 /* The Jacobian is dense. */

@@ -1,7 +1,7 @@
 #include "steppers/ode/discrete-rates.h"
 
-#include "core/linear.h"
-#include "lang/program.h"
+#include "lang/eval/program.h"
+#include "numerics/linear.h"
 
 #define SETTLING 20
 #define COUNTED 40

@@ -1,8 +1,8 @@
 #include "steppers/ode/geometry.h"
 
 #include "core/homotopy.h"
-#include "core/linear.h"
-#include "lang/program.h"
+#include "lang/eval/program.h"
+#include "numerics/linear.h"
 #include "steppers/ode/ode-map.h"
 
 #define TOLERANCE 1e-7

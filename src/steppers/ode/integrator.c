@@ -1,6 +1,6 @@
 #include "steppers/ode/integrator.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 #include "steppers/ode/system.h"
 
 #include <gsl/gsl_errno.h>

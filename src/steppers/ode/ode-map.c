@@ -1,7 +1,7 @@
 #include "steppers/ode/ode-map.h"
 
-#include "core/linear.h"
-#include "lang/program.h"
+#include "lang/eval/program.h"
+#include "numerics/linear.h"
 #include "steppers/ode/discrete-rates.h"
 #include "steppers/ode/rates.h"
 
@@ -252,7 +252,7 @@ sf_ode_map_new (const SfModel *model, double tolerance)
   static const SfMapClass klass = { .evaluate = evaluate,
                                     .twin = make_twin,
                                     .rates = find_rates,
-                                    .anchor = set_anchor,
+                                    .set_base_point = set_anchor,
                                     .free = free_map };
   OdeMap *self = g_new0 (OdeMap, 1);
   gsize d = model->coords.n;

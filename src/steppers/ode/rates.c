@@ -1,7 +1,7 @@
 #include "steppers/ode/rates.h"
 
-#include "core/linear.h"
-#include "lang/program.h"
+#include "lang/eval/program.h"
+#include "numerics/linear.h"
 
 /* In e-foldings of the angle between Q and the slow manifold: where averaging starts and ends, and
  * how long a lifting may stay among the fast directions. */

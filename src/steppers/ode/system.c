@@ -1,6 +1,6 @@
 #include "steppers/ode/system.h"
 
-#include "core/linear.h"
+#include "numerics/linear.h"
 
 #include <gsl/gsl_errno.h>
 

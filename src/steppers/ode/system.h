@@ -1,8 +1,8 @@
 /* A model and its variational equations in the form that GSL's steppers call. */
 #pragma once
 
-#include "lang/model.h"
-#include "lang/program.h"
+#include "lang/compile/model.h"
+#include "lang/eval/program.h"
 
 #include <gsl/gsl_odeiv2.h>
 

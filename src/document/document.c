@@ -1,0 +1,254 @@
+#include "document/document.h"
+
+#include "base/names.h"
+#include "base/number.h"
+#include "document/edit.h"
+#include "lang/parse/unsupported.h"
+
+typedef gboolean (*EntryFunc) (SfDocument *self, const SfEntry *entry, GError **error);
+
+static gboolean
+read_entries (SfDocument *self, const SfSections *sections, SfSectionId id, EntryFunc read,
+              GError **error)
+{
+  g_autoptr (GArray) entries = sf_section_read_entries (sections, id, error);
+
+  for (guint i = 0; entries && i < entries->len; i++) {
+    const SfEntry *entry = &g_array_index (entries, SfEntry, i);
+    g_autoptr (GError) cause = NULL;
+
+    if (!read (self, entry, &cause)) {
+      if (!sf_error_get_span (cause).line)
+        sf_error_set_span (cause, entry->value_span);
+      g_propagate_error (error, g_steal_pointer (&cause));
+      return FALSE;
+    }
+  }
+  return entries != NULL;
+}
+
+static gboolean
+read_format (SfDocument *self, const SfEntry *entry, GError **error)
+{
+  double version;
+
+  if (!sf_name_equal (entry->key, "format"))
+    return TRUE;
+  if (!sf_number_parse (entry->value, &version, error))
+    return FALSE;
+  if (version > SF_FORMAT_VERSION)
+    return sf_fail (error, SF_ERROR_INPUT,
+                    _ ("This document has format %g, and this version of Slowflow reads formats up "
+                       "to %d. Open it with a newer version."),
+                    version, SF_FORMAT_VERSION);
+  return (version >= 1 && version == floor (version)) ||
+         sf_fail (error, SF_ERROR_INPUT, _ ("There is no format %g."), version);
+}
+
+gboolean
+sf_document_check_format (const char *text, GError **error)
+{
+  SfSections sections;
+
+  /* A newer format may have sections that are errors in this one. */
+  sf_sections_split (&sections, text, NULL);
+
+  g_autoptr (GArray) readable = sf_section_read_entries (&sections, SF_SECTION_HEADER, NULL);
+
+  return !readable || read_entries (NULL, &sections, SF_SECTION_HEADER, read_format, error);
+}
+
+char *
+sf_document_peek (const char *text, const char *key)
+{
+  SfSections sections;
+  GString *value = g_string_new (NULL);
+
+  sf_sections_split (&sections, text, NULL);
+
+  g_autoptr (GArray) entries = sf_section_read_entries (&sections, SF_SECTION_HEADER, NULL);
+
+  /* A key that is repeated continues its text. */
+  for (guint i = 0; entries && i < entries->len; i++)
+    if (sf_name_equal (g_array_index (entries, SfEntry, i).key, key))
+      g_string_append_printf (value, value->len ? " %s" : "%s",
+                              g_array_index (entries, SfEntry, i).value);
+  return g_string_free (value, FALSE);
+}
+
+static gboolean
+read_header (SfDocument *self, const SfEntry *entry, GError **error)
+{
+  static const char *const keys[] = { "format", "title", "description", "author" };
+  SfSuggestion suggestion = { .word = entry->key };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (keys); i++) {
+    if (sf_name_equal (entry->key, keys[i]))
+      return TRUE;
+    sf_suggestion_offer (&suggestion, keys[i]);
+  }
+  sf_fail_at (error, entry->key_span, _ ("The header has no key “%s”."), entry->key);
+  return sf_suggestion_append (&suggestion, error);
+}
+
+static gboolean
+read_setting (SfDocument *self, const SfEntry *entry, GError **error)
+{
+  gboolean is_known = !sf_name_equal (entry->key, "preset") || sf_name_equal (entry->value, "none");
+
+  for (guint i = 0; self->model->sets[i]; i++)
+    is_known = is_known || sf_name_equal (self->model->sets[i], entry->value);
+  if (!is_known)
+    return sf_fail (error, SF_ERROR_INPUT, _ ("The model has no set “%s”."), entry->value);
+  if (sf_settings_set (&self->settings, entry->key, entry->value, error))
+    return TRUE;
+  if (!sf_setting_find (entry->key))
+    sf_error_set_span (*error, entry->key_span);
+  return FALSE;
+}
+
+/* A range for a name that the model no longer has is kept: it does no harm, and it may be wanted
+ * again. */
+static gboolean
+read_slider (SfDocument *self, const SfEntry *entry, GError **error)
+{
+  g_autofree char *text = g_ascii_strdown (entry->value, -1);
+  SfSliderRange slider = { .logarithmic = g_str_has_suffix (text, "log") };
+
+  if (slider.logarithmic)
+    text[strlen (text) - 3] = '\0';
+  if (!sf_range_parse (text, &slider.range, error))
+    return FALSE;
+  if (slider.logarithmic && slider.range.low <= 0)
+    return sf_fail (error, SF_ERROR_INPUT, _ ("A logarithmic slider needs a positive range."));
+  g_hash_table_insert (self->sliders, sf_name_fold (entry->key, -1),
+                       g_memdup2 (&slider, sizeof slider));
+  return TRUE;
+}
+
+static char *
+take_fingerprint (const SfSections *sections, const char *preset)
+{
+  static const SfSectionId ids[] = { SF_SECTION_MODEL, SF_SECTION_LIFTING, SF_SECTION_RESTRICTION,
+                                     SF_SECTION_SET, SF_SECTION_SLIDERS };
+  g_autoptr (GChecksum) checksum = g_checksum_new (G_CHECKSUM_SHA1);
+
+  for (gsize i = 0; i < G_N_ELEMENTS (ids); i++) {
+    const SfSection *section = &sections->of[ids[i]];
+
+    if (section->start)
+      g_checksum_update (checksum, (const guchar *) section->start, section->end - section->start);
+    g_checksum_update (checksum, (const guchar *) "", 1);
+  }
+  g_checksum_update (checksum, (const guchar *) preset, -1);
+  return g_strdup (g_checksum_get_string (checksum));
+}
+
+static gboolean
+take_hints (SfDocument *self)
+{
+  const SfModel *model = self->model;
+  const SfHints *hints = &model->hints;
+  SfSettings *settings = &self->settings;
+  const char **axes[] = { &settings->xaxis, &settings->yaxis, &settings->zaxis };
+
+  settings->time = hints->total >= 0 ? hints->total : settings->time;
+  settings->step = hints->step > 0 ? hints->step : settings->step;
+  for (int k = 0;
+       k < 3 && hints->axes[0] >= 0 && hints->axes[1] >= 0 && hints->axes[0] != hints->axes[1];
+       k++) {
+    if (hints->axes[k] >= 0)
+      *axes[k] = g_intern_string (model->states.names[hints->axes[k]]);
+    if (k < 2 && hints->limits[k][0] < hints->limits[k][1])
+      *(k ? &settings->yrange : &settings->xrange) =
+          (SfRange){ hints->limits[k][0], hints->limits[k][1] };
+  }
+  return TRUE;
+}
+
+static SfDocument *
+compile (const char *text, SfPrevious previous, GCancellable *cancellable, GError **error)
+{
+  g_autoptr (SfDocument) self = g_atomic_rc_box_new0 (SfDocument);
+  SfSections sections;
+
+  self->text = g_strdup (text);
+  self->settings = sf_settings_default ();
+  self->sliders = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
+  self->warnings = g_ptr_array_new_with_free_func ((GDestroyNotify) g_error_free);
+  if (!sf_document_check_format (text, error) ||
+      !sf_sections_split (&sections, self->text, error) ||
+      !sf_unsupported_check_text (text, error) ||
+      !read_entries (self, &sections, SF_SECTION_HEADER, read_header, error) ||
+      !(self->model = sf_model_compile (&sections, previous, self->warnings, cancellable, error)) ||
+      !take_hints (self) ||
+      !read_entries (self, &sections, SF_SECTION_STUDY, read_setting, error) ||
+      !read_entries (self, &sections, SF_SECTION_SLIDERS, read_slider, error))
+    return NULL;
+
+  self->title = sf_document_peek (text, "title");
+  self->description = sf_document_peek (text, "description");
+  self->fingerprint = take_fingerprint (&sections, self->settings.preset);
+  return g_steal_pointer (&self);
+}
+
+SfDocument *
+sf_document_new (const char *text, GCancellable *cancellable, GError **error)
+{
+  return compile (text, (SfPrevious){ 0 }, cancellable, error);
+}
+
+SfDocument *
+sf_document_vary (const SfDocument *self, const char *name, double value, SfPrevious previous,
+                  GCancellable *cancellable, GError **error)
+{
+  g_autofree char *text = sf_edit_set_value (self->text, name, value);
+
+  g_autoptr (GError) ignored = NULL;
+
+  return compile (text, previous, cancellable, error ? error : &ignored);
+}
+
+SfDocument *
+sf_document_ref (SfDocument *self)
+{
+  return g_atomic_rc_box_acquire (self);
+}
+
+static void
+document_clear (gpointer data)
+{
+  SfDocument *self = data;
+
+  g_free (self->text);
+  g_free (self->title);
+  g_free (self->description);
+  g_free (self->fingerprint);
+  g_clear_pointer (&self->model, sf_model_free);
+  g_hash_table_unref (self->sliders);
+  g_ptr_array_unref (self->warnings);
+}
+
+void
+sf_document_unref (SfDocument *self)
+{
+  g_atomic_rc_box_release_full (self, document_clear);
+}
+
+SfSliderRange
+sf_document_get_slider (const SfDocument *self, const char *name, double value)
+{
+  g_autofree char *key = sf_name_fold (name, -1);
+  const SfSliderRange *given = g_hash_table_lookup (self->sliders, key);
+  double reach = sf_nice_step (CLAMP (2 * fabs (value), 1e-100, 1e100));
+
+  if (given)
+    return *given;
+  if (value == 0)
+    return (SfSliderRange){ { -1, 1 }, FALSE };
+  if (value > 0 && value < 0.05)
+    return (SfSliderRange){
+      { sf_round_to_digits (reach / 200, 2), sf_round_to_digits (reach * 10, 2) }, TRUE
+    };
+  return (SfSliderRange){ { value > 0 ? 0 : -reach, reach }, FALSE };
+}

@@ -1,0 +1,43 @@
+/* A checked document: everything that a study needs. It never changes, so threads can share it. */
+#pragma once
+
+#include "document/settings.h"
+#include "lang/compile/model.h"
+
+#define SF_FORMAT_VERSION 1
+
+typedef struct {
+  SfRange range;
+  gboolean logarithmic;
+} SfSliderRange;
+
+typedef struct {
+  char *text;
+  char *title;       /* empty if none is given */
+  char *description; /* likewise */
+  char *fingerprint; /* equal for documents with the same formulas and values outside [study] */
+  SfModel *model;
+  SfSettings settings;
+  GHashTable *sliders; /* folded name → SfSliderRange */
+  GPtrArray *warnings; /* GError */
+} SfDocument;
+
+SfDocument *sf_document_new (const char *text, GCancellable *cancellable, GError **error);
+
+/* The document with another value of a parameter. Its fingerprint does not reflect `previous`. */
+SfDocument *sf_document_vary (const SfDocument *self, const char *name, double value,
+                              SfPrevious previous, GCancellable *cancellable, GError **error);
+
+SfDocument *sf_document_ref (SfDocument *self);
+void sf_document_unref (SfDocument *self);
+
+/* The range that [sliders] gives to a name, or else one that suits its `value`. */
+SfSliderRange sf_document_get_slider (const SfDocument *self, const char *name, double value);
+
+/* The value of a key in the header of `text`, which need not be valid. Empty if it has none. */
+char *sf_document_peek (const char *text, const char *key);
+
+/* Fails if `text` says that it is of a format that this version cannot read. */
+gboolean sf_document_check_format (const char *text, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfDocument, sf_document_unref)

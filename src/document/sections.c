@@ -1,0 +1,190 @@
+#include "document/sections.h"
+
+#include "base/names.h"
+
+const char *
+sf_section_name (SfSectionId id)
+{
+  static const char *const names[] = { "slowflow", "model",   "lifting", "restriction",
+                                       "study",    "sliders", "set" };
+
+  return names[id];
+}
+
+gsize
+sf_space_length (const char *p)
+{
+  if ((guchar) *p < 0x80)
+    return *p != '\n' && g_ascii_isspace (*p);
+
+  gunichar c = g_utf8_get_char (p);
+
+  return g_unichar_isspace (c) || g_unichar_type (c) == G_UNICODE_FORMAT
+             ? (gsize) (g_utf8_next_char (p) - p)
+             : 0;
+}
+
+static const char *
+skip_space (const char *p)
+{
+  for (gsize n; (n = sf_space_length (p));)
+    p += n;
+  return p;
+}
+
+static const char *
+trim_end (const char *start, const char *end)
+{
+  while (end > start && sf_space_length (g_utf8_prev_char (end)))
+    end = g_utf8_prev_char (end);
+  return end;
+}
+
+static const char *
+next_line (const char *line)
+{
+  const char *end = strchrnul (line, '\n');
+
+  return *end ? end + 1 : end;
+}
+
+static gboolean
+ends_line (const char *p)
+{
+  return *p == '\0' || *p == '\n' || *p == '#';
+}
+
+static SfSpan
+span_of (int line, const char *line_start, const char *start, const char *end)
+{
+  return (SfSpan){ line, 1 + (int) g_utf8_strlen (line_start, start - line_start),
+                   (int) g_utf8_strlen (start, end - start) };
+}
+
+/* The word in a line of the form [word]. */
+static char *
+read_heading (const char *line, int number, SfSpan *span)
+{
+  const char *open = skip_space (line);
+
+  if (*open != '[')
+    return NULL;
+
+  const char *word = skip_space (open + 1), *end = word;
+
+  while (g_ascii_isalpha (*end))
+    end++;
+
+  const char *close = skip_space (end);
+
+  if (end - word < 2 || *close != ']' || !ends_line (skip_space (close + 1)))
+    return NULL;
+  *span = span_of (number, line, word, end);
+  return g_ascii_strdown (word, end - word);
+}
+
+static gboolean
+open_section (SfSections *self, const char *name, SfSpan span, SfSection **opened, GError **error)
+{
+  SfSuggestion suggestion = { .word = name };
+
+  for (SfSectionId id = 0; id < SF_N_SECTIONS; id++) {
+    sf_suggestion_offer (&suggestion, sf_section_name (id));
+    if (!g_str_equal (name, sf_section_name (id)))
+      continue;
+    if (self->of[id].start)
+      return sf_fail_at (error, span, _ ("The section [%s] stands twice. Join the two."), name);
+    *opened = &self->of[id];
+    return TRUE;
+  }
+  sf_fail_at (error, span, _ ("There is no section [%s]."), name);
+  return sf_suggestion_append (&suggestion, error);
+}
+
+gboolean
+sf_sections_split (SfSections *self, const char *text, GError **error)
+{
+  SfSection preamble = { text, text, 1 }, unknown, *current = &preamble;
+  SfSpan stray = { 0 };
+  gboolean ok = TRUE;
+  int number = 1;
+
+  *self = (SfSections){ .text = text };
+  for (const char *line = text; *line; line = next_line (line), number++) {
+    SfSpan span;
+    SfSection *opened = &unknown;
+    g_autofree char *name = read_heading (line, number, &span);
+
+    if (name && open_section (self, name, span, &opened, ok ? error : NULL)) {
+      current = opened;
+      *current = (SfSection){ next_line (line), next_line (line), number + 1 };
+      continue;
+    }
+    if (name) {
+      ok = FALSE;
+      current = &unknown;
+    }
+    current->end = next_line (line);
+    if (current == &preamble && !stray.line && !ends_line (skip_space (line)))
+      stray = span_of (number, line, skip_space (line), strchrnul (line, '\n'));
+  }
+
+  if (!self->of[SF_SECTION_MODEL].start) {
+    if (stray.line || !*preamble.end)
+      self->of[SF_SECTION_MODEL] = preamble;
+  } else if (ok && stray.line)
+    return sf_fail_at (
+        error, stray,
+        _ ("This line stands before the first section. Move it below a heading such as [model]."));
+  return ok;
+}
+
+static void
+entry_clear (gpointer data)
+{
+  SfEntry *entry = data;
+
+  g_free (entry->key);
+  g_free (entry->value);
+}
+
+GArray *
+sf_section_read_entries (const SfSections *self, SfSectionId id, GError **error)
+{
+  const SfSection *section = &self->of[id];
+  g_autoptr (GArray) entries = g_array_new (FALSE, FALSE, sizeof (SfEntry));
+  int number = section->line;
+
+  g_array_set_clear_func (entries, entry_clear);
+  for (const char *line = section->start; line && line < section->end;
+       line = next_line (line), number++) {
+    const char *key = skip_space (line), *equals = key + strcspn (key, "=#\n");
+
+    if (ends_line (key))
+      continue;
+    if (*equals != '=' || equals == key) {
+      sf_fail_at (error, span_of (number, line, key, equals),
+                  _ ("A line in [%s] has the form “name = value”."), sf_section_name (id));
+      return NULL;
+    }
+
+    const char *key_end = trim_end (key, equals), *value = skip_space (equals + 1), *end = value;
+
+    /* In the header's free text, # opens a comment only when it stands alone. */
+    while (*end && *end != '\n' &&
+           !(*end == '#' &&
+             (id != SF_SECTION_HEADER || (g_ascii_isspace (end[-1]) && g_ascii_isspace (end[1])))))
+      end++;
+    end = trim_end (value, end);
+
+    SfEntry entry = { g_strndup (key, (gsize) (key_end - key)),
+                      g_strndup (value, (gsize) (end - value)),
+                      value,
+                      end,
+                      span_of (number, line, key, key_end),
+                      span_of (number, line, value, end) };
+
+    g_array_append_val (entries, entry);
+  }
+  return g_steal_pointer (&entries);
+}

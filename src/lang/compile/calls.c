@@ -1,0 +1,249 @@
+/* Whatever is a name followed by a bracket: functions, and forms such as `if` and `sum`. */
+#include "base/names.h"
+#include "lang/compile/compiler.h"
+#include "lang/compile/functions.h"
+#include "lang/parse/syntax-hints.h"
+#include "lang/parse/unsupported.h"
+
+#define MAX_ARGUMENTS 32
+
+/* Reads `word (`. */
+static gboolean
+open_clause (SfParser *self, const char *word, GError **error)
+{
+  if (!sf_token_is (self->cursor.token, word)) {
+    g_autofree char *quoted = g_strdup_printf ("%s(…)", word);
+
+    return sf_fail_at (error, self->cursor.token->span, _ ("%s should follow here."), quoted);
+  }
+  self->cursor.token++;
+  return sf_cursor_expect (&self->cursor, '(', error);
+}
+
+static gboolean
+read_until (SfParser *self, char mark, SfNode *node, GError **error)
+{
+  return sf_parser_read_sum (self, node, error) && sf_cursor_expect (&self->cursor, mark, error);
+}
+
+static gboolean
+read_count (SfParser *self, char mark, int *count, GError **error)
+{
+  const SfToken *first = self->cursor.token;
+  SfNode node = SF_ZERO;
+
+  if (!read_until (self, mark, &node, error))
+    return FALSE;
+
+  double value = sf_graph_node (self->compiler->graph, node)->value;
+
+  if (!(fabs (value) < 1e9))
+    return sf_fail_at (
+        error, sf_token_span (first, self->cursor.token - 2),
+        _ ("This must be a whole number that follows from numbers and parameters alone."));
+  *count = (int) value;
+  return TRUE;
+}
+
+static gboolean
+read_if (SfParser *self, const SfName *name, SfNode *node, GError **error)
+{
+  SfNode condition = SF_ZERO, then = SF_ZERO, otherwise = SF_ZERO;
+
+  if (!read_until (self, ')', &condition, error) || !open_clause (self, "then", error) ||
+      !read_until (self, ')', &then, error) || !open_clause (self, "else", error) ||
+      !read_until (self, ')', &otherwise, error))
+    return FALSE;
+  *node = sf_graph_select (self->compiler->graph, condition, then, otherwise);
+  return TRUE;
+}
+
+static gboolean
+skip_clause (SfParser *self, GError **error)
+{
+  for (int depth = 1; depth > 0; self->cursor.token++) {
+    if (self->cursor.token == self->statement->end)
+      return sf_token_reject (self->cursor.token, "“)”", error);
+    depth += (self->cursor.token->kind == '(') - (self->cursor.token->kind == ')');
+  }
+  return TRUE;
+}
+
+static gboolean
+read_series (SfParser *self, const SfName *name, SfNode *node, GError **error)
+{
+  int first = 0, last = 0;
+
+  if (!read_count (self, ',', &first, error) || !read_count (self, ')', &last, error) ||
+      !open_clause (self, "of", error))
+    return FALSE;
+
+  SfCursor start = self->cursor;
+
+  *node = SF_ZERO;
+  if (first > last)
+    return skip_clause (self, error);
+  for (int i = first; i <= last; i++) {
+    SfNode term = SF_ZERO;
+
+    self->cursor.token = start.token;
+    self->cursor.i = (SfIndex){ TRUE, i };
+    if (!read_until (self, ')', &term, error))
+      return FALSE;
+    *node = sf_graph_binary (self->compiler->graph, SF_OP_ADD, *node, term);
+  }
+  self->cursor.i = start.i;
+  return TRUE;
+}
+
+static gboolean
+read_shift (SfParser *self, const SfName *name, SfNode *node, GError **error)
+{
+  SfName start;
+  const SfSymbol *symbol;
+  int offset = 0;
+
+  if (!sf_cursor_read_name (&self->cursor, &start, error) ||
+      !(symbol = sf_parser_find (self, &start, error)) ||
+      !sf_cursor_expect (&self->cursor, ',', error) || !read_count (self, ')', &offset, error))
+    return FALSE;
+
+  /* In the lifting too, state variables count in the order of their equations. */
+  const SfSymbol *state = g_hash_table_lookup (self->compiler->names[SF_FAMILY_STATES], start.key);
+
+  if (state && state->lifted == symbol)
+    symbol = state;
+
+  gint64 index = (gint64) symbol->index + offset;
+
+  if (index < 0 || index >= symbol->family->len)
+    return sf_fail_at (error, name->span,
+                       _ ("shift(%s, %d) points outside the variables of that kind."), start.text,
+                       offset);
+  return sf_compiler_resolve (self->compiler, symbol->family->pdata[index], self->place, name->span,
+                              node, error);
+}
+
+static gboolean read_arguments (SfParser *self, const SfName *name, guint arity, SfNode *arguments,
+                                GError **error);
+
+static gboolean
+read_component (SfParser *self, const SfName *name, SfNode *node, GError **error)
+{
+  SfNode arguments[MAX_ARGUMENTS] = { 0 };
+
+  return read_arguments (self, name, 2, arguments, error) &&
+         sf_parser_add_component (
+             self, name, g_str_equal (name->key, "gauss") ? SF_SHAPE_GAUSS : SF_SHAPE_UNIFORM,
+             arguments, node, error);
+}
+
+static gboolean
+read_expectation (SfParser *self, const SfName *name, SfNode *node, GError **error)
+{
+  return read_until (self, ')', node, error) && sf_parser_add_expectation (self, name, node, error);
+}
+
+static const struct {
+  const char *name;
+  gboolean (*read) (SfParser *self, const SfName *name, SfNode *node, GError **error);
+} forms[] = {
+  { "if", read_if },
+  { "sum", read_series },
+  { "shift", read_shift },
+  { "gauss", read_component },
+  { "uniform", read_component },
+  { "expect", read_expectation },
+  { "previous", sf_parser_read_previous },
+};
+
+static gboolean
+reject_unknown (SfParser *self, const SfName *name, GError **error)
+{
+  const GPtrArray *own = self->compiler->families[SF_FAMILY_FUNCTIONS];
+  SfSuggestion suggestion = { .word = name->text };
+
+  if (!sf_unsupported_check_call (name, error)) {
+    sf_syntax_hint_append (sf_syntax_hint_for_name (name->key), error);
+    return FALSE;
+  }
+  if (sf_parser_find (self, name, NULL))
+    return sf_fail_at (error, name->span,
+                       _ ("“%s” is not a function. For a product, write %s*(…)."), name->text,
+                       name->text);
+  for (guint i = 0; i < own->len; i++)
+    sf_suggestion_offer (&suggestion, ((SfSymbol *) own->pdata[i])->statement->name.text);
+  for (const SfFunction *function = sf_functions; function->name; function++)
+    sf_suggestion_offer (&suggestion, function->name);
+  for (gsize i = 0; i < G_N_ELEMENTS (forms); i++)
+    sf_suggestion_offer (&suggestion, forms[i].name);
+  sf_fail_at (error, name->span, _ ("There is no function “%s”."), name->text);
+  return !sf_syntax_hint_append (sf_syntax_hint_for_name (name->key), error) &&
+         sf_suggestion_append (&suggestion, error);
+}
+
+static gboolean
+read_arguments (SfParser *self, const SfName *name, guint arity, SfNode *arguments, GError **error)
+{
+  guint count = 0;
+
+  do {
+    if (count == MAX_ARGUMENTS)
+      return sf_fail_at (error, name->span, _ ("A function can have %d arguments at most."),
+                         MAX_ARGUMENTS);
+    if (!sf_parser_read_sum (self, &arguments[count++], error))
+      return FALSE;
+  } while (sf_cursor_accept (&self->cursor, ','));
+
+  if (!sf_cursor_expect (&self->cursor, ')', error))
+    return FALSE;
+  return count == arity || sf_fail_at (error, name->span,
+                                       ngettext ("“%s” takes %u argument, not %u.",
+                                                 "“%s” takes %u arguments, not %u.", arity),
+                                       name->text, arity, count);
+}
+
+gboolean
+sf_parser_read_call (SfParser *self, const SfName *name, SfNode *node, GError **error)
+{
+  SfSymbol *own = g_hash_table_lookup (self->compiler->names[SF_FAMILY_FUNCTIONS], name->key);
+  SfNode arguments[MAX_ARGUMENTS] = { 0 };
+
+  if (own) {
+    SfStatementKind kind = own->statement->kind;
+
+    if (!read_arguments (self, name,
+                         kind == SF_STATEMENT_FUNCTION ? own->statement->n_arguments : 1, arguments,
+                         error))
+      return FALSE;
+    if (own->statement->section == SF_SECTION_LIFTING &&
+        self->statement->section != SF_SECTION_LIFTING)
+      return sf_fail_at (error, name->span,
+                         _ ("“%s” is defined in the lifting, so only the lifting can use it."),
+                         name->text);
+    if (own->progress[self->place] == SF_READING)
+      return sf_fail_at (error, name->span, _ ("“%s” is defined in terms of itself."), name->text);
+    own->progress[self->place] = SF_READING;
+    gboolean ok = kind == SF_STATEMENT_TABLE
+                      ? sf_compiler_look_up (self->compiler, own, arguments[0], node, error)
+                  : kind == SF_STATEMENT_SPECIAL
+                      ? sf_parser_read_special (self, own, name, arguments[0], node, error)
+                      : sf_compiler_read (self->compiler, own->statement, self->place, arguments,
+                                          node, error);
+    own->progress[self->place] = SF_READ;
+    return ok;
+  }
+
+  for (gsize i = 0; i < G_N_ELEMENTS (forms); i++)
+    if (g_str_equal (name->key, forms[i].name))
+      return forms[i].read (self, name, node, error);
+
+  const SfFunction *function = sf_function_find (name->key);
+
+  if (!function)
+    return reject_unknown (self, name, error);
+  if (!read_arguments (self, name, function->arity, arguments, error))
+    return FALSE;
+  *node = sf_function_call (function, self->compiler->graph, arguments);
+  return TRUE;
+}

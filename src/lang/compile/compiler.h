@@ -1,0 +1,130 @@
+/* Shared by the files that turn statements into a model: symbols.c gives names their meaning,
+ * expression.c reads operators, calls.c reads calls, random.c deals with noise and
+ * distributions, and model.c puts the model together. */
+#pragma once
+
+#include "lang/compile/model.h"
+#include "lang/parse/statements.h"
+
+/* Where a formula is read. In the lifting a state variable stands for its lifted value, so a
+ * quantity of the model has a node for each. */
+typedef enum {
+  SF_AT_STATE,
+  SF_AT_LIFTING,
+  SF_N_PLACES,
+} SfPlace;
+
+typedef struct SfSymbol SfSymbol;
+
+struct SfSymbol {
+  const SfStatement *statement;
+  GPtrArray *family;       /* the symbols of its kind, in the order in which `shift` counts */
+  guint index;             /* in `family` */
+  const SfStatement *init; /* of a state variable */
+  SfSymbol *lifted;        /* likewise: its formula in the lifting */
+  GArray *entries; /* of a table that has been read: SfNode, its two ends and then its values */
+  SfNode node[SF_N_PLACES];
+  enum {
+    SF_UNREAD,
+    SF_READING,
+    SF_READ
+  } progress[SF_N_PLACES];
+};
+
+typedef enum {
+  SF_FAMILY_STATES,
+  SF_FAMILY_PARAMETERS,
+  SF_FAMILY_COORDS,
+  SF_FAMILY_NUMBERS,
+  SF_FAMILY_FIXED,
+  SF_FAMILY_FUNCTIONS,
+  SF_FAMILY_AUX,
+  SF_FAMILY_LIFTED,
+  SF_FAMILY_RESTRICTIONS,
+  SF_FAMILY_WIENERS,
+  SF_N_FAMILIES,
+} SfFamily;
+
+typedef struct {
+  SfStatements statements;
+  GArray *overrides; /* SfEntry: the section [set] */
+  SfGraph *graph;
+  GPtrArray *families[SF_N_FAMILIES];
+  GHashTable *names[SF_N_FAMILIES]; /* key → SfSymbol */
+  gboolean is_random;
+  SfPrevious previous;
+  gboolean uses_previous;
+  gboolean is_bare; /* the model has no heading, as in a file of XPPAUT */
+  double start_time;
+  GArray *components;  /* SfComponent */
+  GArray *observables; /* SfNode: the arguments of `expect` */
+  GPtrArray *warnings;
+  GCancellable *cancellable;
+  int depth;
+  guint64 work;
+} SfCompiler;
+
+/* A formula being read. */
+typedef struct {
+  SfCompiler *compiler;
+  const SfStatement *statement;
+  SfPlace place;
+  SfCursor cursor;
+  const SfNode *arguments; /* if the statement is a function */
+} SfParser;
+
+/* symbols.c */
+gboolean sf_compiler_declare (SfCompiler *self, GError **error);
+SfSymbol *sf_parser_find (const SfParser *self, const SfName *name, GError **error);
+gboolean sf_compiler_resolve (SfCompiler *self, SfSymbol *symbol, SfPlace place, SfSpan use,
+                              SfNode *node, GError **error);
+gboolean sf_compiler_read_value (SfCompiler *self, const SfStatement *statement, double *value,
+                                 GError **error);
+void sf_compiler_warn (SfCompiler *self, SfSpan span, const char *message);
+
+/* expression.c */
+gboolean sf_compiler_read (SfCompiler *self, const SfStatement *statement, SfPlace place,
+                           const SfNode *arguments, SfNode *node, GError **error);
+gboolean sf_parser_read_sum (SfParser *self, SfNode *node, GError **error);
+
+/* random.c */
+gboolean sf_compiler_split_noise (SfCompiler *self, SfModel *model, GError **error);
+gboolean sf_compiler_read_distributions (SfCompiler *self, SfModel *model, GError **error);
+gboolean sf_compiler_finish_expectations (SfCompiler *self, SfModel *model, GError **error);
+gboolean sf_parser_add_component (SfParser *self, const SfName *name, SfShape shape,
+                                  const SfNode *arguments, SfNode *node, GError **error);
+gboolean sf_parser_add_expectation (SfParser *self, const SfName *name, SfNode *node,
+                                    GError **error);
+
+static inline SfSymbol *
+sf_compiler_member (const SfCompiler *self, SfFamily family, guint index)
+{
+  return self->families[family]->pdata[index];
+}
+
+static inline gboolean
+sf_compiler_uses (const SfCompiler *self, SfNode node, SfInputKind kind)
+{
+  return (sf_graph_node (self->graph, node)->uses & SF_USES (kind)) != 0;
+}
+
+/* options.c */
+gboolean sf_compiler_read_options (SfCompiler *self, SfModel *model, GError **error);
+
+/* tables.c */
+const GArray *sf_compiler_read_table (SfCompiler *self, SfSymbol *table, GError **error);
+gboolean sf_compiler_look_up (SfCompiler *self, SfSymbol *table, SfNode x, SfNode *node,
+                              GError **error);
+
+/* special.c */
+gboolean sf_parser_read_special (SfParser *self, const SfSymbol *special, const SfName *use,
+                                 SfNode index, SfNode *node, GError **error);
+
+/* expression.c: counts terms toward the limit */
+gboolean sf_compiler_spend (SfCompiler *self, guint64 terms, SfSpan span, GError **error);
+
+/* previous.c; the cursor is past the opening bracket */
+gboolean sf_parser_read_previous (SfParser *self, const SfName *name, SfNode *node, GError **error);
+
+/* calls.c; the cursor is past the opening bracket */
+gboolean sf_parser_read_call (SfParser *self, const SfName *name, SfNode *node, GError **error);

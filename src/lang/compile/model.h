@@ -1,0 +1,85 @@
+/* A checked microscopic model with its lifting and restriction. It never changes once made. */
+#pragma once
+
+#include "document/sections.h"
+#include "lang/compile/formulas.h"
+
+#define SF_MAX_STATES 20000
+
+/* Names as the user wrote them, with the values that the document gives. */
+typedef struct {
+  guint n;
+  char **names;
+  double *values;
+} SfQuantities;
+
+typedef enum {
+  SF_SHAPE_GAUSS,   /* a is the mean and b the variance */
+  SF_SHAPE_UNIFORM, /* from a to b */
+  SF_SHAPE_FORMULA, /* a is the density, in terms of the sample */
+  SF_SHAPE_POINT,   /* all at a: what a lifting without `~` amounts to */
+} SfShape;
+
+/* One term of the distribution of a state variable. The nodes belong to the lifting's graph, and
+ * may use the samples of components before it. */
+typedef struct {
+  guint state;
+  SfShape shape;
+  SfNode weight;
+  SfNode a;
+  SfNode b;
+} SfComponent;
+
+/* What the `@` lines of XPPAUT say of a study. Numbers are NaN and axes are −1 where they say
+ * nothing. */
+typedef struct {
+  double total;
+  double step;
+  int axes[3];
+  double limits[2][2]; /* of the first two */
+} SfHints;
+
+typedef struct {
+  SfQuantities states; /* the values are the initial ones */
+  SfQuantities parameters;
+  SfQuantities coords; /* the values are the point x; there are none without a lifting */
+  SfQuantities restrictions;
+  SfQuantities aux;
+  SfFormulas *field;       /* state → its time derivative */
+  SfFormulas *auxiliary;   /* state → aux quantities */
+  SfFormulas *lifting;     /* coordinates → state; NULL if the document has none */
+  SfFormulas *restriction; /* state → restrictions; likewise */
+  gboolean uses_previous;
+  gboolean is_discrete; /* `field` gives the next state, one unit of time later */
+  double start_time;    /* what t is in the formulas when a run starts */
+  SfHints hints;
+  char **sets;
+
+  /* With noise or a random lifting, `field` is the drift, the lifting may use samples, and the
+   * inputs of the restriction are the expectations of the observables. */
+  gboolean is_random;
+  SfQuantities wieners;
+  SfFormulas *forced; /* state and noise → the time derivative; `auxiliary` takes the same inputs */
+  SfFormulas *observables; /* state → the arguments of `expect` */
+  GArray *components;      /* SfComponent, in the order of the lifting's lines */
+} SfModel;
+
+/* What previous(…) stands for. Where there are no values, it is the state of `init` and its
+ * restrictions. */
+typedef struct {
+  const double *states;
+  const double *restrictions;
+} SfPrevious;
+
+/* Adds a GError to `warnings` for each place that is valid but likely to mislead. */
+SfModel *sf_model_compile (const SfSections *sections, SfPrevious previous, GPtrArray *warnings,
+                           GCancellable *cancellable, GError **error);
+void sf_model_free (SfModel *self);
+
+/* The index of a name, or −1. */
+int sf_quantities_find (const SfQuantities *self, const char *name);
+
+/* The value of a parameter or a coordinate. */
+gboolean sf_model_get_value (const SfModel *self, const char *name, double *value, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfModel, sf_model_free)

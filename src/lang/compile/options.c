@@ -1,0 +1,69 @@
+/* XPPAUT's `@` lines. Those that choose its solvers and windows are passed over. */
+#include "lang/compile/compiler.h"
+#include "lang/parse/unsupported.h"
+
+/* NaN unless the value starts with a plain number. */
+static double
+get_number (const SfStatement *option)
+{
+  const SfToken *token =
+      option->formula + (option->formula->kind == '-' || option->formula->kind == '+');
+
+  return token->kind != SF_TOKEN_NUMBER || !(token->number < 1e100) ? NAN
+         : option->formula->kind == '-'                             ? -token->number
+                                                                    : token->number;
+}
+
+static void
+read_hint (const SfStatement *option, const SfQuantities *states, SfHints *hints)
+{
+  const char *key = option->name.key;
+
+  if (g_str_equal (key, "total"))
+    hints->total = get_number (option);
+  if (g_str_equal (key, "dt"))
+    hints->step = get_number (option);
+  if (*key < 'x' || *key > 'z')
+    return;
+  if ((g_str_equal (key + 1, "p") || g_str_equal (key + 1, "plot")) &&
+      option->formula->kind == SF_TOKEN_NAME)
+    hints->axes[*key - 'x'] = sf_quantities_find (states, option->formula->name);
+  if (*key != 'z' && (g_str_equal (key + 1, "lo") || g_str_equal (key + 1, "hi")))
+    hints->limits[*key - 'x'][key[1] == 'h'] = get_number (option);
+}
+
+gboolean
+sf_compiler_read_options (SfCompiler *self, SfModel *model, GError **error)
+{
+  const GArray *all = self->statements.all;
+  SfSpan random = { 0 };
+
+  model->hints = (SfHints){ NAN, NAN, { -1, -1, -1 }, { { NAN, NAN }, { NAN, NAN } } };
+  model->is_discrete = self->statements.is_discrete;
+  model->sets = g_new0 (char *, self->statements.sets->len + 1);
+  for (guint i = 0; i < self->statements.sets->len; i++)
+    model->sets[i] = g_strdup (self->statements.sets->pdata[i]);
+  for (guint i = 0; i < all->len; i++) {
+    const SfStatement *option = &g_array_index (all, SfStatement, i);
+    const char *key = option->name.key;
+
+    random = option->kind == SF_STATEMENT_WIENER || option->kind == SF_STATEMENT_DISTRIBUTION
+                 ? option->name.span
+                 : random;
+    if (option->kind != SF_STATEMENT_OPTION)
+      continue;
+    read_hint (option, &model->states, &model->hints);
+    if (g_str_has_prefix (key, "meth"))
+      model->is_discrete = option->formula->kind == SF_TOKEN_NAME && option->formula->key[0] == 'd';
+    if (g_str_equal (key, "t0") && !isnan (get_number (option)))
+      model->start_time = self->start_time = get_number (option);
+    if (g_str_equal (key, "dt") && get_number (option) < 0)
+      return sf_unsupported_refuse (option->name.span,
+                                    _ ("runs backward in time (a negative “dt”)"), error);
+    if (g_str_equal (key, "fold"))
+      sf_compiler_warn (self, option->name.span,
+                        _ ("XPPAUT wraps this variable around a circle. Slowflow lets it run on."));
+  }
+  return !model->is_discrete || !self->is_random ||
+         sf_unsupported_refuse (random, _ ("random discrete maps"), error);
+}

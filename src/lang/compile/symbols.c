@@ -1,0 +1,317 @@
+#include "base/names.h"
+#include "base/number.h"
+#include "lang/compile/compiler.h"
+#include "lang/parse/syntax-hints.h"
+#include "lang/parse/unsupported.h"
+
+#define BIT(family) (1u << SF_FAMILY_##family)
+
+/* The families whose names every formula sees. */
+#define GLOBAL (BIT (STATES) | BIT (PARAMETERS) | BIT (NUMBERS) | BIT (FIXED) | BIT (WIENERS))
+
+static SfSymbol *
+lookup (const SfCompiler *self, guint families, const char *key)
+{
+  for (SfFamily family = 0; family < SF_N_FAMILIES; family++) {
+    SfSymbol *symbol =
+        families & 1u << family ? g_hash_table_lookup (self->names[family], key) : NULL;
+
+    if (symbol)
+      return symbol;
+  }
+  return NULL;
+}
+
+static void
+suggest (const SfCompiler *self, guint families, const SfName *name, GError **error)
+{
+  SfSuggestion suggestion = { .word = name->text };
+
+  for (SfFamily family = 0; family < SF_N_FAMILIES; family++)
+    for (guint i = 0; families & 1u << family && i < self->families[family]->len; i++)
+      sf_suggestion_offer (&suggestion,
+                           ((SfSymbol *) self->families[family]->pdata[i])->statement->name.text);
+  sf_suggestion_append (&suggestion, error);
+}
+
+static gboolean
+check_section (const SfStatement *statement, GError **error)
+{
+  SfStatementKind kind = statement->kind;
+  SfSectionId home = kind == SF_STATEMENT_COORD || kind == SF_STATEMENT_DISTRIBUTION
+                         ? SF_SECTION_LIFTING
+                     : kind == SF_STATEMENT_DERIVATIVE || kind == SF_STATEMENT_INIT ||
+                             kind == SF_STATEMENT_AUX || kind == SF_STATEMENT_WIENER
+                         ? SF_SECTION_MODEL
+                         : statement->section;
+
+  return home == statement->section ||
+         sf_fail_at (error, statement->name.span, _ ("This line belongs in the section [%s]."),
+                     sf_section_name (home));
+}
+
+/* The family of a statement's name, and the families in which that name must not stand already. */
+static SfFamily
+classify (const SfStatement *statement, guint *rivals)
+{
+  *rivals = GLOBAL;
+  switch (statement->kind) {
+  case SF_STATEMENT_DERIVATIVE:
+    return SF_FAMILY_STATES;
+  case SF_STATEMENT_NUMBER:
+    return SF_FAMILY_NUMBERS;
+  case SF_STATEMENT_WIENER:
+    return SF_FAMILY_WIENERS;
+  case SF_STATEMENT_PARAMETER:
+    *rivals |= BIT (COORDS);
+    return SF_FAMILY_PARAMETERS;
+  case SF_STATEMENT_COORD:
+    *rivals = BIT (COORDS) | BIT (PARAMETERS);
+    return SF_FAMILY_COORDS;
+  case SF_STATEMENT_TABLE:
+  case SF_STATEMENT_SPECIAL:
+  case SF_STATEMENT_FUNCTION:
+    *rivals = BIT (FUNCTIONS);
+    return SF_FAMILY_FUNCTIONS;
+  case SF_STATEMENT_AUX:
+    *rivals = BIT (AUX) | BIT (STATES);
+    return SF_FAMILY_AUX;
+  default:
+    break;
+  }
+  if (statement->kind == SF_STATEMENT_DERIVED || statement->section == SF_SECTION_MODEL)
+    return SF_FAMILY_FIXED;
+  *rivals = statement->section == SF_SECTION_LIFTING ? BIT (LIFTED) | BIT (PARAMETERS)
+                                                     : BIT (RESTRICTIONS);
+  return statement->section == SF_SECTION_LIFTING ? SF_FAMILY_LIFTED : SF_FAMILY_RESTRICTIONS;
+}
+
+static gboolean
+declare (SfCompiler *self, const SfStatement *statement, GError **error)
+{
+  const SfName *name = &statement->name;
+  guint rivals;
+  SfFamily family = classify (statement, &rivals);
+  const SfSymbol *rival = lookup (self, rivals, name->key);
+
+  if (g_str_equal (name->key, "t"))
+    return sf_fail_at (error, name->span,
+                       _ ("“%s” is time, and names ignore case. Choose another name."), name->text);
+  if (rival)
+    return sf_fail_at (error, name->span,
+                       g_str_equal (rival->statement->name.text, name->text)
+                           ? _ ("“%s” is already defined in line %d.")
+                           : _ ("“%s” is already defined in line %d: names ignore case."),
+                       name->text, rival->statement->name.span.line);
+
+  SfSymbol *symbol = g_new0 (SfSymbol, 1);
+  SfSymbol *state = family == SF_FAMILY_LIFTED ? lookup (self, BIT (STATES), name->key) : NULL;
+
+  *symbol = (SfSymbol){ .statement = statement,
+                        .family = self->families[family],
+                        .index = self->families[family]->len };
+  g_ptr_array_add (symbol->family, symbol);
+  g_hash_table_insert (self->names[family], (gpointer) name->key, symbol);
+  if (state)
+    state->lifted = symbol;
+  self->is_random |=
+      statement->kind == SF_STATEMENT_WIENER || statement->kind == SF_STATEMENT_DISTRIBUTION;
+  if (state || statement->kind != SF_STATEMENT_DISTRIBUTION)
+    return TRUE;
+  sf_fail_at (error, name->span, _ ("“%s” is not a state variable."), name->text);
+  suggest (self, BIT (STATES), name, error);
+  return FALSE;
+}
+
+gboolean
+sf_compiler_declare (SfCompiler *self, GError **error)
+{
+  GArray *all = self->statements.all;
+
+  for (guint i = 0; i < all->len; i++) {
+    const SfStatement *statement = &g_array_index (all, SfStatement, i);
+
+    if (!check_section (statement, error) ||
+        (statement->kind != SF_STATEMENT_INIT && statement->kind != SF_STATEMENT_OPTION &&
+         !declare (self, statement, error)))
+      return FALSE;
+  }
+  for (guint i = 0; i < all->len; i++) {
+    const SfStatement *statement = &g_array_index (all, SfStatement, i);
+
+    if (statement->kind != SF_STATEMENT_INIT)
+      continue;
+
+    SfSymbol *state = lookup (self, BIT (STATES), statement->name.key);
+
+    if (!state) {
+      sf_fail_at (error, statement->name.span,
+                  _ ("“%s” has an initial value but no differential equation."),
+                  statement->name.text);
+      suggest (self, BIT (STATES), &statement->name, error);
+      return FALSE;
+    }
+    state->init = statement;
+  }
+  return TRUE;
+}
+
+SfSymbol *
+sf_parser_find (const SfParser *self, const SfName *name, GError **error)
+{
+  const SfCompiler *compiler = self->compiler;
+  SfSectionId section = self->statement->section;
+
+  /* A coordinate may have the name of a state variable, and then hides it. */
+  guint first = section == SF_SECTION_LIFTING ? BIT (COORDS) | BIT (LIFTED) : 0;
+  guint last = section == SF_SECTION_RESTRICTION ? BIT (RESTRICTIONS) | BIT (AUX) : BIT (AUX);
+  SfSymbol *symbol = lookup (compiler, first, name->key);
+
+  if (!symbol)
+    symbol = lookup (compiler, GLOBAL, name->key);
+  if (!symbol)
+    symbol = lookup (compiler, last, name->key);
+  if (symbol || !error)
+    return symbol;
+
+  const SfSymbol *function = lookup (compiler, BIT (FUNCTIONS), name->key);
+  g_autofree char *differential = g_strconcat ("d", name->key, NULL);
+
+  if (function && function->statement->n_arguments == 1 &&
+      sf_token_is (function->statement->arguments, "t"))
+    sf_unsupported_refuse (function->statement->name.span, _ ("Volterra equations"), error);
+  else if (lookup (compiler, BIT (COORDS), name->key))
+    sf_fail_at (error, name->span, _ ("“%s” is a coordinate, which only the lifting can use."),
+                name->text);
+  else if (lookup (compiler, BIT (FIXED), differential))
+    sf_fail_at (error, name->span,
+                _ ("“%s” has no differential equation. Write one as %s' = … or d%s/dt = …"),
+                name->text, name->text, name->text);
+  else {
+    sf_fail_at (error, name->span, _ ("“%s” is not defined."), name->text);
+    if (!sf_syntax_hint_append (sf_syntax_hint_for_name (name->key), error))
+      suggest (compiler, first | GLOBAL | last, name, error);
+  }
+  return NULL;
+}
+
+gboolean
+sf_compiler_read_value (SfCompiler *self, const SfStatement *statement, double *value,
+                        GError **error)
+{
+  SfNode node = SF_ZERO;
+
+  if (statement->formula < statement->end &&
+      !sf_compiler_read (self, statement, SF_AT_STATE, NULL, &node, error))
+    return FALSE;
+
+  const SfNodeInfo *info = sf_graph_node (self->graph, node);
+  SfSpan span = sf_token_span (statement->formula, statement->end - 1);
+
+  if (!sf_node_is_uniform (info))
+    return sf_fail_at (error, span, _ ("The value of “%s” can use only numbers and parameters."),
+                       statement->name.text);
+  if (!isfinite (info->value))
+    return sf_fail_at (error, span, _ ("The value of “%s” is not a finite number."),
+                       statement->name.text);
+  *value = info->value;
+  const SfToken *digits =
+      statement->formula + (statement->formula->kind == '-' || statement->formula->kind == '+');
+
+  if (self->is_bare && digits < statement->end && digits->kind != '[' &&
+      (digits->kind != SF_TOKEN_NUMBER || digits + 1 < statement->end))
+    sf_compiler_warn (self, span,
+                      _ ("Slowflow works this value out. XPPAUT would read only the number that it "
+                         "starts with."));
+
+  for (guint i = 0; i < self->overrides->len && (statement->kind == SF_STATEMENT_PARAMETER ||
+                                                 statement->kind == SF_STATEMENT_COORD);
+       i++) {
+    const SfEntry *entry = &g_array_index (self->overrides, SfEntry, i);
+
+    if (sf_name_equal (entry->key, statement->name.key) &&
+        !sf_number_parse (entry->value, value, error)) {
+      sf_error_set_span (*error, entry->value_span);
+      return FALSE;
+    }
+  }
+  return TRUE;
+}
+
+static gboolean
+define (SfCompiler *self, SfSymbol *symbol, SfPlace place, SfSpan use, SfNode *node, GError **error)
+{
+  const SfStatement *statement = symbol->statement;
+  double value = 0;
+
+  switch (statement->kind) {
+  case SF_STATEMENT_PARAMETER:
+  case SF_STATEMENT_NUMBER:
+    if (!sf_compiler_read_value (self, statement, &value, error))
+      return FALSE;
+    *node = statement->kind == SF_STATEMENT_NUMBER
+                ? sf_graph_constant (self->graph, value)
+                : sf_graph_parameter (self->graph, symbol->index, value);
+    return TRUE;
+  case SF_STATEMENT_COORD:
+    *node = sf_graph_input (self->graph, SF_INPUT_COORD, symbol->index);
+    return TRUE;
+  case SF_STATEMENT_DISTRIBUTION:
+    *node = sf_graph_input (self->graph, SF_INPUT_SAMPLE,
+                            lookup (self, BIT (STATES), statement->name.key)->index);
+    return TRUE;
+  case SF_STATEMENT_WIENER:
+    *node = sf_graph_input (self->graph, SF_INPUT_NOISE, symbol->index);
+    return place == SF_AT_STATE || sf_fail_at (error, use,
+                                               _ ("The lifting cannot use the noise “%s”. Give a "
+                                                  "distribution instead, as in: x ~ gauss(0, 1)"),
+                                               statement->name.text);
+  case SF_STATEMENT_DERIVATIVE:
+    *node = sf_graph_input (self->graph, SF_INPUT_STATE, symbol->index);
+    if (place == SF_AT_STATE)
+      return TRUE;
+    if (symbol->lifted)
+      return sf_compiler_resolve (self, symbol->lifted, place, use, node, error);
+    return sf_fail_at (error, use, _ ("The lifting gives no value to “%s”. Add a line %s = …"),
+                       statement->name.text, statement->name.text);
+  default:
+    if (!sf_compiler_read (self, statement, place, NULL, node, error))
+      return FALSE;
+    return statement->kind != SF_STATEMENT_DERIVED ||
+           sf_node_is_uniform (sf_graph_node (self->graph, *node)) ||
+           sf_fail_at (error, statement->name.span,
+                       _ ("A derived parameter can use only numbers and parameters. Remove the “!” "
+                          "to make “%s” a quantity that varies."),
+                       statement->name.text);
+  }
+}
+
+gboolean
+sf_compiler_resolve (SfCompiler *self, SfSymbol *symbol, SfPlace place, SfSpan use, SfNode *node,
+                     GError **error)
+{
+  if (symbol->progress[place] == SF_READING)
+    return sf_fail_at (error, use, _ ("“%s” is defined in terms of itself."),
+                       symbol->statement->name.text);
+  if (symbol->progress[place] == SF_UNREAD) {
+    symbol->progress[place] = SF_READING;
+    if (!define (self, symbol, place, use, &symbol->node[place], error))
+      return FALSE;
+    symbol->progress[place] = SF_READ;
+  }
+  *node = symbol->node[place];
+  return TRUE;
+}
+
+void
+sf_compiler_warn (SfCompiler *self, SfSpan span, const char *message)
+{
+  GError *warning = NULL;
+
+  /* Arrays and functions are read many times over. */
+  for (guint i = 0; i < self->warnings->len; i++)
+    if (sf_error_get_span (self->warnings->pdata[i]).line == span.line || i >= 100)
+      return;
+  sf_fail_at (&warning, span, "%s", message);
+  g_ptr_array_add (self->warnings, warning);
+}

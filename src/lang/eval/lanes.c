@@ -1,0 +1,198 @@
+#include "lang/eval/lanes.h"
+
+#include "base/vector-math.h"
+
+typedef struct {
+  SfOp op;
+  guint32 result, a, b, c; /* blocks */
+} LaneInstruction;
+
+struct SfLanes {
+  guint n_instructions;
+  LaneInstruction *instructions;
+  guint32 *outputs;
+  double *blocks;
+  gboolean uses_time;
+};
+
+/* The last instruction that reads each register; outputs are never done with. */
+static guint *
+find_last_readers (const SfProgram *program)
+{
+  guint *last = g_new0 (guint, program->first_result + program->n_instructions);
+
+  for (guint i = 0; i < program->n_instructions; i++) {
+    const SfInstruction *instruction = &program->instructions[i];
+
+    last[instruction->a] = last[instruction->b] = last[instruction->c] = i;
+  }
+  for (guint i = 0; i < program->n_outputs; i++)
+    last[program->outputs[i]] = G_MAXUINT;
+  return last;
+}
+
+SfLanes *
+sf_lanes_new (const SfProgram *program)
+{
+  guint n_registers = program->first_result + program->n_instructions;
+  g_autofree guint *last = find_last_readers (program);
+  g_autofree guint32 *places = g_new (guint32, n_registers);
+  g_autofree guint32 *spare = g_new (guint32, n_registers);
+  guint n_spare = 0, n_blocks = program->first_result;
+  SfLanes *self = g_new0 (SfLanes, 1);
+
+  for (guint i = 0; i < n_registers; i++)
+    places[i] = i;
+  self->instructions = g_new (LaneInstruction, program->n_instructions + 1);
+  for (const SfBatch *batch = program->batches; batch < program->batches + program->n_batches;
+       batch++)
+    for (guint k = 0; k < batch->count; k++) {
+      guint i = self->n_instructions++;
+      guint32 operands[] = { program->instructions[i].a, program->instructions[i].b,
+                             program->instructions[i].c };
+      guint32 result = n_spare ? spare[--n_spare] : n_blocks++;
+
+      places[program->first_result + i] = result;
+      self->instructions[i] = (LaneInstruction){ batch->op, result, places[operands[0]],
+                                                 places[operands[1]], places[operands[2]] };
+      for (guint j = 0; j < 3; j++)
+        if (operands[j] >= program->first_result && last[operands[j]] == i) {
+          spare[n_spare++] = places[operands[j]];
+          last[operands[j]] = G_MAXUINT;
+        }
+    }
+
+  self->uses_time = program->uses_time;
+  self->outputs = g_new (guint32, program->n_outputs + 1);
+  for (guint i = 0; i < program->n_outputs; i++)
+    self->outputs[i] = places[program->outputs[i]];
+  self->blocks = g_aligned_alloc0 (n_blocks, SF_LANES * sizeof (double), 64);
+  for (gsize i = 0; i < program->first_result; i++)
+    sf_fill (self->blocks + i * SF_LANES, program->registers[i], SF_LANES);
+  return self;
+}
+
+void
+sf_lanes_free (SfLanes *self)
+{
+  g_free (self->instructions);
+  g_free (self->outputs);
+  g_aligned_free (self->blocks);
+  g_free (self);
+}
+
+static double *
+block (const SfLanes *self, gsize index)
+{
+  return self->blocks + index * SF_LANES;
+}
+
+double *
+sf_lanes_input (SfLanes *self, guint index)
+{
+  return block (self, SF_FIRST_INPUT_REGISTER + index);
+}
+
+const double *
+sf_lanes_output (const SfLanes *self, guint index)
+{
+  return block (self, self->outputs[index]);
+}
+
+/* The C library's functions take one number at a time, so the usual ones have versions of their
+ * own. */
+SF_ALWAYS_INLINE gboolean
+apply_elementary (SfOp op, double *restrict result, const double *as)
+{
+  int irregular = 0;
+
+  if (op == SF_OP_EXP)
+    SF_FOR_LANES (lane)
+      result[lane] = sf_vector_exp (as[lane]);
+  else if (op == SF_OP_TANH)
+    SF_FOR_LANES (lane)
+      result[lane] = sf_vector_tanh (as[lane]);
+  else if (op == SF_OP_LOG)
+    SF_FOR_LANES (lane) {
+      result[lane] = sf_vector_log (as[lane]);
+      irregular |= !(as[lane] >= DBL_MIN && as[lane] <= DBL_MAX);
+    }
+  else if (op == SF_OP_SIN || op == SF_OP_COS)
+    SF_FOR_LANES (lane) {
+      result[lane] = sf_vector_sin (as[lane], op == SF_OP_COS);
+      irregular |= !(fabs (as[lane]) <= SF_LARGEST_ANGLE);
+    }
+  else
+    return FALSE;
+
+  for (guint lane = 0; irregular && lane < SF_LANES; lane++)
+    if (op == SF_OP_LOG ? !(as[lane] >= DBL_MIN && as[lane] <= DBL_MAX)
+                        : !(fabs (as[lane]) <= SF_LARGEST_ANGLE))
+      result[lane] = sf_op_apply (op, as[lane], 0, 0);
+  return TRUE;
+}
+
+#ifdef __clang__
+#define INDEPENDENT_LANES
+#else
+#define INDEPENDENT_LANES _Pragma ("GCC ivdep")
+#endif
+
+SF_ALWAYS_INLINE void
+run_body (const SfLanes *self)
+{
+  for (const LaneInstruction *next = self->instructions;
+       next < self->instructions + self->n_instructions; next++) {
+    double *restrict result = __builtin_assume_aligned (block (self, next->result), 64);
+    const double *as = __builtin_assume_aligned (block (self, next->a), 64),
+                 *bs = __builtin_assume_aligned (block (self, next->b), 64),
+                 *cs = __builtin_assume_aligned (block (self, next->c), 64);
+
+    switch (next->op) {
+#define X(name, arity, value)                                                                      \
+  case SF_OP_##name:                                                                               \
+    INDEPENDENT_LANES _Pragma ("GCC unroll 4") SF_FOR_LANES (lane)                                 \
+    {                                                                                              \
+      G_GNUC_UNUSED double a = as[lane], b = bs[lane], c = cs[lane];                               \
+      result[lane] = (value);                                                                      \
+    }                                                                                              \
+    break;
+      SF_ARITHMETIC_OPS (X)
+#undef X
+    default:
+      if (!apply_elementary (next->op, result, as))
+        SF_FOR_LANES (lane)
+          result[lane] = sf_op_apply (next->op, as[lane], bs[lane], cs[lane]);
+    }
+  }
+}
+
+SF_DEFINE_VECTORISED (run, (const SfLanes *self), (self))
+
+void
+sf_lanes_run (SfLanes *self, double t)
+{
+  if (self->uses_time)
+    sf_fill (block (self, SF_TIME_REGISTER), t, SF_LANES);
+  run (self);
+}
+
+SF_ALWAYS_INLINE void
+feed_back_body (const SfLanes *self, guint count)
+{
+  for (guint i = 0; i < count; i++) {
+    SfVector *to = (SfVector *) block (self, SF_FIRST_INPUT_REGISTER + i);
+    const SfVector *from = (const SfVector *) block (self, self->outputs[i]);
+
+    for (guint k = 0; k < SF_LANES / SF_VECTOR_LENGTH && to != from; k++)
+      to[k] = from[k] + 0.0;
+  }
+}
+
+SF_DEFINE_VECTORISED (feed_back, (const SfLanes *self, guint count), (self, count))
+
+void
+sf_lanes_feed_back (SfLanes *self, guint count)
+{
+  feed_back (self, count);
+}

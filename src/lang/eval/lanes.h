@@ -1,0 +1,26 @@
+/* Runs a program at many points at once: each instruction is a loop over a block of lanes. */
+#pragma once
+
+#include "lang/eval/program.h"
+
+/* A register is 2 kB, so the working set of a small model stays in the first-level cache. */
+#define SF_LANES 256
+#define SF_FOR_LANES(lane) for (gsize lane = 0; lane < SF_LANES; lane++)
+
+typedef struct SfLanes SfLanes;
+
+SfLanes *sf_lanes_new (const SfProgram *program);
+void sf_lanes_free (SfLanes *self);
+
+/* Blocks of SF_LANES values. Inputs keep their contents through a run. */
+double *sf_lanes_input (SfLanes *self, guint index);
+const double *sf_lanes_output (const SfLanes *self, guint index);
+
+/* Agrees with sf_program_run() to the bit in arithmetic, and to three units in the last place in
+ * functions. Every instruction set gives the same bits. */
+void sf_lanes_run (SfLanes *self, double t);
+
+/* Copies the first outputs to the first inputs. No output may be an input other than its own. */
+void sf_lanes_feed_back (SfLanes *self, guint count);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfLanes, sf_lanes_free)

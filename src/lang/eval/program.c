@@ -1,0 +1,207 @@
+#include "lang/eval/program.h"
+
+#include <stdlib.h>
+
+typedef struct {
+  SfNode node;
+  SfOp op;
+  guint depth;
+  SfNode operand[3];
+} Step;
+
+static gboolean
+is_computed (const SfNodeInfo *info)
+{
+  return sf_op_arity (info->op) > 0 && !sf_node_is_uniform (info);
+}
+
+/* How often each node is read, by an instruction or as an output. */
+static guint *
+count_readers (const SfFormulas *formulas)
+{
+  guint size = sf_graph_size (formulas->graph);
+  guint *readers = g_new0 (guint, size);
+
+  for (guint i = 0; i < formulas->n_outputs; i++)
+    readers[formulas->outputs[i]]++;
+  for (SfNode node = size; node-- > 0;) {
+    const SfNodeInfo *info = sf_graph_node (formulas->graph, node);
+
+    for (guint k = 0; readers[node] && is_computed (info) && k < sf_op_arity (info->op); k++)
+      readers[info->operand[k]]++;
+  }
+  return readers;
+}
+
+/* Merges a product that nothing else reads into the sum that reads it. */
+static void
+fuse (const SfGraph *graph, guint *readers, Step *step)
+{
+  for (guint k = 0; k < 2 && (step->op == SF_OP_ADD || step->op == SF_OP_SUB); k++) {
+    SfNode term = step->operand[k];
+    const SfNodeInfo *product = sf_graph_node (graph, term);
+
+    if (product->op != SF_OP_MUL || !is_computed (product) || readers[term] != 1)
+      continue;
+    readers[term] = 0;
+    step->op = step->op == SF_OP_ADD ? SF_OP_MULADD : k == 0 ? SF_OP_MULSUB : SF_OP_SUBMUL;
+    step->operand[2] = step->operand[1 - k];
+    step->operand[0] = product->operand[0];
+    step->operand[1] = product->operand[1];
+  }
+}
+
+static int
+compare_steps (const void *first, const void *second)
+{
+  const Step *a = first, *b = second;
+
+  if (a->depth != b->depth)
+    return a->depth > b->depth ? -1 : 1;
+  if (a->op != b->op)
+    return a->op < b->op ? -1 : 1;
+  return a->node < b->node ? -1 : 1;
+}
+
+/* Orders the work by its distance from the outputs and then by operation. Steps at one distance
+ * are independent, so the equations of an array fall into long batches. */
+static GArray *
+schedule (const SfGraph *graph, guint *readers)
+{
+  GArray *steps = g_array_new (FALSE, FALSE, sizeof (Step));
+  g_autofree guint *depths = g_new0 (guint, sf_graph_size (graph));
+
+  for (SfNode node = sf_graph_size (graph); node-- > 0;) {
+    const SfNodeInfo *info = sf_graph_node (graph, node);
+
+    if (!readers[node] || !is_computed (info))
+      continue;
+
+    Step step = {
+      node, info->op, depths[node], { info->operand[0], info->operand[1], info->operand[2] }
+    };
+
+    fuse (graph, readers, &step);
+    for (guint k = 0; k < 3; k++)
+      depths[step.operand[k]] = MAX (depths[step.operand[k]], step.depth + 1);
+    g_array_append_val (steps, step);
+  }
+  g_array_sort (steps, compare_steps);
+  return steps;
+}
+
+SfProgram *
+sf_program_new (const SfFormulas *formulas)
+{
+  const SfGraph *graph = formulas->graph;
+  guint size = sf_graph_size (graph);
+  g_autofree guint *readers = count_readers (formulas);
+  g_autoptr (GArray) steps = schedule (graph, readers);
+  g_autofree guint32 *places = g_new0 (guint32, size); /* time is in register 0 already */
+  SfProgram *self = g_new0 (SfProgram, 1);
+  guint next = SF_FIRST_INPUT_REGISTER;
+
+  self->uses_time = sf_formulas_use (formulas, SF_INPUT_TIME);
+  self->n_inputs = formulas->n_inputs;
+  self->n_outputs = formulas->n_outputs;
+  self->registers = g_new0 (double, size + formulas->n_inputs + 1);
+  for (guint i = 0; i < formulas->n_inputs; i++)
+    places[formulas->inputs[i]] = next++;
+  for (SfNode node = 0; node < size; node++)
+    if (readers[node] && sf_node_is_uniform (sf_graph_node (graph, node))) {
+      self->registers[next] = sf_graph_node (graph, node)->value;
+      places[node] = next++;
+    }
+
+  self->first_result = next;
+  self->n_instructions = steps->len;
+  self->instructions = g_new (SfInstruction, steps->len + 1);
+  self->batches = g_new0 (SfBatch, steps->len + 1);
+  for (guint i = 0; i < steps->len; i++) {
+    const Step *step = &g_array_index (steps, Step, i);
+
+    places[step->node] = next++;
+    self->instructions[i] = (SfInstruction){ places[step->operand[0]], places[step->operand[1]],
+                                             places[step->operand[2]] };
+    if (i == 0 || self->batches[self->n_batches - 1].op != step->op)
+      self->batches[self->n_batches++].op = step->op;
+    self->batches[self->n_batches - 1].count++;
+  }
+
+  self->outputs = g_new (guint32, formulas->n_outputs + 1);
+  for (guint i = 0; i < formulas->n_outputs; i++)
+    self->outputs[i] = places[formulas->outputs[i]];
+  return self;
+}
+
+SfProgram *
+sf_program_new_derivative (const SfFormulas *formulas, guint directions, guint order)
+{
+  g_autoptr (SfFormulas) jet = sf_formulas_differentiate (formulas, directions, order);
+
+  return sf_program_new (jet);
+}
+
+void
+sf_program_free (SfProgram *self)
+{
+  g_free (self->instructions);
+  g_free (self->batches);
+  g_free (self->outputs);
+  g_free (self->registers);
+  g_free (self);
+}
+
+/* Nearly half of all time is spent here, and its speed varies with where it falls in a cache line.
+ */
+__attribute__ ((aligned (64))) void
+sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs)
+{
+  double *registers = self->registers;
+  double *result = registers + self->first_result;
+  const SfInstruction *next = self->instructions;
+  const SfBatch *last = self->batches + self->n_batches;
+
+  registers[SF_TIME_REGISTER] = t;
+  for (gsize i = 0; i < self->n_inputs; i++)
+    registers[SF_FIRST_INPUT_REGISTER + i] = inputs[i];
+
+  for (const SfBatch *batch = self->batches; batch < last; batch++) {
+    const SfInstruction *end = next + batch->count;
+
+    switch (batch->op) {
+#define X(name, arity, value)                                                                      \
+  case SF_OP_##name:                                                                               \
+    do {                                                                                           \
+      G_GNUC_UNUSED double a = registers[next->a], b = registers[next->b], c = registers[next->c]; \
+      *result++ = (value);                                                                         \
+    } while (++next < end);                                                                        \
+    break;
+      SF_OPS (X)
+#undef X
+    default:
+      __builtin_unreachable ();
+    }
+  }
+  for (guint i = 0; i < self->n_outputs; i++)
+    outputs[i] = registers[self->outputs[i]];
+}
+
+void
+sf_program_linearise (SfProgram *tangent, const double *u, double *values, double *jacobian,
+                      gsize stride)
+{
+  gsize n = tangent->n_inputs / 2, m = tangent->n_outputs / 2;
+  g_autofree double *in = g_new0 (double, 2 * (n + m));
+  double *out = in + 2 * n;
+
+  sf_copy (in, u, n);
+  for (gsize k = 0; k < n; k++) {
+    in[n + k] = 1;
+    sf_program_run (tangent, 0, in, out);
+    in[n + k] = 0;
+    for (gsize i = 0; i < m; i++)
+      jacobian[i * stride + k] = out[m + i];
+  }
+  sf_copy (values, out, m);
+}

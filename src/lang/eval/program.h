@@ -1,0 +1,49 @@
+/* Formulas laid out as a flat list of instructions, and its evaluation at one point. */
+#pragma once
+
+#include "lang/compile/formulas.h"
+
+/* Instruction i writes register `first_result + i`. */
+typedef struct {
+  guint32 a, b, c;
+} SfInstruction;
+
+/* Consecutive instructions with one operation: they run as a loop, with one dispatch. */
+typedef struct {
+  SfOp op;
+  guint32 count;
+} SfBatch;
+
+/* The registers are: time, the inputs, whatever depends on parameters alone (worked out when the
+ * document was read), and one result per instruction. A program is for one thread at a time. */
+typedef struct {
+  guint n_inputs;
+  guint n_outputs;
+  gboolean uses_time;
+  guint first_result;
+  guint n_instructions;
+  guint n_batches;
+  SfInstruction *instructions;
+  SfBatch *batches;
+  guint32 *outputs; /* registers */
+  double *registers;
+} SfProgram;
+
+#define SF_TIME_REGISTER 0
+#define SF_FIRST_INPUT_REGISTER 1
+
+SfProgram *sf_program_new (const SfFormulas *formulas);
+
+/* The program of sf_formulas_differentiate(). */
+SfProgram *sf_program_new_derivative (const SfFormulas *formulas, guint directions, guint order);
+
+void sf_program_free (SfProgram *self);
+
+void sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs);
+
+/* For the program of a derivative in one direction: the outputs at u and time 0, and their Jacobian
+ * with rows `stride` apart. */
+void sf_program_linearise (SfProgram *tangent, const double *u, double *values, double *jacobian,
+                           gsize stride);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfProgram, sf_program_free)

@@ -1,0 +1,51 @@
+/* What each line of a formula section declares, with arrays written out. Formulas are not read yet.
+ */
+#pragma once
+
+#include "lang/parse/cursor.h"
+
+#define SF_MAX_STATEMENTS 200000
+
+typedef enum {
+  SF_STATEMENT_PARAMETER,    /* par a=1 */
+  SF_STATEMENT_NUMBER,       /* number n=9 */
+  SF_STATEMENT_INIT,         /* init x=1, or x(0)=1 */
+  SF_STATEMENT_COORD,        /* coord z=1 */
+  SF_STATEMENT_DERIVED,      /* !b=2*a */
+  SF_STATEMENT_ASSIGNMENT,   /* y=… */
+  SF_STATEMENT_FUNCTION,     /* f(u,v)=… */
+  SF_STATEMENT_AUX,          /* aux e=… */
+  SF_STATEMENT_DERIVATIVE,   /* x'=…, or dx/dt=… */
+  SF_STATEMENT_WIENER,       /* wiener w */
+  SF_STATEMENT_DISTRIBUTION, /* x ~ … */
+  SF_STATEMENT_TABLE,        /* table w % …; its formula starts after the name */
+  SF_STATEMENT_SPECIAL,      /* special k=conv(…) */
+  SF_STATEMENT_OPTION,       /* @ total=9 */
+} SfStatementKind;
+
+typedef struct {
+  SfStatementKind kind;
+  SfSectionId section;
+  SfName name;
+  SfIndex j;
+  const SfToken *formula; /* equal to `end` if a declaration gives no value */
+  const SfToken *end;
+  const SfToken *arguments; /* of a function: every second token from here */
+  guint n_arguments;
+} SfStatement;
+
+typedef struct {
+  GArray *all;          /* SfStatement */
+  GPtrArray *sets;      /* the names of XPPAUT's `set` lines */
+  gboolean is_discrete; /* some equation is written x(t+1)=… */
+  GHashTable *integers;
+  GStringChunk *strings;
+  GPtrArray *token_arrays;
+} SfStatements;
+
+/* Reads the model, the lifting and the restriction, with the values of the `set` that [study] names
+ * as `preset`. After an error, `self` holds what came before it. Clear it in either case. */
+gboolean sf_statements_read (SfStatements *self, const SfSections *sections, GError **error);
+void sf_statements_clear (SfStatements *self);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfStatements, sf_statements_clear)

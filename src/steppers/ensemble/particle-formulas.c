@@ -1,0 +1,277 @@
+#include "steppers/ensemble/particle-formulas.h"
+
+#include "lang/compile/graph-shorthand.h"
+#include "lang/eval/program.h"
+
+/* Reflects or wraps the one state variable of a scalar model at its bounds. */
+static SfNode
+confine (SfGraph *graph, const SfModel *model, const SfSettings *settings, SfNode u)
+{
+  double low = settings->bounds.low, high = settings->bounds.high, length = high - low;
+
+  if (model->states.n > 1 || (isinf (low) && isinf (high)))
+    return u;
+  if (isinf (high))
+    return BINARY (ADD, CONSTANT (low), UNARY (ABS, BINARY (SUB, u, CONSTANT (low))));
+  if (isinf (low))
+    return BINARY (SUB, CONSTANT (high), UNARY (ABS, BINARY (SUB, u, CONSTANT (high))));
+
+  SfNode period = CONSTANT (settings->periodic ? length : 2 * length);
+  SfNode wrapped = BINARY (
+      SUB, u,
+      BINARY (MUL, period, UNARY (FLOOR, BINARY (DIV, BINARY (SUB, u, CONSTANT (low)), period))));
+
+  return settings->periodic
+             ? wrapped
+             : BINARY (SUB, CONSTANT (high), UNARY (ABS, BINARY (SUB, wrapped, CONSTANT (high))));
+}
+
+/* The mean and deviation of a density given by a formula, roughly, at the point x. */
+static gboolean
+locate_formula (const SfModel *model, const SfComponent *component, double *mean, double *deviation,
+                GError **error)
+{
+  g_autoptr (SfGraph) graph = sf_graph_copy (model->lifting->graph);
+  guint d = model->coords.n, n = model->states.n;
+  g_autoptr (SfFormulas) formula = sf_formulas_new (graph, d + n, 1);
+  g_autofree double *in = g_new0 (double, d + n);
+  double centre = 0, scale = 1e-6;
+
+  for (guint i = 0; i < d + n; i++)
+    formula->inputs[i] =
+        i < d ? model->lifting->inputs[i] : sf_graph_input (graph, SF_INPUT_SAMPLE, i - d);
+  formula->outputs[0] = component->a;
+  sf_copy (in, model->coords.values, d);
+
+  g_autoptr (SfProgram) program = sf_program_new (formula);
+
+  /* On a scale that grows with the distance from the centre; then again from the centre found. */
+  for (int pass = 0; pass < 2; pass++) {
+    double mass = 0, first = 0, second = 0, density;
+
+    for (int i = -6000; i <= 6000; i++) {
+      double offset = scale * sinh (i / 200.0);
+
+      in[d + component->state] = centre + offset;
+      sf_program_run (program, 0, in, &density);
+      density = isfinite (density) ? fabs (density) * cosh (i / 200.0) : 0;
+      mass += density;
+      first += density * offset;
+      second += density * offset * offset;
+    }
+    centre = *mean = centre + first / mass;
+    *deviation = sqrt (fmax (second / mass - pow (first / mass, 2), 1e-6 * second / mass));
+    scale = 1e-6 * *deviation;
+  }
+  return isnormal (*deviation) || sf_fail (error, SF_ERROR_UNDEFINED,
+                                           _ ("The lifted density of %s is zero, or too narrow to "
+                                              "find. Widen it, or write it with gauss(…)."),
+                                           model->states.names[component->state]);
+}
+
+/* A formula is sampled by importance: from mean + deviation·sinh ξ, whose tails are heavier than
+ * exponential, with the ratio of the two densities as the weight. */
+static gboolean
+sample_formula (SfGraph *graph, const SfModel *model, const SfComponent *component, SfNode random,
+                SfNode *sample, SfNode *weight, GError **error)
+{
+  SfNode input = sf_graph_input (graph, SF_INPUT_SAMPLE, component->state), density = component->a;
+  double mean = 0, deviation = 0;
+
+  if (!locate_formula (model, component, &mean, &deviation, error))
+    return FALSE;
+  *sample = BINARY (ADD, CONSTANT (mean), BINARY (MUL, CONSTANT (deviation), UNARY (SINH, random)));
+  sf_graph_substitute (graph, &input, sample, 1, &density, 1);
+  *weight = BINARY (
+      MUL, density,
+      BINARY (MUL, BINARY (MUL, CONSTANT (deviation * sqrt (2 * G_PI)), UNARY (COSH, random)),
+              UNARY (EXP, BINARY (MUL, CONSTANT (0.5), BINARY (MUL, random, random)))));
+
+  /* A particle that weighs nothing should not count as lost for starting far out. */
+  *sample = sf_graph_select (
+      graph, BINARY (LESS, UNARY (ABS, BINARY (DIV, *weight, CONSTANT (1e-14))), SF_ONE),
+      CONSTANT (mean), *sample);
+  return TRUE;
+}
+
+/* `choice` holds the index of a component for each variable that is drawn. */
+static gboolean
+build_stratum (const SfModel *model, const SfSettings *settings, const GArray *choice,
+               SfStratum *stratum, GError **error)
+{
+  g_autoptr (SfGraph) graph = sf_graph_copy (model->lifting->graph);
+  guint d = model->coords.n, n = model->states.n, count = choice->len;
+  g_autofree SfNode *nodes = g_new0 (SfNode, 2 * (gsize) count + 1);
+  SfNode *inputs = nodes, *samples = nodes + count;
+  SfFormulas *lifting = sf_formulas_new (graph, d + count, n + 1);
+
+  *stratum = (SfStratum){ lifting, g_array_new (FALSE, FALSE, sizeof (gboolean)) };
+  memcpy (lifting->inputs, model->lifting->inputs, d * sizeof (SfNode));
+  memcpy (lifting->outputs, model->lifting->outputs, n * sizeof (SfNode));
+  lifting->outputs[n] = SF_ONE;
+
+  for (guint k = 0; k < count; k++) {
+    const SfComponent *component =
+        &g_array_index (model->components, SfComponent, g_array_index (choice, guint, k));
+    SfNode random = lifting->inputs[d + k] = sf_graph_fresh_input (graph), a = component->a,
+           b = component->b, weight = component->weight;
+    gboolean uniform = component->shape == SF_SHAPE_UNIFORM;
+
+    inputs[k] = sf_graph_input (graph, SF_INPUT_SAMPLE, component->state);
+    if (component->shape != SF_SHAPE_FORMULA)
+      samples[k] = BINARY (ADD, a,
+                           BINARY (MUL, random,
+                                   uniform ? sf_graph_select (graph, BINARY (LESS, b, a),
+                                                              CONSTANT (NAN), BINARY (SUB, b, a))
+                                           : UNARY (SQRT, b)));
+    else if (!sample_formula (graph, model, component, random, &samples[k], &weight, error))
+      return FALSE;
+    if (sf_graph_node (graph, samples[k])->uses & SF_USES (SF_INPUT_SAMPLE))
+      sf_graph_substitute (graph, inputs, samples, k, &samples[k], 1);
+    lifting->outputs[n] = BINARY (MUL, lifting->outputs[n], weight);
+    g_array_append_val (stratum->uniform, uniform);
+  }
+  sf_graph_substitute (graph, inputs, samples, count, lifting->outputs, n + 1);
+  lifting->outputs[0] = confine (graph, model, settings, lifting->outputs[0]);
+  return TRUE;
+}
+
+static void
+stratum_clear (gpointer data)
+{
+  SfStratum *stratum = data;
+
+  sf_formulas_free (stratum->lifting);
+  g_array_unref (stratum->uniform);
+}
+
+static gboolean
+continues_variable (const SfModel *model, guint index)
+{
+  const GArray *all = model->components;
+
+  return index > 0 && index < all->len &&
+         g_array_index (all, SfComponent, index).state ==
+             g_array_index (all, SfComponent, index - 1).state;
+}
+
+GArray *
+sf_particle_strata (const SfModel *model, const SfSettings *settings, GError **error)
+{
+  g_autoptr (GArray) strata = g_array_new (FALSE, TRUE, sizeof (SfStratum));
+  g_autoptr (GArray) choice = g_array_new (FALSE, FALSE, sizeof (guint));
+
+  g_array_set_clear_func (strata, stratum_clear);
+  for (guint index = 0; index < model->components->len; index++)
+    if (!continues_variable (model, index))
+      g_array_append_val (choice, index);
+
+  /* Counts through all choices like an odometer. */
+  for (guint wheel = 0; strata->len == 0 || wheel < choice->len;) {
+    if (strata->len == SF_MAX_STRATA) {
+      sf_fail (error, SF_ERROR_INPUT,
+               _ ("Multiplied out, the lifting has more than %d terms, which is too many for "
+                  "particles."),
+               SF_MAX_STRATA);
+      return NULL;
+    }
+    g_array_set_size (strata, strata->len + 1);
+    if (!build_stratum (model, settings, choice,
+                        &g_array_index (strata, SfStratum, strata->len - 1), error))
+      return NULL;
+    for (wheel = 0; wheel < choice->len; wheel++) {
+      guint *index = &g_array_index (choice, guint, wheel);
+
+      if (continues_variable (model, *index + 1)) {
+        (*index)++;
+        break;
+      }
+      while (continues_variable (model, *index))
+        (*index)--;
+    }
+  }
+  return g_steal_pointer (&strata);
+}
+
+SfFormulas *
+sf_particle_step (const SfModel *model, const SfSettings *settings)
+{
+  g_autoptr (SfGraph) graph = sf_graph_copy (model->forced->graph);
+  guint n = model->states.n, n_noises = model->wieners.n;
+  SfFormulas *step = sf_formulas_new (graph, n + n_noises + 2, n);
+  const SfNode *noises = model->forced->inputs + n;
+  SfNode h = step->inputs[n + n_noises] = sf_graph_fresh_input (graph),
+         root = step->inputs[n + n_noises + 1] = sf_graph_fresh_input (graph);
+
+  /* The equations are linear in the noise, so its part is their derivative along it. */
+  memcpy (step->inputs, model->forced->inputs, (n + n_noises) * sizeof (SfNode));
+  memcpy (step->outputs, model->forced->outputs, n * sizeof (SfNode));
+  sf_graph_differentiate (graph, noises, noises, n_noises, step->outputs, n);
+  for (guint i = 0; i < n; i++) {
+    SfNode move = BINARY (MUL, h, model->field->outputs[i]);
+
+    /* Taming bounds the move by √(1 + u²), and changes a short one only in third order. */
+    if (settings->tamed)
+      move = BINARY (
+          DIV, move,
+          UNARY (SQRT, BINARY (ADD, SF_ONE,
+                               BINARY (DIV, BINARY (MUL, move, move),
+                                       BINARY (ADD, SF_ONE,
+                                               BINARY (MUL, step->inputs[i], step->inputs[i]))))));
+    step->outputs[i] = confine (
+        graph, model, settings,
+        BINARY (ADD, BINARY (ADD, step->inputs[i], move), BINARY (MUL, root, step->outputs[i])));
+  }
+  return step;
+}
+
+SfFormulas *
+sf_particle_survival (const SfModel *model, const SfSettings *settings)
+{
+  g_autoptr (SfGraph) graph = sf_graph_copy (model->field->graph);
+  guint n = model->states.n;
+  SfFormulas *survival = sf_formulas_new (graph, n, 1);
+  g_autofree SfNode *moved = g_new0 (SfNode, 2 * (gsize) n);
+  SfNode *next = moved + n, size = SF_ZERO, speed = SF_ZERO, turn = SF_ZERO;
+
+  memcpy (survival->inputs, model->field->inputs, n * sizeof (SfNode));
+  memcpy (next, model->field->outputs, n * sizeof (SfNode));
+  for (guint i = 0; i < n; i++)
+    moved[i] = BINARY (ADD, survival->inputs[i], BINARY (MUL, CONSTANT (settings->step), next[i]));
+  sf_graph_substitute (graph, survival->inputs, moved, n, next, n);
+  for (guint i = 0; i < n; i++) {
+    size = BINARY (ADD, size, BINARY (MUL, survival->inputs[i], survival->inputs[i]));
+    speed = BINARY (ADD, speed, BINARY (MUL, model->field->outputs[i], model->field->outputs[i]));
+    turn = BINARY (ADD, turn, BINARY (MUL, model->field->outputs[i], next[i]));
+  }
+
+  /* The step is longer than the state, and the next one goes back half as far again. A NaN in this
+   * test only means that the next step leaves the model's domain, which is for that step to find.
+   */
+  SfNode overshoots = sf_graph_select (graph, BINARY (EQUAL, turn, turn),
+                                       BINARY (LESS, turn, BINARY (MUL, CONSTANT (-1.5), speed)),
+                                       BINARY (LESS, CONSTANT (1e100), speed));
+  SfNode unstable =
+      settings->tamed
+          ? SF_ZERO
+          : BINARY (MUL, overshoots,
+                    BINARY (LESS, size,
+                            BINARY (MUL, CONSTANT (settings->step * settings->step), speed)));
+
+  survival->outputs[0] = BINARY (MUL, BINARY (EQUAL, BINARY (LESS, size, CONSTANT (1e200)), SF_ONE),
+                                 BINARY (SUB, SF_ONE, BINARY (EQUAL, unstable, SF_ONE)));
+  return survival;
+}
+
+SfFormulas *
+sf_particle_weigh (const SfFormulas *formulas)
+{
+  g_autoptr (SfGraph) graph = sf_graph_copy (formulas->graph);
+  SfFormulas *weighed = sf_formulas_new (graph, formulas->n_inputs + 1, formulas->n_outputs);
+  SfNode weight = weighed->inputs[formulas->n_inputs] = sf_graph_fresh_input (graph);
+
+  memcpy (weighed->inputs, formulas->inputs, formulas->n_inputs * sizeof (SfNode));
+  for (guint k = 0; k < formulas->n_outputs; k++)
+    weighed->outputs[k] = BINARY (MUL, weight, formulas->outputs[k]);
+  return weighed;
+}

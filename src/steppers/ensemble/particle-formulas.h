@@ -1,0 +1,29 @@
+/* A random model as formulas for one particle: how it is lifted, how it steps, and when it is lost.
+ */
+#pragma once
+
+#include "document/settings.h"
+#include "lang/compile/model.h"
+
+#define SF_MAX_STRATA 64
+
+/* One term of the lifting's distribution, when its sums are multiplied out. Each gets an equal
+ * share of the particles, which carry its weight: so weights may be negative, and P is smooth in
+ * them. */
+typedef struct {
+  SfFormulas *lifting; /* coordinates and one random number for each draw → the state, the weight */
+  GArray *uniform;     /* gboolean: whether that number is uniform, and not normal */
+} SfStratum;
+
+/* An array of SfStratum. */
+GArray *sf_particle_strata (const SfModel *model, const SfSettings *settings, GError **error);
+
+/* The state, a normal number for each wiener, h and √h → the state after a step of h. */
+SfFormulas *sf_particle_step (const SfModel *model, const SfSettings *settings);
+
+/* The state → 1, or 0 if the particle is lost: its state is not finite, or Euler's steps overshoot
+ * more each time, so that it soon will not be. */
+SfFormulas *sf_particle_survival (const SfModel *model, const SfSettings *settings);
+
+/* The state and the weight → the weight times each output of `formulas`, which take the state. */
+SfFormulas *sf_particle_weigh (const SfFormulas *formulas);

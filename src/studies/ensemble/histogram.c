@@ -1,0 +1,216 @@
+/* The particles from L(x) at the start and after tskip + δ, over the density where there is one. */
+#include "base/names.h"
+#include "steppers/density/density-map.h"
+#include "steppers/density/forward.h"
+#include "steppers/stepper.h"
+#include "studies/registry.h"
+#include "studies/sampling.h"
+
+#define BINS 90
+#define PILOT 4096
+#define CELLS 1200
+
+static void
+count_block (const SfBlock *block, double *sums, gconstpointer data)
+{
+  const SfRange *range = data;
+  const double *values = sf_lanes_output (block->observed, 0),
+               *weights = sf_lanes_output (block->observed, 1);
+  double scale = BINS / (range->high - range->low);
+
+  sums += (gsize) block->time * BINS;
+  SF_FOR_LANES (lane) {
+    double bin = (values[lane] - range->low) * scale;
+
+    if (block->alive[lane] > 0 && bin >= 0 && bin < BINS)
+      sums[(gsize) bin] += weights[lane];
+  }
+}
+
+static void
+add_moments (const SfBlock *block, double *sums, gconstpointer data)
+{
+  const double *values = sf_lanes_output (block->observed, 0),
+               *weights = sf_lanes_output (block->observed, 1);
+
+  SF_FOR_LANES (lane)
+    for (gsize k = 0; k < 3 && block->alive[lane] > 0; k++)
+      sums[(gsize) 3 * block->time + k] += fabs (weights[lane]) * pow (values[lane], (double) k);
+}
+
+/* From a few particles at the start and at the end of the sweep, so that it holds still while the
+ * healing time moves. */
+static gboolean
+choose_range (SfRun *run, SfPass pass, SfRange *range, GError **error)
+{
+  double moments[6] = { 0 }, times[2] = { 0 };
+  SfSweep sweep;
+
+  *range = run->settings->xrange;
+  if (sf_range_is_set (*range))
+    return TRUE;
+  if (!sf_run_get_sweep (run, &sweep, error))
+    return FALSE;
+  times[1] = sf_sweep_last (&sweep) + fabs (run->settings->delta);
+  pass.times = times;
+  pass.width = G_N_ELEMENTS (moments);
+  pass.visit = add_moments;
+  if (!sf_ensemble_run (sf_ensemble_map_get_ensemble (run->map), &pass, 0, PILOT, moments,
+                        run->cancellable, error))
+    return FALSE;
+
+  *range = (SfRange){ INFINITY, -INFINITY };
+  for (const double *m = moments; m < moments + 6; m += 3) {
+    double mean = m[1] / m[0], reach = 3.2 * sqrt (fmax (m[2] / m[0] - mean * mean, 0));
+
+    *range = (SfRange){ fmax (fmin (range->low, mean - reach), run->settings->bounds.low),
+                        fmin (fmax (range->high, mean + reach), run->settings->bounds.high) };
+  }
+  if (!sf_range_is_set (*range))
+    *range =
+        isfinite (range->low) ? (SfRange){ range->low - 1, range->low + 1 } : (SfRange){ -1, 1 };
+  return TRUE;
+}
+
+/* Leaves the series empty if the model has no density. */
+static void
+draw_density (SfRun *run, SfRange range, double duration, SfSeries *series)
+{
+  g_autoptr (SfDiffusion) diffusion =
+      sf_model_has_density (run->model) ? sf_diffusion_new (run->model, run->settings, NULL) : NULL;
+
+  if (!diffusion)
+    return;
+
+  double margin = 0.4 * (range.high - range.low);
+  SfRange wide = { fmax (range.low - margin, diffusion->bounds[0]),
+                   fmin (range.high + margin, diffusion->bounds[1]) };
+  g_autoptr (GArray) edges =
+      g_array_append_vals (g_array_new (FALSE, FALSE, sizeof (double)), diffusion->bounds, 2);
+  g_autoptr (SfLifted) lifted = sf_lifted_new (run->model);
+  g_autofree double *masses = g_new0 (double, CELLS);
+
+  /* Mass outside the view still flows into it. */
+  SfRange own = sf_lifted_get_bulk (lifted, run->model->coords.values);
+
+  wide = diffusion->is_periodic
+             ? (SfRange){ diffusion->bounds[0], diffusion->bounds[1] }
+             : (SfRange){ fmax (fmin (wide.low, own.low), diffusion->bounds[0]),
+                          fmin (fmax (wide.high, own.high), diffusion->bounds[1]) };
+  if (!sf_range_is_set (wide))
+    return;
+
+  g_autoptr (SfForward) forward = sf_forward_new (diffusion, wide, CELLS);
+
+  sf_lifted_deposit (lifted, &(SfMesh){ edges, { diffusion->ends[0], diffusion->ends[1] }, wide },
+                     run->model->coords.values, wide, CELLS, masses);
+  sf_forward_advance (forward, masses, 0, duration);
+  for (guint i = 0; i < CELLS; i += 2)
+    sf_series_add (series, wide.low + (i + 0.5) * (wide.high - wide.low) / CELLS,
+                   masses[i] * CELLS / (wide.high - wide.low));
+}
+
+static SfFigure *
+plot (const SfFigure *background, const double *sums, double scale, guint64 particles)
+{
+  SfFigure *figure = sf_figure_new (background->x.label, _ ("density"));
+  SfRange range = figure->x.range = background->x.range;
+  g_autofree char *count = sf_describe_particles (particles);
+  g_autofree char *label =
+      g_strdup_printf (_ ("after <i>t</i><sub>skip</sub> + <i>δ</i>, %s"), count);
+  SfSeries *start = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 1.1, DOTTED, NONE),
+                                   "lifted", "<i>L</i>(<i>x</i>)");
+  SfSeries *bars =
+      sf_figure_add (figure, SF_SERIES_BAND, SF_STYLE (BLUE, 0, SOLID, NONE), "bars", NULL);
+  SfSeries *end =
+      sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 1.3, SOLID, NONE), "healed", label);
+  double low = 0, high = 0, first_high = 0;
+
+  for (guint k = 0; k < 2 * BINS; k++) {
+    guint bin = k / 2;
+    double x = range.low + (range.high - range.low) * (bin + k % 2) / BINS;
+
+    sf_series_add (start, x, scale * sums[bin]);
+    sf_series_add (end, x, scale * sums[BINS + bin]);
+    sf_series_add (bars, x, 0);
+    sf_series_add (bars, x, scale * sums[BINS + bin]);
+    low = fmin (low, scale * fmin (sums[bin], sums[BINS + bin]));
+    high = fmax (high, scale * sums[BINS + bin]);
+    first_high = fmax (first_high, scale * sums[bin]);
+  }
+  sf_figure_add_all (figure, background);
+  for (guint k = 0; k < background->series->len; k++) {
+    const SfSeries *density = background->series->pdata[k];
+
+    for (guint i = 0; i < density->points->len; i++)
+      high = fmax (high, sf_series_at (density, i).y);
+  }
+  figure->y.range = (SfRange){ 1.1 * low, 1.1 * fmax (high, fmin (first_high, 2 * high)) };
+  figure->is_portrait = TRUE;
+  return figure;
+}
+
+static gboolean
+run_histogram (SfRun *run, GError **error)
+{
+  const SfModel *model = run->model;
+  guint variable = (guint) MAX (sf_quantities_find (&model->states, run->settings->xaxis), 0);
+  g_autoptr (SfFormulas) observer = sf_observe_with_weight (model, model->field->inputs[variable]);
+  double times[2] = { 0 }, sums[2 * BINS] = { 0 };
+  SfRange range;
+  SfPass pass = { .x = model->coords.values,
+                  .times = times,
+                  .n_times = 2,
+                  .observer = observer,
+                  .width = G_N_ELEMENTS (sums),
+                  .visit = count_block,
+                  .data = &range };
+
+  if (!sf_run_get_map (run, error) || !sf_run_get_tskip (run, &times[1], error) ||
+      !choose_range (run, pass, &range, error))
+    return FALSE;
+  times[1] = fmax (times[1] + run->settings->delta, 0);
+
+  SfEnsemble *ensemble = sf_ensemble_map_get_ensemble (run->map);
+  g_autofree char *name = sf_name_markup (model->states.names[variable]);
+  g_autoptr (SfFigure) background = sf_figure_new (name, "");
+  guint64 levels[SF_MAX_LEVELS], done = 0;
+  guint count = sf_run_list_levels (run, levels), strata = sf_ensemble_count_strata (ensemble);
+
+  background->x.range = range;
+  draw_density (run, range, times[1],
+                sf_figure_add (background, SF_SERIES_LINE, SF_STYLE (GREEN, 1.8, DASHED, NONE),
+                               "density", _ ("Fokker-Planck density")));
+  run->work_expected = run->settings->particles * sf_run_count_steps (run, times[1]);
+  for (guint level = 0; level < count; level++) {
+    guint64 end = (levels[level] + strata - 1) / strata;
+
+    if (!sf_ensemble_run (ensemble, &pass, done, end, sums, run->cancellable, error))
+      return FALSE;
+    done = end;
+    sf_run_show_level (run, plot (background, sums, BINS / (range.high - range.low) / (double) done,
+                                  levels[level]));
+  }
+
+  sf_table_add_columns (run->table,
+                        (char *[]){ model->states.names[variable], "lifted", "healed", NULL }, "");
+  for (guint bin = 0; bin < BINS; bin++) {
+    double width = (range.high - range.low) / BINS;
+
+    sf_table_add_numbers (run->table,
+                          (double[]){ range.low + (bin + 0.5) * width,
+                                      sums[bin] / width / (double) done,
+                                      sums[BINS + bin] / width / (double) done },
+                          3);
+  }
+  return TRUE;
+}
+
+const SfStudy sf_histogram_study = {
+  .name = "histogram",
+  .title = N_ ("Particles"),
+  .summary = N_ ("a histogram of the particles, over the density if there is one"),
+  .view = N_ ("Healing"),
+  .needs = SF_NEEDS_LIFTING | SF_NEEDS_ENSEMBLE,
+  .run = run_histogram,
+};

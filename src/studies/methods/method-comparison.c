@@ -1,0 +1,167 @@
+#include "studies/methods/method-comparison.h"
+
+#include "core/backward.h"
+#include "numerics/linear.h"
+#include "steppers/ode/constrained.h"
+#include "steppers/ode/ode-map.h"
+
+const SfComparedMethod sf_compared_methods[] = {
+  { SF_METHOD_IMPLICIT,
+    0,
+    "implicit",
+    N_ ("implicit"),
+    { SF_COLOUR_FOREGROUND, 2.2, SF_DASH_SOLID, SF_MARKER_CIRCLE } },
+  { SF_METHOD_BACKWARD,
+    0,
+    "backward",
+    N_ ("backward healing"),
+    { SF_COLOUR_SKY, 1.6, SF_DASH_SOLID, SF_MARKER_SQUARE } },
+  { SF_METHOD_EXPLICIT,
+    0,
+    "explicit",
+    N_ ("explicit"),
+    { SF_COLOUR_PURPLE, 1.6, SF_DASH_SOLID, SF_MARKER_RING } },
+  { SF_METHOD_CONSTRAINED,
+    0,
+    "constrained0",
+    N_ ("constrained, order 0"),
+    { SF_COLOUR_ORANGE, 1.6, SF_DASH_DOTTED, SF_MARKER_TRIANGLE } },
+  { SF_METHOD_CONSTRAINED,
+    1,
+    "constrained1",
+    N_ ("constrained, order 1"),
+    { SF_COLOUR_ORANGE, 1.6, SF_DASH_DASHED, SF_MARKER_DIAMOND } },
+  { SF_METHOD_CONSTRAINED,
+    2,
+    "constrained2",
+    N_ ("constrained, order 2"),
+    { SF_COLOUR_RED, 1.6, SF_DASH_DASH_DOT, SF_MARKER_WEDGE } },
+  { SF_METHOD_CONSTRAINED,
+    3,
+    "constrained3",
+    N_ ("constrained, order 3"),
+    { SF_COLOUR_RED, 1.6, SF_DASH_LONG, SF_MARKER_CROSS } },
+};
+
+gboolean
+sf_method_comparison_init (SfMethodComparison *self, SfRun *run, gboolean measures, GError **error)
+{
+  const SfQuantities *coords = &run->model->coords;
+
+  *self = (SfMethodComparison){ .run = run, .step = sf_jet_new (coords->n) };
+  sf_copy (self->z, coords->values, coords->n);
+  if (!measures)
+    return sf_run_get_map (run, error) != NULL;
+  if (!sf_run_require_exact (run, error))
+    return FALSE;
+  self->limit = sf_jet_new (coords->n);
+  if (run->map->samples)
+    sf_fail (&self->problem, SF_ERROR_INPUT,
+             _ ("This study needs a stepper without sampling errors: ode or fokker-planck."));
+  if (self->problem ||
+      !sf_heal_backward_fully (run->map, coords->values,
+                               sf_exact_horizon (run->exact, run->settings->delta),
+                               run->settings->delta, self->limit, run->cancellable, &self->problem))
+    g_clear_pointer (&self->limit, sf_jet_free);
+  return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
+}
+
+void
+sf_method_comparison_clear (SfMethodComparison *self)
+{
+  g_clear_pointer (&self->step, sf_jet_free);
+  g_clear_pointer (&self->limit, sf_jet_free);
+  g_clear_pointer (&self->flow, sf_flow_free);
+  g_clear_error (&self->problem);
+}
+
+static gboolean
+step_implicitly (SfMethodComparison *self, SfMap *map, double tskip, GError **error)
+{
+  const SfRun *run = self->run;
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
+
+  if (!self->flow)
+    self->flow = sf_flow_new (map, run->model->coords.values, run->settings->delta, 0);
+
+  gboolean ok = sf_flow_solve (self->flow, tskip, point, run->cancellable, error);
+
+  sf_jet_assign (self->step, point->phi);
+  if (self->counts_work)
+    g_clear_pointer (&self->flow, sf_flow_free);
+  return ok;
+}
+
+static gboolean
+step_explicitly (SfMethodComparison *self, SfMap *map, GError **error)
+{
+  const SfRun *run = self->run;
+  g_autoptr (SfMap) twin = map->samples ? NULL : map->klass->twin (map);
+  g_autoptr (SfJet) check = sf_jet_new (map->d);
+
+  if (!sf_map_evaluate (map, run->settings->delta, run->model->coords.values, 0, self->step,
+                        run->cancellable, error) ||
+      (twin && !sf_map_evaluate (twin, run->settings->delta, run->model->coords.values, 0, check,
+                                 run->cancellable, error)))
+    return FALSE;
+  for (guint i = 0; i < map->d; i++)
+    self->step->noise[i] += twin ? fabs (check->value[i] - self->step->value[i])
+                                 : sf_jet_standard_error (self->step, i);
+  return TRUE;
+}
+
+gboolean
+sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *method, double tskip,
+                           GError **error)
+{
+  const SfRun *run = self->run;
+  const double *x = run->model->coords.values;
+  g_autoptr (SfMap) fresh =
+      self->counts_work ? sf_ode_map_new (run->model, SF_ODE_TOLERANCE) : NULL;
+  SfMap *map = fresh ? fresh : run->map;
+  gboolean ok;
+
+  self->work = 0;
+  if (fresh)
+    sf_copy (self->z, x, map->d);
+  if (!sf_compared_method_heals (method) && run->settings->delta < 0)
+    return sf_fail (error, SF_ERROR_NEGATIVE_TIME,
+                    _ ("This method cannot step backward in time. Take a positive δ."));
+  if (method->method == SF_METHOD_IMPLICIT)
+    ok = step_implicitly (self, map, tskip, error);
+  else if (method->method == SF_METHOD_EXPLICIT)
+    ok = step_explicitly (self, map, error);
+  else if (method->method == SF_METHOD_BACKWARD)
+    ok = sf_heal_backward (map, x, tskip, run->settings->delta, self->z, self->step,
+                           run->cancellable, error);
+  else
+    ok = sf_constrained_step (run->model, method->order, x, run->settings->delta, self->step,
+                              &self->work, run->cancellable, error);
+  self->work += map->work;
+  return ok;
+}
+
+double
+sf_method_comparison_measure (SfMethodComparison *self, const SfComparedMethod *method,
+                              double tskip, double *floor, guint *reported)
+{
+  const SfJet *exact = method->method == SF_METHOD_IMPLICIT ? self->run->exact->phi : self->limit;
+  g_autoptr (GError) failure = NULL;
+  guint bit = 1u << (method->method == SF_METHOD_CONSTRAINED ? 3 : method - sf_compared_methods);
+
+  *floor = NAN;
+  if (method->method == SF_METHOD_CONSTRAINED &&
+      (self->run->model->is_random || self->run->model->is_discrete))
+    return NAN;
+  if (exact && sf_method_comparison_step (self, method, tskip, &failure)) {
+    *floor = sf_norm (exact->noise, exact->d) + sf_norm (self->step->noise, exact->d);
+    return sf_jet_distance (self->step, exact, 0);
+  }
+  if (!(*reported & bit) && failure)
+    sf_run_note (self->run, _ ("Missing for “%s”: %s"), _ (method->label), failure->message);
+  else if (!(*reported & bit))
+    sf_run_note (self->run, _ ("Only the implicit method can be measured. %s"),
+                 self->problem->message);
+  *reported |= bit;
+  return NAN;
+}

@@ -1,0 +1,53 @@
+/* One macroscopic step by each method, measured against the exact flow in that method's
+ * coordinates: those of the lifting for the implicit one, and those of the restriction for the
+ * others. */
+#pragma once
+
+#include "studies/study.h"
+
+typedef struct {
+  SfMethod method;
+  guint order;
+  const char *name; /* in CSV */
+  const char *label;
+  SfStyle style;
+} SfComparedMethod;
+
+#define SF_N_COMPARED_METHODS 7
+extern const SfComparedMethod sf_compared_methods[SF_N_COMPARED_METHODS];
+
+static inline gboolean
+sf_compared_method_heals (const SfComparedMethod *self)
+{
+  return self->method == SF_METHOD_IMPLICIT || self->method == SF_METHOD_BACKWARD;
+}
+
+typedef struct {
+  SfRun *run;
+  SfJet *step;  /* the last result, with its uncertainty as noise */
+  SfJet *limit; /* of backward healing; or NULL, and then `problem` may say why */
+  GError *problem;
+  SfFlow *flow;
+  double z[SF_MAX_COORDS];
+  gboolean counts_work; /* so no step may lean on the one before */
+  guint64 work;
+} SfMethodComparison;
+
+/* Without `measures`, no exact flow is sought. */
+gboolean sf_method_comparison_init (SfMethodComparison *self, SfRun *run, gboolean measures,
+                                    GError **error);
+void sf_method_comparison_clear (SfMethodComparison *self);
+
+gboolean sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *method,
+                                    double tskip, GError **error);
+
+/* The error of a step, and in `floor` what is uncertain of it. After a failure both are NaN, and
+ * the first for each method becomes a note. */
+double sf_method_comparison_measure (SfMethodComparison *self, const SfComparedMethod *method,
+                                     double tskip, double *floor, guint *reported);
+
+/* `flow` and `convergence` for the method of the settings. */
+gboolean sf_run_flow_by_method (SfRun *run, GError **error);
+gboolean sf_run_convergence_by_method (SfRun *run, GError **error);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfMethodComparison, sf_method_comparison_clear)

@@ -1,0 +1,227 @@
+/* The phase portrait, with the two runs that define Φ. */
+#include "base/names.h"
+#include "base/number.h"
+#include "lang/eval/program.h"
+#include "studies/ode/plane.h"
+#include "studies/registry.h"
+
+#define LEVEL_CELLS 63
+
+static SfFigure *
+start_figure (const SfPlane *plane)
+{
+  char *const *names = plane->run->model->states.names;
+  g_autofree char *across = sf_name_markup (names[plane->box.axes[0]]);
+  g_autofree char *up = sf_name_markup (names[plane->box.axes[1]]);
+  SfFigure *figure = sf_figure_new (across, up);
+
+  figure->is_portrait = figure->takes_starts = TRUE;
+  figure->x.range = sf_plane_range (plane, 0);
+  figure->y.range = sf_plane_range (plane, 1);
+  figure->x.variable = g_intern_string (names[plane->box.axes[0]]);
+  figure->y.variable = g_intern_string (names[plane->box.axes[1]]);
+  return figure;
+}
+
+static gpointer
+draw_background (gpointer data, GCancellable *cancellable, GError **error)
+{
+  const SfPlane *plane = data;
+  g_autoptr (SfFigure) figure = start_figure (plane);
+
+  sf_plane_add_field (plane, figure);
+  if (plane->run->model->lifting) {
+    sf_plane_add_slow_geometry (plane, figure);
+    sf_plane_add_lifting (plane, figure);
+  }
+  return g_cancellable_set_error_if_cancelled (cancellable, error) ? NULL
+                                                                   : g_steal_pointer (&figure);
+}
+
+static void
+add_run (const SfPlane *plane, SfSeries *series, double *u, double duration)
+{
+  g_autoptr (GError) failure = NULL;
+
+  if (!sf_plane_add_run (plane, series, u, duration, &failure))
+    sf_run_note (plane->run, "%s", failure->message);
+}
+
+static gboolean
+add_started_runs (const SfPlane *plane, SfFigure *figure, GError **error)
+{
+  const SfModel *model = plane->run->model;
+  g_auto (GStrv) starts = g_strsplit (plane->run->settings->starts, ";", -1);
+  g_autofree double *u = g_memdup2 (model->states.values, model->states.n * sizeof (double));
+  SfSeries *runs = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (FOREGROUND, 1.1, SOLID, NONE),
+                                  "trajectories", model->lifting ? NULL : _ ("trajectory"));
+  SfSeries *dots = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (FOREGROUND, 0, SOLID, CIRCLE),
+                                  "starts", NULL);
+
+  if (!model->lifting) {
+    sf_plane_add_state (plane, dots, u);
+    add_run (plane, runs, u, plane->duration);
+  }
+  for (guint k = 0; starts[k]; k++) {
+    g_auto (GStrv) parts = g_strsplit (starts[k], ",", -1);
+
+    sf_copy (u, plane->base, model->states.n);
+    if (g_strv_length (parts) != 2)
+      return sf_fail (error, SF_ERROR_INPUT, _ ("“%s” should have the form %s."), starts[k], "X,Y");
+    if (!sf_number_parse (parts[0], &u[plane->box.axes[0]], error) ||
+        !sf_number_parse (parts[1], &u[plane->box.axes[1]], error))
+      return FALSE;
+    sf_series_add (dots, u[plane->box.axes[0]], u[plane->box.axes[1]]);
+
+    /* A run that leaves for infinity is part of the picture, and needs no message. */
+    sf_plane_add_run (plane, runs, u, 3 * plane->duration, NULL);
+  }
+  return TRUE;
+}
+
+static void
+set_handle (const SfPlane *plane, SfHandle *handle)
+{
+  const SfModel *model = plane->run->model;
+  gsize n = model->states.n, d = model->coords.n;
+  g_autoptr (SfProgram) lifting = sf_program_new_derivative (model->lifting, model->coords.n, 1);
+  g_autofree double *seed = g_new (double, (1 + d) * (d + n));
+  double *lifted = seed + (1 + d) * d;
+
+  handle->d = model->coords.n;
+  sf_copy (handle->x, model->coords.values, d);
+  sf_jet_seed (handle->x, handle->d, 1, seed);
+  sf_program_run (lifting, 0, seed, lifted);
+  handle->place = sf_plane_project (plane, lifted);
+  for (gsize k = 0; k < d; k++)
+    handle->tangents[k] = sf_plane_project (plane, lifted + (1 + k) * n);
+}
+
+static void
+add_level_sets (const SfPlane *plane, SfFigure *figure, const double *u)
+{
+  const SfModel *model = plane->run->model;
+  g_autoptr (SfProgram) restriction = sf_program_new (model->restriction);
+  SfSeries *series = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (PURPLE, 1.2, DASH_DOT, NONE),
+                                    "level", _ ("level set of <i>R</i>"));
+  double levels[SF_MAX_COORDS];
+
+  sf_program_run (restriction, 0, u, levels);
+  for (guint i = 0; i < model->restrictions.n; i++)
+    sf_plane_add_level (plane, series, model->restriction, i, u, levels[i], LEVEL_CELLS);
+}
+
+/* The runs from L(x) for tskip + δ and from L(y) for tskip, which end on one level set of R. */
+static gboolean
+add_step (const SfPlane *plane, SfFigure *figure, GError **error)
+{
+  SfRun *run = plane->run;
+  const SfModel *model = run->model;
+  g_autoptr (SfFlow) flow = sf_run_new_flow (run, model->coords.values, 0, error);
+  double tskip;
+
+  if (!flow || !sf_run_get_tskip (run, &tskip, error))
+    return FALSE;
+
+  g_autoptr (SfProgram) lifting = sf_program_new (model->lifting);
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (model->coords.n);
+  g_autofree double *u = g_new (double, model->states.n);
+  g_autoptr (GError) failure = NULL;
+  gboolean shows_runs =
+      sf_figure_offer_layer (figure, run->settings, "runs", _ ("Runs from L(x) and L(y)"));
+  gboolean shows_level =
+      sf_figure_offer_layer (figure, run->settings, "level", _ ("Level set of the restriction"));
+
+  gboolean shows_step =
+      sf_figure_offer_layer (figure, run->settings, "step", _ ("The step to L(y)"));
+
+  if (!shows_runs && !shows_level && sf_list_contains (run->settings->hide, "lifting"))
+    return TRUE;
+  if (!sf_flow_solve (flow, tskip, point, run->cancellable, &failure))
+    sf_run_note (run, "%s", failure->message);
+  set_handle (plane, &figure->handle);
+
+  SfSeries *from_x = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 2.2, SOLID, NONE),
+                                    "run_x", _ ("run from <i>L</i>(<i>x</i>)"));
+
+  sf_program_run (lifting, 0, model->coords.values, u);
+  if (sf_plane_add_run (plane, from_x, u, fmax (tskip + run->settings->delta, 0), NULL)) {
+    if (shows_level)
+      add_level_sets (plane, figure, u);
+    if (shows_runs)
+      sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (BLUE, 0, SOLID, RING), "end_x", NULL,
+                          sf_plane_project (plane, u));
+  }
+  if (!shows_runs)
+    g_array_set_size (from_x->points, 0);
+
+  if (run->exact->phi && shows_step) {
+    sf_program_run (lifting, 0, run->exact->phi->value, u);
+    sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (GREEN, 0, SOLID, DIAMOND), "lifted_exact",
+                        "<i>L</i>(<i>y</i><sub><big>*</big></sub>)", sf_plane_project (plane, u));
+  }
+  sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (BLUE, 0, SOLID, CIRCLE), "lifted_x",
+                      "<i>L</i>(<i>x</i>)", figure->handle.place);
+  if (failure || !shows_step)
+    return TRUE;
+
+  sf_program_run (lifting, 0, point->phi->value, u);
+  sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (RED, 0, SOLID, SQUARE), "lifted_y",
+                      "<i>L</i>(<i>y</i>)", sf_plane_project (plane, u));
+  if (shows_runs) {
+    add_run (plane,
+             sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (RED, 2.2, DASHED, NONE), "run_y",
+                            _ ("run from <i>L</i>(<i>y</i>)")),
+             u, tskip);
+    sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (RED, 0, SOLID, RING), "end_y", NULL,
+                        sf_plane_project (plane, u));
+  }
+  return TRUE;
+}
+
+static gboolean
+run_portrait (SfRun *run, GError **error)
+{
+  g_auto (SfPlane) plane = { 0 };
+
+  if (!sf_plane_init (&plane, run, error))
+    return FALSE;
+
+  g_autoptr (SfFigure) foreground = start_figure (&plane);
+
+  if (!add_started_runs (&plane, foreground, error) ||
+      (run->model->lifting && !add_step (&plane, foreground, error)))
+    return FALSE;
+  if (sf_run_is_due (run))
+    sf_run_publish (run, sf_figure_ref (foreground), 0.5);
+
+  const SfBox *box = &plane.box;
+  g_autofree char *key =
+      g_strdup_printf ("portrait %s %u %u %a %a %a %a %a %s", run->request->document->fingerprint,
+                       box->axes[0], box->axes[1], box->low[0], box->high[0], box->low[1],
+                       box->high[1], plane.duration, run->settings->hide);
+  g_autoptr (SfFigure) background =
+      sf_cache_get (run->request->cache, key, draw_background, &plane,
+                    (GDestroyNotify) sf_figure_unref, run->cancellable, error);
+
+  if (!background)
+    return FALSE;
+
+  SfFigure *figure = start_figure (&plane);
+
+  sf_figure_add_all (figure, background);
+  sf_figure_add_all (figure, foreground);
+  figure->handle = foreground->handle;
+  sf_figure_tabulate (figure, figure->x.variable, figure->y.variable, run->table);
+  sf_run_set_figure (run, figure);
+  return TRUE;
+}
+
+const SfStudy sf_portrait_study = {
+  .name = "portrait",
+  .title = N_ ("Phase portrait"),
+  .summary = N_ ("the phase portrait with the slow manifold, its fibres and both runs"),
+  .view = N_ ("Healing"),
+  .needs = SF_NEEDS_FLOW | SF_NEEDS_ODE | SF_NEEDS_TWO_STATES,
+  .run = run_portrait,
+};

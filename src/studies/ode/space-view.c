@@ -1,0 +1,298 @@
+#include "studies/ode/space-view.h"
+
+#include "base/names.h"
+#include "lang/eval/program.h"
+#include "steppers/ode/trace.h"
+
+#define SIDE 21 /* of the grid of coordinates */
+#define FIBRE_STRIDE 7
+
+/* In units of 1/d_tr, which leaves less than a drawing shows. */
+#define HEALING 6
+
+static gboolean
+choose_axes (SfSpaceView *self, GError **error)
+{
+  const SfQuantities *states = &self->run->model->states;
+  const char *names[] = { self->run->settings->xaxis, self->run->settings->yaxis,
+                          self->run->settings->zaxis };
+  int axes[] = { -1, -1, -1 };
+
+  self->box.n_axes = MIN (states->n, 3);
+  for (guint k = 0; k < MIN (states->n, 3); k++) {
+    axes[k] = sf_quantities_find (states, names[k]);
+    if (k == 2 && *names[k] && axes[k] < 0)
+      return sf_fail (error, SF_ERROR_INPUT, _ ("“%s” is not a state variable."), names[k]);
+    if (k > 0 && (axes[k] == axes[0] || axes[k] == axes[k - 1]))
+      axes[k] = -1;
+  }
+  for (guint k = 0; k < MIN (states->n, 3); k++) {
+    for (int other = 0; axes[k] < 0; other++)
+      axes[k] = other == axes[0] || other == axes[1] || other == axes[2] ? -1 : other;
+    self->box.axes[k] = (guint) axes[k];
+  }
+  return TRUE;
+}
+
+static void
+place_on_grid (const SfRun *run, guint index, double *z)
+{
+  sf_copy (z, run->model->coords.values, run->model->coords.n);
+  for (guint k = 0; k < run->model->coords.n; k++, index /= SIDE) {
+    SfRange range = sf_run_get_extent (run, k, (SfRange){ 0 });
+
+    z[k] = range.low + (range.high - range.low) * (index % SIDE) / (SIDE - 1);
+  }
+}
+
+static void
+patch_clear (gpointer patch)
+{
+  g_array_unref (*(GArray **) patch);
+}
+
+static void
+patch_unref (gpointer patch)
+{
+  g_atomic_rc_box_release_full (patch, patch_clear);
+}
+
+static gpointer
+heal_patch (gpointer data, GCancellable *cancellable, GError **error)
+{
+  const SfRun *run = data;
+  const SfModel *model = run->model;
+  g_autoptr (SfProgram) lifting = sf_program_new (model->lifting);
+  g_autoptr (SfIntegrator) integrator = sf_integrator_new (model, 0, 0, 1e-6);
+  g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
+  g_autoptr (GArray) patch = g_array_new (FALSE, FALSE, sizeof (double));
+  double z[SF_MAX_COORDS];
+
+  sf_integrator_set_max_steps (integrator, 5000);
+  for (guint i = 0; i < (model->coords.n == 1 ? SIDE : SIDE * SIDE); i++) {
+    place_on_grid (run, i, z);
+    sf_program_run (lifting, 0, z, state->y);
+    sf_ode_state_restart (state);
+    if (!sf_integrator_advance (integrator, state, HEALING / run->exact->rates.transversal,
+                                cancellable, NULL))
+      sf_fill (state->y, NAN, state->n);
+    g_array_append_vals (patch, state->y, model->states.n);
+  }
+  return g_cancellable_set_error_if_cancelled (cancellable, error)
+             ? NULL
+             : g_atomic_rc_box_dup (sizeof (GArray *), &(GArray *){ g_steal_pointer (&patch) });
+}
+
+static gboolean
+widen (double t, const double *u, gpointer data)
+{
+  SfBox *box = data;
+
+  for (guint k = 0; k < box->n_axes; k++)
+    if (fabs (u[box->axes[k]]) < 1e12) {
+      box->low[k] = fmin (box->low[k], u[box->axes[k]]);
+      box->high[k] = fmax (box->high[k], u[box->axes[k]]);
+    }
+  return TRUE;
+}
+
+static void
+size_box (SfSpaceView *self)
+{
+  const SfRun *run = self->run;
+  gsize n = run->model->states.n;
+  const SfRange given[] = { run->settings->xrange, run->settings->yrange, run->settings->zrange };
+  g_autofree double *u = g_memdup2 (self->base, n * sizeof (double));
+  SfBox *box = &self->box;
+
+  sf_fill (box->low, INFINITY, 3);
+  sf_fill (box->high, -INFINITY, 3);
+  widen (0, u, box);
+  if (!run->model->is_random)
+    sf_ode_trace (run->model, u, run->settings->time, widen, box, run->cancellable, NULL);
+  for (gsize i = 0; self->patch && i < self->patch->len; i += n)
+    widen (0, &g_array_index (self->patch, double, i), box);
+  for (guint k = 0; k < MIN (box->n_axes, 3); k++) {
+    double width = box->high[k] - box->low[k],
+           size = fmax (fabs (box->low[k]), fabs (box->high[k])),
+           margin = width > 1e-6 * size ? 0.1 * width : 1.5 * fmax (size, 1);
+    SfRange range = sf_range_is_set (given[k]) ? given[k]
+                    : width >= 0 ? (SfRange){ box->low[k] - margin, box->high[k] + margin }
+                                 : (SfRange){ -1, 1 };
+
+    box->low[k] = range.low;
+    box->high[k] = range.high;
+  }
+}
+
+gboolean
+sf_space_view_init (SfSpaceView *self, SfRun *run, GError **error)
+{
+  const SfModel *model = run->model;
+  g_autoptr (SfProgram) lifting =
+      model->lifting && !model->is_random ? sf_program_new (model->lifting) : NULL;
+  g_autoptr (GString) key = g_string_new (run->request->document->fingerprint);
+
+  *self =
+      (SfSpaceView){ .run = run,
+                     .base = g_memdup2 (model->states.values, model->states.n * sizeof (double)) };
+  if (!choose_axes (self, error) || (lifting && !sf_run_get_exact (run, error)))
+    return FALSE;
+  if (lifting)
+    sf_program_run (lifting, 0, model->coords.values, self->base);
+  if (lifting && sf_exact_has_gap (run->exact) && model->coords.n <= 2) {
+    for (guint k = 0; k < model->coords.n; k++)
+      g_string_append_printf (key, " %a %a", sf_run_get_extent (run, k, (SfRange){ 0 }).low,
+                              sf_run_get_extent (run, k, (SfRange){ 0 }).high);
+
+    g_autofree char *name = g_strconcat ("patch ", key->str, NULL);
+    GArray **patch = sf_cache_get (run->request->cache, name, heal_patch, run, patch_unref,
+                                   run->cancellable, error);
+
+    if (!patch)
+      return FALSE;
+    self->patch = g_array_ref (*patch);
+    patch_unref (patch);
+  }
+  size_box (self);
+  for (guint k = 0; k < self->box.n_axes; k++)
+    g_string_append_printf (key, " %u %a %a", self->box.axes[k], self->box.low[k],
+                            self->box.high[k]);
+  self->key = g_strdup (key->str);
+  return TRUE;
+}
+
+void
+sf_space_view_clear (SfSpaceView *self)
+{
+  g_free (self->base);
+  g_free (self->key);
+  g_clear_pointer (&self->patch, g_array_unref);
+}
+
+SfFigure *
+sf_space_view_new_figure (const SfSpaceView *self)
+{
+  SfScene *scene = sf_scene_new ();
+
+  scene->n_axes = self->box.n_axes;
+  scene->camera = (SfCamera){ self->run->settings->azimuth, self->run->settings->elevation, 1 };
+  for (guint k = 0; k < scene->n_axes; k++) {
+    const char *name = self->run->model->states.names[self->box.axes[k]];
+
+    scene->axes[k] = (SfAxis){ .label = sf_name_markup (name),
+                               .range = { self->box.low[k], self->box.high[k] },
+                               .variable = g_intern_string (name) };
+  }
+
+  SfFigure *figure = sf_figure_new (scene->axes[0].label, scene->axes[1].label);
+
+  figure->scene = scene;
+  return figure;
+}
+
+void
+sf_space_view_add_state (const SfSpaceView *self, SfPart *part, const double *u)
+{
+  SfPlace3 place = { 0 };
+
+  for (guint k = 0; k < self->box.n_axes; k++)
+    place.at[k] = u ? u[self->box.axes[k]] : NAN;
+  g_array_append_val (part->places, place);
+}
+
+typedef struct {
+  const SfSpaceView *view;
+  SfPart *part;
+} Pen;
+
+static gboolean
+draw_to (double t, const double *u, gpointer data)
+{
+  const Pen *pen = data;
+
+  sf_space_view_add_state (pen->view, pen->part, u);
+  return pen->part->places->len < 50000;
+}
+
+gboolean
+sf_space_view_add_run (const SfSpaceView *self, SfPart *part, double *u, double duration,
+                       GError **error)
+{
+  return sf_ode_trace (self->run->model, u, duration, draw_to, &(Pen){ self, part },
+                       self->run->cancellable, error);
+}
+
+/* Takes over `rows`. */
+static void
+add_curve (const SfSpaceView *self, SfPart *part, GArray *rows, gsize stride)
+{
+  for (gsize i = 0; i < rows->len; i += stride)
+    sf_space_view_add_state (self, part, &g_array_index (rows, double, i));
+  if (part->kind == SF_PART_LINE)
+    sf_space_view_add_state (self, part, NULL);
+  g_array_unref (rows);
+}
+
+typedef struct {
+  const SfSpaceView *view;
+  gboolean with_fibres;
+} Request;
+
+static gpointer
+draw_manifold (gpointer data, GCancellable *cancellable, GError **error)
+{
+  const Request *request = data;
+  const SfSpaceView *self = request->view;
+  const SfRun *run = self->run;
+  gsize n = run->model->states.n, d = run->model->coords.n;
+  g_autoptr (SfFigure) figure = sf_space_view_new_figure (self);
+  g_autoptr (SfGeometry) geometry =
+      sf_geometry_new (run->model, &run->exact->rates, &self->box, cancellable);
+  double z[SF_MAX_COORDS];
+
+  if (sf_figure_offer_layer (figure, run->settings, "manifold", _ ("Slow manifold"))) {
+    SfPart *manifold = sf_figure_add_part (figure, d == 1 ? SF_PART_LINE : SF_PART_SURFACE,
+                                           SF_STYLE (GREEN, d == 1 ? 2.4 : 0.7, SOLID, NONE),
+                                           "manifold", _ ("slow manifold"));
+
+    manifold->columns = SIDE;
+    add_curve (self, manifold,
+               d == 1 ? sf_geometry_trace_manifold (geometry, run->model->coords.values, 0)
+                      : g_array_ref (self->patch),
+               d == 1 ? n + d : n);
+  }
+  if (request->with_fibres &&
+      sf_figure_offer_layer (figure, run->settings, "fibres", _ ("Stable fibres"))) {
+    SfPart *fibres = sf_figure_add_part (figure, SF_PART_LINE, SF_STYLE (MUTED, 0.8, SOLID, NONE),
+                                         "fibres", _ ("stable fibres"));
+
+    for (guint i = 0; i < self->patch->len / n; i++)
+      if (d == 1 ? i % 2 == 0 : i % SIDE % FIBRE_STRIDE == 3 && i / SIDE % FIBRE_STRIDE == 3) {
+        place_on_grid (run, i, z);
+        add_curve (self, fibres, sf_geometry_trace_fibre (geometry, z), n);
+      }
+  }
+  return g_cancellable_set_error_if_cancelled (cancellable, error) ? NULL
+                                                                   : g_steal_pointer (&figure);
+}
+
+gboolean
+sf_space_view_add_manifold (const SfSpaceView *self, SfFigure *figure, gboolean with_fibres,
+                            GError **error)
+{
+  const SfRun *run = self->run;
+
+  if (!self->patch)
+    return TRUE;
+
+  g_autofree char *key =
+      g_strdup_printf ("manifold %s %d %s", self->key, with_fibres, run->settings->hide);
+  g_autoptr (SfFigure) background =
+      sf_cache_get (run->request->cache, key, draw_manifold, &(Request){ self, with_fibres },
+                    (GDestroyNotify) sf_figure_unref, run->cancellable, error);
+
+  if (background)
+    sf_figure_add_scene (figure, background);
+  return background != NULL;
+}

@@ -1,0 +1,173 @@
+/* The microscopic model from its initial values. */
+#include "base/number.h"
+#include "lang/eval/program.h"
+#include "numerics/linear.h"
+#include "steppers/ode/integrator.h"
+#include "steppers/ode/trace.h"
+#include "studies/column-plot.h"
+#include "studies/registry.h"
+#include "studies/sampling.h"
+
+#define MOST_ITERATES 100000 /* that each get a row */
+#define MAX_STEPS (50 * SF_ODE_MAX_STEPS)
+
+/* Where the run and its less exact twin differ by this share, the user is told. */
+#define NOTICEABLE 1e-6
+
+/* The rows are too far apart to draw from. So the figure has a table of its own: for each short
+ * stretch of time, the least and the greatest value of each curve, in the order in which they came.
+ */
+#define STRETCHES 2000
+
+typedef struct {
+  const SfRun *run;
+  SfProgram *auxiliary;
+  double *values; /* the state, and then the aux quantities */
+  SfTable *table;
+  double stretch; /* the index of the one that the last two rows stand for */
+} Outline;
+
+static void
+outline_clear (Outline *self)
+{
+  sf_program_free (self->auxiliary);
+  sf_table_unref (self->table);
+  g_free (self->values);
+}
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Outline, outline_clear)
+
+static Outline
+start_outline (const SfRun *run)
+{
+  guint count = run->table->columns->len - 1;
+  Outline self = { run, sf_program_new (run->model->auxiliary), g_new0 (double, count),
+                   sf_table_new (), -1 };
+
+  sf_table_add_column (self.table, "t");
+  for (guint k = 0; sf_column_of_curve (k, count) < count; k++)
+    sf_table_add_column (self.table, "%s",
+                         (char *) run->table->columns->pdata[1 + sf_column_of_curve (k, count)]);
+  return self;
+}
+
+static void
+evaluate (Outline *self, double t, const double *u)
+{
+  sf_copy (self->values, u, self->run->model->states.n);
+  sf_program_run (self->auxiliary, t, u, self->values + self->run->model->states.n);
+}
+
+static gboolean
+add_to_outline (double t, const double *u, gpointer data)
+{
+  Outline *self = data;
+  guint width = self->table->columns->len, count = self->run->table->columns->len - 1;
+  double stretch = floor (STRETCHES * t / fmax (self->run->settings->time, DBL_MIN));
+  gboolean is_new = stretch != self->stretch;
+
+  evaluate (self, t, u);
+  self->stretch = stretch;
+  if (is_new)
+    sf_table_add_numbers (self->table, NULL, 2 * (gsize) width);
+
+  SfCell *early = &g_array_index (self->table->cells, SfCell, self->table->cells->len - 2 * width),
+         *late = early + width;
+
+  late->number = self->run->model->start_time + t;
+  early->number = is_new ? late->number : early->number;
+  for (guint k = 1; k < width; k++) {
+    double value = self->values[sf_column_of_curve (k - 1, count)],
+           low = fmin (early[k].number, late[k].number),
+           high = fmax (early[k].number, late[k].number);
+
+    if (value >= low && value <= high)
+      continue;
+    early[k].number = is_new ? value : value > high ? low : high;
+    late[k].number = value;
+  }
+  return TRUE;
+}
+
+static SfFigure *
+plot (const Outline *outline)
+{
+  const SfRun *run = outline->run;
+  const SfTable *table = run->model->is_discrete ? run->table : outline->table;
+  SfFigure *figure =
+      run->request->wants_figure
+          ? sf_plot_table (table, _ ("time <i>t</i>"), _ ("state"), 1, table->columns->len - 1)
+          : NULL;
+
+  if (figure)
+    figure->x.range =
+        (SfRange){ run->model->start_time, run->model->start_time + run->settings->time };
+  return figure;
+}
+
+static gboolean
+run_trajectory (SfRun *run, GError **error)
+{
+  if (run->model->wieners.n > 0)
+    return sf_run_sampled_trajectory (run, error);
+  const SfModel *model = run->model;
+  gsize n = model->states.n;
+  g_autoptr (SfIntegrator) integrator = sf_integrator_new (model, 0, 0, SF_ODE_TOLERANCE);
+  g_autoptr (SfIntegrator) twin = sf_integrator_new (model, 0, 0, 10 * SF_ODE_TOLERANCE);
+  g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
+  g_autoptr (SfOdeState) other = sf_integrator_new_state (twin);
+
+  double time = model->is_discrete ? floor (run->settings->time) : run->settings->time, size = 0;
+  double step = model->is_discrete ? ceil (time / MOST_ITERATES) : time / run->settings->rows;
+  guint steps =
+      time == 0 ? 0 : (guint) (model->is_discrete ? ceil (time / step) : run->settings->rows);
+  SfSweep times = { 0, step, steps + 1 };
+  gboolean ok = TRUE, trusted = TRUE;
+
+  sf_table_add_column (run->table, "t");
+  sf_table_add_columns (run->table, model->states.names, "");
+  sf_table_add_columns (run->table, model->aux.names, "");
+
+  g_auto (Outline) outline = start_outline (run);
+  g_autoptr (SfTracer) tracer G_GNUC_UNUSED =
+      run->request->wants_figure ? sf_tracer_new (integrator, n, add_to_outline, &outline) : NULL;
+
+  sf_copy (state->y, model->states.values, n);
+  sf_copy (other->y, model->states.values, n);
+  sf_integrator_set_max_steps (integrator, MAX_STEPS);
+  sf_integrator_set_max_steps (twin, MAX_STEPS);
+
+  for (guint k = 0; k <= steps; k++) {
+    double t = k == steps ? time : sf_sweep_at (&times, k);
+
+    if (!(ok = sf_integrator_advance (integrator, state, t, run->cancellable, error)))
+      break;
+    size = fmax (size, sf_norm (state->peaks, n));
+    evaluate (&outline, t, state->y);
+    sf_table_add_number (run->table, model->start_time + t);
+    sf_table_add_numbers (run->table, outline.values, n + model->aux.n);
+
+    /* The twin takes longer legs, or the rows would make it repeat the very same steps. */
+    if (trusted && k > 0 && (k % 3 == 0 || k == steps) &&
+        !(trusted = sf_integrator_advance (twin, other, t, run->cancellable, NULL) &&
+                    sf_distance (state->y, other->y, n) <= NOTICEABLE * size))
+      sf_run_note (run,
+                   _ ("From t = %.3g on, fewer than six digits of this run can be trusted: the "
+                      "model magnifies small errors, as a chaotic one does."),
+                   t);
+    if (sf_run_is_due (run))
+      sf_run_publish (run, plot (&outline), t / time);
+  }
+  sf_run_set_figure (run, plot (&outline));
+  return ok;
+}
+
+const SfStudy sf_trajectory_study = {
+  .name = "trajectory",
+  .title = N_ ("Trajectory"),
+  .summary = N_ ("the microscopic model from its initial values"),
+  .view = N_ ("Runs"),
+  .ignores_tskip = TRUE,
+
+  .run = run_trajectory,
+};

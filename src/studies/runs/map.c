@@ -1,0 +1,60 @@
+/* P(t; x) against t. */
+#include "studies/column-plot.h"
+#include "studies/registry.h"
+#include "studies/sampling.h"
+
+static SfFigure *
+plot (const SfRun *run)
+{
+  SfFigure *figure = sf_plot_columns (run, _ ("time <i>t</i>"), "<i>P</i>(<i>t</i>; <i>x</i>)", 1,
+                                      run->model->restrictions.n);
+
+  if (figure) {
+    figure->x.range = (SfRange){ 0, run->settings->time };
+    figure->x.setting = "tskip";
+  }
+  return figure;
+}
+
+static gboolean
+run_map (SfRun *run, GError **error)
+{
+  SfMap *map = sf_run_get_map (run, error);
+
+  if (!map)
+    return FALSE;
+
+  const double *x = run->model->coords.values;
+  g_autoptr (SfJet) jet = sf_jet_new (map->d);
+  g_autoptr (GArray) times = sf_run_list_times (run);
+  gboolean ok = TRUE;
+
+  sf_table_add_column (run->table, "t");
+  sf_table_add_columns (run->table, run->model->restrictions.names, "");
+  sf_map_set_base_point (map, x, 0);
+  for (guint k = 0; k < times->len; k++) {
+    double t = g_array_index (times, double, k);
+
+    if (!(ok = sf_map_evaluate (map, t, x, 0, jet, run->cancellable, error)))
+      break;
+    sf_table_add_number (run->table, t);
+    sf_table_add_numbers (run->table, jet->value, map->d);
+    if (sf_run_is_due (run))
+      sf_run_publish (run, plot (run), (double) k / times->len);
+  }
+  if (run->request->wants_figure)
+    sf_run_note_aliasing (run, 1, map->d);
+  sf_run_set_figure (run, plot (run));
+  return ok;
+}
+
+const SfStudy sf_map_study = {
+  .name = "map",
+  .title = N_ ("Lift, evolve, restrict"),
+  .summary = N_ ("the map P(t; x) against time"),
+  .view = N_ ("Runs"),
+  .ignores_tskip = TRUE,
+  .needs = SF_NEEDS_LIFTING,
+  .run = run_map,
+  .run_sampled = sf_run_sampled_map,
+};

@@ -1,0 +1,158 @@
+#include "studies/sampling.h"
+
+#include "base/number.h"
+#include "steppers/ensemble/particle-formulas.h"
+#include "steppers/ode/system.h"
+
+#define FIRST_LEVEL 1e4
+
+/* In units of the model's shortest time scale. */
+#define NOTICEABLE_STEP 0.15
+
+guint
+sf_run_list_levels (const SfRun *run, guint64 *levels)
+{
+  guint64 block =
+      SF_LANES *
+      (guint64) (run->map ? sf_ensemble_count_strata (sf_ensemble_map_get_ensemble (run->map)) : 1);
+  guint count = 0;
+
+  /* Powers of ten, rounded to whole blocks so that each level can be added to. */
+  for (int k = 0; FIRST_LEVEL * pow (10, k) < 0.5 * run->settings->particles; k++)
+    levels[count++] = block * (guint64) ceil (FIRST_LEVEL * pow (10, k) / (double) block);
+  levels[count] = (guint64) run->settings->particles;
+  return count + 1;
+}
+
+static double
+get_progress (const SfRun *run)
+{
+  double share = run->work_done / run->work_expected;
+
+  /* The work is only foreseen roughly, so the last tenth stretches. */
+  return !(run->work_expected > 0) ? run->result->progress
+         : share < 0.9             ? share
+                                   : 1 - 0.1 * exp (-10 * (share - 0.9));
+}
+
+static void
+on_work (double steps, gpointer data)
+{
+  SfRun *run = data;
+
+  run->work_done += steps;
+  if (sf_run_is_due (run))
+    sf_run_publish (run, NULL, get_progress (run));
+}
+
+void
+sf_run_watch (SfRun *run, SfEnsemble *ensemble)
+{
+  sf_ensemble_watch (ensemble, on_work, run);
+}
+
+double
+sf_run_count_steps (const SfRun *run, double duration)
+{
+  return duration / run->settings->step + 2;
+}
+
+void
+sf_run_show_level (SfRun *run, SfFigure *figure)
+{
+  sf_run_set_figure (run, figure);
+  run->result->is_draft = TRUE;
+  if (sf_run_is_due (run))
+    sf_run_publish (run, NULL, get_progress (run));
+}
+
+double
+sf_model_get_fastest_rate (const SfModel *model)
+{
+  SfOdeSystem *drift = sf_ode_system_new (model, 0, 0);
+  double rate = sf_ode_system_spectral_radius (drift, 0, model->states.values, 12);
+
+  sf_ode_system_free (drift);
+  return rate;
+}
+
+void
+sf_run_note_step (SfRun *run, double rate)
+{
+  double step = run->settings->step;
+
+  /* Euler's steps widen a direction that decays at this rate by the factor 1/(1 − step·rate/2). */
+  if (rate * step > 0.9)
+    sf_run_note (run,
+                 _ ("The step %g is too long for the model’s fastest rate, about %.2g, so these "
+                    "results cannot be trusted. Take a step below %.1g."),
+                 step, rate, NOTICEABLE_STEP / 2 / rate);
+  else if (rate * step > NOTICEABLE_STEP)
+    sf_run_note (run,
+                 _ ("At the model’s fastest rate, about %.2g, the step %g can bias results by some "
+                    "%.0f%%, which standard errors leave out. Halve the step to see how much."),
+                 rate, step, 50 * rate * step);
+}
+
+void
+sf_run_note_divergence (SfRun *run, const SfEnsemble *ensemble)
+{
+  guint64 count, lost = sf_ensemble_count_lost (ensemble, &count);
+
+  sf_run_note_step (run, sf_model_get_fastest_rate (run->model));
+  if (lost > 0)
+    sf_run_note (run,
+                 ngettext ("In one run, %.0f of %.0f particles diverged and was left out. A "
+                           "shorter step or the tamed scheme prevents that.",
+                           "In one run, %.0f of %.0f particles diverged and were left out. A "
+                           "shorter step or the tamed scheme prevents that.",
+                           lost),
+                 (double) lost, (double) count);
+}
+
+SfFormulas *
+sf_observe_with_weight (const SfModel *model, SfNode node)
+{
+  SfFormulas *observer =
+      sf_particle_weigh (&(SfFormulas){ model->field->graph, model->states.n, 2,
+                                        model->field->inputs, (SfNode[]){ SF_ONE, SF_ONE } });
+
+  observer->outputs[0] = node;
+  return observer;
+}
+
+double
+sf_run_sampled_horizon (const SfRun *run)
+{
+  const SfSettings *settings = run->settings;
+  double start = fmax (0, -settings->delta),
+         best = sf_exact_best_tskip (run->exact, 1 / sqrt (settings->particles), NULL);
+
+  return start + (best > start ? 1.6 * (best - start)
+                               : fmax (5 * fabs (settings->delta), 50 * settings->step));
+}
+
+char *
+sf_describe_particles (guint64 particles)
+{
+  double count = sf_round_to_digits ((double) particles, 2), exponent = floor (log10 (count));
+
+  if (count == pow (10, exponent) && exponent >= 3)
+    return g_strdup_printf ("<i>N</i> = 10<sup>%.0f</sup>", exponent);
+  return g_strdup_printf ("<i>N</i> = %s",
+                          sf_number_markup ((double) particles, count < 1e3 ? 3 : 2).text);
+}
+
+SfSeries *
+sf_figure_add_band (SfFigure *figure, SfColour colour, gboolean explained)
+{
+  return sf_figure_add (figure, SF_SERIES_BAND, (SfStyle){ .colour = colour }, "band",
+                        explained ? _ ("two standard errors") : NULL);
+}
+
+void
+sf_band_add (SfSeries *band, double x, double value, double standard_error)
+{
+  sf_series_add (band, x, value - 2 * standard_error);
+  sf_series_add (band, x, value + 2 * standard_error);
+}

@@ -1,0 +1,233 @@
+/* For one coordinate: (Φ(δ; x) − x)/δ against x, with its zeros. */
+#include "base/names.h"
+#include "base/number.h"
+#include "studies/registry.h"
+#include "studies/sweep.h"
+
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_roots.h>
+
+#define MOST_LABELS 6
+
+/* The share of the range that a zero may move by within δ. */
+#define RESTLESS 0.03
+
+typedef struct {
+  SfRun *run;
+  double tskip;
+  SfJet *jet;
+  GError *failure; /* the first */
+  SfRange range;
+} Scan;
+
+/* Zero where Φ(x) = x. It needs no solving, and is smooth even where Φ is not to be had. */
+static double
+mismatch (double x, void *data)
+{
+  Scan *self = data;
+  SfRun *run = self->run;
+
+  if (!sf_map_evaluate (run->map, self->tskip, &x, 0, self->jet, run->cancellable, NULL))
+    return NAN;
+
+  double now = self->jet->value[0];
+
+  return sf_map_evaluate (run->map, fmax (self->tskip + run->settings->delta, 0), &x, 0, self->jet,
+                          run->cancellable, NULL)
+             ? self->jet->value[0] - now
+             : NAN;
+}
+
+static double
+find_zero (Scan *self, double low, double high)
+{
+  gsl_root_fsolver *solver = gsl_root_fsolver_alloc (gsl_root_fsolver_brent);
+  gsl_function function = { mismatch, self };
+  int status = gsl_root_fsolver_set (solver, &function, low, high);
+
+  for (int k = 0;
+       k < 60 && status == GSL_SUCCESS &&
+       gsl_root_fsolver_x_upper (solver) - gsl_root_fsolver_x_lower (solver) > 1e-13 * (high - low);
+       k++)
+    status = gsl_root_fsolver_iterate (solver);
+
+  double root = status == GSL_SUCCESS ? gsl_root_fsolver_root (solver) : NAN;
+
+  gsl_root_fsolver_free (solver);
+  return root;
+}
+
+/* A run that leaves and comes back within δ gives a zero too. */
+static gboolean
+is_at_rest (Scan *self, double x)
+{
+  SfRun *run = self->run;
+  double healed = NAN, reach = 0;
+
+  for (int k = 0; k < 4; k++) {
+    if (!sf_map_evaluate (run->map, fmax (self->tskip + run->settings->delta * k / 4, 0), &x, 1,
+                          self->jet, run->cancellable, NULL))
+      return FALSE;
+    if (k == 0) {
+      healed = self->jet->value[0];
+      reach = fabs (self->jet->first[0]) * (self->range.high - self->range.low);
+    }
+    if (fabs (self->jet->value[0] - healed) > RESTLESS * reach)
+      return FALSE;
+  }
+  return TRUE;
+}
+
+/* The right-hand side at x and its uncertainty, or NaN. Sets the status. */
+static double
+evaluate (Scan *self, double x, double *uncertainty, const char **status)
+{
+  SfRun *run = self->run;
+  g_autoptr (GError) failure = NULL;
+  g_autoptr (SfFlow) flow = sf_run_new_flow (run, &x, 0, &failure);
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (1);
+
+  if (flow && sf_flow_solve (flow, self->tskip, point, run->cancellable, &failure)) {
+    *uncertainty = point->uncertainty[0] / fabs (run->settings->delta);
+    *status = sf_status_of (point->uncertainty[0], point->size);
+    return (point->phi->value[0] - x) / run->settings->delta;
+  }
+  *status = sf_error_get_status (failure);
+  if (!self->failure)
+    self->failure = g_steal_pointer (&failure);
+  return *uncertainty = NAN;
+}
+
+static void
+add_row (SfRun *run, double x, double value, double uncertainty, const char *point,
+         const char *status)
+{
+  sf_table_add_numbers (run->table, (double[]){ x, value, uncertainty }, 3);
+  sf_table_add_text (run->table, point);
+  sf_table_add_text (run->table, status);
+}
+
+static SfFigure *
+plot (const Scan *self)
+{
+  const SfTable *table = self->run->table;
+  g_autofree char *name = sf_name_markup (self->run->model->coords.names[0]);
+  g_autofree char *label = g_strdup_printf ("(Φ − %s)/<i>δ</i>", name);
+  SfFigure *figure = sf_figure_new (name, label);
+  SfSeries *axis =
+      sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (MUTED, 0.9, SOLID, NONE), "zero", NULL);
+  SfSeries *arrows = sf_figure_add (figure, SF_SERIES_ARROWS,
+                                    SF_STYLE (FOREGROUND, 1.5, SOLID, NONE), "direction", NULL);
+  SfSeries *curve =
+      sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 2.2, SOLID, NONE), "rhs", NULL);
+  guint rows = sf_table_count_rows (table), zeros = 0,
+        stride = 1 + (guint) self->run->settings->rows / 12;
+
+  figure->x.range = self->range;
+  sf_series_add (axis, self->range.low, 0);
+  sf_series_add (axis, self->range.high, 0);
+  for (guint row = 0; row < rows; row++) {
+    double x = sf_table_get (table, row, 0)->number, value = sf_table_get (table, row, 1)->number,
+           uncertainty = sf_table_get (table, row, 2)->number;
+    const char *point = sf_table_get (table, row, 3)->text;
+
+    sf_series_add (curve, x, g_str_equal (sf_table_get (table, row, 4)->text, "ok") ? value : NAN);
+    if (row % stride == stride / 2 && fabs (value) > 3 * uncertainty) {
+      sf_series_add (arrows, x, 0);
+      sf_series_add (arrows, value, 0);
+    }
+    if (*point)
+      sf_figure_add_mark (
+          figure, SF_SERIES_MARK,
+          g_str_equal (point, "stable") ? SF_STYLE (FOREGROUND, 0, SOLID, CIRCLE)
+                                        : SF_STYLE (FOREGROUND, 0, SOLID, RING),
+          point,
+          ++zeros <= MOST_LABELS
+              ? sf_number_markup (fabs (x) < 1e-9 * (self->range.high - self->range.low) ? 0 : x, 3)
+                    .text
+              : NULL,
+          (SfPoint){ x, 0 });
+  }
+  sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (FOREGROUND, 0, SOLID, CIRCLE), "key",
+                 _ ("stable"))
+      ->is_remark = zeros > 0;
+  sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (FOREGROUND, 0, SOLID, RING), "key",
+                 _ ("unstable"))
+      ->is_remark = zeros > 0;
+  return figure;
+}
+
+static gboolean
+scan (Scan *self, GError **error)
+{
+  SfRun *run = self->run;
+  double steps = run->settings->rows, known_x = NAN, known = NAN, known_error = 0;
+  gboolean any = FALSE;
+
+  for (guint k = 0; k <= steps; k++) {
+    const char *status;
+    double x = self->range.low + (self->range.high - self->range.low) * k / steps, uncertainty,
+           value = evaluate (self, x, &uncertainty, &status);
+
+    if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
+      return FALSE;
+
+    /* A change of sign counts only between values that stand clear of their errors. */
+    if (fabs (value) > 3 * uncertainty) {
+      double zero = known * value < 0 ? find_zero (self, known_x, x) : NAN;
+
+      if (!isnan (zero) && is_at_rest (self, zero))
+        add_row (run, zero, 0, fmax (uncertainty, known_error), known > 0 ? "stable" : "unstable",
+                 "ok");
+      else if (!isnan (zero))
+        sf_run_note (run,
+                     _ ("The zero near %s = %.3g is no equilibrium: the run from there leaves and "
+                        "comes back within δ. Heal for longer, or shorten δ."),
+                     run->model->coords.names[0], zero);
+      known_x = x;
+      known = value;
+      known_error = uncertainty;
+    }
+    add_row (run, x, value, uncertainty, "", status);
+    any = any || !isnan (value);
+    if (sf_run_is_due (run))
+      sf_run_publish (run, plot (self), k / steps);
+  }
+  if (self->failure && any)
+    sf_run_note (run, _ ("Part of the curve is missing. %s"), self->failure->message);
+  if (any)
+    sf_run_set_figure (run, plot (self));
+  return any || sf_fail_with (error, self->failure);
+}
+
+static gboolean
+run_right_hand_side (SfRun *run, GError **error)
+{
+  g_autoptr (SfJet) jet = sf_jet_new (1);
+  Scan self = { .run = run,
+                .jet = jet,
+                .range = sf_run_get_extent (run, 0, run->settings->xchart) };
+
+  if (run->settings->delta == 0)
+    return sf_fail (error, SF_ERROR_INPUT,
+                    _ ("A right-hand side needs a step δ that is not zero."));
+  if (!sf_run_get_map (run, error) || !sf_run_get_tskip (run, &self.tskip, error))
+    return FALSE;
+  sf_table_add_columns (
+      run->table,
+      (char *[]){ run->model->coords.names[0], "rhs", "uncertainty", "point", "status", NULL }, "");
+
+  gboolean ok = scan (&self, error);
+
+  g_clear_error (&self.failure);
+  return ok;
+}
+
+const SfStudy sf_right_hand_side_study = {
+  .name = "right-hand-side",
+  .title = N_ ("Coarse right-hand side"),
+  .summary = N_ ("(Φ − x)/δ against one coordinate, with its zeros"),
+  .view = N_ ("Slow flow"),
+  .needs = SF_NEEDS_ONE_COORD | SF_NEEDS_NO_ENSEMBLE,
+  .run = run_right_hand_side,
+};

@@ -1,0 +1,249 @@
+/* Coarse time stepping, drawn over the full simulation: by iterating Φ, and by projective
+ * integration.
+ *
+ * A coarse point x at the time t stands for P(tskip; x), and is compared with P(tskip + t; x₀). */
+#include "base/names.h"
+#include "base/number.h"
+#include "core/projective.h"
+#include "numerics/linear.h"
+#include "studies/registry.h"
+
+#define SAMPLES 200
+#define MOST_STEPS 200
+#define SAMPLED_STEPS 20
+
+typedef struct {
+  SfRun *run;
+  double tskip;
+  guint height; /* the restriction that is drawn */
+  SfFigure *figure;
+  SfRange extent;      /* of the full simulation */
+  gboolean has_failed; /* the last march */
+  SfJet *healed, *truth;
+} Course;
+
+static void
+course_clear (Course *self)
+{
+  g_clear_pointer (&self->figure, sf_figure_unref);
+  g_clear_pointer (&self->healed, sf_jet_free);
+  g_clear_pointer (&self->truth, sf_jet_free);
+}
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Course, course_clear)
+
+/* Draws the full simulation of the restriction that `yaxis` names, or else of the first that moves.
+ */
+static gboolean
+start_course (Course *self, SfRun *run, double duration, GError **error)
+{
+  const SfModel *model = run->model;
+  guint d = model->coords.n;
+
+  *self = (Course){ .run = run, .healed = sf_jet_new (d), .truth = sf_jet_new (d) };
+  if (!sf_run_get_map (run, error) || !sf_run_get_tskip (run, &self->tskip, error))
+    return FALSE;
+
+  guint samples = run->map->samples ? SAMPLED_STEPS : SAMPLES;
+  g_autofree double *values = g_new0 (double, (samples + 1) * (gsize) d);
+  int named = sf_quantities_find (&model->restrictions, run->settings->yaxis);
+
+  sf_map_set_base_point (run->map, model->coords.values, 0);
+  for (gsize k = 0; k <= samples; k++) {
+    if (!sf_map_evaluate (run->map, (self->tskip + duration) * (double) k / samples,
+                          model->coords.values, 0, self->truth, run->cancellable, error))
+      return FALSE;
+    sf_copy (values + k * d, self->truth->value, d);
+  }
+  while (self->height + 1 < d &&
+         (named >= 0 ? (int) self->height < named
+                     : fabs (self->truth->value[self->height] - values[self->height]) <=
+                           1e-9 * fabs (values[self->height])))
+    self->height++;
+
+  g_autofree char *label = sf_name_markup (model->restrictions.names[self->height]);
+
+  self->figure = sf_figure_new (_ ("time <i>t</i> after healing"), label);
+  self->extent = (SfRange){ INFINITY, -INFINITY };
+
+  SfSeries *full = sf_figure_add (self->figure, SF_SERIES_LINE, SF_STYLE (GREEN, 2.6, SOLID, NONE),
+                                  "full", _ ("full simulation"));
+  for (gsize k = 0; k <= samples; k++) {
+    sf_series_add (full, (self->tskip + duration) * (double) k / samples - self->tskip,
+                   values[k * d + self->height]);
+    self->extent = sf_range_include (self->extent, values[k * d + self->height]);
+  }
+  sf_table_add_columns (run->table, (char *[]){ "scheme", "t", NULL }, "");
+  sf_table_add_columns (run->table, model->coords.names, "");
+  sf_table_add_columns (run->table, model->restrictions.names, "_healed");
+  sf_table_add_column (run->table, "error");
+  return TRUE;
+}
+
+static gboolean
+add_point (Course *self, SfSeries *series, double t, const double *x, GError **error)
+{
+  SfRun *run = self->run;
+  guint d = run->map->d;
+
+  if (!sf_map_evaluate (run->map, self->tskip, x, 0, self->healed, run->cancellable, error) ||
+      (t >= 0 && !sf_map_evaluate (run->map, self->tskip + t, run->model->coords.values, 0,
+                                   self->truth, run->cancellable, error)))
+    return FALSE;
+  sf_series_add (series, t, self->healed->value[self->height]);
+  sf_table_add_text (run->table, series->name);
+  sf_table_add_number (run->table, t);
+  sf_table_add_numbers (run->table, x, d);
+  sf_table_add_numbers (run->table, self->healed->value, d);
+  sf_table_add_number (run->table, t >= 0 ? sf_jet_distance (self->healed, self->truth, 0) : NAN);
+  return TRUE;
+}
+
+/* The inverse of Φ_tskip(δ) is Φ_(tskip + δ)(−δ), so that steps of any length can go backward. */
+static gboolean
+step_by_flow (const Course *self, double delta, double *x, GError **error)
+{
+  SfRun *run = self->run;
+  g_autoptr (SfFlow) flow = sf_flow_new (run->map, x, delta, 0);
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (run->map->d);
+
+  if (!sf_flow_solve (flow, self->tskip + fmax (-delta, 0), point, run->cancellable, error))
+    return FALSE;
+  sf_copy (x, point->phi->value, run->map->d);
+  return TRUE;
+}
+
+/* `order` is 0 for Φ. Fails only if it is cancelled. */
+static gboolean
+march (Course *self, SfSeries *series, guint order, double step, guint count, SfRange progress,
+       GError **error)
+{
+  SfRun *run = self->run;
+  g_autoptr (GError) failure = NULL;
+  double x[SF_MAX_COORDS];
+  guint k = 0;
+
+  sf_copy (x, run->model->coords.values, run->map->d);
+  for (; add_point (self, series, k * step + 0.0, x, &failure) && k < count; k++) {
+    if (order == 0 ? !step_by_flow (self, step, x, &failure)
+                   : !sf_projective_step (run->map, self->tskip, run->settings->delta, order, step,
+                                          x, run->cancellable, &failure))
+      break;
+    if (sf_run_is_due (run))
+      sf_run_publish (run, NULL, progress.low + (progress.high - progress.low) * k / count);
+  }
+  self->has_failed = failure != NULL;
+  if (failure && order > 0 && k > 0)
+    sf_run_note (
+        run,
+        _ ("Leaps of order %u break down at t = %.4g. Make the setting “leap” shorter than %g."),
+        order, k * step, step);
+  else if (failure)
+    sf_run_note (run, _ ("The steps end at t = %.4g. %s"), k * step + 0.0, failure->message);
+  return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
+}
+
+static gboolean
+run_steps (SfRun *run, GError **error)
+{
+  double step = fabs (run->settings->delta);
+  g_auto (Course) course = { 0 };
+
+  if (step == 0)
+    return sf_fail (error, SF_ERROR_INPUT, _ ("Coarse steps need a δ that is not zero."));
+  if (!sf_run_get_map (run, error))
+    return FALSE;
+
+  guint count = (guint) CLAMP (run->settings->time / step + 1e-9, 1,
+                               run->map->samples ? SAMPLED_STEPS : MOST_STEPS);
+
+  if (!start_course (&course, run, count * step, error) ||
+      !march (&course,
+              sf_figure_add (course.figure, SF_SERIES_LINE, SF_STYLE (BLUE, 0, SOLID, CIRCLE),
+                             "forward", _ ("Φ forward")),
+              0, step, count, (SfRange){ 0, 0.8 }, error) ||
+      !march (&course,
+              sf_figure_add (course.figure, SF_SERIES_LINE, SF_STYLE (RED, 0, SOLID, RING),
+                             "backward", _ ("Φ backward")),
+              0, -step, (count + 3) / 4, (SfRange){ 0.8, 1 }, error))
+    return FALSE;
+  sf_run_set_figure (run, sf_figure_ref (course.figure));
+  return TRUE;
+}
+
+static gboolean
+has_strayed (const Course *self, const SfSeries *series)
+{
+  double width = self->extent.high - self->extent.low;
+
+  for (guint i = 0; i < series->points->len; i++)
+    if (fabs (sf_series_at (series, i).y - self->extent.low - width / 2) >
+        1.5 * width + 1e-9 * fabs (self->extent.low))
+      return TRUE;
+  return self->has_failed;
+}
+
+static gboolean
+run_projective (SfRun *run, GError **error)
+{
+  const SfSettings *settings = run->settings;
+  const SfStyle styles[] = { SF_STYLE (ORANGE, 1, DOTTED, TRIANGLE),
+                             SF_STYLE (SKY, 1, DASHED, SQUARE),
+                             SF_STYLE (FOREGROUND, 0, SOLID, CIRCLE) };
+  double leap = settings->leap > 0 ? settings->leap : settings->time / 10;
+  g_auto (Course) course = { 0 };
+
+  if (!(leap > 0) || settings->time / leap > 1e5)
+    return sf_fail (error, SF_ERROR_INPUT,
+                    _ ("Projective integration needs a positive time, of 100000 leaps at most."));
+
+  guint count = (guint) fmax (settings->time / leap + 1e-9, 1);
+
+  if (!start_course (&course, run, count * leap, error))
+    return FALSE;
+  for (guint k = 0; k < G_N_ELEMENTS (styles); k++) {
+    guint order = 1u << k;
+
+    /* A run with derivatives in d directions counts as 1 + d runs. */
+    double share = order *
+                   ((1 + run->map->d) * course.tskip +
+                    (run->map->samples ? course.tskip + settings->delta : 0)) /
+                   leap;
+    g_autofree char *name = g_strdup_printf ("order%u", order);
+    g_autofree char *label =
+        share < 1 ? g_strdup_printf (_ ("order %u: saves %.0f%%"), order, floor (100 * (1 - share)))
+                  : g_strdup_printf (_ ("order %u: %s times the work"), order,
+                                     sf_number_markup (share, 2).text);
+
+    SfSeries *series = sf_figure_add (course.figure, SF_SERIES_LINE, styles[k], name, label);
+
+    if (!march (&course, series, order, leap, count,
+                (SfRange){ (order - 1) / 7.0, (2 * order - 1) / 7.0 }, error))
+      return FALSE;
+    if (!has_strayed (&course, series))
+      continue;
+    g_free (series->label);
+    series->label = g_strdup_printf (_ ("order %u: leap too long"), order);
+    series->is_guide = TRUE;
+  }
+  sf_run_set_figure (run, sf_figure_ref (course.figure));
+  return TRUE;
+}
+
+const SfStudy sf_steps_study = {
+  .name = "steps",
+  .title = N_ ("Coarse steps"),
+  .summary = N_ ("Φ iterated forward and backward, over the full simulation"),
+  .view = N_ ("Slow flow"),
+  .needs = SF_NEEDS_LIFTING,
+  .run = run_steps,
+};
+
+const SfStudy sf_projective_study = {
+  .name = "projective",
+  .title = N_ ("Projective integration"),
+  .summary = N_ ("projective integration of orders 1, 2 and 4, over the full simulation"),
+  .view = N_ ("Slow flow"),
+  .needs = SF_NEEDS_FLOW | SF_NEEDS_LIFTING,
+  .run = run_projective,
+};

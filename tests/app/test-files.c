@@ -1,0 +1,191 @@
+/* Where documents come from, and that none is lost. */
+#include "app/drafts.h"
+#include "command.h"
+#include "document/catalogue.h"
+#include "driver.h"
+
+static SfWindow *
+open_scratch (const char *name, const char *text)
+{
+  SfWindow *window = driver_open ();
+  g_autofree char *path = test_path (name);
+  g_autoptr (GFile) file = g_file_new_for_path (path);
+
+  write_scratch (name, text);
+  sf_window_open (window, file);
+  wait_until (sf_sheet_get_file (sf_session_get_sheet (sf_window_get_session (window))));
+  driver_settle (window);
+  return window;
+}
+
+static void
+answer (const char *response)
+{
+  AdwMessageDialog *dialog;
+
+  wait_until ((dialog = driver_find_dialog (ADW_TYPE_MESSAGE_DIALOG)));
+  adw_message_dialog_response (dialog, response);
+  gtk_window_destroy (GTK_WINDOW (dialog));
+}
+
+static gboolean
+has_draft (const char *part)
+{
+  g_auto (Command) command = run_command ("grep -qs '%s' slowflow/drafts/*.draft", part);
+
+  return command.status == 0;
+}
+
+static void
+test_ode_file (void)
+{
+  SfWindow *window = open_scratch (
+      "mine.ode", "par e=.02\nset other {e=.01}\nv'=w^2-v\nw'=-e*v\ninit w=1\n@ total=30\ndone\n");
+
+  assert_contains (driver_text (window), "w = w_0");
+  g_assert_no_error (driver_result (window, 1)->error);
+  gtk_drop_down_set_selected (driver_find (window, GTK_TYPE_DROP_DOWN, "preset"), 1);
+  driver_settle (window);
+  g_assert_cmpfloat (
+      sf_session_get_document (sf_window_get_session (window))->model->parameters.values[0], ==,
+      0.01);
+  sf_drafts_drop (window);
+  driver_close (window);
+}
+
+static void
+test_templates_and_manual (void)
+{
+  SfWindow *window = driver_open ();
+  g_auto (GStrv) pages = g_resources_enumerate_children (SF_RESOURCE_PREFIX "/docs",
+                                                         G_RESOURCE_LOOKUP_FLAGS_NONE, NULL);
+
+  for (const char *const *name = (const char *[]){ "ode", "noise", "array", NULL }; *name; name++) {
+    g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.new", "s", *name));
+    driver_settle (window);
+    g_assert_cmpstr (test_messages (driver_result (window, 1)), ==, "");
+  }
+
+  /* Bad markup would be a warning, which is fatal. */
+  for (guint i = 0; pages[i]; i++)
+    g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.help", "s",
+                                               g_strdelimit (pages[i], ".", '\0')));
+  g_assert_nonnull (g_object_get_data (G_OBJECT (window), "sf-help"));
+  driver_close (window);
+}
+
+static void
+test_changed_on_disk (void)
+{
+  SfWindow *window = open_scratch ("shared.slowflow", "par k=1\nx'=-k*x\n");
+
+  write_scratch ("shared.slowflow", "par k=2\nx'=-k*x\n");
+  wait_until (strstr (driver_text (window), "k=2"));
+  driver_settle (window);
+  driver_enter (window, "k", "3");
+  write_scratch ("shared.slowflow", "par k=4\nx'=-k*x\n");
+  answer ("reload");
+  assert_contains (driver_text (window), "k=4");
+  g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.undo", NULL));
+  assert_contains (driver_text (window), "k=3");
+  sf_drafts_drop (window);
+  driver_close (window);
+}
+
+static void
+test_lesson_leaves_no_draft (void)
+{
+  SfWindow *window = driver_open ();
+
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 2);
+  driver_settle (window);
+  driver_enter (window, "tskip", "1.234");
+  driver_enter (window, "eps", "0.02");
+  driver_enter (window, "lambda", "0.25");
+  driver_enter (window, "z", "0.125");
+  driver_enter (window, "perturbation", "1e-5");
+  wait_until (has_draft ("1.234"));
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 3);
+  driver_settle (window);
+
+  /* What is typed is work, and stays. */
+  driver_type (window, "restriction", "r = v + 0.567*w");
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 4);
+  wait_until (has_draft ("0.567"));
+  g_assert_false (has_draft ("1.234"));
+
+  /* So does a typed number that no slider stands for. */
+  driver_settle (window);
+  driver_type (window, "lifting", "coord z=-0.1\nv = z\nw = 0.789");
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 5);
+  wait_until (has_draft ("0.789"));
+  sf_drafts_drop (window);
+  driver_close (window);
+}
+
+static void
+test_drafts (void)
+{
+  SfWindow *window = driver_open ();
+
+  driver_enter (window, "kappa", "1.234");
+  wait_until (has_draft ("kappa=1.234"));
+  driver_close (window);
+
+  window = driver_open ();
+  sf_drafts_offer (window);
+  answer ("restore");
+  assert_contains (driver_text (window), "kappa=1.234");
+
+  gpointer session = sf_window_get_session (window);
+
+  g_object_add_weak_pointer (session, &session);
+  gtk_window_close (GTK_WINDOW (window));
+  g_assert_true (has_draft ("kappa=1.234"));
+  answer ("discard");
+  wait_until (g_atomic_pointer_get (&session) == NULL);
+  g_assert_false (has_draft ("kappa"));
+}
+
+static void
+test_frozen_draft (void)
+{
+  g_auto (Command) command =
+      run_command ("mkdir -p slowflow/drafts && cp '%s/format-1.draft' slowflow/drafts", SAMPLES);
+  SfWindow *window = driver_open ();
+
+  g_assert_cmpint (command.status, ==, 0);
+  sf_drafts_offer (window);
+  answer ("restore");
+  g_assert_cmpstr (driver_text (window), ==, "[model]\npar k=2 # ε\nx' = -k*x\n");
+  sf_drafts_drop (window);
+  driver_close (window);
+}
+
+static void
+test_failed_save (void)
+{
+  SfWindow *window = driver_open ();
+  g_autoptr (GFile) full = g_file_new_for_path ("/dev/full");
+
+  driver_enter (window, "kappa", "2");
+  g_assert_false (sf_window_save_as (window, full));
+  answer ("close");
+  g_assert_true (sf_sheet_is_modified (sf_session_get_sheet (sf_window_get_session (window))));
+  sf_drafts_drop (window);
+  driver_close (window);
+}
+
+int
+main (int argc, char **argv)
+{
+  driver_init (&argc, &argv);
+  g_test_add_func ("/files/an-ode-file-gets-a-lifting", test_ode_file);
+  g_test_add_func ("/files/templates-run-and-the-manual-opens", test_templates_and_manual);
+  g_test_add_func ("/files/a-change-on-disk-is-noticed", test_changed_on_disk);
+  g_test_add_func ("/files/drafts-outlive-the-window", test_drafts);
+  g_test_add_func ("/files/draft-format-1-still-opens", test_frozen_draft);
+  g_test_add_func ("/files/a-failed-save-is-shown", test_failed_save);
+  g_test_add_func ("/files/a-lesson-leaves-no-draft", test_lesson_leaves_no_draft);
+  return g_test_run ();
+}

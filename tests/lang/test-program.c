@@ -1,0 +1,221 @@
+/* Properties of compiled formulas, on seeded random expressions. */
+#include "base/cpu.h"
+#include "lang/eval/lanes.h"
+#include "support.h"
+
+#define TRIALS 300
+
+/* Every operation is kept within its domain, and away from its kinks. */
+static void
+append_formula (GString *text, GRand *rand, int depth)
+{
+  static const char *const leaves[] = { "x", "y", "x", "y", "a", "0.7", "2", "t" };
+  static const char *const shapes[] = {
+    "(@+@)",
+    "(@-@)",
+    "(@*@)",
+    "(@*@-@)",
+    "(@-@*@)",
+    "(@/(2+sin(@)))",
+    "(-@)",
+    "(sin(@)^3)",
+    "((2+cos(@))^sin(@))",
+    "((2+cos(@))^(-a))",
+    "sqrt(1+@^2)",
+    "exp(sin(@))",
+    "log(2+sin(@))",
+    "log10(2+cos(@))",
+    "tan(sin(@))",
+    "asin(sin(@)/2)",
+    "acos(cos(@)/2)",
+    "atan(@)",
+    "atan2(@,2+sin(@))",
+    "sinh(sin(@))",
+    "cosh(sin(@))",
+    "tanh(@)",
+    "asinh(@)",
+    "acosh(3+sin(@))",
+    "atanh(sin(@)/2)",
+    "erf(@)",
+    "erfc(@)",
+    "lgamma(2+sin(@))",
+    "besselj(1,@)",
+    "besseli(2,sin(@))",
+    "bessely(0,2+sin(@))",
+    "abs(sin(@)-2)",
+    "min(sin(@),2+cos(@))",
+    "max(sin(@),2+cos(@))",
+    "if(x>5)then(@)else(@)",
+    "mod(7+sin(@),5)",
+  };
+
+  if (depth == 0) {
+    g_string_append (text, leaves[g_rand_int_range (rand, 0, G_N_ELEMENTS (leaves))]);
+    return;
+  }
+  for (const char *p = shapes[g_rand_int_range (rand, 0, G_N_ELEMENTS (shapes))]; *p; p++)
+    if (*p == '@')
+      append_formula (text, rand, g_rand_int_range (rand, 0, depth));
+    else
+      g_string_append_c (text, *p);
+}
+
+static SfDocument *
+random_document (GRand *rand)
+{
+  g_autoptr (GString) text = g_string_new ("par a=1.3\nx' = ");
+
+  append_formula (text, rand, 4);
+  g_string_append (text, "\ny' = ");
+  append_formula (text, rand, 4);
+  return test_document (text->str, "");
+}
+
+static void
+test_derivatives (void)
+{
+  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
+  const double h = 1e-5;
+
+  for (int trial = 0; trial < TRIALS; trial++) {
+    g_autoptr (SfDocument) document = random_document (rand);
+    g_autoptr (SfProgram) program = sf_program_new_derivative (document->model->field, 2, 2);
+    double x[] = { g_rand_double_range (rand, -1, 1), g_rand_double_range (rand, -1, 1) }, in[12],
+           out[3][12];
+
+    for (guint a = 0; a < 2; a++) {
+      for (int k = 0; k < 3; k++) {
+        sf_jet_seed (x, 2, 2, in);
+        in[a] += (k - 1) * h;
+        sf_program_run (program, 0.4, in, out[k]);
+      }
+      for (gsize i = 0; i < 2; i++) {
+        double first = out[1][(gsize) 2 * (1 + a) + i];
+
+        assert_close (first, (out[2][i] - out[0][i]) / (2 * h), 1e-6 * (1 + fabs (first)));
+        for (guint b = 0; b < 2; b++) {
+          gsize slope = (gsize) 2 * (1 + b) + i;
+          double second = out[1][(gsize) 2 * sf_block_of_pair (2, a, b) + i];
+
+          assert_close (second, (out[2][slope] - out[0][slope]) / (2 * h),
+                        1e-5 * (1 + fabs (second)));
+        }
+      }
+    }
+  }
+}
+
+static void
+test_lanes (void)
+{
+  g_autoptr (GRand) rand = g_rand_new_with_seed (2);
+
+  for (int trial = 0; trial < TRIALS; trial++) {
+    g_autoptr (SfDocument) document = random_document (rand);
+    g_autoptr (SfProgram) program = sf_program_new_derivative (document->model->field, 1, 1);
+    g_autoptr (SfLanes) lanes = sf_lanes_new (program);
+
+    for (guint i = 0; i < 4 * SF_LANES; i++)
+      sf_lanes_input (lanes, i % 4)[i / 4] = g_rand_double_range (rand, -1, 1);
+    sf_lanes_run (lanes, 0.4);
+    for (guint lane = 0; lane < SF_LANES; lane += 15) {
+      double in[4], out[4];
+
+      for (guint i = 0; i < 4; i++)
+        in[i] = sf_lanes_input (lanes, i)[lane];
+      sf_program_run (program, 0.4, in, out);
+      for (guint i = 0; i < 4; i++)
+        assert_close (sf_lanes_output (lanes, i)[lane], out[i], 1e-12 * (1 + fabs (out[i])));
+    }
+
+    g_autofree double *widest = g_memdup2 (sf_lanes_output (lanes, 2), SF_LANES * sizeof (double));
+
+    for (SfVectors vectors = SF_VECTORS_PORTABLE; vectors <= SF_VECTORS_AVX512; vectors++) {
+      sf_vectors_limit (vectors);
+      sf_lanes_run (lanes, 0.4);
+      for (guint lane = 0; lane < SF_LANES; lane++)
+        g_assert_cmpfloat (sf_lanes_output (lanes, 2)[lane], ==, widest[lane]);
+    }
+  }
+}
+
+static void
+test_elementary (void)
+{
+  static const double special[] = { 0,    -1,  1,      1e-320,   709.7,     711, -745,
+                                    -800, 1e6, -1e300, INFINITY, -INFINITY, NAN };
+  g_autoptr (SfDocument) document =
+      test_document ("x'=exp(x)\na'=log(x)\nb'=sin(x)\nc'=cos(x)\ne'=tanh(x)", "");
+  g_autoptr (SfProgram) program = sf_program_new (document->model->field);
+  g_autoptr (SfLanes) lanes = sf_lanes_new (program);
+  g_autoptr (GRand) rand = g_rand_new_with_seed (3);
+
+  for (int trial = 0; trial < 200; trial++) {
+    double *in = sf_lanes_input (lanes, 0), out[5];
+
+    for (guint lane = 0; lane < SF_LANES; lane++)
+      in[lane] = trial == 0 ? special[lane % G_N_ELEMENTS (special)]
+                            : g_rand_double_range (rand, -1, 1) * pow (10, trial % 10 - 4);
+    sf_lanes_run (lanes, 0);
+    for (guint lane = 0; lane < SF_LANES; lane++) {
+      sf_program_run (program, 0, (double[5]){ in[lane] }, out);
+      for (guint i = 0; i < 5; i++)
+        if (isfinite (out[i]))
+          assert_close (sf_lanes_output (lanes, i)[lane], out[i],
+                        3 * DBL_EPSILON * fabs (out[i]) + 1e-322);
+        else
+          g_assert_true (sf_lanes_output (lanes, i)[lane] == out[i] ||
+                         (isnan (out[i]) && isnan (sf_lanes_output (lanes, i)[lane])));
+    }
+  }
+}
+
+static guint
+count_instructions (const char *text, guint order)
+{
+  g_autoptr (SfDocument) document = test_document (text, "");
+  g_autoptr (SfProgram) program = sf_program_new_derivative (document->model->field, 1, order);
+
+  return program->n_instructions;
+}
+
+static void
+test_sharing (void)
+{
+  /* One sum, one sine, and the product with what parameters alone give. */
+  g_assert_cmpuint (count_instructions ("par a=2\nx' = sin(x+y)*exp(a^a)\ny' = sin(y+x)", 0), ==,
+                    3);
+}
+
+static void
+test_linear_growth (void)
+{
+  guint small = count_instructions ("u0=0\nu[1..100]' = u[j-1]*tanh(u[j])", 2),
+        large = count_instructions ("u0=0\nu[1..1000]' = u[j-1]*tanh(u[j])", 2);
+
+  assert_close ((double) large / small, 10, 0.2);
+}
+
+static void
+test_idle_direction (void)
+{
+  g_autoptr (SfDocument) document = test_document ("par n=1\nx' = sqrt(x) + y\ny' = x^n", "");
+  g_autoptr (SfProgram) program = sf_program_new_derivative (document->model->field, 1, 2);
+  double out[6];
+
+  sf_program_run (program, 0, (double[]){ 0, 1, 0, 1, 0, 0 }, out);
+  assert_equal_arrays (out, ((double[]){ 1, 0, 1, 0, 0, 0 }));
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  g_test_add_func ("/program/derivatives-match-differences", test_derivatives);
+  g_test_add_func ("/program/lanes-match-scalar-evaluation", test_lanes);
+  g_test_add_func ("/program/subexpressions-are-shared", test_sharing);
+  g_test_add_func ("/program/derivatives-grow-linearly-with-the-model", test_linear_growth);
+  g_test_add_func ("/program/infinite-slope-in-an-idle-direction-is-harmless", test_idle_direction);
+  g_test_add_func ("/program/vector-functions-match-the-c-library", test_elementary);
+  return g_test_run ();
+}
