@@ -26,6 +26,7 @@ add_project_arguments(
     '-Wcast-align',
     '-Wconversion',
     '-Wduplicated-cond',
+    '-Werror=implicit-function-declaration',
     '-Wformat=2',
     '-Wno-format-nonliteral',
     '-Wmissing-prototypes',
@@ -45,11 +46,9 @@ core_deps = [
   cc.find_library('m'),
 ]
 cc.has_header('Random123/philox.h', required: true)
-render_deps = [
-  dependency('pangocairo', include_type: 'system'),
-  dependency('plplot', version: '>= 5.15', include_type: 'system'),
-  dependency('zlib'),
-]
+cairo_dep = dependency('pangocairo', include_type: 'system')
+plplot_dep = dependency('plplot', version: '>= 5.15', include_type: 'system')
+zlib_dep = dependency('zlib')
 app_deps = [
   dependency('epoxy', include_type: 'system'),
   dependency('graphene-1.0', include_type: 'system'),

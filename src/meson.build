@@ -6,218 +6,89 @@ config.set_quoted('SF_RESOURCE_PREFIX', resource_prefix)
 config.set_quoted('SF_VERSION', meson.project_version())
 configure_file(output: 'config.h', configuration: config)
 
-includes = include_directories('.')
+# The architecture. Each layer is a folder and a library, and is compiled with an include path that
+# holds only the folders and headers that it may use, so that any other #include fails to build.
+modelling = ['base', 'numerics', 'lang', 'document', 'core', 'steppers/stepper.h']
+any_stepper = modelling + ['steppers/table.h', 'figure', 'studies']
+output = any_stepper + ['render', 'export']
+layers = {
+  'base': {'uses': ['base']},
+  'numerics': {'uses': ['base', 'numerics']},
+  'lang': {'uses': ['base', 'lang', 'document/sections.h']},
+  'document': {'uses': ['base', 'lang', 'document']},
+  'core': {'uses': ['base', 'numerics', 'core']},
+  'steppers/ode': {'uses': modelling + ['steppers/ode']},
+  'steppers/density': {'uses': modelling + ['steppers/density']},
+  'steppers/ensemble': {'uses': modelling + ['steppers/ensemble', 'steppers/ode', 'steppers/density/density-stepper.h']},
+  'steppers': {'uses': ['base', 'lang', 'document', 'core', 'steppers']},
+  'figure': {'uses': ['base', 'lang', 'document', 'figure']},
+  'render': {'uses': ['base', 'document', 'figure', 'render'], 'libraries': [cairo_dep, plplot_dep]},
+  'studies': {'uses': any_stepper},
+  'studies/ode': {'uses': any_stepper + ['steppers/ode']},
+  'studies/density': {'uses': any_stepper + ['steppers/density']},
+  'studies/ensemble': {'uses': any_stepper + ['steppers/ensemble', 'steppers/density']},
+  'studies/equations': {'uses': any_stepper + ['steppers/ode', 'steppers/density', 'steppers/ensemble']},
+  'lessons': {'uses': any_stepper + ['lessons']},
+  'export': {'uses': output, 'libraries': [cairo_dep, zlib_dep]},
+  'cli': {'uses': output + ['lessons', 'cli'], 'libraries': [cairo_dep]},
+  'app': {'uses': output + ['lessons', 'app'], 'libraries': [cairo_dep, app_deps]},
+}
+
+link_headers = find_program('../build-aux/link-headers')
+includes = {}
+libraries = {}
+shared_libraries = []
+foreach folder, layer : layers
+  name = folder.replace('/', '-')
+  run_command(
+    link_headers,
+    meson.current_build_dir() / 'include' / name,
+    meson.current_source_dir(),
+    meson.current_build_dir() / 'config.h',
+    layer['uses'],
+    check: true,
+  )
+  subdir(folder)
+  includes += {name: include_directories('include' / name)}
+  libraries += {
+    name: static_library(
+      name,
+      sources,
+      include_directories: includes[name],
+      implicit_include_directories: false,
+      dependencies: [core_deps, layer.get('libraries', [])],
+    ),
+  }
+  if name not in ['cli', 'app']
+    shared_libraries += libraries[name]
+  endif
+endforeach
 
 # Generated code is not held to this project's warnings.
 core_resource_library = static_library('core-resources', core_resources, dependencies: core_deps, c_args: '-w')
-
-# Each library is given only its own dependencies, so a layer cannot include what it should not.
-core_library = static_library(
-  'core',
-  'base/base.c',
-  'base/cache.c',
-  'base/cpu.c',
-  'base/names.c',
-  'base/number.c',
-  'base/typeset.c',
-  'lang/compile/calls.c',
-  'document/catalogue.c',
-  'lang/parse/cursor.c',
-  'document/document.c',
-  'document/edit.c',
-  'lang/compile/expression.c',
-  'lang/parse/unsupported.c',
-  'lang/compile/formulas.c',
-  'lang/compile/functions.c',
-  'lang/compile/graph.c',
-  'lang/parse/syntax-hints.c',
-  'document/import.c',
-  'lang/eval/lanes.c',
-  'lang/parse/lexer.c',
-  'lang/compile/model.c',
-  'lang/compile/ops.c',
-  'lang/compile/options.c',
-  'lang/compile/previous.c',
-  'lang/eval/program.c',
-  'lang/compile/random.c',
-  'document/sections.c',
-  'document/settings.c',
-  'lang/compile/special.c',
-  'lang/parse/statements.c',
-  'lang/compile/symbols.c',
-  'lang/compile/tables.c',
-  'document/text.c',
-  'document/zoom.c',
-  'core/backward.c',
-  'core/branch.c',
-  'core/equilibrium.c',
-  'core/exact.c',
-  'core/flow.c',
-  'core/homotopy.c',
-  'core/jet.c',
-  'numerics/linear.c',
-  'core/map.c',
-  'core/newton.c',
-  'core/projective.c',
-  'core/sampled.c',
-  'core/slope.c',
-  'steppers/ensemble/cloud.c',
-  'steppers/density/basis.c',
-  'steppers/density/density-map-modes.c',
-  'steppers/density/density-map.c',
-  'steppers/density/diffusion.c',
-  'steppers/density/evolution.c',
-  'steppers/density/forward.c',
-  'steppers/density/lifted-deposit.c',
-  'steppers/density/lifted-formula.c',
-  'steppers/density/lifted-panels.c',
-  'steppers/density/lifted.c',
-  'steppers/density/meshing.c',
-  'steppers/density/modes.c',
-  'steppers/density/resolvent.c',
-  'steppers/density/solution.c',
-  'steppers/density/stationary-density.c',
-  'steppers/ensemble/block-runner.c',
-  'steppers/ensemble/ensemble-map.c',
-  'steppers/ensemble/ensemble.c',
-  'steppers/ensemble/random.c',
-  'steppers/ensemble/particle-formulas.c',
-  'steppers/ensemble/particle-sums.c',
-  'steppers/ode/constrained.c',
-  'steppers/ode/discrete-rates.c',
-  'steppers/ode/geometry.c',
-  'steppers/ode/integrator.c',
-  'steppers/ode/ode-map.c',
-  'steppers/ode/rates.c',
-  'steppers/ode/gap-search.c',
-  'steppers/ode/system.c',
-  'steppers/ode/trace.c',
-  'steppers/stepper.c',
-  'figure/contour.c',
-  'figure/description.c',
-  'figure/figure.c',
-  'figure/result.c',
-  'figure/scene.c',
-  'figure/style.c',
-  'figure/table.c',
-  'studies/branch/branch.c',
-  'studies/methods/by-method.c',
-  'studies/slow-flow/chart.c',
-  'studies/column-plot.c',
-  'studies/pin.c',
-  'studies/methods/method-comparison.c',
-  'studies/healing/convergence.c',
-  'studies/density/density.c',
-  'studies/branch/diagram.c',
-  'studies/ensemble/drift.c',
-  'studies/density/error-parts.c',
-  'studies/slow-flow/field.c',
-  'studies/runs/flow.c',
-  'studies/ensemble/histogram.c',
-  'lessons/lesson.c',
-  'studies/ode/manifold.c',
-  'studies/runs/map.c',
-  'studies/methods/methods.c',
-  'studies/density/modal-coordinates.c',
-  'studies/ensemble/noise-path.c',
-  'studies/sampling.c',
-  'studies/ode/plane-layers.c',
-  'studies/ode/plane.c',
-  'studies/ode/portrait.c',
-  'studies/ode/profile.c',
-  'studies/equations/proposal.c',
-  'studies/readout.c',
-  'studies/registry.c',
-  'studies/slow-flow/right-hand-side.c',
-  'studies/sampled-curves.c',
-  'studies/runs/sampled-flow.c',
-  'studies/ensemble/sampled-runs.c',
-  'studies/density/exact-flow.c',
-  'studies/ode/space.c',
-  'studies/density/spectrum.c',
-  'studies/ode/space-view.c',
-  'studies/state-plot.c',
-  'studies/slow-flow/steps.c',
-  'studies/study.c',
-  'studies/summary.c',
-  'studies/sweep.c',
-  'studies/ode/trajectory.c',
-  dependencies: core_deps,
-)
-core = declare_dependency(
-  link_with: core_library,
-  link_whole: core_resource_library,
-  include_directories: includes,
-  dependencies: core_deps,
-)
-
-render_library = static_library(
-  'render',
-  'render/colours.c',
-  'render/export-options.c',
-  'render/export.c',
-  'render/frames.c',
-  'render/ink.c',
-  'render/legend.c',
-  'render/marks.c',
-  'render/panes.c',
-  'render/plot.c',
-  'render/png.c',
-  'render/render.c',
-  'render/scale.c',
-  'render/space.c',
-  'render/theme.c',
-  dependencies: [core_deps, render_deps],
-)
-render = declare_dependency(link_with: render_library, dependencies: [core, render_deps[0]])
-
-cli = executable('slowflow-cli', 'cli/arguments.c', 'cli/lessons.c', 'cli/main.c', 'cli/model.c', 'cli/study.c', dependencies: render, install: true)
-
 app_resource_library = static_library('app-resources', app_resources, dependencies: core_deps, c_args: '-w')
-app_library = static_library(
-  'app',
-  'app/application.c',
-  'app/canvas-input.c',
-  'app/canvas.c',
-  'app/choice.c',
-  'app/completion.c',
-  'app/controls.c',
-  'app/data-window.c',
-  'app/detail.c',
-  'app/drafts.c',
-  'app/easel.c',
-  'app/editor.c',
-  'app/export-dialog.c',
-  'app/export-form.c',
-  'app/export-job.c',
-  'app/gl-scene.c',
-  'app/healing-bar.c',
-  'app/help.c',
-  'app/layers.c',
-  'app/lesson-bar.c',
-  'app/lesson-menu.c',
-  'app/markdown.c',
-  'app/memory.c',
-  'app/panel.c',
-  'app/presentation.c',
-  'app/prose-layout.c',
-  'app/readouts.c',
-  'app/runner.c',
-  'app/session.c',
-  'app/sheet.c',
-  'app/sidebar.c',
-  'app/slider.c',
-  'app/source-view.c',
-  'app/spoken.c',
-  'app/steering.c',
-  'app/views.c',
-  'app/widgets.c',
-  'app/window-open.c',
-  'app/window-save.c',
-  'app/window.c',
-  'app/worker.c',
-  dependencies: [render, app_deps],
-)
-app = declare_dependency(link_with: app_library, link_whole: app_resource_library, dependencies: [render, app_deps])
 
-gui = executable('slowflow', 'app/main.c', dependencies: app, install: true)
+# All that both programs share, and all that the window adds.
+shared = declare_dependency(link_with: shared_libraries, link_whole: core_resource_library, dependencies: [core_deps, cairo_dep])
+app = declare_dependency(link_with: libraries['app'], link_whole: app_resource_library, dependencies: [shared, app_deps])
+
+cli = executable(
+  'slowflow-cli',
+  'cli/main.c',
+  include_directories: includes['cli'],
+  implicit_include_directories: false,
+  link_with: libraries['cli'],
+  dependencies: shared,
+  install: true,
+)
+gui = executable(
+  'slowflow',
+  'app/main.c',
+  include_directories: includes['app'],
+  implicit_include_directories: false,
+  dependencies: app,
+  install: true,
+)
+
+# The tests may look into every layer.
+all_headers = declare_dependency(include_directories: '.')

@@ -19,13 +19,13 @@ test_env = {
 }
 
 support = declare_dependency(
-  link_with: static_library('support', 'support/bench.c', 'support/command.c', 'support/support.c', c_args: test_args, dependencies: core),
+  link_with: static_library('support', 'support/bench.c', 'support/command.c', 'support/support.c', c_args: test_args, dependencies: [shared, all_headers]),
   compile_args: test_args,
   include_directories: 'support',
-  dependencies: render,
+  dependencies: [shared, all_headers],
 )
 driver = declare_dependency(
-  link_with: static_library('driver', 'support/driver.c', dependencies: app),
+  link_with: static_library('driver', 'support/driver.c', dependencies: [app, all_headers]),
   dependencies: [support, app],
 )
 headless = find_program('support/headless')
@@ -65,7 +65,7 @@ program = executable(
   ['app/test-worker.c', thread_sources],
   dependencies: support,
   link_args: thread_link_args,
-  link_with: app_library,
+  link_with: libraries['app'],
 )
 test('worker', program, env: test_env, protocol: 'tap', timeout: 600)
 

@@ -15,8 +15,8 @@ on_selected (GtkWidget *list, GParamSpec *property, SfSession *session)
   g_auto (GStrv) words = g_strsplit (key->placeholder, "|", -1);
   guint index = gtk_drop_down_get_selected (GTK_DROP_DOWN (list));
 
-  if (index < g_strv_length (words) - key->first_choice)
-    sf_session_set_setting (session, key->name, words[key->first_choice + index], NULL);
+  if (index < g_strv_length (words))
+    sf_session_set_setting (session, key->name, words[index], NULL);
 }
 
 GtkWidget *
@@ -43,6 +43,6 @@ sf_choice_select (GtkWidget *row, guint value)
   GtkWidget *list = gtk_widget_get_last_child (row);
 
   g_signal_handlers_block_matched (list, G_SIGNAL_MATCH_FUNC, 0, 0, NULL, on_selected, NULL);
-  gtk_drop_down_set_selected (GTK_DROP_DOWN (list), value - get_key (list)->first_choice);
+  gtk_drop_down_set_selected (GTK_DROP_DOWN (list), value);
   g_signal_handlers_unblock_matched (list, G_SIGNAL_MATCH_FUNC, 0, 0, NULL, on_selected, NULL);
 }

@@ -5,7 +5,7 @@
 #include "app/widgets.h"
 #include "base/names.h"
 #include "base/number.h"
-#include "steppers/stepper.h"
+#include "steppers/table.h"
 
 /* Beyond this, parameters are changed in the editor. */
 #define MOST_SLIDERS 60
@@ -35,21 +35,47 @@ add_quantities (GArray *controls, const SfQuantities *quantities)
   }
 }
 
-static void
-add_settings (GArray *controls, const SfDocument *document, gboolean choices)
+/* The list of steppers offers those that can run the model, so its key is made here. */
+static Control
+make_stepper_control (const SfDocument *document, const SfSettingKey *general, SfSettingKey *key)
 {
-  SfSettings settings = document->settings;
+  g_autoptr (GPtrArray) steppers = sf_steppers_list_suitable (document->model);
+  g_autoptr (GString) words = g_string_new (NULL);
+  g_autoptr (GString) titles = g_string_new (NULL);
+  Control control = { general->name, key, 0 };
 
-  for (const SfSettingKey *key = sf_setting_keys; key->name && document->model->coords.n > 0; key++)
-    if (key->symbol && choices == (key->choices != NULL) && sf_setting_applies (key, document)) {
-      settings.stepper = (int) sf_stepper_kind (document->model, &document->settings);
+  for (guint i = 0; i < steppers->len; i++) {
+    const SfStepper *stepper = steppers->pdata[i];
 
-      Control control = { key->name, key,
-                          choices ? G_STRUCT_MEMBER (int, &settings, key->offset)
-                                  : G_STRUCT_MEMBER (double, &settings, key->offset) };
+    g_string_append_printf (words, "%s%s", i > 0 ? "|" : "", stepper->name);
+    g_string_append_printf (titles, "%s%s", i > 0 ? "|" : "", _ (stepper->title));
+    if (stepper == sf_steppers_choose (document->model, &document->settings))
+      control.value = i;
+  }
+  *key = *general;
+  key->placeholder = g_intern_string (words->str);
+  key->choices = g_intern_string (titles->str);
+  return control;
+}
 
-      g_array_append_val (controls, control);
-    }
+static void
+add_settings (GArray *controls, const SfDocument *document, gboolean choices, SfSettingKey *stepper)
+{
+  for (const SfSettingKey *key = sf_setting_keys; key->name && document->model->coords.n > 0;
+       key++) {
+    Control control = { key->name, key, 0 };
+
+    if (!key->symbol || choices != sf_setting_is_choice (key) ||
+        !sf_setting_applies (key, document))
+      continue;
+    if (key->scope == SF_SCOPE_SEVERAL_STEPPERS)
+      control = make_stepper_control (document, key, stepper);
+    else if (choices)
+      control.value = G_STRUCT_MEMBER (int, &document->settings, key->offset);
+    else
+      control.value = G_STRUCT_MEMBER (double, &document->settings, key->offset);
+    g_array_append_val (controls, control);
+  }
 }
 
 /* The choices of `preset` come from the model, so its key is made here. */
@@ -71,14 +97,14 @@ add_sets (GArray *controls, const SfDocument *document, SfSettingKey *key)
 }
 
 static GArray *
-list_controls (const SfDocument *document, SfSettingKey *preset)
+list_controls (const SfDocument *document, SfSettingKey *preset, SfSettingKey *stepper)
 {
   GArray *controls = g_array_new (FALSE, FALSE, sizeof (Control));
 
   add_sets (controls, document, preset);
-  add_settings (controls, document, TRUE);
+  add_settings (controls, document, TRUE, stepper);
   add_quantities (controls, &document->model->coords);
-  add_settings (controls, document, FALSE);
+  add_settings (controls, document, FALSE, stepper);
   add_quantities (controls, &document->model->parameters);
   return controls;
 }
@@ -126,9 +152,9 @@ on_checked (SfControls *self)
   if (!document || (sf_session_get_error (self->session) && self->layout))
     return;
 
-  SfSettingKey preset;
-  g_autoptr (GArray) controls = list_controls (document, &preset);
-  g_autoptr (GString) layout = g_string_new (preset.choices);
+  SfSettingKey preset, stepper = { .choices = "" };
+  g_autoptr (GArray) controls = list_controls (document, &preset, &stepper);
+  g_autoptr (GString) layout = g_string_append (g_string_new (preset.choices), stepper.choices);
 
   for (guint i = controls->len; self->is_presentation && i-- > 0;)
     if (!sf_list_contains (document->settings.present, g_array_index (controls, Control, i).name))

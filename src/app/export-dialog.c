@@ -3,7 +3,7 @@
 #include "app/export-form.h"
 #include "app/export-job.h"
 #include "app/widgets.h"
-#include "render/frames.h"
+#include "export/frames.h"
 
 struct _SfExportDialog {
   AdwWindow parent_instance;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "app/sheet.h"
-#include "render/export-options.h"
+#include "export/export-options.h"
 
 #include <adwaita.h>
 

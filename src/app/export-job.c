@@ -1,7 +1,7 @@
 #include "app/export-job.h"
 
 #include "document/edit.h"
-#include "render/frames.h"
+#include "export/frames.h"
 
 #define PREVIEW_PIXELS 1100
 #define PREVIEW_LINES 24

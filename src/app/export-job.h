@@ -3,7 +3,7 @@
 
 #include "app/panel.h"
 #include "app/worker.h"
-#include "render/export.h"
+#include "export/export.h"
 
 typedef enum {
   SF_EXPORT_PREVIEW,

@@ -4,6 +4,7 @@
 #include "app/slider.h"
 #include "app/widgets.h"
 #include "base/number.h"
+#include "studies/registry.h"
 #include <adwaita.h>
 
 #define PLAY_SECONDS 12.0

@@ -1,10 +1,12 @@
 #include "app/application.h"
 #include "base/base.h"
+#include "steppers/table.h"
 
 int
 main (int argc, char **argv)
 {
   sf_init ();
+  sf_steppers_init ();
   gtk_disable_setlocale ();
   g_set_application_name ("Slowflow");
 

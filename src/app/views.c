@@ -1,5 +1,7 @@
 #include "app/views.h"
 
+#include "studies/registry.h"
+
 #define PANELS_PER_PAGE 2
 
 static GPtrArray *

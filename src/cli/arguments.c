@@ -1,5 +1,7 @@
 #include "cli/arguments.h"
 
+#include "studies/registry.h"
+
 #include <stdio.h>
 
 static gboolean

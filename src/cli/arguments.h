@@ -1,7 +1,7 @@
 /* The command line, and the help that describes it. */
 #pragma once
 
-#include "render/export.h"
+#include "export/export.h"
 #include "studies/study.h"
 
 /* The strings point into the arguments, or are owned by `strings`. */

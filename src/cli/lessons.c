@@ -2,8 +2,8 @@
 
 #include "base/typeset.h"
 #include "document/text.h"
+#include "export/frames.h"
 #include "lessons/lesson.h"
-#include "render/frames.h"
 
 #include <stdio.h>
 

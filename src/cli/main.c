@@ -4,6 +4,7 @@
 #include "cli/model.h"
 #include "cli/study.h"
 #include "document/catalogue.h"
+#include "steppers/table.h"
 #include "studies/equations/proposal.h"
 
 #include <errno.h>
@@ -94,6 +95,7 @@ main (int argc, char **argv)
   int status = EXIT_DONE;
 
   sf_init ();
+  sf_steppers_init ();
   if (!sf_arguments_parse (&arguments, argc, argv, &error) || !run (&arguments, &error)) {
     sf_print_message (arguments.model, error, "");
     status = g_error_matches (error, SF_ERROR, SF_ERROR_INPUT) ? EXIT_BAD_INPUT : EXIT_NO_RESULT;

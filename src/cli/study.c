@@ -2,8 +2,9 @@
 
 #include "cli/model.h"
 #include "document/edit.h"
-#include "render/frames.h"
+#include "export/frames.h"
 #include "studies/equations/proposal.h"
+#include "studies/registry.h"
 
 #include <stdio.h>
 #include <unistd.h>

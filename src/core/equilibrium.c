@@ -68,7 +68,7 @@ run_pair (const SfMapFamily *family, const SfEquilibrium *previous, const double
     if (!sf_map_evaluate (map, family->tskip + k * family->delta, x, order, pair->jets[k],
                           family->cancellable, error))
       return FALSE;
-  if (!state || !family->get_state)
+  if (!state || !map->klass->get_state)
     return TRUE;
 
   /* Differences for the Jacobian may have been the last to run. */
@@ -77,7 +77,7 @@ run_pair (const SfMapFamily *family, const SfEquilibrium *previous, const double
   if (!sf_map_evaluate (map, family->tskip + family->delta, x, 0, again, family->cancellable,
                         error))
     return FALSE;
-  sf_copy (state, family->get_state (map), family->n_states);
+  sf_copy (state, map->klass->get_state (map), family->n_states);
   return TRUE;
 }
 

@@ -40,7 +40,7 @@ typedef struct {
   /* A new map. It is freed before the next is asked for. `previous` may be NULL. */
   SfMap *(*make_map) (gpointer data, double parameter, const SfEquilibrium *previous,
                       GError **error);
-  const double *(*get_state) (const SfMap *map); /* after an evaluation; may be NULL */
+
   guint n_states;
   gboolean uses_previous;
   gboolean is_discrete;

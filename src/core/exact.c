@@ -333,6 +333,10 @@ sf_exact_new (SfMap *map, const double *x, double delta, guint order, GCancellab
     .points = g_ptr_array_new_with_free_func ((GDestroyNotify) sf_flow_point_free), .order = order
   };
 
+  if (!map->klass->rates) {
+    sf_fail (&self->problem, SF_ERROR_NO_CONVERGENCE, _ ("The exact flow cannot be found."));
+    return g_steal_pointer (&self);
+  }
   self->has_rates = map->klass->rates (map, x, &self->rates, cancellable, &self->problem);
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return NULL;

@@ -54,6 +54,9 @@ typedef struct {
   double tolerance;
 } SfSampling;
 
+/* The damped iteration of the paper's Monte Carlo example. */
+#define SF_PAPER_SAMPLING ((SfSampling){ .damping = 0.5, .tolerance = 0.05 })
+
 void sf_flow_set_sampling (SfFlow *self, SfSampling sampling);
 
 /* For a sampled map the uncertainties are standard errors, and the order is 1 at most. Solving

@@ -1,6 +1,6 @@
 #include "core/jet.h"
 
-#include "lang/compile/formulas.h"
+#include "base/derivative-blocks.h"
 #include "numerics/linear.h"
 
 static gsize

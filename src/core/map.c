@@ -37,6 +37,13 @@ sf_map_set_base_point (SfMap *self, const double *x, guint order)
 }
 
 void
+sf_map_announce_times (SfMap *self, const double *times, guint n_times)
+{
+  if (self->klass->announce_times)
+    self->klass->announce_times (self, times, n_times);
+}
+
+void
 sf_map_free (SfMap *self)
 {
   self->klass->free (self);

@@ -51,10 +51,17 @@ sf_rates_predicted_error (const SfRates *self, double size)
   return pow (size, (self->transversal - self->backward) / (self->transversal + self->forward));
 }
 
+/* Called on the evaluating thread with the microscopic steps done since the last call. */
+typedef void (*SfWorkFunc) (double steps, gpointer data);
+
 typedef struct {
   /* Fills in `jet` up to `order`. Its noise is rounding; the twin reveals other errors. */
   gboolean (*evaluate) (SfMap *self, double t, const double *x, guint order, SfJet *jet,
                         GCancellable *cancellable, GError **error);
+
+  void (*free) (SfMap *self);
+
+  /* All that follows is optional, but a map without samples has the first. */
 
   /* The same P by another discretisation, no better than this one. The two differ by their error.
    */
@@ -64,20 +71,38 @@ typedef struct {
   gboolean (*rates) (SfMap *self, const double *x, SfRates *rates, GCancellable *cancellable,
                      GError **error);
 
-  /* Optional: a map that needs no healing, since it projects on the slow manifold first. Its
+  /* A map that needs no healing, since it projects on the slow manifold first. Its
    * implicit flow is Φ_*. It is asked for after `rates`. */
   SfMap *(*project) (SfMap *self);
 
-  /* Optional: a hint that x will be evaluated at many times, up to this order. */
+  /* A hint that x will be evaluated at many times, up to this order. */
   void (*set_base_point) (SfMap *self, const double *x, guint order);
 
-  void (*free) (SfMap *self);
+  /* A hint at those times, which rise, so that one run can serve them all. */
+  void (*announce_times) (SfMap *self, const double *times, guint n_times);
+
+  /* Makes that run at once, or adds to it if `samples` has grown. */
+  gboolean (*run_announced) (SfMap *self, GCancellable *cancellable, GError **error);
+
+  /* The microscopic state M(t; L(x)) of the last evaluation. */
+  const double *(*get_state) (const SfMap *self);
+
+  /* If L(x) is a measure, whose mass the model conserves: that mass, and then its d derivatives. */
+  gboolean (*get_mass) (SfMap *self, const double *x, double *mass, GCancellable *cancellable,
+                        GError **error);
+
+  /* Has the work within evaluations reported. */
+  void (*watch) (SfMap *self, SfWorkFunc on_work, gpointer data);
+
+  /* The most samples that any one run has had to leave out, and how many that run had. */
+  guint64 (*count_lost) (const SfMap *self, guint64 *out_of);
 } SfMapClass;
 
 struct SfMap {
   const SfMapClass *klass;
   guint d;
   guint64 samples; /* of which it is an average; 0 if it is deterministic, and then it has a twin */
+  guint64 sample_block; /* after a multiple of so many samples, more can be added to a run; or 0 */
   guint64 work; /* evaluations of an ODE so far, where a direction of derivatives counts as one */
   guint size;   /* of that ODE */
   char *const *names; /* of the coordinates, for messages */
@@ -87,6 +112,7 @@ struct SfMap {
 gboolean sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet,
                           GCancellable *cancellable, GError **error);
 void sf_map_set_base_point (SfMap *self, const double *x, guint order);
+void sf_map_announce_times (SfMap *self, const double *times, guint n_times);
 void sf_map_free (SfMap *self);
 
 /* For a map that has no exact derivatives: fills in those of `jet`, whose value is set, by central

@@ -212,6 +212,23 @@ parse_zooms (const SfSettingKey *key, const char *text, gpointer field, GError *
 
 #define FIELD(name) G_STRUCT_OFFSET (SfSettings, name)
 
+static char stepper_words[256] = "auto";
+
+void
+sf_settings_declare_stepper (const char *name)
+{
+  g_return_if_fail (strlen (stepper_words) + 1 + strlen (name) < sizeof stepper_words);
+
+  g_strlcat (stepper_words, "|", sizeof stepper_words);
+  g_strlcat (stepper_words, name, sizeof stepper_words);
+}
+
+gboolean
+sf_setting_is_choice (const SfSettingKey *key)
+{
+  return key->parse == parse_choice;
+}
+
 const SfSettingKey sf_setting_keys[] = {
   { "tskip", "T|exact", N_ ("the healing time"), FIELD (tskip), parse_tskip, 0, LARGE,
     .has_slider = TRUE },
@@ -233,15 +250,14 @@ const SfSettingKey sf_setting_keys[] = {
     .parse = parse_text },
   { "compare", "T,…", N_ ("the healing times whose branches are overlaid"), FIELD (compare),
     .parse = parse_text },
-  { "stepper", "auto|ode|fokker-planck|ensemble", N_ ("how the microscopic model is run"),
-    FIELD (stepper), parse_choice, .symbol = N_ ("Run with"), .choices = N_ ("Densities|Particles"),
-    .first_choice = SF_STEPPER_DENSITY, .scope = SF_SCOPE_TWO_STEPPERS },
+  { "stepper", stepper_words, N_ ("how the microscopic model is run"), FIELD (stepper),
+    parse_choice, .symbol = N_ ("Run with"), .scope = SF_SCOPE_SEVERAL_STEPPERS },
   { "bounds", "A:B", N_ ("the interval on which a density lives"), FIELD (bounds),
     .parse = parse_bounds },
   { "boundary", "reflecting|periodic", N_ ("what happens at those bounds"), FIELD (periodic),
     .parse = parse_choice },
   { "perturbation", "Δ", N_ ("the size of an error added to each evaluation"), FIELD (perturbation),
-    parse_number, 0, 1e6, TRUE, "Δ", .decades = { 1e-14, 0.1 }, .scope = SF_SCOPE_NO_PARTICLES },
+    parse_number, 0, 1e6, TRUE, "Δ", .decades = { 1e-14, 0.1 }, .scope = SF_SCOPE_UNSAMPLED },
   { "particles",
     "N",
     N_ ("the number of particles"),
@@ -252,7 +268,7 @@ const SfSettingKey sf_setting_keys[] = {
     TRUE,
     "<i>N</i>",
     { 1e3, 1e8 },
-    .scope = SF_SCOPE_PARTICLES },
+    .scope = SF_SCOPE_OWN_STEPPER },
   { "step",
     "H",
     N_ ("the time step of the particles"),
@@ -263,12 +279,13 @@ const SfSettingKey sf_setting_keys[] = {
     TRUE,
     "<i>h</i>",
     { 1e-4, 0.1 },
-    .scope = SF_SCOPE_PARTICLES },
+    .scope = SF_SCOPE_OWN_STEPPER },
   { "scheme", "euler|tamed", N_ ("how particles take a step"), FIELD (tamed), parse_choice,
-    .symbol = N_ ("Scheme"), .choices = N_ ("Euler-Maruyama|Tamed"), .scope = SF_SCOPE_PARTICLES },
+    .symbol = N_ ("Scheme"), .choices = N_ ("Euler-Maruyama|Tamed"),
+    .scope = SF_SCOPE_OWN_STEPPER },
   { "recipe", "common|paper", N_ ("common random numbers, or the paper’s fresh noise and damping"),
     FIELD (follows_paper), parse_choice, .symbol = N_ ("Noise"),
-    .choices = N_ ("Common to all runs|Fresh, as in the paper"), .scope = SF_SCOPE_PARTICLES },
+    .choices = N_ ("Common to all runs|Fresh, as in the paper"), .scope = SF_SCOPE_OWN_STEPPER },
   { "threads", "N", N_ ("how many threads run particles; 0 for all"), FIELD (threads), parse_whole,
     0, .most = 1024 },
   { "seed", "N", N_ ("chooses the random numbers"), FIELD (seed), parse_whole, 0,

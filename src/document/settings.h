@@ -1,28 +1,9 @@
 /* The keys of [study], which are also the options of the command line. */
 #pragma once
 
-#include "base/base.h"
+#include "base/range.h"
 
 #define SF_MAX_SWEEP_POINTS 100000
-
-/* Given if low < high. */
-typedef struct {
-  double low;
-  double high;
-} SfRange;
-
-static inline gboolean
-sf_range_is_set (SfRange range)
-{
-  return range.low < range.high;
-}
-
-/* Widened to take in a value. { INFINITY, -INFINITY } is the range to start from. */
-static inline SfRange
-sf_range_include (SfRange range, double value)
-{
-  return (SfRange){ fmin (range.low, value), fmax (range.high, value) };
-}
 
 /* Equally spaced values. Not given if `count` is 0. */
 typedef struct {
@@ -46,13 +27,6 @@ typedef enum {
   SF_METHOD_CONSTRAINED,
 } SfMethod;
 
-typedef enum {
-  SF_STEPPER_AUTO,
-  SF_STEPPER_ODE,
-  SF_STEPPER_DENSITY,
-  SF_STEPPER_ENSEMBLE,
-} SfStepperKind;
-
 /* Copied by assignment. Its strings are interned. */
 typedef struct {
   double tskip; /* infinite for `exact` */
@@ -60,7 +34,7 @@ typedef struct {
   SfSweep sweep;
   double time;
   int method;     /* SfMethod */
-  int stepper;    /* SfStepperKind */
+  int stepper;    /* 0 for `auto`, or its place among those declared, from 1 */
   SfRange bounds; /* either may be infinite */
   gboolean periodic;
   double perturbation;
@@ -101,9 +75,9 @@ typedef struct {
 /* Which documents have the control of a setting. */
 typedef enum {
   SF_SCOPE_ALL,
-  SF_SCOPE_PARTICLES,
-  SF_SCOPE_NO_PARTICLES,
-  SF_SCOPE_TWO_STEPPERS,
+  SF_SCOPE_OWN_STEPPER,      /* those whose stepper lists it among its controls */
+  SF_SCOPE_UNSAMPLED,        /* those whose stepper has no sampling errors */
+  SF_SCOPE_SEVERAL_STEPPERS, /* those that more than one stepper can run */
 } SfSettingScope;
 
 typedef struct SfSettingKey SfSettingKey;
@@ -120,17 +94,22 @@ struct SfSettingKey {
   const char *symbol;  /* markup, if its control stands among those of the parameters */
   SfRange decades;     /* of that slider, if it is logarithmic */
   const char *choices; /* between |, if its control is a list */
-  guint first_choice;  /* the word of the placeholder that the list starts with */
+
   SfSettingScope scope;
 };
 
 /* Ends with an entry that has no name. */
 extern const SfSettingKey sf_setting_keys[];
 
+/* Adds a word that the key `stepper` accepts. It is for the table of steppers, before any document
+ * is read. */
+void sf_settings_declare_stepper (const char *name);
+
 /* NULL if there is none of this name. */
 const SfSettingKey *sf_setting_find (const char *name);
 
 gboolean sf_setting_is_whole (const SfSettingKey *key);
+gboolean sf_setting_is_choice (const SfSettingKey *key);
 
 SfSettings sf_settings_default (void);
 gboolean sf_settings_set (SfSettings *self, const char *key, const char *value, GError **error);

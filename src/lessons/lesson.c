@@ -5,6 +5,7 @@
 #include "document/catalogue.h"
 #include "document/edit.h"
 #include "document/import.h"
+#include "studies/registry.h"
 #include "studies/study.h"
 
 #define NUMBER_PREFIX "number-"

@@ -1,26 +1,82 @@
-/* The map P of a document, by the stepper that suits it. */
+/* A stepper is one way to run a microscopic model, and so to make the map P of a document.
+ *
+ * Its folder defines one constant SfStepper, and steppers/table.c lists that. Whatever serves all
+ * steppers asks for a capability or an optional method, and never for a name. */
 #pragma once
 
 #include "base/cache.h"
 #include "core/map.h"
-#include "document/document.h"
+#include "document/settings.h"
+#include "lang/compile/model.h"
 
-/* That of the settings; for `auto`, the one that the model calls for. */
-SfStepperKind sf_stepper_kind (const SfModel *model, const SfSettings *settings);
+/* Each but the first promises a part of its maps, which sf_stepper_new_map() checks. */
+typedef enum {
+  /* It runs the document's own equations, so a study may also run or differentiate those itself. */
+  SF_STEPPER_EQUATIONS = 1 << 0,
+  /* P is the restriction of one vector of the model's state variables: `get_state`. */
+  SF_STEPPER_STATES = 1 << 1,
+  /* P is an average with standard errors: `samples`, and no `twin`. */
+  SF_STEPPER_SAMPLES = 1 << 2,
+  /* One evaluation can take long, and tells how far it is: `watch`. */
+  SF_STEPPER_PROGRESS = 1 << 3,
+  /* It can project on the slow manifold without healing: `project`. */
+  SF_STEPPER_PROJECTION = 1 << 4,
+} SfCapabilities;
 
-/* Whether both the Fokker-Planck stepper and ensembles can run the model. */
-gboolean sf_model_has_density (const SfModel *model);
+typedef struct {
+  const SfModel *model; /* it has a lifting, and outlives the map */
+  const SfSettings *settings;
+  SfCache *cache; /* it outlives the map too */
+  double
+      tolerance; /* a relative error that will do, if that saves work; 0 for the least there is */
+  GCancellable *cancellable;
+} SfMapRequest;
 
-/* Whether the document has a use for the control of this setting. */
-gboolean sf_setting_applies (const SfSettingKey *key, const SfDocument *document);
+/* Constrained runs factor a dense Jacobian, which takes about a second at this size. */
+#define SF_MAX_CONSTRAINED_STATES 400
 
-/* The document must have a lifting, and must outlive the map. */
-SfMap *sf_stepper_new (const SfDocument *document, const SfSettings *settings, SfCache *cache,
-                       GCancellable *cancellable, GError **error);
+typedef struct SfStepper SfStepper;
 
-/* The settings that Φ_* depends on, as text for the key of a cache. */
-char *sf_stepper_describe (const SfSettings *settings);
+struct SfStepper {
+  const char *name;  /* its word for the setting `stepper` */
+  const char *title; /* in the window; marked for translation */
+  SfCapabilities capabilities;
 
-/* Whether making the map would take long enough that a draft should be shown first. */
-gboolean sf_stepper_needs_draft (const SfDocument *document, const SfSettings *settings,
-                                 SfCache *cache);
+  /* Whether it is meant for this model. `auto` takes the first that is. */
+  gboolean (*suits) (const SfModel *model);
+  SfMap *(*new_map) (const SfMapRequest *request, GError **error);
+
+  /* All that follows is optional. */
+
+  const char *controls;       /* the settings of its own that the window shows, between commas */
+  const char *requirement;    /* why a study of this stepper alone refuses other documents */
+  const SfStepper *reference; /* gives Φ_* in its place, if its maps have no `rates` */
+
+  /* For the derivative of P in a parameter: the step, as a share of the parameter's range. */
+  double difference_step;
+  /* By what factor the errors of P exceed its rounding, at the tolerance of a branch. */
+  double roughness;
+
+  /* The settings that Φ_* depends on, as text for the key of a cache. */
+  char *(*describe) (const SfSettings *settings);
+  /* Whether making the map would take long enough that a draft should be shown first. */
+  gboolean (*needs_draft) (const SfMapRequest *request);
+  /* If it takes steps of the fixed length `step`: the fastest rate that those must resolve. */
+  double (*get_fastest_rate) (const SfModel *model);
+  /* R(M(δ; u)) for the state u that constrained runs of this order give to the restrictions r. The
+   * noise of `result` is its uncertainty, and `work` grows as that of a map. */
+  gboolean (*step_constrained) (const SfModel *model, guint order, const double *r, double delta,
+                                SfJet *result, guint64 *work, GCancellable *cancellable,
+                                GError **error);
+};
+
+static inline gboolean
+sf_stepper_has (const SfStepper *self, SfCapabilities wanted)
+{
+  return (self->capabilities & wanted) == wanted;
+}
+
+SfMap *sf_stepper_new_map (const SfStepper *self, const SfMapRequest *request, GError **error);
+
+/* The refusal of constrained runs, for a stepper that has none or a model that they do not suit. */
+gboolean sf_refuse_constrained_runs (GError **error);

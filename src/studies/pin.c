@@ -56,8 +56,9 @@ describe (const SfDocument *then, const SfDocument *now)
       add_value (list, key->symbol ? key->symbol : "<i>t</i><sub>skip</sub>",
                  G_STRUCT_MEMBER (double, &then->settings, key->offset),
                  G_STRUCT_MEMBER (double, &now->settings, key->offset));
-    else if (key->choices && G_STRUCT_MEMBER (int, &then->settings, key->offset) !=
-                                 G_STRUCT_MEMBER (int, &now->settings, key->offset)) {
+    else if (key->symbol && sf_setting_is_choice (key) &&
+             G_STRUCT_MEMBER (int, &then->settings, key->offset) !=
+                 G_STRUCT_MEMBER (int, &now->settings, key->offset)) {
       g_auto (GStrv) words = g_strsplit (key->placeholder, "|", -1);
 
       g_ptr_array_add (

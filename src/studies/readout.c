@@ -1,6 +1,7 @@
 /* The numbers under the healing-time slider, each with only the digits that are certain. */
 #include "base/number.h"
 #include "numerics/linear.h"
+#include "studies/registry.h"
 #include "studies/sampled-curves.h"
 
 #define MOST_SHOWN 4

@@ -41,3 +41,11 @@
 SF_STUDIES (X)
 #undef X
 /* clang-format on */
+
+/* Every study, in the order in which to offer them. Ends with NULL. */
+extern const SfStudy *const sf_studies[];
+
+/* The numbers of the window's status line. */
+extern const SfStudy sf_readout_study;
+
+const SfStudy *sf_study_find (const char *name, GError **error);

@@ -121,7 +121,7 @@ sf_curves_compute (SfCurves *self, SfRun *run, SfSweep times, guint order, SfCur
   }
   run->work_expected =
       run->settings->particles * (steps + sf_run_count_steps (run, later[times.count - 1]));
-  sf_ensemble_map_expect (run->map, later, times.count);
+  sf_map_announce_times (run->map, later, times.count);
 
   self->times = times;
   while (self->count < count) {

@@ -1,8 +1,6 @@
 #include "studies/sampling.h"
 
 #include "base/number.h"
-#include "steppers/ensemble/particle-formulas.h"
-#include "steppers/ode/system.h"
 
 #define FIRST_LEVEL 1e4
 
@@ -12,9 +10,7 @@
 guint
 sf_run_list_levels (const SfRun *run, guint64 *levels)
 {
-  guint64 block =
-      SF_LANES *
-      (guint64) (run->map ? sf_ensemble_count_strata (sf_ensemble_map_get_ensemble (run->map)) : 1);
+  guint64 block = MAX (run->map->sample_block, 1);
   guint count = 0;
 
   /* Powers of ten, rounded to whole blocks so that each level can be added to. */
@@ -22,33 +18,6 @@ sf_run_list_levels (const SfRun *run, guint64 *levels)
     levels[count++] = block * (guint64) ceil (FIRST_LEVEL * pow (10, k) / (double) block);
   levels[count] = (guint64) run->settings->particles;
   return count + 1;
-}
-
-static double
-get_progress (const SfRun *run)
-{
-  double share = run->work_done / run->work_expected;
-
-  /* The work is only foreseen roughly, so the last tenth stretches. */
-  return !(run->work_expected > 0) ? run->result->progress
-         : share < 0.9             ? share
-                                   : 1 - 0.1 * exp (-10 * (share - 0.9));
-}
-
-static void
-on_work (double steps, gpointer data)
-{
-  SfRun *run = data;
-
-  run->work_done += steps;
-  if (sf_run_is_due (run))
-    sf_run_publish (run, NULL, get_progress (run));
-}
-
-void
-sf_run_watch (SfRun *run, SfEnsemble *ensemble)
-{
-  sf_ensemble_watch (ensemble, on_work, run);
 }
 
 double
@@ -63,17 +32,7 @@ sf_run_show_level (SfRun *run, SfFigure *figure)
   sf_run_set_figure (run, figure);
   run->result->is_draft = TRUE;
   if (sf_run_is_due (run))
-    sf_run_publish (run, NULL, get_progress (run));
-}
-
-double
-sf_model_get_fastest_rate (const SfModel *model)
-{
-  SfOdeSystem *drift = sf_ode_system_new (model, 0, 0);
-  double rate = sf_ode_system_spectral_radius (drift, 0, model->states.values, 12);
-
-  sf_ode_system_free (drift);
-  return rate;
+    sf_run_publish (run, NULL, sf_run_get_progress (run));
 }
 
 void
@@ -95,11 +54,13 @@ sf_run_note_step (SfRun *run, double rate)
 }
 
 void
-sf_run_note_divergence (SfRun *run, const SfEnsemble *ensemble)
+sf_run_note_divergence (SfRun *run)
 {
-  guint64 count, lost = sf_ensemble_count_lost (ensemble, &count);
+  guint64 count = 0,
+          lost = run->map->klass->count_lost ? run->map->klass->count_lost (run->map, &count) : 0;
 
-  sf_run_note_step (run, sf_model_get_fastest_rate (run->model));
+  if (run->stepper->get_fastest_rate)
+    sf_run_note_step (run, run->stepper->get_fastest_rate (run->model));
   if (lost > 0)
     sf_run_note (run,
                  ngettext ("In one run, %.0f of %.0f particles diverged and was left out. A "
@@ -108,28 +69,6 @@ sf_run_note_divergence (SfRun *run, const SfEnsemble *ensemble)
                            "shorter step or the tamed scheme prevents that.",
                            lost),
                  (double) lost, (double) count);
-}
-
-SfFormulas *
-sf_observe_with_weight (const SfModel *model, SfNode node)
-{
-  SfFormulas *observer =
-      sf_particle_weigh (&(SfFormulas){ model->field->graph, model->states.n, 2,
-                                        model->field->inputs, (SfNode[]){ SF_ONE, SF_ONE } });
-
-  observer->outputs[0] = node;
-  return observer;
-}
-
-double
-sf_run_sampled_horizon (const SfRun *run)
-{
-  const SfSettings *settings = run->settings;
-  double start = fmax (0, -settings->delta),
-         best = sf_exact_best_tskip (run->exact, 1 / sqrt (settings->particles), NULL);
-
-  return start + (best > start ? 1.6 * (best - start)
-                               : fmax (5 * fabs (settings->delta), 50 * settings->step));
 }
 
 char *

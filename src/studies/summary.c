@@ -66,6 +66,6 @@ const SfStudy sf_summary_study = {
   .title = N_ ("Summary"),
   .summary = N_ ("rates, measured and predicted slopes, floor and best healing time"),
   .ignores_tskip = TRUE,
-  .needs = SF_NEEDS_LIFTING | SF_NEEDS_NO_ENSEMBLE,
+  .needs = SF_NEEDS_LIFTING | SF_NEEDS_NO_SAMPLING,
   .run = run_summary,
 };

@@ -7,7 +7,7 @@
 #include "app/views.h"
 #include "command.h"
 #include "driver.h"
-#include "render/export-options.h"
+#include "export/export-options.h"
 
 static double
 shown_y (SfWindow *window)

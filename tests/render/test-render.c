@@ -1,6 +1,6 @@
 #include "base/names.h"
 #include "base/typeset.h"
-#include "render/export.h"
+#include "export/export.h"
 #include "support.h"
 
 static cairo_status_t

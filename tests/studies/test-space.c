@@ -1,5 +1,5 @@
 /* Views in space, and of large states. */
-#include "render/export.h"
+#include "export/export.h"
 #include "support.h"
 
 static void

@@ -3,6 +3,7 @@
 #include "base/number.h"
 #include "document/catalogue.h"
 #include "document/edit.h"
+#include "steppers/table.h"
 
 #include <ftw.h>
 #include <stdio.h>
@@ -34,6 +35,7 @@ test_init (int *argc, char ***argv)
   g_setenv ("XDG_DATA_HOME", scratch, TRUE);
   g_test_init (argc, argv, NULL);
   sf_init ();
+  sf_steppers_init ();
 }
 
 char *

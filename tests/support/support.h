@@ -1,6 +1,7 @@
 /* What the tests share. */
 #pragma once
 
+#include "studies/registry.h"
 #include "studies/study.h"
 
 #define assert_close(actual, expected, tolerance)                                                  \

@@ -1,6 +1,7 @@
 /* A vector function given by formulas, and its exact derivatives. */
 #pragma once
 
+#include "base/derivative-blocks.h"
 #include "lang/compile/graph.h"
 
 /* Time and the parameters are available to the outputs without being listed as inputs. */
@@ -25,21 +26,6 @@ gboolean sf_formulas_use (const SfFormulas *self, SfInputKind kind);
  * first derivative in each direction; for order 2, the second derivative for each pair of
  * directions. Its cost grows with the number of blocks, not with the number of inputs. */
 SfFormulas *sf_formulas_differentiate (const SfFormulas *self, guint directions, guint order);
-
-static inline guint
-sf_block_count (guint directions, guint order)
-{
-  return 1 + (order > 0 ? directions : 0) + (order > 1 ? directions * (directions + 1) / 2 : 0);
-}
-
-/* The block of the second derivative in the directions a and b. */
-static inline guint
-sf_block_of_pair (guint directions, guint a, guint b)
-{
-  guint high = MAX (a, b);
-
-  return 1 + directions + high * (high + 1) / 2 + MIN (a, b);
-}
 
 /* Replaces each of the `roots` by its derivative with respect to all the `inputs` together, each of
  * which changes by the node in `tangents`. */

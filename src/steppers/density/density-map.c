@@ -177,6 +177,7 @@ create (const SfModel *model, const SfSettings *settings, SfCache *cache, SfDiff
                                     .twin = make_twin,
                                     .rates = sf_density_map_find_rates,
                                     .project = project,
+                                    .get_mass = sf_density_map_get_mass,
                                     .free = free_map };
   SfDensityMap *self = g_new (SfDensityMap, 1);
   guint d = model->coords.n;

@@ -97,13 +97,35 @@ set_anchor (SfMap *map, const double *x, guint order)
   self->anchor_order = self->takes_differences ? 0 : order;
 }
 
-void
-sf_ensemble_map_expect (SfMap *map, const double *times, guint n_times)
+static void
+announce_times (SfMap *map, const double *times, guint n_times)
 {
   EnsembleMap *self = (EnsembleMap *) map;
 
   g_clear_pointer (&self->expected, sf_particle_sums_free);
   self->expected = new_tally (self, self->anchor, times, n_times, self->anchor_order);
+}
+
+static gboolean
+run_announced (SfMap *map, GCancellable *cancellable, GError **error)
+{
+  EnsembleMap *self = (EnsembleMap *) map;
+
+  g_return_val_if_fail (self->expected, FALSE);
+
+  return sf_particle_sums_fill (self->expected, map->samples, cancellable, error);
+}
+
+static void
+watch (SfMap *map, SfWorkFunc on_work, gpointer data)
+{
+  sf_ensemble_watch (((EnsembleMap *) map)->ensemble, on_work, data);
+}
+
+static guint64
+count_lost (const SfMap *map, guint64 *out_of)
+{
+  return sf_ensemble_count_lost (((const EnsembleMap *) map)->ensemble, out_of);
 }
 
 static void
@@ -151,9 +173,15 @@ lifting_jumps (const SfModel *model)
 SfMap *
 sf_ensemble_map_new (const SfModel *model, const SfSettings *settings, GError **error)
 {
-  static const SfMapClass klass = { .evaluate = evaluate,
-                                    .set_base_point = set_anchor,
-                                    .free = free_map };
+  static const SfMapClass klass = {
+    .evaluate = evaluate,
+    .set_base_point = set_anchor,
+    .announce_times = announce_times,
+    .run_announced = run_announced,
+    .watch = watch,
+    .count_lost = count_lost,
+    .free = free_map,
+  };
   SfEnsemble *ensemble = sf_ensemble_new (model, settings, error);
 
   if (!ensemble)
@@ -161,22 +189,26 @@ sf_ensemble_map_new (const SfModel *model, const SfSettings *settings, GError **
 
   EnsembleMap *self = g_new (EnsembleMap, 1);
 
-  *self = (EnsembleMap){ .parent = { .klass = &klass,
-                                     .d = model->coords.n,
-                                     .samples = (guint64) settings->particles,
-                                     .names = model->coords.names },
-                         .model = model,
-                         .ensemble = ensemble,
-                         .follows_paper = settings->follows_paper,
-                         .takes_differences = settings->follows_paper || settings->periodic ||
-                                              jumps (model->forced, SF_INPUT_STATE) ||
-                                              jumps (model->observables, SF_INPUT_STATE) ||
-                                              lifting_jumps (model) };
+  *self = (EnsembleMap){
+    .parent = { .klass = &klass,
+                .d = model->coords.n,
+                .samples = (guint64) settings->particles,
+                .sample_block = (guint64) SF_LANES * sf_ensemble_count_strata (ensemble),
+                .names = model->coords.names },
+    .model = model,
+    .ensemble = ensemble,
+    .follows_paper = settings->follows_paper,
+    .takes_differences = settings->follows_paper || settings->periodic ||
+                         jumps (model->forced, SF_INPUT_STATE) ||
+                         jumps (model->observables, SF_INPUT_STATE) || lifting_jumps (model)
+  };
   return &self->parent;
 }
 
 SfEnsemble *
 sf_ensemble_map_get_ensemble (SfMap *map)
 {
+  g_return_val_if_fail (map->klass->evaluate == evaluate, NULL);
+
   return ((EnsembleMap *) map)->ensemble;
 }

@@ -8,15 +8,10 @@
 #include "core/map.h"
 #include "steppers/ensemble/particle-sums.h"
 
-/* The paper's recipe, besides fresh noise for every evaluation. */
-#define SF_PAPER_DAMPING 0.5
-#define SF_PAPER_TOLERANCE 0.05
+/* The step of the differences in the paper's recipe, which also has fresh noise for every
+ * evaluation. */
 #define SF_PAPER_DIFFERENCE 0.05
 
 /* It starts with the settings' number of particles, which is its `samples` and may be changed. */
 SfMap *sf_ensemble_map_new (const SfModel *model, const SfSettings *settings, GError **error);
 SfEnsemble *sf_ensemble_map_get_ensemble (SfMap *map);
-
-/* Announces the rising times at which the anchor will be evaluated, so that one run serves them
- * all, and is added to when `samples` grows. */
-void sf_ensemble_map_expect (SfMap *map, const double *times, guint n_times);

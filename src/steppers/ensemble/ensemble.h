@@ -5,6 +5,7 @@
  * order, so the result is the same for any number of threads. */
 #pragma once
 
+#include "core/map.h"
 #include "lang/eval/lanes.h"
 #include "steppers/ensemble/particle-formulas.h"
 
@@ -32,14 +33,11 @@ typedef struct {
 
 typedef struct SfEnsemble SfEnsemble;
 
-/* Called on the caller's thread with the particle steps done since the last call. All threads wait
- * for it. */
-typedef void (*SfWorkFunc) (double steps, gpointer data);
-
 /* The model must outlive the ensemble. */
 SfEnsemble *sf_ensemble_new (const SfModel *model, const SfSettings *settings, GError **error);
 void sf_ensemble_free (SfEnsemble *self);
 
+/* The steps are those of single particles. All threads wait for `on_work`. */
 void sf_ensemble_watch (SfEnsemble *self, SfWorkFunc on_work, gpointer data);
 guint sf_ensemble_count_strata (const SfEnsemble *self);
 

@@ -275,3 +275,14 @@ sf_particle_weigh (const SfFormulas *formulas)
     weighed->outputs[k] = BINARY (MUL, weight, formulas->outputs[k]);
   return weighed;
 }
+
+SfFormulas *
+sf_observe_with_weight (const SfModel *model, SfNode node)
+{
+  SfFormulas *observer =
+      sf_particle_weigh (&(SfFormulas){ model->field->graph, model->states.n, 2,
+                                        model->field->inputs, (SfNode[]){ SF_ONE, SF_ONE } });
+
+  observer->outputs[0] = node;
+  return observer;
+}

@@ -27,3 +27,6 @@ SfFormulas *sf_particle_survival (const SfModel *model, const SfSettings *settin
 
 /* The state and the weight → the weight times each output of `formulas`, which take the state. */
 SfFormulas *sf_particle_weigh (const SfFormulas *formulas);
+
+/* An observer of one particle with two outputs: `node`, from the model's graph, and the weight. */
+SfFormulas *sf_observe_with_weight (const SfModel *model, SfNode node);

@@ -122,10 +122,9 @@ sf_particle_sums_fill (SfParticleSums *self, guint64 particles, GCancellable *ca
 int
 sf_particle_sums_find (const SfParticleSums *self, double t)
 {
-  for (guint k = 0; k < self->pass.n_times; k++)
-    if (self->times[k] == t)
-      return (int) k;
-  return -1;
+  const double *found = bsearch (&t, self->times, self->pass.n_times, sizeof t, sf_compare_doubles);
+
+  return found ? (int) (found - self->times) : -1;
 }
 
 /* The means of all outputs, and then for each replica how much it moves them. */

@@ -3,9 +3,8 @@
 #include "lang/eval/program.h"
 #include "numerics/linear.h"
 #include "steppers/ode/integrator.h"
+#include "steppers/stepper.h"
 
-/* The Jacobian is dense. */
-#define MOST_STATES 400
 #define MOST_ITERATIONS 60
 
 /* Newton's method for derivative(u) = R′(u)ᵀ·λ and R(u) = r, with λ found afresh in each step.
@@ -47,11 +46,8 @@ sf_constrain (const SfModel *model, guint order, const double *r, double *u, gui
   guint n = model->states.n;
 
   if (model->is_random || model->is_discrete || sf_formulas_use (model->field, SF_INPUT_TIME) ||
-      n > MOST_STATES)
-    return sf_fail (
-        error, SF_ERROR_INPUT,
-        _ ("Constrained runs need an ODE that does not depend on time, with %d variables at most."),
-        MOST_STATES);
+      n > SF_MAX_CONSTRAINED_STATES)
+    return sf_refuse_constrained_runs (error);
 
   g_autoptr (SfGraph) graph = sf_graph_copy (model->field->graph);
   g_autoptr (SfFormulas) formulas = sf_formulas_new (graph, n, n);

@@ -249,11 +249,14 @@ free_map (SfMap *map)
 SfMap *
 sf_ode_map_new (const SfModel *model, double tolerance)
 {
-  static const SfMapClass klass = { .evaluate = evaluate,
-                                    .twin = make_twin,
-                                    .rates = find_rates,
-                                    .set_base_point = set_anchor,
-                                    .free = free_map };
+  static const SfMapClass klass = {
+    .evaluate = evaluate,
+    .twin = make_twin,
+    .rates = find_rates,
+    .set_base_point = set_anchor,
+    .get_state = sf_ode_map_get_state,
+    .free = free_map,
+  };
   OdeMap *self = g_new0 (OdeMap, 1);
   gsize d = model->coords.n;
 

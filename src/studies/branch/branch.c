@@ -4,15 +4,17 @@
 
 #include "base/names.h"
 #include "base/number.h"
-#include "steppers/ode/ode-map.h"
-#include "steppers/stepper.h"
+
 #include "studies/branch/diagram.h"
 #include "studies/registry.h"
 #include "studies/sampling.h"
 #include "studies/state-plot.h"
 
 /* Ample for the 1e-9 to which points are solved, and twice as quick as the usual tolerance. */
-#define ODE_TOLERANCE 1e-11
+#define MAP_TOLERANCE 1e-11
+
+/* In the parameter, as a share of its range, for a stepper that names none. */
+#define DIFFERENCE_STEP 1e-4
 
 /* Where points are dear, only one in so many is checked against a longer healing time. */
 #define CHECK_STRIDE 6
@@ -64,13 +66,15 @@ make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError
   if (!(self->varied = sf_document_vary (run->request->document, self->shown.name, parameter, known,
                                          run->cancellable, error)))
     return NULL;
-  if (sf_stepper_kind (run->model, &settings) == SF_STEPPER_ENSEMBLE)
-    self->fastest_rate = fmax (self->fastest_rate, sf_model_get_fastest_rate (self->varied->model));
+  if (run->stepper->get_fastest_rate)
+    self->fastest_rate =
+        fmax (self->fastest_rate, run->stepper->get_fastest_rate (self->varied->model));
+
+  SfMapRequest request = sf_run_request_map (run, self->varied->model, &settings);
+
   settings.follows_paper = FALSE;
-  return sf_stepper_kind (run->model, &settings) == SF_STEPPER_ODE && !run->model->is_random
-             ? sf_ode_map_new (self->varied->model, ODE_TOLERANCE)
-             : sf_stepper_new (self->varied, &settings, run->request->cache, run->cancellable,
-                               error);
+  request.tolerance = MAP_TOLERANCE;
+  return sf_stepper_new_map (run->stepper, &request, error);
 }
 
 static SfFigure *
@@ -106,7 +110,8 @@ static void
 check_point (const Diagram *self, const SfEquilibrium *point, const GArray *rows, SfBranchRow *row)
 {
   const SfRun *run = self->run;
-  gboolean is_cheap = !run->model->is_random && run->model->states.n < SF_MANY_STATES,
+  gboolean is_cheap = sf_stepper_has (run->stepper, SF_STEPPER_STATES) &&
+                      run->model->states.n < SF_MANY_STATES,
            keeps_stability;
   gboolean is_special = point->kind != SF_POINT_REGULAR;
 
@@ -119,9 +124,7 @@ check_point (const Diagram *self, const SfEquilibrium *point, const GArray *rows
   row->shift = sf_equilibrium_check (point, self->family, &keeps_stability);
   row->is_doubtful =
       (is_special ? row->is_doubtful : !keeps_stability) ||
-      row->shift > (sf_stepper_kind (run->model, run->settings) == SF_STEPPER_ENSEMBLE
-                        ? TOLERATED_SAMPLED_SHIFT
-                        : TOLERATED_SHIFT);
+      row->shift > (sf_run_is_sampled (run) ? TOLERATED_SAMPLED_SHIFT : TOLERATED_SHIFT);
 }
 
 /* The first branch has the healing time that matters. The others are there to be worse. */
@@ -165,8 +168,9 @@ on_point (const SfEquilibrium *point, gpointer data)
     row.healed[i] = fabs (point->healed[i]) < self->residue ? 0 : point->healed[i];
   }
   if (self->run->request->wants_figure) {
-    row.detail = model->is_random ? sf_plot_values (&model->restrictions, point->healed)
-                                  : sf_plot_values (&model->states, point->state);
+    row.detail = sf_stepper_has (self->run->stepper, SF_STEPPER_STATES)
+                     ? sf_plot_values (&model->states, point->state)
+                     : sf_plot_values (&model->restrictions, point->healed);
     sf_copy (row.detail->handle.x, row.w, d);
   }
   g_array_insert_val (rows, self->direction < 0 ? 0 : rows->len, row);
@@ -237,14 +241,16 @@ add_branch (Diagram *self, GError **error)
   SfMapFamily family = { d,
                          self->shown.tskips[self->shown.count],
                          run->settings->delta,
-                         .difference = model->is_random ? 1e-4 : 1e-5,
+                         .difference = run->stepper->difference_step > 0
+                                           ? run->stepper->difference_step
+                                           : DIFFERENCE_STEP,
                          .make_map = make_map,
-                         .get_state = model->is_random ? NULL : sf_ode_map_get_state,
+
                          .n_states = model->states.n,
                          .uses_previous = model->uses_previous,
                          .is_discrete = model->is_discrete,
                          .keeps_sign = self->shown.range.low * self->shown.range.high >= 0,
-                         .roughness = model->is_random ? 1 : 300,
+                         .roughness = fmax (run->stepper->roughness, 1),
                          .data = self,
                          .cancellable = run->cancellable };
   g_autoptr (SfEquilibrium) start = sf_equilibrium_new (&family);
@@ -362,7 +368,7 @@ draw_diagram (SfRun *run, gboolean overlays, GError **error)
   } while (self.shown.count < self.planned);
   note_doubts (&self);
   sf_run_note_step (run, self.fastest_rate);
-  if (sf_stepper_kind (model, run->settings) == SF_STEPPER_ENSEMBLE)
+  if (sf_run_is_sampled (run))
     sf_run_note (run, _ ("This is the branch of one sample of particles. Another seed shows how "
                          "far chance moves it."));
   sf_run_set_figure (run, plot (&self));

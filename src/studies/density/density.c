@@ -2,6 +2,7 @@
 #include "base/names.h"
 #include "numerics/linear.h"
 #include "steppers/density/density-map.h"
+#include "steppers/density/density-stepper.h"
 #include "steppers/density/forward.h"
 #include "studies/registry.h"
 
@@ -213,6 +214,7 @@ const SfStudy sf_density_study = {
   .title = N_ ("Densities"),
   .summary = N_ ("the densities from L(x) and L(y) over time, above the potential"),
   .view = N_ ("Healing"),
-  .needs = SF_NEEDS_LIFTING | SF_NEEDS_DENSITY,
+  .needs = SF_NEEDS_LIFTING,
+  .stepper = &sf_density_stepper,
   .run = run_density,
 };

@@ -8,6 +8,7 @@
  *                       as res and res_δ, carried back by M(−tskip) */
 #include "numerics/linear.h"
 #include "steppers/density/density-map.h"
+#include "steppers/density/density-stepper.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
 
@@ -204,6 +205,7 @@ const SfStudy sf_error_parts_study = {
   .summary = N_ ("what the error of Φ is made of, for densities"),
   .view = N_ ("Healing"),
   .ignores_tskip = TRUE,
-  .needs = SF_NEEDS_LIFTING | SF_NEEDS_DENSITY,
+  .needs = SF_NEEDS_LIFTING,
+  .stepper = &sf_density_stepper,
   .run = run_error_parts,
 };

@@ -2,6 +2,7 @@
 #include "core/homotopy.h"
 #include "numerics/linear.h"
 #include "steppers/density/density-map.h"
+#include "steppers/density/density-stepper.h"
 #include "studies/registry.h"
 #include "studies/slow-flow/chart.h"
 
@@ -153,6 +154,7 @@ const SfStudy sf_slow_flow_study = {
   .summary = N_ ("the exact flow of densities in the lifting’s coordinates"),
   .view = N_ ("Slow flow"),
   .ignores_tskip = TRUE,
-  .needs = SF_NEEDS_DENSITY | SF_NEEDS_TWO_COORDS,
+  .needs = SF_NEEDS_TWO_COORDS,
+  .stepper = &sf_density_stepper,
   .run = run_slow_flow,
 };

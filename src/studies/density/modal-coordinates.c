@@ -4,6 +4,7 @@
 #include "figure/contour.h"
 #include "numerics/linear.h"
 #include "steppers/density/density-map.h"
+#include "steppers/density/density-stepper.h"
 #include "studies/registry.h"
 #include "studies/slow-flow/chart.h"
 
@@ -101,6 +102,7 @@ const SfStudy sf_modal_coordinates_study = {
   .summary = N_ ("the level curves of T, over the norm of its inverse Jacobian"),
   .view = N_ ("Slow flow"),
   .ignores_tskip = TRUE,
-  .needs = SF_NEEDS_DENSITY | SF_NEEDS_TWO_COORDS,
+  .needs = SF_NEEDS_TWO_COORDS,
+  .stepper = &sf_density_stepper,
   .run = run_modal_coordinates,
 };

@@ -2,6 +2,7 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "steppers/density/density-map.h"
+#include "steppers/density/density-stepper.h"
 #include "studies/registry.h"
 
 #define SAMPLES 400
@@ -179,7 +180,7 @@ const SfStudy sf_spectrum_study = {
   .summary = N_ ("the leading eigenvalues of the Fokker-Planck operator"),
   .view = N_ ("Spectrum"),
   .ignores_tskip = TRUE,
-  .needs = SF_NEEDS_DENSITY,
+  .stepper = &sf_density_stepper,
   .run = run_spectrum,
 };
 
@@ -189,7 +190,7 @@ const SfStudy sf_eigenfunctions_study = {
   .summary = N_ ("its eigenfunctions"),
   .view = N_ ("Spectrum"),
   .ignores_tskip = TRUE,
-  .needs = SF_NEEDS_DENSITY,
+  .stepper = &sf_density_stepper,
   .run = run_eigenfunctions,
 };
 
@@ -199,6 +200,6 @@ const SfStudy sf_adjoints_study = {
   .summary = N_ ("those of its adjoint"),
   .view = N_ ("Spectrum"),
   .ignores_tskip = TRUE,
-  .needs = SF_NEEDS_DENSITY,
+  .stepper = &sf_density_stepper,
   .run = run_adjoints,
 };

@@ -9,6 +9,8 @@
  */
 #include "base/names.h"
 #include "numerics/linear.h"
+#include "steppers/ensemble/ensemble-map.h"
+#include "steppers/ensemble/ensemble-stepper.h"
 #include "studies/registry.h"
 #include "studies/sampling.h"
 
@@ -275,6 +277,7 @@ const SfStudy sf_drift_study = {
   .title = N_ ("Reduced drift"),
   .summary = N_ ("the drift of an SDE’s slow variable, by conditional expectation"),
   .view = N_ ("Slow flow"),
-  .needs = SF_NEEDS_ENSEMBLE | SF_NEEDS_ONE_COORD,
+  .needs = SF_NEEDS_ONE_COORD,
+  .stepper = &sf_ensemble_stepper,
   .run = run_drift,
 };

@@ -1,8 +1,10 @@
 /* The particles from L(x) at the start and after tskip + δ, over the density where there is one. */
 #include "base/names.h"
 #include "steppers/density/density-map.h"
+#include "steppers/density/density-stepper.h"
 #include "steppers/density/forward.h"
-#include "steppers/stepper.h"
+#include "steppers/ensemble/ensemble-map.h"
+#include "steppers/ensemble/ensemble-stepper.h"
 #include "studies/registry.h"
 #include "studies/sampling.h"
 
@@ -76,8 +78,9 @@ choose_range (SfRun *run, SfPass pass, SfRange *range, GError **error)
 static void
 draw_density (SfRun *run, SfRange range, double duration, SfSeries *series)
 {
-  g_autoptr (SfDiffusion) diffusion =
-      sf_model_has_density (run->model) ? sf_diffusion_new (run->model, run->settings, NULL) : NULL;
+  g_autoptr (SfDiffusion) diffusion = sf_density_stepper.suits (run->model)
+                                          ? sf_diffusion_new (run->model, run->settings, NULL)
+                                          : NULL;
 
   if (!diffusion)
     return;
@@ -211,6 +214,7 @@ const SfStudy sf_histogram_study = {
   .title = N_ ("Particles"),
   .summary = N_ ("a histogram of the particles, over the density if there is one"),
   .view = N_ ("Healing"),
-  .needs = SF_NEEDS_LIFTING | SF_NEEDS_ENSEMBLE,
+  .needs = SF_NEEDS_LIFTING,
+  .stepper = &sf_ensemble_stepper,
   .run = run_histogram,
 };

@@ -2,6 +2,8 @@
  */
 #include "base/names.h"
 #include "core/homotopy.h"
+#include "steppers/ensemble/ensemble-map.h"
+#include "steppers/ensemble/ensemble-stepper.h"
 #include "studies/registry.h"
 #include "studies/sampling.h"
 
@@ -61,7 +63,7 @@ run_noise_path (SfRun *run, GError **error)
   sf_newton_init (&newton, map);
   sf_copy (y, model->coords.values, map->d);
   sf_map_set_base_point (map, y, 0);
-  sf_ensemble_map_expect (map, times, rows);
+  sf_map_announce_times (map, times, rows);
   sf_table_add_column (run->table, "delta");
   sf_table_add_columns (run->table, model->coords.names, "");
   sf_table_add_columns (run->table, model->restrictions.names, "_healed");
@@ -101,6 +103,7 @@ const SfStudy sf_noise_path_study = {
   .title = N_ ("One path of the noise"),
   .summary = N_ ("the implicit flow along one fixed path of the noise"),
   .view = N_ ("Noise"),
-  .needs = SF_NEEDS_LIFTING | SF_NEEDS_ENSEMBLE | SF_NEEDS_FEW_COORDS,
+  .needs = SF_NEEDS_LIFTING | SF_NEEDS_FEW_COORDS,
+  .stepper = &sf_ensemble_stepper,
   .run = run_noise_path,
 };

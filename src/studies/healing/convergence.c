@@ -1,8 +1,8 @@
 /* The errors of Φ and its derivatives against the healing time. */
 #include "base/number.h"
-#include "studies/methods/method-comparison.h"
+#include "studies/methods/by-method.h"
 #include "studies/registry.h"
-#include "studies/sampling.h"
+#include "studies/runs/sampled-flow.h"
 #include "studies/sweep.h"
 
 static const char *const error_names[] = { "error0", "error1", "error2" };

@@ -1,4 +1,5 @@
-/* `flow` and `convergence` for the methods other than the implicit one. */
+#include "studies/methods/by-method.h"
+
 #include "numerics/linear.h"
 #include "studies/column-plot.h"
 #include "studies/methods/method-comparison.h"

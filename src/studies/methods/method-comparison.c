@@ -1,9 +1,8 @@
 #include "studies/methods/method-comparison.h"
 
 #include "core/backward.h"
+#include "core/explicit.h"
 #include "numerics/linear.h"
-#include "steppers/ode/constrained.h"
-#include "steppers/ode/ode-map.h"
 
 const SfComparedMethod sf_compared_methods[] = {
   { SF_METHOD_IMPLICIT,
@@ -92,35 +91,20 @@ step_implicitly (SfMethodComparison *self, SfMap *map, double tskip, GError **er
   return ok;
 }
 
-static gboolean
-step_explicitly (SfMethodComparison *self, SfMap *map, GError **error)
-{
-  const SfRun *run = self->run;
-  g_autoptr (SfMap) twin = map->samples ? NULL : map->klass->twin (map);
-  g_autoptr (SfJet) check = sf_jet_new (map->d);
-
-  if (!sf_map_evaluate (map, run->settings->delta, run->model->coords.values, 0, self->step,
-                        run->cancellable, error) ||
-      (twin && !sf_map_evaluate (twin, run->settings->delta, run->model->coords.values, 0, check,
-                                 run->cancellable, error)))
-    return FALSE;
-  for (guint i = 0; i < map->d; i++)
-    self->step->noise[i] += twin ? fabs (check->value[i] - self->step->value[i])
-                                 : sf_jet_standard_error (self->step, i);
-  return TRUE;
-}
-
 gboolean
 sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *method, double tskip,
                            GError **error)
 {
   const SfRun *run = self->run;
   const double *x = run->model->coords.values;
+  SfMapRequest request = sf_run_request_map (run, run->model, run->settings);
   g_autoptr (SfMap) fresh =
-      self->counts_work ? sf_ode_map_new (run->model, SF_ODE_TOLERANCE) : NULL;
+      self->counts_work ? sf_stepper_new_map (run->stepper, &request, error) : NULL;
   SfMap *map = fresh ? fresh : run->map;
   gboolean ok;
 
+  if (self->counts_work && !fresh)
+    return FALSE;
   self->work = 0;
   if (fresh)
     sf_copy (self->z, x, map->d);
@@ -130,13 +114,15 @@ sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *met
   if (method->method == SF_METHOD_IMPLICIT)
     ok = step_implicitly (self, map, tskip, error);
   else if (method->method == SF_METHOD_EXPLICIT)
-    ok = step_explicitly (self, map, error);
+    ok = sf_explicit_step (map, x, run->settings->delta, self->step, run->cancellable, error);
   else if (method->method == SF_METHOD_BACKWARD)
     ok = sf_heal_backward (map, x, tskip, run->settings->delta, self->z, self->step,
                            run->cancellable, error);
+  else if (!run->stepper->step_constrained)
+    ok = sf_refuse_constrained_runs (error);
   else
-    ok = sf_constrained_step (run->model, method->order, x, run->settings->delta, self->step,
-                              &self->work, run->cancellable, error);
+    ok = run->stepper->step_constrained (run->model, method->order, x, run->settings->delta,
+                                         self->step, &self->work, run->cancellable, error);
   self->work += map->work;
   return ok;
 }
@@ -151,7 +137,7 @@ sf_method_comparison_measure (SfMethodComparison *self, const SfComparedMethod *
 
   *floor = NAN;
   if (method->method == SF_METHOD_CONSTRAINED &&
-      (self->run->model->is_random || self->run->model->is_discrete))
+      (!self->run->stepper->step_constrained || self->run->model->is_discrete))
     return NAN;
   if (exact && sf_method_comparison_step (self, method, tskip, &failure)) {
     *floor = sf_norm (exact->noise, exact->d) + sf_norm (self->step->noise, exact->d);

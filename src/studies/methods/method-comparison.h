@@ -46,8 +46,4 @@ gboolean sf_method_comparison_step (SfMethodComparison *self, const SfComparedMe
 double sf_method_comparison_measure (SfMethodComparison *self, const SfComparedMethod *method,
                                      double tskip, double *floor, guint *reported);
 
-/* `flow` and `convergence` for the method of the settings. */
-gboolean sf_run_flow_by_method (SfRun *run, GError **error);
-gboolean sf_run_convergence_by_method (SfRun *run, GError **error);
-
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfMethodComparison, sf_method_comparison_clear)

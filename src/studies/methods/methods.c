@@ -137,26 +137,23 @@ add_parameter_row (SfRun *run, const char *name, double value, double tskip, Sco
 
   /* These values are not worth a place in the shared cache. */
   g_autoptr (SfCache) cache = sf_cache_new ();
-  g_autoptr (SfResult) scratch = sf_result_new (run->table);
+
   SfRequest request = { .document = document,
                         .settings = *run->settings,
                         .cache = cache,
                         .cancellable = run->cancellable };
-  SfRun part = { .request = &request,
-                 .model = document->model,
-                 .settings = run->settings,
-                 .cancellable = run->cancellable,
-                 .result = scratch };
-  SfMethodComparison comparison = { 0 };
+  g_auto (SfRun) part = { 0 };
+  g_auto (SfMethodComparison) comparison = { 0 };
+
+  sf_run_init (&part, &request);
+
   gboolean ok = sf_method_comparison_init (&comparison, &part, TRUE, error);
 
   if (ok)
     add_row (run->table, &comparison, value, tskip, TRUE, scores);
-  for (guint i = 0; i < scratch->notes->len; i++)
-    sf_run_note (run, _ ("At %s = %.3g: %s"), name, value, (char *) scratch->notes->pdata[i]);
-  sf_method_comparison_clear (&comparison);
-  g_clear_pointer (&part.map, sf_map_free);
-  g_clear_pointer (&part.exact, sf_exact_unref);
+  for (guint i = 0; i < part.result->notes->len; i++)
+    sf_run_note (run, _ ("At %s = %.3g: %s"), name, value, (char *) part.result->notes->pdata[i]);
+
   return ok;
 }
 
@@ -239,7 +236,7 @@ run_over_cost (SfRun *run, GError **error)
   return TRUE;
 }
 
-#define NEEDS (SF_NEEDS_LIFTING | SF_NEEDS_NO_ENSEMBLE)
+#define NEEDS (SF_NEEDS_LIFTING | SF_NEEDS_NO_SAMPLING)
 
 const SfStudy sf_methods_study = {
   .name = "methods",

@@ -81,6 +81,6 @@ const SfStudy sf_manifold_study = {
   .summary = N_ ("points of the slow manifold over a range of the first restriction"),
   .view = N_ ("Runs"),
   .ignores_tskip = TRUE,
-  .needs = SF_NEEDS_FLOW | SF_NEEDS_LIFTING | SF_NEEDS_ODE,
+  .needs = SF_NEEDS_CONTINUOUS_TIME | SF_NEEDS_LIFTING | SF_NEEDS_ODE,
   .run = run_manifold,
 };

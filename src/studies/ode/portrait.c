@@ -222,6 +222,6 @@ const SfStudy sf_portrait_study = {
   .title = N_ ("Phase portrait"),
   .summary = N_ ("the phase portrait with the slow manifold, its fibres and both runs"),
   .view = N_ ("Healing"),
-  .needs = SF_NEEDS_FLOW | SF_NEEDS_ODE | SF_NEEDS_TWO_STATES,
+  .needs = SF_NEEDS_CONTINUOUS_TIME | SF_NEEDS_ODE | SF_NEEDS_TWO_STATES,
   .run = run_portrait,
 };

@@ -1,8 +1,8 @@
 /* Φ at one healing time, over a sweep, or in the limit. */
 #include "studies/column-plot.h"
-#include "studies/methods/method-comparison.h"
+#include "studies/methods/by-method.h"
 #include "studies/registry.h"
-#include "studies/sampling.h"
+#include "studies/runs/sampled-flow.h"
 #include "studies/sweep.h"
 
 static void

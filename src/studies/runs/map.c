@@ -1,7 +1,7 @@
 /* P(t; x) against t. */
 #include "studies/column-plot.h"
 #include "studies/registry.h"
-#include "studies/sampling.h"
+#include "studies/runs/sampled-map.h"
 
 static SfFigure *
 plot (const SfRun *run)

@@ -1,4 +1,5 @@
-/* `flow` and `convergence` for ensembles. */
+#include "studies/runs/sampled-flow.h"
+
 #include "base/names.h"
 #include "base/number.h"
 #include "studies/sampled-curves.h"

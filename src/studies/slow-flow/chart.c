@@ -1,8 +1,6 @@
 #include "studies/slow-flow/chart.h"
 
 #include "base/names.h"
-#include "steppers/density/density-map.h"
-#include "steppers/stepper.h"
 
 /* Mass is conserved, so with three coordinates or more the one that changes it most is no free
  * axis. */
@@ -14,10 +12,13 @@ choose_balance (SfChart *self, GError **error)
   double mass[SF_MAX_COORDS + 1], strongest = 1e-9;
 
   self->balance = -1;
-  if (coords->n < 3 || sf_stepper_kind (run->model, run->settings) != SF_STEPPER_DENSITY)
+  if (coords->n < 3)
     return TRUE;
-  if (!sf_run_get_map (run, error) ||
-      !sf_density_map_get_mass (run->map, coords->values, mass, run->cancellable, error))
+  if (!sf_run_get_map (run, error))
+    return FALSE;
+  if (!run->map->klass->get_mass)
+    return TRUE;
+  if (!run->map->klass->get_mass (run->map, coords->values, mass, run->cancellable, error))
     return FALSE;
   self->mass = mass[0];
   for (guint k = 0; k < coords->n; k++)
@@ -61,7 +62,7 @@ sf_chart_locate (const SfChart *self, SfPoint point, double *x)
   x[self->axes[0]] = point.x;
   x[self->axes[1]] = point.y;
   for (int iteration = 0; self->balance >= 0 && iteration < 8; iteration++) {
-    if (!sf_density_map_get_mass (self->run->map, x, mass, self->run->cancellable, NULL))
+    if (!self->run->map->klass->get_mass (self->run->map, x, mass, self->run->cancellable, NULL))
       return FALSE;
     if (fabs (mass[0] - self->mass) < 1e-9 * fabs (self->mass))
       return TRUE;

@@ -244,6 +244,6 @@ const SfStudy sf_projective_study = {
   .title = N_ ("Projective integration"),
   .summary = N_ ("projective integration of orders 1, 2 and 4, over the full simulation"),
   .view = N_ ("Slow flow"),
-  .needs = SF_NEEDS_FLOW | SF_NEEDS_LIFTING,
+  .needs = SF_NEEDS_CONTINUOUS_TIME | SF_NEEDS_LIFTING,
   .run = run_projective,
 };

@@ -1,7 +1,7 @@
 /* Figures straight from a document: the studies that its setting `show` names are the panels. */
 #pragma once
 
-#include "render/export.h"
+#include "export/export.h"
 #include "studies/study.h"
 
 /* Everything in it may be NULL. */

@@ -1,4 +1,4 @@
-#include "render/export-options.h"
+#include "export/export-options.h"
 
 #include "base/number.h"
 #include "document/settings.h"

@@ -1,4 +1,4 @@
-#include "render/panes.h"
+#include "export/panes.h"
 
 #include "base/typeset.h"
 

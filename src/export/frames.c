@@ -1,7 +1,8 @@
-#include "render/frames.h"
+#include "export/frames.h"
 
 #include "base/number.h"
 #include "document/edit.h"
+#include "studies/registry.h"
 
 /* A portrait is worked out again for the part that is shown. */
 static SfResult *

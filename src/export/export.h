@@ -1,8 +1,8 @@
 /* Results as files. */
 #pragma once
 
+#include "export/panes.h"
 #include "figure/result.h"
-#include "render/panes.h"
 
 /* The contents of the file. */
 GBytes *sf_export_panes (const SfPane *panes, guint count, const SfExport *options, GError **error);

@@ -1,7 +1,7 @@
 /* Several figures on one page. */
 #pragma once
 
-#include "render/export-options.h"
+#include "export/export-options.h"
 #include "render/render.h"
 #include "studies/pin.h"
 

@@ -1,8 +1,8 @@
-#include "render/export.h"
+#include "export/export.h"
 
 #include "document/import.h"
 #include "document/text.h"
-#include "render/png.h"
+#include "export/png.h"
 
 #include <cairo-pdf.h>
 #include <cairo-svg.h>

@@ -5,8 +5,8 @@
 #include "steppers/ode/integrator.h"
 #include "steppers/ode/trace.h"
 #include "studies/column-plot.h"
+#include "studies/ensemble/sample-path.h"
 #include "studies/registry.h"
-#include "studies/sampling.h"
 
 #define MOST_ITERATES 100000 /* that each get a row */
 #define MAX_STEPS (50 * SF_ODE_MAX_STEPS)
@@ -169,5 +169,6 @@ const SfStudy sf_trajectory_study = {
   .view = N_ ("Runs"),
   .ignores_tskip = TRUE,
 
+  .needs = SF_NEEDS_EQUATIONS,
   .run = run_trajectory,
 };

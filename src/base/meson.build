@@ -1,0 +1,8 @@
+sources = files(
+  'base.c',
+  'cache.c',
+  'cpu.c',
+  'names.c',
+  'number.c',
+  'typeset.c',
+)

@@ -1,0 +1,6 @@
+sources = files(
+  'arguments.c',
+  'lessons.c',
+  'model.c',
+  'study.c',
+)

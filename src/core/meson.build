@@ -1,0 +1,15 @@
+sources = files(
+  'backward.c',
+  'branch.c',
+  'equilibrium.c',
+  'exact.c',
+  'explicit.c',
+  'flow.c',
+  'homotopy.c',
+  'jet.c',
+  'map.c',
+  'newton.c',
+  'projective.c',
+  'sampled.c',
+  'slope.c',
+)

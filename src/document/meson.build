@@ -1,0 +1,10 @@
+sources = files(
+  'catalogue.c',
+  'document.c',
+  'edit.c',
+  'import.c',
+  'sections.c',
+  'settings.c',
+  'text.c',
+  'zoom.c',
+)

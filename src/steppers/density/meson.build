@@ -1,0 +1,18 @@
+sources = files(
+  'basis.c',
+  'density-map-modes.c',
+  'density-map.c',
+  'density-stepper.c',
+  'diffusion.c',
+  'evolution.c',
+  'forward.c',
+  'lifted-deposit.c',
+  'lifted-formula.c',
+  'lifted-panels.c',
+  'lifted.c',
+  'meshing.c',
+  'modes.c',
+  'resolvent.c',
+  'solution.c',
+  'stationary-density.c',
+)

@@ -1,0 +1,12 @@
+sources = files(
+  'constrained.c',
+  'discrete-rates.c',
+  'gap-search.c',
+  'geometry.c',
+  'integrator.c',
+  'ode-map.c',
+  'ode-stepper.c',
+  'rates.c',
+  'system.c',
+  'trace.c',
+)

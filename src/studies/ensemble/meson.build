@@ -1,0 +1,7 @@
+sources = files(
+  'drift.c',
+  'histogram.c',
+  'noise-path.c',
+  'sample-path.c',
+  'spread.c',
+)

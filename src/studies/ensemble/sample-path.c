@@ -1,0 +1,68 @@
+#include "studies/ensemble/sample-path.h"
+
+#include "steppers/ensemble/ensemble.h"
+#include "studies/column-plot.h"
+
+static void
+record_path (const SfBlock *block, double *sums, gconstpointer data)
+{
+  guint width = *(const guint *) data;
+
+  for (guint k = 0; k < width; k++)
+    sums[(gsize) block->time * width + k] =
+        block->alive[0] > 0 ? sf_lanes_output (block->observed, k)[0] : NAN;
+}
+
+/* The state and the aux quantities. One that shows the noise itself has no value between steps. */
+static SfFormulas *
+observe_path (const SfModel *model)
+{
+  g_autoptr (SfGraph) graph = sf_graph_copy (model->auxiliary->graph);
+  guint n = model->states.n;
+  SfFormulas *observer = sf_formulas_new (graph, n + 1, n + model->aux.n);
+
+  for (guint i = 0; i < observer->n_outputs; i++) {
+    SfNode node = i < n ? model->field->inputs[i] : model->auxiliary->outputs[i - n];
+
+    observer->outputs[i] = sf_graph_node (graph, node)->uses & SF_USES (SF_INPUT_NOISE)
+                               ? sf_graph_constant (graph, NAN)
+                               : node;
+  }
+  memcpy (observer->inputs, model->field->inputs, n * sizeof (SfNode));
+  observer->inputs[n] = sf_graph_fresh_input (graph);
+  return observer;
+}
+
+gboolean
+sf_run_sampled_trajectory (SfRun *run, GError **error)
+{
+  g_autoptr (SfEnsemble) ensemble = sf_ensemble_new (run->model, run->settings, error);
+  g_autoptr (GArray) times = sf_run_list_times (run);
+  g_autoptr (SfFormulas) observer = observe_path (run->model);
+  guint width = observer->n_outputs;
+  SfPass pass = { .times = &g_array_index (times, double, 0),
+                  .n_times = times->len,
+                  .observer = observer,
+                  .width = (gsize) times->len * width,
+                  .visit = record_path,
+                  .data = &width };
+  g_autofree double *rows = g_new0 (double, pass.width);
+
+  if (!ensemble)
+    return FALSE;
+
+  gboolean ok = sf_ensemble_run (ensemble, &pass, 0, 1, rows, run->cancellable, error);
+
+  sf_table_add_column (run->table, "t");
+  sf_table_add_columns (run->table, run->model->states.names, "");
+  sf_table_add_columns (run->table, run->model->aux.names, "");
+  for (gsize k = 0;
+       k < times->len && (ok || g_error_matches (*error, SF_ERROR, SF_ERROR_DIVERGED)) &&
+       !isnan (rows[k * width]);
+       k++) {
+    sf_table_add_number (run->table, pass.times[k]);
+    sf_table_add_numbers (run->table, rows + k * width, width);
+  }
+  sf_run_set_figure (run, sf_plot_columns (run, _ ("time <i>t</i>"), _ ("state"), 1, width));
+  return ok;
+}

@@ -1,0 +1,110 @@
+/* A cloud of states that collapses onto the slow manifold. */
+#include "steppers/ensemble/cloud.h"
+#include "base/number.h"
+#include "studies/ode/space-view.h"
+#include "studies/registry.h"
+
+#define CLOUD_SIZE 100000
+#define FRAMES 49
+
+typedef struct {
+  GBytes *frames;
+  gsize count;
+} Film;
+
+static void
+film_clear (gpointer film)
+{
+  g_bytes_unref (((Film *) film)->frames);
+}
+
+static void
+film_unref (gpointer film)
+{
+  g_atomic_rc_box_release_full (film, film_clear);
+}
+
+static void
+on_progress (double share, gpointer run)
+{
+  if (sf_run_is_due (run))
+    sf_run_publish (run, NULL, share);
+}
+
+static gpointer
+shoot_film (gpointer order, GCancellable *cancellable, GError **error)
+{
+  Film film = { .count = CLOUD_SIZE };
+
+  if ((film.frames = sf_cloud_run (order, &film.count, cancellable)))
+    return g_atomic_rc_box_dup (sizeof film, &film);
+  g_cancellable_set_error_if_cancelled (cancellable, error);
+  return NULL;
+}
+
+/* The cloud is run once, to times that crowd at the start. Dragging the healing time only picks a
+ * frame. */
+static gboolean
+run_cloud (SfRun *run, GError **error)
+{
+  const SfSettings *settings = run->settings;
+  g_auto (SfSpaceView) view = { 0 };
+  SfSweep sweep = { settings->time, 1, 1 };
+  double times[FRAMES], tskip = fmin (settings->tskip, DBL_MAX);
+
+  if (!sf_space_view_init (&view, run, error) ||
+      (run->model->lifting && !sf_run_get_sweep (run, &sweep, error)))
+    return FALSE;
+
+  double end = fmax (sf_sweep_last (&sweep), 1e-9);
+  guint frame = (guint) round ((FRAMES - 1) * sqrt (fmin (tskip / end, 1)));
+
+  for (int k = 0; k < FRAMES; k++)
+    times[k] = end * k * k / ((FRAMES - 1) * (FRAMES - 1));
+
+  /* A figure that is made once needs one time only, and can have the very one. */
+  if (!run->request->wants_draft)
+    times[frame = 0] = isinf (settings->tskip) ? end : tskip;
+
+  g_autoptr (SfFigure) figure = sf_space_view_new_figure (&view);
+  g_autofree char *key = g_strdup_printf ("cloud %s %a %a %a %a", view.key, end, settings->step,
+                                          settings->seed, run->request->wants_draft ? 0 : tskip);
+
+  if (!sf_cache_has (run->request->cache, key))
+    sf_cache_drop (run->request->cache, "cloud ");
+
+  SfCloudRequest order = { run->model,    settings,    &view.box,
+                           view.base,     times,       run->request->wants_draft ? FRAMES : 1,
+                           SF_CLOUD_WALL, on_progress, run };
+  Film *film = sf_space_view_add_manifold (&view, figure, FALSE, error)
+                   ? sf_cache_get (run->request->cache, key, shoot_film, &order, film_unref,
+                                   run->cancellable, error)
+                   : NULL;
+
+  if (!film)
+    return FALSE;
+
+  gsize count = film->count, size = 3 * count * sizeof (gint16);
+  g_autofree char *label =
+      g_strdup_printf (_ ("states after <i>t</i> = %s"), sf_number_markup (times[frame], 2).text);
+
+  figure->scene->cloud = g_bytes_new_from_bytes (film->frames, frame * size, size);
+  film_unref (film);
+  if (count == 0)
+    return sf_fail (
+        error, SF_ERROR_TOO_MANY_STEPS,
+        _ ("The model is too stiff or too large for a cloud. Shorten the sweep of healing times."));
+  sf_figure_add_key (figure, SF_STYLE (BLUE, 0, SOLID, CIRCLE), "cloud", label);
+  sf_scene_tabulate (figure->scene, run->table);
+  sf_run_set_figure (run, g_steal_pointer (&figure));
+  return TRUE;
+}
+
+const SfStudy sf_cloud_study = {
+  .name = "cloud",
+  .title = N_ ("Cloud of states"),
+  .summary = N_ ("a box full of states after the healing time"),
+  .view = N_ ("Space"),
+  .needs = SF_NEEDS_EQUATIONS | SF_NEEDS_CONTINUOUS_TIME | SF_NEEDS_TWO_STATES,
+  .run = run_cloud,
+};

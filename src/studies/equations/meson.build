@@ -1,0 +1,5 @@
+sources = files(
+  'cloud.c',
+  'proposal.c',
+  'trajectory.c',
+)

@@ -1,0 +1,322 @@
+#include "studies/run.h"
+
+#include "base/names.h"
+#include "base/number.h"
+#include "steppers/table.h"
+
+/* A quick study shows only its final result, so that nothing flickers. */
+#define FIRST_UPDATE (40 * G_TIME_SPAN_MILLISECOND)
+#define UPDATE_INTERVAL (33 * G_TIME_SPAN_MILLISECOND)
+
+#define AUTOMATIC_SWEEP_STEPS 70
+#define SAMPLED_SWEEP_STEPS 18
+
+void
+sf_run_init (SfRun *run, const SfRequest *request)
+{
+  g_autoptr (SfTable) table = sf_table_new ();
+
+  *run = (SfRun){ .request = request,
+                  .model = request->document->model,
+                  .settings = &request->settings,
+                  .stepper = sf_steppers_choose (request->document->model, &request->settings),
+                  .cancellable = request->cancellable,
+                  .result = sf_result_new (table),
+                  .table = table,
+                  .next_update = g_get_monotonic_time () + FIRST_UPDATE };
+}
+
+void
+sf_run_clear (SfRun *run)
+{
+  g_clear_pointer (&run->map, sf_map_free);
+  g_clear_pointer (&run->exact, sf_exact_unref);
+  g_clear_pointer (&run->result, sf_result_unref);
+}
+
+gboolean
+sf_run_is_due (const SfRun *run)
+{
+  return run->request->on_progress && g_get_monotonic_time () >= run->next_update;
+}
+
+void
+sf_run_set_figure (SfRun *run, SfFigure *figure)
+{
+  if (!figure)
+    return;
+  g_clear_pointer (&run->result->figure, sf_figure_unref);
+  run->result->figure = figure;
+}
+
+void
+sf_run_publish (SfRun *run, SfFigure *figure, double progress)
+{
+  sf_run_set_figure (run, figure);
+  run->result->progress = progress;
+  if (!run->request->on_progress)
+    return;
+
+  g_autoptr (SfResult) snapshot = sf_result_snapshot (run->result);
+
+  run->request->on_progress (snapshot, run->request->data);
+  run->next_update = g_get_monotonic_time () + UPDATE_INTERVAL;
+}
+
+void
+sf_run_note (SfRun *run, const char *format, ...)
+{
+  va_list args;
+
+  va_start (args, format);
+  g_autofree char *note = g_strdup_vprintf (format, args);
+  va_end (args);
+  if (!g_ptr_array_find_with_equal_func (run->result->notes, note, g_str_equal, NULL))
+    g_ptr_array_add (run->result->notes, g_steal_pointer (&note));
+}
+
+double
+sf_run_get_progress (const SfRun *run)
+{
+  double share = run->work_done / run->work_expected;
+
+  /* The work is only foreseen roughly, so the last tenth stretches. */
+  return !(run->work_expected > 0) ? run->result->progress
+         : share < 0.9             ? share
+                                   : 1 - 0.1 * exp (-10 * (share - 0.9));
+}
+
+static void
+on_work (double steps, gpointer data)
+{
+  SfRun *run = data;
+
+  run->work_done += steps;
+  if (sf_run_is_due (run))
+    sf_run_publish (run, NULL, sf_run_get_progress (run));
+}
+
+SfMapRequest
+sf_run_request_map (const SfRun *run, const SfModel *model, const SfSettings *settings)
+{
+  return (SfMapRequest){ .model = model,
+                         .settings = settings,
+                         .cache = run->request->cache,
+                         .cancellable = run->cancellable };
+}
+
+SfMap *
+sf_run_get_map (SfRun *run, GError **error)
+{
+  SfMapRequest request = sf_run_request_map (run, run->model, run->settings);
+
+  if (!run->map)
+    run->map = sf_stepper_new_map (run->stepper, &request, error);
+  if (run->map && sf_stepper_has (run->stepper, SF_STEPPER_PROGRESS))
+    run->map->klass->watch (run->map, on_work, run);
+  return run->map;
+}
+
+static gpointer
+compute_exact (gpointer data, GCancellable *cancellable, GError **error)
+{
+  SfRun *run = data;
+  SfMapRequest request = sf_run_request_map (run, run->model, run->settings);
+  g_autoptr (GError) failure = NULL;
+  g_autoptr (SfMap) reference = NULL;
+
+  if (run->stepper->reference &&
+      !(reference = sf_stepper_new_map (run->stepper->reference, &request, &failure)))
+    return g_cancellable_set_error_if_cancelled (cancellable, error)
+               ? NULL
+               : sf_exact_new_unknown (failure);
+
+  SfMap *map = reference ? reference : sf_run_get_map (run, error);
+
+  if (!map)
+    return NULL;
+  return sf_exact_new (map, run->model->coords.values, run->settings->delta, SF_MAX_ORDER,
+                       cancellable, error);
+}
+
+const SfExact *
+sf_run_get_exact (SfRun *run, GError **error)
+{
+  if (!run->exact) {
+    const SfStepper *source = run->stepper->reference ? run->stepper->reference : run->stepper;
+    g_autofree char *settings = source->describe ? source->describe (run->settings) : g_strdup ("");
+    g_autofree char *key =
+        g_strdup_printf ("exact %s %s %s %a", run->request->document->fingerprint,
+                         run->stepper->name, settings, run->settings->delta);
+
+    run->exact = sf_cache_get (run->request->cache, key, compute_exact, run,
+                               (GDestroyNotify) sf_exact_unref, run->cancellable, error);
+  }
+  if (run->exact)
+    run->result->best_tskip = sf_exact_best_tskip (run->exact, run->settings->perturbation, NULL);
+  return run->exact;
+}
+
+gboolean
+sf_run_require_gap (SfRun *run, GError **error)
+{
+  SfRates rates;
+
+  if (!sf_run_get_map (run, error) || !sf_run_get_exact (run, error))
+    return FALSE;
+  if (!sf_exact_has_gap (run->exact))
+    return run->exact->problem ? sf_fail_with (error, run->exact->problem)
+                               : sf_fail (error, SF_ERROR_NO_GAP,
+                                          _ ("There are as many coordinates as state variables, so "
+                                             "the slow manifold is the whole space."));
+
+  /* Φ_* may have come from the cache, but a map can project only once it has found its rates. */
+  return !sf_stepper_has (run->stepper, SF_STEPPER_PROJECTION) ||
+         run->map->klass->rates (run->map, run->model->coords.values, &rates, run->cancellable,
+                                 error);
+}
+
+gboolean
+sf_run_require_exact (SfRun *run, GError **error)
+{
+  if (!sf_run_get_map (run, error) || !sf_run_get_exact (run, error))
+    return FALSE;
+  return run->exact->phi ? !sf_stepper_has (run->stepper, SF_STEPPER_PROJECTION) ||
+                               sf_run_require_gap (run, error)
+                         : sf_fail_with (error, run->exact->problem);
+}
+
+SfFlow *
+sf_run_new_flow (SfRun *run, const double *x, guint order, GError **error)
+{
+  const SfSettings *settings = run->settings;
+  SfMap *map = sf_run_get_map (run, error);
+
+  if (!map || (settings->perturbation > 0 && !sf_run_get_exact (run, error)))
+    return NULL;
+
+  SfFlow *flow = sf_flow_new (map, x, settings->delta, order);
+
+  if (settings->follows_paper)
+    sf_flow_set_sampling (flow, SF_PAPER_SAMPLING);
+  if (settings->perturbation > 0)
+    sf_flow_set_perturbation (flow,
+                              (SfPerturbation){ settings->perturbation, run->exact->rates.forward,
+                                                (guint64) settings->seed });
+  return flow;
+}
+
+void
+sf_run_add_flow_columns (const SfRun *run, gboolean with_errors)
+{
+  sf_table_add_column (run->table, "tskip");
+  sf_table_add_columns (run->table, run->model->coords.names, "");
+  for (int j = 0; with_errors && j <= SF_MAX_ORDER; j++)
+    sf_table_add_column (run->table, "error%d", j);
+  sf_table_add_column (run->table, "status");
+  if (sf_run_is_sampled (run))
+    sf_table_add_columns (run->table, run->model->coords.names, "_stderr");
+}
+
+SfRange
+sf_run_get_extent (const SfRun *run, guint coordinate, SfRange given)
+{
+  const SfQuantities *coords = &run->model->coords;
+
+  return sf_range_is_set (given)
+             ? given
+             : sf_document_get_slider (run->request->document, coords->names[coordinate],
+                                       coords->values[coordinate])
+                   .range;
+}
+
+gboolean
+sf_run_get_parameter (const SfRun *run, guint *index, SfSliderRange *range, GError **error)
+{
+  const SfQuantities *parameters = &run->model->parameters;
+  const char *name = run->settings->parameter;
+  int found = *name ? sf_quantities_find (parameters, name) : 0;
+
+  if (found < 0) {
+    sf_fail (error, SF_ERROR_INPUT, _ ("“%s” is not a parameter."), name);
+    return sf_suggest_among (name, parameters->names, error);
+  }
+  *index = (guint) found;
+  *range = sf_document_get_slider (run->request->document, parameters->names[found],
+                                   parameters->values[found]);
+  if (sf_range_is_set (run->settings->range))
+    range->range = run->settings->range;
+  range->logarithmic = range->range.low > 0 && range->range.high >= 10 * range->range.low;
+  return TRUE;
+}
+
+/* A healing time beyond which sampling noise surely wins. */
+static double
+find_sampled_horizon (const SfRun *run)
+{
+  const SfSettings *settings = run->settings;
+  double start = fmax (0, -settings->delta),
+         best = sf_exact_best_tskip (run->exact, 1 / sqrt (settings->particles), NULL);
+
+  return start + (best > start ? 1.6 * (best - start)
+                               : fmax (5 * fabs (settings->delta), 50 * settings->step));
+}
+
+gboolean
+sf_run_get_sweep (SfRun *run, SfSweep *sweep, GError **error)
+{
+  *sweep = run->settings->sweep;
+  if (sweep->count == 0) {
+    const SfExact *exact = sf_run_get_exact (run, error);
+
+    if (!exact)
+      return FALSE;
+
+    gboolean is_sampled = sf_run_is_sampled (run);
+    double horizon =
+        is_sampled ? find_sampled_horizon (run) : sf_exact_horizon (exact, run->settings->delta);
+    double step =
+        sf_nice_step (horizon / (is_sampled ? SAMPLED_SWEEP_STEPS : AUTOMATIC_SWEEP_STEPS));
+
+    step = run->model->is_discrete ? fmax (step, 1) : step;
+
+    double first = sf_round_to_step (ceil (fmax (0, -run->settings->delta) / step) * step, step);
+
+    *sweep =
+        (SfSweep){ first, step, 1 + (guint) fmax (5 * ceil ((horizon - first) / step / 5), 5) };
+  }
+  run->result->sweep = *sweep;
+  return TRUE;
+}
+
+GArray *
+sf_run_list_times (const SfRun *run)
+{
+  GArray *times = g_array_new (FALSE, FALSE, sizeof (double));
+  guint steps = run->settings->time > 0 ? (guint) run->settings->rows : 0;
+  SfSweep sweep = { 0, run->settings->time / run->settings->rows, steps + 1 };
+
+  for (guint k = 0; k <= steps; k++)
+    g_array_append_vals (
+        times, &(double){ k == steps ? run->settings->time : sf_sweep_at (&sweep, k) }, 1);
+  return times;
+}
+
+gboolean
+sf_run_get_tskip (SfRun *run, double *tskip, GError **error)
+{
+  *tskip = run->settings->tskip;
+  if (isfinite (*tskip))
+    return TRUE;
+
+  const SfExact *exact = sf_run_get_exact (run, error);
+
+  if (!exact)
+    return FALSE;
+  *tskip = run->result->best_tskip;
+  if (!exact->phi)
+    return sf_fail_with (error, exact->problem);
+  return isfinite (*tskip) ||
+         sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+                  _ ("No healing time could be found at which Φ is near the exact flow."));
+}
