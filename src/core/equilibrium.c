@@ -31,6 +31,7 @@ sf_equilibrium_new (const SfMapFamily *family)
   SfEquilibrium *self = g_new0 (SfEquilibrium, 1);
   gsize m = family->d + 1;
 
+  sf_branch_point_init (&self->point, family->d);
   self->jacobian = g_new0 (double, m *m + family->n_states);
   self->state = self->jacobian + m * m;
   return self;
@@ -42,6 +43,8 @@ sf_equilibrium_copy (const SfEquilibrium *self, const SfMapFamily *family)
   SfEquilibrium *copy = g_memdup2 (self, sizeof *self);
   gsize m = family->d + 1;
 
+  sf_branch_point_init (&copy->point, family->d);
+  sf_branch_point_assign (&copy->point, &self->point, family->d);
   copy->jacobian = g_memdup2 (self->jacobian, (m * m + family->n_states) * sizeof (double));
   copy->state = copy->jacobian + m * m;
   return copy;
@@ -50,6 +53,7 @@ sf_equilibrium_copy (const SfEquilibrium *self, const SfMapFamily *family)
 void
 sf_equilibrium_free (SfEquilibrium *self)
 {
+  sf_branch_point_clear (&self->point);
   g_free (self->jacobian);
   g_free (self);
 }
@@ -130,19 +134,19 @@ find_multipliers (SfEquilibrium *self, const SfMapFamily *family, const Pair *pa
       sf_add_scaled (matrix + k / d * d, inverse[k], pair->jets[1]->first + k % d * d, d);
   if (!sf_eigenvalues (matrix, family->d, family->d, real, imaginary))
     return FALSE;
-  self->unstable = 0;
+  self->point.unstable = 0;
   for (gsize i = 0; i < d; i++) {
     double growth = log (fmax (hypot (real[i], imaginary[i]), DBL_MIN));
     gsize place = i;
 
-    for (; place > 0 && self->growth[place - 1] < growth; place--) {
-      self->growth[place] = self->growth[place - 1];
-      self->turns[place] = self->turns[place - 1];
+    for (; place > 0 && self->point.growth[place - 1] < growth; place--) {
+      self->point.growth[place] = self->point.growth[place - 1];
+      self->point.oscillates[place] = self->point.oscillates[place - 1];
     }
-    self->growth[place] = growth;
-    self->turns[place] =
+    self->point.growth[place] = growth;
+    self->point.oscillates[place] =
         (real[i] < 0 && !family->is_discrete) || fabs (imaginary[i]) > 1e-7 * fabs (real[i]);
-    self->unstable += growth > 0;
+    self->point.unstable += growth > 0;
   }
   return TRUE;
 }
@@ -155,12 +159,12 @@ linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previo
   g_autofree double *inverse = g_new0 (double, d *d);
   const SfJet *early = pair->jets[0], *late = pair->jets[1];
 
-  if (!run_pair (family, previous, self->w, self->w[d], pair, self->state, error) ||
-      (needs_slopes && !take_slopes (family, previous, self->w, pair, error)))
+  if (!run_pair (family, previous, self->point.w, self->point.w[d], pair, self->state, error) ||
+      (needs_slopes && !take_slopes (family, previous, self->point.w, pair, error)))
     return FALSE;
   look_for_conserved (family, pair);
-  self->orientation = sf_invert (early->first, family->d, inverse);
-  if (!self->orientation || !find_multipliers (self, family, pair, inverse))
+  self->point.orientation = sf_invert (early->first, family->d, inverse);
+  if (!self->point.orientation || !find_multipliers (self, family, pair, inverse))
     return sf_fail (error, SF_ERROR_SINGULAR,
                     _ ("After healing, the restrictions no longer respond to the coordinates. "
                        "Shorten the healing time, or change the lifting."));
@@ -194,7 +198,7 @@ linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previo
 
 /* Newton's step, and the tangent. Returns the length of the step, or NaN. */
 static double
-aim (SfEquilibrium *self, guint d, const double *normal, double *step)
+find_newton_step (SfEquilibrium *self, guint d, const double *normal, double *step)
 {
   gsize m = d + 1;
   g_autofree double *inverse = g_new0 (double, m *m);
@@ -204,11 +208,11 @@ aim (SfEquilibrium *self, guint d, const double *normal, double *step)
     return NAN;
   for (gsize i = 0; i < m; i++) {
     step[i] = -sf_dot (inverse + i * m, self->residual, d);
-    self->tangent[i] = inverse[i * m + d];
+    self->point.tangent[i] = inverse[i * m + d];
   }
-  sf_orthonormalise (self->tangent, NULL, 0, m);
-  sf_copy (self->jacobian + d * m, self->tangent, m);
-  self->determinant = sf_determinant (self->jacobian, d + 1);
+  sf_orthonormalise (self->point.tangent, NULL, 0, m);
+  sf_copy (self->jacobian + d * m, self->point.tangent, m);
+  self->point.determinant = sf_determinant (self->jacobian, d + 1);
   return sf_norm (step, m);
 }
 
@@ -221,27 +225,30 @@ move (SfEquilibrium *self, const SfMapFamily *family, const Pair *pair, const do
   for (gsize a = 0; a <= d; a++) {
     double change = factor * step[a] * family->scales[a];
 
-    self->w[a] += change;
+    self->point.w[a] += change;
     for (gsize i = 0; i < d; i++)
       self->healed[i] += change * (a < d ? pair->jets[0]->first[i * d + a] : pair->slopes[0][i]);
   }
 }
 
-gboolean
-sf_equilibrium_inspect (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previous,
-                        const double *normal, GError **error)
+static gboolean
+inspect_point (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *previous,
+               const double *normal, GError **error)
 {
+  SfEquilibrium *self = (SfEquilibrium *) point;
+  SfMapFamily *family = (SfMapFamily *) problem;
+
   g_auto (Pair) pair = { .jets = { sf_jet_new (family->d), sf_jet_new (family->d) } };
   double step[SF_MAX_COORDS + 1];
 
-  if (!linearise (self, family, previous, &pair, TRUE, error))
+  if (!linearise (self, family, (const SfEquilibrium *) previous, &pair, TRUE, error))
     return FALSE;
   sf_copy (self->jacobian + (gsize) family->d * (family->d + 1), normal, family->d + 1);
 
   double determinant = sf_determinant (self->jacobian, family->d + 1);
 
-  aim (self, family->d, normal, step);
-  self->determinant = determinant;
+  find_newton_step (self, family->d, normal, step);
+  self->point.determinant = determinant;
   return TRUE;
 }
 
@@ -257,7 +264,8 @@ sf_equilibrium_correct (SfEquilibrium *self, SfMapFamily *family, const SfEquili
     if (!linearise (self, family, previous, &pair, count == 1 || count == 4, error))
       return 0;
 
-    double length = aim (self, family->d, normal, step), rate = count == 1 ? 1 : length / before;
+    double length = find_newton_step (self, family->d, normal, step),
+           rate = count == 1 ? 1 : length / before;
 
     if (!(length < LONGEST_MOVE) || (count > 1 && rate > 0.7 && length > ROUGHNESS))
       break;
@@ -292,7 +300,7 @@ static double
 weigh_parameter (const SfEquilibrium *self, const SfMapFamily *family)
 {
   return family->keeps_sign
-             ? CLAMP (family->scales[family->d] / (5 * fabs (self->w[family->d])), 1, 1e14)
+             ? CLAMP (family->scales[family->d] / (5 * fabs (self->point.w[family->d])), 1, 1e14)
              : 1;
 }
 
@@ -316,23 +324,24 @@ sf_equilibrium_check (const SfEquilibrium *self, const SfMapFamily *family,
                    g_error_matches (failure, SF_ERROR, SF_ERROR_SINGULAR)
                ? NAN
                : INFINITY;
-  *keeps_stability = other->unstable == self->unstable;
+  *keeps_stability = other->point.unstable == self->point.unstable;
 
   double drift = measure_shift (self, other, other->healed, family->d);
 
   /* A stable point has to stay for a further δ as well. */
-  if (self->unstable == 0)
+  if (self->point.unstable == 0)
     drift = fmax (drift, measure_shift (self, other, other->evolved, family->d));
 
   double weight = weigh_parameter (self, family), normal[SF_MAX_COORDS + 1] = { 0 };
 
   /* This makes the step the shortest under that weight. */
-  sf_copy (normal, self->tangent, family->d + 1);
+  sf_copy (normal, self->point.tangent, family->d + 1);
   normal[family->d] *= weight * weight;
   sf_orthonormalise (normal, NULL, 0, family->d + 1);
 
   /* At a special point the equations are singular, and only that drift can be told. */
-  if (self->kind != SF_POINT_REGULAR || isnan (aim (other, family->d, normal, step)))
+  if (self->point.kind != SF_POINT_REGULAR ||
+      isnan (find_newton_step (other, family->d, normal, step)))
     return drift;
   move (other, &longer, &pair, step, 1);
   return fmax (drift, hypot (weight * step[family->d],
@@ -355,8 +364,8 @@ approach (SfEquilibrium *self, SfMapFamily *family, const double *normal, guint 
     sf_copy (step, self->residual, family->d);
     step[family->d] = 0;
 
-    double length =
-        round < shaping + flowing ? sf_norm (step, family->d) : aim (self, family->d, normal, step);
+    double length = round < shaping + flowing ? sf_norm (step, family->d)
+                                              : find_newton_step (self, family->d, normal, step);
 
     if (isnan (length) ||
         (round >= shaping + flowing && length < (family->uses_previous ? 1e-4 : 1e-6)))
@@ -374,11 +383,11 @@ sf_equilibrium_find (SfEquilibrium *self, SfMapFamily *family, GError **error)
   g_autoptr (GError) failure = NULL;
 
   normal[family->d] = 1;
-  sf_copy (guess, self->w, family->d + 1);
+  sf_copy (guess, self->point.w, family->d + 1);
   for (guint flowing = 0; flowing <= MOST_ROUNDS && !sf_error_is_cancelled (failure);
        flowing += MOST_ROUNDS) {
     g_clear_error (&failure);
-    sf_copy (self->w, guess, family->d + 1);
+    sf_copy (self->point.w, guess, family->d + 1);
 
     g_autoptr (SfEquilibrium) near = approach (self, family, normal, flowing, &failure)
                                          ? sf_equilibrium_copy (self, family)
@@ -394,4 +403,46 @@ sf_equilibrium_find (SfEquilibrium *self, SfMapFamily *family, GError **error)
   return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
                   _ ("No equilibrium was found near the point x to start a branch from. Move the "
                      "coordinates toward one, or change the parameter."));
+}
+
+static SfBranchPoint *
+new_point (SfBranchProblem *problem, const SfBranchPoint *from)
+{
+  const SfMapFamily *family = (SfMapFamily *) problem;
+
+  return from ? &sf_equilibrium_copy ((const SfEquilibrium *) from, family)->point
+              : &sf_equilibrium_new (family)->point;
+}
+
+static void
+free_point (SfBranchPoint *point)
+{
+  sf_equilibrium_free ((SfEquilibrium *) point);
+}
+
+static guint
+correct_point (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *previous,
+               const double *normal, double tolerance, GError **error)
+{
+  return sf_equilibrium_correct ((SfEquilibrium *) point, (SfMapFamily *) problem,
+                                 (const SfEquilibrium *) previous, normal, tolerance, error);
+}
+
+void
+sf_map_family_init (SfMapFamily *self)
+{
+  static const SfBranchProblemClass klass = {
+    .new_point = new_point,
+    .free_point = free_point,
+    .correct = correct_point,
+    .inspect = inspect_point,
+  };
+
+  g_return_if_fail (self->d > 0 && self->d <= SF_MAX_COORDS && self->delta > 0);
+
+  self->problem = (SfBranchProblem){ .klass = &klass,
+                                     .n = self->d,
+                                     .scales = self->scales,
+                                     .lags = self->uses_previous,
+                                     .cancellable = self->cancellable };
 }

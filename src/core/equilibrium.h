@@ -2,35 +2,25 @@
 #pragma once
 
 #include "core/map.h"
-
-typedef enum {
-  SF_POINT_REGULAR,
-  SF_POINT_FOLD,
-  SF_POINT_HOPF,
-  SF_POINT_BRANCH,
-} SfPointKind;
+#include "numerics/continuation.h"
 
 /* The unknowns w are the d coordinates and then the parameter. `residual`, `jacobian` and `tangent`
  * are in units of their scales. */
 typedef struct {
-  double w[SF_MAX_COORDS + 1];
+  SfBranchPoint
+      point; /* its growth is ln |μ| of the multipliers, and its orientation that of P(tskip; ·) */
   double healed[SF_MAX_COORDS];
   double evolved[SF_MAX_COORDS];  /* the restrictions of `state` */
   double reach[SF_MAX_COORDS];    /* how far `healed` moves as the coordinates cross their scales */
   double residual[SF_MAX_COORDS]; /* Φ − x, to first order */
-  double tangent[SF_MAX_COORDS + 1];
-  double growth[SF_MAX_COORDS];  /* ln |μ| of the multipliers, falling */
-  gboolean turns[SF_MAX_COORDS]; /* whether each stands for an oscillation */
-  guint unstable;
-  int orientation;    /* of P(tskip; ·) */
-  double determinant; /* of the Jacobian with the tangent as its last row */
-  SfPointKind kind;
+
   double *jacobian; /* d + 1 rows, of which the last is scratch */
   double *state; /* the microscopic one after tskip + δ, where it is best healed; if the family has
                     any */
 } SfEquilibrium;
 
 typedef struct {
+  SfBranchProblem problem; /* made by sf_map_family_init() */
   guint d;
   double tskip;
   double delta;
@@ -55,17 +45,15 @@ typedef struct {
   double held[SF_MAX_COORDS];
 } SfMapFamily;
 
+/* Makes `problem` from the other members, for sf_branch_follow(). */
+void sf_map_family_init (SfMapFamily *self);
+
 SfEquilibrium *sf_equilibrium_new (const SfMapFamily *family);
 SfEquilibrium *sf_equilibrium_copy (const SfEquilibrium *self, const SfMapFamily *family);
 void sf_equilibrium_free (SfEquilibrium *self);
 
 /* Moves `w` from a guess to an equilibrium at the same parameter. */
 gboolean sf_equilibrium_find (SfEquilibrium *self, SfMapFamily *family, GError **error);
-
-/* Fills in all but `w`, which stays as it is. */
-gboolean sf_equilibrium_inspect (SfEquilibrium *self, SfMapFamily *family,
-                                 const SfEquilibrium *previous, const double *normal,
-                                 GError **error);
 
 /* Newton's method within the plane through `w` at right angles to `normal`. It stops once the error
  * left is below `tolerance`. The tangent is made to point along `normal`. Returns the number of

@@ -1,6 +1,5 @@
 sources = files(
   'backward.c',
-  'branch.c',
   'equilibrium.c',
   'exact.c',
   'explicit.c',
@@ -11,5 +10,4 @@ sources = files(
   'newton.c',
   'projective.c',
   'sampled.c',
-  'slope.c',
 )

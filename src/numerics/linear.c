@@ -123,7 +123,7 @@ sf_determinant (const double *matrix, guint d)
     return d == 1 ? matrix[0] : NAN;
 
   g_autofree double *factors = g_memdup2 (matrix, sizeof (double) * d * d);
-  size_t order[SF_MAX_COORDS];
+  g_autofree size_t *order = g_new (size_t, d);
   gsl_matrix_view lu = gsl_matrix_view_array (factors, d, d);
   int sign;
 

@@ -1,3 +1,5 @@
 sources = files(
+  'continuation.c',
+  'decay-fit.c',
   'linear.c',
 )

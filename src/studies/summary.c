@@ -51,7 +51,7 @@ run_summary (SfRun *run, GError **error)
   if (!sf_curve_compute (&curve, run, NULL, error))
     return FALSE;
   for (guint j = 0; j <= curve.order; j++) {
-    SfSlope fit = sf_curve_fit (&curve, j);
+    SfDecayFit fit = sf_curve_fit (&curve, j);
     char digit[] = { (char) ('0' + j), '\0' };
 
     add (run, "slope", digit, fit.slope, fit.uncertainty);

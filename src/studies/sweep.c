@@ -134,12 +134,12 @@ sf_curve_compute (SfCurve *self, SfRun *run, SfCurveFunc on_point, GError **erro
   return !*error && !g_cancellable_set_error_if_cancelled (run->cancellable, error);
 }
 
-SfSlope
+SfDecayFit
 sf_curve_fit (const SfCurve *self, guint order)
 {
   g_autofree double *floors = g_new (double, self->count + 1);
 
   for (guint k = 0; k < self->count; k++)
     floors[k] = self->floors[order][k] + self->disturbances[k];
-  return sf_slope_fit (self->tskips, self->errors[order], floors, self->count);
+  return sf_fit_decay (self->tskips, self->errors[order], floors, self->count);
 }

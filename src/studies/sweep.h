@@ -1,7 +1,7 @@
 /* Φ over a sweep of healing times, with its errors: shared by the studies that show it. */
 #pragma once
 
-#include "core/slope.h"
+#include "numerics/decay-fit.h"
 #include "studies/study.h"
 
 typedef struct {
@@ -32,6 +32,6 @@ void sf_curve_clear (SfCurve *self);
  * if all do. */
 gboolean sf_curve_compute (SfCurve *self, SfRun *run, SfCurveFunc on_point, GError **error);
 
-SfSlope sf_curve_fit (const SfCurve *self, guint order);
+SfDecayFit sf_curve_fit (const SfCurve *self, guint order);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfCurve, sf_curve_clear)

@@ -1,6 +1,5 @@
 /* Bifurcation diagrams: of one healing time with all its marks, or of several laid over each other.
  */
-#include "core/branch.h"
 
 #include "base/names.h"
 #include "base/number.h"
@@ -107,13 +106,14 @@ write_rows (Diagram *self, guint held_back)
 
 /* A point that is not checked takes after its neighbour. */
 static void
-check_point (const Diagram *self, const SfEquilibrium *point, const GArray *rows, SfBranchRow *row)
+check_point (const Diagram *self, const SfEquilibrium *equilibrium, const GArray *rows,
+             SfBranchRow *row)
 {
   const SfRun *run = self->run;
   gboolean is_cheap = sf_stepper_has (run->stepper, SF_STEPPER_STATES) &&
                       run->model->states.n < SF_MANY_STATES,
            keeps_stability;
-  gboolean is_special = point->kind != SF_POINT_REGULAR;
+  gboolean is_special = equilibrium->point.kind != SF_POINT_REGULAR;
 
   row->shift = NAN;
   row->is_doubtful =
@@ -121,7 +121,7 @@ check_point (const Diagram *self, const SfEquilibrium *point, const GArray *rows
       g_array_index (rows, SfBranchRow, self->direction < 0 ? 0 : rows->len - 1).is_doubtful;
   if (!is_cheap && rows->len % CHECK_STRIDE != 0)
     return;
-  row->shift = sf_equilibrium_check (point, self->family, &keeps_stability);
+  row->shift = sf_equilibrium_check (equilibrium, self->family, &keeps_stability);
   row->is_doubtful =
       (is_special ? row->is_doubtful : !keeps_stability) ||
       row->shift > (sf_run_is_sampled (run) ? TOLERATED_SAMPLED_SHIFT : TOLERATED_SHIFT);
@@ -148,29 +148,32 @@ note_doubts (const Diagram *self)
 }
 
 static void
-on_point (const SfEquilibrium *point, gpointer data)
+on_point (const SfBranchPoint *point, gpointer data)
 {
+  const SfEquilibrium *equilibrium = (const SfEquilibrium *) point;
+
   Diagram *self = data;
   const SfModel *model = self->run->model;
   guint d = model->coords.n;
-  SfBranchRow row = { .is_stable = point->unstable == 0 && point->kind == SF_POINT_REGULAR,
-                      .kind = point->kind };
+  SfBranchRow row = { .is_stable = equilibrium->point.unstable == 0 &&
+                                   equilibrium->point.kind == SF_POINT_REGULAR,
+                      .kind = equilibrium->point.kind };
   GArray *rows = self->shown.branches[self->shown.count - 1];
 
   if (point->w[d] < self->shown.range.low || point->w[d] > self->shown.range.high)
     return;
   row.w[d] = point->w[d];
-  check_point (self, point, rows, &row);
+  check_point (self, equilibrium, rows, &row);
 
   /* What Newton's method leaves of a zero would set the scale of a figure. */
   for (guint i = 0; i < d; i++) {
     row.w[i] = fabs (point->w[i]) < self->residue ? 0 : point->w[i];
-    row.healed[i] = fabs (point->healed[i]) < self->residue ? 0 : point->healed[i];
+    row.healed[i] = fabs (equilibrium->healed[i]) < self->residue ? 0 : equilibrium->healed[i];
   }
   if (self->run->request->wants_figure) {
     row.detail = sf_stepper_has (self->run->stepper, SF_STEPPER_STATES)
-                     ? sf_plot_values (&model->states, point->state)
-                     : sf_plot_values (&model->restrictions, point->healed);
+                     ? sf_plot_values (&model->states, equilibrium->state)
+                     : sf_plot_values (&model->restrictions, equilibrium->healed);
     sf_copy (row.detail->handle.x, row.w, d);
   }
   g_array_insert_val (rows, self->direction < 0 ? 0 : rows->len, row);
@@ -217,7 +220,7 @@ fit_scales (const SfRun *run, SfMapFamily *family, SfEquilibrium *start, GError 
 
   for (guint i = 0; i < family->d; i++) {
     g_autofree char *key = sf_name_fold (run->model->coords.names[i], -1);
-    double share = fabs (start->tangent[i] / start->tangent[family->d]);
+    double share = fabs (start->point.tangent[i] / start->point.tangent[family->d]);
 
     if (g_hash_table_contains (run->request->document->sliders, key) || !(share > 1e-6) ||
         (share > 0.1 && share < 3))
@@ -238,9 +241,9 @@ add_branch (Diagram *self, GError **error)
   SfRun *run = self->run;
   const SfModel *model = run->model;
   guint d = model->coords.n;
-  SfMapFamily family = { d,
-                         self->shown.tskips[self->shown.count],
-                         run->settings->delta,
+  SfMapFamily family = { .d = d,
+                         .tskip = self->shown.tskips[self->shown.count],
+                         .delta = run->settings->delta,
                          .difference = run->stepper->difference_step > 0
                                            ? run->stepper->difference_step
                                            : DIFFERENCE_STEP,
@@ -258,11 +261,12 @@ add_branch (Diagram *self, GError **error)
       g_array_new (FALSE, FALSE, sizeof (SfBranchRow));
   SfBranchEnd end = SF_END_RANGE;
 
+  sf_map_family_init (&family);
   g_array_set_clear_func (rows, row_clear);
   for (guint i = 0; i <= d; i++) {
     SfRange extent = i < d ? sf_run_get_extent (run, i, (SfRange){ 0 }) : self->shown.range;
 
-    start->w[i] = i < d ? model->coords.values[i] : self->value;
+    start->point.w[i] = i < d ? model->coords.values[i] : self->value;
     family.scales[i] = extent.high - extent.low;
     self->residue = fmin (i > 0 ? self->residue : INFINITY, 1e-12 * family.scales[i]);
   }
@@ -270,26 +274,23 @@ add_branch (Diagram *self, GError **error)
     return FALSE;
 
   /* The nearer edge comes first, so that rows begin to stream soon. */
-  if (self->shown.range.high - self->value < self->value - self->shown.range.low) {
-    start->determinant = -start->determinant;
-    for (guint i = 0; i <= d; i++)
-      start->tangent[i] = -start->tangent[i];
-  }
+  if (self->shown.range.high - self->value < self->value - self->shown.range.low)
+    sf_branch_point_reverse (&start->point, d);
   self->family = &family;
   self->written = 0;
   self->progress = 0;
   self->direction = -1;
-  on_point (start, self);
+  on_point (&start->point, self);
   for (; self->direction <= 1 && end != SF_END_LOOP; self->direction += 2) {
     g_autoptr (GError) failure = NULL;
 
-    end = sf_branch_follow (&family, start, self->direction,
-                            fmin (self->shown.range.low, self->value),
-                            fmax (self->shown.range.high, self->value), on_point, self, &failure);
+    end = sf_branch_follow (&family.problem, &start->point, self->direction,
+                            sf_range_include (self->shown.range, self->value), on_point, self,
+                            &failure);
     if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
       return FALSE;
     if (end == SF_END_LOOP && rows->len > 0)
-      on_point (start, self);
+      on_point (&start->point, self);
     explain_end (self, end, failure);
     write_rows (self, self->direction < 0 && end != SF_END_LOOP ? SF_BRANCH_LOOKAHEAD : 0);
   }

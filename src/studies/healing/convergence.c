@@ -33,7 +33,7 @@ add_floor (SfFigure *figure, const SfCurve *curve)
 
 /* Through the start of the fitted stretch, a little above the curve so as not to hide behind it. */
 static void
-add_prediction (SfFigure *figure, const SfCurve *curve, guint order, SfSlope fit)
+add_prediction (SfFigure *figure, const SfCurve *curve, guint order, SfDecayFit fit)
 {
   SfStyle style = { sf_style_of_order (order).colour, 1, SF_DASH_DASHED, SF_MARKER_NONE };
   SfSeries *line = sf_figure_add (figure, SF_SERIES_LINE, style, "prediction",
@@ -46,7 +46,7 @@ add_prediction (SfFigure *figure, const SfCurve *curve, guint order, SfSlope fit
 }
 
 static char *
-describe_error (guint order, SfSlope fit, double predicted)
+describe_error (guint order, SfDecayFit fit, double predicted)
 {
   g_autofree char *symbol = g_strdup_printf ("<i>E</i><sup>%u</sup>", order);
   SfNumberText measured =
@@ -76,8 +76,8 @@ add_errors (SfFigure *figure, const SfRun *run, const SfCurve *curve)
         !sf_figure_offer_layer (figure, run->settings, error_names[j], _ (layers[j])))
       continue;
 
-    SfSlope fit =
-        curve->count == curve->times.count ? sf_curve_fit (curve, j) : (SfSlope){ .slope = NAN };
+    SfDecayFit fit =
+        curve->count == curve->times.count ? sf_curve_fit (curve, j) : (SfDecayFit){ .slope = NAN };
     double predicted =
         sf_exact_has_gap (curve->exact) ? sf_rates_predicted_slope (&curve->exact->rates, j) : NAN;
     g_autofree char *label = describe_error (j, fit, predicted);
@@ -194,7 +194,7 @@ note_slow_fall (SfRun *run, const SfCurve *curve)
   if (!curve->exact->phi || !sf_exact_has_gap (curve->exact))
     return;
 
-  SfSlope fit = sf_curve_fit (curve, 0);
+  SfDecayFit fit = sf_curve_fit (curve, 0);
   double predicted = sf_rates_predicted_slope (&curve->exact->rates, 0);
 
   if (predicted < 0 && fit.slope > 0.75 * predicted)

@@ -4,14 +4,14 @@
 #include "base/base.h"
 
 typedef struct {
-  double
-      slope; /* of ln error against the healing time; NaN if too few points stand above the floor */
+  double slope; /* of ln error against the time; NaN if too few points stand above the floor */
   double uncertainty;
-  double first; /* the healing times that the fit covers */
+  double first; /* the times that the fit covers */
   double last;
   double height; /* the fitted error at `first` */
-} SfSlope;
+} SfDecayFit;
 
 /* Fits the later two thirds of the stretch in which the error stands clear of the floor, since the
  * start holds faster modes and nonlinear terms. Missing points are NaN. */
-SfSlope sf_slope_fit (const double *tskips, const double *errors, const double *floors, guint n);
+SfDecayFit sf_fit_decay (const double *abscissas, const double *errors, const double *floors,
+                         guint n);

@@ -1,4 +1,4 @@
-#include "core/slope.h"
+#include "numerics/decay-fit.h"
 
 #include <gsl/gsl_fit.h>
 
@@ -15,8 +15,8 @@ fit (const double *times, const double *logs, gsize n, double *intercept, double
   return slope;
 }
 
-SfSlope
-sf_slope_fit (const double *tskips, const double *errors, const double *floors, guint n)
+SfDecayFit
+sf_fit_decay (const double *abscissas, const double *errors, const double *floors, guint n)
 {
   g_autofree double *times = g_new (double, 2 * (gsize) n + 1);
   double *logs = times + n;
@@ -24,11 +24,11 @@ sf_slope_fit (const double *tskips, const double *errors, const double *floors, 
 
   for (guint i = 0; i < n; i++)
     if (errors[i] > CLEARANCE * floors[i]) {
-      times[count] = tskips[i];
+      times[count] = abscissas[i];
       logs[count++] = log (errors[i]);
     }
   if (count < FEWEST_POINTS)
-    return (SfSlope){ NAN, NAN, NAN, NAN, NAN };
+    return (SfDecayFit){ NAN, NAN, NAN, NAN, NAN };
 
   gsize start = MIN (count / 3, count - FEWEST_POINTS), length = count - start, half = length / 2;
   double intercept, deviation, unused;
@@ -36,6 +36,6 @@ sf_slope_fit (const double *tskips, const double *errors, const double *floors, 
   double late = fit (times + count - half, logs + count - half, half, &unused, &unused);
 
   /* A curve that bends has no one slope, however small the scatter about it. */
-  return (SfSlope){ slope, fmax (deviation, fabs (late - slope)), times[start], times[count - 1],
-                    exp (intercept + slope * times[start]) };
+  return (SfDecayFit){ slope, fmax (deviation, fabs (late - slope)), times[start], times[count - 1],
+                       exp (intercept + slope * times[start]) };
 }

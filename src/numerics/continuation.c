@@ -1,0 +1,419 @@
+#include "numerics/continuation.h"
+
+#include "numerics/linear.h"
+
+/* Some thirty points across the range draw a smooth curve. The first step is cautious, since the
+ * curvature is not known yet. */
+#define LONGEST_STEP 0.035
+#define FIRST_STEP 0.01
+
+/* A step of this length is taken whatever it passes, as it must be at a corner. */
+#define UNQUESTIONED_STEP 1e-4
+
+/* The step across a branch point. It is short, since the point is then found on its chord. */
+#define CROSSING_STEP 0.001
+
+/* The cosine of the largest turn of the tangent in one step, about 11°; and the turn in radians
+ * that a new step is sized for, which is safely less. */
+#define LEAST_COSINE 0.98
+#define PLANNED_TURN 0.15
+
+/* A failed step shrinks by more than the next success makes it grow, so that the two cannot cycle.
+ * It grows only after as few iterations as quadratic convergence takes from a good guess. */
+#define STEP_SHRINKING 0.4
+#define STEP_GROWTH 1.5
+#define EASY_ITERATIONS 4
+
+/* A correction of less than half the step cannot have gone back, or to a branch that crosses at a
+ * wide angle. */
+#define LARGEST_CORRECTION 0.45
+
+/* Beyond one scale from the start, the longest step grows by so many times the distance, which
+ * reaches UNBOUNDED in some 140 steps. */
+#define FAR_STEP_GROWTH 3
+#define UNBOUNDED 1e6
+
+/* The way through the start of a loop is longer than the chord by less than this factor, on an arc
+ * that turns by LEAST_COSINE. */
+#define LOOP_DETOUR 1.02
+
+/* The Illinois method has order 1.44, so this many trials take one digit to far beyond rounding. */
+#define MOST_TRIALS 14
+
+typedef struct {
+  double point;         /* the error left in a point */
+  double special_point; /* the distance left to a fold or a bifurcation */
+  double least_step;    /* below which the branch is given up */
+  double slack;         /* a correction that is allowed however short the step */
+} Tolerances;
+
+/* Nine digits are more than a figure or a reader needs. The least step is a hundred times that
+ * error, so that it still has a direction. */
+static const Tolerances usual_tolerances = { 1e-9, 1e-10, 1e-7, 1e-5 };
+
+/* Equations that lag put each point off by a part of the step before, so digits would be wasted. */
+static const Tolerances lagging_tolerances = { 1e-6, 1e-6, 1e-4, 0.012 };
+
+/* The test function of a special point is only as good as the points that it is taken at. */
+#define TRIAL_TOLERANCE 1e-11
+
+typedef struct {
+  SfBranchProblem *problem;
+  const Tolerances *tolerances;
+  const SfBranchPoint *start;
+  SfBranchPoint *last, *next;
+  double *curvature; /* the derivative of the tangent along the last step */
+  double *scratch;
+  SfRange range;
+  SfBranchFunc on_point;
+  gpointer data;
+} Continuation;
+
+void
+sf_branch_point_init (SfBranchPoint *self, guint n)
+{
+  *self = (SfBranchPoint){ .w = g_new0 (double, n + 1),
+                           .tangent = g_new0 (double, n + 1),
+                           .growth = g_new0 (double, n),
+                           .oscillates = g_new0 (gboolean, n) };
+}
+
+void
+sf_branch_point_assign (SfBranchPoint *self, const SfBranchPoint *from, guint n)
+{
+  sf_copy (self->w, from->w, n + 1);
+  sf_copy (self->tangent, from->tangent, n + 1);
+  sf_copy (self->growth, from->growth, n);
+  memcpy (self->oscillates, from->oscillates, n * sizeof (gboolean));
+  self->unstable = from->unstable;
+  self->orientation = from->orientation;
+  self->determinant = from->determinant;
+  self->kind = from->kind;
+}
+
+void
+sf_branch_point_clear (SfBranchPoint *self)
+{
+  g_free (self->w);
+  g_free (self->tangent);
+  g_free (self->growth);
+  g_free (self->oscillates);
+}
+
+void
+sf_branch_point_reverse (SfBranchPoint *self, guint n)
+{
+  self->determinant = -self->determinant;
+  for (guint i = 0; i <= n; i++)
+    self->tangent[i] = -self->tangent[i];
+}
+
+static double
+distance (const Continuation *self, const double *a, const double *b)
+{
+  for (guint i = 0; i <= self->problem->n; i++)
+    self->scratch[i] = (b[i] - a[i]) / self->problem->scales[i];
+  return sf_norm (self->scratch, self->problem->n + 1);
+}
+
+static gboolean
+step_turns_back (const Continuation *self)
+{
+  return (self->last->tangent[self->problem->n] > 0) != (self->next->tangent[self->problem->n] > 0);
+}
+
+static gboolean
+step_crosses_branch (const Continuation *self)
+{
+  return (self->last->determinant > 0) != (self->next->determinant > 0);
+}
+
+/* A function along the branch that changes sign at a special point. */
+typedef struct {
+  enum {
+    BY_TANGENT,
+    BY_GROWTH,
+    BY_DETERMINANT
+  } measure;
+  guint index;
+} Test;
+
+static double
+apply_test (Test test, const SfBranchPoint *point)
+{
+  if (test.measure == BY_TANGENT)
+    return point->tangent[test.index];
+  return test.measure == BY_GROWTH ? point->growth[test.index] : point->determinant;
+}
+
+/* The point at the share s of the last step, from Hermite's cubic through both its ends. At a
+ * branch point the equations are singular: tangents are poor, and Newton's method would spoil the
+ * guess, so there the point stays on the chord. */
+static gboolean
+find_between (const Continuation *self, double length, double s, SfBranchPoint *point)
+{
+  SfBranchProblem *problem = self->problem;
+  const SfBranchPoint *a = self->last, *b = self->next;
+
+  if (step_crosses_branch (self)) {
+    for (guint i = 0; i <= problem->n; i++)
+      point->w[i] = a->w[i] + s * (b->w[i] - a->w[i]);
+    return problem->klass->inspect (problem, point, a, a->tangent, NULL);
+  }
+  for (guint i = 0; i <= problem->n; i++)
+    point->w[i] =
+        a->w[i] + s * s * (3 - 2 * s) * (b->w[i] - a->w[i]) +
+        length * problem->scales[i] * s * (1 - s) * ((1 - s) * a->tangent[i] - s * b->tangent[i]);
+  return problem->klass->correct (problem, point, a, a->tangent, TRIAL_TOLERANCE, NULL) > 0;
+}
+
+/* The zero of a test within the last step, by the Illinois method (M. Dowell and P. Jarratt, 1971).
+ * NULL if no point could be had. */
+static SfBranchPoint *
+find_zero (const Continuation *self, Test test)
+{
+  SfBranchProblem *problem = self->problem;
+  SfBranchPoint *best = NULL;
+  double length = distance (self, self->last->w, self->next->w);
+  double places[] = { 0, 1 };
+  double values[] = { apply_test (test, self->last), apply_test (test, self->next) };
+  double rise = fabs (values[1] - values[0]), miss = INFINITY;
+  double enough = self->tolerances->special_point;
+
+  for (int count = 0, side = -1;
+       count < MOST_TRIALS && miss > enough && (places[1] - places[0]) * length > enough; count++) {
+    SfBranchPoint *trial = problem->klass->new_point (problem, NULL);
+    double s = places[0] + (places[1] - places[0]) * values[0] / (values[0] - values[1]);
+
+    if (!find_between (self, length, s, trial)) {
+      problem->klass->free_point (trial);
+      break;
+    }
+
+    double value = apply_test (test, trial);
+    int moved = (value > 0) != (values[0] > 0);
+
+    if (moved == side)
+      values[!moved] /= 2;
+    values[moved] = value;
+    places[moved] = s;
+    side = moved;
+    if (fabs (value) / rise * length < miss) {
+      miss = fabs (value) / rise * length;
+      g_clear_pointer (&best, problem->klass->free_point);
+      best = g_steal_pointer (&trial);
+    }
+    g_clear_pointer (&trial, problem->klass->free_point);
+  }
+  return best;
+}
+
+static gboolean
+report_zero (const Continuation *self, Test test, SfPointKind kind, GError **error)
+{
+  SfBranchPoint *point = find_zero (self, test);
+  gboolean ok = !g_cancellable_set_error_if_cancelled (self->problem->cancellable, error);
+
+  if (!point)
+    return ok && sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+                          _ ("Stability changes there, but the point could not be located."));
+  point->kind = test.measure == BY_GROWTH && point->oscillates[test.index] ? SF_POINT_HOPF : kind;
+  point->unstable = MAX (self->last->unstable, self->next->unstable);
+  if (ok)
+    self->on_point (point, self->data);
+  self->problem->klass->free_point (point);
+  return ok;
+}
+
+static gboolean
+report_special_point (const Continuation *self, GError **error)
+{
+  const SfBranchPoint *a = self->last, *b = self->next;
+
+  if (step_turns_back (self) && !step_crosses_branch (self))
+    return report_zero (self, (Test){ BY_TANGENT, self->problem->n }, SF_POINT_FOLD, error);
+  if (a->unstable != b->unstable)
+    return report_zero (self, (Test){ BY_GROWTH, MIN (a->unstable, b->unstable) }, SF_POINT_BRANCH,
+                        error);
+  if (step_crosses_branch (self))
+    return report_zero (self, (Test){ BY_DETERMINANT, 0 }, SF_POINT_BRANCH, error);
+  return TRUE;
+}
+
+/* Whether the step may have leapt to another branch, or over two special points. */
+static gboolean
+is_too_long (const Continuation *self, double step)
+{
+  const SfBranchPoint *a = self->last, *b = self->next;
+  guint change = MAX (a->unstable, b->unstable) - MIN (a->unstable, b->unstable);
+  gboolean turns = step_turns_back (self), crosses = step_crosses_branch (self);
+
+  if (step <= UNQUESTIONED_STEP)
+    return FALSE;
+  if (sf_dot (a->tangent, b->tangent, self->problem->n + 1) < LEAST_COSINE ||
+      a->orientation != b->orientation)
+    return TRUE;
+  if (crosses && step > CROSSING_STEP)
+    return TRUE;
+  /* One special point changes the stability of one mode, or of a pair at a Hopf point. */
+  return change > 2 || (change == 2 && (turns || crosses)) || (change == 0 && turns != crosses);
+}
+
+/* A point that lies far from its guess belongs to another branch. */
+static guint
+correct (const Continuation *self, const double *normal, double step, GError **error)
+{
+  SfBranchProblem *problem = self->problem;
+  g_autofree double *guess = g_memdup2 (self->next->w, (problem->n + 1) * sizeof (double));
+  guint count = problem->klass->correct (problem, self->next, self->last, normal,
+                                         self->tolerances->point, error);
+
+  if (count == 0 || distance (self, guess, self->next->w) <
+                        fmax (LARGEST_CORRECTION * step, self->tolerances->slack))
+    return count;
+  sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+           _ ("The next equilibrium does not join up with it. The model may not be smooth there."));
+  return 0;
+}
+
+static gboolean
+is_within_range (const Continuation *self, const SfBranchPoint *point)
+{
+  return point->w[self->problem->n] > self->range.low &&
+         point->w[self->problem->n] < self->range.high;
+}
+
+/* Takes the next point back to where the step has left the range. */
+static guint
+move_to_edge (const Continuation *self, double step, GError **error)
+{
+  const SfBranchPoint *a = self->last;
+  SfBranchPoint *b = self->next;
+  guint n = self->problem->n;
+  double edge = CLAMP (b->w[n], self->range.low, self->range.high);
+  double share = (edge - a->w[n]) / (b->w[n] - a->w[n]);
+  g_autofree double *normal = g_new0 (double, n + 1);
+
+  for (guint i = 0; i < n; i++)
+    b->w[i] = a->w[i] + share * (b->w[i] - a->w[i]);
+  b->w[n] = edge;
+  normal[n] = edge == self->range.high ? 1 : -1;
+
+  guint count = correct (self, normal, step, error);
+
+  b->w[n] = edge;
+  return count;
+}
+
+/* Predicts to second order, and corrects. Returns the iterations, or 0. */
+static guint
+take_step (const Continuation *self, double step, gboolean *at_edge, GError **error)
+{
+  const SfBranchPoint *a = self->last;
+  guint count = 1;
+
+  for (guint i = 0; i <= self->problem->n; i++)
+    self->next->w[i] = a->w[i] + step * self->problem->scales[i] *
+                                     (a->tangent[i] + 0.5 * step * self->curvature[i]);
+  if (is_within_range (self, self->next))
+    count = correct (self, a->tangent, step, error);
+  *at_edge = count > 0 && !is_within_range (self, self->next);
+  return *at_edge ? move_to_edge (self, step, error) : count;
+}
+
+static gboolean
+passes_start (const Continuation *self)
+{
+  double step = distance (self, self->last->w, self->next->w);
+  double before = distance (self, self->last->w, self->start->w);
+
+  return before > 0 && before + distance (self, self->start->w, self->next->w) < LOOP_DETOUR * step;
+}
+
+/* Makes the next point the last, and returns the length of the step after it. */
+static double
+advance (Continuation *self, double step, guint iterations)
+{
+  guint n = self->problem->n;
+  double length = distance (self, self->last->w, self->next->w);
+  double reach = distance (self, self->start->w, self->next->w);
+  SfBranchPoint *spare = self->last;
+
+  for (guint i = 0; i <= n; i++)
+    self->curvature[i] = (self->next->tangent[i] - self->last->tangent[i]) / length;
+  self->last = self->next;
+  self->next = spare;
+  if (iterations <= EASY_ITERATIONS)
+    step *= STEP_GROWTH;
+  step = fmin (step, LONGEST_STEP * fmax (1, FAR_STEP_GROWTH * (reach - 1)));
+  return fmin (step, fmax (PLANNED_TURN / sf_norm (self->curvature, n + 1), UNQUESTIONED_STEP));
+}
+
+static SfBranchEnd
+follow (Continuation *self, GError **error)
+{
+  guint n = self->problem->n;
+  double step = FIRST_STEP;
+
+  if (self->last->w[n] == (self->last->tangent[n] > 0 ? self->range.high : self->range.low))
+    return SF_END_RANGE;
+  for (guint count = 0; count < SF_MAX_BRANCH_POINTS;) {
+    g_autoptr (GError) failure = NULL;
+    gboolean at_edge;
+    guint iterations = take_step (self, step, &at_edge, &failure);
+
+    if (failure && (sf_error_is_cancelled (failure) || step < self->tolerances->least_step)) {
+      g_propagate_error (error, g_steal_pointer (&failure));
+      return SF_END_FAILURE;
+    }
+    if (failure || is_too_long (self, step)) {
+      step *= STEP_SHRINKING;
+      continue;
+    }
+    if (self->next->orientation != self->last->orientation)
+      return SF_END_COORDINATES;
+    if (passes_start (self))
+      return SF_END_LOOP;
+    if (!report_special_point (self, error))
+      return SF_END_FAILURE;
+    self->on_point (self->next, self->data);
+    count++;
+    if (at_edge)
+      return SF_END_RANGE;
+    if (distance (self, self->start->w, self->next->w) > UNBOUNDED)
+      return SF_END_INFINITY;
+    step = advance (self, step, iterations);
+  }
+  return SF_END_LENGTH;
+}
+
+SfBranchEnd
+sf_branch_follow (SfBranchProblem *problem, const SfBranchPoint *start, int direction,
+                  SfRange range, SfBranchFunc on_point, gpointer data, GError **error)
+{
+  g_return_val_if_fail (abs (direction) == 1 && range.low <= range.high, SF_END_FAILURE);
+
+  g_autofree double *curvature = g_new0 (double, problem->n + 1);
+  g_autofree double *scratch = g_new0 (double, problem->n + 1);
+  Continuation self = {
+    .problem = problem,
+    .tolerances = problem->lags ? &lagging_tolerances : &usual_tolerances,
+    .start = start,
+    .last = problem->klass->new_point (problem, start),
+    .next = problem->klass->new_point (problem, NULL),
+    .curvature = curvature,
+    .scratch = scratch,
+    .range = range,
+    .on_point = on_point,
+    .data = data,
+  };
+
+  if (direction < 0)
+    sf_branch_point_reverse (self.last, problem->n);
+
+  SfBranchEnd end = follow (&self, error);
+
+  problem->klass->free_point (self.last);
+  problem->klass->free_point (self.next);
+  return end;
+}
