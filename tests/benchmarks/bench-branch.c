@@ -46,11 +46,17 @@ follow (gpointer points)
 static void
 sweep (gpointer size)
 {
-  g_autofree char *model =
-      g_strdup_printf ("[model]\nnumber "
-                       "n=%d\nx'=-0.01*x*u1\nu[1..n]'=x^2-u[j]+0.1*(u[j%%n+1]-u[j])\n[lifting]"
-                       "\ncoord z=1\nx=z\nu[1..n]=sin([j])\n[restriction]\nr=x+u2\n",
-                       GPOINTER_TO_INT (size) - 1);
+  g_autofree char *model = g_strdup_printf ("[model]\n"
+                                            "number n=%d\n"
+                                            "x'=-0.01*x*u1\n"
+                                            "u[1..n]'=x^2-u[j]+0.1*(u[j%%n+1]-u[j])\n"
+                                            "[lifting]\n"
+                                            "coord z=1\n"
+                                            "x=z\n"
+                                            "u[1..n]=sin([j])\n"
+                                            "[restriction]\n"
+                                            "r=x+u2\n",
+                                            GPOINTER_TO_INT (size) - 1);
   g_autoptr (SfResult) result = test_run ("convergence", model, "sweep=5:30:1");
 
   g_assert_no_error (result->error);

@@ -72,11 +72,7 @@ static void
 stiff_step (gpointer data)
 {
   g_autoptr (SfResult) result =
-      test_run ("convergence",
-                "[model]\npar "
-                "eps=1e-6\nx=(v-w)/2\ny=(v+w)/2\ns=-x+(x+0.5)*y\nf=(x-(x+1)*y)/"
-                "eps\nv'=s+f\nw'=f-s\n[lifting]\ncoord z=-0.1\nv=z\nw=0.5\n[restriction]\nr=v",
-                "delta=0.25");
+      test_run ("convergence", test_model ("stiff-michaelis-menten.slowflow"), "delta=0.25");
 
   g_assert_cmpstr (test_word (result, -1, "status"), ==, "ok");
 }

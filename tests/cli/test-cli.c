@@ -22,7 +22,10 @@ test_columns (void)
     { "show a.ode", "x'=-x" },
   };
 
-  write_scratch ("a.ode", "x'=-x\nY'=x\ninit x=1\naux sum=x+y\n");
+  write_scratch ("a.ode", "x'=-x\n"
+                          "Y'=x\n"
+                          "init x=1\n"
+                          "aux sum=x+y\n");
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
     g_auto (Command) command = run_command ("slowflow-cli %s", cases[i].arguments);
 
@@ -36,7 +39,9 @@ test_columns (void)
 static void
 test_last_row (void)
 {
-  write_scratch ("decay.ode", "par k=1\nx'=-k*x\ninit x=1\n");
+  write_scratch ("decay.ode", "par k=1\n"
+                              "x'=-k*x\n"
+                              "init x=1\n");
 
   g_auto (Command) command =
       run_command ("slowflow-cli trajectory decay.ode --time 0.7 --set K=2 | tail -n 1");
@@ -76,7 +81,9 @@ test_failures (void)
     { "flow linear-gap > /dev/full", 1, "could not be written" },
   };
 
-  write_scratch ("bad.slowflow", "[model]\npar kappa=1\nx' = -kapa*x\n");
+  write_scratch ("bad.slowflow", "[model]\n"
+                                 "par kappa=1\n"
+                                 "x' = -kapa*x\n");
   write_scratch ("blow.ode", "x'=x^2\ninit x=1\n");
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
     g_auto (Command) command = run_command ("slowflow-cli %s", cases[i].arguments);

@@ -4,10 +4,6 @@
 #include <gsl/gsl_blas.h>
 #include <gsl/gsl_linalg.h>
 
-#define STIFF                                                                                      \
-  "[model]\npar eps=1e-6\nx' = -x\ny' = (x^2 - y)/eps - 2*x^2\n"                                   \
-  "[lifting]\ncoord z=1\nx = z\ny = 0\n[restriction]\nr = x + y"
-
 /* Taylor integration in 60 digits. */
 static void
 test_michaelis_menten (void)
@@ -109,7 +105,7 @@ test_davis_skodje (void)
   assert_close (test_quantity (summary, "d_tr", "value"), 10, 1e-9);
 }
 
-/* A slow spiral and a fast decay, lifted and restricted at a slant. */
+/* The matrix of P(t; ·) for the slanted spiral. */
 static void
 spiral_map (double t, gboolean healed, double map[4])
 {
@@ -136,10 +132,7 @@ static void
 test_two_coordinates (void)
 {
   g_autoptr (SfResult) result =
-      test_run ("convergence",
-                "[model]\nx'=-0.1*x+0.3*y\ny'=-0.3*x-0.1*y\nw'=-2*w\n[lifting]\ncoord a=1, "
-                "b=2\nx=a\ny=b\nw=a-b/2\n[restriction]\nr=x+w\ns=y+w/4",
-                "delta=1.5 sweep=0:8:1");
+      test_run ("convergence", test_model ("slanted-spiral.slowflow"), "delta=1.5 sweep=0:8:1");
   double limit[4], phi[4];
 
   spiral_flow (0, TRUE, limit);
@@ -158,20 +151,13 @@ test_two_coordinates (void)
   }
 }
 
-/* The same linear decay in the coordinates a = x and b = y − x², where Φ_* is quadratic. */
 static void
 test_mixed_second_derivatives (void)
 {
-  g_autoptr (SfResult) result =
-      test_run ("flow",
-                "[model]\nx'=-0.1*x\ny'=-0.3*y\nw'=-3*w\n[lifting]\ncoord a=2, "
-                "b=1\nx=a\ny=b*a\nw=1\n[restriction]\nr=x+w*y\ns=y+x^2+w",
-                "tskip=exact derivatives=2");
+  g_autoptr (SfResult) result = test_run (
+      "flow", test_model ("decay-in-ratio-coordinates.slowflow"), "tskip=exact derivatives=2");
   g_autoptr (SfResult) bent =
-      test_run ("flow",
-                "[model]\nx'=-0.1*x\ny'=-0.3*y\nz'=-0.2*z\n[lifting]\ncoord a=2, b=1, "
-                "c=3\nx=a\ny=b\nz=c+a*b\n[restriction]\nr=x\ns=y\nq=z+x*y",
-                "derivatives=2");
+      test_run ("flow", test_model ("decay-in-bent-coordinates.slowflow"), "derivatives=2");
 
   assert_close (test_number (result, 0, "b"), exp (-0.2), 1e-12);
   assert_close (test_number (result, 0, "d2b/da/db"), 0, 1e-10);
@@ -210,8 +196,9 @@ test_slope_is_gap (void)
 static void
 test_stiff (void)
 {
-  g_autoptr (SfResult) healed = test_run ("flow", STIFF, "tskip=2 derivatives=2");
-  g_autoptr (SfResult) summary = test_run ("summary", STIFF, "");
+  g_autoptr (SfResult) healed =
+      test_run ("flow", test_model ("stiff-parabola.slowflow"), "tskip=2 derivatives=2");
+  g_autoptr (SfResult) summary = test_run ("summary", test_model ("stiff-parabola.slowflow"), "");
   g_autoptr (SfResult) run =
       test_run ("trajectory", "x' = -1e9*(x - cos(t)) - sin(t)\ninit x=3", "time=10");
 
@@ -227,9 +214,7 @@ test_stiff (void)
 static void
 test_right_root (void)
 {
-  const char *circle =
-      "[model]\nq = 1 - x^2 - y^2\nx' = q*x - 3*y\ny' = q*y + 3*x\nu' = 0\n[lifting]\ncoord a=0.3, "
-      "m=1\nx = m*cos(a)\ny = m*sin(a)\nu = m\n[restriction]\nr = x*u\ns = y*u";
+  const char *circle = test_model ("cycle-with-angle.slowflow");
   static const char *const options[] = { "delta=2.1 sweep=4:8:1", "delta=-2.1 sweep=4:8:1",
                                          "delta=20.944 sweep=4:8:1" };
   const double deltas[] = { 2.1, -2.1, 20.944 };
@@ -246,12 +231,24 @@ test_right_root (void)
 static void
 test_continuation (void)
 {
-  g_autoptr (SfResult) result =
-      test_run ("flow", "[model]\nx'=-x\n[lifting]\ncoord z=8\nx=z\n[restriction]\nr=tanh(x)",
-                "tskip=0 delta=3");
-  g_autoptr (SfResult) bounded =
-      test_run ("flow", "[model]\nx'=-x\n[lifting]\ncoord z=4\nx=sqrt(z)\n[restriction]\nr=x",
-                "tskip=0 delta=5");
+  g_autoptr (SfResult) result = test_run (test_model ("flat-restriction.slowflow"),
+                                          "[model]\n"
+                                          "x'=-x\n"
+                                          "[lifting]\n"
+                                          "coord z=8\n"
+                                          "x=z\n"
+                                          "[restriction]\n"
+                                          "r=tanh(x)",
+                                          "tskip=0 delta=3");
+  g_autoptr (SfResult) bounded = test_run (test_model ("square-root-lifting.slowflow"),
+                                           "[model]\n"
+                                           "x'=-x\n"
+                                           "[lifting]\n"
+                                           "coord z=4\n"
+                                           "x=sqrt(z)\n"
+                                           "[restriction]\n"
+                                           "r=x",
+                                           "tskip=0 delta=5");
 
   assert_close (test_number (result, 0, "z"), 8 * exp (-3), 1e-12);
   assert_close (test_number (bounded, 0, "z"), 4 * exp (-10), 1e-15);
@@ -261,9 +258,15 @@ test_continuation (void)
 static void
 test_switch (void)
 {
-  g_autoptr (SfResult) result = test_run (
-      "flow", "[model]\nx' = -x*(1 + heav(x - 1))\n[lifting]\ncoord z=4\nx=z\n[restriction]\nr=x",
-      "tskip=0 delta=1 derivatives=2");
+  g_autoptr (SfResult) result = test_run (test_model ("speed-with-jump.slowflow"),
+                                          "[model]\n"
+                                          "x' = -x*(1 + heav(x - 1))\n"
+                                          "[lifting]\n"
+                                          "coord z=4\n"
+                                          "x=z\n"
+                                          "[restriction]\n"
+                                          "r=x",
+                                          "tskip=0 delta=1 derivatives=2");
 
   assert_close (test_number (result, 0, "z"), 2 * exp (-1), 1e-9);
   assert_close (test_number (result, 0, "dz/dz"), exp (-1) / 4, 1e-7);
@@ -273,10 +276,8 @@ test_switch (void)
 static void
 test_units (void)
 {
-  g_autoptr (SfResult) result = test_run ("flow",
-                                          "[model]\nx'=-1e-9*x\ny'=1e-8*(1e20*x-y)\n[lifting]"
-                                          "\ncoord z=1e-12\nx=z\ny=3e8\n[restriction]\nr=y",
-                                          "tskip=exact delta=1e9");
+  g_autoptr (SfResult) result =
+      test_run ("flow", test_model ("extreme-units.slowflow"), "tskip=exact delta=1e9");
 
   assert_close (test_number (result, 0, "z") / 1e-12, exp (-1), 1e-11);
 }
@@ -285,8 +286,7 @@ test_units (void)
 static void
 test_near_fold (void)
 {
-  const char *text = "[model]\nx'=-0.01*x-5*y\ny'=5*x-0.01*y\nw'=-w+x^2\n[lifting]\ncoord "
-                     "p=1,q=0\nx=p*cos(q)\ny=p*sin(q)\nw=0\n[restriction]\nr=x+w\ns=y";
+  const char *text = test_model ("nearly-folding-restriction.slowflow");
   static const char *const options[] = { "tskip=12", "sweep=0:30:6", "sweep=0:30:1" };
 
   for (gsize i = 0; i < G_N_ELEMENTS (options); i++) {
@@ -303,8 +303,7 @@ test_near_fold (void)
 static void
 test_fold (void)
 {
-  const char *text = "[model]\nq=1-x^2-y^2\nx'=q*x-10*y\ny'=q*y+10*x\n[lifting]\ncoord "
-                     "z=0.3\nx=2*cos(z)\ny=2*sin(z)\n[restriction]\nr=x";
+  const char *text = test_model ("folding-restriction.slowflow");
   g_autoptr (SfResult) brief = test_run ("flow", text, "delta=0.1 sweep=5:15:0.25");
   g_autoptr (SfResult) exact = test_run ("flow", text, "delta=0.1 tskip=exact");
   g_autoptr (SfResult) around = test_run ("flow", text, "delta=1 tskip=exact");
@@ -321,29 +320,20 @@ static void
 test_hard_limits (void)
 {
   static const struct {
-    const char *model, *lifting, *restriction, *options;
+    const char *model, *options;
     double value, tolerance;
   } cases[] = {
-    /* A pulse in an otherwise trivial flow; the value is by quadrature. */
-    { "x'=1+5*exp(-((x-20)/0.1)^2)\ny'=-y", "coord z=0\nx=z\ny=0", "r=x+y", "delta=30 tskip=exact",
-      30.22993430624187, 1e-10 },
-    { "x'=0.5*x\ny'=-0.5*y\nw'=-w", "coord z=1,q=1\nx=z\ny=q\nw=1", "r=x+y+w\ns=x-y+2*w",
-      "tskip=exact", 1.6487212707001282, 1e-4 },
-    { "x'=-0.1*x\ny'=-y", "coord z=1\nx=1e-9*z\ny=z", "r=1e9*x+y", "tskip=exact",
-      0.9048374180359595, 1e-12 },
-    { "x'=-x\ny'=(x^2-y)*1e6", "coord z=1\nx=z\ny=0", "r=x+y", "sweep=20:40:4", 0.36787944117144233,
-      1e-6 },
-    { "x'=y\ny'=0\nw'=-0.5*w", "coord z=1,q=0\nx=z\ny=q\nw=1", "r=x+w\ns=y+w", "sweep=48:56:1", 1,
-      1e-8 },
+    { "pulse.slowflow", "delta=30 tskip=exact", 30.22993430624187, 1e-10 }, /* by quadrature */
+    { "slow-saddle.slowflow", "tskip=exact", 1.6487212707001282, 1e-4 },
+    { "tiny-slow-variable.slowflow", "tskip=exact", 0.9048374180359595, 1e-12 },
+    { "stiff-decay.slowflow", "sweep=20:40:4", 0.36787944117144233, 1e-6 },
+    { "slow-shear.slowflow", "sweep=48:56:1", 1, 1e-8 },
   };
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
-    g_autofree char *text =
-        g_strdup_printf ("[model]\n%s\n[lifting]\n%s\n[restriction]\n%s", cases[i].model,
-                         cases[i].lifting, cases[i].restriction);
-    g_autoptr (SfResult) result = test_run ("flow", text, cases[i].options);
+    g_autoptr (SfResult) result = test_run ("flow", test_model (cases[i].model), cases[i].options);
 
-    g_test_message ("%s %s", text, test_messages (result));
+    g_test_message ("%s %s", cases[i].model, test_messages (result));
     for (int row = 0; row < (int) sf_table_count_rows (result->table); row++)
       assert_close (test_number (result, row, "z"), cases[i].value, cases[i].tolerance);
   }
@@ -352,13 +342,17 @@ test_hard_limits (void)
 static void
 test_honest_limits (void)
 {
-  g_autoptr (SfResult) lurking = test_run ("flow",
-                                           "[model]\nx'=-0.1*x\ny'=-10*y\nw'=-0.101*w\n[lifting]"
-                                           "\ncoord z=1\nx=z\ny=1\nw=1e-6\n[restriction]\nr=x+y+w",
-                                           "tskip=exact uncertainty=yes");
-  g_autoptr (SfResult) saturated =
-      test_run ("flow", "[model]\nx'=-0.1*x\n[lifting]\ncoord z=12\nx=tanh(z)\n[restriction]\nr=x",
-                "derivatives=1");
+  g_autoptr (SfResult) lurking =
+      test_run ("flow", test_model ("weak-slow-mode.slowflow"), "tskip=exact uncertainty=yes");
+  g_autoptr (SfResult) saturated = test_run (test_model ("saturated-lifting.slowflow"),
+                                             "[model]\n"
+                                             "x'=-0.1*x\n"
+                                             "[lifting]\n"
+                                             "coord z=12\n"
+                                             "x=tanh(z)\n"
+                                             "[restriction]\n"
+                                             "r=x",
+                                             "derivatives=1");
   double height = exp (-0.1) * tanh (12);
 
   g_assert_true (lurking->error || fabs (test_number (lurking, 0, "z") - exp (-0.1)) <

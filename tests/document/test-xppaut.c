@@ -127,18 +127,29 @@ test_examples (void)
 static void
 test_constructs (void)
 {
-  static const char *const models[] = {
-    "a'=2^3^2\nb'=-2^2\nc'=log(5)\ne'=heav(0)\nf'=mod(-1,3)\ng'=1+2<2*4\nh'=2*3>4\n",
+  const char *const models[] = {
+    "a'=2^3^2\n"
+    "b'=-2^2\n"
+    "c'=log(5)\n"
+    "e'=heav(0)\n"
+    "f'=mod(-1,3)\n"
+    "g'=1+2<2*4\n"
+    "h'=2*3>4\n",
     "x'=sin(t)\n@ t0=2\n",
-    "x(t+1)=3.2*x*(1-x)\ny(t+1)=x+t\ninit x=.2\n",
-    "table w % 7 -1 2 t^3*k\npar k=2\nx'=w(x)\ny'=w(y)\nz'=w(z)\ninit x=.7,y=2.5,z=-1.6\n",
-    "table w values.tab\nx'=w(x)\ninit x=.3\n",
-    "table w % 5 -2 2 t+3\nf(a,b)=a-2*b\nspecial e=conv(even,4,2,w,u0)\nspecial "
-    "p=conv(periodic,4,2,w,u0)\nspecial "
-    "z=conv(0,4,2,w,u0)\nu[0..3]'=.01*(e([j])+2*p([j])+3*z([j]))\ninit u0=1,u1=-2,u2=3,u3=5\n",
-    "table w % 6 0 5 t+1\ntable c % 6 0 5 mod(t,3)\nf(a,b)=a*b\nspecial "
-    "s=sparse(3,2,w,c,u0)\nspecial m=mmult(3,2,w,u0)\nu[0..2]'=.01*s([j])\nv[0..1]'=m([j])\ninit "
-    "u0=1,u1=-2,u2=3\n",
+    "x(t+1)=3.2*x*(1-x)\n"
+    "y(t+1)=x+t\n"
+    "init x=.2\n",
+    "table w % 7 -1 2 t^3*k\n"
+    "par k=2\n"
+    "x'=w(x)\n"
+    "y'=w(y)\n"
+    "z'=w(z)\n"
+    "init x=.7,y=2.5,z=-1.6\n",
+    "table w values.tab\n"
+    "x'=w(x)\n"
+    "init x=.3\n",
+    test_model ("convolutions.ode"),
+    test_model ("matrix-products.ode"),
   };
   g_autofree char *path = test_path ("model.ode");
   g_autoptr (GFile) file = g_file_new_for_path (path);
@@ -157,12 +168,7 @@ static void
 test_sums_of_functions (void)
 {
   g_autoptr (SfResult) result =
-      test_run ("trajectory",
-                "f(a,b)=a+0.5*b\ntable w % 4 0 3 10^t\ntable c % 4 0 3 1-mod(t,2)\nspecial "
-                "e=fconv(0,2,1,w,u0,u0,f)\nspecial s=fsparse(2,2,w,c,u0,u0,f)\nspecial "
-                "m=fmmult(2,2,w,u0,u0,f)\n"
-                "u[0..1]'=0\ninit u0=2,u1=4\naux a=e(0)\naux b=s(1)\naux k=m(1)\n",
-                "time=0");
+      test_run ("trajectory", test_model ("sums-of-functions.ode"), "time=0");
 
   assert_close (test_number (result, 0, "a"), 10 * 3 + 100 * 5, 1e-9);
   assert_close (test_number (result, 0, "b"), 100 * 6 + 1000 * 4, 1e-9);
@@ -172,13 +178,21 @@ test_sums_of_functions (void)
 static void
 test_sets_and_options (void)
 {
-  const char *model = "par a=1\nx'=a\ny'=-y\nset fast {a=3, x=1, total=2}\n@ total=5, xp=y, yp=x, "
-                      "xlo=-1, xhi=4\ndone\n";
+  const char *model = "par a=1\n"
+                      "x'=a\n"
+                      "y'=-y\n"
+                      "set fast {a=3, x=1, total=2}\n"
+                      "@ total=5, xp=y, yp=x, xlo=-1, xhi=4\n"
+                      "done\n";
   g_autoptr (SfDocument) plain = test_document (model, "");
   g_autoptr (SfResult) result = test_run ("trajectory", model, "preset=Fast");
 
-  g_autoptr (SfDocument) formulas =
-      test_document ("par b=-2\nx'=1\nx(0)=b\ny'=1\ninit y=1/4\n", "");
+  g_autoptr (SfDocument) formulas = test_document ("par b=-2\n"
+                                                   "x'=1\n"
+                                                   "x(0)=b\n"
+                                                   "y'=1\n"
+                                                   "init y=1/4\n",
+                                                   "");
 
   g_assert_cmpuint (formulas->warnings->len, ==, 2);
   g_assert_cmpfloat (plain->settings.time, ==, 5);
@@ -195,7 +209,10 @@ test_refusals (void)
     { "x'=-x\ny'=delay(x,1)\n", "delays" },
     { "x'=-y\ny(t)=x+1\n", "Volterra" },
     { "x'=1\nglobal 1 x-1 {x=0}\n", "events" },
-    { "x'=1\ntable w ../secret\ny'=w(x)\n", "not found" },
+    { "x'=1\n"
+      "table w ../secret\n"
+      "y'=w(x)\n",
+      "not found" },
     { "x'=w(x)\ntable w % 9 0 1 w(t)\n", "itself" },
     { "x'=w(x)\ntable w % 1000000000 0 1 t\n", "points" },
   };
@@ -209,12 +226,10 @@ test_refusals (void)
   }
 }
 
-/* x shrinks by 0.9 in a step, whatever y does. */
 static void
 test_discrete_flow (void)
 {
-  const char *model = "[model]\nx(t+1)=0.9*x\ny(t+1)=0.2*y+x^2\n[lifting]\ncoord "
-                      "z=0.5\nx=z\ny=1\n[restriction]\nr=x+y\n";
+  const char *model = test_model ("slow-fast-map.slowflow");
   g_autoptr (SfResult) result = test_run ("summary", model, "delta=3");
 
   assert_close (test_quantity (result, "exact_z", "value"), 0.5 * 0.729, 1e-11);
@@ -224,10 +239,16 @@ test_discrete_flow (void)
 static void
 test_proposal (void)
 {
-  g_autoptr (SfDocument) slow =
-      test_document ("fast'=1000*a*b-50*fast\na'=-0.1*a+b+1e-4*fast\nb'=-a-0.1*b\ninit a=1\n", "");
+  g_autoptr (SfDocument) slow = test_document ("fast'=1000*a*b-50*fast\n"
+                                               "a'=-0.1*a+b+1e-4*fast\n"
+                                               "b'=-a-0.1*b\n"
+                                               "init a=1\n",
+                                               "");
   g_autoptr (SfDocument) unforced = test_document ("par a=0\nx'=a*sin(t)-x\n", "");
-  g_autoptr (SfDocument) even = test_document ("x'=y\ny'=-x\ninit x=1\n", "");
+  g_autoptr (SfDocument) even = test_document ("x'=y\n"
+                                               "y'=-x\n"
+                                               "init x=1\n",
+                                               "");
   g_autoptr (GError) error = NULL;
   g_autofree char *text = sf_propose (slow, NULL, NULL);
   g_autoptr (SfResult) result = test_run ("summary", text, "");
@@ -240,8 +261,10 @@ test_proposal (void)
   assert_contains (error->message, "no spectral gap");
 
   /* The Gaussian that is proposed reaches to where the root is not defined. */
-  g_autoptr (SfDocument) positive =
-      test_document ("wiener w\nr'=1-r+0.5*sqrt(r)*w\ninit r=1\n", "");
+  g_autoptr (SfDocument) positive = test_document ("wiener w\n"
+                                                   "r'=1-r+0.5*sqrt(r)*w\n"
+                                                   "init r=1\n",
+                                                   "");
   g_autofree char *bounded = sf_propose (positive, NULL, NULL);
 
   assert_contains (bounded, "bounds = 0:inf");
@@ -251,14 +274,14 @@ test_proposal (void)
 static void
 test_limits (void)
 {
-  static const char *const cases[] = {
-    "x[1..999999999]'=1",
-    "x'=sum(1,900000000)of(x*i')",
-    "f(a)=f(a)\nx'=f(x)",
-    "x[1..30000]'=1",
-    "table w % 99999 0 1 t\nx[1..999]'=w(x[j])",
-    "f0(a)=sin(a)\nf[1..60](a)=f[j-1](a)+f[j-1](2*a)\nx'=f60(x)"
-  };
+  static const char *const cases[] = { "x[1..999999999]'=1",
+                                       "x'=sum(1,900000000)of(x*i')",
+                                       "f(a)=f(a)\nx'=f(x)",
+                                       "x[1..30000]'=1",
+                                       "table w % 99999 0 1 t\nx[1..999]'=w(x[j])",
+                                       "f0(a)=sin(a)\n"
+                                       "f[1..60](a)=f[j-1](a)+f[j-1](2*a)\n"
+                                       "x'=f60(x)" };
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
     write_scratch ("big.ode", cases[i]);

@@ -71,12 +71,22 @@ test_formulas (void)
 static void
 test_definitions (void)
 {
-  g_autofree double *values =
-      evaluate_field ("# a comment\n"
-                      "par a=2 b = 3, ε=0.5\nnumber n=4\n!c = a*b\n"
-                      "f(u, a) = u*a + b\nlater = sooner + 1\nsooner = x*\\\n  y\n"
-                      "x' = f(c, n)\ndY/dt = later + ε\nlong_name′ = energy\n"
-                      "aux energy = x^2\nx(0)=5\ninit y=pi/pi\ndone\nthis is not read");
+  g_autofree double *values = evaluate_field ("# a comment\n"
+                                              "par a=2 b = 3, ε=0.5\n"
+                                              "number n=4\n"
+                                              "!c = a*b\n"
+                                              "f(u, a) = u*a + b\n"
+                                              "later = sooner + 1\n"
+                                              "sooner = x*\\\n"
+                                              "  y\n"
+                                              "x' = f(c, n)\n"
+                                              "dY/dt = later + ε\n"
+                                              "long_name′ = energy\n"
+                                              "aux energy = x^2\n"
+                                              "x(0)=5\n"
+                                              "init y=pi/pi\n"
+                                              "done\n"
+                                              "this is not read");
 
   g_assert_cmpfloat (values[0], ==, 27);
   g_assert_cmpfloat (values[1], ==, 6.5);
@@ -86,10 +96,17 @@ test_definitions (void)
 static void
 test_arrays (void)
 {
-  const char *text =
-      "number n=4\npar k[1..n]=2\nu0=10\nu[1..n]' = k[j]*u[j-1] + [j]\ninit u[1..n]=[j]*[j]\n"
-      "%[0..1]\np[j]' = p[(j+1)%2]\nq[j]' = shift(u1, [j]+1)\n%\ns' = sum(0,n-1)of(shift(u1,i')) + "
-      "sum(1,2)of(u[i'])\ninit p0=7";
+  const char *text = "number n=4\n"
+                     "par k[1..n]=2\n"
+                     "u0=10\n"
+                     "u[1..n]' = k[j]*u[j-1] + [j]\n"
+                     "init u[1..n]=[j]*[j]\n"
+                     "%[0..1]\n"
+                     "p[j]' = p[(j+1)%2]\n"
+                     "q[j]' = shift(u1, [j]+1)\n"
+                     "%\n"
+                     "s' = sum(0,n-1)of(shift(u1,i')) + sum(1,2)of(u[i'])\n"
+                     "init p0=7";
   g_autofree double *values = evaluate_field (text);
   g_autoptr (SfDocument) document = test_document (text, "");
   g_autofree char *names = g_strjoinv (" ", document->model->states.names);
@@ -102,11 +119,7 @@ test_arrays (void)
 static void
 test_lifting_scope (void)
 {
-  g_autoptr (SfResult) result =
-      test_run ("map",
-                "[model]\nx'=0\ny'=0\nh = 2*x\n[lifting]\ncoord x=3\nhalf = x/2\ny = h + half\nx = "
-                "x + 1\n[restriction]\nx = x*100 + y",
-                "time=0");
+  g_autoptr (SfResult) result = test_run ("map", test_model ("shadowed-names.slowflow"), "time=0");
 
   g_assert_cmpfloat (test_number (result, 0, "x"), ==, 409.5);
 }
@@ -129,9 +142,22 @@ test_errors (void)
     { "x' = -x + dW", 1, 11, "wiener w" },
     { "x' = -x + randn()", 1, 11, "wiener w" },
     { "y'=1\ndx = x - y", 2, 6, "dx/dt" },
-    { "[model]\nx'=1\n[lifting]\ncoord m=1\nx ~ normal(m, 1)\n[restriction]\nr=expect(x)", 5, 5,
-      "gauss(mean, variance)" },
-    { "[model]\nx'=1\n[lifting]\ncoord m=1\nx=m\n[restriction]\nr=mean(x)", 7, 3, "expect(…)" },
+    { "[model]\n"
+      "x'=1\n"
+      "[lifting]\n"
+      "coord m=1\n"
+      "x ~ normal(m, 1)\n"
+      "[restriction]\n"
+      "r=expect(x)",
+      5, 5, "gauss(mean, variance)" },
+    { "[model]\n"
+      "x'=1\n"
+      "[lifting]\n"
+      "coord m=1\n"
+      "x=m\n"
+      "[restriction]\n"
+      "r=mean(x)",
+      7, 3, "expect(…)" },
     { "x' = 2x", 1, 7, "write 2*x" },
     { "x' = 0,5*x", 1, 6, "decimal comma" },
     { "par a=0,5\nx'=a", 1, 7, "decimal comma" },
@@ -141,7 +167,10 @@ test_errors (void)
     { "x' = x § 2", 1, 8, "U+00A7" },
     { "x' = max(x)", 1, 6, "takes 2 arguments, not 1" },
     { "par a=1\nx' = a(x)", 2, 6, "write a*(" },
-    { "a = b\nb = a\nx' = a", 2, 5, "in terms of itself" },
+    { "a = b\n"
+      "b = a\n"
+      "x' = a",
+      2, 5, "in terms of itself" },
     { "f(u) = f(u)\nx' = f(x)", 1, 8, "in terms of itself" },
     { "f(u) = nothing\nx' = x", 1, 8, "not defined" },
     { "par a=1, A=2\nx'=a", 1, 10, "names ignore case" },
@@ -154,17 +183,66 @@ test_errors (void)
     { "x' = sum(1,99999)of(sum(1,99999)of(1))", 1, 1, "terms" },
     { "par a=1", 1, 1, "no differential equation" },
     { "x'=1\ninit xx=1", 2, 6, "Did you mean “x”?" },
-    { "[model]\nx'=1\n[liftng]\n", 3, 2, "Did you mean “lifting”?" },
-    { "[model]\nx'=1\ny'=1\n[lifting]\ncoord z=1\nx=z\n[restriction]\nr=x", 6, 1,
-      "no value to “y”" },
-    { "[model]\nfast'=1\n[lifting]\ncoord z=1\nfats=z\n[restriction]\nr=fast", 5, 1,
-      "Did you mean “fast”?" },
-    { "[model]\nx'=1\n[lifting]\ncoord z=1\nx=z\n[restriction]\nr=x\ns=x", 8, 1, "needs 1 line" },
-    { "[model]\nx'=z\n[lifting]\ncoord z=1\nx=z\n[restriction]\nr=x", 2, 4, "only the lifting" },
-    { "[model]\nx'=1\n[lifting]\ncoord z=1\nx=z\n[restriction]\nr=x*t", 7, 1, "time" },
-    { "[model]\nx'=1\n[study]\ndetla = 1", 4, 1, "Did you mean “delta”?" },
-    { "[model]\nx'=1\n[study]\nsweep = 5:1", 4, 9, "FIRST:LAST:STEP" },
-    { "[slowflow]\nformat = 2\n[novelty]\n", 2, 10, "newer version" },
+    { "[model]\n"
+      "x'=1\n"
+      "[liftng]\n",
+      3, 2, "Did you mean “lifting”?" },
+    { "[model]\n"
+      "x'=1\n"
+      "y'=1\n"
+      "[lifting]\n"
+      "coord z=1\n"
+      "x=z\n"
+      "[restriction]\n"
+      "r=x",
+      6, 1, "no value to “y”" },
+    { "[model]\n"
+      "fast'=1\n"
+      "[lifting]\n"
+      "coord z=1\n"
+      "fats=z\n"
+      "[restriction]\n"
+      "r=fast",
+      5, 1, "Did you mean “fast”?" },
+    { "[model]\n"
+      "x'=1\n"
+      "[lifting]\n"
+      "coord z=1\n"
+      "x=z\n"
+      "[restriction]\n"
+      "r=x\n"
+      "s=x",
+      8, 1, "needs 1 line" },
+    { "[model]\n"
+      "x'=z\n"
+      "[lifting]\n"
+      "coord z=1\n"
+      "x=z\n"
+      "[restriction]\n"
+      "r=x",
+      2, 4, "only the lifting" },
+    { "[model]\n"
+      "x'=1\n"
+      "[lifting]\n"
+      "coord z=1\n"
+      "x=z\n"
+      "[restriction]\n"
+      "r=x*t",
+      7, 1, "time" },
+    { "[model]\n"
+      "x'=1\n"
+      "[study]\n"
+      "detla = 1",
+      4, 1, "Did you mean “delta”?" },
+    { "[model]\n"
+      "x'=1\n"
+      "[study]\n"
+      "sweep = 5:1",
+      4, 9, "FIRST:LAST:STEP" },
+    { "[slowflow]\n"
+      "format = 2\n"
+      "[novelty]\n",
+      2, 10, "newer version" },
   };
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
@@ -194,8 +272,10 @@ test_deep_nesting (void)
 static void
 test_warnings (void)
 {
-  g_autoptr (SfDocument) document =
-      test_document ("a' = 1+a<2\nb' = (1+a)<2 & b>0\nc' = a^b^c", "");
+  g_autoptr (SfDocument) document = test_document ("a' = 1+a<2\n"
+                                                   "b' = (1+a)<2 & b>0\n"
+                                                   "c' = a^b^c",
+                                                   "");
 
   g_assert_cmpuint (document->warnings->len, ==, 2);
   g_assert_cmpint (sf_error_get_span (document->warnings->pdata[0]).column, ==, 9);
@@ -205,15 +285,33 @@ test_warnings (void)
 static void
 test_edits_keep_layout (void)
 {
-  g_autofree char *text = test_text ("# top\n[model]\npar  a = 1/3 , B=2   # why\npar c\npar "
-                                     "k[1..2]=1\nx'=a\n\n[study]\ntskip =  4 # short\n",
+  g_autofree char *text = test_text ("# top\n"
+                                     "[model]\n"
+                                     "par  a = 1/3 , B=2   # why\n"
+                                     "par c\n"
+                                     "par k[1..2]=1\n"
+                                     "x'=a\n"
+                                     "\n"
+                                     "[study]\n"
+                                     "tskip =  4 # short\n",
                                      "a=0.25 b=-1e-09 c=7 k2=3 tskip=9 delta=2 k2=4");
   g_autoptr (SfDocument) document = test_document (text, "");
   const double expected[] = { 0.25, -1e-9, 7, 1, 4 };
 
   g_assert_cmpstr (text, ==,
-                   "# top\n[model]\npar  a = 0.25 , B=-1e-09   # why\npar c=7\npar "
-                   "k[1..2]=1\nx'=a\n\n[study]\ntskip =  9 # short\ndelta = 2\n\n[set]\nk2 = 4\n");
+                   "# top\n"
+                   "[model]\n"
+                   "par  a = 0.25 , B=-1e-09   # why\n"
+                   "par c=7\n"
+                   "par k[1..2]=1\n"
+                   "x'=a\n"
+                   "\n"
+                   "[study]\n"
+                   "tskip =  9 # short\n"
+                   "delta = 2\n"
+                   "\n"
+                   "[set]\n"
+                   "k2 = 4\n");
   assert_equal_arrays (document->model->parameters.values, expected);
 }
 

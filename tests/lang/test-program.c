@@ -144,8 +144,12 @@ test_elementary (void)
 {
   static const double special[] = { 0,    -1,  1,      1e-320,   709.7,     711, -745,
                                     -800, 1e6, -1e300, INFINITY, -INFINITY, NAN };
-  g_autoptr (SfDocument) document =
-      test_document ("x'=exp(x)\na'=log(x)\nb'=sin(x)\nc'=cos(x)\ne'=tanh(x)", "");
+  g_autoptr (SfDocument) document = test_document ("x'=exp(x)\n"
+                                                   "a'=log(x)\n"
+                                                   "b'=sin(x)\n"
+                                                   "c'=cos(x)\n"
+                                                   "e'=tanh(x)",
+                                                   "");
   g_autoptr (SfProgram) program = sf_program_new (document->model->field);
   g_autoptr (SfLanes) lanes = sf_lanes_new (program);
   g_autoptr (GRand) rand = g_rand_new_with_seed (3);
@@ -183,8 +187,11 @@ static void
 test_sharing (void)
 {
   /* One sum, one sine, and the product with what parameters alone give. */
-  g_assert_cmpuint (count_instructions ("par a=2\nx' = sin(x+y)*exp(a^a)\ny' = sin(y+x)", 0), ==,
-                    3);
+  g_assert_cmpuint (count_instructions ("par a=2\n"
+                                        "x' = sin(x+y)*exp(a^a)\n"
+                                        "y' = sin(y+x)",
+                                        0),
+                    ==, 3);
 }
 
 static void
@@ -199,7 +206,10 @@ test_linear_growth (void)
 static void
 test_idle_direction (void)
 {
-  g_autoptr (SfDocument) document = test_document ("par n=1\nx' = sqrt(x) + y\ny' = x^n", "");
+  g_autoptr (SfDocument) document = test_document ("par n=1\n"
+                                                   "x' = sqrt(x) + y\n"
+                                                   "y' = x^n",
+                                                   "");
   g_autoptr (SfProgram) program = sf_program_new_derivative (document->model->field, 1, 2);
   double out[6];
 

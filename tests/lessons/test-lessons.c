@@ -44,9 +44,17 @@ test_own_lessons (void)
 
   g_assert_cmpint (frozen.status, ==, 0);
   assert_contains (frozen.out, "At −0.006448.");
-  write_scratch ("false.lesson",
-                 "[lesson]\ntitle=T\n[a]\nmodel=hopf\nnumber-r=summary value d_tr\nclaims=r > 5\n");
-  write_scratch ("bad.lesson", "[lesson]\ntitle=T\n[a]\nmodel=hopf\nset=tskp=1\n");
+  write_scratch ("false.lesson", "[lesson]\n"
+                                 "title=T\n"
+                                 "[a]\n"
+                                 "model=hopf\n"
+                                 "number-r=summary value d_tr\n"
+                                 "claims=r > 5\n");
+  write_scratch ("bad.lesson", "[lesson]\n"
+                               "title=T\n"
+                               "[a]\n"
+                               "model=hopf\n"
+                               "set=tskp=1\n");
 
   g_auto (Command) wrong = run_command ("slowflow-cli lesson false.lesson");
   g_auto (Command) bad = run_command ("slowflow-cli lesson bad.lesson");

@@ -1,14 +1,27 @@
 /* Continuation, against bifurcations that are known in closed form. */
 #include "support.h"
 
-#define TAIL "[study]\ndelta=2\ntskip=22\nparameter=p\nrange=-1:1\n"
-
 /* x follows `slow`, in which y stands for x after healing. */
 static char *
 scalar_model (const char *slow, double p, double z)
 {
-  return g_strdup_printf ("[model]\npar p=%g\nx'=0.05*(%s)\ny'=x-y\n[lifting]\ncoord "
-                          "z=%g\nx=z\ny=0.5\n[restriction]\nr=x+0.3*y\n" TAIL "[sliders]\nz=-1:1\n",
+  return g_strdup_printf ("[model]\n"
+                          "par p=%g\n"
+                          "x'=0.05*(%s)\n"
+                          "y'=x-y\n"
+                          "[lifting]\n"
+                          "coord z=%g\n"
+                          "x=z\n"
+                          "y=0.5\n"
+                          "[restriction]\n"
+                          "r=x+0.3*y\n"
+                          "[study]\n"
+                          "delta=2\n"
+                          "tskip=22\n"
+                          "parameter=p\n"
+                          "range=-1:1\n"
+                          "[sliders]\n"
+                          "z=-1:1\n",
                           p, slow, z);
 }
 
@@ -90,10 +103,7 @@ static void
 test_far_from_zero (void)
 {
   g_autoptr (SfResult) result =
-      test_run ("branch",
-                "[model]\npar p=0.8\nx'=0.05*(p+(y-1000)-(x-1000)^3)\ny'=x-y\n[lifting]\ncoord "
-                "z=1001.3\nx=z\ny=z\n[restriction]\nr=x\n[study]\ndelta=2\ntskip=14\nrange=-1:1\n",
-                "");
+      test_run ("branch", test_model ("folds-far-from-zero.slowflow"), "");
   int folds = 0;
 
   for (int row = 0; row < count_rows (result); row++)
@@ -119,8 +129,7 @@ test_lost_precision (void)
 static void
 test_map (void)
 {
-  const char *model = "[model]\npar a=2.5\nx(t+1)=a*x*(1-x)\n[lifting]\ncoord "
-                      "z=0.6\nx=z\n[restriction]\nr=x\n[study]\nrange=2.2:3.8\n";
+  const char *model = test_model ("logistic-map.slowflow");
   g_autoptr (SfResult) whole = test_run ("branch", model, "");
   g_autoptr (SfResult) half = test_run ("branch", model, "delta=0.5");
 
@@ -149,13 +158,10 @@ test_ends (void)
   assert_contains (test_messages (misspelt), "omega");
 }
 
-/* The mass is conserved, and the rest settles at the mean p and the variance 1/2. */
 static void
 test_random (void)
 {
-  const char *model = "[model]\npar p=0.2\nwiener w\nq'=p-q+w\n[lifting]\ncoord "
-                      "m=1,a=0,v=1\nq~m*gauss(a,v)\n[restriction]\nm0=expect(1)\nm1=expect(q)\nm2="
-                      "expect(q^2)\n[study]\ndelta=0.3\ntskip=0.2\nrange=0.1:0.3\n";
+  const char *model = test_model ("particles-with-mass.slowflow");
   g_autoptr (SfResult) particles =
       test_run ("branch", model, "stepper=ensemble particles=20000 step=0.05");
 
@@ -171,9 +177,7 @@ test_random (void)
 static void
 test_previous (void)
 {
-  const char *model = "[model]\npar p=0.5\nx'=0.1*(p-y)\ny'=x-y\ninit y=3,x=2\n[lifting]\ncoord "
-                      "z=0.5\nx=z\ny=previous(y)*z/"
-                      "previous(r)\n[restriction]\nr=x\n[study]\ntskip=0\ndelta=10\nrange=0.2:1\n";
+  const char *model = test_model ("lifting-from-previous.slowflow");
   g_autoptr (SfResult) result = test_run ("branch", model, "");
   g_autoptr (SfResult) portrait = test_draw ("portrait", model, "");
   g_autoptr (GError) error = NULL;
@@ -228,11 +232,8 @@ test_false_equilibria (void)
   g_autofree char *fold = scalar_model ("p - 0.2 - (y - 0.1)^2", 0.7, 0.9);
   g_autoptr (SfResult) sound =
       test_draw ("branch", fold, "tskip=14 range=0.3:0.75 uncertainty=yes");
-  g_autoptr (SfResult) unsound =
-      test_draw ("branch",
-                 "[model]\npar p=0.5\nv'=v-v^3/3-w+p\nw'=0.02*(v+0.7-0.8*w)\n[lifting]\ncoord "
-                 "z=0.13\nv=1.9\nw=z\n[restriction]\nr=w\n[sliders]\nz=-0.2:1.2\n",
-                 "delta=8 tskip=34 range=0.4:0.6 uncertainty=yes");
+  g_autoptr (SfResult) unsound = test_draw ("branch", test_model ("fitzhugh-nagumo.slowflow"),
+                                            "delta=8 tskip=34 range=0.4:0.6 uncertainty=yes");
 
   g_assert_cmpint (count_rows (unsound), >, 5);
   for (int row = 0; row < count_rows (unsound); row++) {
@@ -271,11 +272,20 @@ test_stalled_flow (void)
   };
 
   for (gsize k = 0; k < G_N_ELEMENTS (cases); k++) {
-    g_autofree char *text =
-        g_strdup_printf ("[model]\npar p=0.1\nx' = -%s*x\ny' = -y\n[lifting]\ncoord z=0\nx = z\n"
-                         "y = 1 + 8*z^2\n[restriction]\nr = x + y\n[study]\ndelta = 10\n"
-                         "uncertainty = yes\n",
-                         cases[k].rate);
+    g_autofree char *text = g_strdup_printf ("[model]\n"
+                                             "par p=0.1\n"
+                                             "x' = -%s*x\n"
+                                             "y' = -y\n"
+                                             "[lifting]\n"
+                                             "coord z=0\n"
+                                             "x = z\n"
+                                             "y = 1 + 8*z^2\n"
+                                             "[restriction]\n"
+                                             "r = x + y\n"
+                                             "[study]\n"
+                                             "delta = 10\n"
+                                             "uncertainty = yes\n",
+                                             cases[k].rate);
     for (int tskip = 12; tskip <= 24; tskip += 6) {
       g_autofree char *options = g_strdup_printf ("tskip=%d %s", tskip, cases[k].options);
       g_autoptr (SfResult) result = test_run ("branch", text, options);

@@ -97,8 +97,7 @@ test_precision (void)
 static void
 test_conserved_total (void)
 {
-  g_autoptr (SfResult) result = test_run (
-      "summary", SYSTEM ("a'=-0.1*a\nb'=0.1*a-2*b\nc'=2*b", "a=z\nb=0.5\nc=2-z", "a+b"), "");
+  g_autoptr (SfResult) result = test_run ("summary", test_model ("conserved-total.slowflow"), "");
 
   g_assert_cmpstr (test_messages (result), ==, "");
   assert_close (test_quantity (result, "d_tr", "value"), 2, 1e-6);
@@ -109,10 +108,8 @@ test_conserved_total (void)
 static void
 test_limit_cycle (void)
 {
-  g_autoptr (SfResult) result = test_run (
-      "summary",
-      SYSTEM ("q=1-x^2-y^2\nx'=q*x-3*y\ny'=q*y+3*x", "x=2*cos(z)\ny=2*sin(z)", "atan2(y,x)"),
-      "delta=0.2");
+  g_autoptr (SfResult) result =
+      test_run ("summary", test_model ("limit-cycle.slowflow"), "delta=0.2");
 
   assert_close (test_quantity (result, "d_tr", "value"), 2, 1e-4);
   assert_close (test_quantity (result, "d_tan", "value"), 0, 1e-4);
@@ -121,8 +118,12 @@ test_limit_cycle (void)
 static void
 test_chaos (void)
 {
-  g_autoptr (SfResult) result =
-      test_run ("trajectory", "x'=10*(y-x)\ny'=28*x-y-x*z\nz'=x*y-8*z/3\ninit x=1", "time=60");
+  g_autoptr (SfResult) result = test_run ("trajectory",
+                                          "x'=10*(y-x)\n"
+                                          "y'=28*x-y-x*z\n"
+                                          "z'=x*y-8*z/3\n"
+                                          "init x=1",
+                                          "time=60");
 
   assert_contains (test_messages (result), "fewer than six digits");
 }
@@ -137,14 +138,11 @@ test_certain_digits (void)
   g_assert_cmpstr (sf_number_markup (0.99996, 3).text, ==, "1.00");
 }
 
-/* Its only equilibrium is the origin, which no run from this lifting comes near. */
-#define RELAXATION SYSTEM ("x'=10*(x-x^3/3-y)\ny'=x/10\ninit x=2", "y=z\nx=2", "y")
-
 static void
 test_false_zero (void)
 {
-  g_autoptr (SfResult) result =
-      test_run ("right-hand-side", RELAXATION, "delta=3 tskip=2 range=0.2:0.3 rows=8");
+  g_autoptr (SfResult) result = test_run ("right-hand-side", test_model ("van-der-pol.slowflow"),
+                                          "delta=3 tskip=2 range=0.2:0.3 rows=8");
 
   for (guint row = 0; row < sf_table_count_rows (result->table); row++)
     g_assert_cmpstr (test_word (result, (int) row, "point"), ==, "");
@@ -169,7 +167,7 @@ test_best_has_a_result (void)
 static void
 test_aliasing (void)
 {
-  const char *model = SYSTEM ("x'=2*pi*y\ny'=-2*pi*x\ninit x=1", "x=z\ny=0", "x");
+  const char *model = test_model ("harmonic-oscillator.slowflow");
   g_autoptr (SfResult) run = test_draw ("trajectory", model, "time=20 rows=20");
   g_autoptr (SfResult) map = test_draw ("map", model, "time=20 rows=41");
   const SfSeries *curve = run->figure->series->pdata[0];

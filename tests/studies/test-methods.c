@@ -2,10 +2,7 @@
 #include "steppers/ode/constrained.h"
 #include "support.h"
 
-/* x decays at the rate eps. The slow manifold is y = x/(1 − eps), and its fibres are upright. */
-#define LINEAR                                                                                     \
-  "[model]\npar eps=0.1\nx'=-eps*x\ny'=x-y\n[lifting]\ncoord "                                     \
-  "z=1\nx=z\ny=0\n[restriction]\nr=x+y\n[study]\ndelta=2\ntskip=3\n"
+#define LINEAR test_model ("upright-fibres.slowflow")
 
 /* P(t; z)/z. */
 static double
@@ -99,10 +96,7 @@ static void
 test_field (void)
 {
   g_autoptr (SfResult) result =
-      test_draw ("field",
-                 "[model]\nx'=0.1*y\ny'=0.1*(z-x^3-y)\nz'=x-z\n[lifting]\ncoord "
-                 "a=0,b=0\nx=a\ny=b\nz=a\n[restriction]\np=x\nq=y\n[sliders]\na=-0.5:1.4\n",
-                 "tskip=3");
+      test_draw ("field", test_model ("damped-duffing.slowflow"), "tskip=3");
 
   assert_close (sf_series_at (test_series (result, "saddle"), 0).x, 0, 1e-8);
   assert_close (sf_series_at (test_series (result, "stable"), 0).x, 1, 1e-8);

@@ -68,10 +68,8 @@ bent_slow_variable (SfPoint p)
 static void
 test_bent_fibres (void)
 {
-  g_autoptr (SfResult) result = test_draw (
-      "portrait",
-      "[model]\nx'=-0.1*(x-y^2/2)-y^2\ny'=-y\n[lifting]\ncoord z=1\nx=z\ny=1\n[restriction]\nr=x",
-      "xrange=-2:2 yrange=-2:2");
+  g_autoptr (SfResult) result =
+      test_draw ("portrait", test_model ("parabolic-fibres.slowflow"), "xrange=-2:2 yrange=-2:2");
 
   g_assert_cmpuint (check_curves (test_series (result, "fibres"), bent_slow_variable, TRUE, 4e-3),
                     >=, 6);
@@ -141,8 +139,7 @@ test_runs_meet (void)
 static void
 test_choices (void)
 {
-  const char *text = "[model]\nx'=-0.1*x\ny'=-0.2*y\nz'=x*y-3*z\n[lifting]\ncoord "
-                     "a=1,b=2\nx=a\ny=b\nz=5\n[restriction]\nr=x\ns=y+z";
+  const char *text = test_model ("two-slow-one-fast.slowflow");
   g_autoptr (SfResult) result =
       test_draw ("portrait", text, "xaxis=Y yaxis=z hide=field,fibres starts=1,4");
   g_autoptr (SfResult) wrong = test_draw ("portrait", text, "xaxis=zz");

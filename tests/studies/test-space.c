@@ -36,11 +36,17 @@ measure_cloud (const char *model, const char *options)
 static void
 test_cloud (void)
 {
-  assert_close (measure_cloud ("[model]\nx'=0\ny'=-y\n", "yrange=-4:4 time=4 tskip=1"),
+  assert_close (measure_cloud ("[model]\n"
+                               "x'=0\n"
+                               "y'=-y\n",
+                               "yrange=-4:4 time=4 tskip=1"),
                 16.0 / 3 * exp (-2), 0.015);
-  assert_close (
-      measure_cloud ("[model]\nwiener w\nx'=0\ny'=-y+w\n", "yrange=-4:4 time=4 tskip=4 step=0.02"),
-      0.5, 0.02);
+  assert_close (measure_cloud ("[model]\n"
+                               "wiener w\n"
+                               "x'=0\n"
+                               "y'=-y+w\n",
+                               "yrange=-4:4 time=4 tskip=4 step=0.02"),
+                0.5, 0.02);
 }
 
 static void
@@ -73,8 +79,7 @@ test_camera (void)
 static void
 test_large_states (void)
 {
-  const char *model = "[model]\nu[1..20]'=-u[j]\nv[1..20]'=1\n[lifting]\ncoord "
-                      "a=2\nu[1..20]=a*[j]\nv[1..20]=0\n[restriction]\nr=u1\n";
+  const char *model = test_model ("two-arrays.slowflow");
   g_autoptr (SfResult) profile = test_draw ("profile", model, "tskip=1");
   g_autoptr (SfResult) course = test_draw ("space-time", model, "time=3 yaxis=v1");
 

@@ -53,6 +53,15 @@ test_read (const char *path)
   return text;
 }
 
+const char *
+test_model (const char *name)
+{
+  g_autofree char *path = g_build_filename (SOURCES, "tests", "models", name, NULL);
+  g_autofree char *text = test_read (path);
+
+  return g_intern_string (text);
+}
+
 static gboolean
 is_setting (const char *name)
 {

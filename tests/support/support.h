@@ -22,6 +22,9 @@
 /* Sets up GLib's test framework and the library, with English messages. */
 void test_init (int *argc, char ***argv);
 
+/* The text of a file in tests/models, which belongs to nobody. */
+const char *test_model (const char *name);
+
 /* A built-in model by its name, or else the document with this text. `options` are like
  * "tskip=5 eps=0.1": settings, parameters and coordinates between spaces. */
 char *test_text (const char *model, const char *options);

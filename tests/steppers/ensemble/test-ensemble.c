@@ -105,7 +105,10 @@ static void
 test_same_bits (void)
 {
   const char *text = SDE ("q' = -tanh(q) + 0.1*sin(p) + w\np' = -p + log(1 + exp(q))*w",
-                          "coord m=1, v=0.5\nq ~ 2*gauss(m, v) - uniform(0, 1)\np = q^2", MOMENTS);
+                          "coord m=1, v=0.5\n"
+                          "q ~ 2*gauss(m, v) - uniform(0, 1)\n"
+                          "p = q^2",
+                          MOMENTS);
   g_autoptr (SfResult) first =
       test_run ("flow", text, "particles=30001 tskip=0.155 delta=0.1 threads=1");
 
@@ -166,11 +169,15 @@ test_liftings (void)
     { SDE ("q' = 0*w", "coord m=1, v=3\nq ~ v*gauss(m, 2) - 2*uniform(0, 3)", MOMENTS), 0, 3 },
     { SDE ("q' = 0*w", "coord m=1, v=3\nq ~ exp(-abs(q - m))/2", MOMENTS), 1, 3 },
     { SDE ("q' = 0*w\np' = 0",
-           "coord m=1, v=3\np ~ (gauss(m, v) + gauss(-3*m, v))/2\nq ~ (uniform(p, p + 1) + "
-           "gauss(p, 1))/2",
+           "coord m=1, v=3\n"
+           "p ~ (gauss(m, v) + gauss(-3*m, v))/2\n"
+           "q ~ (uniform(p, p + 1) + gauss(p, 1))/2",
            MOMENTS),
       -0.75, 8 - 0.5 + 2.0 / 3 },
-    { "[model]\nq' = 0\n[lifting]\n" GAUSS "\n[restriction]\n" MOMENTS, 1, 1.5 },
+    { "[model]\n"
+      "q' = 0\n"
+      "[lifting]\n" GAUSS "\n[restriction]\n" MOMENTS,
+      1, 1.5 },
   };
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
@@ -318,9 +325,7 @@ test_views (void)
 static void
 test_step_and_scale (void)
 {
-  const char *model = "[model]\npar k=0.1\nwiener w\nx'=-k*x+w\n[lifting]\ncoord "
-                      "m=10000\nx=m\n[restriction]\nr=expect(x)\n[study]\nstepper="
-                      "ensemble\nparticles=1000\ntime=1\nrows=1\n";
+  const char *model = test_model ("decay-far-from-zero.slowflow");
   g_autoptr (SfResult) tamed = test_run ("map", model, "scheme=tamed");
   g_autoptr (SfResult) fast = test_run ("map", model, "k=210");
   g_autoptr (SfResult) advised = test_run ("map", model, "k=210 step=0.0004");
