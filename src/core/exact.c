@@ -287,7 +287,7 @@ explain_geometry (SfExact *self, const SfMap *map, const double *x)
                 "fast directions and miss a slow one. Let the slow variables depend on them, or "
                 "add a coordinate: as they are, they leave no spectral gap."),
              point);
-  else if (rates->geometry == SF_GEOMETRY_RESTRICTION_BLIND)
+  else if (rates->geometry == SF_GEOMETRY_RESTRICTION_DEGENERATE)
     sf_fail (&self->problem, SF_ERROR_RESTRICTION,
              _ ("The restriction is not transversal near %s: it stays the same along a direction "
                 "of the slow manifold, so it cannot tell slow states apart. Let it measure the "
@@ -346,7 +346,7 @@ sf_exact_new (SfMap *map, const double *x, double delta, guint order, GCancellab
   explain_geometry (self, map, x);
 
   /* A blind restriction can converge perfectly well, but to the flow of the fast variables. */
-  if (self->rates.geometry == SF_GEOMETRY_RESTRICTION_BLIND ||
+  if (self->rates.geometry == SF_GEOMETRY_RESTRICTION_DEGENERATE ||
       (map->klass->project && self->problem))
     return g_steal_pointer (&self);
 

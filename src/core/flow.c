@@ -29,7 +29,7 @@ struct SfFlow {
   SfJet *target;
   SfJet *scratch;
   SfPerturbation perturbation;
-  SfSampling sampling;
+  SfSampledIteration sampling;
   GArray *memory; /* Root: those that a sampled map gave with fewer samples */
   Root root;
   double tskip; /* at which δ is being followed */
@@ -93,7 +93,7 @@ sf_flow_set_perturbation (SfFlow *self, SfPerturbation perturbation)
 }
 
 void
-sf_flow_set_sampling (SfFlow *self, SfSampling sampling)
+sf_flow_set_sampled_iteration (SfFlow *self, SfSampledIteration sampling)
 {
   self->sampling = sampling;
 }

@@ -52,12 +52,12 @@ typedef struct {
   double precision;
   double damping;
   double tolerance;
-} SfSampling;
+} SfSampledIteration;
 
 /* The damped iteration of the paper's Monte Carlo example. */
-#define SF_PAPER_SAMPLING ((SfSampling){ .damping = 0.5, .tolerance = 0.05 })
+#define SF_PAPER_ITERATION ((SfSampledIteration){ .damping = 0.5, .tolerance = 0.05 })
 
-void sf_flow_set_sampling (SfFlow *self, SfSampling sampling);
+void sf_flow_set_sampled_iteration (SfFlow *self, SfSampledIteration sampling);
 
 /* For a sampled map the uncertainties are standard errors, and the order is 1 at most. Solving
  * again after the map has grown starts from the earlier root. */

@@ -19,7 +19,7 @@ typedef struct {
     SF_GEOMETRY_GENERIC,
     SF_GEOMETRY_NO_GAP,
     SF_GEOMETRY_LIFTING_ALONG_FIBRES,
-    SF_GEOMETRY_RESTRICTION_BLIND,
+    SF_GEOMETRY_RESTRICTION_DEGENERATE,
     SF_GEOMETRY_DRIVEN, /* the model depends on time */
   } geometry;
 } SfRates;
@@ -107,6 +107,14 @@ struct SfMap {
   guint size;   /* of that ODE */
   char *const *names; /* of the coordinates, for messages */
 };
+
+/* Whether P is an average over random samples, with standard errors. Otherwise it is deterministic,
+ * and its twin shows its error. */
+static inline gboolean
+sf_map_is_sampled (const SfMap *self)
+{
+  return self->samples > 0;
+}
 
 /* Fails where P or a derivative is not finite. */
 gboolean sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet,

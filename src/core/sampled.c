@@ -69,7 +69,7 @@ linearise_within_domain (SfNewton *newton, double t, double *y, const double *fr
 
 gboolean
 sf_sampled_solve (SfNewton *newton, const SfJet *target, const double *x,
-                  const SfSampling *sampling, SfFlowPoint *point, GCancellable *cancellable,
+                  const SfSampledIteration *sampling, SfFlowPoint *point, GCancellable *cancellable,
                   GError **error)
 {
   guint d = target->d;

@@ -198,7 +198,7 @@ sf_run_new_flow (SfRun *run, const double *x, guint order, GError **error)
   SfFlow *flow = sf_flow_new (map, x, settings->delta, order);
 
   if (settings->follows_paper)
-    sf_flow_set_sampling (flow, SF_PAPER_SAMPLING);
+    sf_flow_set_sampled_iteration (flow, SF_PAPER_ITERATION);
   if (settings->perturbation > 0)
     sf_flow_set_perturbation (flow,
                               (SfPerturbation){ settings->perturbation, run->exact->rates.forward,

@@ -130,11 +130,12 @@ sf_curves_compute (SfCurves *self, SfRun *run, SfSweep times, guint order, SfCur
                    g_ptr_array_new_with_free_func (failure_free) };
     self->count++;
     if (!run->settings->follows_paper)
-      sf_flow_set_sampling (flow, (SfSampling){ !run->request->wants_figure && times.count == 1 &&
-                                                        self->count == count
-                                                    ? SINGLE_PRECISION
-                                                    : SWEEP_PRECISION,
-                                                1, 0 });
+      sf_flow_set_sampled_iteration (flow, (SfSampledIteration){ !run->request->wants_figure &&
+                                                                         times.count == 1 &&
+                                                                         self->count == count
+                                                                     ? SINGLE_PRECISION
+                                                                     : SWEEP_PRECISION,
+                                                                 1, 0 });
     if (!compute_level (self, run, flow, draw, error))
       return FALSE;
   }

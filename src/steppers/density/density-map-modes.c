@@ -217,6 +217,6 @@ sf_density_map_find_rates (SfMap *map, const double *x, SfRates *rates, GCancell
   else if (!sf_density_map_evaluate_projected (map, 0, x, jet, matrix, cancellable, error))
     return FALSE;
   else if (sf_condition (matrix, d) > 1e10)
-    rates->geometry = SF_GEOMETRY_RESTRICTION_BLIND;
+    rates->geometry = SF_GEOMETRY_RESTRICTION_DEGENERATE;
   return TRUE;
 }

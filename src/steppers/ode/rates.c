@@ -343,7 +343,7 @@ judge (Probe *self, const Sample *samples, guint last, SfRates *rates)
            (samples[last].healing < 4 || rates->transversal <= 1.01 * sf_rates_tangential (rates)))
     rates->geometry = SF_GEOMETRY_NO_GAP;
   else if (restriction_is_blind (self, samples[last].healing >= ENOUGH ? 1e-11 : 1e-14))
-    rates->geometry = SF_GEOMETRY_RESTRICTION_BLIND;
+    rates->geometry = SF_GEOMETRY_RESTRICTION_DEGENERATE;
 }
 
 gboolean
