@@ -14,7 +14,7 @@ sources = files(
   'runs/map.c',
   'runs/sampled-flow.c',
   'runs/sampled-map.c',
-  'sampled-curves.c',
+  'sampled-sweep.c',
   'sampling.c',
   'slow-flow/chart.c',
   'slow-flow/field.c',

@@ -2,7 +2,7 @@
 #include "base/number.h"
 #include "numerics/linear.h"
 #include "studies/registry.h"
-#include "studies/sampled-curves.h"
+#include "studies/sampled-sweep.h"
 
 #define MOST_SHOWN 4
 
@@ -114,7 +114,7 @@ add_exact (SfRun *run, const SfFlowPoint *point)
 }
 
 static SfFigure *
-show_level (SfRun *run, const SfCurves *curves)
+show_level (SfRun *run, const SfSampledSweep *curves)
 {
   const SfLevel *level = &curves->levels[curves->count - 1];
   const SfFlowPoint *point = level->points->pdata[0];
@@ -133,13 +133,13 @@ show_level (SfRun *run, const SfCurves *curves)
 static gboolean
 run_sampled_readout (SfRun *run, GError **error)
 {
-  g_auto (SfCurves) curves = { 0 };
+  g_auto (SfSampledSweep) curves = { 0 };
   SfSweep sweep, one = { 0, 1, 1 };
 
   if (!sf_run_get_exact (run, error) || !sf_run_get_sweep (run, &sweep, error) ||
       !sf_run_get_tskip (run, &one.first, error))
     return FALSE;
-  return sf_curves_compute (&curves, run, one, 0, show_level, error);
+  return sf_sampled_sweep_compute (&curves, run, one, 0, show_level, error);
 }
 
 static gboolean

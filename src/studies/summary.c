@@ -15,7 +15,7 @@ static gboolean
 run_summary (SfRun *run, GError **error)
 {
   const SfExact *exact = sf_run_get_exact (run, error);
-  g_auto (SfCurve) curve = { 0 };
+  g_auto (SfFlowSweep) curve = { 0 };
   SfSweep times;
 
   if (!exact || !sf_run_get_sweep (run, &times, error))
@@ -47,11 +47,11 @@ run_summary (SfRun *run, GError **error)
          sf_rates_predicted_error (&exact->rates, run->settings->perturbation), NAN);
   }
 
-  sf_curve_init (&curve, times, SF_MAX_ORDER, exact);
-  if (!sf_curve_compute (&curve, run, NULL, error))
+  sf_flow_sweep_init (&curve, times, SF_MAX_ORDER, exact);
+  if (!sf_flow_sweep_compute (&curve, run, NULL, error))
     return FALSE;
   for (guint j = 0; j <= curve.order; j++) {
-    SfDecayFit fit = sf_curve_fit (&curve, j);
+    SfDecayFit fit = sf_flow_sweep_fit (&curve, j);
     char digit[] = { (char) ('0' + j), '\0' };
 
     add (run, "slope", digit, fit.slope, fit.uncertainty);

@@ -19,11 +19,11 @@ sf_status_of (double uncertainty, double size)
 }
 
 void
-sf_curve_init (SfCurve *self, SfSweep times, guint order, const SfExact *exact)
+sf_flow_sweep_init (SfFlowSweep *self, SfSweep times, guint order, const SfExact *exact)
 {
   gsize n = times.count, arrays = 3 + 2 * (SF_MAX_ORDER + 1);
 
-  *self = (SfCurve){
+  *self = (SfFlowSweep){
     .order = order, .exact = exact, .times = times, .tskips = g_new (double, arrays *n)
   };
   sf_fill (self->tskips, NAN, arrays * n);
@@ -36,7 +36,7 @@ sf_curve_init (SfCurve *self, SfSweep times, guint order, const SfExact *exact)
 }
 
 void
-sf_curve_clear (SfCurve *self)
+sf_flow_sweep_clear (SfFlowSweep *self)
 {
   g_clear_pointer (&self->tskips, g_free);
 }
@@ -56,7 +56,7 @@ close_stretch (Stretch *self, SfRun *run)
 }
 
 static void
-record (SfCurve *self, const SfRun *run, const SfFlowPoint *point, const SfJet *previous)
+record (SfFlowSweep *self, const SfRun *run, const SfFlowPoint *point, const SfJet *previous)
 {
   guint k = self->count;
 
@@ -79,7 +79,7 @@ record (SfCurve *self, const SfRun *run, const SfFlowPoint *point, const SfJet *
 }
 
 gboolean
-sf_curve_compute (SfCurve *self, SfRun *run, SfCurveFunc on_point, GError **error)
+sf_flow_sweep_compute (SfFlowSweep *self, SfRun *run, SfFlowSweepFunc on_point, GError **error)
 {
   g_autoptr (SfFlow) flow = sf_run_new_flow (run, run->model->coords.values, self->order, error);
 
@@ -135,7 +135,7 @@ sf_curve_compute (SfCurve *self, SfRun *run, SfCurveFunc on_point, GError **erro
 }
 
 SfDecayFit
-sf_curve_fit (const SfCurve *self, guint order)
+sf_flow_sweep_fit (const SfFlowSweep *self, guint order)
 {
   g_autofree double *floors = g_new (double, self->count + 1);
 

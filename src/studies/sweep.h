@@ -18,20 +18,21 @@ typedef struct {
   /* The last point. */
   const SfFlowPoint *point; /* NULL if it failed */
   const char *status;
-} SfCurve;
+} SfFlowSweep;
 
-typedef void (*SfCurveFunc) (SfRun *run, const SfCurve *curve);
+typedef void (*SfFlowSweepFunc) (SfRun *run, const SfFlowSweep *curve);
 
 /* `ok`, or `imprecise` if the uncertainty is too large a share of `size`. */
 const char *sf_status_of (double uncertainty, double size);
 
-void sf_curve_init (SfCurve *self, SfSweep times, guint order, const SfExact *exact);
-void sf_curve_clear (SfCurve *self);
+void sf_flow_sweep_init (SfFlowSweep *self, SfSweep times, guint order, const SfExact *exact);
+void sf_flow_sweep_clear (SfFlowSweep *self);
 
 /* Calls `on_point`, if given, for each healing time. Points that fail become notes; it fails only
  * if all do. */
-gboolean sf_curve_compute (SfCurve *self, SfRun *run, SfCurveFunc on_point, GError **error);
+gboolean sf_flow_sweep_compute (SfFlowSweep *self, SfRun *run, SfFlowSweepFunc on_point,
+                                GError **error);
 
-SfDecayFit sf_curve_fit (const SfCurve *self, guint order);
+SfDecayFit sf_flow_sweep_fit (const SfFlowSweep *self, guint order);
 
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfCurve, sf_curve_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfFlowSweep, sf_flow_sweep_clear)

@@ -135,13 +135,13 @@ measure_residual (SfRun *run, double tskip, double t, const double *x, double *b
 }
 
 static const Part *
-get_parts (const SfCurve *curve)
+get_parts (const SfFlowSweep *curve)
 {
   return curve->order > 0 ? linear_parts : nonlinear_parts;
 }
 
 static SfFigure *
-plot (const SfRun *run, const SfCurve *curve)
+plot (const SfRun *run, const SfFlowSweep *curve)
 {
   SfFigure *figure = sf_figure_new (sf_tskip_label (), _ ("size"));
   const Part *parts = get_parts (curve);
@@ -160,7 +160,7 @@ plot (const SfRun *run, const SfCurve *curve)
 }
 
 static void
-on_point (SfRun *run, const SfCurve *curve)
+on_point (SfRun *run, const SfFlowSweep *curve)
 {
   double t = curve->tskips[curve->count - 1], parts[PARTS];
 
@@ -183,17 +183,17 @@ on_point (SfRun *run, const SfCurve *curve)
 static gboolean
 run_error_parts (SfRun *run, GError **error)
 {
-  g_auto (SfCurve) curve = { 0 };
+  g_auto (SfFlowSweep) curve = { 0 };
   SfSweep times;
 
   if (!sf_run_require_exact (run, error) || !sf_run_get_sweep (run, &times, error))
     return FALSE;
-  sf_curve_init (&curve, times, is_linear (run) ? 1 : 0, run->exact);
+  sf_flow_sweep_init (&curve, times, is_linear (run) ? 1 : 0, run->exact);
   sf_table_add_column (run->table, "tskip");
   for (guint k = 0; k < PARTS && get_parts (&curve)[k].column; k++)
     sf_table_add_column (run->table, "%s", get_parts (&curve)[k].column);
   sf_table_add_column (run->table, "status");
-  if (!sf_curve_compute (&curve, run, on_point, error))
+  if (!sf_flow_sweep_compute (&curve, run, on_point, error))
     return FALSE;
   sf_run_set_figure (run, plot (run, &curve));
   return TRUE;

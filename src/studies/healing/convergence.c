@@ -10,7 +10,7 @@ static const char *const error_names[] = { "error0", "error1", "error2" };
 /* The largest floor among a point and its neighbours, since each is one sample of an erratic error.
  */
 static double
-smooth_floor (const SfCurve *curve, guint order, guint k)
+smooth_floor (const SfFlowSweep *curve, guint order, guint k)
 {
   double level = curve->floors[order][k];
 
@@ -20,7 +20,7 @@ smooth_floor (const SfCurve *curve, guint order, guint k)
 }
 
 static void
-add_floor (SfFigure *figure, const SfCurve *curve)
+add_floor (SfFigure *figure, const SfFlowSweep *curve)
 {
   SfSeries *band = sf_figure_add (figure, SF_SERIES_BAND, SF_STYLE (MUTED, 0, SOLID, NONE), "floor",
                                   _ ("error floor"));
@@ -33,7 +33,7 @@ add_floor (SfFigure *figure, const SfCurve *curve)
 
 /* Through the start of the fitted stretch, a little above the curve so as not to hide behind it. */
 static void
-add_prediction (SfFigure *figure, const SfCurve *curve, guint order, SfDecayFit fit)
+add_prediction (SfFigure *figure, const SfFlowSweep *curve, guint order, SfDecayFit fit)
 {
   SfStyle style = { sf_style_of_order (order).colour, 1, SF_DASH_DASHED, SF_MARKER_NONE };
   SfSeries *line = sf_figure_add (figure, SF_SERIES_LINE, style, "prediction",
@@ -63,7 +63,7 @@ describe_error (guint order, SfDecayFit fit, double predicted)
 }
 
 static void
-add_errors (SfFigure *figure, const SfRun *run, const SfCurve *curve)
+add_errors (SfFigure *figure, const SfRun *run, const SfFlowSweep *curve)
 {
   static const char *const layers[] = { N_ ("Error of Φ"), N_ ("Error of the first derivative"),
                                         N_ ("Error of the second derivative") };
@@ -76,8 +76,8 @@ add_errors (SfFigure *figure, const SfRun *run, const SfCurve *curve)
         !sf_figure_offer_layer (figure, run->settings, error_names[j], _ (layers[j])))
       continue;
 
-    SfDecayFit fit =
-        curve->count == curve->times.count ? sf_curve_fit (curve, j) : (SfDecayFit){ .slope = NAN };
+    SfDecayFit fit = curve->count == curve->times.count ? sf_flow_sweep_fit (curve, j)
+                                                        : (SfDecayFit){ .slope = NAN };
     double predicted =
         sf_exact_has_gap (curve->exact) ? sf_rates_predicted_slope (&curve->exact->rates, j) : NAN;
     g_autofree char *label = describe_error (j, fit, predicted);
@@ -117,7 +117,7 @@ add_errors (SfFigure *figure, const SfRun *run, const SfCurve *curve)
 
 /* What the theory says of a perturbation: how it grows, and where the error should be least. */
 static void
-add_perturbation (SfFigure *figure, const SfRun *run, const SfCurve *curve)
+add_perturbation (SfFigure *figure, const SfRun *run, const SfFlowSweep *curve)
 {
   const SfRates *rates = &curve->exact->rates;
   double size = run->settings->perturbation;
@@ -133,7 +133,7 @@ add_perturbation (SfFigure *figure, const SfRun *run, const SfCurve *curve)
 }
 
 static SfFigure *
-plot (const SfRun *run, const SfCurve *curve)
+plot (const SfRun *run, const SfFlowSweep *curve)
 {
   if (!run->request->wants_figure)
     return NULL;
@@ -168,7 +168,7 @@ plot (const SfRun *run, const SfCurve *curve)
 }
 
 static void
-on_point (SfRun *run, const SfCurve *curve)
+on_point (SfRun *run, const SfFlowSweep *curve)
 {
   guint k = curve->count - 1;
 
@@ -189,12 +189,12 @@ on_point (SfRun *run, const SfCurve *curve)
 /* The prediction is a bound only where the rates are as they were measured, which is early in the
  * run. */
 static void
-note_slow_fall (SfRun *run, const SfCurve *curve)
+note_slow_fall (SfRun *run, const SfFlowSweep *curve)
 {
   if (!curve->exact->phi || !sf_exact_has_gap (curve->exact))
     return;
 
-  SfDecayFit fit = sf_curve_fit (curve, 0);
+  SfDecayFit fit = sf_flow_sweep_fit (curve, 0);
   double predicted = sf_rates_predicted_slope (&curve->exact->rates, 0);
 
   if (predicted < 0 && fit.slope > 0.75 * predicted)
@@ -207,7 +207,7 @@ static gboolean
 run_convergence (SfRun *run, GError **error)
 {
   const SfExact *exact = sf_run_get_exact (run, error);
-  g_auto (SfCurve) curve = { 0 };
+  g_auto (SfFlowSweep) curve = { 0 };
   g_autoptr (GError) failure = NULL;
   SfSweep times;
 
@@ -217,8 +217,8 @@ run_convergence (SfRun *run, GError **error)
   for (guint j = 0; j <= SF_MAX_ORDER && run->settings->uncertainty; j++)
     sf_table_add_column (run->table, "floor%u", j);
 
-  sf_curve_init (&curve, times, exact->phi ? SF_MAX_ORDER : 0, exact);
-  if (!sf_curve_compute (&curve, run, on_point, &failure))
+  sf_flow_sweep_init (&curve, times, exact->phi ? SF_MAX_ORDER : 0, exact);
+  if (!sf_flow_sweep_compute (&curve, run, on_point, &failure))
     return sf_fail_with (error, exact->problem && !sf_error_is_cancelled (failure) ? exact->problem
                                                                                    : failure);
 

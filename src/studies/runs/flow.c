@@ -65,7 +65,7 @@ plot (const SfRun *run)
 }
 
 static void
-on_point (SfRun *run, const SfCurve *curve)
+on_point (SfRun *run, const SfFlowSweep *curve)
 {
   const SfFlowPoint *point = curve->point;
 
@@ -110,7 +110,7 @@ run_flow (SfRun *run, GError **error)
 {
   gboolean drawn = run->request->wants_figure;
   SfSweep times = { run->settings->tskip, 1, 1 };
-  g_auto (SfCurve) curve = { 0 };
+  g_auto (SfFlowSweep) curve = { 0 };
 
   if (!sf_run_get_map (run, error))
     return FALSE;
@@ -121,9 +121,9 @@ run_flow (SfRun *run, GError **error)
   } else if (isinf (times.first))
     return add_diagnosis (run, run_exact (run, error), error);
 
-  sf_curve_init (&curve, times, (guint) run->settings->derivatives, NULL);
+  sf_flow_sweep_init (&curve, times, (guint) run->settings->derivatives, NULL);
 
-  gboolean ok = sf_curve_compute (&curve, run, on_point, error);
+  gboolean ok = sf_flow_sweep_compute (&curve, run, on_point, error);
 
   if (ok)
     sf_run_set_figure (run, plot (run));

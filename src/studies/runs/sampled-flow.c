@@ -2,20 +2,20 @@
 
 #include "base/names.h"
 #include "base/number.h"
-#include "studies/sampled-curves.h"
+#include "studies/sampled-sweep.h"
 
 #define MOST_LEVELS_DRAWN 4
 
 static const SfJet *
-get_reference (const SfRun *run, const SfCurves *curves)
+get_reference (const SfRun *run, const SfSampledSweep *curves)
 {
-  const SfFlowPoint *point = run->exact->phi ? NULL : sf_curves_get_reference (curves);
+  const SfFlowPoint *point = run->exact->phi ? NULL : sf_sampled_sweep_get_reference (curves);
 
   return point ? point->phi : run->exact->phi;
 }
 
 static void
-add_rows (SfRun *run, const SfCurves *curves, gboolean with_errors)
+add_rows (SfRun *run, const SfSampledSweep *curves, gboolean with_errors)
 {
   const SfLevel *last = &curves->levels[curves->count - 1];
   const SfJet *reference = with_errors ? get_reference (run, curves) : NULL;
@@ -38,7 +38,7 @@ add_rows (SfRun *run, const SfCurves *curves, gboolean with_errors)
 }
 
 static SfFigure *
-new_figure (const SfCurves *curves, const char *label)
+new_figure (const SfSampledSweep *curves, const char *label)
 {
   SfFigure *figure = sf_figure_new (sf_tskip_label (), label);
 
@@ -48,7 +48,7 @@ new_figure (const SfCurves *curves, const char *label)
 }
 
 static SfFigure *
-plot_flow (SfRun *run, const SfCurves *curves)
+plot_flow (SfRun *run, const SfSampledSweep *curves)
 {
   if (!run->request->wants_figure)
     return NULL;
@@ -63,7 +63,7 @@ plot_flow (SfRun *run, const SfCurves *curves)
     SfSeries *band = sf_figure_add_band (figure, line->style.colour, i + 1 == coords->n);
 
     for (guint k = 0; k < curves->times.count; k++) {
-      const SfFlowPoint *point = sf_curves_get_best (curves, k);
+      const SfFlowPoint *point = sf_sampled_sweep_get_best (curves, k);
 
       sf_series_add (line, sf_sweep_at (&curves->times, k), point ? point->phi->value[i] : NAN);
       sf_band_add (band, sf_sweep_at (&curves->times, k), point ? point->phi->value[i] : NAN,
@@ -74,9 +74,9 @@ plot_flow (SfRun *run, const SfCurves *curves)
 }
 
 static void
-note_reference (SfRun *run, const SfCurves *curves)
+note_reference (SfRun *run, const SfSampledSweep *curves)
 {
-  const SfFlowPoint *point = run->exact->phi ? NULL : sf_curves_get_reference (curves);
+  const SfFlowPoint *point = run->exact->phi ? NULL : sf_sampled_sweep_get_reference (curves);
 
   if (run->exact->phi && !run->request->wants_figure)
     sf_run_note (run,
@@ -94,7 +94,7 @@ note_reference (SfRun *run, const SfCurves *curves)
 }
 
 static gboolean
-run_exact (SfRun *run, const SfCurves *curves, GError **error)
+run_exact (SfRun *run, const SfSampledSweep *curves, GError **error)
 {
   const SfJet *reference = get_reference (run, curves);
 
@@ -115,7 +115,7 @@ sf_run_sampled_flow (SfRun *run, GError **error)
   gboolean sweeps = run->request->wants_figure || run->settings->over_sweep,
            exact = !sweeps && isinf (run->settings->tskip);
   SfSweep times = { run->settings->tskip, 1, 1 };
-  g_auto (SfCurves) curves = { 0 };
+  g_auto (SfSampledSweep) curves = { 0 };
 
   if (exact && !sf_run_get_exact (run, error))
     return FALSE;
@@ -124,7 +124,7 @@ sf_run_sampled_flow (SfRun *run, GError **error)
   if ((sweeps || exact) && !sf_run_get_sweep (run, &times, error))
     return FALSE;
 
-  gboolean ok = sf_curves_compute (&curves, run, times, 0, plot_flow, error);
+  gboolean ok = sf_sampled_sweep_compute (&curves, run, times, 0, plot_flow, error);
 
   if (exact)
     return ok && run_exact (run, &curves, error);
@@ -136,7 +136,7 @@ sf_run_sampled_flow (SfRun *run, GError **error)
 /* Returns the best healing time of the level: where the error and the standard error add up to
  * least. */
 static double
-add_level (SfFigure *figure, const SfCurves *curves, guint index, const SfJet *reference)
+add_level (SfFigure *figure, const SfSampledSweep *curves, guint index, const SfJet *reference)
 {
   static const SfStyle styles[MOST_LEVELS_DRAWN] = {
     { SF_COLOUR_FOREGROUND, 1.8, SF_DASH_SOLID, SF_MARKER_CIRCLE },
@@ -183,7 +183,7 @@ add_level (SfFigure *figure, const SfCurves *curves, guint index, const SfJet *r
 }
 
 static SfFigure *
-plot_errors (SfRun *run, const SfCurves *curves)
+plot_errors (SfRun *run, const SfSampledSweep *curves)
 {
   const SfJet *reference = get_reference (run, curves);
 
@@ -195,7 +195,7 @@ plot_errors (SfRun *run, const SfCurves *curves)
       run->exact->phi
           ? g_strdup_printf (_ ("against densities; the step %g adds a bias"), run->settings->step)
           : g_strdup_printf (_ ("against Φ at the healing time %g"),
-                             sf_curves_get_reference (curves)->tskip);
+                             sf_sampled_sweep_get_reference (curves)->tskip);
 
   figure->y.logarithmic = TRUE;
   for (guint index = curves->count - MIN (curves->count, MOST_LEVELS_DRAWN); index < curves->count;
@@ -211,14 +211,14 @@ plot_errors (SfRun *run, const SfCurves *curves)
 gboolean
 sf_run_sampled_convergence (SfRun *run, GError **error)
 {
-  g_auto (SfCurves) curves = { 0 };
+  g_auto (SfSampledSweep) curves = { 0 };
   SfSweep times;
 
   if (!sf_run_get_exact (run, error) || !sf_run_get_sweep (run, &times, error))
     return FALSE;
 
   gboolean ok =
-      sf_curves_compute (&curves, run, times, run->exact->phi ? 1 : 0, plot_errors, error);
+      sf_sampled_sweep_compute (&curves, run, times, run->exact->phi ? 1 : 0, plot_errors, error);
 
   if (curves.count > 0 && !sf_error_is_cancelled (*error))
     add_rows (run, &curves, TRUE);

@@ -1,4 +1,4 @@
-#include "studies/sampled-curves.h"
+#include "studies/sampled-sweep.h"
 
 #include "numerics/linear.h"
 
@@ -24,7 +24,7 @@ failure_free (gpointer failure)
 }
 
 void
-sf_curves_clear (SfCurves *self)
+sf_sampled_sweep_clear (SfSampledSweep *self)
 {
   for (guint k = 0; k < self->count; k++) {
     g_ptr_array_unref (self->levels[k].points);
@@ -33,7 +33,7 @@ sf_curves_clear (SfCurves *self)
 }
 
 const SfFlowPoint *
-sf_curves_get_best (const SfCurves *self, guint index)
+sf_sampled_sweep_get_best (const SfSampledSweep *self, guint index)
 {
   for (guint k = self->count; k-- > 0;)
     if (index < self->levels[k].points->len)
@@ -42,10 +42,10 @@ sf_curves_get_best (const SfCurves *self, guint index)
 }
 
 static double
-get_doubt (const SfCurves *self, guint index)
+get_doubt (const SfSampledSweep *self, guint index)
 {
-  const SfFlowPoint *point = sf_curves_get_best (self, index),
-                    *before = index > 0 ? sf_curves_get_best (self, index - 1) : NULL;
+  const SfFlowPoint *point = sf_sampled_sweep_get_best (self, index),
+                    *before = index > 0 ? sf_sampled_sweep_get_best (self, index - 1) : NULL;
 
   return point && before
              ? fmax (sf_jet_distance (point->phi, before->phi, 0), 2 * point->uncertainty[0])
@@ -53,7 +53,7 @@ get_doubt (const SfCurves *self, guint index)
 }
 
 const SfFlowPoint *
-sf_curves_get_reference (const SfCurves *self)
+sf_sampled_sweep_get_reference (const SfSampledSweep *self)
 {
   double least = INFINITY;
   guint index = self->times.count;
@@ -62,7 +62,7 @@ sf_curves_get_reference (const SfCurves *self)
     least = fmin (least, get_doubt (self, k));
   while (index-- > 0)
     if (isfinite (least) && get_doubt (self, index) <= 1.5 * least)
-      return sf_curves_get_best (self, index);
+      return sf_sampled_sweep_get_best (self, index);
   return NULL;
 }
 
@@ -75,7 +75,8 @@ is_lost_in_noise (const SfLevel *level, guint back)
 }
 
 static gboolean
-compute_level (SfCurves *self, SfRun *run, SfFlow *flow, SfCurvesFunc draw, GError **error)
+compute_level (SfSampledSweep *self, SfRun *run, SfFlow *flow, SfSampledSweepFunc draw,
+               GError **error)
 {
   SfLevel *level = &self->levels[self->count - 1];
 
@@ -100,8 +101,8 @@ compute_level (SfCurves *self, SfRun *run, SfFlow *flow, SfCurvesFunc draw, GErr
 }
 
 gboolean
-sf_curves_compute (SfCurves *self, SfRun *run, SfSweep times, guint order, SfCurvesFunc draw,
-                   GError **error)
+sf_sampled_sweep_compute (SfSampledSweep *self, SfRun *run, SfSweep times, guint order,
+                          SfSampledSweepFunc draw, GError **error)
 {
   g_autoptr (SfFlow) flow = sf_run_new_flow (run, run->model->coords.values,
                                              run->settings->follows_paper ? 0 : order, error);

@@ -13,22 +13,22 @@ typedef struct {
   SfSweep times;
   guint count; /* of the levels begun */
   SfLevel levels[SF_MAX_LEVELS];
-} SfCurves;
+} SfSampledSweep;
 
 /* Makes a figure of the curves so far, or returns NULL. */
-typedef SfFigure *(*SfCurvesFunc) (SfRun *run, const SfCurves *curves);
+typedef SfFigure *(*SfSampledSweepFunc) (SfRun *run, const SfSampledSweep *curves);
 
 /* Calls `draw` as the work goes on, and at the end. It fails if the last level has no point at all.
  */
-gboolean sf_curves_compute (SfCurves *self, SfRun *run, SfSweep times, guint order,
-                            SfCurvesFunc draw, GError **error);
-void sf_curves_clear (SfCurves *self);
+gboolean sf_sampled_sweep_compute (SfSampledSweep *self, SfRun *run, SfSweep times, guint order,
+                                   SfSampledSweepFunc draw, GError **error);
+void sf_sampled_sweep_clear (SfSampledSweep *self);
 
 /* The point at a healing time from the largest ensemble that has come to it, or NULL. */
-const SfFlowPoint *sf_curves_get_best (const SfCurves *self, guint index);
+const SfFlowPoint *sf_sampled_sweep_get_best (const SfSampledSweep *self, guint index);
 
 /* The largest healing time that can be trusted: Φ has nearly stopped changing there, and is not yet
  * lost in noise. NULL if there is none. */
-const SfFlowPoint *sf_curves_get_reference (const SfCurves *self);
+const SfFlowPoint *sf_sampled_sweep_get_reference (const SfSampledSweep *self);
 
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfCurves, sf_curves_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfSampledSweep, sf_sampled_sweep_clear)
