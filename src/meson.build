@@ -14,7 +14,7 @@ output = any_stepper + ['render', 'export']
 layers = {
   'base': {'uses': ['base']},
   'numerics': {'uses': ['base', 'numerics']},
-  'lang': {'uses': ['base', 'lang', 'document/sections.h']},
+  'lang': {'uses': ['base', 'lang']},
   'document': {'uses': ['base', 'lang', 'document']},
   'core': {'uses': ['base', 'numerics', 'core']},
   'steppers/ode': {'uses': modelling + ['steppers/ode']},
@@ -22,7 +22,7 @@ layers = {
   'steppers/ensemble': {'uses': modelling + ['steppers/ensemble', 'steppers/ode', 'steppers/density/density-stepper.h']},
   'steppers': {'uses': ['base', 'lang', 'document', 'core', 'steppers']},
   'figure': {'uses': ['base', 'lang', 'document', 'figure']},
-  'render': {'uses': ['base', 'document', 'figure', 'render'], 'libraries': [cairo_dep, plplot_dep]},
+  'render': {'uses': ['base', 'lang', 'document', 'figure', 'render'], 'libraries': [cairo_dep, plplot_dep]},
   'studies': {'uses': any_stepper},
   'studies/ode': {'uses': any_stepper + ['steppers/ode']},
   'studies/density': {'uses': any_stepper + ['steppers/density']},

@@ -138,3 +138,16 @@ sf_name_markup (const char *name)
   return *tail ? g_markup_printf_escaped ("<i>%s</i><sub>%s</sub>", head, tail)
                : g_markup_printf_escaped ("<i>%s</i>", head);
 }
+
+gsize
+sf_space_length (const char *p)
+{
+  if ((guchar) *p < 0x80)
+    return *p != '\n' && g_ascii_isspace (*p);
+
+  gunichar c = g_utf8_get_char (p);
+
+  return g_unichar_isspace (c) || g_unichar_type (c) == G_UNICODE_FORMAT
+             ? (gsize) (g_utf8_next_char (p) - p)
+             : 0;
+}

@@ -27,3 +27,6 @@ char *sf_name_markup (const char *name);
 
 /* The small letter that is spelt so, or NULL. */
 const char *sf_greek_letter (const char *name, gsize length);
+
+/* The length in bytes of the white space character at `p`, or 0. A line end is not white space. */
+gsize sf_space_length (const char *p);

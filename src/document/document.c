@@ -3,7 +3,6 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "document/edit.h"
-#include "lang/parse/unsupported.h"
 
 typedef gboolean (*EntryFunc) (SfDocument *self, const SfEntry *entry, GError **error);
 
@@ -144,26 +143,51 @@ take_fingerprint (const SfSections *sections, const char *preset)
   return g_strdup (g_checksum_get_string (checksum));
 }
 
-static gboolean
-take_hints (SfDocument *self)
+/* What the model's `@` lines say counts unless [study] says otherwise. */
+static void
+apply_hints (SfSettings *settings, const SfModel *model)
 {
-  const SfModel *model = self->model;
   const SfHints *hints = &model->hints;
-  SfSettings *settings = &self->settings;
   const char **axes[] = { &settings->xaxis, &settings->yaxis, &settings->zaxis };
+  SfRange *ranges[] = { &settings->xrange, &settings->yrange };
 
-  settings->time = hints->total >= 0 ? hints->total : settings->time;
-  settings->step = hints->step > 0 ? hints->step : settings->step;
-  for (int k = 0;
-       k < 3 && hints->axes[0] >= 0 && hints->axes[1] >= 0 && hints->axes[0] != hints->axes[1];
-       k++) {
+  if (hints->total >= 0)
+    settings->time = hints->total;
+  if (hints->step > 0)
+    settings->step = hints->step;
+  if (hints->axes[0] < 0 || hints->axes[1] < 0 || hints->axes[0] == hints->axes[1])
+    return;
+  for (gsize k = 0; k < G_N_ELEMENTS (axes); k++)
     if (hints->axes[k] >= 0)
       *axes[k] = g_intern_string (model->states.names[hints->axes[k]]);
-    if (k < 2 && hints->limits[k][0] < hints->limits[k][1])
-      *(k ? &settings->yrange : &settings->xrange) =
-          (SfRange){ hints->limits[k][0], hints->limits[k][1] };
+  for (gsize k = 0; k < G_N_ELEMENTS (ranges); k++)
+    if (hints->limits[k][0] < hints->limits[k][1])
+      *ranges[k] = (SfRange){ hints->limits[k][0], hints->limits[k][1] };
+}
+
+static SfModel *
+compile_model (const SfSections *sections, SfPrevious previous, GPtrArray *warnings,
+               GCancellable *cancellable, GError **error)
+{
+  g_autoptr (GArray) entries = sf_section_read_entries (sections, SF_SECTION_SET, error);
+
+  if (!entries)
+    return NULL;
+
+  g_autofree SfOverride *overrides = g_new (SfOverride, entries->len);
+  SfSource source = sf_sections_get_source (sections);
+
+  for (guint i = 0; i < entries->len; i++) {
+    const SfEntry *entry = &g_array_index (entries, SfEntry, i);
+
+    overrides[i] = (SfOverride){ .name = entry->key,
+                                 .value = entry->value,
+                                 .name_span = entry->key_span,
+                                 .value_span = entry->value_span };
   }
-  return TRUE;
+  source.overrides = overrides;
+  source.n_overrides = entries->len;
+  return sf_model_compile (&source, previous, warnings, cancellable, error);
 }
 
 static SfDocument *
@@ -178,11 +202,15 @@ compile (const char *text, SfPrevious previous, GCancellable *cancellable, GErro
   self->warnings = g_ptr_array_new_with_free_func ((GDestroyNotify) g_error_free);
   if (!sf_document_check_format (text, error) ||
       !sf_sections_split (&sections, self->text, error) ||
-      !sf_unsupported_check_text (text, error) ||
-      !read_entries (self, &sections, SF_SECTION_HEADER, read_header, error) ||
-      !(self->model = sf_model_compile (&sections, previous, self->warnings, cancellable, error)) ||
-      !take_hints (self) ||
-      !read_entries (self, &sections, SF_SECTION_STUDY, read_setting, error) ||
+      !sf_source_refuse_includes (text, error) ||
+      !read_entries (self, &sections, SF_SECTION_HEADER, read_header, error))
+    return NULL;
+
+  self->model = compile_model (&sections, previous, self->warnings, cancellable, error);
+  if (!self->model)
+    return NULL;
+  apply_hints (&self->settings, self->model);
+  if (!read_entries (self, &sections, SF_SECTION_STUDY, read_setting, error) ||
       !read_entries (self, &sections, SF_SECTION_SLIDERS, read_slider, error))
     return NULL;
 

@@ -2,7 +2,6 @@
 
 #include "base/names.h"
 #include "base/number.h"
-#include "lang/parse/statements.h"
 
 static char *
 splice (const char *text, const char *start, const char *end, const char *replacement)
@@ -112,8 +111,6 @@ sf_edit_change_setting (char **text, const char *key, const char *value)
 char *
 sf_edit_set_value (const char *text, const char *name, double value)
 {
-  g_autofree char *key = sf_name_fold (name, -1);
-  g_auto (SfStatements) statements = { 0 };
   SfNumberText number = sf_number_exact (value);
   SfSections sections;
 
@@ -124,19 +121,13 @@ sf_edit_set_value (const char *text, const char *name, double value)
   if (replaced)
     return replaced;
 
-  sf_statements_read (&statements, &sections, NULL);
-  for (guint i = 0; i < statements.all->len; i++) {
-    const SfStatement *statement = &g_array_index (statements.all, SfStatement, i);
+  SfSource source = sf_sections_get_source (&sections);
+  const char *start, *end;
 
-    if ((statement->kind != SF_STATEMENT_PARAMETER && statement->kind != SF_STATEMENT_COORD) ||
-        statement->j.set || !g_str_equal (statement->name.key, key))
-      continue;
-    if (statement->formula < statement->end)
-      return splice (text, statement->formula->start, statement->end[-1].end, number.text);
+  if (!sf_source_find_value (&source, name, &start, &end))
+    return sf_edit_set_entry (text, SF_SECTION_SET, name, number.text);
 
-    g_autofree char *assignment = g_strconcat ("=", number.text, NULL);
+  g_autofree char *replacement = g_strconcat (start == end ? "=" : "", number.text, NULL);
 
-    return splice (text, statement->end[-1].end, statement->end[-1].end, assignment);
-  }
-  return sf_edit_set_entry (text, SF_SECTION_SET, name, number.text);
+  return splice (text, start, end, replacement);
 }

@@ -11,19 +11,6 @@ sf_section_name (SfSectionId id)
   return names[id];
 }
 
-gsize
-sf_space_length (const char *p)
-{
-  if ((guchar) *p < 0x80)
-    return *p != '\n' && g_ascii_isspace (*p);
-
-  gunichar c = g_utf8_get_char (p);
-
-  return g_unichar_isspace (c) || g_unichar_type (c) == G_UNICODE_FORMAT
-             ? (gsize) (g_utf8_next_char (p) - p)
-             : 0;
-}
-
 static const char *
 skip_space (const char *p)
 {
@@ -187,4 +174,31 @@ sf_section_read_entries (const SfSections *self, SfSectionId id, GError **error)
     g_array_append_val (entries, entry);
   }
   return g_steal_pointer (&entries);
+}
+
+/* The last that [study] names, interned. */
+static const char *
+find_preset (const SfSections *self)
+{
+  g_autoptr (GArray) settings = sf_section_read_entries (self, SF_SECTION_STUDY, NULL);
+
+  for (guint i = settings ? settings->len : 0; i-- > 0;) {
+    const SfEntry *entry = &g_array_index (settings, SfEntry, i);
+
+    if (sf_name_equal (entry->key, "preset"))
+      return g_intern_string (entry->value);
+  }
+  return "";
+}
+
+SfSource
+sf_sections_get_source (const SfSections *self)
+{
+  return (SfSource){
+    .parts = { [SF_SOURCE_MODEL] = self->of[SF_SECTION_MODEL],
+               [SF_SOURCE_LIFTING] = self->of[SF_SECTION_LIFTING],
+               [SF_SOURCE_RESTRICTION] = self->of[SF_SECTION_RESTRICTION] },
+    .preset = find_preset (self),
+    .is_xppaut = self->of[SF_SECTION_MODEL].start == self->text,
+  };
 }

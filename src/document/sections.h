@@ -1,7 +1,7 @@
 /* A document's text as sections, and the `key = value` lines of those that hold no formulas. */
 #pragma once
 
-#include "base/base.h"
+#include "lang/lang.h"
 
 typedef enum {
   SF_SECTION_HEADER,
@@ -15,11 +15,7 @@ typedef enum {
 } SfSectionId;
 
 /* What stands between a heading and the next. It points into the text. */
-typedef struct {
-  const char *start; /* NULL if the section is absent */
-  const char *end;
-  int line; /* of `start` */
-} SfSection;
+typedef SfSourceText SfSection;
 
 typedef struct {
   const char *text;
@@ -45,5 +41,5 @@ typedef struct {
 /* An array of SfEntry, or NULL if a line is of another form. */
 GArray *sf_section_read_entries (const SfSections *self, SfSectionId id, GError **error);
 
-/* The length in bytes of the white space character at `p`, or 0. A line end is not white space. */
-gsize sf_space_length (const char *p);
+/* The formulas of a document, as the compiler takes them, with no overrides.  */
+SfSource sf_sections_get_source (const SfSections *self);

@@ -16,6 +16,7 @@ sources = files(
   'eval/program.c',
   'parse/cursor.c',
   'parse/lexer.c',
+  'parse/scan.c',
   'parse/statements.c',
   'parse/syntax-hints.c',
   'parse/unsupported.c',

@@ -216,8 +216,8 @@ sf_parser_read_call (SfParser *self, const SfName *name, SfNode *node, GError **
                          kind == SF_STATEMENT_FUNCTION ? own->statement->n_arguments : 1, arguments,
                          error))
       return FALSE;
-    if (own->statement->section == SF_SECTION_LIFTING &&
-        self->statement->section != SF_SECTION_LIFTING)
+    if (own->statement->section == SF_SOURCE_LIFTING &&
+        self->statement->section != SF_SOURCE_LIFTING)
       return sf_fail_at (error, name->span,
                          _ ("“%s” is defined in the lifting, so only the lifting can use it."),
                          name->text);

@@ -47,14 +47,13 @@ typedef enum {
 
 typedef struct {
   SfStatements statements;
-  GArray *overrides; /* SfEntry: the section [set] */
+  const SfSource *source;
   SfGraph *graph;
   GPtrArray *families[SF_N_FAMILIES];
   GHashTable *names[SF_N_FAMILIES]; /* key → SfSymbol */
   gboolean is_random;
   SfPrevious previous;
   gboolean uses_previous;
-  gboolean is_bare; /* the model has no heading, as in a file of XPPAUT */
   double start_time;
   GArray *components;  /* SfComponent */
   GArray *observables; /* SfNode: the arguments of `expect` */

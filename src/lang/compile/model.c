@@ -20,7 +20,6 @@ compiler_clear (SfCompiler *self)
     g_hash_table_unref (self->names[family]);
   }
   sf_statements_clear (&self->statements);
-  g_clear_pointer (&self->overrides, g_array_unref);
   g_array_unref (self->components);
   g_array_unref (self->observables);
   sf_graph_unref (self->graph);
@@ -75,7 +74,7 @@ check_functions (SfCompiler *compiler, GError **error)
     if (statement->kind == SF_STATEMENT_FUNCTION && function->progress[SF_AT_STATE] == SF_UNREAD &&
         function->progress[SF_AT_LIFTING] == SF_UNREAD &&
         !sf_compiler_read (compiler, statement,
-                           statement->section == SF_SECTION_LIFTING ? SF_AT_LIFTING : SF_AT_STATE,
+                           statement->section == SF_SOURCE_LIFTING ? SF_AT_LIFTING : SF_AT_STATE,
                            zeros, &node, error))
       return FALSE;
   }
@@ -83,7 +82,7 @@ check_functions (SfCompiler *compiler, GError **error)
 }
 
 static gboolean
-build_dynamics (SfModel *self, SfCompiler *compiler, const SfSection *section, GError **error)
+build_dynamics (SfModel *self, SfCompiler *compiler, const SfSourceText *section, GError **error)
 {
   guint n = self->states.n;
 
@@ -155,7 +154,8 @@ reject_unlifted (SfCompiler *compiler, const SfSymbol *state, SfSpan fallback, G
 }
 
 static SfSpan
-last_span (const SfCompiler *compiler, SfFamily family, const SfSection *section, SfSpan fallback)
+last_span (const SfCompiler *compiler, SfFamily family, const SfSourceText *section,
+           SfSpan fallback)
 {
   guint n = compiler->families[family]->len;
 
@@ -165,14 +165,14 @@ last_span (const SfCompiler *compiler, SfFamily family, const SfSection *section
 }
 
 static gboolean
-build_operators (SfModel *self, SfCompiler *compiler, const SfSections *sections, GError **error)
+build_operators (SfModel *self, SfCompiler *compiler, const SfSource *source, GError **error)
 {
   guint d = self->coords.n, n = self->states.n;
   SfSpan restriction =
-      last_span (compiler, SF_FAMILY_RESTRICTIONS, &sections->of[SF_SECTION_RESTRICTION],
-                 (SfSpan){ sections->of[SF_SECTION_LIFTING].line, 1, 0 });
+      last_span (compiler, SF_FAMILY_RESTRICTIONS, &source->parts[SF_SOURCE_RESTRICTION],
+                 (SfSpan){ source->parts[SF_SOURCE_LIFTING].line, 1, 0 });
   SfSpan lifting =
-      last_span (compiler, SF_FAMILY_LIFTED, &sections->of[SF_SECTION_LIFTING], restriction);
+      last_span (compiler, SF_FAMILY_LIFTED, &source->parts[SF_SOURCE_LIFTING], restriction);
 
   if (d == 0 && self->restrictions.n == 0 && compiler->families[SF_FAMILY_LIFTED]->len == 0)
     return TRUE;
@@ -218,14 +218,14 @@ build_operators (SfModel *self, SfCompiler *compiler, const SfSections *sections
 }
 
 static gboolean
-check_overrides (const SfModel *self, const GArray *overrides, GError **error)
+check_overrides (const SfModel *self, const SfSource *source, GError **error)
 {
-  for (guint i = 0; i < overrides->len; i++) {
-    const SfEntry *entry = &g_array_index (overrides, SfEntry, i);
+  for (guint i = 0; i < source->n_overrides; i++) {
+    const SfOverride *override = &source->overrides[i];
     double value;
 
-    if (!sf_model_get_value (self, entry->key, &value, error)) {
-      sf_error_set_span (*error, entry->key_span);
+    if (!sf_model_get_value (self, override->name, &value, error)) {
+      sf_error_set_span (*error, override->name_span);
       return FALSE;
     }
   }
@@ -233,15 +233,14 @@ check_overrides (const SfModel *self, const GArray *overrides, GError **error)
 }
 
 SfModel *
-sf_model_compile (const SfSections *sections, SfPrevious previous, GPtrArray *warnings,
+sf_model_compile (const SfSource *source, SfPrevious previous, GPtrArray *warnings,
                   GCancellable *cancellable, GError **error)
 {
   g_auto (SfCompiler) compiler = { .graph = sf_graph_new (),
                                    .components = g_array_new (FALSE, FALSE, sizeof (SfComponent)),
                                    .observables = g_array_new (FALSE, FALSE, sizeof (SfNode)),
                                    .previous = previous,
-                                   .is_bare =
-                                       sections->of[SF_SECTION_MODEL].start == sections->text,
+                                   .source = source,
                                    .warnings = warnings,
                                    .cancellable = cancellable };
   g_autoptr (SfModel) self = g_new0 (SfModel, 1);
@@ -251,8 +250,8 @@ sf_model_compile (const SfSections *sections, SfPrevious previous, GPtrArray *wa
     compiler.families[family] = g_ptr_array_new_with_free_func (symbol_free);
     compiler.names[family] = g_hash_table_new (g_str_hash, g_str_equal);
   }
-  if (!sf_statements_read (&compiler.statements, sections, error) ||
-      !(compiler.overrides = sf_section_read_entries (sections, SF_SECTION_SET, error)) ||
+  if (!sf_statements_read (&compiler.statements, source, error) ||
+
       !sf_compiler_declare (&compiler, error))
     return NULL;
 
@@ -265,9 +264,9 @@ sf_model_compile (const SfSections *sections, SfPrevious previous, GPtrArray *wa
   self->is_random = compiler.is_random;
   self->components = g_array_new (FALSE, FALSE, sizeof (SfComponent));
   if (!sf_compiler_read_options (&compiler, self, error) ||
-      !build_dynamics (self, &compiler, &sections->of[SF_SECTION_MODEL], error) ||
-      !build_operators (self, &compiler, sections, error) || !check_functions (&compiler, error) ||
-      !check_overrides (self, compiler.overrides, error))
+      !build_dynamics (self, &compiler, &source->parts[SF_SOURCE_MODEL], error) ||
+      !build_operators (self, &compiler, source, error) || !check_functions (&compiler, error) ||
+      !check_overrides (self, source, error))
     return NULL;
   self->uses_previous = compiler.uses_previous;
   return g_steal_pointer (&self);

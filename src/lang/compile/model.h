@@ -1,8 +1,8 @@
 /* A checked microscopic model with its lifting and restriction. It never changes once made. */
 #pragma once
 
-#include "document/sections.h"
 #include "lang/compile/formulas.h"
+#include "lang/source.h"
 
 #define SF_MAX_STATES 20000
 
@@ -72,7 +72,7 @@ typedef struct {
 } SfPrevious;
 
 /* Adds a GError to `warnings` for each place that is valid but likely to mislead. */
-SfModel *sf_model_compile (const SfSections *sections, SfPrevious previous, GPtrArray *warnings,
+SfModel *sf_model_compile (const SfSource *source, SfPrevious previous, GPtrArray *warnings,
                            GCancellable *cancellable, GError **error);
 void sf_model_free (SfModel *self);
 

@@ -46,7 +46,7 @@ sf_parser_read_previous (SfParser *self, const SfName *name, SfNode *node, GErro
   SfName inner;
   double value = 0;
 
-  if (self->statement->section != SF_SECTION_LIFTING)
+  if (self->statement->section != SF_SOURCE_LIFTING)
     return sf_fail_at (error, name->span, _ ("previous(…) belongs in the section [lifting]."));
   if (!sf_cursor_read_name (&self->cursor, &inner, error) ||
       !sf_cursor_expect (&self->cursor, ')', error))

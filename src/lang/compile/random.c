@@ -58,7 +58,7 @@ sf_parser_add_component (SfParser *self, const SfName *name, SfShape shape, cons
 
   if (self->statement->kind != SF_STATEMENT_DISTRIBUTION &&
       !(self->statement->kind == SF_STATEMENT_FUNCTION &&
-        self->statement->section == SF_SECTION_LIFTING))
+        self->statement->section == SF_SOURCE_LIFTING))
     return sf_fail_at (
         error, name->span,
         _ ("%s(…) is a distribution. It belongs in the lifting, after “~”, as in: x ~ gauss(0, 1)"),
@@ -168,7 +168,7 @@ sf_parser_add_expectation (SfParser *self, const SfName *name, SfNode *node, GEr
   SfCompiler *compiler = self->compiler;
   guint index = 0;
 
-  if (self->statement->section != SF_SECTION_RESTRICTION)
+  if (self->statement->section != SF_SOURCE_RESTRICTION)
     return sf_fail_at (error, name->span, _ ("expect(…) belongs in the section [restriction]."));
   if (!compiler->is_random)
     return TRUE;

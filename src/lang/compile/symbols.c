@@ -37,17 +37,26 @@ suggest (const SfCompiler *self, guint families, const SfName *name, GError **er
 static gboolean
 check_section (const SfStatement *statement, GError **error)
 {
-  SfStatementKind kind = statement->kind;
-  SfSectionId home = kind == SF_STATEMENT_COORD || kind == SF_STATEMENT_DISTRIBUTION
-                         ? SF_SECTION_LIFTING
-                     : kind == SF_STATEMENT_DERIVATIVE || kind == SF_STATEMENT_INIT ||
-                             kind == SF_STATEMENT_AUX || kind == SF_STATEMENT_WIENER
-                         ? SF_SECTION_MODEL
-                         : statement->section;
+  SfSourcePart proper;
 
-  return home == statement->section ||
-         sf_fail_at (error, statement->name.span, _ ("This line belongs in the section [%s]."),
-                     sf_section_name (home));
+  switch (statement->kind) {
+  case SF_STATEMENT_COORD:
+  case SF_STATEMENT_DISTRIBUTION:
+    proper = SF_SOURCE_LIFTING;
+    break;
+  case SF_STATEMENT_DERIVATIVE:
+  case SF_STATEMENT_INIT:
+  case SF_STATEMENT_AUX:
+  case SF_STATEMENT_WIENER:
+    proper = SF_SOURCE_MODEL;
+    break;
+  default:
+    return TRUE;
+  }
+  if (statement->section != proper)
+    return sf_fail_at (error, statement->name.span, _ ("This line belongs in the section [%s]."),
+                       proper == SF_SOURCE_MODEL ? "model" : "lifting");
+  return TRUE;
 }
 
 /* The family of a statement's name, and the families in which that name must not stand already. */
@@ -79,11 +88,11 @@ classify (const SfStatement *statement, guint *rivals)
   default:
     break;
   }
-  if (statement->kind == SF_STATEMENT_DERIVED || statement->section == SF_SECTION_MODEL)
+  if (statement->kind == SF_STATEMENT_DERIVED || statement->section == SF_SOURCE_MODEL)
     return SF_FAMILY_FIXED;
-  *rivals = statement->section == SF_SECTION_LIFTING ? BIT (LIFTED) | BIT (PARAMETERS)
-                                                     : BIT (RESTRICTIONS);
-  return statement->section == SF_SECTION_LIFTING ? SF_FAMILY_LIFTED : SF_FAMILY_RESTRICTIONS;
+  *rivals = statement->section == SF_SOURCE_LIFTING ? BIT (LIFTED) | BIT (PARAMETERS)
+                                                    : BIT (RESTRICTIONS);
+  return statement->section == SF_SOURCE_LIFTING ? SF_FAMILY_LIFTED : SF_FAMILY_RESTRICTIONS;
 }
 
 static gboolean
@@ -160,11 +169,11 @@ SfSymbol *
 sf_parser_find (const SfParser *self, const SfName *name, GError **error)
 {
   const SfCompiler *compiler = self->compiler;
-  SfSectionId section = self->statement->section;
+  SfSourcePart section = self->statement->section;
 
   /* A coordinate may have the name of a state variable, and then hides it. */
-  guint first = section == SF_SECTION_LIFTING ? BIT (COORDS) | BIT (LIFTED) : 0;
-  guint last = section == SF_SECTION_RESTRICTION ? BIT (RESTRICTIONS) | BIT (AUX) : BIT (AUX);
+  guint first = section == SF_SOURCE_LIFTING ? BIT (COORDS) | BIT (LIFTED) : 0;
+  guint last = section == SF_SOURCE_RESTRICTION ? BIT (RESTRICTIONS) | BIT (AUX) : BIT (AUX);
   SfSymbol *symbol = lookup (compiler, first, name->key);
 
   if (!symbol)
@@ -195,6 +204,21 @@ sf_parser_find (const SfParser *self, const SfName *name, GError **error)
   return NULL;
 }
 
+static gboolean
+apply_overrides (const SfSource *source, const SfName *name, double *value, GError **error)
+{
+  for (guint i = 0; i < source->n_overrides; i++) {
+    const SfOverride *override = &source->overrides[i];
+
+    if (sf_name_equal (override->name, name->key) &&
+        !sf_number_parse (override->value, value, error)) {
+      sf_error_set_span (*error, override->value_span);
+      return FALSE;
+    }
+  }
+  return TRUE;
+}
+
 gboolean
 sf_compiler_read_value (SfCompiler *self, const SfStatement *statement, double *value,
                         GError **error)
@@ -218,23 +242,13 @@ sf_compiler_read_value (SfCompiler *self, const SfStatement *statement, double *
   const SfToken *digits =
       statement->formula + (statement->formula->kind == '-' || statement->formula->kind == '+');
 
-  if (self->is_bare && digits < statement->end && digits->kind != '[' &&
+  if (self->source->is_xppaut && digits < statement->end && digits->kind != '[' &&
       (digits->kind != SF_TOKEN_NUMBER || digits + 1 < statement->end))
     sf_compiler_warn (self, span,
                       _ ("Slowflow works this value out. XPPAUT would read only the number that it "
                          "starts with."));
-
-  for (guint i = 0; i < self->overrides->len && (statement->kind == SF_STATEMENT_PARAMETER ||
-                                                 statement->kind == SF_STATEMENT_COORD);
-       i++) {
-    const SfEntry *entry = &g_array_index (self->overrides, SfEntry, i);
-
-    if (sf_name_equal (entry->key, statement->name.key) &&
-        !sf_number_parse (entry->value, value, error)) {
-      sf_error_set_span (*error, entry->value_span);
-      return FALSE;
-    }
-  }
+  if (sf_statement_is_adjustable (statement))
+    return apply_overrides (self->source, &statement->name, value, error);
   return TRUE;
 }
 

@@ -184,7 +184,7 @@ is_continuation (const char *p)
 }
 
 GArray *
-sf_lex (const SfSection *section, GStringChunk *strings)
+sf_lex (const SfSourceText *section, GStringChunk *strings)
 {
   Lexer self = {
     section->start, section->line, 1, TRUE, g_array_new (FALSE, FALSE, sizeof (SfToken)), strings

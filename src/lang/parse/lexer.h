@@ -1,7 +1,7 @@
 /* Formula sections as tokens. */
 #pragma once
 
-#include "document/sections.h"
+#include "lang/source.h"
 
 /* Single ASCII marks are their own kinds: '+', '(', '\'' and so on. */
 typedef enum {
@@ -29,7 +29,7 @@ typedef struct {
 
 /* An array of SfToken in which every line that has any ends in SF_TOKEN_END. Names go in `strings`.
  */
-GArray *sf_lex (const SfSection *section, GStringChunk *strings);
+GArray *sf_lex (const SfSourceText *section, GStringChunk *strings);
 
 static inline gboolean
 sf_token_is (const SfToken *token, const char *key)

@@ -6,7 +6,7 @@
 
 typedef struct {
   SfStatements *out;
-  SfSectionId section;
+  SfSourcePart section;
   SfCursor cursor;
   const char *preset;
   const SfToken *chosen; /* the first item of that set */
@@ -326,26 +326,22 @@ read_section (Reader *self, const SfToken *line, const SfToken *end, GError **er
 }
 
 gboolean
-sf_statements_read (SfStatements *self, const SfSections *sections, GError **error)
+sf_statements_read (SfStatements *self, const SfSource *source, GError **error)
 {
-  g_autoptr (GArray) settings = sf_section_read_entries (sections, SF_SECTION_STUDY, NULL);
-  const char *preset = "";
+  *self = (SfStatements){
+    .all = g_array_new (FALSE, FALSE, sizeof (SfStatement)),
+    .sets = g_ptr_array_new (),
+    .integers = g_hash_table_new (g_str_hash, g_str_equal),
+    .strings = g_string_chunk_new (1024),
+    .token_arrays = g_ptr_array_new_with_free_func ((GDestroyNotify) g_array_unref),
+  };
 
-  for (guint i = 0; settings && i < settings->len; i++)
-    if (sf_name_equal (g_array_index (settings, SfEntry, i).key, "preset"))
-      preset = g_array_index (settings, SfEntry, i).value;
-  *self = (SfStatements){ g_array_new (FALSE, FALSE, sizeof (SfStatement)),
-                          g_ptr_array_new (),
-                          FALSE,
-                          g_hash_table_new (g_str_hash, g_str_equal),
-                          g_string_chunk_new (1024),
-                          g_ptr_array_new_with_free_func ((GDestroyNotify) g_array_unref) };
-
-  for (SfSectionId id = SF_SECTION_MODEL; id <= SF_SECTION_RESTRICTION; id++) {
-    GArray *tokens = sf_lex (&sections->of[id], self->strings);
-    Reader reader = {
-      self, id, { .integers = self->integers, .strings = self->strings }, preset, NULL
-    };
+  for (SfSourcePart part = 0; part < SF_N_SOURCE_PARTS; part++) {
+    GArray *tokens = sf_lex (&source->parts[part], self->strings);
+    Reader reader = { .out = self,
+                      .section = part,
+                      .cursor = { .integers = self->integers, .strings = self->strings },
+                      .preset = source->preset };
 
     g_ptr_array_add (self->token_arrays, tokens);
     if (tokens->len > 0 && !read_section (&reader, &g_array_index (tokens, SfToken, 0),

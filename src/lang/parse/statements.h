@@ -25,7 +25,7 @@ typedef enum {
 
 typedef struct {
   SfStatementKind kind;
-  SfSectionId section;
+  SfSourcePart section;
   SfName name;
   SfIndex j;
   const SfToken *formula; /* equal to `end` if a declaration gives no value */
@@ -33,6 +33,13 @@ typedef struct {
   const SfToken *arguments; /* of a function: every second token from here */
   guint n_arguments;
 } SfStatement;
+
+/* Whether it declares a value that a slider or an override may change. */
+static inline gboolean
+sf_statement_is_adjustable (const SfStatement *self)
+{
+  return self->kind == SF_STATEMENT_PARAMETER || self->kind == SF_STATEMENT_COORD;
+}
 
 typedef struct {
   GArray *all;          /* SfStatement */
@@ -43,9 +50,9 @@ typedef struct {
   GPtrArray *token_arrays;
 } SfStatements;
 
-/* Reads the model, the lifting and the restriction, with the values of the `set` that [study] names
- * as `preset`. After an error, `self` holds what came before it. Clear it in either case. */
-gboolean sf_statements_read (SfStatements *self, const SfSections *sections, GError **error);
+/* Reads the model, the lifting and the restriction, with the values of the `set` that is the
+ * preset. After an error, `self` holds what came before it. Clear it in either case. */
+gboolean sf_statements_read (SfStatements *self, const SfSource *source, GError **error);
 void sf_statements_clear (SfStatements *self);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfStatements, sf_statements_clear)

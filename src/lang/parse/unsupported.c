@@ -80,22 +80,3 @@ sf_unsupported_check_call (const SfName *name, GError **error)
       return sf_unsupported_refuse (name->span, _ (calls[i].what), error);
   return TRUE;
 }
-
-gboolean
-sf_unsupported_check_text (const char *text, GError **error)
-{
-  int number = 1;
-
-  for (const char *line = text; line;
-       line = strchr (line, '\n'), line = line ? line + 1 : NULL, number++) {
-    const char *name =
-                   g_str_has_prefix (line, "#include ") ? line + 9 + strspn (line + 9, " ") : "",
-               *end = name + strcspn (name, " \t\n");
-
-    /* One word after it is a file; more are a remark. */
-    if (end > name && (end[strspn (end, " \t")] == '\n' || !end[strspn (end, " \t")]))
-      return sf_unsupported_refuse ((SfSpan){ number, 1, 8 }, _ ("included files (“#include”)"),
-                                    error);
-  }
-  return TRUE;
-}

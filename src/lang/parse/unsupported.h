@@ -13,6 +13,3 @@ gboolean sf_unsupported_check_line (const SfToken *line, GError **error);
 
 /* For a function that is not known. */
 gboolean sf_unsupported_check_call (const SfName *name, GError **error);
-
-/* For what looks like a comment. */
-gboolean sf_unsupported_check_text (const char *text, GError **error);
