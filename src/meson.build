@@ -8,21 +8,35 @@ configure_file(output: 'config.h', configuration: config)
 
 # The architecture. Each layer is a folder and a library, and is compiled with an include path that
 # holds only the folders and headers that it may use, so that any other #include fails to build.
-modelling = ['base', 'numerics', 'lang', 'document', 'core', 'steppers/stepper.h']
+# lang/lang.h and what it includes. The parser and the compiler's state stay out of reach.
+lang = [
+  'lang/lang.h',
+  'lang/compile/formulas.h',
+  'lang/compile/functions.h',
+  'lang/compile/graph-shorthand.h',
+  'lang/compile/graph.h',
+  'lang/compile/model.h',
+  'lang/compile/ops.h',
+  'lang/eval/lanes.h',
+  'lang/eval/program.h',
+  'lang/parse/scan.h',
+  'lang/source.h',
+]
+modelling = ['base', 'numerics', lang, 'document', 'core', 'steppers/stepper.h']
 any_stepper = modelling + ['steppers/table.h', 'figure', 'studies']
 output = any_stepper + ['render', 'export']
 layers = {
   'base': {'uses': ['base']},
   'numerics': {'uses': ['base', 'numerics']},
   'lang': {'uses': ['base', 'lang']},
-  'document': {'uses': ['base', 'lang', 'document']},
+  'document': {'uses': ['base', lang, 'document']},
   'core': {'uses': ['base', 'numerics', 'core']},
   'steppers/ode': {'uses': modelling + ['steppers/ode']},
   'steppers/density': {'uses': modelling + ['steppers/density']},
   'steppers/ensemble': {'uses': modelling + ['steppers/ensemble', 'steppers/ode', 'steppers/density/density-stepper.h']},
-  'steppers': {'uses': ['base', 'lang', 'document', 'core', 'steppers']},
-  'figure': {'uses': ['base', 'lang', 'document', 'figure']},
-  'render': {'uses': ['base', 'lang', 'document', 'figure', 'render'], 'libraries': [cairo_dep, plplot_dep]},
+  'steppers': {'uses': ['base', lang, 'document', 'core', 'steppers']},
+  'figure': {'uses': ['base', lang, 'document', 'figure']},
+  'render': {'uses': ['base', lang, 'document', 'figure', 'render'], 'libraries': [cairo_dep, plplot_dep]},
   'studies': {'uses': any_stepper},
   'studies/ode': {'uses': any_stepper + ['steppers/ode']},
   'studies/density': {'uses': any_stepper + ['steppers/density']},

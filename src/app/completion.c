@@ -1,6 +1,6 @@
 #include "app/completion.h"
 
-#include "lang/compile/functions.h"
+#include "lang/lang.h"
 
 #define MOST_WORDS 30
 #define SHORTEST_START 2

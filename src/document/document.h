@@ -2,7 +2,7 @@
 #pragma once
 
 #include "document/settings.h"
-#include "lang/compile/model.h"
+#include "lang/lang.h"
 
 #define SF_FORMAT_VERSION 1
 

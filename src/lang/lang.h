@@ -4,6 +4,7 @@
 
 #include "lang/compile/formulas.h"
 #include "lang/compile/functions.h"
+#include "lang/compile/graph-shorthand.h"
 #include "lang/compile/graph.h"
 #include "lang/compile/model.h"
 #include "lang/eval/lanes.h"

@@ -7,7 +7,7 @@
 #include "base/cache.h"
 #include "core/map.h"
 #include "document/settings.h"
-#include "lang/compile/model.h"
+#include "lang/lang.h"
 
 /* Each but the first promises a part of its maps, which sf_stepper_new_map() checks. */
 typedef enum {

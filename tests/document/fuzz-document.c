@@ -2,7 +2,7 @@
 #include "document/document.h"
 #include "document/edit.h"
 #include "document/text.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 
 int LLVMFuzzerTestOneInput (const guint8 *data, size_t size);
 

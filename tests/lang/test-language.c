@@ -1,6 +1,6 @@
 #include "document/edit.h"
 #include "document/text.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "support.h"
 
 /* The right-hand sides at the initial values, at time 2. */

@@ -1,6 +1,6 @@
 /* Properties of compiled formulas, on seeded random expressions. */
 #include "base/cpu.h"
-#include "lang/eval/lanes.h"
+#include "lang/lang.h"
 #include "support.h"
 
 #define TRIALS 300

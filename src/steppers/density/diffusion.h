@@ -3,8 +3,7 @@
 #pragma once
 
 #include "document/settings.h"
-#include "lang/compile/model.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 
 typedef enum {
   SF_END_OPEN,    /* the line goes on */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/jet.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "steppers/density/lifted.h"
 
 #define SF_PANEL_POINTS 24

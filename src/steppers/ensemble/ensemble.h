@@ -6,7 +6,7 @@
 #pragma once
 
 #include "core/map.h"
-#include "lang/eval/lanes.h"
+#include "lang/lang.h"
 #include "steppers/ensemble/particle-formulas.h"
 
 /* What a pass sees of one block of particles at one of its times. */

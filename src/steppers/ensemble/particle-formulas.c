@@ -1,7 +1,6 @@
 #include "steppers/ensemble/particle-formulas.h"
 
-#include "lang/compile/graph-shorthand.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 
 /* Reflects or wraps the one state variable of a scalar model at its bounds. */
 static SfNode

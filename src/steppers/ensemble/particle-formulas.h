@@ -3,7 +3,7 @@
 #pragma once
 
 #include "document/settings.h"
-#include "lang/compile/model.h"
+#include "lang/lang.h"
 
 #define SF_MAX_STRATA 64
 

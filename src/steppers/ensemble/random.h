@@ -2,7 +2,7 @@
  * No thread has a state, and every instruction set gives the same bits. */
 #pragma once
 
-#include "lang/eval/lanes.h"
+#include "lang/lang.h"
 
 typedef struct {
   guint64 seed;

@@ -1,6 +1,6 @@
 #include "steppers/ode/constrained.h"
 
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "numerics/linear.h"
 #include "steppers/ode/integrator.h"
 #include "steppers/stepper.h"

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/jet.h"
-#include "lang/compile/model.h"
+#include "lang/lang.h"
 
 #define SF_MAX_CONSTRAINED_ORDER 3
 

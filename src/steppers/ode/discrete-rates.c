@@ -1,6 +1,6 @@
 #include "steppers/ode/discrete-rates.h"
 
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "numerics/linear.h"
 
 #define SETTLING 20

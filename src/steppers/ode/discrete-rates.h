@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/map.h"
-#include "lang/compile/model.h"
+#include "lang/lang.h"
 
 /* `lifted` holds L(x) and then its derivative in each coordinate. */
 gboolean sf_discrete_find_rates (const SfModel *model, const double *lifted, SfRates *rates,

@@ -1,6 +1,6 @@
 #include "steppers/ode/gap-search.h"
 
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "numerics/linear.h"
 #include "steppers/ode/integrator.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "document/settings.h"
-#include "lang/compile/model.h"
+#include "lang/lang.h"
 
 #define SF_MOST_SLOW 8
 

@@ -1,7 +1,7 @@
 #include "steppers/ode/geometry.h"
 
 #include "core/homotopy.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "numerics/linear.h"
 #include "steppers/ode/ode-map.h"
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "lang/compile/model.h"
+#include "lang/lang.h"
 
 #define SF_ODE_TOLERANCE 1e-13
 #define SF_ODE_MAX_STEPS 1000000

@@ -1,6 +1,6 @@
 #include "steppers/ode/ode-map.h"
 
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "numerics/linear.h"
 #include "steppers/ode/discrete-rates.h"
 #include "steppers/ode/rates.h"

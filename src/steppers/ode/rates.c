@@ -1,6 +1,6 @@
 #include "steppers/ode/rates.h"
 
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "numerics/linear.h"
 
 /* In e-foldings of the angle between Q and the slow manifold: where averaging starts and ends, and

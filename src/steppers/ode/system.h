@@ -1,8 +1,7 @@
 /* A model and its variational equations in the form that GSL's steppers call. */
 #pragma once
 
-#include "lang/compile/model.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 
 #include <gsl/gsl_odeiv2.h>
 

@@ -1,6 +1,6 @@
 /* The microscopic model from its initial values. */
 #include "base/number.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "numerics/linear.h"
 #include "steppers/ode/integrator.h"
 #include "steppers/ode/trace.h"

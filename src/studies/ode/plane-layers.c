@@ -1,6 +1,6 @@
 /* The layers of a phase portrait that do not depend on the healing time. */
 #include "base/names.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "numerics/linear.h"
 #include "studies/ode/plane.h"
 

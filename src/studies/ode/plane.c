@@ -1,7 +1,7 @@
 #include "studies/ode/plane.h"
 
 #include "base/names.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "numerics/linear.h"
 #include "steppers/ode/trace.h"
 

@@ -1,7 +1,7 @@
 /* The phase portrait, with the two runs that define Φ. */
 #include "base/names.h"
 #include "base/number.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "studies/ode/plane.h"
 #include "studies/registry.h"
 

@@ -1,6 +1,6 @@
 /* A large state: its profile before and after healing, and its course in time. */
 #include "base/names.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "steppers/ode/integrator.h"
 #include "studies/registry.h"
 #include "studies/state-plot.h"

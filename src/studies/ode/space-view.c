@@ -1,7 +1,7 @@
 #include "studies/ode/space-view.h"
 
 #include "base/names.h"
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 #include "steppers/ode/trace.h"
 
 #define SIDE 21 /* of the grid of coordinates */

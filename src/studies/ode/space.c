@@ -1,6 +1,6 @@
 /* The phase portrait of three variables. */
 
-#include "lang/eval/program.h"
+#include "lang/lang.h"
 
 #include "studies/ode/space-view.h"
 #include "studies/registry.h"
