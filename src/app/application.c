@@ -1,9 +1,9 @@
 #include "app/application.h"
 
-#include "app/drafts.h"
-#include "app/memory.h"
-#include "app/spoken.h"
-#include "app/window.h"
+#include "app/document/drafts.h"
+#include "app/widgets/accessibility.h"
+#include "app/widgets/saved-state.h"
+#include "app/window/window.h"
 
 #include <epoxy/gl.h>
 #include <gtksourceview/gtksource.h>
@@ -61,7 +61,7 @@ sf_application_activate (GApplication *application)
 {
   SfWindow *window = present_window (application);
 
-  if (sf_memory_is_first_start ())
+  if (sf_saved_state_is_first_start ())
     sf_window_offer_lesson (window);
 }
 
@@ -122,7 +122,7 @@ sf_application_startup (GApplication *application)
 
   return_freed_memory ();
   G_APPLICATION_CLASS (sf_application_parent_class)->startup (application);
-  sf_spoken_init ();
+  sf_accessibility_init ();
   avoid_emulated_gl ();
   gtk_source_init ();
   gtk_window_set_default_icon_name (SF_APP_ID);

@@ -1,5 +1,5 @@
 /* Where documents come from, and that none is lost. */
-#include "app/drafts.h"
+#include "app/document/drafts.h"
 #include "command.h"
 #include "document/catalogue.h"
 #include "driver.h"
@@ -13,7 +13,8 @@ open_scratch (const char *name, const char *text)
 
   write_scratch (name, text);
   sf_window_open (window, file);
-  wait_until (sf_sheet_get_file (sf_session_get_sheet (sf_window_get_session (window))));
+  wait_until (
+      sf_open_document_get_file (sf_session_get_open_document (sf_window_get_session (window))));
   driver_settle (window);
   return window;
 }
@@ -171,7 +172,8 @@ test_failed_save (void)
   driver_enter (window, "kappa", "2");
   g_assert_false (sf_window_save_as (window, full));
   answer ("close");
-  g_assert_true (sf_sheet_is_modified (sf_session_get_sheet (sf_window_get_session (window))));
+  g_assert_true (
+      sf_open_document_is_modified (sf_session_get_open_document (sf_window_get_session (window))));
   sf_drafts_drop (window);
   driver_close (window);
 }

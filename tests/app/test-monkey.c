@@ -1,6 +1,6 @@
 /* Seeded random use of the window. Any warning is fatal, and the sanitizers see the rest. */
-#include "app/drafts.h"
-#include "app/views.h"
+#include "app/document/drafts.h"
+#include "app/plot/views.h"
 #include "bench.h"
 #include "document/catalogue.h"
 #include "driver.h"

@@ -1,10 +1,10 @@
 /* The real window, with GTK's warnings fatal. */
-#include "app/data-window.h"
-#include "app/editor.h"
-#include "app/export-dialog.h"
-#include "app/markdown.h"
-#include "app/readouts.h"
-#include "app/views.h"
+#include "app/editor/editor.h"
+#include "app/export/export-dialog.h"
+#include "app/plot/data-window.h"
+#include "app/plot/views.h"
+#include "app/widgets/markdown.h"
+#include "app/widgets/readouts.h"
 #include "command.h"
 #include "driver.h"
 #include "export/export-options.h"
@@ -241,7 +241,7 @@ test_branch_point (void)
   g_signal_emit_by_name (sf_panel_get_canvas (driver_panel (window, 0)), "point-chosen", -0.5, 0.0);
   g_assert_cmpuint (
       sf_canvas_get_figure (driver_find (window, SF_TYPE_CANVAS, "detail"))->series->len, ==, 6);
-  g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "visit"), "clicked");
+  g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "go-to-point"), "clicked");
   assert_contains (driver_text (window), "mu=-0.5,");
   assert_contains (driver_text (window), "a=0, b=0");
   driver_close (window);
@@ -282,7 +282,7 @@ test_lesson (void)
   driver_settle (window);
   assert_contains (driver_text (window), "tskip = 0");
   g_assert_true (
-      gtk_widget_has_css_class (driver_find (window, SF_TYPE_SLIDER, "tskip"), "pointed"));
+      gtk_widget_has_css_class (driver_find (window, SF_TYPE_SLIDER, "tskip"), "highlighted"));
   g_assert_null (driver_find (window, GTK_TYPE_LABEL, "answer"));
   g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "next"), "clicked");
   shown = driver_find (window, GTK_TYPE_LABEL, "answer");
@@ -505,8 +505,8 @@ test_tables_carry_warnings (void)
   gtk_window_destroy (table);
 
   /* This branch has a second note, after its doubts. */
-  sf_sheet_set_text (
-      sf_session_get_sheet (sf_window_get_session (window)),
+  sf_open_document_set_text (
+      sf_session_get_open_document (sf_window_get_session (window)),
       "[model]\npar k=0.1\nwiener w\nx' = -k*x + 0.001*w\ny' = -y\n[lifting]\n"
       "coord z=0\nx = z\ny = 1\n[restriction]\nr = expect(x + y)\n[study]\ntskip = 0.5\n"
       "delta = 2\nparticles = 20\nshow = branch\n",
@@ -583,7 +583,8 @@ test_presentation_fits (void)
   gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 0);
   driver_settle (window);
   activate (window, "win.present");
-  g_assert_true (gtk_widget_has_css_class (driver_find (window, SF_TYPE_SLIDER, "eps"), "pointed"));
+  g_assert_true (
+      gtk_widget_has_css_class (driver_find (window, SF_TYPE_SLIDER, "eps"), "highlighted"));
   for (int step = 0; step < 24; step++) {
     GtkWidget *next = driver_find (window, GTK_TYPE_BUTTON, "next");
     graphene_rect_t bounds;
@@ -654,7 +655,8 @@ test_files (void)
   sf_window_open (window, impossible);
   answer ("Could Not Be Opened", "close");
   sf_window_open (window, file);
-  wait_until (sf_sheet_get_file (sf_session_get_sheet (sf_window_get_session (window))));
+  wait_until (
+      sf_open_document_get_file (sf_session_get_open_document (sf_window_get_session (window))));
   assert_close (shown_y (window), -0.006448080054859953, 1e-12);
   assert_contains (driver_text (window), "# substrate");
   driver_close (window);

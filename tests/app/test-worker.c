@@ -1,5 +1,5 @@
 /* The worker and the shared cache. CI also runs these under ThreadSanitizer. */
-#include "app/worker.h"
+#include "app/jobs/worker.h"
 #include "support.h"
 
 typedef struct {

@@ -1,5 +1,5 @@
 /* How the window responds while a slider is dragged, and what it costs at rest. */
-#include "app/worker.h"
+#include "app/jobs/worker.h"
 #include "bench.h"
 #include "driver.h"
 

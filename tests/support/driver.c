@@ -1,9 +1,9 @@
 #include "driver.h"
 
 #include "app/application.h"
-#include "app/editor.h"
-#include "app/healing-bar.h"
-#include "app/views.h"
+#include "app/editor/editor.h"
+#include "app/plot/healing-bar.h"
+#include "app/plot/views.h"
 
 static SfApplication *application;
 
@@ -177,16 +177,17 @@ driver_text (SfWindow *window)
 void
 driver_choose_model (SfWindow *window, const char *name)
 {
-  GListModel *sheets = sf_window_get_sheets (window);
+  GListModel *open_documents = sf_window_get_open_documents (window);
 
-  for (guint i = 0; i < g_list_model_get_n_items (sheets); i++) {
-    g_autoptr (SfSheet) sheet = g_list_model_get_item (sheets, i);
+  for (guint i = 0; i < g_list_model_get_n_items (open_documents); i++) {
+    g_autoptr (SfOpenDocument) open_document = g_list_model_get_item (open_documents, i);
 
-    if (g_str_equal (sf_sheet_get_name (sheet), name))
+    if (g_str_equal (sf_open_document_get_name (open_document), name))
       gtk_drop_down_set_selected (driver_find (window, GTK_TYPE_DROP_DOWN, "selector"), i);
   }
-  g_assert_cmpstr (sf_sheet_get_name (sf_session_get_sheet (sf_window_get_session (window))), ==,
-                   name);
+  g_assert_cmpstr (
+      sf_open_document_get_name (sf_session_get_open_document (sf_window_get_session (window))), ==,
+      name);
 }
 
 void

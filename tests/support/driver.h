@@ -1,9 +1,9 @@
 /* Drives the real window from inside its process. */
 #pragma once
 
-#include "app/panel.h"
-#include "app/slider.h"
-#include "app/window.h"
+#include "app/plot/panel.h"
+#include "app/widgets/slider.h"
+#include "app/window/window.h"
 #include "support.h"
 
 /* Turns the main loop until `condition` holds. Only a hang reaches the time limit. */

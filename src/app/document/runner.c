@@ -1,0 +1,317 @@
+#include "app/document/runner.h"
+
+#include "app/jobs/worker.h"
+
+/* A slider moves more often than a study finishes. If each move cancelled the job before, nothing
+ * would be shown until it rests, so a young job is left to finish before the next is asked for. */
+#define THROTTLE_MS 70
+
+typedef struct {
+  const SfStudy *study;
+  SfDocument *document;
+  SfRequest request;
+} Job;
+
+struct _SfRunner {
+  GObject parent_instance;
+  SfSession *session;
+  const SfStudy *study;
+  SfWorker *worker;
+  GHashTable *overrides;
+  SfResult *result;
+  char *key; /* of the last request */
+  gboolean busy;
+  gboolean has_fresh_result;
+  gboolean stopped;
+  gboolean has_pending_request; /* a request is waiting for the throttle */
+  guint throttle;
+  GTimer *clock; /* the time that the job has run; it stands while that is paused */
+};
+
+G_DEFINE_FINAL_TYPE (SfRunner, sf_runner, G_TYPE_OBJECT)
+
+static guint changed_signal;
+
+static void
+job_free (gpointer data)
+{
+  Job *job = data;
+
+  sf_document_unref (job->document);
+  sf_cache_unref (job->request.cache);
+  g_free (job);
+}
+
+static void
+post_partial (SfResult *result, gpointer worker)
+{
+  sf_worker_post (worker, sf_result_ref (result));
+}
+
+static void
+run_job (SfWorker *worker, gpointer data, GCancellable *cancellable)
+{
+  Job *job = data;
+
+  job->request.on_progress = post_partial;
+  job->request.data = worker;
+  job->request.cancellable = cancellable;
+  sf_worker_post (worker, sf_study_run (job->study, &job->request));
+}
+
+static void update (SfRunner *self);
+
+static gboolean
+on_throttle_over (gpointer data)
+{
+  SfRunner *self = data;
+
+  self->throttle = 0;
+  if (self->has_pending_request)
+    update (self);
+  return G_SOURCE_REMOVE;
+}
+
+static void
+halt (SfRunner *self)
+{
+  sf_worker_cancel (self->worker);
+  g_clear_handle_id (&self->throttle, g_source_remove);
+  self->busy = self->has_pending_request = FALSE;
+}
+
+static void
+forget (SfRunner *self)
+{
+  halt (self);
+  g_clear_pointer (&self->key, g_free);
+  g_clear_pointer (&self->result, sf_result_unref);
+  self->stopped = FALSE;
+}
+
+/* Everything that the result depends on, as text. */
+static char *
+describe (SfRunner *self, const SfDocument *document, SfSettings settings)
+{
+  if (self->study->ignores_tskip)
+    settings.tskip = 0;
+
+  g_autofree char *keys = sf_settings_describe (&settings);
+
+  return g_strconcat (document->fingerprint, keys, NULL);
+}
+
+static void
+submit (SfRunner *self, SfDocument *document)
+{
+  SfSettings settings = document->settings;
+  GHashTableIter iter;
+  gpointer name, value;
+
+  g_hash_table_iter_init (&iter, self->overrides);
+  while (g_hash_table_iter_next (&iter, &name, &value))
+    sf_settings_set (&settings, name, value, NULL);
+
+  g_autofree char *key = describe (self, document, settings);
+
+  self->has_pending_request = g_strcmp0 (key, self->key) != 0;
+  if (!self->has_pending_request || self->throttle)
+    return;
+
+  Job *job = g_new (Job, 1);
+
+  *job = (Job){ self->study,
+                sf_document_ref (document),
+                { .document = document,
+                  .settings = settings,
+                  .cache = sf_cache_ref (sf_session_get_cache (self->session)),
+                  .wants_figure = TRUE,
+                  .wants_draft = TRUE } };
+  sf_worker_submit (self->worker, run_job, job, job_free);
+  g_free (self->key);
+  self->key = g_steal_pointer (&key);
+  g_timer_start (self->clock);
+  self->busy = TRUE;
+  self->has_pending_request = self->stopped = self->has_fresh_result = FALSE;
+  self->throttle = g_timeout_add (THROTTLE_MS, on_throttle_over, self);
+}
+
+static void
+update (SfRunner *self)
+{
+  SfDocument *document = sf_session_get_document (self->session);
+
+  if (self->study && document && sf_study_suits (self->study, document, NULL))
+    submit (self, document);
+  else
+    forget (self);
+  g_signal_emit (self, changed_signal, 0);
+}
+
+static void
+on_result (gpointer message, gpointer data)
+{
+  SfRunner *self = data;
+
+  g_clear_pointer (&self->result, sf_result_unref);
+  self->result = sf_result_ref (message);
+  self->busy = !self->result->complete;
+  self->has_fresh_result = TRUE;
+  if (self->result->complete || self->result->is_draft)
+    g_clear_handle_id (&self->throttle, g_source_remove);
+  update (self);
+}
+
+static void
+on_switched (SfRunner *self)
+{
+  g_hash_table_remove_all (self->overrides);
+  update (self);
+}
+
+SfRunner *
+sf_runner_new (SfSession *session)
+{
+  SfRunner *self = g_object_new (SF_TYPE_RUNNER, NULL);
+
+  self->session = g_object_ref (session);
+  g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), self, G_CONNECT_SWAPPED);
+  g_signal_connect_object (session, "checked", G_CALLBACK (update), self, G_CONNECT_SWAPPED);
+  return self;
+}
+
+void
+sf_runner_set_study (SfRunner *self, const SfStudy *study)
+{
+  if (study == self->study)
+    return;
+  forget (self);
+  self->study = study;
+  update (self);
+}
+
+void
+sf_runner_override (SfRunner *self, const char *key, const char *value)
+{
+  if (value)
+    g_hash_table_insert (self->overrides, g_strdup (key), g_strdup (value));
+  else
+    g_hash_table_remove (self->overrides, key);
+  update (self);
+}
+
+const char *
+sf_runner_get_override (SfRunner *self, const char *key)
+{
+  return g_hash_table_lookup (self->overrides, key);
+}
+
+SfSession *
+sf_runner_get_session (SfRunner *self)
+{
+  return self->session;
+}
+
+SfResult *
+sf_runner_get_result (SfRunner *self)
+{
+  return self->result;
+}
+
+gboolean
+sf_runner_is_busy (SfRunner *self)
+{
+  return self->busy;
+}
+
+gboolean
+sf_runner_has_fresh_result (SfRunner *self)
+{
+  return self->has_fresh_result && self->result && (self->result->figure || self->result->complete);
+}
+
+gboolean
+sf_runner_is_current (SfRunner *self)
+{
+  return self->result && !self->busy && !self->stopped && sf_session_is_checked (self->session) &&
+         !sf_session_get_error (self->session);
+}
+
+gboolean
+sf_runner_is_paused (SfRunner *self)
+{
+  return self->busy && !g_timer_is_active (self->clock);
+}
+
+void
+sf_runner_set_paused (SfRunner *self, gboolean paused)
+{
+  if (!self->busy || paused == sf_runner_is_paused (self))
+    return;
+  sf_worker_set_paused (self->worker, paused);
+  (paused ? g_timer_stop : g_timer_continue) (self->clock);
+  g_signal_emit (self, changed_signal, 0);
+}
+
+double
+sf_runner_get_time_left (SfRunner *self)
+{
+  double spent = g_timer_elapsed (self->clock, NULL),
+         done = self->has_fresh_result && self->result ? self->result->progress : 0;
+
+  return self->busy && spent > 1 && done > (spent > 20 ? 0 : 0.08) ? spent * (1 - done) / done
+                                                                   : NAN;
+}
+
+void
+sf_runner_stop (SfRunner *self)
+{
+  if (!self->busy)
+    return;
+  halt (self);
+  self->stopped = TRUE;
+  g_signal_emit (self, changed_signal, 0);
+}
+
+void
+sf_runner_restart (SfRunner *self)
+{
+  g_clear_pointer (&self->key, g_free);
+  update (self);
+}
+
+gboolean
+sf_runner_is_stopped (SfRunner *self)
+{
+  return self->stopped;
+}
+
+static void
+sf_runner_dispose (GObject *object)
+{
+  SfRunner *self = SF_RUNNER (object);
+
+  if (self->worker)
+    forget (self);
+  g_clear_pointer (&self->worker, sf_worker_free);
+  g_clear_pointer (&self->overrides, g_hash_table_unref);
+  g_clear_pointer (&self->clock, g_timer_destroy);
+  g_clear_object (&self->session);
+  G_OBJECT_CLASS (sf_runner_parent_class)->dispose (object);
+}
+
+static void
+sf_runner_class_init (SfRunnerClass *klass)
+{
+  G_OBJECT_CLASS (klass)->dispose = sf_runner_dispose;
+  changed_signal = g_signal_new ("changed", SF_TYPE_RUNNER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
+                                 G_TYPE_NONE, 0);
+}
+
+static void
+sf_runner_init (SfRunner *self)
+{
+  self->overrides = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
+  self->clock = g_timer_new ();
+  self->worker = sf_worker_new ("sf-study", on_result, (GDestroyNotify) sf_result_unref, self);
+}

@@ -1,0 +1,44 @@
+/* Keeps the result of one study up with a session, on a worker of its own.
+ *
+ * Emits "changed" when it starts, stops, or has more of a result. */
+#pragma once
+
+#include "app/document/session.h"
+#include "studies/study.h"
+
+#define SF_TYPE_RUNNER (sf_runner_get_type ())
+G_DECLARE_FINAL_TYPE (SfRunner, sf_runner, SF, RUNNER, GObject)
+
+SfRunner *sf_runner_new (SfSession *session);
+SfSession *sf_runner_get_session (SfRunner *self);
+
+/* With NULL it rests. */
+void sf_runner_set_study (SfRunner *self, const SfStudy *study);
+
+/* Lays a setting over the document's, for what belongs to the view alone. NULL takes it away. */
+void sf_runner_override (SfRunner *self, const char *key, const char *value);
+const char *sf_runner_get_override (SfRunner *self, const char *key);
+
+/* The newest result, which may be partial or belong to an earlier text; or NULL. */
+SfResult *sf_runner_get_result (SfRunner *self);
+
+gboolean sf_runner_is_busy (SfRunner *self);
+
+/* Whether the result, partial or not, comes from the job that was last asked for. */
+gboolean sf_runner_has_fresh_result (SfRunner *self);
+
+/* Whether the result is complete, and is that of the present text. */
+gboolean sf_runner_is_current (SfRunner *self);
+
+/* Holds the work where it is. A change to the document starts afresh. */
+void sf_runner_set_paused (SfRunner *self, gboolean paused);
+gboolean sf_runner_is_paused (SfRunner *self);
+
+/* The seconds that the work will still take at its pace so far, or NaN if it is too early to say.
+ */
+double sf_runner_get_time_left (SfRunner *self);
+
+/* Stops the work until the document changes or it is restarted. */
+void sf_runner_stop (SfRunner *self);
+void sf_runner_restart (SfRunner *self);
+gboolean sf_runner_is_stopped (SfRunner *self);

@@ -1,0 +1,139 @@
+#include "app/editor/sidebar.h"
+
+#include "app/editor/controls.h"
+#include "app/editor/editor.h"
+
+#include "app/editor/source-view.h"
+#include "app/widgets/widgets.h"
+
+struct _SfSidebar {
+  GtkWidget parent_instance;
+  GtkLabel *description;
+  GtkWidget *propose;
+  SfEditor *lifting, *restriction, *model, *whole;
+  GtkExpander *model_expander, *whole_expander;
+  SfControls *controls;
+  SfSession *session;
+};
+
+G_DEFINE_FINAL_TYPE (SfSidebar, sf_sidebar, GTK_TYPE_WIDGET)
+
+static gboolean
+focus_editor (gpointer editor)
+{
+  gtk_widget_grab_focus (editor);
+
+  GtkWidget *focus =
+      gtk_widget_get_root (editor) ? gtk_root_get_focus (gtk_widget_get_root (editor)) : NULL;
+
+  if (SF_IS_SOURCE_VIEW (focus))
+    sf_source_view_follow_cursor (SF_SOURCE_VIEW (focus));
+  return G_SOURCE_REMOVE;
+}
+
+/* The expander takes the focus itself first. */
+static gboolean
+expand_and_focus (GtkExpander *expander, SfEditor *editor)
+{
+  gtk_expander_set_expanded (expander, TRUE);
+  g_idle_add_full (G_PRIORITY_DEFAULT_IDLE, focus_editor, g_object_ref (editor), g_object_unref);
+  return TRUE;
+}
+
+static gboolean
+edit_model (SfSidebar *self)
+{
+  return expand_and_focus (self->model_expander, self->model);
+}
+
+static gboolean
+edit_whole (SfSidebar *self)
+{
+  return expand_and_focus (self->whole_expander, self->whole);
+}
+
+void
+sf_sidebar_edit_model (SfSidebar *self)
+{
+  edit_model (self);
+}
+
+static void
+on_checked (SfSidebar *self)
+{
+  const SfDocument *document = sf_session_get_document (self->session);
+
+  sf_label_update (self->description,
+                   document && *document->description ? _ (document->description) : "");
+  gtk_widget_set_visible (GTK_WIDGET (self->description), document && *document->description);
+
+  gtk_widget_set_visible (self->propose, sf_session_get_error (self->session)
+                                             ? sf_editor_has_error (self->lifting) ||
+                                                   sf_editor_has_error (self->restriction)
+                                             : document && !document->model->lifting);
+  if (document && !document->model->lifting && !gtk_expander_get_expanded (self->whole_expander))
+    gtk_expander_set_expanded (self->model_expander, TRUE);
+
+  /* A mistake must not hide in a folded editor. */
+  if (sf_editor_has_error (self->model) && !gtk_expander_get_expanded (self->whole_expander))
+    gtk_expander_set_expanded (self->model_expander, TRUE);
+  else if (sf_editor_has_error (self->whole) && !sf_editor_has_error (self->lifting) &&
+           !sf_editor_has_error (self->restriction))
+    gtk_expander_set_expanded (self->whole_expander, TRUE);
+}
+
+void
+sf_sidebar_bind (SfSidebar *self, SfSession *session)
+{
+  self->session = g_object_ref (session);
+  sf_editor_bind (self->lifting, session, SF_SECTION_LIFTING, _ ("Lifting"));
+  sf_editor_bind (self->restriction, session, SF_SECTION_RESTRICTION, _ ("Restriction"));
+  sf_editor_bind (self->model, session, SF_SECTION_MODEL, _ ("Model equations"));
+  sf_editor_bind (self->whole, session, SF_WHOLE_DOCUMENT, _ ("Whole document"));
+  sf_controls_bind (self->controls, session, FALSE);
+  g_signal_connect_object (session, "checked", G_CALLBACK (on_checked), self, G_CONNECT_SWAPPED);
+}
+
+static void
+sf_sidebar_dispose (GObject *object)
+{
+  g_clear_object (&SF_SIDEBAR (object)->session);
+  sf_widget_unparent_children (GTK_WIDGET (object));
+  G_OBJECT_CLASS (sf_sidebar_parent_class)->dispose (object);
+}
+
+static void
+sf_sidebar_class_init (SfSidebarClass *klass)
+{
+  GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
+
+  G_OBJECT_CLASS (klass)->dispose = sf_sidebar_dispose;
+  g_type_ensure (SF_TYPE_CONTROLS);
+  g_type_ensure (SF_TYPE_EDITOR);
+  gtk_widget_class_set_layout_manager_type (widget_class, GTK_TYPE_BIN_LAYOUT);
+  gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("sidebar"));
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, description);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, propose);
+
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, lifting);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, restriction);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, model);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, whole);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, model_expander);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, whole_expander);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, controls);
+  gtk_widget_class_bind_template_callback (widget_class, edit_model);
+  gtk_widget_class_bind_template_callback (widget_class, edit_whole);
+}
+
+static void
+sf_sidebar_init (SfSidebar *self)
+{
+  gtk_widget_init_template (GTK_WIDGET (self));
+
+  /* GTK 4.8 would let Tab into a folded editor, which is then in no window. */
+  g_object_bind_property (self->model_expander, "expanded", self->model, "visible",
+                          G_BINDING_SYNC_CREATE);
+  g_object_bind_property (self->whole_expander, "expanded", self->whole, "visible",
+                          G_BINDING_SYNC_CREATE);
+}

@@ -1,7 +1,0 @@
-/* The built-in lessons and the gallery: the actions `lesson` and `gallery`, and their entries in
- * the menu. */
-#pragma once
-
-#include "app/lesson-bar.h"
-
-void sf_lesson_menu_bind (SfWindow *window, SfLessonBar *bar, GMenu *menu);

@@ -1,0 +1,253 @@
+#include "app/plot/healing-bar.h"
+
+#include "app/widgets/readouts.h"
+#include "app/widgets/slider.h"
+#include "app/widgets/widgets.h"
+#include "base/number.h"
+#include "studies/registry.h"
+#include <adwaita.h>
+
+#define PLAY_SECONDS 12.0
+#define STALE_AFTER_MS 180
+
+struct _SfHealingBar {
+  GtkWidget parent_instance;
+  GtkToggleButton *play;
+  SfSlider *slider;
+  GtkWidget *use_best;
+  SfReadouts *readouts;
+  SfSession *session;
+  SfRunner *runner;
+  SfRange sweep; /* that the slider was last fitted to */
+  guint tick;
+  gint64 last_frame;
+  double played; /* the healing time before rounding */
+  guint stale_timeout;
+  double reported_best;
+  char *reported_for;    /* the fingerprint of a document */
+  SfResult *last_result; /* whose numbers are shown */
+};
+
+G_DEFINE_FINAL_TYPE (SfHealingBar, sf_healing_bar, GTK_TYPE_WIDGET)
+
+static void
+set_tskip (SfHealingBar *self, double value)
+{
+  sf_session_set_setting (self->session, "tskip", sf_number_exact (value).text, self);
+}
+
+static void
+on_slid (SfHealingBar *self, double value)
+{
+  gtk_toggle_button_set_active (self->play, FALSE);
+  set_tskip (self, value);
+}
+
+/* Without an exact flow, only a panel's whole curve can tell. */
+static double
+get_best (SfHealingBar *self)
+{
+  const SfResult *result = sf_runner_get_result (self->runner);
+  const SfDocument *document = sf_session_get_document (self->session);
+
+  if (result && isfinite (result->best_tskip))
+    return result->best_tskip;
+  return document && g_strcmp0 (document->fingerprint, self->reported_for) == 0
+             ? self->reported_best
+             : NAN;
+}
+
+static void
+on_best_reported (SfHealingBar *self, double tskip)
+{
+  self->reported_best = tskip;
+  g_free (self->reported_for);
+  self->reported_for = g_strdup (sf_session_get_document (self->session)->fingerprint);
+  gtk_widget_set_sensitive (self->use_best, TRUE);
+}
+
+static void
+on_use_best (SfHealingBar *self)
+{
+  if (isfinite (get_best (self)))
+    on_slid (self, get_best (self));
+}
+
+static gboolean
+on_tick (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
+{
+  SfHealingBar *self = SF_HEALING_BAR (widget);
+  SfRange range = sf_slider_get_range (self->slider).range;
+  gint64 now = gdk_frame_clock_get_frame_time (clock);
+  double seconds =
+      self->last_frame ? fmin ((double) (now - self->last_frame) / G_USEC_PER_SEC, 0.1) : 0;
+
+  /* Most happens early on, so the sweep starts slowly: the healing time grows with the square of
+   * the clock's. */
+  self->last_frame = now;
+  self->played = fmin (self->played + seconds / PLAY_SECONDS, 1);
+  set_tskip (self, sf_slider_round (self->slider, range.low + (range.high - range.low) *
+                                                                  self->played * self->played));
+  if (self->played >= 1)
+    gtk_toggle_button_set_active (self->play, FALSE);
+  return G_SOURCE_CONTINUE;
+}
+
+static void
+on_play_toggled (SfHealingBar *self)
+{
+  gboolean playing = gtk_toggle_button_get_active (self->play);
+  SfRange range = sf_slider_get_range (self->slider).range;
+
+  gtk_button_set_icon_name (GTK_BUTTON (self->play), playing ? "media-playback-pause-symbolic"
+                                                             : "media-playback-start-symbolic");
+  if (self->tick)
+    gtk_widget_remove_tick_callback (GTK_WIDGET (self), self->tick);
+  self->tick = playing ? gtk_widget_add_tick_callback (GTK_WIDGET (self), on_tick, NULL, NULL) : 0;
+  self->last_frame = 0;
+  self->played = sqrt ((sf_slider_get_value (self->slider) - range.low) / (range.high - range.low));
+  if (!(self->played < 0.99))
+    self->played = 0;
+}
+
+void
+sf_healing_bar_toggle_play (SfHealingBar *self)
+{
+  gtk_toggle_button_set_active (self->play, gtk_widget_get_mapped (GTK_WIDGET (self)) &&
+                                                !gtk_toggle_button_get_active (self->play));
+}
+
+void
+sf_healing_bar_set_playing (SfHealingBar *self, gboolean playing)
+{
+  if (playing && !adw_get_enable_animations (GTK_WIDGET (self)))
+    on_slid (self, sf_slider_get_range (self->slider).range.high);
+  else if (playing != gtk_toggle_button_get_active (self->play))
+    sf_healing_bar_toggle_play (self);
+}
+
+static gboolean
+on_stale_timeout (gpointer data)
+{
+  SfHealingBar *self = data;
+
+  self->stale_timeout = 0;
+  gtk_widget_add_css_class (GTK_WIDGET (self->readouts), "stale");
+  return G_SOURCE_REMOVE;
+}
+
+static void
+show_numbers (SfHealingBar *self, const SfResult *result)
+{
+  gboolean fresh = result && (!sf_runner_is_busy (self->runner) || result != self->last_result) &&
+                   !sf_session_get_error (self->session);
+
+  if (fresh) {
+    g_clear_handle_id (&self->stale_timeout, g_source_remove);
+    gtk_widget_remove_css_class (GTK_WIDGET (self->readouts), "stale");
+  }
+  if (!sf_runner_is_current (self->runner) && !self->stale_timeout && result &&
+      !(fresh && result->is_draft))
+    self->stale_timeout = g_timeout_add (STALE_AFTER_MS, on_stale_timeout, self);
+  if (result != self->last_result)
+    sf_readouts_show (self->readouts, result ? result->readouts : NULL);
+  g_clear_pointer (&self->last_result, sf_result_unref);
+  self->last_result = result ? sf_result_ref ((SfResult *) result) : NULL;
+}
+
+static void
+refresh (SfHealingBar *self)
+{
+  const SfDocument *document = sf_session_get_document (self->session);
+  const SfResult *result = sf_runner_get_result (self->runner);
+
+  show_numbers (self, result);
+  if (!result || result->complete)
+    gtk_widget_set_sensitive (self->use_best, isfinite (get_best (self)));
+  if (sf_session_is_checked (self->session))
+    gtk_widget_set_visible (GTK_WIDGET (self),
+                            document && sf_study_suits (&sf_readout_study, document, NULL));
+  if (!document || !sf_session_is_checked (self->session) || sf_session_get_error (self->session))
+    return;
+
+  const SfSweep *sweep =
+      document->settings.sweep.count > 0 || !result ? &document->settings.sweep : &result->sweep;
+  SfRange range = sweep->count > 1 ? (SfRange){ sweep->first, sf_sweep_last (sweep) } : self->sweep;
+
+  if (range.low != self->sweep.low || range.high != self->sweep.high)
+    sf_slider_set_range (self->slider, (SfSliderRange){ range, FALSE });
+  self->sweep = range;
+  sf_slider_set_value (self->slider, isinf (document->settings.tskip) && result
+                                         ? result->best_tskip
+                                         : document->settings.tskip);
+}
+
+static void
+on_switched (SfHealingBar *self)
+{
+  gtk_toggle_button_set_active (self->play, FALSE);
+  self->sweep = (SfRange){ 0 };
+}
+
+void
+sf_healing_bar_bind (SfHealingBar *self, SfSession *session)
+{
+  self->session = g_object_ref (session);
+  self->runner = sf_runner_new (session);
+  g_signal_connect_object (self->runner, "changed", G_CALLBACK (refresh), self, G_CONNECT_SWAPPED);
+  g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), self, G_CONNECT_SWAPPED);
+  g_signal_connect_object (session, "best", G_CALLBACK (on_best_reported), self, G_CONNECT_SWAPPED);
+  sf_runner_set_study (self->runner, &sf_readout_study);
+}
+
+SfRunner *
+sf_healing_bar_get_runner (SfHealingBar *self)
+{
+  return self->runner;
+}
+
+static void
+sf_healing_bar_dispose (GObject *object)
+{
+  SfHealingBar *self = SF_HEALING_BAR (object);
+
+  if (self->runner)
+    g_signal_handlers_disconnect_by_data (self->slider, self);
+  g_clear_handle_id (&self->stale_timeout, g_source_remove);
+  g_clear_pointer (&self->last_result, sf_result_unref);
+  g_clear_pointer (&self->reported_for, g_free);
+  g_clear_object (&self->runner);
+  g_clear_object (&self->session);
+  sf_widget_unparent_children (GTK_WIDGET (self));
+  G_OBJECT_CLASS (sf_healing_bar_parent_class)->dispose (object);
+}
+
+static void
+sf_healing_bar_class_init (SfHealingBarClass *klass)
+{
+  GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
+
+  G_OBJECT_CLASS (klass)->dispose = sf_healing_bar_dispose;
+  g_type_ensure (SF_TYPE_READOUTS);
+  g_type_ensure (SF_TYPE_SLIDER);
+  gtk_widget_class_set_css_name (widget_class, "healingbar");
+  gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("healing-bar"));
+  gtk_widget_class_bind_template_child (widget_class, SfHealingBar, play);
+  gtk_widget_class_bind_template_child (widget_class, SfHealingBar, slider);
+  gtk_widget_class_bind_template_child (widget_class, SfHealingBar, use_best);
+  gtk_widget_class_bind_template_child (widget_class, SfHealingBar, readouts);
+  gtk_widget_class_bind_template_callback (widget_class, on_play_toggled);
+  gtk_widget_class_bind_template_callback (widget_class, on_slid);
+  gtk_widget_class_bind_template_callback (widget_class, on_use_best);
+}
+
+static void
+sf_healing_bar_init (SfHealingBar *self)
+{
+  gtk_widget_init_template (GTK_WIDGET (self));
+  sf_slider_set_label (self->slider, "tskip", _ ("Healing time <i>t</i><sub>skip</sub>"),
+                       _ ("the healing time"));
+  sf_slider_set_least (self->slider, 0);
+  g_object_set (sf_slider_get_label (self->slider), "ellipsize", PANGO_ELLIPSIZE_NONE,
+                "max-width-chars", -1, NULL);
+}

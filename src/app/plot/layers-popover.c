@@ -1,0 +1,166 @@
+#include "app/plot/layers-popover.h"
+
+#include "figure/scene.h"
+
+static void
+on_layer_toggled (GtkCheckButton *button, SfSession *session)
+{
+  const char *name = gtk_widget_get_name (GTK_WIDGET (button));
+  const SfDocument *document = sf_session_get_document (session);
+  g_auto (GStrv) hidden = g_strsplit_set (document ? document->settings.hide : "", ", ", -1);
+  g_autoptr (GString) list = g_string_new (gtk_check_button_get_active (button) ? "" : name);
+
+  for (guint i = 0; hidden[i]; i++)
+    if (*hidden[i] && g_ascii_strcasecmp (hidden[i], name) != 0)
+      g_string_append_printf (list, list->len ? ", %s" : "%s", hidden[i]);
+  sf_session_set_setting (session, "hide", list->str, NULL);
+}
+
+static const char *
+get_choice (GtkDropDown *choice)
+{
+  return gtk_string_object_get_string (gtk_drop_down_get_selected_item (choice));
+}
+
+static const char *const axis_keys[][2] = { { "xaxis", "xrange" },
+                                            { "yaxis", "yrange" },
+                                            { "zaxis", "zrange" } };
+
+typedef struct {
+  SfSession *session;
+  guint count;
+  GtkDropDown *lists[3];
+  guint chosen[3];
+} Axes;
+
+static void
+on_axis_chosen (GtkDropDown *list, GParamSpec *pspec, Axes *axes)
+{
+  guint own = 0, now = gtk_drop_down_get_selected (list);
+
+  while (own < 2 && axes->lists[own] != list)
+    own++;
+
+  guint before = axes->chosen[own];
+
+  /* Choosing another axis's variable swaps the two. */
+  axes->chosen[own] = now;
+  for (guint k = 0; k < axes->count; k++)
+    if (k != own && axes->chosen[k] == now)
+      gtk_drop_down_set_selected (axes->lists[k], before);
+  for (guint k = 0; k < MIN (axes->count, 3); k++)
+    sf_session_set_setting (axes->session, axis_keys[k][0], get_choice (axes->lists[k]), axes);
+  sf_session_set_setting (axes->session, axis_keys[own][1], "auto", axes);
+}
+
+static void
+add_row (GtkGrid *grid, int row, const char *title, GtkWidget *control)
+{
+  gtk_grid_attach (grid,
+                   g_object_new (GTK_TYPE_LABEL, "label", title, "use-underline", TRUE,
+                                 "mnemonic-widget", control, "xalign", 0.0, NULL),
+                   0, row, 1, 1);
+  gtk_grid_attach (grid, control, 1, row, 1, 1);
+  gtk_widget_set_hexpand (control, TRUE);
+}
+
+static GtkGrid *
+add_grid (GtkBox *box)
+{
+  GtkGrid *grid =
+      g_object_new (GTK_TYPE_GRID, "row-spacing", 6, "column-spacing", 12, "margin-top", 6, NULL);
+
+  gtk_box_append (box, GTK_WIDGET (grid));
+  return grid;
+}
+
+static void
+add_axes (GtkGrid *grid, SfSession *session, const SfAxis *shown, guint count)
+{
+  const SfQuantities *states = &sf_session_get_document (session)->model->states;
+  const char *titles[] = { _ ("_Across"), count == 3 ? _ ("_Deep") : _ ("_Up"), _ ("_Up") };
+  Axes *axes = g_memdup2 (&(Axes){ .session = session, .count = count }, sizeof (Axes));
+
+  g_object_set_data_full (G_OBJECT (grid), "axes", axes, g_free);
+  for (guint k = 0; k < MIN (count, 3); k++) {
+    GtkWidget *list = gtk_drop_down_new_from_strings ((const char *const *) states->names);
+
+    axes->lists[k] = GTK_DROP_DOWN (list);
+    axes->chosen[k] = (guint) MAX (sf_quantities_find (states, shown[k].variable), 0);
+    g_object_set (list, "name", axis_keys[k][0], "selected", axes->chosen[k], NULL);
+    g_signal_connect (list, "notify::selected", G_CALLBACK (on_axis_chosen), axes);
+    add_row (grid, (int) k, titles[k], list);
+  }
+}
+
+static void
+on_parameter_chosen (GtkDropDown *choice, GParamSpec *pspec, SfSession *session)
+{
+  sf_session_set_setting (session, "parameter", get_choice (choice), session);
+  sf_session_set_setting (session, "range", "auto", session);
+}
+
+static void
+clear_entry (GtkEditable *entry)
+{
+  gtk_editable_set_text (entry, "");
+}
+
+static void
+on_range_typed (GtkWidget *entry, SfSession *session)
+{
+  const char *typed = gtk_editable_get_text (GTK_EDITABLE (entry)),
+             *range = *typed ? typed : "auto";
+  SfSettings trial = sf_settings_default ();
+  g_autoptr (GError) error = NULL;
+
+  if (sf_settings_set (&trial, "range", range, &error))
+    sf_session_set_setting (session, "range", range, NULL);
+  else
+    gtk_widget_activate_action (entry, "win.tell", "s", error->message);
+}
+
+static void
+add_parameters (GtkGrid *grid, SfSession *session, const SfFigure *figure)
+{
+  const SfQuantities *parameters = &sf_session_get_document (session)->model->parameters;
+  GtkWidget *choice = gtk_drop_down_new_from_strings ((const char *const *) parameters->names);
+  g_autofree char *range = sf_range_format (figure->x.range);
+  GtkWidget *entry =
+      g_object_new (GTK_TYPE_ENTRY, "name", "range", "text", range, "width-chars", 14,
+                    "tooltip-text", _ ("From and to, such as 0:2. Enter applies it."), NULL);
+
+  g_object_set (choice, "name", "parameter", "selected",
+                MAX (sf_quantities_find (parameters, figure->parameter), 0), NULL);
+  g_signal_connect_object (choice, "notify::selected", G_CALLBACK (on_parameter_chosen), session,
+                           0);
+  g_signal_connect_swapped (choice, "notify::selected", G_CALLBACK (clear_entry), entry);
+  g_signal_connect_object (entry, "activate", G_CALLBACK (on_range_typed), session, 0);
+  add_row (grid, 0, _ ("_Parameter to Vary"), choice);
+  add_row (grid, 1, _ ("_Range"), entry);
+}
+
+GtkWidget *
+sf_layers_popover_new (SfSession *session, const SfFigure *figure)
+{
+  const SfDocument *document = sf_session_get_document (session);
+  GtkBox *box =
+      g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing", 2, NULL);
+
+  for (guint i = 0; document && figure && i < figure->layers->len; i++) {
+    const SfLayer *layer = &g_array_index (figure->layers, SfLayer, i);
+    GtkWidget *button =
+        g_object_new (GTK_TYPE_CHECK_BUTTON, "label", layer->label, "name", layer->name, "active",
+                      !sf_list_contains (document->settings.hide, layer->name), NULL);
+
+    g_signal_connect_object (button, "toggled", G_CALLBACK (on_layer_toggled), session, 0);
+    gtk_box_append (box, button);
+  }
+  if (document && figure && figure->x.variable)
+    add_axes (add_grid (box), session, (SfAxis[]){ figure->x, figure->y }, 2);
+  if (document && figure && figure->scene)
+    add_axes (add_grid (box), session, figure->scene->axes, figure->scene->n_axes);
+  if (document && figure && figure->parameter)
+    add_parameters (add_grid (box), session, figure);
+  return g_object_new (GTK_TYPE_POPOVER, "child", box, NULL);
+}

@@ -1,0 +1,176 @@
+#include "app/plot/views.h"
+
+#include "studies/registry.h"
+
+#define PANELS_PER_PAGE 2
+
+static GPtrArray *
+list_studies (const char *view, const SfDocument *document)
+{
+  GPtrArray *studies = g_ptr_array_new ();
+
+  for (const SfStudy *const *study = sf_studies; *study; study++)
+    if (g_strcmp0 ((*study)->view, view) == 0 && sf_study_suits (*study, document, NULL))
+      g_ptr_array_add (studies, (gpointer) *study);
+  return studies;
+}
+
+static guint
+choose_study (const GPtrArray *studies, guint position)
+{
+  for (guint i = 1; position > 0 && i < studies->len; i++)
+    if (((const SfStudy *) studies->pdata[i])->opens_in_right_panel)
+      return i;
+  return position;
+}
+
+static void
+update_page (GtkStack *stack, GtkWidget *page, const SfDocument *document)
+{
+  GtkStackPage *info = gtk_stack_get_page (stack, page);
+  g_autoptr (GPtrArray) studies = list_studies (gtk_stack_page_get_name (info), document);
+  const GPtrArray *before = g_object_get_data (G_OBJECT (page), "studies");
+  guint position = 0;
+
+  if (before && before->len == studies->len &&
+      (studies->len == 0 ||
+       memcmp (before->pdata, studies->pdata, studies->len * sizeof (gpointer)) == 0))
+    return;
+  g_object_set_data_full (G_OBJECT (page), "studies", g_ptr_array_ref (studies),
+                          (GDestroyNotify) g_ptr_array_unref);
+  for (GtkWidget *panel = gtk_widget_get_first_child (page); panel;
+       panel = gtk_widget_get_next_sibling (panel), position++) {
+    if (studies->len > 0)
+      sf_panel_set_studies (SF_PANEL (panel), studies,
+                            choose_study (studies, MIN (position, studies->len - 1)));
+    gtk_widget_set_visible (panel, position < studies->len);
+  }
+  gtk_stack_page_set_visible (info, studies->len > 0);
+}
+
+static void
+show_all_panels (GtkStack *stack)
+{
+  for (GtkWidget *page = gtk_widget_get_first_child (GTK_WIDGET (stack)); page;
+       page = gtk_widget_get_next_sibling (page)) {
+    const GPtrArray *studies = g_object_get_data (G_OBJECT (page), "studies");
+
+    gtk_widget_set_visible (
+        gtk_widget_get_last_child (page),
+        studies &&
+            (studies->len > 1 || g_object_get_data (G_OBJECT (page), "has-study-of-other-page")));
+  }
+}
+
+/* A study from another page is a guest on that of the first, until the document asks for others. */
+static void
+show_named (GtkStack *stack, const SfDocument *document)
+{
+  g_auto (GStrv) names = g_strsplit (document->settings.show, ",", -1);
+  const SfStudy *first = names[0] ? sf_study_find (g_strstrip (names[0]), NULL) : NULL;
+  const SfStudy *second = first && names[1] ? sf_study_find (g_strstrip (names[1]), NULL) : NULL;
+
+  show_all_panels (stack);
+  if (!first || !sf_views_show (stack, first, 0))
+    return;
+
+  GtkWidget *page = gtk_stack_get_visible_child (stack), *right = gtk_widget_get_last_child (page);
+  gboolean has_second = second && second->view && sf_study_suits (second, document, NULL);
+
+  /* A study that is named alone has the page to itself, until that is turned. */
+  gtk_widget_set_visible (right, has_second);
+  if (has_second)
+    sf_panel_show_study (SF_PANEL (right), second);
+  g_object_set_data (G_OBJECT (page), "has-study-of-other-page",
+                     has_second && !g_str_equal (second->view, first->view) ? page : NULL);
+}
+
+static void
+apply_zoom (GtkStack *stack, const char *text)
+{
+  g_autoptr (GPtrArray) panels = sf_views_get_panels (stack);
+  SfZoom zoom;
+
+  for (guint k = 0; k < panels->len && *text; k++)
+    if (sf_zoom_parse (text, k, &zoom, NULL))
+      sf_canvas_set_zoom (sf_panel_get_canvas (panels->pdata[k]), zoom);
+}
+
+static void
+on_checked (GtkStack *stack, SfSession *session)
+{
+  const SfDocument *document = sf_session_get_document (session);
+
+  if (!document)
+    return;
+
+  gboolean shows_others = document->settings.show != g_object_get_data (G_OBJECT (stack), "shown");
+
+  for (GtkWidget *page = gtk_widget_get_first_child (GTK_WIDGET (stack)); page;
+       page = gtk_widget_get_next_sibling (page)) {
+    if (shows_others && g_object_steal_data (G_OBJECT (page), "has-study-of-other-page"))
+      g_object_set_data (G_OBJECT (page), "studies", NULL);
+    update_page (stack, page, document);
+  }
+  if (shows_others)
+    show_named (stack, document);
+  if (shows_others || document->settings.zoom != g_object_get_data (G_OBJECT (stack), "zoom"))
+    apply_zoom (stack, document->settings.zoom);
+  g_object_set_data (G_OBJECT (stack), "shown", (gpointer) document->settings.show);
+  g_object_set_data (G_OBJECT (stack), "zoom", (gpointer) document->settings.zoom);
+}
+
+static void
+on_switched (GtkStack *stack)
+{
+  g_object_set_data (G_OBJECT (stack), "shown", NULL);
+}
+
+void
+sf_views_bind (GtkStack *stack, SfSession *session)
+{
+  for (const SfStudy *const *study = sf_studies; *study; study++) {
+    if (!(*study)->view || gtk_stack_get_child_by_name (stack, (*study)->view))
+      continue;
+
+    GtkWidget *page = g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, NULL);
+
+    for (int i = 0; i < PANELS_PER_PAGE; i++)
+      gtk_box_append (GTK_BOX (page), sf_panel_new (session));
+    gtk_stack_add_titled (stack, page, (*study)->view, _ ((*study)->view));
+  }
+  g_signal_connect (stack, "notify::visible-child", G_CALLBACK (show_all_panels), NULL);
+  g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), stack, G_CONNECT_SWAPPED);
+  g_signal_connect_object (session, "checked", G_CALLBACK (on_checked), stack, G_CONNECT_SWAPPED);
+}
+
+GPtrArray *
+sf_views_get_panels (GtkStack *stack)
+{
+  GPtrArray *panels = g_ptr_array_new_with_free_func (g_object_unref);
+  GtkWidget *page = gtk_stack_get_visible_child (stack);
+
+  for (GtkWidget *panel = page ? gtk_widget_get_first_child (page) : NULL; panel;
+       panel = gtk_widget_get_next_sibling (panel))
+    if (gtk_widget_get_visible (panel) && sf_panel_get_study (SF_PANEL (panel)))
+      g_ptr_array_add (panels, g_object_ref (panel));
+  return panels;
+}
+
+gboolean
+sf_views_show (GtkStack *stack, const SfStudy *study, guint position)
+{
+  GtkWidget *page = study->view ? gtk_stack_get_child_by_name (stack, study->view) : NULL;
+
+  if (!page || !gtk_stack_page_get_visible (gtk_stack_get_page (stack, page)))
+    return FALSE;
+  gtk_stack_set_visible_child (stack, page);
+
+  g_autoptr (GPtrArray) panels = sf_views_get_panels (stack);
+
+  if (panels->len == 0 ||
+      !g_ptr_array_find (g_object_get_data (G_OBJECT (page), "studies"), study, NULL))
+    return FALSE;
+  sf_panel_show_study (panels->pdata[MIN (position, panels->len - 1)], study);
+  return TRUE;
+}

@@ -1,0 +1,15 @@
+/* The pages of panels, made from the registry of studies. Only those that suit the document show.
+ */
+#pragma once
+
+#include "app/plot/panel.h"
+
+/* Fills `stack` and keeps it up with the session. */
+void sf_views_bind (GtkStack *stack, SfSession *session);
+
+/* The panels of the page that is shown. */
+GPtrArray *sf_views_get_panels (GtkStack *stack);
+
+/* Turns to the page of a study and shows it in the panel at `position`. Fails if it does not suit
+ * the document. */
+gboolean sf_views_show (GtkStack *stack, const SfStudy *study, guint position);

@@ -1,0 +1,105 @@
+#include "app/widgets/saved-state.h"
+
+#include "base/base.h"
+
+#define MOST_RECENT 8
+
+static GSettings *
+get_settings (void)
+{
+  static const char *const places[] = { "../data", "../share/glib-2.0/schemas", NULL };
+  static GSettings *settings;
+
+  for (gsize i = 0; i < G_N_ELEMENTS (places) && !settings; i++) {
+    g_autofree char *folder = places[i] ? sf_path_beside_program (places[i]) : NULL;
+    GSettingsSchemaSource *near =
+        folder ? g_settings_schema_source_new_from_directory (folder, NULL, FALSE, NULL) : NULL;
+    GSettingsSchemaSource *source = folder ? near : g_settings_schema_source_get_default ();
+    g_autoptr (GSettingsSchema) schema =
+        source ? g_settings_schema_source_lookup (source, SF_APP_ID, TRUE) : NULL;
+
+    settings = schema ? g_settings_new_full (schema, NULL, NULL) : NULL;
+    g_clear_pointer (&near, g_settings_schema_source_unref);
+  }
+  return settings;
+}
+
+static void
+list_recent (GMenu *menu)
+{
+  g_auto (GStrv) uris = g_settings_get_strv (get_settings (), "recent-files");
+
+  g_menu_remove_all (menu);
+  for (guint i = 0; uris[i]; i++) {
+    g_autoptr (GFile) file = g_file_new_for_uri (uris[i]);
+    g_autofree char *path = g_file_get_parse_name (file);
+    g_autoptr (GString) label = g_string_new (strrchr (path, '/') ? strrchr (path, '/') + 1 : path);
+
+    g_string_replace (label, "_", "__", 0);
+
+    g_autoptr (GMenuItem) item = g_menu_item_new (label->str, NULL);
+
+    g_menu_item_set_action_and_target (item, "win.open-uri", "s", uris[i]);
+    g_menu_append_item (menu, item);
+  }
+  if (!uris[0])
+    g_menu_append (menu, _ ("No Recent Files"), "win.none");
+}
+
+void
+sf_saved_state_bind (GtkWindow *window, GtkPaned *paned, GMenu *menu)
+{
+  GSettings *settings = get_settings ();
+  g_autoptr (GMenuModel) section =
+      g_menu_model_get_item_link (G_MENU_MODEL (menu), 0, G_MENU_LINK_SECTION);
+  g_autoptr (GMenu) recent = g_menu_new ();
+  const GSettingsBindFlags flags =
+      G_SETTINGS_BIND_SET | G_SETTINGS_BIND_GET | G_SETTINGS_BIND_GET_NO_CHANGES;
+
+  if (!settings)
+    return;
+  g_settings_bind (settings, "window-width", window, "default-width", flags);
+  g_settings_bind (settings, "window-height", window, "default-height", flags);
+  g_settings_bind (settings, "is-maximized", window, "maximized", flags);
+  g_settings_bind (settings, "sidebar-width", paned, "position", flags);
+  g_menu_insert_submenu (G_MENU (section), 2, _ ("Open _Recent"), G_MENU_MODEL (recent));
+  g_signal_connect_object (settings, "changed::recent-files", G_CALLBACK (list_recent), recent,
+                           G_CONNECT_SWAPPED);
+  list_recent (recent);
+}
+
+void
+sf_saved_state_add_recent (GFile *file)
+{
+  if (!get_settings ())
+    return;
+
+  g_auto (GStrv) before = g_settings_get_strv (get_settings (), "recent-files");
+  g_autofree char *uri = g_file_get_uri (file);
+  const char *uris[MOST_RECENT + 1] = { uri };
+
+  for (guint i = 0, count = 1; before[i] && count < MOST_RECENT; i++)
+    if (!g_str_equal (before[i], uri))
+      uris[count++] = before[i];
+  g_settings_set_strv (get_settings (), "recent-files", uris);
+}
+
+GVariant *
+sf_saved_state_get_export (void)
+{
+  return get_settings () ? g_settings_get_value (get_settings (), "export") : NULL;
+}
+
+void
+sf_saved_state_set_export (GVariant *choices)
+{
+  if (get_settings ())
+    g_settings_set_value (get_settings (), "export", choices);
+}
+
+gboolean
+sf_saved_state_is_first_start (void)
+{
+  return get_settings () && !g_settings_get_boolean (get_settings (), "has-started") &&
+         g_settings_set_boolean (get_settings (), "has-started", TRUE);
+}

@@ -1,0 +1,152 @@
+#include "app/widgets/widgets.h"
+
+#include "app/widgets/accessibility.h"
+#include "base/typeset.h"
+
+#define CHOOSER "sf-chooser"
+
+static GFile *last_folder;
+
+void
+sf_widget_unparent_children (GtkWidget *widget)
+{
+  for (GtkWidget *child; (child = gtk_widget_get_first_child (widget));)
+    gtk_widget_unparent (child);
+}
+
+#define TOOLTIP "sf-tooltip"
+
+static gboolean
+show_tooltip (GtkWidget *widget, int x, int y, gboolean by_keyboard, GtkTooltip *tooltip)
+{
+  const char *markup = g_object_get_data (G_OBJECT (widget), TOOLTIP);
+
+  gtk_tooltip_set_markup (tooltip, markup);
+  return markup && *markup;
+}
+
+void
+sf_widget_update_tooltip (GtkWidget *widget, const char *markup)
+{
+  if (g_strcmp0 (markup, g_object_get_data (G_OBJECT (widget), TOOLTIP)) == 0)
+    return;
+
+  g_autofree char *text = markup ? sf_markup_to_text (markup) : NULL;
+
+  if (!gtk_widget_get_has_tooltip (widget)) {
+    gtk_widget_set_has_tooltip (widget, TRUE);
+    g_signal_connect (widget, "query-tooltip", G_CALLBACK (show_tooltip), NULL);
+  }
+  g_object_set_data_full (G_OBJECT (widget), TOOLTIP, g_strdup (markup), g_free);
+  sf_accessibility_set_description (widget, text);
+  if (gtk_widget_get_state_flags (widget) & GTK_STATE_FLAG_PRELIGHT)
+    gtk_widget_trigger_tooltip_query (widget);
+}
+
+void
+sf_label_update (GtkLabel *label, const char *text)
+{
+  if (!g_str_equal (gtk_label_get_label (label), text))
+    gtk_label_set_label (label, text);
+}
+
+static void
+set_up_choice (GtkListItemFactory *factory, GtkListItem *item, GtkExpression *text)
+{
+  GtkWidget *label = g_object_new (GTK_TYPE_LABEL, "ellipsize", PANGO_ELLIPSIZE_END,
+                                   "max-width-chars", 32, "xalign", 0.0, NULL);
+
+  gtk_expression_bind (gtk_expression_ref (text), label, "label", item);
+  gtk_list_item_set_child (item, label);
+}
+
+static void
+release_expression (gpointer expression, GClosure *closure)
+{
+  gtk_expression_unref (expression);
+}
+
+void
+sf_drop_down_ellipsize (GtkDropDown *list, GType type, const char *property)
+{
+  g_autoptr (GtkListItemFactory) factory = gtk_signal_list_item_factory_new ();
+
+  g_signal_connect_data (
+      factory, "setup", G_CALLBACK (set_up_choice),
+      gtk_property_expression_new (
+          type, gtk_property_expression_new (GTK_TYPE_LIST_ITEM, NULL, "item"), property),
+      release_expression, 0);
+  gtk_drop_down_set_list_factory (list, gtk_drop_down_get_factory (list));
+  gtk_drop_down_set_factory (list, factory);
+}
+
+GtkEventController *
+sf_widget_add_key (GtkWidget *widget, guint key, GdkModifierType modifiers,
+                   GtkShortcutAction *action)
+{
+  GtkEventController *keys = gtk_shortcut_controller_new ();
+
+  gtk_shortcut_controller_add_shortcut (
+      GTK_SHORTCUT_CONTROLLER (keys),
+      gtk_shortcut_new (gtk_keyval_trigger_new (key, modifiers), action));
+  gtk_widget_add_controller (widget, keys);
+  return keys;
+}
+
+void
+sf_window_close_on_escape (GtkWindow *window)
+{
+  sf_widget_add_key (GTK_WIDGET (window), GDK_KEY_Escape, 0, gtk_named_action_new ("window.close"));
+}
+
+void
+sf_show_error (GtkWindow *parent, const char *heading, const GError *error)
+{
+  GtkWidget *dialog = adw_message_dialog_new (parent, heading, error->message);
+
+  adw_message_dialog_add_response (ADW_MESSAGE_DIALOG (dialog), "close", _ ("_Close"));
+  gtk_window_present (GTK_WINDOW (dialog));
+}
+
+static void
+on_response (GtkNativeDialog *dialog, int response, gpointer owner)
+{
+  g_autoptr (GFile) file = response == GTK_RESPONSE_ACCEPT
+                               ? gtk_file_chooser_get_file (GTK_FILE_CHOOSER (dialog))
+                               : NULL;
+  SfFileFunc chosen = *(SfFileFunc *) g_object_get_data (G_OBJECT (dialog), "chosen");
+  g_autoptr (GObject) alive G_GNUC_UNUSED = g_object_steal_data (owner, CHOOSER);
+
+  if (file) {
+    g_clear_object (&last_folder);
+    last_folder = g_file_get_parent (file);
+  }
+  chosen (owner, file);
+}
+
+void
+sf_choose_file (GtkWindow *parent, const char *title, const char *name, const char *kind,
+                const char *const *patterns, SfFileFunc chosen)
+{
+  if (g_object_get_data (G_OBJECT (parent), CHOOSER))
+    return;
+
+  GtkFileChooserNative *dialog = gtk_file_chooser_native_new (
+      title, parent, name ? GTK_FILE_CHOOSER_ACTION_SAVE : GTK_FILE_CHOOSER_ACTION_OPEN, NULL,
+      NULL);
+  g_autoptr (GtkFileFilter) filter = gtk_file_filter_new ();
+
+  gtk_file_filter_set_name (filter, kind);
+  for (; *patterns; patterns++)
+    gtk_file_filter_add_suffix (filter, *patterns);
+  gtk_file_chooser_add_filter (GTK_FILE_CHOOSER (dialog), filter);
+  if (last_folder)
+    gtk_file_chooser_set_current_folder (GTK_FILE_CHOOSER (dialog), last_folder, NULL);
+  if (name)
+    gtk_file_chooser_set_current_name (GTK_FILE_CHOOSER (dialog), name);
+  g_object_set_data_full (G_OBJECT (dialog), "chosen", g_memdup2 (&chosen, sizeof chosen), g_free);
+  g_object_set_data_full (G_OBJECT (parent), CHOOSER, dialog, g_object_unref);
+  g_signal_connect_object (dialog, "response", G_CALLBACK (on_response), parent, 0);
+  gtk_native_dialog_set_modal (GTK_NATIVE_DIALOG (dialog), TRUE);
+  gtk_native_dialog_show (GTK_NATIVE_DIALOG (dialog));
+}
