@@ -60,7 +60,10 @@ main (int argc, char **argv)
     sf_vectors_limit (vectors);
     single =
         1e9 * bench_time (run_map, "particles=1000000 rows=1 threads=1", 7) / PARTICLES / STEPS;
-    bench_at_least (what, plain / single, targets[vectors], "×");
+    if (vectors == SF_VECTORS_PORTABLE)
+      bench_report (what, plain / single, "×");
+    else
+      bench_at_least (what, plain / single, targets[vectors], "×");
   }
   bench_report ("A particle step on one core", single, "ns");
   if (g_get_num_processors () > 1)

@@ -111,6 +111,7 @@ test_built_ins (void)
 {
   g_auto (GStrv) names = sf_catalogue_list ();
 
+  g_assert_true (g_strv_contains ((const char *const *) names, "michaelis-menten"));
   for (guint i = 0; names[i]; i++) {
     g_autoptr (SfDocument) document = test_document (names[i], "");
     g_auto (Command) command = run_command (

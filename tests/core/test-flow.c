@@ -293,13 +293,14 @@ test_near_fold (void)
     g_autoptr (SfResult) result = test_run ("flow", text, options[i]);
 
     assert_close (test_number (result, -1, "q"), 5, 1e-4);
-    for (int row = 0; row < (int) sf_table_count_rows (result->table); row++)
-      if (test_number (result, row, "tskip") > 6 && !isnan (test_number (result, row, "q")))
-        assert_close (test_number (result, row, "q"), 5, 0.01);
+    for (int row = 0; row < test_count_rows (result); row++)
+      assert_close (test_number (result, row, "q"), 5,
+                    test_number (result, row, "tskip") > 6 ? 0.01 : 0.3);
   }
 }
 
-/* On a cycle, R = x turns back twice in each revolution. */
+/* R = cos θ turns back where the angle θ = 0.3 + 10t is a multiple of π. A step that passes such a
+ * place has no result, and every other step has one. */
 static void
 test_fold (void)
 {
@@ -308,11 +309,19 @@ test_fold (void)
   g_autoptr (SfResult) exact = test_run ("flow", text, "delta=0.1 tskip=exact");
   g_autoptr (SfResult) around = test_run ("flow", text, "delta=1 tskip=exact");
 
-  for (int row = 0; row <= 40; row++)
-    if (!isnan (test_number (brief, row, "z")))
+  for (int row = 0; row <= 40; row++) {
+    double angle = 0.3 + 10 * test_number (brief, row, "tskip");
+
+    if (floor (angle / G_PI) == floor ((angle + 1) / G_PI))
       assert_close (test_number (brief, row, "z"), 1.3, 1e-3);
+    else {
+      g_assert_true (isnan (test_number (brief, row, "z")));
+      g_assert_cmpstr (test_word (brief, row, "status"), ==, "restriction not transversal");
+    }
+  }
   assert_close (test_number (exact, 0, "z"), 1.3, 1e-10);
   assert_contains (test_messages (brief), "turns back");
+  g_assert_error (around->error, SF_ERROR, SF_ERROR_RESTRICTION);
   g_assert_true (isnan (test_number (around, 0, "z")));
 }
 
@@ -334,7 +343,7 @@ test_hard_limits (void)
     g_autoptr (SfResult) result = test_run ("flow", test_model (cases[i].model), cases[i].options);
 
     g_test_message ("%s %s", cases[i].model, test_messages (result));
-    for (int row = 0; row < (int) sf_table_count_rows (result->table); row++)
+    for (int row = 0; row < test_count_rows (result); row++)
       assert_close (test_number (result, row, "z"), cases[i].value, cases[i].tolerance);
   }
 }
@@ -355,8 +364,10 @@ test_honest_limits (void)
                                              "derivatives=1");
   double height = exp (-0.1) * tanh (12);
 
-  g_assert_true (lurking->error || fabs (test_number (lurking, 0, "z") - exp (-0.1)) <
-                                       test_number (lurking, 0, "uncertainty0"));
+  /* Φ seems to settle once y has decayed, short of its limit. The gap to w is so narrow that runs
+   * underflow before it has healed, and that must be said in place of the number. */
+  g_assert_error (lurking->error, SF_ERROR, SF_ERROR_SINGULAR);
+  g_assert_true (isnan (test_number (lurking, 0, "z")));
   assert_close (test_number (saturated, 0, "dz/dz") * pow (cosh (12), 2),
                 exp (-0.1) / (1 - height * height), 1e-11);
 }

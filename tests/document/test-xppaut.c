@@ -105,19 +105,27 @@ test_examples (void)
     return;
   }
   for (const char *name; (name = g_dir_read_name (folder));) {
-    g_autoptr (GFile) file = g_file_new_build_filename (EXAMPLES, name, NULL);
-    g_autofree char *text = g_str_has_suffix (name, ".ode") ? sf_import (file, NULL, NULL) : NULL;
-    g_autoptr (GError) error = NULL;
-    g_autoptr (SfDocument) document = text ? sf_document_new (text, NULL, &error) : NULL;
+    if (!g_str_has_suffix (name, ".ode"))
+      continue;
 
-    if (document)
-      *(matches (name, text, text) ? &matched : &wrong) += 1;
-    else if (error) {
+    g_autoptr (GFile) file = g_file_new_build_filename (EXAMPLES, name, NULL);
+    g_autoptr (GError) error = NULL;
+    g_autofree char *text = sf_import (file, NULL, &error);
+
+    g_assert_no_error (error);
+
+    g_autoptr (SfDocument) document = sf_document_new (text, NULL, &error);
+
+    if (error)
       g_test_message ("%s:%d: %s", name, sf_error_get_span (error).line, error->message);
-      *(strstr (error->message, "does not support") ? &refused
-        : is_rejected_by_xppaut (text)              ? &broken
-                                                    : &wrong) += 1;
-    }
+    if (document && matches (name, text, text))
+      matched++;
+    else if (error && strstr (error->message, "does not support"))
+      refused++;
+    else if (error && is_rejected_by_xppaut (text))
+      broken++;
+    else
+      wrong++;
   }
   g_test_message ("%u match, %u are refused, and %u have mistakes", matched, refused, broken);
   g_assert_cmpuint (wrong, ==, 0);

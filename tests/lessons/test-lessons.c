@@ -15,6 +15,7 @@ test_lesson (gconstpointer name)
   }
 #endif
   g_assert_nonnull (lesson);
+  g_assert_cmpuint (sf_lesson_count_steps (lesson), >, 0);
   for (guint step = 0; step < sf_lesson_count_steps (lesson); step++) {
     g_autoptr (GError) error = NULL;
     g_autoptr (SfDocument) document = test_document (sf_lesson_get_text (lesson, step, TRUE), "");
@@ -26,6 +27,7 @@ test_lesson (gconstpointer name)
     g_assert_no_error (error);
     g_assert_cmpstr (sf_lesson_get_key (lesson, step, "claims"), !=, "");
     g_assert_null (strstr (answer, "…"));
+    g_assert_nonnull (studies[0]);
     for (guint i = 0; studies[i]; i++) {
       g_autoptr (SfResult) result =
           sf_study_run (sf_study_find (studies[i], NULL),
@@ -72,6 +74,7 @@ main (int argc, char **argv)
 
   g_auto (GStrv) names = sf_lesson_list ();
 
+  g_assert_nonnull (names[0]);
   for (guint i = 0; names[i]; i++) {
     g_autofree char *path = g_strconcat ("/lessons/", names[i], NULL);
 

@@ -65,9 +65,10 @@ test_svg_agrees_with_png (void)
 static void
 test_frames (void)
 {
-  succeed ("slowflow-cli portrait michaelis-menten --frames 3 --dpi 50 -o film.png && ! test -e "
-           "film-004.png && slowflow-cli show film-002.png | grep -q '^tskip = 30$' && ! cmp -s "
-           "film-001.png film-003.png");
+  succeed ("slowflow-cli portrait michaelis-menten --frames 3 --dpi 50 -o film.png");
+  succeed ("test -s film-001.png && test -s film-003.png && ! test -e film-004.png");
+  succeed ("slowflow-cli show film-002.png | grep -q '^tskip = 30$'");
+  succeed ("! cmp -s film-001.png film-003.png");
 }
 
 static void

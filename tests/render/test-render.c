@@ -176,7 +176,7 @@ test_label_avoids_line (void)
 
     for (int away = 8; away < 30; away++)
       g_assert_cmphex (pixel_at (image, (SfPoint){ centre.x, centre.y - sign * away }), ==,
-                       pixel_at (image, (SfPoint){ centre.x, centre.y - sign * 60 }));
+                       0x0063a6);
     cairo_surface_destroy (image);
   }
 }

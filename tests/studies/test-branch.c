@@ -25,12 +25,6 @@ scalar_model (const char *slow, double p, double z)
                           p, slow, z);
 }
 
-static int
-count_rows (const SfResult *result)
-{
-  return (int) sf_table_count_rows (result->table);
-}
-
 /* The row of the one special point of this kind. */
 static int
 find_point (const SfResult *result, const char *kind)
@@ -38,7 +32,7 @@ find_point (const SfResult *result, const char *kind)
   int found = -1;
 
   g_assert_no_error (result->error);
-  for (int row = 0; row < count_rows (result); row++)
+  for (int row = 0; row < test_count_rows (result); row++)
     if (g_str_equal (test_word (result, row, "point"), kind)) {
       g_assert_cmpint (found, ==, -1);
       found = row;
@@ -50,8 +44,8 @@ find_point (const SfResult *result, const char *kind)
 static void
 assert_stability_changes_only_at (const SfResult *result, int place)
 {
-  g_assert_cmpfloat (test_number (result, 0, "stable"), !=, test_number (result, -1, "stable"));
-  for (int row = 0; row < count_rows (result); row++)
+  g_assert_cmpfloat (test_number (result, 0, "stable"), ==, 1 - test_number (result, -1, "stable"));
+  for (int row = 0; row < test_count_rows (result); row++)
     if (row != place)
       g_assert_cmpfloat (test_number (result, row, "stable"), ==,
                          test_number (result, row < place ? 0 : -1, "stable"));
@@ -67,7 +61,7 @@ test_fold (void)
   assert_close (test_number (result, fold, "p"), 0.2, 1e-6);
   assert_close (test_number (result, fold, "r"), 0.13, 1e-6);
   assert_stability_changes_only_at (result, fold);
-  for (int row = 0; row < count_rows (result); row++)
+  for (int row = 0; row < test_count_rows (result); row++)
     assert_close (test_number (result, row, "p"),
                   0.2 + pow (test_number (result, row, "r") / 1.3 - 0.1, 2), 1e-4);
   g_assert_cmpfloat (test_number (result, 0, "p"), ==, 0.75);
@@ -106,7 +100,7 @@ test_far_from_zero (void)
       test_run ("branch", test_model ("folds-far-from-zero.slowflow"), "");
   int folds = 0;
 
-  for (int row = 0; row < count_rows (result); row++)
+  for (int row = 0; row < test_count_rows (result); row++)
     if (*test_word (result, row, "point")) {
       g_assert_cmpstr (test_word (result, row, "point"), ==, "fold");
       assert_close (fabs (test_number (result, row, "p")), 2 / sqrt (27), 1e-6);
@@ -122,7 +116,7 @@ test_lost_precision (void)
   g_autoptr (SfResult) result = test_run ("branch", model, "range=0.5:200");
 
   assert_contains (test_messages (result), "rounding hides");
-  for (int row = 0; row < count_rows (result); row++)
+  for (int row = 0; row < test_count_rows (result); row++)
     g_assert_cmpfloat (test_number (result, row, "stable"), ==, 1);
 }
 
@@ -148,7 +142,7 @@ test_ends (void)
   int folds = 0;
 
   assert_contains (test_messages (loop), "closed into a loop");
-  for (int row = 0; row < count_rows (loop); row++)
+  for (int row = 0; row < test_count_rows (loop); row++)
     if (*test_word (loop, row, "point")) {
       assert_close (fabs (test_number (loop, row, "p")), 0.5, 1e-6);
       folds++;
@@ -167,7 +161,7 @@ test_random (void)
 
   g_assert_no_error (particles->error);
   assert_contains (test_messages (particles), "one sample");
-  for (int row = 0; row < count_rows (particles); row++) {
+  for (int row = 0; row < test_count_rows (particles); row++) {
     assert_close (test_number (particles, row, "m"), 1, 1e-9);
     assert_close (test_number (particles, row, "m1"), test_number (particles, row, "p"), 0.06);
     g_assert_cmpfloat (test_number (particles, row, "stable"), ==, 1);
@@ -183,10 +177,10 @@ test_previous (void)
   g_autoptr (GError) error = NULL;
 
   /* Once y/x is 1, the lifting is exact without any healing. */
-  g_assert_cmpint (count_rows (result), >, 10);
-  for (int row = 0; row < count_rows (result); row++)
+  g_assert_cmpint (test_count_rows (result), >, 10);
+  for (int row = 0; row < test_count_rows (result); row++)
     assert_close (test_number (result, row, "z"), test_number (result, row, "p"), 1e-5);
-  assert_close (sf_series_at (test_series (portrait, "lifted_x"), 0).y, 0.75, 1e-15);
+  assert_close (test_point (portrait, "lifted_x", 0).y, 0.75, 1e-15);
   g_assert_null (sf_document_new ("[model]\nx'=previous(x)\n", NULL, &error));
   assert_contains (error->message, "[lifting]");
 }
@@ -199,11 +193,19 @@ test_overlay (void)
   g_assert_cmpfloat (test_number (result, 0, "tskip"), ==, 0);
   g_assert_cmpfloat (test_number (result, -1, "tskip"), ==, 6);
 
-  /* At the origin, z = 1.5·exp(−t) brakes the rotation all through the step. */
-  for (int row = 0; row < count_rows (result); row++)
-    if (*test_word (result, row, "point"))
-      assert_close (test_number (result, row, "mu"),
-                    1.5 * exp (-test_number (result, row, "tskip")) / 25, 1e-7);
+  /* At the origin, z = 1.5·exp(−t) brakes the rotation all through the step, which moves the Hopf
+   * point. That of the unhealed step is too far off to be confirmed, and so is not marked. */
+  int hopf = find_point (result, "hopf");
+
+  g_assert_cmpfloat (test_number (result, hopf, "tskip"), ==, 6);
+  assert_close (test_number (result, hopf, "mu"), 1.5 * exp (-6) / 25, 1e-7);
+  for (int row = 0; row < test_count_rows (result); row++) {
+    double beyond =
+        test_number (result, row, "mu") - 1.5 * exp (-test_number (result, row, "tskip")) / 25;
+
+    if (fabs (beyond) > 1e-7)
+      g_assert_cmpfloat (test_number (result, row, "stable"), ==, beyond < 0);
+  }
   g_assert_cmpuint (result->figure->details->len, ==, sf_table_count_rows (result->table));
 }
 
@@ -235,8 +237,8 @@ test_false_equilibria (void)
   g_autoptr (SfResult) unsound = test_draw ("branch", test_model ("fitzhugh-nagumo.slowflow"),
                                             "delta=8 tskip=34 range=0.4:0.6 uncertainty=yes");
 
-  g_assert_cmpint (count_rows (unsound), >, 5);
-  for (int row = 0; row < count_rows (unsound); row++) {
+  g_assert_cmpint (test_count_rows (unsound), >, 5);
+  for (int row = 0; row < test_count_rows (unsound); row++) {
     double w = test_number (unsound, row, "r"), v = 0.8 * w - 0.7;
 
     g_assert_cmpfloat (fabs (v - v * v * v / 3 - w + test_number (unsound, row, "p")), >, 0.1);
@@ -248,10 +250,10 @@ test_false_equilibria (void)
   g_autoptr (SfResult) early = test_run ("branch", fold, "tskip=2 range=-1:0.75");
 
   assert_contains (test_messages (early), "does not confirm");
-  for (int row = 0; row < count_rows (early); row++)
+  for (int row = 0; row < test_count_rows (early); row++)
     g_assert_cmpstr (test_word (early, row, "point"), ==, "");
-  g_assert_cmpint (count_rows (sound), >, 5);
-  for (int row = 0; row < count_rows (sound); row++)
+  g_assert_cmpint (test_count_rows (sound), >, 5);
+  for (int row = 0; row < test_count_rows (sound); row++)
     g_assert_cmpfloat (test_number (sound, row, "confirmed"), ==, 1);
   g_assert_null (strstr (test_messages (sound), "does not confirm"));
 }
@@ -292,7 +294,7 @@ test_stalled_flow (void)
       int confirmed = 0;
 
       g_test_message ("%s", options);
-      for (int row = 0; row < count_rows (result); row++) {
+      for (int row = 0; row < test_count_rows (result); row++) {
         g_assert_cmpstr (test_word (result, row, "point"), !=, "fold");
         confirmed += test_number (result, row, "confirmed") > 0;
         if (cases[k].has_own_size && test_number (result, row, "confirmed") > 0)
@@ -306,7 +308,7 @@ test_stalled_flow (void)
   /* Here too the model has no equilibrium but 0. */
   g_autoptr (SfResult) rotated = test_run ("branch", "michaelis-menten-rotated", "uncertainty=yes");
 
-  for (int row = 0; row < count_rows (rotated); row++) {
+  for (int row = 0; row < test_count_rows (rotated); row++) {
     g_assert_cmpstr (test_word (rotated, row, "point"), ==, "");
     if (test_number (rotated, row, "confirmed") > 0)
       assert_close (test_number (rotated, row, "r"), 0, 0.01);
@@ -332,6 +334,7 @@ test_room_for_labels (void)
   g_autoptr (SfResult) result = test_draw ("branch", fold, "range=-1:0.75");
   const SfFigure *detail = g_array_index (result->figure->details, SfDetail, 0).figure;
 
+  g_assert_cmpuint (detail->series->len, >, 0);
   for (guint k = 0; k < detail->series->len; k++) {
     const SfSeries *series = detail->series->pdata[k];
     double tip = sf_series_at (series, series->points->len - 1).y;

@@ -86,7 +86,9 @@ test_precision (void)
                                           "sweep=0:45:1 uncertainty=yes");
 
   for (int row = 0; row <= 45; row++)
-    if (!isnan (test_number (result, row, "z")))
+    if (row > 20 && g_str_equal (test_word (result, row, "status"), "precision lost"))
+      g_assert_true (isnan (test_number (result, row, "z")));
+    else
       assert_close (test_number (result, row, "z"), 5 - 4 * exp (-1),
                     2 * test_number (result, row, "uncertainty0"));
   g_assert_cmpstr (test_word (result, 20, "status"), ==, "ok");
@@ -144,8 +146,8 @@ test_false_zero (void)
   g_autoptr (SfResult) result = test_run ("right-hand-side", test_model ("van-der-pol.slowflow"),
                                           "delta=3 tskip=2 range=0.2:0.3 rows=8");
 
-  for (guint row = 0; row < sf_table_count_rows (result->table); row++)
-    g_assert_cmpstr (test_word (result, (int) row, "point"), ==, "");
+  for (int row = 0; row < test_count_rows (result); row++)
+    g_assert_cmpstr (test_word (result, row, "point"), ==, "");
   assert_contains (test_messages (result), "is no equilibrium");
 }
 
@@ -157,6 +159,7 @@ test_best_has_a_result (void)
   g_autoptr (SfResult) curve = test_run ("convergence", model, "z=0.132 delta=8 sweep=0:40:1");
   int best = (int) test_quantity (summary, "best_tskip", "value");
 
+  g_assert_cmpint (best, >, 0);
   g_assert_cmpstr (test_word (curve, 35, "status"), !=, "ok");
   for (int row = 0; row <= best; row++)
     g_assert_cmpstr (test_word (curve, row, "status"), ==, "ok");

@@ -98,8 +98,8 @@ test_field (void)
   g_autoptr (SfResult) result =
       test_draw ("field", test_model ("damped-duffing.slowflow"), "tskip=3");
 
-  assert_close (sf_series_at (test_series (result, "saddle"), 0).x, 0, 1e-8);
-  assert_close (sf_series_at (test_series (result, "stable"), 0).x, 1, 1e-8);
+  assert_close (test_point (result, "saddle", 0).x, 0, 1e-8);
+  assert_close (test_point (result, "stable", 0).x, 1, 1e-8);
   g_assert_cmpuint (test_series (result, "nullcline_y")->points->len, >, 20);
 }
 

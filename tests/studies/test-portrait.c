@@ -119,21 +119,15 @@ test_nullclines (void)
                     ==, 2);
 }
 
-static SfPoint
-mark (const SfResult *result, const char *name)
-{
-  return sf_series_at (test_series (result, name), 0);
-}
-
 static void
 test_runs_meet (void)
 {
   g_autoptr (SfResult) result = test_draw ("portrait", "michaelis-menten-rotated", "");
 
-  assert_close (mark (result, "lifted_y").x, -0.01668806197280658, 1e-12);
-  assert_close (mark (result, "lifted_exact").x, -0.006447971974074362, 1e-12);
-  assert_close (mark (result, "end_x").x, mark (result, "end_y").x, 1e-9);
-  assert_close (mark (result, "level").x, mark (result, "end_x").x, 1e-9);
+  assert_close (test_point (result, "lifted_y", 0).x, -0.01668806197280658, 1e-12);
+  assert_close (test_point (result, "lifted_exact", 0).x, -0.006447971974074362, 1e-12);
+  assert_close (test_point (result, "end_x", 0).x, test_point (result, "end_y", 0).x, 1e-9);
+  assert_close (test_point (result, "level", 0).x, test_point (result, "end_x", 0).x, 1e-9);
 }
 
 static void
@@ -144,8 +138,8 @@ test_choices (void)
       test_draw ("portrait", text, "xaxis=Y yaxis=z hide=field,fibres starts=1,4");
   g_autoptr (SfResult) wrong = test_draw ("portrait", text, "xaxis=zz");
 
-  g_assert_cmpfloat (mark (result, "lifted_x").x, ==, 2);
-  g_assert_cmpfloat (mark (result, "trajectories").y, ==, 4);
+  g_assert_cmpfloat (test_point (result, "lifted_x", 0).x, ==, 2);
+  g_assert_cmpfloat (test_point (result, "trajectories", 0).y, ==, 4);
   g_assert_null (test_series (result, "field"));
   g_assert_null (test_series (result, "fibres"));
   g_assert_cmpuint (test_series (result, "manifold")->points->len, >, 20);

@@ -8,7 +8,7 @@ test_surface (void)
   g_autoptr (SfResult) result = test_draw ("space", "hopf", "eps=0.0001");
   int count = 0;
 
-  for (int row = 0; row < (int) sf_table_count_rows (result->table); row++)
+  for (int row = 0; row < test_count_rows (result); row++)
     if (g_str_equal (test_word (result, row, "series"), "manifold")) {
       assert_close (
           test_number (result, row, "z"),
@@ -83,7 +83,7 @@ test_large_states (void)
   g_autoptr (SfResult) profile = test_draw ("profile", model, "tskip=1");
   g_autoptr (SfResult) course = test_draw ("space-time", model, "time=3 yaxis=v1");
 
-  assert_close (sf_series_at (test_series (profile, "healed_u"), 9).y, 20 * exp (-1), 1e-6);
+  assert_close (test_point (profile, "healed_u", 9).y, 20 * exp (-1), 1e-6);
   g_assert_nonnull (profile->figure->below);
   assert_close (test_number (course, -1, "colour"), 3, 1e-9);
 }

@@ -25,8 +25,8 @@ bench_report (const char *what, double value, const char *unit)
 }
 
 static void
-judge (const char *what, double value, const char *relation, double target, const char *unit,
-       gboolean met)
+compare_with_target (const char *what, double value, const char *relation, double target,
+                     const char *unit, gboolean met)
 {
   printf ("%-62s %9.3g %s (target %s %g)%s\n", what, value, unit, relation, target,
           met ? "" : " MISSED");
@@ -36,13 +36,13 @@ judge (const char *what, double value, const char *relation, double target, cons
 void
 bench_at_most (const char *what, double value, double target, const char *unit)
 {
-  judge (what, value, "≤", target, unit, value <= target);
+  compare_with_target (what, value, "≤", target, unit, value <= target);
 }
 
 void
 bench_at_least (const char *what, double value, double target, const char *unit)
 {
-  judge (what, value, "≥", target, unit, value >= target);
+  compare_with_target (what, value, "≥", target, unit, value >= target);
 }
 
 int

@@ -127,6 +127,16 @@ test_draw (const char *study, const char *model, const char *options)
   return run (study, model, options, TRUE);
 }
 
+int
+test_count_rows (const SfResult *result)
+{
+  int rows = (int) sf_table_count_rows (result->table);
+
+  if (rows == 0)
+    g_error ("There are no rows. %s", test_messages (result));
+  return rows;
+}
+
 static const SfCell *
 get_cell (const SfResult *result, int row, const char *column)
 {
@@ -168,6 +178,16 @@ test_series (const SfResult *result, const char *name)
     if (g_str_equal (((SfSeries *) result->figure->series->pdata[i])->name, name))
       return result->figure->series->pdata[i];
   return NULL;
+}
+
+SfPoint
+test_point (const SfResult *result, const char *name, guint index)
+{
+  const SfSeries *series = test_series (result, name);
+
+  if (!series || index >= series->points->len)
+    g_error ("There is no point %u in a series “%s”. %s", index, name, test_messages (result));
+  return sf_series_at (series, index);
 }
 
 const char *

@@ -4,8 +4,15 @@
 #include "studies/registry.h"
 #include "studies/study.h"
 
+/* It fails for NaN on either side, and for a tolerance that is not finite, as a computed one may
+ * be. */
 #define assert_close(actual, expected, tolerance)                                                  \
-  g_assert_cmpfloat_with_epsilon ((double) (actual), (double) (expected), (tolerance))
+  G_STMT_START                                                                                     \
+  {                                                                                                \
+    g_assert_cmpfloat ((tolerance), <, INFINITY);                                                  \
+    g_assert_cmpfloat_with_epsilon ((double) (actual), (double) (expected), (tolerance));          \
+  }                                                                                                \
+  G_STMT_END
 
 #define assert_equal_arrays(actual, expected)                                                      \
   for (gsize i_ = 0; i_ < G_N_ELEMENTS (expected); i_++)                                           \
@@ -34,6 +41,9 @@ SfDocument *test_document (const char *model, const char *options);
 SfResult *test_run (const char *study, const char *model, const char *options);
 SfResult *test_draw (const char *study, const char *model, const char *options);
 
+/* It fails if there are none, so that a loop over the rows cannot pass by being empty. */
+int test_count_rows (const SfResult *result);
+
 /* A cell by the name of its column. A negative row counts from the end. */
 double test_number (const SfResult *result, int row, const char *column);
 const char *test_word (const SfResult *result, int row, const char *column);
@@ -41,7 +51,11 @@ const char *test_word (const SfResult *result, int row, const char *column);
 /* A cell of the row whose first cell is `quantity`. */
 double test_quantity (const SfResult *result, const char *quantity, const char *column);
 
+/* NULL if the figure has none of this name. */
 const SfSeries *test_series (const SfResult *result, const char *name);
+
+/* A point of a series. It fails unless there is one. */
+SfPoint test_point (const SfResult *result, const char *name, guint index);
 
 /* The error and all notes as one text, which belongs to nobody. */
 const char *test_messages (const SfResult *result);

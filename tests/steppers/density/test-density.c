@@ -113,7 +113,7 @@ test_artificial_nonlinearity (void)
         test_run ("right-hand-side", "double-well-mean", k ? "tskip=0.5" : "tskip=0");
     int found = 0;
 
-    for (int row = 0; row < (int) sf_table_count_rows (result->table); row++)
+    for (int row = 0; row < test_count_rows (result); row++)
       if (*test_word (result, row, "point")) {
         g_assert_cmpint (found, <, 3);
         g_assert_cmpstr (test_word (result, row, "point"), ==, found == 1 ? "unstable" : "stable");
@@ -337,7 +337,8 @@ test_perturbation (void)
     g_assert_cmpfloat (test_number (curve, 42, "error0"), >,
                        10 * test_number (curve, lowest, "error0"));
     g_assert_cmpfloat (test_number (curve, 40, "error0"), ==, test_number (again, 40, "error0"));
-    g_assert_cmpfloat (test_number (curve, 40, "error0"), !=, test_number (other, 40, "error0"));
+    g_assert_cmpfloat (fabs (test_number (curve, 40, "error0") - test_number (other, 40, "error0")),
+                       >, 0);
   }
 }
 
@@ -353,6 +354,8 @@ test_figures (void)
                  *stationary = test_series (functions, "mode1");
   double variance = 0.5 - 0.4 * exp (-1);
 
+  g_assert_cmpuint (healed->points->len, >, 10);
+  g_assert_cmpuint (stationary->points->len, >, 10);
   for (guint i = 0; i + 1 < healed->points->len; i++)
     assert_close (sf_series_at (healed, i).y,
                   exp (-pow (sf_series_at (healed, i).x - exp (-0.5), 2) / (2 * variance)) /
@@ -364,7 +367,7 @@ test_figures (void)
   g_assert_cmpuint (rest->points->len, >, 10);
   for (guint i = 0; i + 1 < rest->points->len; i++)
     assert_close (pow (sf_series_at (rest, i).x, 2) + sf_series_at (rest, i).y, 0.5, 5e-3);
-  assert_close (sf_series_at (test_series (flow, "fixed_point"), 0).y, 0.5, 1e-9);
+  assert_close (test_point (flow, "fixed_point", 0).y, 0.5, 1e-9);
 }
 
 int

@@ -14,6 +14,8 @@ assert_within (const SfResult *result, int row, const char *column, double expec
 {
   g_autofree char *name = g_strconcat (column, "_stderr", NULL);
 
+  /* An error bar that is wide enough covers anything. */
+  g_assert_cmpfloat (test_number (result, row, name), <, 0.1 * fmax (1, fabs (expected)));
   assert_close (test_number (result, row, column), expected,
                 errors * test_number (result, row, name) + 1e-12);
 }
@@ -219,7 +221,7 @@ test_newton_converges (void)
 }
 
 static void
-test_other_recipes (void)
+test_differences (void)
 {
   g_autoptr (SfResult) paper =
       test_run ("flow", SDE ("q' = -q + w", GAUSS, MOMENTS),
@@ -302,7 +304,7 @@ test_views (void)
                 "step=0.1 time=2.3 rows=23");
   double variance = euler_variance (0, 5);
 
-  for (int row = 0; row < (int) sf_table_count_rows (spread->table); row++)
+  for (int row = 0; row < test_count_rows (spread); row++)
     assert_close (test_number (spread, row, "a") *
                       sqrt (test_number (spread, row, "particles") / variance),
                   1, 0.35);
@@ -349,7 +351,7 @@ main (int argc, char **argv)
   g_test_add_func ("/ensemble/signed-chained-and-formula-liftings", test_liftings);
   g_test_add_func ("/ensemble/times-between-steps-and-walls", test_part_of_a_step);
   g_test_add_func ("/ensemble/newton-solves-the-sampled-equation", test_newton_converges);
-  g_test_add_func ("/ensemble/fresh-noise-and-jumps-take-differences", test_other_recipes);
+  g_test_add_func ("/ensemble/fresh-noise-and-jumps-take-differences", test_differences);
   g_test_add_func ("/ensemble/diverging-particles-are-counted", test_divergence);
   g_test_add_func ("/ensemble/error-curve-names-its-reference", test_error_curve);
   g_test_add_func ("/ensemble/reduced-drift-is-found", test_drift);
