@@ -1,5 +1,7 @@
 sources = files(
   'continuation.c',
   'decay-fit.c',
+  'jackknife.c',
   'linear.c',
+  'local-regression.c',
 )
