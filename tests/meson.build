@@ -37,6 +37,7 @@ foreach source : [
   'lang/test-language.c',
   'lang/test-program.c',
   'lessons/test-lessons.c',
+  'numerics/test-regression.c',
   'render/test-figures.c',
   'render/test-render.c',
   'steppers/density/test-density.c',
