@@ -9,6 +9,11 @@
 /* The step whose random numbers go to the lifting. */
 #define LIFTING_STEP G_MAXUINT32
 
+/* Between looks at the cancellable. */
+#define STEPS_PER_LOOK 16
+
+G_STATIC_ASSERT (SF_MAX_STRATA <= 1 << 6);
+
 struct SfBlockRunner {
   const SfPlan *plan;
   SfLanes *liftings[SF_MAX_STRATA];
@@ -130,9 +135,11 @@ make_draw (const SfPlan *plan, guint stratum, guint64 first, guint32 step, guint
 {
   guint64 index = first / 4;
 
-  return (SfDraw){ (guint64) plan->settings->seed,
-                   { (guint32) index, (guint32) (index >> 32) | stratum << 6 | variable << 12, step,
-                     plan->pass->stream } };
+  return (SfDraw){
+    .seed = (guint64) plan->settings->seed,
+    .counter = { (guint32) index, (guint32) (index >> 32) | stratum << 6 | variable << 12, step,
+                 plan->pass->stream },
+  };
 }
 
 static gboolean
@@ -154,9 +161,13 @@ lift (SfBlockRunner *self, guint stratum, guint64 first)
 
   for (guint k = 0; k < uniform->len; k++) {
     SfDraw draw = make_draw (plan, stratum, first, LIFTING_STEP, k);
+    double *numbers =
+        sf_lanes_input (lifting, plan->liftings[stratum]->n_inputs - uniform->len + k);
 
-    (g_array_index (uniform, gboolean, k) ? sf_draw_uniforms : sf_draw_normals) (
-        &draw, sf_lanes_input (lifting, plan->liftings[stratum]->n_inputs - uniform->len + k));
+    if (g_array_index (uniform, gboolean, k))
+      sf_draw_uniforms (&draw, numbers);
+    else
+      sf_draw_normals (&draw, numbers);
   }
   sf_lanes_run (lifting, 0);
   for (guint i = 0; i <= n; i++)
@@ -243,7 +254,7 @@ sf_block_runner_run (SfBlockRunner *self, guint stratum, guint64 first, double *
     gboolean between = steps - whole > WHOLE * fmax (steps, 1);
 
     for (; index < whole; index++) {
-      if (index % 16 == 15 && g_cancellable_is_cancelled (plan->cancellable))
+      if ((index + 1) % STEPS_PER_LOOK == 0 && g_cancellable_is_cancelled (plan->cancellable))
         return TRUE;
       take_step (self, stratum, first, index);
       sf_lanes_feed_back (self->step, plan->step->n_outputs);

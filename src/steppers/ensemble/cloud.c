@@ -2,15 +2,30 @@
 
 #include "steppers/ensemble/random.h"
 
-/* In widths of the box. */
+/* In widths of the box: the error of a step, which is about a pixel, and the distance beyond which
+ * a state is given up, so that it does not hold the steps of the others back. */
 #define TOLERANCE 1e-3
-#define FAR 30
+#define LOST_DISTANCE 30
 
 /* In instructions on blocks, which is some seconds. */
 #define BUDGET 3e7
 
+/* The usual control of the step (Hairer, Nørsett and Wanner, 1993, section II.4): it aims a little
+ * below the tolerance, and changes by a bounded factor. The first is a share of the whole time. */
+#define STEP_SAFETY 0.85
+#define STEP_SHRINKING 0.2
+#define STEP_GROWTH 4
+#define FIRST_STEP 1e-3
+
+/* Of a time. What is left of it by rounding gets no step. */
+#define TIME_ROUNDING 1e-12
+
+/* A guess at the instructions that each variable costs outside the model's program. */
+#define VARIABLE_COST 4
+
+/* SF_LANES states that take their steps together. */
 typedef struct {
-  const SfCloudRequest *order;
+  const SfCloudRequest *request;
   SfLanes *lanes;
   gsize length; /* of a block of states */
   double *u;    /* a state that is lost is NaN */
@@ -18,31 +33,32 @@ typedef struct {
   SfDraw draw;
   double t, h;
   double cost, spent;
-} Swarm;
+} Block;
 
-/* The slopes at u + reach·direction. */
+/* The slopes at u + h·direction. */
 static void
-evaluate (Swarm *self, double reach, const double *direction, double *slopes)
+evaluate (Block *self, double h, const double *direction, double *slopes)
 {
-  guint n = self->order->model->states.n;
+  guint n = self->request->model->states.n;
 
   for (guint i = 0; i < n; i++) {
     double *restrict input = sf_lanes_input (self->lanes, i);
     const double *u = self->u + (gsize) i * SF_LANES, *along = direction + (gsize) i * SF_LANES;
 
     SF_FOR_LANES (lane)
-      input[lane] = u[lane] + reach * along[lane];
+      input[lane] = u[lane] + h * along[lane];
   }
-  sf_lanes_run (self->lanes, self->t + reach);
+  sf_lanes_run (self->lanes, self->t + h);
   for (guint i = 0; i < n; i++)
     sf_copy (slopes + (gsize) i * SF_LANES, sf_lanes_output (self->lanes, i), SF_LANES);
   self->spent += self->cost;
 }
 
+/* A step of the Euler-Maruyama method. */
 static void
-step_with_noise (Swarm *self, double h)
+step_with_noise (Block *self, double h)
 {
-  const SfModel *model = self->order->model;
+  const SfModel *model = self->request->model;
 
   for (guint k = 0; k < model->wieners.n; k++) {
     double *noise = sf_lanes_input (self->lanes, model->states.n + k), scale = 1 / sqrt (h);
@@ -58,13 +74,14 @@ step_with_noise (Swarm *self, double h)
   self->t += h;
 }
 
-/* A step of Bogacki and Shampine's pair, of one length for the whole block. slopes[0] is that at u.
+/* A step of Bogacki and Shampine's pair (1989), of one length for the whole block. slopes[0] is
+ * that at u.
  */
 static void
-try_step (Swarm *self, double h)
+try_step (Block *self, double h)
 {
-  const SfBox *box = self->order->box;
-  double *const *k = self->slopes, worst = 0;
+  const SfBox *box = self->request->box;
+  double *const *k = self->slopes, error_ratio = 0;
 
   evaluate (self, 0.5 * h, k[0], k[1]);
   evaluate (self, 0.75 * h, k[1], k[2]);
@@ -76,7 +93,7 @@ try_step (Swarm *self, double h)
   }
   evaluate (self, h, k[2], k[3]);
   for (gsize i = 0; i < self->length / SF_LANES; i++) {
-    double size = fabs (self->order->base[i]) + 1, centre = 0, largest = 0;
+    double size = fabs (self->request->base[i]) + 1, centre = 0, largest = 0;
 
     for (guint a = 0; a < box->n_axes; a++)
       if (box->axes[a] == i) {
@@ -84,16 +101,16 @@ try_step (Swarm *self, double h)
         centre = box->low[a] + size / 2;
       }
     for (gsize j = i * SF_LANES; j < (i + 1) * SF_LANES; j++) {
-      double miss = fabs (k[1][j] - 0.125 * k[3][j]);
+      double error = fabs (k[1][j] - 0.125 * k[3][j]);
 
-      self->u[j] = fabs (self->u[j] - centre) < FAR * size ? self->u[j] : NAN;
-      largest = miss > largest ? miss : largest;
+      self->u[j] = fabs (self->u[j] - centre) < LOST_DISTANCE * size ? self->u[j] : NAN;
+      largest = error > largest ? error : largest;
     }
-    worst = fmax (worst, h * largest / (TOLERANCE * size));
+    error_ratio = fmax (error_ratio, h * largest / (TOLERANCE * size));
   }
-  if (worst > 1 || h == self->h)
-    self->h = h * CLAMP (0.85 / cbrt (worst), 0.2, 4);
-  if (worst > 1)
+  if (error_ratio > 1 || h == self->h)
+    self->h = h * CLAMP (STEP_SAFETY / cbrt (error_ratio), STEP_SHRINKING, STEP_GROWTH);
+  if (error_ratio > 1)
     return;
   for (gsize i = 0; i < self->length; i++)
     self->u[i] += h * k[2][i];
@@ -102,32 +119,32 @@ try_step (Swarm *self, double h)
 }
 
 static void
-scatter (Swarm *self, gsize block)
+start_block (Block *self, gsize block)
 {
-  const SfCloudRequest *order = self->order;
+  const SfCloudRequest *request = self->request;
 
-  self->draw =
-      (SfDraw){ (guint64) order->settings->seed, { (guint32) block * SF_COUNTERS_PER_BLOCK } };
+  self->draw = (SfDraw){ .seed = (guint64) request->settings->seed,
+                         .counter = { (guint32) block * SF_COUNTERS_PER_BLOCK } };
   self->t = 0;
-  self->h = 1e-3 * order->times[order->n_times - 1];
+  self->h = FIRST_STEP * request->times[request->n_times - 1];
   for (gsize i = 0; i < self->length; i++)
-    self->u[i] = order->base[i / SF_LANES];
-  for (guint a = 0; a < order->box->n_axes; a++) {
-    double *row = self->u + (gsize) order->box->axes[a] * SF_LANES;
+    self->u[i] = request->base[i / SF_LANES];
+  for (guint a = 0; a < request->box->n_axes; a++) {
+    double *row = self->u + (gsize) request->box->axes[a] * SF_LANES;
 
     self->draw.counter[1]++;
     sf_draw_uniforms (&self->draw, row);
     SF_FOR_LANES (lane)
-      row[lane] = order->box->low[a] + row[lane] * (order->box->high[a] - order->box->low[a]);
+      row[lane] = request->box->low[a] + row[lane] * (request->box->high[a] - request->box->low[a]);
   }
-  if (order->model->wieners.n == 0)
+  if (request->model->wieners.n == 0)
     evaluate (self, 0, self->u, self->slopes[0]);
 }
 
 static void
-record (const Swarm *self, gint16 *points)
+record (const Block *self, gint16 *points)
 {
-  const SfBox *box = self->order->box;
+  const SfBox *box = self->request->box;
 
   for (guint a = 0; a < box->n_axes; a++) {
     const double *row = self->u + (gsize) box->axes[a] * SF_LANES;
@@ -136,49 +153,62 @@ record (const Swarm *self, gint16 *points)
     SF_FOR_LANES (lane) {
       double unit = (row[lane] - box->low[a]) * scale - 1;
 
-      points[3 * lane + a] = (gint16) (fabs (unit) <= 1 ? unit * self->order->wall : G_MAXINT16);
+      points[3 * lane + a] = (gint16) (fabs (unit) <= 1 ? unit * self->request->wall : G_MAXINT16);
     }
   }
 }
 
-GBytes *
-sf_cloud_run (const SfCloudRequest *order, gsize *count, GCancellable *cancellable)
+/* Stops short if the budget is spent. Returns FALSE if it is cancelled. */
+static gboolean
+advance_to (Block *self, double t, GCancellable *cancellable)
 {
-  g_autoptr (SfProgram) program = sf_program_new (order->model->forced);
+  while (t - self->t > TIME_ROUNDING * t && self->spent < BUDGET) {
+    if (g_cancellable_is_cancelled (cancellable))
+      return FALSE;
+    if (self->request->model->wieners.n > 0)
+      step_with_noise (self, fmin (self->request->settings->step, t - self->t));
+    else
+      try_step (self, fmin (self->h, t - self->t));
+  }
+  return TRUE;
+}
+
+GBytes *
+sf_cloud_run (const SfCloudRequest *request, gsize *count, GCancellable *cancellable)
+{
+  g_assert (request->n_times > 0 && request->box->n_axes <= 3);
+
+  g_autoptr (SfProgram) program = sf_program_new (request->model->forced);
   g_autoptr (SfLanes) lanes = sf_lanes_new (program);
-  gsize length = (gsize) order->model->states.n * SF_LANES,
+  gsize length = (gsize) request->model->states.n * SF_LANES,
         blocks = (*count + SF_LANES - 1) / SF_LANES, done = 0, stride = blocks * 3 * SF_LANES;
   g_autofree double *memory = g_new0 (double, 5 * length);
-  g_autofree gint16 *points = g_new0 (gint16, order->n_times * stride + 1);
-  Swarm self = { order,
-                 lanes,
-                 length,
-                 memory,
-                 { memory + length, memory + 2 * length, memory + 3 * length, memory + 4 * length },
-                 .cost = program->n_instructions + 4 * order->model->states.n +
-                         4 * order->model->wieners.n };
+  g_autofree gint16 *points = g_new0 (gint16, request->n_times * stride + 1);
+  Block self = {
+    .request = request,
+    .lanes = lanes,
+    .length = length,
+    .u = memory,
+    .slopes = { memory + length, memory + 2 * length, memory + 3 * length, memory + 4 * length },
+    .cost = program->n_instructions +
+            VARIABLE_COST * (request->model->states.n + request->model->wieners.n),
+  };
 
   for (; done < blocks; done++) {
-    scatter (&self, done);
-    for (guint k = 0; k < order->n_times; k++) {
-      for (double left;
-           (left = order->times[k] - self.t) > 1e-12 * order->times[k] && self.spent < BUDGET;) {
-        if (g_cancellable_is_cancelled (cancellable))
-          return NULL;
-        if (order->model->wieners.n > 0)
-          step_with_noise (&self, fmin (order->settings->step, left));
-        else
-          try_step (&self, fmin (self.h, left));
-      }
+    start_block (&self, done);
+    for (guint k = 0; k < request->n_times; k++) {
+      if (!advance_to (&self, request->times[k], cancellable))
+        return NULL;
       record (&self, points + k * stride + done * 3 * SF_LANES);
     }
     if (self.spent >= BUDGET)
       break;
-    order->on_progress (fmax ((double) done / (double) blocks, self.spent / BUDGET), order->data);
+    request->on_progress (fmax ((double) done / (double) blocks, self.spent / BUDGET),
+                          request->data);
   }
   *count = MIN (*count, done * SF_LANES);
-  for (guint k = 1; k < order->n_times; k++)
+  for (guint k = 1; k < request->n_times; k++)
     memmove (points + *count * 3 * k, points + k * stride, 3 * *count * sizeof (gint16));
   return g_bytes_new_take (g_steal_pointer (&points),
-                           *count * 3 * order->n_times * sizeof (gint16));
+                           *count * 3 * request->n_times * sizeof (gint16));
 }

@@ -19,4 +19,4 @@ typedef struct {
 
 /* For each time, three gint16 for each state. There are `*count` states, or fewer if the model is
  * so large or stiff that they would take long; `*count` is updated. NULL if it is cancelled. */
-GBytes *sf_cloud_run (const SfCloudRequest *order, gsize *count, GCancellable *cancellable);
+GBytes *sf_cloud_run (const SfCloudRequest *request, gsize *count, GCancellable *cancellable);

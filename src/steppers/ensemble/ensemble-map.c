@@ -5,6 +5,9 @@
 /* Of a coordinate's size. It must be long enough for many particles to cross a jump. */
 #define DIFFERENCE 0.03
 
+/* A coordinate near 0 has no size of its own, and gets this share of the norm of x. */
+#define LEAST_SIZE 0.3
+
 typedef struct {
   SfMap parent;
   const SfModel *model;
@@ -12,38 +15,58 @@ typedef struct {
   gboolean follows_paper;
   gboolean takes_differences;
   guint32 stream; /* the last that was fresh */
-  double anchor[SF_MAX_COORDS];
-  guint anchor_order;
-  SfParticleSums *expected;
+  double base_point[SF_MAX_COORDS];
+  guint base_order;
+  SfParticleSums *announced;
 } EnsembleMap;
 
+static const SfMapClass ensemble_map_class;
+
+static EnsembleMap *
+as_ensemble_map (SfMap *map)
+{
+  g_assert (map->klass == &ensemble_map_class);
+  return (EnsembleMap *) map;
+}
+
 static SfParticleSums *
-new_tally (EnsembleMap *self, const double *x, const double *times, guint n_times, guint order)
+new_sums (EnsembleMap *self, const double *x, const double *times, guint n_times, guint order)
 {
   return sf_particle_sums_new (self->ensemble, self->model, x, times, n_times, order,
                                self->follows_paper ? ++self->stream : 0);
+}
+
+/* The index of t in the announced run, if that can serve this evaluation; or −1. */
+static int
+find_announced (const EnsembleMap *self, double t, const double *x, guint order)
+{
+  if (!self->announced || order > self->base_order ||
+      sf_distance (x, self->base_point, self->parent.d) != 0)
+    return -1;
+  return sf_particle_sums_find (self->announced, t);
 }
 
 static gboolean
 average (EnsembleMap *self, double t, const double *x, guint order, SfJet *jet,
          GCancellable *cancellable, GError **error)
 {
-  int index =
-      self->expected && order <= self->anchor_order && sf_distance (x, self->anchor, jet->d) == 0
-          ? sf_particle_sums_find (self->expected, t)
-          : -1;
-  g_autoptr (SfParticleSums) own = index < 0 ? new_tally (self, x, &t, 1, order) : NULL;
-  g_autoptr (GError) failure = NULL;
+  int index = find_announced (self, t, x, order);
 
-  /* Particles that are lost late must not spoil the earlier times. */
-  if (!own &&
-      !sf_particle_sums_fill (self->expected, self->parent.samples, cancellable, &failure)) {
-    g_clear_pointer (&self->expected, sf_particle_sums_free);
-    own = new_tally (self, x, &t, 1, order);
+  if (index >= 0) {
+    if (sf_particle_sums_fill (self->announced, self->parent.samples, cancellable, NULL)) {
+      sf_particle_sums_get (self->announced, (guint) index, jet);
+      return TRUE;
+    }
+
+    /* Particles that are lost late must not spoil the earlier times. */
+    g_clear_pointer (&self->announced, sf_particle_sums_free);
   }
-  if (own && !sf_particle_sums_fill (own, self->parent.samples, cancellable, error))
+
+  g_autoptr (SfParticleSums) sums = new_sums (self, x, &t, 1, order);
+
+  if (!sf_particle_sums_fill (sums, self->parent.samples, cancellable, error))
     return FALSE;
-  sf_particle_sums_get (own ? own : self->expected, own ? 0 : (guint) index, jet);
+  sf_particle_sums_get (sums, 0, jet);
   return TRUE;
 }
 
@@ -57,8 +80,8 @@ take_differences (EnsembleMap *self, double t, const double *x, SfJet *jet,
   double point[SF_MAX_COORDS], typical = sf_norm (x, d) > 0 ? sf_norm (x, d) : 1;
 
   for (gsize a = 0; a < d; a++) {
-    double h =
-        self->follows_paper ? SF_PAPER_DIFFERENCE : DIFFERENCE * fmax (fabs (x[a]), 0.3 * typical);
+    double h = self->follows_paper ? SF_PAPER_DIFFERENCE
+                                   : DIFFERENCE * fmax (fabs (x[a]), LEAST_SIZE * typical);
 
     for (int side = 0; side < 2; side++) {
       sf_copy (point, x, d);
@@ -79,61 +102,65 @@ static gboolean
 evaluate (SfMap *map, double t, const double *x, guint order, SfJet *jet, GCancellable *cancellable,
           GError **error)
 {
-  EnsembleMap *self = (EnsembleMap *) map;
+  EnsembleMap *self = as_ensemble_map (map);
 
   g_return_val_if_fail (order <= 1, FALSE);
-  return average (self, t, x, self->takes_differences ? 0 : order, jet, cancellable, error) &&
-         (order == 0 || !self->takes_differences ||
-          take_differences (self, t, x, jet, cancellable, error));
+
+  if (order == 0 || !self->takes_differences)
+    return average (self, t, x, order, jet, cancellable, error);
+  if (!average (self, t, x, 0, jet, cancellable, error))
+    return FALSE;
+  return take_differences (self, t, x, jet, cancellable, error);
 }
 
 static void
-set_anchor (SfMap *map, const double *x, guint order)
+set_base_point (SfMap *map, const double *x, guint order)
 {
-  EnsembleMap *self = (EnsembleMap *) map;
+  EnsembleMap *self = as_ensemble_map (map);
 
-  g_clear_pointer (&self->expected, sf_particle_sums_free);
-  sf_copy (self->anchor, x, map->d);
-  self->anchor_order = self->takes_differences ? 0 : order;
+  g_clear_pointer (&self->announced, sf_particle_sums_free);
+  sf_copy (self->base_point, x, map->d);
+  self->base_order = self->takes_differences ? 0 : order;
 }
 
 static void
 announce_times (SfMap *map, const double *times, guint n_times)
 {
-  EnsembleMap *self = (EnsembleMap *) map;
+  EnsembleMap *self = as_ensemble_map (map);
 
-  g_clear_pointer (&self->expected, sf_particle_sums_free);
-  self->expected = new_tally (self, self->anchor, times, n_times, self->anchor_order);
+  g_clear_pointer (&self->announced, sf_particle_sums_free);
+  self->announced = new_sums (self, self->base_point, times, n_times, self->base_order);
 }
 
 static gboolean
 run_announced (SfMap *map, GCancellable *cancellable, GError **error)
 {
-  EnsembleMap *self = (EnsembleMap *) map;
+  EnsembleMap *self = as_ensemble_map (map);
 
-  g_return_val_if_fail (self->expected, FALSE);
+  g_return_val_if_fail (self->announced, FALSE);
 
-  return sf_particle_sums_fill (self->expected, map->samples, cancellable, error);
+  return sf_particle_sums_fill (self->announced, map->samples, cancellable, error);
 }
 
 static void
 watch (SfMap *map, SfWorkFunc on_work, gpointer data)
 {
-  sf_ensemble_watch (((EnsembleMap *) map)->ensemble, on_work, data);
+  sf_ensemble_watch (as_ensemble_map (map)->ensemble, on_work, data);
 }
 
 static guint64
 count_lost (const SfMap *map, guint64 *out_of)
 {
+  g_assert (map->klass == &ensemble_map_class);
   return sf_ensemble_count_lost (((const EnsembleMap *) map)->ensemble, out_of);
 }
 
 static void
 free_map (SfMap *map)
 {
-  EnsembleMap *self = (EnsembleMap *) map;
+  EnsembleMap *self = as_ensemble_map (map);
 
-  g_clear_pointer (&self->expected, sf_particle_sums_free);
+  g_clear_pointer (&self->announced, sf_particle_sums_free);
   sf_ensemble_free (self->ensemble);
   g_free (self);
 }
@@ -170,18 +197,19 @@ lifting_jumps (const SfModel *model)
   return jumps (model->lifting, SF_INPUT_SAMPLE);
 }
 
+static const SfMapClass ensemble_map_class = {
+  .evaluate = evaluate,
+  .set_base_point = set_base_point,
+  .announce_times = announce_times,
+  .run_announced = run_announced,
+  .watch = watch,
+  .count_lost = count_lost,
+  .free = free_map,
+};
+
 SfMap *
 sf_ensemble_map_new (const SfModel *model, const SfSettings *settings, GError **error)
 {
-  static const SfMapClass klass = {
-    .evaluate = evaluate,
-    .set_base_point = set_anchor,
-    .announce_times = announce_times,
-    .run_announced = run_announced,
-    .watch = watch,
-    .count_lost = count_lost,
-    .free = free_map,
-  };
   SfEnsemble *ensemble = sf_ensemble_new (model, settings, error);
 
   if (!ensemble)
@@ -190,7 +218,7 @@ sf_ensemble_map_new (const SfModel *model, const SfSettings *settings, GError **
   EnsembleMap *self = g_new (EnsembleMap, 1);
 
   *self = (EnsembleMap){
-    .parent = { .klass = &klass,
+    .parent = { .klass = &ensemble_map_class,
                 .d = model->coords.n,
                 .samples = (guint64) settings->particles,
                 .sample_block = (guint64) SF_LANES * sf_ensemble_count_strata (ensemble),
@@ -208,7 +236,5 @@ sf_ensemble_map_new (const SfModel *model, const SfSettings *settings, GError **
 SfEnsemble *
 sf_ensemble_map_get_ensemble (SfMap *map)
 {
-  g_return_val_if_fail (map->klass->evaluate == evaluate, NULL);
-
-  return ((EnsembleMap *) map)->ensemble;
+  return as_ensemble_map (map)->ensemble;
 }

@@ -14,4 +14,6 @@
 
 /* It starts with the settings' number of particles, which is its `samples` and may be changed. */
 SfMap *sf_ensemble_map_new (const SfModel *model, const SfSettings *settings, GError **error);
+
+/* Asserts that `map` was made by that function. */
 SfEnsemble *sf_ensemble_map_get_ensemble (SfMap *map);

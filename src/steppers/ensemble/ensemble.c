@@ -7,7 +7,15 @@
 #define CHUNK_WORK 4e6
 #define MOST_CHUNK_BLOCKS 256
 
+/* Guesses at what is not in the program of a step: its random numbers, in instructions, and an
+ * observation, in steps. */
+#define STEP_OVERHEAD 5
+#define OBSERVATION_STEPS 2
+
+/* A block would take tens of seconds. It is also well within the 32 bits that count the steps. */
 #define MAX_STEPS 1e8
+
+/* The share of the particles that may be left out of a mean, which they bias by about as much. */
 #define TOLERATED_LOSS 1e-3
 
 struct SfEnsemble {
@@ -40,15 +48,21 @@ typedef struct {
   gboolean undefined;
 } Job;
 
+static const char *
+find_refusal (const SfModel *model, const SfSettings *settings)
+{
+  if (!model->is_random)
+    return _ ("An ensemble needs noise or a random lifting, and this model has neither. Use the "
+              "stepper ode.");
+  if (model->states.n > 1 && (isfinite (settings->bounds.low) || isfinite (settings->bounds.high)))
+    return _ ("Bounds apply to a model with one state variable only.");
+  return sf_settings_find_conflict (settings);
+}
+
 SfEnsemble *
 sf_ensemble_new (const SfModel *model, const SfSettings *settings, GError **error)
 {
-  const char *refusal =
-      !model->is_random ? _ ("An ensemble needs noise or a random lifting, and this model has "
-                             "neither. Use the stepper ode.")
-      : model->states.n > 1 && (isfinite (settings->bounds.low) || isfinite (settings->bounds.high))
-          ? _ ("Bounds apply to a model with one state variable only.")
-          : sf_settings_find_conflict (settings);
+  const char *refusal = find_refusal (model, settings);
 
   if (refusal) {
     sf_fail (error, SF_ERROR_INPUT, "%s", refusal);
@@ -62,9 +76,12 @@ sf_ensemble_new (const SfModel *model, const SfSettings *settings, GError **erro
                         .settings = *settings,
                         .step = sf_particle_step (model, settings),
                         .survival = sf_program_new (survival) };
-  return !model->lifting || (self->strata = sf_particle_strata (model, settings, error))
-             ? g_steal_pointer (&self)
-             : NULL;
+  if (model->lifting) {
+    self->strata = sf_particle_strata (model, settings, error);
+    if (!self->strata)
+      return NULL;
+  }
+  return g_steal_pointer (&self);
 }
 
 void
@@ -96,32 +113,33 @@ sf_ensemble_count_lost (const SfEnsemble *self, guint64 *out_of)
   return self->lost;
 }
 
-/* While the leader reports, it holds a chunk back, so a pause there stops the others too. */
+/* While the calling thread reports, it holds a chunk back, so a pause there stops the others too.
+ */
 static void
-work (Job *job, gboolean leads)
+run_chunks (Job *job, gboolean reports)
 {
   const SfPlan *plan = &job->plan;
-  g_autoptr (SfBlockRunner) crew = sf_block_runner_new (plan);
+  g_autoptr (SfBlockRunner) runner = sf_block_runner_new (plan);
   g_autofree double *sums = g_new (double, plan->pass->width);
   guint64 chunks = job->chunks_per_stratum * plan->n_strata;
 
   g_mutex_lock (&job->mutex);
   while (job->taken < chunks && !job->undefined &&
          !g_cancellable_is_cancelled (plan->cancellable)) {
-    guint64 chunk = job->taken++, news = leads ? job->added - job->reported : 0, lost = 0;
+    guint64 chunk = job->taken++, unreported = reports ? job->added - job->reported : 0, lost = 0;
     guint64 first = plan->first + chunk / plan->n_strata * job->blocks_per_chunk * SF_LANES;
     gboolean defined = TRUE;
 
-    job->reported += news;
+    job->reported += unreported;
     g_mutex_unlock (&job->mutex);
-    if (leads && job->ensemble->on_work)
-      job->ensemble->on_work ((double) (news * job->blocks_per_chunk) * job->steps_per_block,
+    if (reports && job->ensemble->on_work)
+      job->ensemble->on_work ((double) (unreported * job->blocks_per_chunk) * job->steps_per_block,
                               job->ensemble->data);
 
     sf_fill (sums, 0, plan->pass->width);
     for (guint64 k = 0; k < job->blocks_per_chunk && first + k * SF_LANES < plan->end && defined;
          k++)
-      defined = sf_block_runner_run (crew, (guint) (chunk % plan->n_strata), first + k * SF_LANES,
+      defined = sf_block_runner_run (runner, (guint) (chunk % plan->n_strata), first + k * SF_LANES,
                                      sums, &lost);
 
     g_mutex_lock (&job->mutex);
@@ -137,14 +155,14 @@ work (Job *job, gboolean leads)
 }
 
 static gpointer
-help (gpointer job)
+run_in_thread (gpointer job)
 {
-  work (job, FALSE);
+  run_chunks (job, FALSE);
   return NULL;
 }
 
 static gboolean
-judge (SfEnsemble *self, const Job *job, GError **error)
+check_outcome (SfEnsemble *self, const Job *job, GError **error)
 {
   const SfPlan *plan = &job->plan;
   guint64 count = (plan->end - plan->first) * plan->n_strata;
@@ -175,6 +193,10 @@ gboolean
 sf_ensemble_run (SfEnsemble *self, const SfPass *pass, guint64 first, guint64 end, double *sums,
                  GCancellable *cancellable, GError **error)
 {
+  g_return_val_if_fail (pass->n_times > 0 && pass->order <= 1, FALSE);
+  g_return_val_if_fail (first <= end && (first == end || first % SF_LANES == 0), FALSE);
+  g_return_val_if_fail (!pass->x || self->strata, FALSE);
+
   double steps = pass->times[pass->n_times - 1] / self->settings.step;
   Job job = { .ensemble = self, .sums = sums };
 
@@ -188,25 +210,25 @@ sf_ensemble_run (SfEnsemble *self, const SfPass *pass, guint64 first, guint64 en
   job.plan.first = first;
   job.plan.end = end;
   job.plan.cancellable = cancellable;
-  job.steps_per_block = SF_LANES * (steps + 2 * pass->n_times);
-  job.blocks_per_chunk =
-      (guint64) CLAMP (CHUNK_WORK / (job.steps_per_block * (job.plan.step->n_instructions + 5)), 1,
-                       MOST_CHUNK_BLOCKS);
+  job.steps_per_block = SF_LANES * (steps + OBSERVATION_STEPS * pass->n_times);
+  job.blocks_per_chunk = (guint64) CLAMP (
+      CHUNK_WORK / (job.steps_per_block * (job.plan.step->n_instructions + STEP_OVERHEAD)), 1,
+      MOST_CHUNK_BLOCKS);
   job.chunks_per_stratum =
       ((end - first + SF_LANES - 1) / SF_LANES + job.blocks_per_chunk - 1) / job.blocks_per_chunk;
 
   guint threads = (guint) MIN (self->settings.threads > 0 ? (guint64) self->settings.threads
                                                           : g_get_num_processors (),
                                job.chunks_per_stratum * job.plan.n_strata);
-  g_autoptr (GPtrArray) helpers = g_ptr_array_new ();
+  g_autoptr (GPtrArray) others = g_ptr_array_new ();
 
   g_mutex_init (&job.mutex);
   g_cond_init (&job.turn);
   for (guint i = 1; i < threads; i++)
-    g_ptr_array_add (helpers, g_thread_new ("sf-particles", help, &job));
-  work (&job, TRUE);
-  for (guint i = 0; i < helpers->len; i++)
-    g_thread_join (helpers->pdata[i]);
+    g_ptr_array_add (others, g_thread_new ("sf-particles", run_in_thread, &job));
+  run_chunks (&job, TRUE);
+  for (guint i = 0; i < others->len; i++)
+    g_thread_join (others->pdata[i]);
   g_mutex_clear (&job.mutex);
   g_cond_clear (&job.turn);
   if (self->on_work)
@@ -216,7 +238,7 @@ sf_ensemble_run (SfEnsemble *self, const SfPass *pass, guint64 first, guint64 en
                        job.steps_per_block,
                    self->data);
 
-  gboolean ok = judge (self, &job, error);
+  gboolean ok = check_outcome (self, &job, error);
 
   sf_plan_clear (&job.plan);
   return ok;

@@ -1,6 +1,8 @@
 sources = files(
   'block-runner.c',
   'cloud.c',
+  'conditional-drift.c',
+  'distribution.c',
   'ensemble-map.c',
   'ensemble-stepper.c',
   'ensemble.c',

@@ -2,6 +2,27 @@
 
 #include "lang/lang.h"
 
+/* A density given by a formula is sought at the offsets scale·sinh (i/SCAN_DENSITY) for |i| up to
+ * SCAN_POINTS. They are 0.5% apart, from FINEST_SCALE of its deviation, or at first of 1, to 5e6
+ * times that. */
+#define SCAN_POINTS 6000
+#define SCAN_DENSITY 200.0
+#define FINEST_SCALE 1e-6
+
+/* Of the second moment: keeps the variance positive where one point of a scan has all the mass. */
+#define LEAST_VARIANCE 1e-6
+
+/* A weight that is lost in the rounding of a sum of weights near 1. */
+#define NEGLIGIBLE_WEIGHT 1e-14
+
+/* Euler's steps are unstable once each goes back further than the last went forth. This ratio
+ * leaves a margin above 1. */
+#define OVERSHOOT 1.5
+
+/* Squares of a speed and of a state that count as infinite, well before their products overflow. */
+#define HUGE_SPEED 1e100
+#define HUGE_SIZE 1e200
+
 /* Reflects or wraps the one state variable of a scalar model at its bounds. */
 static SfNode
 confine (SfGraph *graph, const SfModel *model, const SfSettings *settings, SfNode u)
@@ -34,7 +55,7 @@ locate_formula (const SfModel *model, const SfComponent *component, double *mean
   guint d = model->coords.n, n = model->states.n;
   g_autoptr (SfFormulas) formula = sf_formulas_new (graph, d + n, 1);
   g_autofree double *in = g_new0 (double, d + n);
-  double centre = 0, scale = 1e-6;
+  double centre = 0, scale = FINEST_SCALE;
 
   for (guint i = 0; i < d + n; i++)
     formula->inputs[i] =
@@ -48,24 +69,27 @@ locate_formula (const SfModel *model, const SfComponent *component, double *mean
   for (int pass = 0; pass < 2; pass++) {
     double mass = 0, first = 0, second = 0, density;
 
-    for (int i = -6000; i <= 6000; i++) {
-      double offset = scale * sinh (i / 200.0);
+    for (int i = -SCAN_POINTS; i <= SCAN_POINTS; i++) {
+      double offset = scale * sinh (i / SCAN_DENSITY);
 
       in[d + component->state] = centre + offset;
       sf_program_run (program, 0, in, &density);
-      density = isfinite (density) ? fabs (density) * cosh (i / 200.0) : 0;
+      density = isfinite (density) ? fabs (density) * cosh (i / SCAN_DENSITY) : 0;
       mass += density;
       first += density * offset;
       second += density * offset * offset;
     }
     centre = *mean = centre + first / mass;
-    *deviation = sqrt (fmax (second / mass - pow (first / mass, 2), 1e-6 * second / mass));
-    scale = 1e-6 * *deviation;
+    *deviation =
+        sqrt (fmax (second / mass - pow (first / mass, 2), LEAST_VARIANCE * second / mass));
+    scale = FINEST_SCALE * *deviation;
   }
-  return isnormal (*deviation) || sf_fail (error, SF_ERROR_UNDEFINED,
-                                           _ ("The lifted density of %s is zero, or too narrow to "
-                                              "find. Widen it, or write it with gauss(…)."),
-                                           model->states.names[component->state]);
+  if (isnormal (*deviation))
+    return TRUE;
+  return sf_fail (error, SF_ERROR_UNDEFINED,
+                  _ ("The lifted density of %s is zero, or too narrow to "
+                     "find. Widen it, or write it with gauss(…)."),
+                  model->states.names[component->state]);
 }
 
 /* A formula is sampled by importance: from mean + deviation·sinh ξ, whose tails are heavier than
@@ -88,7 +112,8 @@ sample_formula (SfGraph *graph, const SfModel *model, const SfComponent *compone
 
   /* A particle that weighs nothing should not count as lost for starting far out. */
   *sample = sf_graph_select (
-      graph, BINARY (LESS, UNARY (ABS, BINARY (DIV, *weight, CONSTANT (1e-14))), SF_ONE),
+      graph,
+      BINARY (LESS, UNARY (ABS, BINARY (DIV, *weight, CONSTANT (NEGLIGIBLE_WEIGHT))), SF_ONE),
       CONSTANT (mean), *sample);
   return TRUE;
 }
@@ -104,7 +129,8 @@ build_stratum (const SfModel *model, const SfSettings *settings, const GArray *c
   SfNode *inputs = nodes, *samples = nodes + count;
   SfFormulas *lifting = sf_formulas_new (graph, d + count, n + 1);
 
-  *stratum = (SfStratum){ lifting, g_array_new (FALSE, FALSE, sizeof (gboolean)) };
+  *stratum =
+      (SfStratum){ .lifting = lifting, .uniform = g_array_new (FALSE, FALSE, sizeof (gboolean)) };
   memcpy (lifting->inputs, model->lifting->inputs, d * sizeof (SfNode));
   memcpy (lifting->outputs, model->lifting->outputs, n * sizeof (SfNode));
   lifting->outputs[n] = SF_ONE;
@@ -165,8 +191,8 @@ sf_particle_strata (const SfModel *model, const SfSettings *settings, GError **e
     if (!continues_variable (model, index))
       g_array_append_val (choice, index);
 
-  /* Counts through all choices like an odometer. */
-  for (guint wheel = 0; strata->len == 0 || wheel < choice->len;) {
+  /* Counts through all choices as the digits of a number. */
+  for (guint digit = 0; strata->len == 0 || digit < choice->len;) {
     if (strata->len == SF_MAX_STRATA) {
       sf_fail (error, SF_ERROR_INPUT,
                _ ("Multiplied out, the lifting has more than %d terms, which is too many for "
@@ -178,8 +204,8 @@ sf_particle_strata (const SfModel *model, const SfSettings *settings, GError **e
     if (!build_stratum (model, settings, choice,
                         &g_array_index (strata, SfStratum, strata->len - 1), error))
       return NULL;
-    for (wheel = 0; wheel < choice->len; wheel++) {
-      guint *index = &g_array_index (choice, guint, wheel);
+    for (digit = 0; digit < choice->len; digit++) {
+      guint *index = &g_array_index (choice, guint, digit);
 
       if (continues_variable (model, *index + 1)) {
         (*index)++;
@@ -209,7 +235,8 @@ sf_particle_step (const SfModel *model, const SfSettings *settings)
   for (guint i = 0; i < n; i++) {
     SfNode move = BINARY (MUL, h, model->field->outputs[i]);
 
-    /* Taming bounds the move by √(1 + u²), and changes a short one only in third order. */
+    /* Taming (after Hutzenthaler, Jentzen and Kloeden, 2012) bounds the move by √(1 + u²), and
+     * changes a short one only in third order. */
     if (settings->tamed)
       move = BINARY (
           DIV, move,
@@ -247,9 +274,10 @@ sf_particle_survival (const SfModel *model, const SfSettings *settings)
   /* The step is longer than the state, and the next one goes back half as far again. A NaN in this
    * test only means that the next step leaves the model's domain, which is for that step to find.
    */
-  SfNode overshoots = sf_graph_select (graph, BINARY (EQUAL, turn, turn),
-                                       BINARY (LESS, turn, BINARY (MUL, CONSTANT (-1.5), speed)),
-                                       BINARY (LESS, CONSTANT (1e100), speed));
+  SfNode overshoots =
+      sf_graph_select (graph, BINARY (EQUAL, turn, turn),
+                       BINARY (LESS, turn, BINARY (MUL, CONSTANT (-OVERSHOOT), speed)),
+                       BINARY (LESS, CONSTANT (HUGE_SPEED), speed));
   SfNode unstable =
       settings->tamed
           ? SF_ZERO
@@ -257,8 +285,9 @@ sf_particle_survival (const SfModel *model, const SfSettings *settings)
                     BINARY (LESS, size,
                             BINARY (MUL, CONSTANT (settings->step * settings->step), speed)));
 
-  survival->outputs[0] = BINARY (MUL, BINARY (EQUAL, BINARY (LESS, size, CONSTANT (1e200)), SF_ONE),
-                                 BINARY (SUB, SF_ONE, BINARY (EQUAL, unstable, SF_ONE)));
+  survival->outputs[0] =
+      BINARY (MUL, BINARY (EQUAL, BINARY (LESS, size, CONSTANT (HUGE_SIZE)), SF_ONE),
+              BINARY (SUB, SF_ONE, BINARY (EQUAL, unstable, SF_ONE)));
   return survival;
 }
 
@@ -278,9 +307,14 @@ sf_particle_weigh (const SfFormulas *formulas)
 SfFormulas *
 sf_observe_with_weight (const SfModel *model, SfNode node)
 {
-  SfFormulas *observer =
-      sf_particle_weigh (&(SfFormulas){ model->field->graph, model->states.n, 2,
-                                        model->field->inputs, (SfNode[]){ SF_ONE, SF_ONE } });
+  SfFormulas ones = {
+    .graph = model->field->graph,
+    .n_inputs = model->states.n,
+    .n_outputs = 2,
+    .inputs = model->field->inputs,
+    .outputs = (SfNode[]){ SF_ONE, SF_ONE },
+  };
+  SfFormulas *observer = sf_particle_weigh (&ones);
 
   observer->outputs[0] = node;
   return observer;

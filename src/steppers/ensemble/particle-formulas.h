@@ -5,6 +5,7 @@
 #include "document/settings.h"
 #include "lang/lang.h"
 
+/* The counter of the random numbers has six bits for the stratum. */
 #define SF_MAX_STRATA 64
 
 /* One term of the lifting's distribution, when its sums are multiplied out. Each gets an equal
@@ -18,7 +19,8 @@ typedef struct {
 /* An array of SfStratum. */
 GArray *sf_particle_strata (const SfModel *model, const SfSettings *settings, GError **error);
 
-/* The state, a normal number for each wiener, h and √h → the state after a step of h. */
+/* The state, a normal number for each wiener, h and √h → the state after a step of h, by the
+ * Euler-Maruyama method. */
 SfFormulas *sf_particle_step (const SfModel *model, const SfSettings *settings);
 
 /* The state → 1, or 0 if the particle is lost: its state is not finite, or Euler's steps overshoot

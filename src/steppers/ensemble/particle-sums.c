@@ -5,7 +5,12 @@
 #include "base/cpu.h"
 #include "numerics/linear.h"
 
+/* 256 MB, which each thread needs again. */
 #define MAX_SUMS (32 << 20)
+
+/* An estimate of the relative rounding error of a mean: that of a random walk of 200,000 additions.
+ */
+#define MEAN_ROUNDING 1e-13
 
 struct SfParticleSums {
   SfEnsemble *ensemble;
@@ -57,6 +62,8 @@ SfParticleSums *
 sf_particle_sums_new (SfEnsemble *ensemble, const SfModel *model, const double *x,
                       const double *times, guint n_times, guint order, guint32 stream)
 {
+  g_return_val_if_fail (n_times > 0 && order <= 1, NULL);
+
   SfParticleSums *self = g_new (SfParticleSums, 1);
   guint d = model->coords.n;
 
@@ -147,7 +154,8 @@ take_means (const SfParticleSums *self, guint time, double *means)
 
       for (gsize r = 0; r < SF_REPLICAS; r++)
         mean += sums[r];
-      means[k] += mean /= count;
+      mean /= count;
+      means[k] += mean;
       for (gsize r = 0; r < SF_REPLICAS; r++)
         means[(1 + r) * outputs + k] += unbias * (sums[r] - counts[r] * mean) / count;
     }
@@ -157,6 +165,8 @@ take_means (const SfParticleSums *self, guint time, double *means)
 void
 sf_particle_sums_get (SfParticleSums *self, guint time, SfJet *jet)
 {
+  g_return_if_fail (self->sums && time < self->pass.n_times && jet->d == self->model->coords.n);
+
   gsize d = jet->d, m = self->model->observables->n_outputs, outputs = self->outputs;
   g_autofree double *means = g_new0 (double, (1 + SF_REPLICAS) * outputs + (1 + d) * (m + d));
   double *in = means + (1 + SF_REPLICAS) * outputs, *out = in + (1 + d) * m;
@@ -168,7 +178,7 @@ sf_particle_sums_get (SfParticleSums *self, guint time, SfJet *jet)
   sf_fill (jet->rate, NAN, d);
   sf_fill (jet->first_errors, 0, d * d);
   for (gsize i = 0; i < d; i++)
-    jet->noise[i] = 1e-13 * fabs (jet->value[i]);
+    jet->noise[i] = MEAN_ROUNDING * fabs (jet->value[i]);
 
   /* The restriction is taken to be linear over the scatter. */
   for (gsize r = 0; r < SF_REPLICAS; r++) {

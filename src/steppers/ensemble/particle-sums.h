@@ -6,7 +6,7 @@
 
 typedef struct SfParticleSums SfParticleSums;
 
-/* `order` is 0 or 1, and the times rise. The ensemble must outlive the tally. */
+/* `order` is 0 or 1, and the times rise. The ensemble must outlive the sums. */
 SfParticleSums *sf_particle_sums_new (SfEnsemble *ensemble, const SfModel *model, const double *x,
                                       const double *times, guint n_times, guint order,
                                       guint32 stream);

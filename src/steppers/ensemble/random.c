@@ -83,9 +83,12 @@ sf_draw_words (const SfDraw *draw, guint32 *words)
 {
   SfVectors vectors = sf_vectors ();
 
-  (vectors == SF_VECTORS_AVX512 ? draw_avx512
-   : vectors == SF_VECTORS_AVX2 ? draw_avx2
-                                : draw_portably) (draw, words);
+  if (vectors == SF_VECTORS_AVX512)
+    draw_avx512 (draw, words);
+  else if (vectors == SF_VECTORS_AVX2)
+    draw_avx2 (draw, words);
+  else
+    draw_portably (draw, words);
 }
 
 void

@@ -1,5 +1,6 @@
-/* Random numbers for a block of lanes, as a pure function of a seed and a counter: Philox4x32-10.
- * No thread has a state, and every instruction set gives the same bits. */
+/* Random numbers for a block of lanes, as a pure function of a seed and a counter: Philox4x32-10
+ * (Salmon, Moraes, Dror and Shaw, 2011). No thread has a state, and every instruction set gives the
+ * same bits. */
 #pragma once
 
 #include "lang/lang.h"
@@ -17,5 +18,6 @@ void sf_draw_words (const SfDraw *draw, guint32 *words);
 /* In (0, 1). */
 void sf_draw_uniforms (const SfDraw *draw, double *values);
 
-/* By Box and Muller's transform in single precision: right to 1e-6, out to 6.76 deviations. */
+/* By Box and Muller's transform (1958) in single precision: right to 1e-6, out to 6.76 deviations.
+ */
 void sf_draw_normals (const SfDraw *draw, double *values);

@@ -19,15 +19,14 @@ plot (const SfRun *run)
 
   figure->x.range = (SfRange){ 0, run->settings->time };
   for (guint k = 0; k < 2 * MIN (d, MOST_CURVES); k++) {
-    guint column = 1 + k / 2 + (k % 2 ? 0 : d);
-    g_autofree char *name = sf_name_markup (k % 2 ? run->model->coords.names[k / 2]
-                                                  : run->model->restrictions.names[k / 2]);
-    g_autofree char *label =
-        g_strdup_printf (k % 2 ? "Φ: %s" : _ ("%s after <i>t</i><sub>skip</sub> + <i>δ</i>"), name);
-    SfSeries *series = sf_figure_add (figure, SF_SERIES_LINE,
-                                      d > 1   ? sf_style_nth (k)
-                                      : k % 2 ? SF_STYLE (RED, 1.8, SOLID, NONE)
-                                              : SF_STYLE (BLUE, 1, SOLID, NONE),
+    gboolean is_flow = k % 2;
+    guint i = k / 2, column = 1 + i + (is_flow ? 0 : d);
+    g_autofree char *name =
+        sf_name_markup (is_flow ? run->model->coords.names[i] : run->model->restrictions.names[i]);
+    g_autofree char *label = g_strdup_printf (
+        is_flow ? "Φ: %s" : _ ("%s after <i>t</i><sub>skip</sub> + <i>δ</i>"), name);
+    SfStyle single = is_flow ? SF_STYLE (RED, 1.8, SOLID, NONE) : SF_STYLE (BLUE, 1, SOLID, NONE);
+    SfSeries *series = sf_figure_add (figure, SF_SERIES_LINE, d > 1 ? sf_style_nth (k) : single,
                                       table->columns->pdata[column], label);
 
     for (guint row = 0; row < sf_table_count_rows (table); row++)

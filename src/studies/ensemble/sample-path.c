@@ -53,13 +53,15 @@ sf_run_sampled_trajectory (SfRun *run, GError **error)
 
   gboolean ok = sf_ensemble_run (ensemble, &pass, 0, 1, rows, run->cancellable, error);
 
+  /* A path that diverges is shown as far as it goes. */
+  gboolean has_rows = ok || g_error_matches (*error, SF_ERROR, SF_ERROR_DIVERGED);
+
   sf_table_add_column (run->table, "t");
   sf_table_add_columns (run->table, run->model->states.names, "");
   sf_table_add_columns (run->table, run->model->aux.names, "");
-  for (gsize k = 0;
-       k < times->len && (ok || g_error_matches (*error, SF_ERROR, SF_ERROR_DIVERGED)) &&
-       !isnan (rows[k * width]);
-       k++) {
+  for (gsize k = 0; has_rows && k < times->len; k++) {
+    if (isnan (rows[k * width]))
+      break;
     sf_table_add_number (run->table, pass.times[k]);
     sf_table_add_numbers (run->table, rows + k * width, width);
   }

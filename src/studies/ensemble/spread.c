@@ -1,12 +1,18 @@
 /* How the scatter of P between ensembles falls with their size. */
 #include "base/names.h"
-
 #include "steppers/ensemble/ensemble-map.h"
 #include "steppers/ensemble/ensemble-stepper.h"
 #include "studies/registry.h"
 #include "studies/sampling.h"
 
 #define MOST_CURVES 6
+
+/* From one row to the next: about two to a decade. */
+#define GROWTH 3
+
+/* A restriction whose scatter for one particle is less than this has only rounding, as the mass
+ * does, and is not drawn. */
+#define LEAST_SCATTER 1e-11
 
 static SfFigure *
 plot_spread (const SfRun *run)
@@ -26,7 +32,7 @@ plot_spread (const SfRun *run)
       height += log (sf_table_get (table, row, column)->number *
                      sqrt (sf_table_get (table, row, 0)->number)) /
                 rows;
-    if (!(height > log (1e-11)))
+    if (!(height > log (LEAST_SCATTER)))
       continue;
 
     g_autofree char *label = sf_name_markup (table->columns->pdata[column]);
@@ -65,13 +71,13 @@ run_spread (SfRun *run, GError **error)
   run->work_expected =
       1.2 * run->settings->particles * sf_run_count_steps (run, run->settings->time);
   for (guint64 particles = first;
-       particles == first || (double) particles <= run->settings->particles; particles *= 3) {
-    g_autoptr (SfParticleSums) tally = sf_particle_sums_new (ensemble, model, model->coords.values,
-                                                             &run->settings->time, 1, 0, ++stream);
+       particles == first || (double) particles <= run->settings->particles; particles *= GROWTH) {
+    g_autoptr (SfParticleSums) sums = sf_particle_sums_new (ensemble, model, model->coords.values,
+                                                            &run->settings->time, 1, 0, ++stream);
 
-    if (!sf_particle_sums_fill (tally, particles, run->cancellable, error))
+    if (!sf_particle_sums_fill (sums, particles, run->cancellable, error))
       return FALSE;
-    sf_particle_sums_get (tally, 0, jet);
+    sf_particle_sums_get (sums, 0, jet);
     sf_table_add_number (run->table, (double) particles / SF_REPLICAS);
     for (guint i = 0; i < jet->d; i++)
       sf_table_add_number (run->table, sqrt (SF_REPLICAS) * sf_jet_standard_error (jet, i));

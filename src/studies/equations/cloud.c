@@ -7,21 +7,24 @@
 #define CLOUD_SIZE 100000
 #define FRAMES 49
 
+/* Keeps the times of the frames apart if the sweep ends at 0. */
+#define SHORTEST_RUN 1e-9
+
 typedef struct {
-  GBytes *frames;
-  gsize count;
-} Film;
+  GBytes *points; /* of all frames */
+  gsize count;    /* of the states in each */
+} Frames;
 
 static void
-film_clear (gpointer film)
+frames_clear (gpointer frames)
 {
-  g_bytes_unref (((Film *) film)->frames);
+  g_bytes_unref (((Frames *) frames)->points);
 }
 
 static void
-film_unref (gpointer film)
+frames_unref (gpointer frames)
 {
-  g_atomic_rc_box_release_full (film, film_clear);
+  g_atomic_rc_box_release_full (frames, frames_clear);
 }
 
 static void
@@ -32,12 +35,13 @@ on_progress (double share, gpointer run)
 }
 
 static gpointer
-shoot_film (gpointer order, GCancellable *cancellable, GError **error)
+compute_frames (gpointer request, GCancellable *cancellable, GError **error)
 {
-  Film film = { .count = CLOUD_SIZE };
+  Frames frames = { .count = CLOUD_SIZE };
 
-  if ((film.frames = sf_cloud_run (order, &film.count, cancellable)))
-    return g_atomic_rc_box_dup (sizeof film, &film);
+  frames.points = sf_cloud_run (request, &frames.count, cancellable);
+  if (frames.points)
+    return g_atomic_rc_box_dup (sizeof frames, &frames);
   g_cancellable_set_error_if_cancelled (cancellable, error);
   return NULL;
 }
@@ -49,22 +53,24 @@ run_cloud (SfRun *run, GError **error)
 {
   const SfSettings *settings = run->settings;
   g_auto (SfSpaceView) view = { 0 };
-  SfSweep sweep = { settings->time, 1, 1 };
+  SfSweep sweep = { .first = settings->time, .step = 1, .count = 1 };
   double times[FRAMES], tskip = fmin (settings->tskip, DBL_MAX);
 
   if (!sf_space_view_init (&view, run, error) ||
       (run->model->lifting && !sf_run_get_sweep (run, &sweep, error)))
     return FALSE;
 
-  double end = fmax (sf_sweep_last (&sweep), 1e-9);
+  double end = fmax (sf_sweep_last (&sweep), SHORTEST_RUN);
   guint frame = (guint) round ((FRAMES - 1) * sqrt (fmin (tskip / end, 1)));
 
   for (int k = 0; k < FRAMES; k++)
     times[k] = end * k * k / ((FRAMES - 1) * (FRAMES - 1));
 
   /* A figure that is made once needs one time only, and can have the very one. */
-  if (!run->request->wants_draft)
-    times[frame = 0] = isinf (settings->tskip) ? end : tskip;
+  if (!run->request->wants_draft) {
+    frame = 0;
+    times[0] = isinf (settings->tskip) ? end : tskip;
+  }
 
   g_autoptr (SfFigure) figure = sf_space_view_new_figure (&view);
   g_autofree char *key = g_strdup_printf ("cloud %s %a %a %a %a", view.key, end, settings->step,
@@ -73,23 +79,32 @@ run_cloud (SfRun *run, GError **error)
   if (!sf_cache_has (run->request->cache, key))
     sf_cache_drop (run->request->cache, "cloud ");
 
-  SfCloudRequest order = { run->model,    settings,    &view.box,
-                           view.base,     times,       run->request->wants_draft ? FRAMES : 1,
-                           SF_CLOUD_WALL, on_progress, run };
-  Film *film = sf_space_view_add_manifold (&view, figure, FALSE, error)
-                   ? sf_cache_get (run->request->cache, key, shoot_film, &order, film_unref,
-                                   run->cancellable, error)
-                   : NULL;
-
-  if (!film)
+  if (!sf_space_view_add_manifold (&view, figure, FALSE, error))
     return FALSE;
 
-  gsize count = film->count, size = 3 * count * sizeof (gint16);
+  SfCloudRequest request = {
+    .model = run->model,
+    .settings = settings,
+    .box = &view.box,
+    .base = view.base,
+    .times = times,
+    .n_times = run->request->wants_draft ? FRAMES : 1,
+    .wall = SF_CLOUD_WALL,
+    .on_progress = on_progress,
+    .data = run,
+  };
+  Frames *frames = sf_cache_get (run->request->cache, key, compute_frames, &request, frames_unref,
+                                 run->cancellable, error);
+
+  if (!frames)
+    return FALSE;
+
+  gsize count = frames->count, size = 3 * count * sizeof (gint16);
   g_autofree char *label =
       g_strdup_printf (_ ("states after <i>t</i> = %s"), sf_number_markup (times[frame], 2).text);
 
-  figure->scene->cloud = g_bytes_new_from_bytes (film->frames, frame * size, size);
-  film_unref (film);
+  figure->scene->cloud = g_bytes_new_from_bytes (frames->points, frame * size, size);
+  frames_unref (frames);
   if (count == 0)
     return sf_fail (
         error, SF_ERROR_TOO_MANY_STEPS,
