@@ -1,143 +1,77 @@
-#include "steppers/density/density-map-private.h"
+#include "steppers/density/density-map.h"
 
-#include "numerics/linear.h"
+#include "steppers/density/modal-map.h"
+#include "steppers/density/slow-modes.h"
 
-#define MAX_REACH 3
+/* Each makes the tails four times as wide, and the solution dearer. */
+#define MAX_WIDENINGS 3
 
-static gboolean
-load_solution (SfDensityMap *self, guint reach, GCancellable *cancellable, GError **error)
+/* The relative steps of differences of fourth order, a little above the fifth root of the rounding
+ * error. That of the twin differs, so that their error shows. */
+static const double difference_steps[] = { 2e-3, 4e-3 };
+
+static const SfMapClass density_map_class;
+
+static SfDensityMap *
+as_density_map (SfMap *map)
 {
-  SfSolution *solution = sf_solution_get (self->diffusion, reach, self->settings.is_draft,
-                                          self->cache, cancellable, error);
-
-  if (!solution)
-    return FALSE;
-  g_clear_pointer (&self->solution, sf_solution_unref);
-  self->solution = solution;
-  self->reach = reach;
-  sf_lifted_forget (self->lifted);
-  self->time = NAN;
-  self->functions = g_renew (double, self->functions,
-                             MAX (2 * self->diffusion->n_observables, SF_MAX_MODES) *
-                                 sf_density_map_resolution (self)->basis.size);
-  return TRUE;
-}
-
-gsize
-sf_density_map_integrate (SfDensityMap *self, double t, const double *x, guint order,
-                          GCancellable *cancellable, GError **error)
-{
-  for (;;) {
-    const SfResolution *resolution = sf_density_map_resolution (self);
-    gsize count = isnan (t) ? MIN (self->n_wanted, self->solution->n_modes)
-                            : 2 * (gsize) self->diffusion->n_observables;
-    g_autoptr (GError) failure = NULL;
-
-    if (!isnan (t) && t != self->time && count > 0)
-      sf_evolution_at (resolution->evolution, self->time = t, self->functions);
-    if (sf_lifted_integrate (self->lifted, &resolution->basis, x, order,
-                             isnan (t) ? resolution->modes.functions : self->functions, count,
-                             self->integrals, &failure))
-      return count + 1;
-    if (failure->code != SF_ERROR_TOO_WIDE || self->reach >= self->max_reach ||
-        sf_mesh_count (&self->solution->mesh) > 36) {
-      g_propagate_error (error, g_steal_pointer (&failure));
-      return 0;
-    }
-    if (!load_solution (self, self->reach + 1, cancellable, error))
-      return 0;
-  }
-}
-
-const double *
-sf_density_map_restrict_along (SfDensityMap *self, const double *direction)
-{
-  gsize m = self->diffusion->n_observables;
-
-  sf_copy (self->inputs + m, direction, m);
-  sf_program_run (self->restriction_tangent, 0, self->inputs, self->outputs);
-  return self->outputs + self->parent.d;
-}
-
-void
-sf_density_map_restrict (SfDensityMap *self, guint order, SfJet *jet)
-{
-  if (!self->restrictions[order])
-    self->restrictions[order] = sf_program_new_derivative (self->model->restriction, jet->d, order);
-  sf_program_run (self->restrictions[order], 0, self->inputs, self->outputs);
-  sf_jet_unpack (jet, self->outputs, order);
-}
-
-static gboolean
-evaluate_restricted (SfDensityMap *self, double t, const double *x, guint order, SfJet *jet,
-                     GCancellable *cancellable, GError **error)
-{
-  gsize m = self->diffusion->n_observables, d = jet->d;
-
-  if (t > self->solution->end)
-    return sf_fail (error, SF_ERROR_PRECISION,
-                    _ ("Beyond t = %.2g the slowest exchange between wells is lost in rounding. "
-                       "Shorten the times."),
-                    self->solution->end);
-
-  gsize length = sf_density_map_integrate (self, t, x, order, cancellable, error);
-
-  if (length == 0)
-    return FALSE;
-  for (gsize block = 0; block < sf_block_count (jet->d, order); block++)
-    sf_copy (self->inputs + block * m, self->integrals + block * length, m);
-  sf_density_map_restrict (self, order, jet);
-  sf_copy (jet->rate, sf_density_map_restrict_along (self, self->integrals + m), d);
-
-  /* Rounding in each expectation, at the size that its observable has in the bulk. */
-  sf_fill (jet->noise, 0, d);
-  for (gsize k = 0; k < m; k++) {
-    double *direction = self->integrals + m,
-           size = fabs (self->inputs[k]) +
-                  sf_density_map_resolution (self)->sizes[k] * fabs (self->integrals[length - 1]);
-
-    sf_fill (direction, 0, m);
-    direction[k] = 4 * DBL_EPSILON * size;
-
-    const double *response = sf_density_map_restrict_along (self, direction);
-
-    for (gsize i = 0; i < d; i++)
-      jet->noise[i] += isfinite (response[i]) ? fabs (response[i]) : 0;
-  }
-  return TRUE;
+  g_assert (map->klass == &density_map_class);
+  return (SfDensityMap *) map;
 }
 
 static gboolean
 evaluate (SfMap *map, double t, const double *x, guint order, SfJet *jet, GCancellable *cancellable,
           GError **error)
 {
-  SfDensityMap *self = (SfDensityMap *) map;
-  guint exact_order = sf_lifted_is_rough (self->lifted) ? 0 : order;
+  SfDensityMap *self = as_density_map (map);
+  guint exact_order = sf_lifted_has_moving_jump (self->lifted) ? 0 : order;
+  gboolean ok =
+      self->is_projected
+          ? sf_modal_map_evaluate (self, t, x, exact_order, jet, cancellable, error)
+          : sf_density_map_evaluate_restricted (self, t, x, exact_order, jet, cancellable, error);
 
-  return (self->is_projected ? sf_density_map_evaluate_modal : evaluate_restricted) (
-             self, t, x, exact_order, jet, cancellable, error) &&
-         (exact_order == order ||
-          sf_map_take_differences (map, t, x, order, self->which ? 4e-3 : 2e-3, jet, cancellable,
-                                   error));
+  if (!ok || exact_order == order)
+    return ok;
+  return sf_map_take_differences (map, t, x, order, difference_steps[self->resolution], jet,
+                                  cancellable, error);
 }
 
-static SfDensityMap *create (const SfModel *model, const SfSettings *settings, SfCache *cache,
-                             SfDiffusion *diffusion);
+static SfDensityMap *
+create (const SfModel *model, const SfSettings *settings, SfCache *cache, SfDiffusion *diffusion)
+{
+  SfDensityMap *self = g_new (SfDensityMap, 1);
+  guint d = model->coords.n;
+  gsize room = (gsize) sf_block_count (d, SF_MAX_ORDER) *
+               (2 * diffusion->n_observables + SF_MAX_MODES + d + 1);
+  double *memory = g_new0 (double, 3 * room);
+
+  *self = (SfDensityMap){
+    .parent = { .klass = &density_map_class, .d = d, .names = model->coords.names },
+    .model = model,
+    .settings = *settings,
+    .cache = cache,
+    .diffusion = diffusion,
+    .lifted = sf_lifted_new (model),
+    .restriction_tangent = sf_program_new_derivative (model->restriction, 1, 1),
+    .time = NAN,
+    .integrals = memory,
+    .inputs = memory + room,
+    .outputs = memory + 2 * room
+  };
+  return self;
+}
 
 static SfMap *
-derive (SfDensityMap *self, int which, gboolean is_projected)
+derive (SfDensityMap *self, int resolution, gboolean is_projected)
 {
   SfDensityMap *other =
       create (self->model, &self->settings, self->cache, sf_diffusion_copy (self->diffusion));
 
-  other->which = which;
+  other->resolution = resolution;
   other->is_projected = is_projected;
-  other->reach = self->reach;
-  other->max_reach = self->max_reach;
+  other->max_widenings = self->max_widenings;
   other->n_wanted = self->n_wanted;
-  other->solution = g_atomic_rc_box_acquire (self->solution);
-  other->functions = g_new (double, MAX (2 * self->diffusion->n_observables, SF_MAX_MODES) *
-                                        sf_density_map_resolution (other)->basis.size);
+  sf_density_map_set_solution (other, g_atomic_rc_box_acquire (self->solution), self->widenings);
   memcpy (other->slow, self->slow, sizeof self->slow);
   return &other->parent;
 }
@@ -145,19 +79,19 @@ derive (SfDensityMap *self, int which, gboolean is_projected)
 static SfMap *
 make_twin (SfMap *map)
 {
-  return derive ((SfDensityMap *) map, 1, ((SfDensityMap *) map)->is_projected);
+  return derive (as_density_map (map), 1, as_density_map (map)->is_projected);
 }
 
 static SfMap *
 project (SfMap *map)
 {
-  return derive ((SfDensityMap *) map, 0, TRUE);
+  return derive (as_density_map (map), 0, TRUE);
 }
 
 static void
 free_map (SfMap *map)
 {
-  SfDensityMap *self = (SfDensityMap *) map;
+  SfDensityMap *self = as_density_map (map);
 
   for (int order = 0; order <= SF_MAX_ORDER; order++)
     g_clear_pointer (&self->restrictions[order], sf_program_free);
@@ -170,87 +104,94 @@ free_map (SfMap *map)
   g_free (self);
 }
 
-static SfDensityMap *
-create (const SfModel *model, const SfSettings *settings, SfCache *cache, SfDiffusion *diffusion)
+static gboolean
+get_mass (SfMap *map, const double *x, double *mass, GCancellable *cancellable, GError **error)
 {
-  static const SfMapClass klass = { .evaluate = evaluate,
-                                    .twin = make_twin,
-                                    .rates = sf_density_map_find_rates,
-                                    .project = project,
-                                    .get_mass = sf_density_map_get_mass,
-                                    .free = free_map };
-  SfDensityMap *self = g_new (SfDensityMap, 1);
-  guint d = model->coords.n;
-  gsize room = (gsize) sf_block_count (d, SF_MAX_ORDER) *
-               (2 * diffusion->n_observables + SF_MAX_MODES + d + 1);
-  double *memory = g_new0 (double, 3 * room);
+  SfDensityMap *self = as_density_map (map);
+  gsize length = sf_density_map_integrate (self, NAN, x, 1, cancellable, error);
 
-  *self =
-      (SfDensityMap){ .parent = { .klass = &klass, .d = d, .names = model->coords.names },
-                      .model = model,
-                      .settings = *settings,
-                      .cache = cache,
-                      .diffusion = diffusion,
-                      .lifted = sf_lifted_new (model),
-                      .restriction_tangent = sf_program_new_derivative (model->restriction, 1, 1),
-                      .time = NAN,
-                      .integrals = memory,
-                      .inputs = memory + room,
-                      .outputs = memory + 2 * room };
-  return self;
+  for (gsize block = 0; block <= map->d && length > 0; block++)
+    mass[block] = self->integrals[(block + 1) * length - 1];
+  return length > 0;
 }
+
+static gboolean
+find_rates (SfMap *map, const double *x, SfRates *rates, GCancellable *cancellable, GError **error)
+{
+  return sf_slow_modes_find (as_density_map (map), x, rates, cancellable, error);
+}
+
+static const SfMapClass density_map_class = {
+  .evaluate = evaluate,
+  .twin = make_twin,
+  .rates = find_rates,
+  .project = project,
+  .get_mass = get_mass,
+  .free = free_map,
+};
 
 SfMap *
 sf_density_map_new (const SfModel *model, const SfSettings *settings, SfCache *cache,
                     GCancellable *cancellable, GError **error)
 {
   SfDiffusion *diffusion = sf_diffusion_new (model, settings, error);
-  g_autoptr (SfMap) map = diffusion ? &create (model, settings, cache, diffusion)->parent : NULL;
 
-  SfDensityMap *self = (SfDensityMap *) map;
-
-  if (!map || !load_solution (self, 0, cancellable, error))
+  if (!diffusion)
     return NULL;
 
-  /* The point x may call for any reach, and Newton's method for one step more. */
-  self->max_reach = MAX_REACH;
+  SfDensityMap *self = create (model, settings, cache, diffusion);
+  g_autoptr (SfMap) map = &self->parent;
+
+  if (!sf_density_map_load_solution (self, 0, cancellable, error))
+    return NULL;
+
+  /* The point x may call for any width, and Newton's method for one widening more. */
+  self->max_widenings = MAX_WIDENINGS;
   sf_density_map_integrate (self, NAN, model->coords.values, 0, cancellable, NULL);
-  self->max_reach = self->reach + 1;
+  self->max_widenings = self->widenings + 1;
   return g_steal_pointer (&map);
 }
 
 const SfSolution *
 sf_density_map_get_solution (SfMap *map)
 {
-  return ((SfDensityMap *) map)->solution;
+  return as_density_map (map)->solution;
 }
 
 SfDiffusion *
 sf_density_map_get_diffusion (SfMap *map)
 {
-  return ((SfDensityMap *) map)->diffusion;
+  return as_density_map (map)->diffusion;
 }
 
-SfLifted *
-sf_density_map_get_lifted (SfMap *map)
+SfMixture *
+sf_density_map_get_mixture (SfMap *map)
 {
-  return ((SfDensityMap *) map)->lifted;
+  return sf_lifted_get_mixture (as_density_map (map)->lifted);
 }
 
 void
-sf_density_map_hold_reach (SfMap *map)
+sf_density_map_fix_domain (SfMap *map)
 {
-  ((SfDensityMap *) map)->max_reach = 0;
+  as_density_map (map)->max_widenings = 0;
+}
+
+const guint *
+sf_density_map_get_modes (SfMap *map)
+{
+  return as_density_map (map)->slow;
+}
+
+void
+sf_density_map_propagate (SfMap *map, double t, double *modal)
+{
+  sf_modal_map_propagate (as_density_map (map), t, modal);
 }
 
 gboolean
-sf_density_map_get_mass (SfMap *map, const double *x, double *mass, GCancellable *cancellable,
-                         GError **error)
+sf_density_map_evaluate_projected (SfMap *map, double t, const double *x, SfJet *jet,
+                                   double *response, GCancellable *cancellable, GError **error)
 {
-  SfDensityMap *self = (SfDensityMap *) map;
-  gsize length = sf_density_map_integrate (self, NAN, x, 1, cancellable, error);
-
-  for (gsize block = 0; block <= map->d && length > 0; block++)
-    mass[block] = self->integrals[(block + 1) * length - 1];
-  return length > 0;
+  return sf_modal_map_evaluate_projected (as_density_map (map), t, x, jet, response, cancellable,
+                                          error);
 }

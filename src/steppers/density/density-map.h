@@ -2,20 +2,23 @@
 #pragma once
 
 #include "core/map.h"
-#include "steppers/density/lifted.h"
-#include "steppers/density/solution.h"
+#include "steppers/density/backward/solution.h"
+#include "steppers/density/lifted/mixture.h"
 
 /* The model and the cache must outlive the map. */
 SfMap *sf_density_map_new (const SfModel *model, const SfSettings *settings, SfCache *cache,
                            GCancellable *cancellable, GError **error);
 
-/* These belong to the map. An evaluation may replace the solution by one of a wider reach. */
+/* All that follows asserts that `map` was made by that function, or is a twin or a projection of
+ * one that was. */
+
+/* These belong to the map. An evaluation may replace the solution by a wider one. */
 const SfSolution *sf_density_map_get_solution (SfMap *map);
 SfDiffusion *sf_density_map_get_diffusion (SfMap *map);
-SfLifted *sf_density_map_get_lifted (SfMap *map);
+SfMixture *sf_density_map_get_mixture (SfMap *map);
 
-/* From now on, a lifting beyond the present reach is an error. */
-void sf_density_map_hold_reach (SfMap *map);
+/* From now on, a lifting beyond the present solution is an error. */
+void sf_density_map_fix_domain (SfMap *map);
 
 /* The rest holds once the map's `rates` have found a gap at the point x. Its `project` then gives
  * the map exp(Λt)·T(x), where T(x)_k = ∫ψ_k·L(x) over the d slow modes. */
@@ -31,7 +34,3 @@ void sf_density_map_propagate (SfMap *map, double t, double *modal);
 gboolean sf_density_map_evaluate_projected (SfMap *map, double t, const double *x, SfJet *jet,
                                             double *response, GCancellable *cancellable,
                                             GError **error);
-
-/* The mass of L(x), and then its d derivatives. */
-gboolean sf_density_map_get_mass (SfMap *map, const double *x, double *mass,
-                                  GCancellable *cancellable, GError **error);

@@ -1,9 +1,22 @@
 #include "steppers/density/diffusion.h"
 
+/* A scan knows no scale of the model, so it covers 24 decades of distance, in some 1400 points to
+ * each side. */
 #define NEAREST 1e-12
 #define FARTHEST 1e12
 #define SCAN_RATIO 1.04
+
+/* More than a double has bits. */
+#define BISECTIONS 60
+
+/* An infinite value is an overflow and no pole if it comes this far out, after one this large. */
+#define OVERFLOW_DISTANCE 100
+#define OVERFLOW_SIZE 1e100
+
+/* Breaks are sought in so many equal parts of an interval, short of its ends by BREAK_MARGIN of it.
+ * Each becomes an edge of the mesh, which must keep about half its elements for refinement. */
 #define BREAK_SAMPLES 2000
+#define BREAK_MARGIN 1e-9
 #define MAX_BREAKS 24
 
 /* Outputs: the observables, then a, D and the first factor of the noise. */
@@ -47,13 +60,13 @@ sf_diffusion_scan (const SfDiffusion *self)
 {
   GArray *points = g_array_new (FALSE, FALSE, sizeof (double));
   double low = self->bounds[0], high = self->bounds[1];
-  double origins[] = { isfinite (low)    ? low
-                       : isfinite (high) ? high
-                                         : 0,
-                       isfinite (high)  ? high
-                       : isfinite (low) ? low
-                                        : 0 };
+  double origins[] = { 0, 0 };
   gboolean closed = isfinite (low) && isfinite (high);
+
+  if (isfinite (low) || isfinite (high)) {
+    origins[0] = isfinite (low) ? low : high;
+    origins[1] = isfinite (high) ? high : low;
+  }
 
   /* Upward from the first origin and downward from the second. */
   for (int side = 0; side < 2; side++) {
@@ -99,12 +112,18 @@ find_end (SfDiffusion *self, const GArray *points, double start, double sign, in
     }
 
     /* A formula that merely overflows far out sets no bound. */
-    if (fabs (inside) > 100 && (isinf (self->drift) || isinf (self->diffusivity)) &&
-        is_inside (self, inside, sign) && fmax (fabs (self->drift), self->diffusivity) > 1e100)
+    if (fabs (inside) > OVERFLOW_DISTANCE && (isinf (self->drift) || isinf (self->diffusivity)) &&
+        is_inside (self, inside, sign) &&
+        fmax (fabs (self->drift), self->diffusivity) > OVERFLOW_SIZE)
       return;
-    for (int k = 0; k < 60 && outside != 0; k++)
-      *(is_inside (self, (inside + outside) / 2, sign) ? &inside : &outside) =
-          (inside + outside) / 2;
+    for (int k = 0; k < BISECTIONS && outside != 0; k++) {
+      double middle = (inside + outside) / 2;
+
+      if (is_inside (self, middle, sign))
+        inside = middle;
+      else
+        outside = middle;
+    }
     self->bounds[side] = outside;
     self->ends[side] = SF_END_NATURAL;
     return;
@@ -124,12 +143,20 @@ find_start (const SfModel *model)
       model->components->len
           ? &g_array_index (model->components, SfComponent, 0)
           : &(SfComponent){ .shape = SF_SHAPE_POINT, .a = model->lifting->outputs[0] };
-  SfFormulas place = { model->lifting->graph, model->lifting->n_inputs, 2, model->lifting->inputs,
-                       (SfNode[]){ first->a, first->b } };
-  g_autoptr (SfProgram) program = first->shape == SF_SHAPE_FORMULA ? NULL : sf_program_new (&place);
 
-  if (program)
-    sf_program_run (program, 0, model->coords.values, where);
+  if (first->shape == SF_SHAPE_FORMULA)
+    return where[0];
+
+  SfFormulas place = {
+    .graph = model->lifting->graph,
+    .n_inputs = model->lifting->n_inputs,
+    .n_outputs = 2,
+    .inputs = model->lifting->inputs,
+    .outputs = (SfNode[]){ first->a, first->b },
+  };
+  g_autoptr (SfProgram) program = sf_program_new (&place);
+
+  sf_program_run (program, 0, model->coords.values, where);
   return first->shape == SF_SHAPE_UNIFORM ? (where[0] + where[1]) / 2 : where[0];
 }
 
@@ -138,6 +165,8 @@ find_interval (SfDiffusion *self, GError **error)
 {
   g_autoptr (GArray) points = sf_diffusion_scan (self);
   double low = self->bounds[0], high = self->bounds[1];
+  /* After the lifting and the bounds: a point each of (0, 1), (1, ∞) and (−∞, 0), since noise
+   * commonly vanishes at 0 or 1. */
   const double starts[] = {
     find_start (self->model), (low + high) / 2, low + 1, high - 1, 0.5, 1.5, -0.5
   };
@@ -190,19 +219,25 @@ sf_diffusion_copy (const SfDiffusion *self)
   return copy;
 }
 
+static const char *
+find_refusal (const SfModel *model, const SfSettings *settings)
+{
+  if (model->states.n > 1)
+    return _ ("Densities can be followed for one state variable only, and this model has more. Use "
+              "the stepper ensemble.");
+  if (model->wieners.n == 0)
+    return _ ("Densities need noise, and this model has none. Declare a “wiener” and add it to the "
+              "equation, or choose another stepper.");
+  if (sf_formulas_use (model->forced, SF_INPUT_TIME))
+    return _ (
+        "Densities need a model that does not depend on the time t. Use the stepper ensemble.");
+  return sf_settings_find_conflict (settings);
+}
+
 SfDiffusion *
 sf_diffusion_new (const SfModel *model, const SfSettings *settings, GError **error)
 {
-  const char *refusal =
-      model->states.n > 1 ? _ ("Densities can be followed for one state variable only, and this "
-                               "model has more. Use the stepper ensemble.")
-      : model->wieners.n == 0
-          ? _ ("Densities need noise, and this model has none. Declare a “wiener” and add it to "
-               "the equation, or choose another stepper.")
-      : sf_formulas_use (model->forced, SF_INPUT_TIME)
-          ? _ ("Densities need a model that does not depend on the time t. Use the stepper "
-               "ensemble.")
-          : sf_settings_find_conflict (settings);
+  const char *refusal = find_refusal (model, settings);
 
   if (refusal) {
     sf_fail (error, SF_ERROR_INPUT, "%s", refusal);
@@ -211,10 +246,12 @@ sf_diffusion_new (const SfModel *model, const SfSettings *settings, GError **err
 
   g_autoptr (SfDiffusion) self =
       create (model, (double[]){ settings->bounds.low, settings->bounds.high }, settings->periodic);
+
   for (int side = 0; side < 2; side++)
-    self->ends[side] = settings->periodic              ? SF_END_PERIODIC
-                       : isfinite (self->bounds[side]) ? SF_END_WALL
-                                                       : SF_END_OPEN;
+    if (settings->periodic)
+      self->ends[side] = SF_END_PERIODIC;
+    else
+      self->ends[side] = isfinite (self->bounds[side]) ? SF_END_WALL : SF_END_OPEN;
   return find_interval (self, error) ? g_steal_pointer (&self) : NULL;
 }
 
@@ -245,18 +282,36 @@ sf_diffusion_find_breaks (SfDiffusion *self, double low, double high, GArray *br
 
   gsize n = self->switches->n_outputs;
   g_autofree double *sides = g_new (double, 2 * n);
-  double here = low + 1e-9 * (high - low);
+  double here = low + BREAK_MARGIN * (high - low);
 
   for (int i = 1; i <= BREAK_SAMPLES && breaks->len < MAX_BREAKS; i++) {
-    double next = low + (high - low) * fmin ((double) i / BREAK_SAMPLES, 1 - 1e-9), beyond = next;
+    double next = low + (high - low) * fmin ((double) i / BREAK_SAMPLES, 1 - BREAK_MARGIN),
+           beyond = next;
 
     sf_program_run (self->switches, 0, &here, sides);
     if (!is_on_side (self, next, sides, sides + n)) {
-      for (int k = 0; k < 60; k++)
-        *(is_on_side (self, (here + beyond) / 2, sides, sides + n) ? &here : &beyond) =
-            (here + beyond) / 2;
+      for (int k = 0; k < BISECTIONS; k++) {
+        double middle = (here + beyond) / 2;
+
+        if (is_on_side (self, middle, sides, sides + n))
+          here = middle;
+        else
+          beyond = middle;
+      }
       g_array_append_val (breaks, beyond);
     }
     here = next;
+  }
+}
+
+void
+sf_diffusion_get_potential (SfDiffusion *self, SfRange range, guint cells, double *levels)
+{
+  double width = (range.high - range.low) / cells;
+
+  levels[0] = 0;
+  for (guint i = 0; i < cells; i++) {
+    sf_diffusion_at (self, range.low + i * width + width / 2);
+    levels[i + 1] = levels[i] - width * self->drift;
   }
 }

@@ -44,4 +44,8 @@ GArray *sf_diffusion_scan (const SfDiffusion *self);
 /* The places between `low` and `high` where the model or an observable jumps or has a kink. */
 void sf_diffusion_find_breaks (SfDiffusion *self, double low, double high, GArray *breaks);
 
+/* The potential −∫a at the `cells` + 1 edges of equal cells, from 0 at the first, by the midpoint
+ * rule. */
+void sf_diffusion_get_potential (SfDiffusion *self, SfRange range, guint cells, double *levels);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfDiffusion, sf_diffusion_free)

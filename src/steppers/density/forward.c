@@ -1,10 +1,19 @@
 #include "steppers/density/forward.h"
 
+#include "steppers/density/lifted/deposit.h"
+
 #include <gsl/gsl_linalg.h>
 
-/* Steps are this share of the time so far, and the first is this share of the whole. */
+/* Steps are this share of the time so far, and the first is this share of the whole. That makes
+ * some forty, which is enough for a figure. */
 #define STEP_SHARE 0.15
 #define FIRST_STEP 1e-3
+
+/* Below this, x/(eˣ − 1) is 1 to eight digits. */
+#define NEGLIGIBLE_PECLET 1e-8
+
+/* Of the view. The cells go on so far beyond it, to keep their reflecting ends out of sight. */
+#define VIEW_MARGIN 0.4
 
 struct SfForward {
   gsize n;
@@ -16,18 +25,20 @@ struct SfForward {
 static double
 bernoulli (double x)
 {
-  return fabs (x) < 1e-8 ? 1 : x / expm1 (x);
+  return fabs (x) < NEGLIGIBLE_PECLET ? 1 : x / expm1 (x);
 }
 
 SfForward *
 sf_forward_new (SfDiffusion *diffusion, SfRange range, guint cells)
 {
+  g_return_val_if_fail (cells >= 3, NULL);
+
   SfForward *self = g_new (SfForward, 1);
   gsize n = cells;
   double *memory = g_new0 (double, 8 * n), width = (range.high - range.low) / cells;
   double *diffusivities = memory + 2 * n;
 
-  *self = (SfForward){ n, memory, memory + n, memory + 2 * n };
+  *self = (SfForward){ .n = n, .up = memory, .down = memory + n, .work = memory + 2 * n };
   for (gsize i = 0; i < n; i++) {
     sf_diffusion_at (diffusion, range.low + ((double) i + 0.5) * width);
     diffusivities[i] = diffusion->diffusivity / (width * width);
@@ -35,10 +46,10 @@ sf_forward_new (SfDiffusion *diffusion, SfRange range, guint cells)
   for (gsize i = 0; i < (diffusion->is_periodic ? n : n - 1); i++) {
     sf_diffusion_at (diffusion, range.low + ((double) i + 1) * width);
 
-    double rise = width * diffusion->drift / diffusion->diffusivity;
+    double peclet = width * diffusion->drift / diffusion->diffusivity;
 
-    self->up[i] = bernoulli (-rise) * diffusivities[i];
-    self->down[i] = bernoulli (rise) * diffusivities[(i + 1) % n];
+    self->up[i] = bernoulli (-peclet) * diffusivities[i];
+    self->down[i] = bernoulli (peclet) * diffusivities[(i + 1) % n];
   }
   return self;
 }
@@ -66,8 +77,10 @@ step (const SfForward *self, double h, const double *from, double *to)
     above[i] = -h * self->down[i];
     below[i] = -h * self->up[i];
   }
-  (off == n ? gsl_linalg_solve_cyc_tridiag
-            : gsl_linalg_solve_tridiag) (&d.vector, &a.vector, &b.vector, &right.vector, &x.vector);
+  if (off == n)
+    gsl_linalg_solve_cyc_tridiag (&d.vector, &a.vector, &b.vector, &right.vector, &x.vector);
+  else
+    gsl_linalg_solve_tridiag (&d.vector, &a.vector, &b.vector, &right.vector, &x.vector);
 }
 
 void
@@ -79,7 +92,7 @@ sf_forward_advance (SfForward *self, double *masses, double from, double to)
   while (from < to) {
     double h = fmin (fmax (STEP_SHARE * from, FIRST_STEP * to), to - from);
 
-    /* Extrapolation makes it second order, and it still damps what is stiff. */
+    /* Richardson extrapolation makes it second order, and it still damps what is stiff. */
     step (self, h, masses, whole);
     step (self, h / 2, masses, half);
     step (self, h / 2, half, halves);
@@ -87,4 +100,40 @@ sf_forward_advance (SfForward *self, double *masses, double from, double to)
       masses[i] = 2 * halves[i] - whole[i];
     from = h == to - from ? to : from + h;
   }
+}
+
+/* Mass outside the view still flows into it. */
+static SfRange
+choose_range (const SfDiffusion *diffusion, SfRange view, SfRange bulk)
+{
+  double margin = VIEW_MARGIN * (view.high - view.low);
+
+  if (diffusion->is_periodic)
+    return (SfRange){ diffusion->bounds[0], diffusion->bounds[1] };
+  return (SfRange){ fmax (fmin (view.low - margin, bulk.low), diffusion->bounds[0]),
+                    fmin (fmax (view.high + margin, bulk.high), diffusion->bounds[1]) };
+}
+
+SfRange
+sf_forward_evolve_lifting (SfDiffusion *diffusion, SfRange view, double duration, guint cells,
+                           double *masses)
+{
+  const double *x = diffusion->model->coords.values;
+  g_autoptr (SfMixture) mixture = sf_mixture_new (diffusion->model);
+  SfRange range = choose_range (diffusion, view, sf_mixture_get_bulk (mixture, x));
+
+  if (!sf_range_is_set (range))
+    return range;
+
+  g_autoptr (GArray) edges =
+      g_array_append_vals (g_array_new (FALSE, FALSE, sizeof (double)), diffusion->bounds, 2);
+  SfMesh mesh = { .edges = edges,
+                  .ends = { diffusion->ends[0], diffusion->ends[1] },
+                  .trusted = range };
+  g_autoptr (SfForward) forward = sf_forward_new (diffusion, range, cells);
+
+  sf_fill (masses, 0, cells);
+  sf_mixture_deposit (mixture, &mesh, x, range, cells, masses);
+  sf_forward_advance (forward, masses, 0, duration);
+  return range;
 }

@@ -1,15 +1,28 @@
 /* Without a net flux the stationary density is ρ = exp(∫ a/D)/D. Only its logarithm is used. */
 #include "steppers/density/stationary-density.h"
 
-/* In e-foldings below a peak. */
+/* In e-foldings below a peak: 3e-17, which is under rounding; 1e-4, which no figure shows; and as
+ * far as two standard deviations of a Gaussian go. */
 #define NEGLIGIBLE 38
 #define INVISIBLE 9
+#define TYPICAL 2
 
+/* A rise of the logarithm by less than this is rounding, and makes no peak. */
+#define LEAST_RISE 1e-9
+
+/* Keeps the ratio of two sizes of an observable finite. */
+#define LARGEST_RATIO 1e300
+
+/* The core is scanned again in equal cells, as long as that shrinks it to this share. Each scan can
+ * gain a factor of some hundreds, so MAX_ZOOMS of them exhaust the digits of q. */
 #define CELLS 600
+#define ZOOM_SHRINKING 0.5
 #define MAX_ZOOMS 8
 
-/* The outermost points of a scan, over which the density must fall. */
+/* The outermost points of a scan, which span a decade. From each to the next the logarithm of the
+ * mass must fall by LEAST_FALL, which a density like 1/q does not achieve by rounding. */
 #define TAIL_POINTS 60
+#define LEAST_FALL 1e-3
 
 typedef struct {
   guint n;
@@ -43,7 +56,14 @@ measure (Profile *self, SfDiffusion *diffusion, const double *q, guint n)
   double *memory = g_new0 (double, 4 * length);
   guint middle = 0;
 
-  *self = (Profile){ n, q, memory, memory + length, memory + 2 * length, memory + 3 * length, 0 };
+  *self = (Profile){
+    .n = n,
+    .q = q,
+    .log_density = memory,
+    .slope = memory + length,
+    .log_diffusivity = memory + 2 * length,
+    .size = memory + 3 * length,
+  };
   for (guint i = 0; i < n; i++) {
     self->slope[i] = slope_at (diffusion, q[i]);
     self->log_diffusivity[i] = log (diffusion->diffusivity);
@@ -54,7 +74,8 @@ measure (Profile *self, SfDiffusion *diffusion, const double *q, guint n)
       middle = i;
   }
 
-  /* Outward from a place where little happens, so that the huge values of the tails swamp nothing.
+  /* By Simpson's rule, outward from a place where little happens, so that the huge values of the
+   * tails swamp nothing.
    */
   for (int direction = -1; direction <= 1; direction += 2)
     for (gint64 i = (gint64) middle + direction; i >= 0 && i < n; i += direction) {
@@ -95,7 +116,7 @@ has_falling_tail (const Profile *self, int side)
     guint outer = side ? self->n - 1 - k : k, inner = side ? outer - 1 : outer + 1;
 
     if (log_mass (self, outer) > -INFINITY &&
-        !(log_mass (self, outer) < log_mass (self, inner) - 1e-3))
+        !(log_mass (self, outer) < log_mass (self, inner) - LEAST_FALL))
       return FALSE;
   }
   return TRUE;
@@ -110,10 +131,10 @@ find_edge (const Profile *self, int side)
   double typical = DBL_MIN;
 
   while (peak != self->peak &&
-         !(self->log_density[peak] > self->log_density[peak - direction] + 1e-9))
+         !(self->log_density[peak] > self->log_density[peak - direction] + LEAST_RISE))
     peak -= direction;
   for (guint i = 0; i < self->n; i++)
-    if (self->log_density[i] > self->log_density[self->peak] - 2 && isfinite (self->size[i]))
+    if (self->log_density[i] > self->log_density[self->peak] - TYPICAL && isfinite (self->size[i]))
       typical = fmax (typical, self->size[i]);
 
   double width = 0;
@@ -124,8 +145,8 @@ find_edge (const Profile *self, int side)
 
     if (width == 0 && drop > 1)
       width = distance;
-    if (width > 0 &&
-        drop > NEGLIGIBLE + log (distance / width) + log1p (fmin (self->size[i] / typical, 1e300)))
+    if (width > 0 && drop > NEGLIGIBLE + log (distance / width) +
+                                log1p (fmin (self->size[i] / typical, LARGEST_RATIO)))
       return i;
   }
   return -1;
@@ -150,11 +171,11 @@ find_core (const Profile *profile, const SfDiffusion *diffusion, SfRange *core, 
 }
 
 static void
-take_moments (const Profile *self, SfStationaryDensity *survey)
+take_moments (const Profile *self, SfStationaryDensity *stationary)
 {
   double mass = 0, first = 0, second = 0, fisher = 0, diffusivity = 0, centre = self->q[self->peak];
 
-  survey->bulk = (SfRange){ INFINITY, -INFINITY };
+  stationary->bulk = (SfRange){ INFINITY, -INFINITY };
   for (guint i = 0; i < self->n; i++) {
     double height = self->log_density[i] - self->log_density[self->peak], weight = exp (height),
            offset = self->q[i] - centre;
@@ -163,8 +184,8 @@ take_moments (const Profile *self, SfStationaryDensity *survey)
         self->log_density[i] > fmax (self->log_density[i - 1], self->log_density[i + 1]);
 
     if (height > -INVISIBLE || is_well)
-      survey->bulk = (SfRange){ fmin (survey->bulk.low, self->q[i > 0 ? i - 1 : 0]),
-                                self->q[MIN (i + 1, self->n - 1)] };
+      stationary->bulk = (SfRange){ fmin (stationary->bulk.low, self->q[i > 0 ? i - 1 : 0]),
+                                    self->q[MIN (i + 1, self->n - 1)] };
     if (!(weight > 0))
       continue;
     mass += weight;
@@ -174,24 +195,28 @@ take_moments (const Profile *self, SfStationaryDensity *survey)
     fisher += weight * exp (self->log_diffusivity[i]) *
               fmin (self->slope[i] * self->slope[i], pow (cell_width (self, i), -2));
   }
-  survey->mean = centre + first / mass;
-  survey->deviation =
+  stationary->mean = centre + first / mass;
+  stationary->deviation =
       fmax (sqrt (fmax (second / mass - pow (first / mass, 2), 0)), cell_width (self, self->peak));
-  survey->rate = fmax (fisher / mass, diffusivity / mass / pow (survey->deviation, 2));
+  stationary->rate = fmax (fisher / mass, diffusivity / mass / pow (stationary->deviation, 2));
 }
 
 static void
-survey_circle (SfDiffusion *diffusion, SfStationaryDensity *survey)
+describe_circle (SfDiffusion *diffusion, SfStationaryDensity *stationary)
 {
-  double length = survey->core.high - survey->core.low;
+  double length = stationary->core.high - stationary->core.low;
 
-  *survey = (SfStationaryDensity){ survey->core, survey->core, survey->core.low + length / 2,
-                                   length / 4, 0 };
+  *stationary = (SfStationaryDensity){
+    .core = stationary->core,
+    .bulk = stationary->core,
+    .mean = stationary->core.low + length / 2,
+    .deviation = length / 4,
+  };
   for (int i = 0; i < CELLS; i++) {
-    sf_diffusion_at (diffusion, survey->core.low + length * (i + 0.5) / CELLS);
-    survey->rate += (diffusion->diffusivity * pow (2 * G_PI / length, 2) +
-                     fabs (diffusion->drift) * 2 * G_PI / length) /
-                    CELLS;
+    sf_diffusion_at (diffusion, stationary->core.low + length * (i + 0.5) / CELLS);
+    stationary->rate += (diffusion->diffusivity * pow (2 * G_PI / length, 2) +
+                         fabs (diffusion->drift) * 2 * G_PI / length) /
+                        CELLS;
   }
 }
 
@@ -217,11 +242,12 @@ check_ends (const Profile *profile, const SfDiffusion *diffusion, GError **error
 }
 
 gboolean
-sf_stationary_density_locate (SfDiffusion *diffusion, SfStationaryDensity *survey, GError **error)
+sf_stationary_density_locate (SfDiffusion *diffusion, SfStationaryDensity *stationary,
+                              GError **error)
 {
-  survey->core = (SfRange){ diffusion->bounds[0], diffusion->bounds[1] };
+  stationary->core = (SfRange){ diffusion->bounds[0], diffusion->bounds[1] };
   if (diffusion->is_periodic) {
-    survey_circle (diffusion, survey);
+    describe_circle (diffusion, stationary);
     return TRUE;
   }
 
@@ -232,25 +258,27 @@ sf_stationary_density_locate (SfDiffusion *diffusion, SfStationaryDensity *surve
     return sf_fail (error, SF_ERROR_NO_DENSITY,
                     _ ("The model is defined on too short an interval to carry a density."));
   measure (&scan, diffusion, &g_array_index (points, double, 0), points->len);
-  if (!check_ends (&scan, diffusion, error) || !find_core (&scan, diffusion, &survey->core, error))
+  if (!check_ends (&scan, diffusion, error) ||
+      !find_core (&scan, diffusion, &stationary->core, error))
     return FALSE;
 
   /* A scan can be far too coarse for a narrow well, so look closer until the core stops shrinking.
    */
   for (int zoom = 0; zoom < MAX_ZOOMS; zoom++) {
-    double q[CELLS], length = survey->core.high - survey->core.low;
+    double q[CELLS], length = stationary->core.high - stationary->core.low;
     g_auto (Profile) close = { 0 };
 
     for (int i = 0; i < CELLS; i++)
-      q[i] = survey->core.low + length * (i + 0.5) / CELLS;
+      q[i] = stationary->core.low + length * (i + 0.5) / CELLS;
     measure (&close, diffusion, q, CELLS);
-    find_core (&close, diffusion, &survey->core, NULL);
-    take_moments (&close, survey);
-    if (survey->core.high - survey->core.low > 0.5 * length)
+    find_core (&close, diffusion, &stationary->core, NULL);
+    take_moments (&close, stationary);
+    if (stationary->core.high - stationary->core.low > ZOOM_SHRINKING * length)
       break;
   }
-  return isnormal (survey->rate) ||
-         sf_fail (error, SF_ERROR_NO_DENSITY,
+  if (isnormal (stationary->rate))
+    return TRUE;
+  return sf_fail (error, SF_ERROR_NO_DENSITY,
                   _ ("The stationary density is too narrow or too wide to be resolved. Rescale the "
                      "model, or set bounds."));
 }

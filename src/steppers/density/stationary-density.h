@@ -4,8 +4,8 @@
 #include "steppers/density/diffusion.h"
 
 typedef struct {
-  SfRange
-      core; /* outside it the density is below rounding; it takes in every well, however shallow */
+  /* Outside it the density is below rounding. It takes in every well, however shallow. */
+  SfRange core;
   SfRange bulk; /* the part worth drawing */
   double mean;
   double deviation;
@@ -13,5 +13,5 @@ typedef struct {
 } SfStationaryDensity;
 
 /* Fails if there is no stationary density, or its tails are too heavy for the observables. */
-gboolean sf_stationary_density_locate (SfDiffusion *diffusion, SfStationaryDensity *survey,
+gboolean sf_stationary_density_locate (SfDiffusion *diffusion, SfStationaryDensity *stationary,
                                        GError **error);

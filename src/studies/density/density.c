@@ -1,13 +1,20 @@
 /* The densities from L(x) and L(y) as they heal toward each other, above the potential. */
 #include "base/names.h"
-#include "numerics/linear.h"
 #include "steppers/density/density-map.h"
 #include "steppers/density/density-stepper.h"
 #include "steppers/density/forward.h"
+#include "steppers/density/lifted/deposit.h"
 #include "studies/registry.h"
 
+/* The cells go on beyond the view, so there are more of them than points in a curve. */
 #define CELLS 1200
-#define STAGES 4
+#define CURVE_POINTS 400
+
+/* A run is drawn at the ends of so many equal intervals of time. */
+#define INTERVALS 4
+
+/* In times of relaxation: by then the density has its final shape within each well. */
+#define RELAXED_TIME 30
 
 typedef struct {
   SfRun *run;
@@ -16,13 +23,13 @@ typedef struct {
   SfForward *forward;
   SfFigure *figure;
   double height; /* of what must be seen whole */
-} Scene;
+} Plot;
 
 static double
-draw_masses (const Scene *self, const double *masses, SfSeries *series)
+draw_masses (const Plot *self, const double *masses, SfSeries *series)
 {
   double width = (self->range.high - self->range.low) / CELLS, height = 0;
-  guint stride = 1 + (guint) ((self->view.high - self->view.low) / width / 400);
+  guint stride = 1 + (guint) ((self->view.high - self->view.low) / width / CURVE_POINTS);
 
   for (guint i = 0; i < CELLS; i += stride) {
     double q = self->range.low + (i + 0.5) * width;
@@ -38,25 +45,25 @@ draw_masses (const Scene *self, const double *masses, SfSeries *series)
 
 /* `styles`, `names` and `labels` are for the start and the end. */
 static void
-draw_run (Scene *self, const double *x, double duration, const SfStyle *styles,
-          const char *const *names, const char *const *labels, SfSeries *stages)
+draw_run (Plot *self, const double *x, double duration, const SfStyle *styles,
+          const char *const *names, const char *const *labels, SfSeries *between)
 {
   SfMap *map = self->run->map;
   g_autofree double *masses = g_new0 (double, CELLS);
   double t = 0;
 
-  sf_lifted_deposit (sf_density_map_get_lifted (map), &sf_density_map_get_solution (map)->mesh, x,
-                     self->range, CELLS, masses);
+  sf_mixture_deposit (sf_density_map_get_mixture (map), &sf_density_map_get_solution (map)->mesh, x,
+                      self->range, CELLS, masses);
 
   double start = draw_masses (
       self, masses, sf_figure_add (self->figure, SF_SERIES_LINE, styles[0], names[0], labels[0]));
 
-  for (int stage = stages ? 1 : STAGES;
-       stage <= STAGES && !g_cancellable_is_cancelled (self->run->cancellable); stage++) {
-    sf_forward_advance (self->forward, masses, t, duration * stage / STAGES);
-    t = duration * stage / STAGES;
-    if (stage < STAGES)
-      draw_masses (self, masses, stages);
+  for (int interval = between ? 1 : INTERVALS;
+       interval <= INTERVALS && !g_cancellable_is_cancelled (self->run->cancellable); interval++) {
+    sf_forward_advance (self->forward, masses, t, duration * interval / INTERVALS);
+    t = duration * interval / INTERVALS;
+    if (interval < INTERVALS)
+      draw_masses (self, masses, between);
   }
 
   double end = draw_masses (
@@ -68,26 +75,26 @@ draw_run (Scene *self, const double *x, double duration, const SfStyle *styles,
 }
 
 static SfFigure *
-draw_potential (const Scene *self)
+draw_potential (const Plot *self)
 {
   SfDiffusion *diffusion = sf_density_map_get_diffusion (self->run->map);
-  const SfRange *bulk = &sf_density_map_get_solution (self->run->map)->survey.bulk;
+  const SfRange *bulk = &sf_density_map_get_solution (self->run->map)->stationary.bulk;
   SfFigure *figure = sf_figure_new ("", _ ("potential"));
   SfSeries *series = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (FOREGROUND, 1.6, SOLID, NONE),
                                     "potential", NULL);
-  double width = (self->range.high - self->range.low) / CELLS, level = 0;
+  double width = (self->range.high - self->range.low) / CELLS;
+  g_autofree double *potential = g_new (double, CELLS + 1);
   SfRange levels = { INFINITY, -INFINITY };
 
   /* Over all cells, so that its zero does not depend on the view. */
+  sf_diffusion_get_potential (diffusion, self->range, CELLS, potential);
   for (int i = 0; i <= CELLS; i++) {
     double q = self->range.low + i * width;
 
     if (q > self->view.low - 2 * width && q < self->view.high + 2 * width)
-      sf_series_add (series, q, level);
+      sf_series_add (series, q, potential[i]);
     if (q >= bulk->low && q <= bulk->high)
-      levels = sf_range_include (levels, level);
-    sf_diffusion_at (diffusion, q + width / 2);
-    level -= width * diffusion->drift;
+      levels = sf_range_include (levels, potential[i]);
   }
   for (guint i = 0; i < series->points->len; i++)
     g_array_index (series->points, SfPoint, i).y -= levels.low;
@@ -97,7 +104,7 @@ draw_potential (const Scene *self)
 }
 
 static void
-choose_ranges (Scene *self, const double *y)
+choose_ranges (Plot *self, const double *y)
 {
   SfRun *run = self->run;
   const SfSolution *solution = sf_density_map_get_solution (run->map);
@@ -105,13 +112,13 @@ choose_ranges (Scene *self, const double *y)
   const double *points[] = { run->model->coords.values,
                              run->exact->phi ? run->exact->phi->value : run->model->coords.values,
                              y };
-  SfRange bulk = solution->survey.bulk;
+  SfRange bulk = solution->stationary.bulk;
   double margin = 0.2 * (bulk.high - bulk.low);
 
   /* The view does not follow y, or it would move with the healing time. */
   self->view = self->range = (SfRange){ bulk.low - margin, bulk.high + margin };
   for (gsize k = 0; k < G_N_ELEMENTS (points) && points[k]; k++) {
-    SfRange own = sf_lifted_get_bulk (sf_density_map_get_lifted (run->map), points[k]);
+    SfRange own = sf_mixture_get_bulk (sf_density_map_get_mixture (run->map), points[k]);
     double length = own.high - own.low;
 
     if (!(length >= 0))
@@ -131,15 +138,15 @@ choose_ranges (Scene *self, const double *y)
 /* The height of the stationary density, which sets a scale that holds still while the healing time
  * moves. */
 static double
-find_height (const Scene *self)
+find_height (const Plot *self)
 {
   const SfSolution *solution = sf_density_map_get_solution (self->run->map);
   g_autofree double *masses = g_new0 (double, CELLS);
   double height = 0;
 
-  sf_lifted_deposit (sf_density_map_get_lifted (self->run->map), &solution->mesh,
-                     self->run->model->coords.values, self->range, CELLS, masses);
-  sf_forward_advance (self->forward, masses, 0, 30 / solution->survey.rate);
+  sf_mixture_deposit (sf_density_map_get_mixture (self->run->map), &solution->mesh,
+                      self->run->model->coords.values, self->range, CELLS, masses);
+  sf_forward_advance (self->forward, masses, 0, RELAXED_TIME / solution->stationary.rate);
   for (guint i = 0; i < CELLS; i++)
     height = fmax (height, masses[i] * CELLS / (self->range.high - self->range.low));
   return height;
@@ -165,45 +172,46 @@ run_density (SfRun *run, GError **error)
   if (!sf_flow_solve (flow, tskip, point, run->cancellable, &failure))
     sf_run_note (run, "%s", failure->message);
 
-  Scene scene = { .run = run, .figure = sf_figure_new (name, _ ("density")) };
+  Plot plot = { .run = run, .figure = sf_figure_new (name, _ ("density")) };
 
-  choose_ranges (&scene, failure ? NULL : point->phi->value);
+  choose_ranges (&plot, failure ? NULL : point->phi->value);
 
-  g_autoptr (SfForward) forward G_GNUC_UNUSED = scene.forward =
-      sf_forward_new (sf_density_map_get_diffusion (run->map), scene.range, CELLS);
-  SfSeries *stages =
-      sf_figure_offer_layer (scene.figure, run->settings, "stages", _ ("Densities on the way"))
-          ? sf_figure_add (scene.figure, SF_SERIES_LINE, SF_STYLE (FAINT, 1, SOLID, NONE), "stages",
+  g_autoptr (SfForward) forward =
+      sf_forward_new (sf_density_map_get_diffusion (run->map), plot.range, CELLS);
+  SfSeries *between =
+      sf_figure_offer_layer (plot.figure, run->settings, "stages", _ ("Densities on the way"))
+          ? sf_figure_add (plot.figure, SF_SERIES_LINE, SF_STYLE (FAINT, 1, SOLID, NONE), "stages",
                            _ ("on the way from <i>L</i>(<i>x</i>)"))
           : NULL;
 
-  scene.height = find_height (&scene);
-  draw_run (&scene, x, fmax (tskip + run->settings->delta, 0),
+  plot.forward = forward;
+  plot.height = find_height (&plot);
+  draw_run (&plot, x, fmax (tskip + run->settings->delta, 0),
             (SfStyle[]){ SF_STYLE (BLUE, 1.2, DOTTED, NONE), SF_STYLE (BLUE, 2.4, SOLID, NONE) },
             (const char *[]){ "lifted_x", "healed_x" },
             (const char *[]){ "<i>L</i>(<i>x</i>)",
                               _ ("<i>L</i>(<i>x</i>) after <i>t</i><sub>skip</sub> + <i>δ</i>") },
-            stages);
+            between);
   if (!failure)
-    draw_run (&scene, point->phi->value, tskip,
+    draw_run (&plot, point->phi->value, tskip,
               (SfStyle[]){ SF_STYLE (RED, 1.1, DASH_DOT, NONE), SF_STYLE (RED, 2.2, DASHED, NONE) },
               (const char *[]){ "lifted_y", "healed_y" },
               (const char *[]){ "<i>L</i>(<i>y</i>)",
                                 _ ("<i>L</i>(<i>y</i>) after <i>t</i><sub>skip</sub>") },
               NULL);
 
-  SfFigure *figure = scene.figure;
-  double lowest = -0.03 * scene.height;
+  SfFigure *figure = plot.figure;
+  double lowest = -0.03 * plot.height;
 
   for (guint k = 0; k < figure->series->len; k++)
     for (guint i = 0; i < ((SfSeries *) figure->series->pdata[k])->points->len; i++)
       lowest = fmin (lowest, 1.1 * sf_series_at (figure->series->pdata[k], i).y);
   figure->is_portrait = TRUE;
-  figure->x.range = scene.view;
+  figure->x.range = plot.view;
   figure->y.range = sf_range_is_set (run->settings->yrange)
                         ? run->settings->yrange
-                        : (SfRange){ lowest, 1.1 * scene.height };
-  figure->below = draw_potential (&scene);
+                        : (SfRange){ lowest, 1.1 * plot.height };
+  figure->below = draw_potential (&plot);
   sf_figure_tabulate (figure, run->model->states.names[0], "value", run->table);
   sf_run_set_figure (run, figure);
   return TRUE;

@@ -1,13 +1,6 @@
-/* What the error of Φ is made of, for densities.
- *
- * With P_* the map that projects on the slow modes first, and M = exp(Λt):
- *
- *   linear lifting      r(t) = ‖P − P_*‖, the least singular value of P, and with n = ‖P_*⁻¹‖ the
- *                       bound  n·(r(t)·‖Φ_*‖ + r(t + δ))/(1 − n·r(t))  on ‖Φ − Φ_*‖
- *   nonlinear lifting   P − P_* in modal coordinates, at y and at x: as they are after healing, and
- *                       as res and res_δ, carried back by M(−tskip) */
-#include "numerics/linear.h"
-#include "steppers/density/density-map.h"
+/* What the error of Φ is made of, for densities: a bound for a linear lifting, and otherwise the
+ * residuals in modal coordinates, res at y and res_δ at x. */
+#include "steppers/density/error-parts.h"
 #include "steppers/density/density-stepper.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
@@ -49,89 +42,29 @@ static const Part nonlinear_parts[PARTS] = {
     { SF_COLOUR_BLUE, 1.4, SF_DASH_DOTTED, SF_MARKER_NONE } },
 };
 
-typedef struct {
-  SfJet *healed, *projected;
-  double *response, *inverse;
-} Pair;
-
-static void
-pair_clear (Pair *self)
-{
-  sf_jet_free (self->healed);
-  sf_jet_free (self->projected);
-  g_free (self->response);
-}
-
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Pair, pair_clear)
-
-static Pair
-pair_new (guint d)
-{
-  double *memory = g_new (double, 2 * (gsize) d * d);
-
-  return (Pair){ sf_jet_new (d), sf_jet_new (d), memory, memory + (gsize) d * d };
-}
-
-static gboolean
-pair_evaluate (Pair *self, SfRun *run, double t, const double *x, guint order)
-{
-  return sf_map_evaluate (run->map, t, x, order, self->healed, run->cancellable, NULL) &&
-         sf_density_map_evaluate_projected (run->map, t, x, self->projected, self->response,
-                                            run->cancellable, NULL) &&
-         sf_invert (self->response, run->map->d, self->inverse);
-}
-
-static gboolean
-is_linear (SfRun *run)
-{
-  g_auto (Pair) pair = pair_new (run->map->d);
-  double image[SF_MAX_COORDS];
-
-  if (!pair_evaluate (&pair, run, 1 / run->exact->rates.transversal, run->model->coords.values, 2))
-    return FALSE;
-  sf_apply (pair.healed->first, run->model->coords.values, run->map->d, image);
-  return sf_jet_norm (pair.healed, 2) == 0 &&
-         sf_distance (image, pair.healed->value, run->map->d) <=
-             1e-12 * sf_jet_norm (pair.healed, 0);
-}
-
 static void
 measure_linear (SfRun *run, double t, double *parts)
 {
-  guint d = run->map->d;
-  g_auto (Pair) now = pair_new (d);
-  g_auto (Pair) later = pair_new (d);
+  SfLinearError linear =
+      sf_density_map_bound_error (run->map, t, run->settings->delta, run->model->coords.values,
+                                  sf_jet_norm (run->exact->phi, 1), run->cancellable);
 
-  if (!pair_evaluate (&now, run, t, run->model->coords.values, 1) ||
-      !pair_evaluate (&later, run, fmax (t + run->settings->delta, 0), run->model->coords.values,
-                      1))
-    return;
-
-  double r = parts[1] = sf_jet_distance (now.healed, now.projected, 1),
-         n = 1 / sf_least_singular_value (now.projected->first, d);
-
-  parts[2] = sf_least_singular_value (now.healed->first, d);
-  if (n * r < 1)
-    parts[3] =
-        n / (1 - n * r) *
-        (r * sf_jet_norm (run->exact->phi, 1) + sf_jet_distance (later.healed, later.projected, 1));
+  parts[1] = linear.distance;
+  parts[2] = linear.least_singular_value;
+  parts[3] = linear.bound;
 }
 
 static void
-measure_residual (SfRun *run, double tskip, double t, const double *x, double *before,
-                  double *after)
+measure_nonlinear (SfRun *run, double t, const double *y, double *parts)
 {
-  guint d = run->map->d;
-  g_auto (Pair) pair = pair_new (d);
-  double modal[SF_MAX_COORDS];
+  SfModalResidual at_y = sf_density_map_get_residual (run->map, t, t, y, run->cancellable);
+  SfModalResidual at_x = sf_density_map_get_residual (
+      run->map, t, fmax (t + run->settings->delta, 0), run->model->coords.values, run->cancellable);
 
-  if (!pair_evaluate (&pair, run, t, x, 0))
-    return;
-  sf_add_scaled (pair.healed->value, -1, pair.projected->value, d);
-  sf_apply (pair.inverse, pair.healed->value, d, modal);
-  *after = sf_norm (modal, d);
-  sf_density_map_propagate (run->map, -tskip, modal);
-  *before = sf_norm (modal, d);
+  parts[1] = at_y.carried_back;
+  parts[2] = at_x.carried_back;
+  parts[3] = at_y.healed;
+  parts[4] = at_x.healed;
 }
 
 static const Part *
@@ -168,11 +101,8 @@ on_point (SfRun *run, const SfFlowSweep *curve)
   parts[0] = curve->errors[curve->order][curve->count - 1];
   if (curve->order > 0)
     measure_linear (run, t, parts);
-  else if (curve->point) {
-    measure_residual (run, t, t, curve->point->phi->value, &parts[1], &parts[3]);
-    measure_residual (run, t, fmax (t + run->settings->delta, 0), run->model->coords.values,
-                      &parts[2], &parts[4]);
-  }
+  else if (curve->point)
+    measure_nonlinear (run, t, curve->point->phi->value, parts);
   sf_table_add_number (run->table, t);
   sf_table_add_numbers (run->table, parts, run->table->columns->len - 2);
   sf_table_add_text (run->table, curve->status);
@@ -188,7 +118,11 @@ run_error_parts (SfRun *run, GError **error)
 
   if (!sf_run_require_exact (run, error) || !sf_run_get_sweep (run, &times, error))
     return FALSE;
-  sf_flow_sweep_init (&curve, times, is_linear (run) ? 1 : 0, run->exact);
+
+  gboolean is_linear = sf_density_map_is_linear (run->map, 1 / run->exact->rates.transversal,
+                                                 run->model->coords.values, run->cancellable);
+
+  sf_flow_sweep_init (&curve, times, is_linear ? 1 : 0, run->exact);
   sf_table_add_column (run->table, "tskip");
   for (guint k = 0; k < PARTS && get_parts (&curve)[k].column; k++)
     sf_table_add_column (run->table, "%s", get_parts (&curve)[k].column);

@@ -1,89 +1,58 @@
 /* The exact flow of densities in the lifting's coordinates: T(y(t)) = exp(Λt)·T(x). */
-#include "core/homotopy.h"
-#include "numerics/linear.h"
-#include "steppers/density/density-map.h"
+#include "steppers/density/exact-flow.h"
 #include "steppers/density/density-stepper.h"
 #include "studies/registry.h"
 #include "studies/slow-flow/chart.h"
 
+/* Along each axis. */
 #define STARTS 5
-#define MAX_POINTS 400
 
-/* Of a step, in widths of the figure and in factors of time. */
-#define LONGEST_MOVE 0.03
-#define LONGEST_FACTOR 2.0
+/* A trajectory has come to rest once its steps are this much shorter than they aim to be. */
+#define VISIBLE_MOVE (0.2 * SF_EXACT_FLOW_STEP)
 
 static double
 measure_step (const SfChart *chart, SfPoint from, SfPoint to)
 {
-
   return hypot ((to.x - from.x) / (chart->ranges[0].high - chart->ranges[0].low),
                 (to.y - from.y) / (chart->ranges[1].high - chart->ranges[1].low));
+}
+
+typedef struct {
+  const SfChart *chart;
+  SfSeries *series;
+} Curve;
+
+static void
+add_point (double t, const double *y, gpointer data)
+{
+  const Curve *curve = data;
+  SfPoint point = sf_chart_project (curve->chart, y);
+
+  sf_series_add_coloured (curve->series, point.x, point.y, t);
 }
 
 static void
 draw_trajectory (const SfChart *chart, SfNewton *newton, const double *x, SfRange times,
                  SfSeries *series)
 {
-  SfRun *run = chart->run;
-  guint d = newton->map->d;
-  g_autoptr (SfJet) start = sf_jet_new (d);
-  g_autoptr (SfJet) target = sf_jet_new (d);
-  double y[SF_MAX_COORDS], next[SF_MAX_COORDS], t = 0, dt = times.low;
+  SfFlowWindow window = { .axes = { chart->axes[0], chart->axes[1] },
+                          .ranges = { chart->ranges[0], chart->ranges[1] } };
+  Curve curve = { .chart = chart, .series = series };
+  double end =
+      sf_exact_flow_follow (newton, x, times, &window, add_point, &curve, chart->run->cancellable);
 
-  if (!sf_newton_linearise (newton, 0, x, 1, run->cancellable, NULL))
-    return;
-
-  SfNewtonProblem problem = { .target = target,
-                              .order = 1,
-                              .orientation = newton->orientation,
-                              .tolerance =
-                                  1e-3 * fmin (chart->ranges[0].high - chart->ranges[0].low,
-                                               chart->ranges[1].high - chart->ranges[1].low) };
-
-  sf_jet_assign (start, newton->jet);
-  sf_copy (y, x, d);
-  sf_series_add_coloured (series, x[chart->axes[0]], x[chart->axes[1]], times.low);
-  for (int count = 0; count < MAX_POINTS && t < times.high && dt > 1e-4 * fmax (t, times.low) &&
-                      sf_chart_contains (chart, y, 0.1);
-       count++) {
-    sf_jet_assign (target, start);
-    sf_density_map_propagate (run->map, t + dt, target->value);
-    sf_copy (next, y, d);
-
-    double move =
-        sf_newton_solve (newton, &problem, next, run->cancellable, NULL)
-            ? measure_step (chart, sf_chart_project (chart, y), sf_chart_project (chart, next))
-            : INFINITY;
-
-    if (move < 2 * LONGEST_MOVE) {
-      t += dt;
-      sf_copy (y, next, d);
-      sf_series_add_coloured (series, y[chart->axes[0]], y[chart->axes[1]], t);
-    }
-    dt =
-        fmin (dt * CLAMP (LONGEST_MOVE / move, 0.3, 2), (LONGEST_FACTOR - 1) * fmax (t, times.low));
-  }
-  sf_series_add_coloured (series, NAN, NAN, t);
+  if (!isnan (end))
+    sf_series_add_coloured (series, NAN, NAN, end);
 }
 
-/* Where every mode but the mass has died out. */
 static void
 mark_fixed_point (const SfChart *chart, SfNewton *newton, SfFigure *figure)
 {
   SfRun *run = chart->run;
-  g_autoptr (SfJet) target = sf_jet_new (run->map->d);
   double y[SF_MAX_COORDS];
 
   sf_copy (y, run->model->coords.values, run->map->d);
-  if (!sf_map_evaluate (newton->map, 0, y, 0, target, run->cancellable, NULL))
-    return;
-  for (guint i = 0; i < target->d; i++)
-    target->value[i] *= sf_density_map_get_modes (run->map)[i] == 0;
-
-  /* Far outside the figure, the search would call for ever wider solutions. */
-  sf_density_map_hold_reach (newton->map);
-  if (sf_invert_map (newton, 0, target, 1, y, run->cancellable, NULL) &&
+  if (sf_exact_flow_find_fixed_point (newton, y, run->cancellable) &&
       sf_chart_contains (chart, y, 0))
     sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (FOREGROUND, 0, SOLID, CIRCLE),
                         "fixed_point", _ ("fixed point"), sf_chart_project (chart, y));
@@ -101,7 +70,7 @@ find_last_decade (const SfChart *chart, const SfSeries *curves, double least)
   for (guint i = 1; i < curves->points->len; i++) {
     SfPoint a = sf_series_at (curves, i - 1), b = sf_series_at (curves, i);
 
-    if (measure_step (chart, a, b) > 0.2 * LONGEST_MOVE)
+    if (measure_step (chart, a, b) > VISIBLE_MOVE)
       last = fmax (last, g_array_index (curves->values, double, i));
   }
   return pow (10, ceil (log10 (last)));
@@ -117,10 +86,7 @@ run_slow_flow (SfRun *run, GError **error)
 
   g_autoptr (SfMap) projected = run->map->klass->project (run->map);
   g_auto (SfNewton) newton = { 0 };
-  const double *eigenvalues = sf_density_map_get_solution (run->map)->resolutions[0].modes.real;
-  const guint *slow = sf_density_map_get_modes (run->map);
-  SfRange times = { pow (10, floor (log10 (-0.05 / eigenvalues[slow[run->map->d - 1]]))),
-                    pow (10, ceil (log10 (fmin (-5 / eigenvalues[slow[slow[0] == 0]], 1e30)))) };
+  SfRange times = sf_exact_flow_get_times (run->map);
   SfFigure *figure = sf_chart_new_figure (&chart);
   SfSeries *curves = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (FOREGROUND, 1.8, SOLID, NONE),
                                     "trajectories", NULL);
@@ -131,6 +97,8 @@ run_slow_flow (SfRun *run, GError **error)
   sf_newton_init (&newton, projected);
   figure->colour =
       (SfAxis){ .label = g_strdup (_ ("time <i>t</i>")), .range = times, .logarithmic = TRUE };
+
+  /* Each row is shifted a little, so that vertical trajectories do not cover each other. */
   for (int k = 0; k < STARTS * STARTS; k++) {
     int column = k % STARTS, row = k / STARTS;
     SfPoint point =

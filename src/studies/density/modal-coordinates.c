@@ -11,6 +11,9 @@
 #define CELLS 40
 #define LEVELS 11
 
+/* The scale of the shade ends here, since the norm is unbounded near a fold of T. */
+#define TOP_PERCENTILE 97
+
 static GArray *
 sort_values (const SfGrid *grid)
 {
@@ -53,7 +56,8 @@ draw_shade (const SfGrid *grid, SfFigure *figure)
     return;
 
   double low = pow (10, floor (log10 (g_array_index (values, double, 0)))),
-         high = pow (10, ceil (log10 (g_array_index (values, double, values->len * 97 / 100))));
+         high = pow (
+             10, ceil (log10 (g_array_index (values, double, values->len *TOP_PERCENTILE / 100))));
 
   figure->colour = (SfAxis){ .label = g_strdup ("‖∂<i>T</i><sup> −1</sup>‖"),
                              .range = { low, fmax (high, 10 * low) },

@@ -7,6 +7,12 @@
 
 #define SAMPLES 400
 
+/* So many modes are drawn or labelled at least, and a note says if there are fewer. */
+#define LEAST_MODES 4
+
+/* In rates of relaxation. A smaller imaginary part is the rounding of a double real eigenvalue. */
+#define NEGLIGIBLE_IMAGINARY 1e-9
+
 static SfSolution *
 get_solution (SfRun *run, GError **error)
 {
@@ -16,7 +22,7 @@ get_solution (SfRun *run, GError **error)
                                    run->cancellable, error)
                 : NULL;
 
-  if (solution && solution->n_modes < 4)
+  if (solution && solution->n_modes < LEAST_MODES)
     sf_run_note (run,
                  ngettext ("Only %u eigenvalue stands apart. The rest of the spectrum is "
                            "continuous, or cannot be resolved.",
@@ -79,7 +85,7 @@ plot_spectrum (SfRun *run, const SfSolution *solution, gboolean is_complex)
       sf_figure_add_mark (figure, SF_SERIES_MARK,
                           has_gap && k <= slow ? SF_STYLE (GREEN, 0, SOLID, CIRCLE)
                                                : SF_STYLE (MUTED, 0, SOLID, SQUARE),
-                          "eigenvalue", has_gap || k < 4 ? value.text : NULL,
+                          "eigenvalue", has_gap || k < LEAST_MODES ? value.text : NULL,
                           (SfPoint){ k + 1, modes->real[k] });
   }
   return figure;
@@ -97,7 +103,7 @@ run_spectrum (SfRun *run, GError **error)
   gboolean is_complex = FALSE;
 
   for (guint k = 0; k < solution->n_modes; k++)
-    is_complex |= fabs (modes->imaginary[k]) > 1e-9 * solution->survey.rate;
+    is_complex |= fabs (modes->imaginary[k]) > NEGLIGIBLE_IMAGINARY * solution->stationary.rate;
   sf_table_add_columns (
       run->table, (char *[]){ "index", "eigenvalue", is_complex ? "imaginary" : NULL, NULL }, "");
   if (run->settings->uncertainty)
@@ -131,7 +137,7 @@ run_functions (SfRun *run, gboolean adjoint, GError **error)
   g_autofree double *density = g_new0 (double, basis->size);
   SfFigure *figure = sf_figure_new (name, adjoint ? _ ("adjoint eigenfunction, scaled")
                                                   : _ ("eigenfunction, scaled"));
-  SfRange bulk = solution->survey.bulk;
+  SfRange bulk = solution->stationary.bulk;
   double margin = 0.1 * (bulk.high - bulk.low);
   SfRange range = sf_range_is_set (run->settings->xrange)
                       ? run->settings->xrange
@@ -139,7 +145,7 @@ run_functions (SfRun *run, gboolean adjoint, GError **error)
 
   range = figure->x.range = (SfRange){ fmax (range.low, solution->mesh.trusted.low),
                                        fmin (range.high, solution->mesh.trusted.high) };
-  for (guint k = 0; k < MIN (solution->n_modes, MAX (run->model->coords.n + 1, 4)); k++) {
+  for (guint k = 0; k < MIN (solution->n_modes, MAX (run->model->coords.n + 1, LEAST_MODES)); k++) {
     g_autofree char *id = g_strdup_printf ("mode%u", k + 1);
     g_autofree char *label = g_strdup_printf ("<i>%s</i><sub>%u</sub>", adjoint ? "ψ" : "φ", k + 1);
     SfSeries *series = sf_figure_add (figure, SF_SERIES_LINE, sf_style_nth (k), id, label);

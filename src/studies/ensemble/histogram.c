@@ -1,51 +1,28 @@
 /* The particles from L(x) at the start and after tskip + δ, over the density where there is one. */
 #include "base/names.h"
-#include "steppers/density/density-map.h"
 #include "steppers/density/density-stepper.h"
 #include "steppers/density/forward.h"
+#include "steppers/ensemble/distribution.h"
 #include "steppers/ensemble/ensemble-map.h"
 #include "steppers/ensemble/ensemble-stepper.h"
 #include "studies/registry.h"
 #include "studies/sampling.h"
 
 #define BINS 90
-#define PILOT 4096
-#define CELLS 1200
+#define CELLS 1200 /* of the density */
 
-static void
-count_block (const SfBlock *block, double *sums, gconstpointer data)
-{
-  const SfRange *range = data;
-  const double *values = sf_lanes_output (block->observed, 0),
-               *weights = sf_lanes_output (block->observed, 1);
-  double scale = BINS / (range->high - range->low);
-
-  sums += (gsize) block->time * BINS;
-  SF_FOR_LANES (lane) {
-    double bin = (values[lane] - range->low) * scale;
-
-    if (block->alive[lane] > 0 && bin >= 0 && bin < BINS)
-      sums[(gsize) bin] += weights[lane];
-  }
-}
-
-static void
-add_moments (const SfBlock *block, double *sums, gconstpointer data)
-{
-  const double *values = sf_lanes_output (block->observed, 0),
-               *weights = sf_lanes_output (block->observed, 1);
-
-  SF_FOR_LANES (lane)
-    for (gsize k = 0; k < 3 && block->alive[lane] > 0; k++)
-      sums[(gsize) 3 * block->time + k] += fabs (weights[lane]) * pow (values[lane], (double) k);
-}
+/* The range takes in so many standard deviations, which is all but 0.14% of a Gaussian. The pilot
+ * finds them to some 2%. */
+#define SHOWN_DEVIATIONS 3.2
+#define PILOT_PARTICLES 4096
 
 /* From a few particles at the start and at the end of the sweep, so that it holds still while the
  * healing time moves. */
 static gboolean
 choose_range (SfRun *run, SfPass pass, SfRange *range, GError **error)
 {
-  double moments[6] = { 0 }, times[2] = { 0 };
+  SfMoments moments[2];
+  double times[2] = { 0 };
   SfSweep sweep;
 
   *range = run->settings->xrange;
@@ -55,18 +32,16 @@ choose_range (SfRun *run, SfPass pass, SfRange *range, GError **error)
     return FALSE;
   times[1] = sf_sweep_last (&sweep) + fabs (run->settings->delta);
   pass.times = times;
-  pass.width = G_N_ELEMENTS (moments);
-  pass.visit = add_moments;
-  if (!sf_ensemble_run (sf_ensemble_map_get_ensemble (run->map), &pass, 0, PILOT, moments,
-                        run->cancellable, error))
+  if (!sf_ensemble_measure_moments (sf_ensemble_map_get_ensemble (run->map), &pass, PILOT_PARTICLES,
+                                    moments, run->cancellable, error))
     return FALSE;
 
   *range = (SfRange){ INFINITY, -INFINITY };
-  for (const double *m = moments; m < moments + 6; m += 3) {
-    double mean = m[1] / m[0], reach = 3.2 * sqrt (fmax (m[2] / m[0] - mean * mean, 0));
+  for (gsize k = 0; k < G_N_ELEMENTS (moments); k++) {
+    double mean = moments[k].mean, radius = SHOWN_DEVIATIONS * moments[k].deviation;
 
-    *range = (SfRange){ fmax (fmin (range->low, mean - reach), run->settings->bounds.low),
-                        fmin (fmax (range->high, mean + reach), run->settings->bounds.high) };
+    *range = (SfRange){ fmax (fmin (range->low, mean - radius), run->settings->bounds.low),
+                        fmin (fmax (range->high, mean + radius), run->settings->bounds.high) };
   }
   if (!sf_range_is_set (*range))
     *range =
@@ -85,29 +60,11 @@ draw_density (SfRun *run, SfRange range, double duration, SfSeries *series)
   if (!diffusion)
     return;
 
-  double margin = 0.4 * (range.high - range.low);
-  SfRange wide = { fmax (range.low - margin, diffusion->bounds[0]),
-                   fmin (range.high + margin, diffusion->bounds[1]) };
-  g_autoptr (GArray) edges =
-      g_array_append_vals (g_array_new (FALSE, FALSE, sizeof (double)), diffusion->bounds, 2);
-  g_autoptr (SfLifted) lifted = sf_lifted_new (run->model);
-  g_autofree double *masses = g_new0 (double, CELLS);
+  g_autofree double *masses = g_new (double, CELLS);
+  SfRange wide = sf_forward_evolve_lifting (diffusion, range, duration, CELLS, masses);
 
-  /* Mass outside the view still flows into it. */
-  SfRange own = sf_lifted_get_bulk (lifted, run->model->coords.values);
-
-  wide = diffusion->is_periodic
-             ? (SfRange){ diffusion->bounds[0], diffusion->bounds[1] }
-             : (SfRange){ fmax (fmin (wide.low, own.low), diffusion->bounds[0]),
-                          fmin (fmax (wide.high, own.high), diffusion->bounds[1]) };
   if (!sf_range_is_set (wide))
     return;
-
-  g_autoptr (SfForward) forward = sf_forward_new (diffusion, wide, CELLS);
-
-  sf_lifted_deposit (lifted, &(SfMesh){ edges, { diffusion->ends[0], diffusion->ends[1] }, wide },
-                     run->model->coords.values, wide, CELLS, masses);
-  sf_forward_advance (forward, masses, 0, duration);
   for (guint i = 0; i < CELLS; i += 2)
     sf_series_add (series, wide.low + (i + 0.5) * (wide.high - wide.low) / CELLS,
                    masses[i] * CELLS / (wide.high - wide.low));
@@ -161,13 +118,7 @@ run_histogram (SfRun *run, GError **error)
   g_autoptr (SfFormulas) observer = sf_observe_with_weight (model, model->field->inputs[variable]);
   double times[2] = { 0 }, sums[2 * BINS] = { 0 };
   SfRange range;
-  SfPass pass = { .x = model->coords.values,
-                  .times = times,
-                  .n_times = 2,
-                  .observer = observer,
-                  .width = G_N_ELEMENTS (sums),
-                  .visit = count_block,
-                  .data = &range };
+  SfPass pass = { .x = model->coords.values, .times = times, .n_times = 2, .observer = observer };
 
   if (!sf_run_get_map (run, error) || !sf_run_get_tskip (run, &times[1], error) ||
       !choose_range (run, pass, &range, error))
@@ -177,6 +128,7 @@ run_histogram (SfRun *run, GError **error)
   SfEnsemble *ensemble = sf_ensemble_map_get_ensemble (run->map);
   g_autofree char *name = sf_name_markup (model->states.names[variable]);
   g_autoptr (SfFigure) background = sf_figure_new (name, "");
+  SfHistogram histogram = { .range = range, .bins = BINS, .weights = sums };
   guint64 levels[SF_MAX_LEVELS], done = 0;
   guint count = sf_run_list_levels (run, levels), strata = sf_ensemble_count_strata (ensemble);
 
@@ -188,7 +140,8 @@ run_histogram (SfRun *run, GError **error)
   for (guint level = 0; level < count; level++) {
     guint64 end = (levels[level] + strata - 1) / strata;
 
-    if (!sf_ensemble_run (ensemble, &pass, done, end, sums, run->cancellable, error))
+    if (!sf_ensemble_add_to_histogram (ensemble, &pass, done, end, &histogram, run->cancellable,
+                                       error))
       return FALSE;
     done = end;
     sf_run_show_level (run, plot (background, sums, BINS / (range.high - range.low) / (double) done,

@@ -1,4 +1,4 @@
-#include "steppers/density/resolvent.h"
+#include "steppers/density/backward/resolvent.h"
 
 #include <gsl/gsl_linalg.h>
 
@@ -10,6 +10,13 @@ struct SfResolvent {
   gsl_vector_uint *pivots;
 };
 
+/* Taking elements from both ends in turn makes a ring banded too. */
+static gsize
+place_on_ring (gsize element, gsize count)
+{
+  return 2 * element < count ? 2 * element : 2 * (count - 1 - element) + 1;
+}
+
 SfResolvent *
 sf_resolvent_new (const SfBasis *basis, const double *generator, double shift, gboolean transposed)
 {
@@ -18,18 +25,17 @@ sf_resolvent_new (const SfBasis *basis, const double *generator, double shift, g
   gboolean periodic = basis->mesh->ends[0] == SF_END_PERIODIC;
   gsize band = MIN ((periodic ? 3 : 2) * terms - 1, n - 1);
 
-  *self = (SfResolvent){ n, band, g_new0 (gsize, n), gsl_matrix_calloc (n, 3 * band + 1),
-                         gsl_vector_uint_alloc (n) };
-
-  /* Taking elements from both ends in turn makes a ring banded too. */
+  *self = (SfResolvent){
+    .n = n,
+    .band = band,
+    .places = g_new0 (gsize, n),
+    .factors = gsl_matrix_calloc (n, 3 * band + 1),
+    .pivots = gsl_vector_uint_alloc (n),
+  };
   for (gsize i = 0; i < n; i++) {
     gsize element = i / terms;
 
-    self->places[i] = (!periodic             ? element
-                       : 2 * element < count ? 2 * element
-                                             : 2 * (count - 1 - element) + 1) *
-                          terms +
-                      i % terms;
+    self->places[i] = (periodic ? place_on_ring (element, count) : element) * terms + i % terms;
   }
   for (gsize i = 0; i < n; i++)
     for (gsize k = 0; k < 3 * terms; k++) {

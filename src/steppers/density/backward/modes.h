@@ -1,9 +1,14 @@
 /* The slowest eigenvalues of the generator, with its eigenfunctions ψ and those of its adjoint. */
 #pragma once
 
-#include "steppers/density/basis.h"
+#include "steppers/density/backward/basis.h"
 
+/* Later modes oscillate too fast for a mesh that is chosen for the observables. */
 #define SF_MAX_MODES 12
+
+/* In rates of relaxation. A smaller eigenvalue is an exchange between wells, and its error is
+ * measured against this and not against itself. */
+#define SF_SMALL_EIGENVALUE 1e-3
 
 /* Mode 0 is the constant. A complex pair is its real and its imaginary part, in that order, with
  * the positive imaginary part first. */
@@ -16,13 +21,13 @@ typedef struct {
 } SfModes;
 
 /* Rough eigenvalues from the core alone, by falling real part, to start sf_modes_find() from. */
-guint sf_modes_guess (const SfMesh *mesh, SfDiffusion *diffusion, const SfStationaryDensity *survey,
-                      guint terms, double *guesses);
+guint sf_modes_guess (const SfMesh *mesh, SfDiffusion *diffusion,
+                      const SfStationaryDensity *stationary, guint terms, double *guesses);
 
 /* The list ends where a guess proves to be none of the whole line's, as in a continuous spectrum.
  */
 void sf_modes_find (SfModes *self, const SfBasis *basis, const double *generator,
-                    SfDiffusion *diffusion, const SfStationaryDensity *survey,
+                    SfDiffusion *diffusion, const SfStationaryDensity *stationary,
                     const double *guesses, guint n_guesses, GCancellable *cancellable);
 void sf_modes_clear (SfModes *self);
 

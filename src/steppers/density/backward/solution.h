@@ -5,8 +5,8 @@
 #pragma once
 
 #include "base/cache.h"
-#include "steppers/density/evolution.h"
-#include "steppers/density/modes.h"
+#include "steppers/density/backward/evolution.h"
+#include "steppers/density/backward/modes.h"
 
 typedef struct {
   SfBasis basis;
@@ -17,7 +17,7 @@ typedef struct {
 } SfResolution;
 
 typedef struct {
-  SfStationaryDensity survey;
+  SfStationaryDensity stationary;
   SfMesh mesh;
   SfResolution resolutions[2]; /* the second has fewer terms, for the twin */
   guint n_modes;               /* on which both agree */
@@ -25,12 +25,12 @@ typedef struct {
   double end;    /* of the times at which it holds; infinite if it has become stationary */
 } SfSolution;
 
-/* Each step of `reach` makes the tails four times as wide. */
-SfSolution *sf_solution_get (SfDiffusion *diffusion, guint reach, gboolean is_draft, SfCache *cache,
-                             GCancellable *cancellable, GError **error);
+/* Each widening makes the tails four times as wide. */
+SfSolution *sf_solution_get (SfDiffusion *diffusion, guint widenings, gboolean is_draft,
+                             SfCache *cache, GCancellable *cancellable, GError **error);
 void sf_solution_unref (SfSolution *self);
 
-/* Whether the final solution of the least reach is at hand. */
+/* Whether the final solution without widenings is at hand. */
 gboolean sf_solution_is_cached (const SfDiffusion *diffusion, SfCache *cache);
 
 /* How far the eigenvalue of a mode may be off. */

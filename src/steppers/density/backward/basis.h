@@ -1,12 +1,14 @@
 /* Functions of q as Legendre series on elements, and the backward generator a·∂ + D·∂² on them.
  *
  * The discretisation is discontinuous Galerkin: upwind for the drift, and symmetric interior
- * penalty for the diffusion. It converges spectrally, takes jumps at element edges in its stride,
- * and keeps errors local, so that elements can grow geometrically far into the tails. */
+ * penalty for the diffusion (D. N. Arnold, 1982). It converges spectrally, takes jumps at element
+ * edges in its stride, and keeps errors local, so that elements can grow geometrically far into the
+ * tails. */
 #pragma once
 
 #include "steppers/density/stationary-density.h"
 
+/* Room for the longest series that a solution uses. */
 #define SF_MAX_TERMS 18
 
 typedef struct {
@@ -30,8 +32,11 @@ sf_mesh_edge (const SfMesh *self, guint index)
 /* The element that holds q, or the nearest. */
 guint sf_mesh_locate (const SfMesh *self, double q);
 
+/* Where q lies after reflection or wrapping, and whether the line runs forward there. */
+double sf_mesh_fold (const SfMesh *self, double q, double *direction);
+
 /* A function is `size` numbers: `terms` coefficients for each element, and zeros up to a multiple
- * of 8. */
+ * of the vector length. */
 typedef struct {
   const SfMesh *mesh;
   guint terms;

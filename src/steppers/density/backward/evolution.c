@@ -1,4 +1,4 @@
-#include "steppers/density/evolution.h"
+#include "steppers/density/backward/evolution.h"
 
 #include "base/vector-math.h"
 #include "numerics/linear.h"
@@ -10,13 +10,18 @@
 #pragma GCC optimize("fp-contract=fast")
 #endif
 
+/* Chebyshev points of a panel. More allow longer panels, at a dearer step; 4 divides their number.
+ */
 #define NODES 20
+
 #define ROWS_AT_ONCE 192 /* between looks at the cancellable */
+
+/* The first step has ‖hA‖ at most TAYLOR_NORM, so the first term left out is 0.1¹¹/11! = 3e-19. */
 #define TAYLOR_TERMS 10
-#define TAYLOR_REACH 0.1
+#define TAYLOR_NORM 0.1
 
 /* After this many panels of one length, it doubles regardless. The twin then shows the harm. */
-#define PATIENCE 48
+#define MAX_EQUAL_PANELS 48
 
 /* Smaller numbers would soon be subnormal, and those are slow. */
 #define TINY 1e-100
@@ -36,8 +41,8 @@ struct SfEvolution {
 /* out = factor·left + left·right, for `rows` × n and n × n matrices; 4 divides `rows`, and 8
  * divides n. GSL's own BLAS is ten times slower at this, which is nearly all of the work. */
 SF_ALWAYS_INLINE void
-advance_body (const double *left, const double *right, double factor, gsize rows, gsize n,
-              double *out)
+multiply_add_body (const double *left, const double *right, double factor, gsize rows, gsize n,
+                   double *out)
 {
   g_autofree double *strip = g_new (double, 8 * n);
 
@@ -69,7 +74,7 @@ advance_body (const double *left, const double *right, double factor, gsize rows
     out[i] = fabs (out[i]) < TINY ? 0 : out[i];
 }
 
-SF_DEFINE_VECTORISED (advance,
+SF_DEFINE_VECTORISED (multiply_add,
                       (const double *left, const double *right, double factor, gsize rows, gsize n,
                        double *out),
                       (left, right, factor, rows, n, out))
@@ -96,7 +101,8 @@ barycentric_weight (guint node)
   return (node % 2 ? -1.0 : 1.0) * (node == 0 || node == NODES - 1 ? 0.5 : 1);
 }
 
-/* The weights that give the interpolant at s, and its derivative. */
+/* The weights that give the interpolant at s, and its derivative: the barycentric formula (Berrut
+ * and Trefethen, 2004). */
 static void
 find_weights (const SfEvolution *self, double s, double *values, double *slopes)
 {
@@ -113,9 +119,11 @@ find_weights (const SfEvolution *self, double s, double *values, double *slopes)
   for (guint j = 0; j < NODES; j++) {
     double distance = s - self->nodes[j];
 
-    sum += values[j] = barycentric_weight (j) * (j == nearest ? 1 : gap / distance);
-    change += slopes[j] =
+    values[j] = barycentric_weight (j) * (j == nearest ? 1 : gap / distance);
+    slopes[j] =
         j == nearest ? 0 : barycentric_weight (j) * (distance - gap) / (distance * distance);
+    sum += values[j];
+    change += slopes[j];
   }
   for (guint j = 0; j < NODES; j++) {
     values[j] /= sum;
@@ -164,7 +172,7 @@ swap (double **a, double **b)
 
 /* The first panel and the first step, by Taylor's series. */
 static Panel
-start (Builder *self, const double *generator, const double *functions)
+make_first_panel (Builder *self, const double *generator, const double *functions)
 {
   gsize size = self->basis->size, width = self->evolution->width;
   g_autofree double *scaled = g_new (double, size *size);
@@ -179,7 +187,8 @@ start (Builder *self, const double *generator, const double *functions)
     norm = fmax (norm, sum);
   }
 
-  Panel panel = { 0, exp2 (floor (log2 (TAYLOR_REACH / norm))), g_new0 (double, NODES *width) };
+  Panel panel = { .length = exp2 (floor (log2 (TAYLOR_NORM / norm))),
+                  .values = g_new0 (double, NODES *width) };
 
   for (gsize i = 0; i < size * size; i++)
     scaled[i] = panel.length * generator[i % size * size + i / size];
@@ -188,14 +197,14 @@ start (Builder *self, const double *generator, const double *functions)
     for (gsize node = 0; node < NODES; node++)
       sf_add_scaled (panel.values + node * width, pow (self->evolution->nodes[node], k), term,
                      width);
-    advance (term, scaled, 0, (self->count + 3) / 4 * 4, size, next);
+    multiply_add (term, scaled, 0, (self->count + 3) / 4 * 4, size, next);
     for (gsize i = 0; i < width; i++)
       term[i] = next[i] / (k + 1);
   }
 
   sf_fill (self->step, 0, size * size);
   for (int k = TAYLOR_TERMS; k >= 1; k--) {
-    advance (scaled, self->step, 1, size, size, self->spare);
+    multiply_add (scaled, self->step, 1, size, size, self->spare);
     for (gsize i = 0; i < size * size; i++)
       self->step[i] = self->spare[i] / k;
   }
@@ -242,34 +251,35 @@ panel_clear (gpointer panel)
 }
 
 static gboolean
-march (Builder *self, Panel *panel, double end, GCancellable *cancellable, GError **error)
+add_panels (Builder *self, Panel *panel, double end, GCancellable *cancellable, GError **error)
 {
   gsize size = self->basis->size, length = NODES * self->evolution->width;
   g_autofree double *next = g_new (double, length);
   g_autofree double *merged = g_new (double, length);
 
-  for (int waited = 0; panel->start + panel->length < end;) {
+  for (int equal_panels = 0; panel->start + panel->length < end;) {
     if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
-    advance (panel->values, self->step, 1, NODES * self->count, size, next);
+    multiply_add (panel->values, self->step, 1, NODES * self->count, size, next);
     if (!sf_all_finite (next, length))
       return sf_fail (error, SF_ERROR_PRECISION,
                       _ ("The densities of this model cannot be resolved: its noise is too weak "
                          "against its drift. Strengthen the noise, or use the stepper ensemble."));
 
-    if (!merge (self, panel->values, next, merged) && ++waited < PATIENCE) {
+    if (!merge (self, panel->values, next, merged) && ++equal_panels < MAX_EQUAL_PANELS) {
       g_array_append_val (self->evolution->panels, *panel);
-      *panel = (Panel){ panel->start + panel->length, panel->length,
-                        g_memdup2 (next, length * sizeof (double)) };
+      *panel = (Panel){ .start = panel->start + panel->length,
+                        .length = panel->length,
+                        .values = g_memdup2 (next, length * sizeof (double)) };
       continue;
     }
-    waited = 0;
+    equal_panels = 0;
     sf_copy (panel->values, merged, length);
     panel->length *= 2;
     for (gsize row = 0; row < size && !g_cancellable_is_cancelled (cancellable);
          row += ROWS_AT_ONCE)
-      advance (self->step + row * size, self->step, 2, MIN (size - row, ROWS_AT_ONCE), size,
-               self->spare + row * size);
+      multiply_add (self->step + row * size, self->step, 2, MIN (size - row, ROWS_AT_ONCE), size,
+                    self->spare + row * size);
     swap (&self->step, &self->spare);
     conserve_mass (self);
   }
@@ -281,10 +291,18 @@ sf_evolution_new (const SfBasis *basis, const double *generator, const double *f
                   const double *sizes, gsize count, double tolerance, double end,
                   GCancellable *cancellable, GError **error)
 {
+  g_return_val_if_fail (count > 0 && basis->size % SF_VECTOR_LENGTH == 0, NULL);
+
   SfEvolution *self = g_new (SfEvolution, 1);
   g_autofree double *matrices = g_new (double, 2 * basis->size * basis->size);
   Builder builder = {
-    self, basis, sizes, count, tolerance, matrices, matrices + basis->size * basis->size
+    .evolution = self,
+    .basis = basis,
+    .sizes = sizes,
+    .count = count,
+    .tolerance = tolerance,
+    .step = matrices,
+    .spare = matrices + basis->size * basis->size,
   };
 
   self->width = count * basis->size;
@@ -293,8 +311,8 @@ sf_evolution_new (const SfBasis *basis, const double *generator, const double *f
   for (guint node = 0; node < NODES; node++)
     self->nodes[node] = pow (sin (G_PI_2 * node / (NODES - 1)), 2);
 
-  Panel panel = start (&builder, generator, functions);
-  gboolean ok = march (&builder, &panel, end, cancellable, error);
+  Panel panel = make_first_panel (&builder, generator, functions);
+  gboolean ok = add_panels (&builder, &panel, end, cancellable, error);
 
   g_array_append_val (self->panels, panel);
   if (!ok)

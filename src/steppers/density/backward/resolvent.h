@@ -1,7 +1,7 @@
 /* Solving with the shifted generator, by GSL's banded LU. */
 #pragma once
 
-#include "steppers/density/basis.h"
+#include "steppers/density/backward/basis.h"
 
 typedef struct SfResolvent SfResolvent;
 

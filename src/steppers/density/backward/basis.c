@@ -1,10 +1,24 @@
-#include "steppers/density/basis.h"
+#include "steppers/density/backward/basis.h"
 
+#include "base/vector-math.h"
 #include "numerics/linear.h"
 
 #include <gsl/gsl_integration.h>
+#include <gsl/gsl_interp.h>
 
+/* Of the penalty on jumps, in units of terms²/width. Too little makes the scheme unstable, and more
+ * than is needed only makes it stiffer. */
 #define PENALTY 1.5
+
+/* The model is taken this share of a radius inside a face, so that an element sees its own side of
+ * a jump. */
+#define FACE_OFFSET 1e-10
+
+/* The noise counts as vanished at an end where D is below this share of its mean on the element. */
+#define VANISHING_DIFFUSIVITY 1e-6
+
+/* A bound on the work for a point that is absurdly far outside two walls. */
+#define MAX_REFLECTIONS 4000
 
 /* A cut-off end gets no boundary condition if the drift there would squeeze its boundary layer into
  * less than 1/this of the element. */
@@ -15,23 +29,41 @@ typedef double Block[SF_MAX_TERMS][SF_MAX_TERMS];
 guint
 sf_mesh_locate (const SfMesh *self, double q)
 {
-  guint element = 0;
-
-  while (element + 1 < sf_mesh_count (self) && q >= sf_mesh_edge (self, element + 1))
-    element++;
-  return element;
+  return (guint) gsl_interp_bsearch (&g_array_index (self->edges, double, 0), q, 0,
+                                     sf_mesh_count (self));
 }
 
-/* P_k, P_k′ and P_k″ at x. */
+double
+sf_mesh_fold (const SfMesh *self, double q, double *direction)
+{
+  double low = sf_mesh_edge (self, 0), high = sf_mesh_edge (self, sf_mesh_count (self));
+
+  *direction = 1;
+  if (self->ends[0] == SF_END_PERIODIC)
+    return q - (high - low) * floor ((q - low) / (high - low));
+  for (int reflections = 0; reflections < MAX_REFLECTIONS; reflections++) {
+    if (q < low && self->ends[0] == SF_END_WALL)
+      q = 2 * low - q;
+    else if (q > high && self->ends[1] == SF_END_WALL)
+      q = 2 * high - q;
+    else
+      break;
+    *direction = -*direction;
+  }
+  return q;
+}
+
+/* P_k, P_k′ and P_k″ at x, by Bonnet's recurrence. GSL has no second derivatives. */
 static void
 legendre_at (guint terms, double x, double p[3][SF_MAX_TERMS])
 {
-  for (guint k = 0; k < terms; k++) {
-    p[0][k] = k == 0   ? 1
-              : k == 1 ? x
-                       : ((2.0 * k - 1) * x * p[0][k - 1] - (k - 1.0) * p[0][k - 2]) / k;
+  p[0][0] = p[1][1] = 1;
+  p[0][1] = x;
+  p[1][0] = p[2][0] = p[2][1] = 0;
+  for (guint k = 2; k < terms; k++) {
+    p[0][k] = ((2.0 * k - 1) * x * p[0][k - 1] - (k - 1.0) * p[0][k - 2]) / k;
     for (int j = 1; j < 3; j++)
-      p[j][k] = k == 0 ? 0 : (k > 1 ? p[j][k - 2] : 0) + (2.0 * k - 1) * p[j - 1][k - 1];
+      p[j][k] = p[j][k - 2] + (2.0 * k - 1) * p[j - 1][k - 1];
   }
 }
 
@@ -65,9 +97,11 @@ sf_gauss_rule (guint n, double *nodes, double *weights)
 void
 sf_basis_init (SfBasis *self, const SfMesh *mesh, guint terms)
 {
-  *self = (SfBasis){ .mesh = mesh,
-                     .terms = terms,
-                     .size = ((gsize) sf_mesh_count (mesh) * terms + 7) / 8 * 8 };
+  g_assert (terms >= 2 && terms <= SF_MAX_TERMS && mesh->edges->len >= 2);
+
+  gsize vectors = ((gsize) sf_mesh_count (mesh) * terms + SF_VECTOR_LENGTH - 1) / SF_VECTOR_LENGTH;
+
+  *self = (SfBasis){ .mesh = mesh, .terms = terms, .size = vectors * SF_VECTOR_LENGTH };
   sf_gauss_rule (terms, self->nodes, self->weights);
   for (guint i = 0; i < terms; i++) {
     double p[3][SF_MAX_TERMS];
@@ -194,12 +228,12 @@ add_face (const Assembly *self, SfDiffusion *diffusion, guint side)
         other = (self->element + count + (side ? 1 : count - 1)) % count;
   double normal = side ? 1 : -1, r = radius (mesh, self->element), other_r = radius (mesh, other);
   double penalty = PENALTY * n * n / (2 * fmin (r, other_r));
-  double own[3][SF_MAX_TERMS], far[3][SF_MAX_TERMS], value_test[SF_MAX_TERMS] = { 0 },
-                                                     jump_test[SF_MAX_TERMS] = { 0 },
-                                                     flow_test[SF_MAX_TERMS] = { 0 };
+  double own[3][SF_MAX_TERMS], far[3][SF_MAX_TERMS];
+  double value_test[SF_MAX_TERMS] = { 0 }, jump_test[SF_MAX_TERMS] = { 0 },
+         flow_test[SF_MAX_TERMS] = { 0 };
   gboolean is_end = self->element == (side ? count - 1 : 0) && mesh->ends[side] != SF_END_PERIODIC;
 
-  sf_diffusion_at (diffusion, sf_mesh_edge (mesh, self->element + side) - normal * 1e-10 * r);
+  sf_diffusion_at (diffusion, sf_mesh_edge (mesh, self->element + side) - normal * FACE_OFFSET * r);
   legendre_at (n, normal, own);
   legendre_at (n, -normal, far);
   for (guint k = 0; k < n; k++) {
@@ -216,19 +250,20 @@ add_face (const Assembly *self, SfDiffusion *diffusion, guint side)
   /* Reflection is a zero derivative. Where the noise dies out, or the drift sweeps everything
    * inward, the equation needs no condition. */
   if (is_end) {
-    gboolean noiseless = diffusion->diffusivity < 1e-6 * self->diffusivity[0][0];
+    gboolean noiseless = diffusion->diffusivity < VANISHING_DIFFUSIVITY * self->diffusivity[0][0];
+    gboolean is_inflow = mesh->ends[side] == SF_END_OPEN &&
+                         -normal * diffusion->drift * 2 * r > THIN_LAYER * diffusion->diffusivity;
 
-    if (!noiseless && !(mesh->ends[side] == SF_END_OPEN &&
-                        -normal * diffusion->drift * 2 * r > THIN_LAYER * diffusion->diffusivity))
+    if (!noiseless && !is_inflow)
       add_outer (self, self->element, value_test, own[1], TRUE);
     return;
   }
   add_outer (self, self->element, value_test, own[1], TRUE);
   add_outer (self, other, value_test, far[1], TRUE);
-  for (int diffusive = 0; diffusive < 2; diffusive++) {
-    add_outer (self, self->element, diffusive ? jump_test : flow_test, own[0], diffusive);
-    add_outer (self, other, diffusive ? jump_test : flow_test, far[0], diffusive);
-  }
+  add_outer (self, self->element, flow_test, own[0], FALSE);
+  add_outer (self, other, flow_test, far[0], FALSE);
+  add_outer (self, self->element, jump_test, own[0], TRUE);
+  add_outer (self, other, jump_test, far[0], TRUE);
 }
 
 double *

@@ -1,11 +1,11 @@
 /* exp(tA)·f for a few functions f and all t ≥ 0, as Chebyshev series in t on ever longer panels.
  *
  * An expansion in eigenfunctions would do the same in principle, but they are far from orthogonal
- * where the drift is strong, and their sum cancels to nothing. Squaring exp(hA) has no such
- * trouble. */
+ * where the drift is strong, and their sum cancels to nothing. Scaling and squaring (Moler and
+ * Van Loan, 1978) has no such trouble. */
 #pragma once
 
-#include "steppers/density/basis.h"
+#include "steppers/density/backward/basis.h"
 
 typedef struct SfEvolution SfEvolution;
 

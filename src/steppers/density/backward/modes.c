@@ -1,13 +1,38 @@
-#include "steppers/density/modes.h"
+#include "steppers/density/backward/modes.h"
 
 #include "numerics/linear.h"
-#include "steppers/density/resolvent.h"
+#include "steppers/density/backward/resolvent.h"
 
+#include <gsl/gsl_cblas.h>
 #include <gsl/gsl_eigen.h>
 #include <gsl/gsl_sort.h>
 
+/* Each inverse iteration gains the ratio of the shift's distances from the eigenvalue and from the
+ * next. The shift is moved until that is NEAR_SHIFT, so that ITERATIONS + 1 of them reach rounding.
+ */
 #define ITERATIONS 3
+#define NEAR_SHIFT 1e-4
 #define MAX_SHIFTS 4
+
+/* The shift for the stationary density, in rates of relaxation: ITERATIONS remove the modes within
+ * a well to rounding, and leave the weights of wells that exchange mass far more slowly. */
+#define STATIONARY_SHIFT 1e-5
+
+/* The iteration starts from arbitrary coefficients of so many low degrees, which keeps it smooth.
+ */
+#define START_TERMS 4
+
+/* Of the core's length: keeps its ends off the edges of elements. */
+#define CORE_MARGIN 1e-9
+
+/* The spectrum on a line is real, so guesses end at one with a larger relative imaginary part. */
+#define SPURIOUS_IMAGINARY 1e-3
+
+/* The Dirichlet form replaces an eigenvalue only if the two agree to this share, or to rounding. */
+#define DIRICHLET_AGREEMENT 1e-3
+
+/* The right end of the bulk counts this much more, to settle the sign of an odd eigenfunction. */
+#define SIGN_TILT 0.2
 
 /* Relative to an eigenvalue, or to the rate of relaxation if that is larger. */
 #define GUESS_ERROR 0.01
@@ -17,8 +42,8 @@ typedef struct {
   SfModes *modes;
   const SfBasis *basis;
   const double *generator;
-  const SfStationaryDensity *survey;
-  double *mass;        /* of the stationary density at each node */
+  const SfStationaryDensity *stationary;
+  double *mass;        /* of the density density at each node */
   double *diffusivity; /* likewise */
 } Search;
 
@@ -54,15 +79,15 @@ width_at (const SfBasis *basis, gsize i)
 }
 
 guint
-sf_modes_guess (const SfMesh *mesh, SfDiffusion *diffusion, const SfStationaryDensity *survey,
+sf_modes_guess (const SfMesh *mesh, SfDiffusion *diffusion, const SfStationaryDensity *stationary,
                 guint terms, double *guesses)
 {
   if (diffusion->is_periodic)
     return 0;
 
-  double margin = 1e-9 * (survey->core.high - survey->core.low);
-  guint first = sf_mesh_locate (mesh, survey->core.low + margin),
-        last = sf_mesh_locate (mesh, survey->core.high - margin), count = 0;
+  double margin = CORE_MARGIN * (stationary->core.high - stationary->core.low);
+  guint first = sf_mesh_locate (mesh, stationary->core.low + margin),
+        last = sf_mesh_locate (mesh, stationary->core.high - margin), count = 0;
   g_autoptr (GArray) edges = g_array_new (FALSE, FALSE, sizeof (double));
   SfMesh core = { .edges = edges,
                   .ends = { first == 0 ? mesh->ends[0] : SF_END_WALL,
@@ -78,10 +103,11 @@ sf_modes_guess (const SfMesh *mesh, SfDiffusion *diffusion, const SfStationaryDe
 
   if (!sf_eigenvalues (generator, (guint) n, (guint) basis.size, values, values + n))
     return 0;
-  for (; count < MIN (n, SF_MAX_MODES) &&
-         fabs (values[n + count]) < 1e-3 * (survey->rate - values[count]);
-       count++)
+  for (; count < MIN (n, SF_MAX_MODES); count++) {
+    if (!(fabs (values[n + count]) < SPURIOUS_IMAGINARY * (stationary->rate - values[count])))
+      break;
     guesses[count] = values[count];
+  }
   return count;
 }
 
@@ -91,7 +117,7 @@ find_stationary_mass (Search *self, SfDiffusion *diffusion)
 {
   const SfBasis *basis = self->basis;
   guint terms = basis->terms, count = sf_mesh_count (basis->mesh),
-        centre = sf_mesh_locate (basis->mesh, self->survey->mean);
+        centre = sf_mesh_locate (basis->mesh, self->stationary->mean);
   g_autofree double *slope = g_new0 (double, basis->size + count);
   double *levels = slope + basis->size, peak = -INFINITY, total = 0;
 
@@ -119,21 +145,17 @@ find_stationary_mass (Search *self, SfDiffusion *diffusion)
               (2 * k + 1);
     self->mass[i] = levels[i / terms] + rise / 2 +
                     log (basis->weights[node] * width_at (basis, i) / self->diffusivity[i]);
-    if (node_at (basis, i) < self->survey->core.low || node_at (basis, i) > self->survey->core.high)
+    if (node_at (basis, i) < self->stationary->core.low ||
+        node_at (basis, i) > self->stationary->core.high)
       self->mass[i] = -INFINITY;
     peak = fmax (peak, self->mass[i]);
   }
-  for (gsize i = 0; i < count_nodes (basis); i++)
-    total += self->mass[i] = exp (self->mass[i] - peak);
+  for (gsize i = 0; i < count_nodes (basis); i++) {
+    self->mass[i] = exp (self->mass[i] - peak);
+    total += self->mass[i];
+  }
   for (gsize i = 0; i < count_nodes (basis); i++)
     self->mass[i] /= total;
-}
-
-static void
-scale (double *vector, double factor, gsize n)
-{
-  for (gsize i = 0; i < n; i++)
-    vector[i] *= factor;
 }
 
 /* Takes the modes before k out of both vectors of mode k, and scales them to each other. */
@@ -149,26 +171,28 @@ deflate (const Search *self, guint k)
     sf_add_scaled (density, -sf_dot (density, function_of (self, j), size), density_of (self, j),
                    size);
   }
-  scale (function, 1 / sf_norm (function, size), size);
-  scale (density, 1 / sf_dot (density, function, size), size);
+  cblas_dscal ((int) size, 1 / sf_norm (function, size), function, 1);
+  cblas_dscal ((int) size, 1 / sf_dot (density, function, size), density, 1);
 }
 
 /* Inverse iteration from both sides, moving the shift if the eigenvalue turns out not to be near.
  */
 static double
-polish (const Search *self, guint k, double guess, double separation)
+refine_mode (const Search *self, guint k, double guess, double separation)
 {
   gsize size = self->basis->size;
   double *function = function_of (self, k), *density = density_of (self, k), value = guess;
 
-  for (gsize i = 0; i < count_nodes (self->basis); i++)
-    function[i] = density[i] = node_at (self->basis, i) > self->survey->core.low &&
-                                       node_at (self->basis, i) < self->survey->core.high &&
-                                       i % self->basis->terms < 4
-                                   ? sin ((double) (i * i + 7 * k + 1))
-                                   : 0;
+  for (gsize i = 0; i < count_nodes (self->basis); i++) {
+    double q = node_at (self->basis, i);
+    gboolean in_core = q > self->stationary->core.low && q < self->stationary->core.high;
+
+    function[i] =
+        in_core && i % self->basis->terms < START_TERMS ? sin ((double) (i * i + 7 * k + 1)) : 0;
+    density[i] = function[i];
+  }
   for (int round = 0; round < MAX_SHIFTS; round++) {
-    double shift = value + ROUNDING * self->survey->rate;
+    double shift = value + ROUNDING * self->stationary->rate;
     g_autoptr (SfResolvent) right = sf_resolvent_new (self->basis, self->generator, shift, FALSE);
     g_autoptr (SfResolvent) left = sf_resolvent_new (self->basis, self->generator, shift, TRUE);
 
@@ -178,7 +202,8 @@ polish (const Search *self, guint k, double guess, double separation)
       sf_resolvent_apply (left, density);
       deflate (self, k);
     }
-    if (!(fabs (value - shift) > fmax (1e-4 * separation, 2 * ROUNDING * self->survey->rate)))
+    if (!(fabs (value - shift) >
+          fmax (NEAR_SHIFT * separation, 2 * ROUNDING * self->stationary->rate)))
       break;
   }
   return value;
@@ -189,12 +214,12 @@ static double
 normalise (const Search *self, guint k)
 {
   const SfBasis *basis = self->basis;
-  const SfRange *bulk = &self->survey->bulk;
+  const SfRange *bulk = &self->stationary->bulk;
   double square = 0, energy = 0, largest = 0;
 
   for (gsize i = 0; i < count_nodes (basis); i++) {
     double q = node_at (basis, i), at[3],
-           tilt = 1 + 0.2 * (q - bulk->low) / (bulk->high - bulk->low);
+           tilt = 1 + SIGN_TILT * (q - bulk->low) / (bulk->high - bulk->low);
 
     sf_basis_evaluate (basis, function_of (self, k), q, at);
     square += self->mass[i] * at[0] * at[0];
@@ -205,8 +230,8 @@ normalise (const Search *self, guint k)
 
   double factor = copysign (isnormal (square) ? 1 / sqrt (square) : 1, largest);
 
-  scale (function_of (self, k), factor, basis->size);
-  scale (density_of (self, k), 1 / factor, basis->size);
+  cblas_dscal ((int) basis->size, factor, function_of (self, k), 1);
+  cblas_dscal ((int) basis->size, 1 / factor, density_of (self, k), 1);
   return energy / square;
 }
 
@@ -215,8 +240,9 @@ find_on_line (Search *self, SfDiffusion *diffusion, const double *guesses, guint
               GCancellable *cancellable)
 {
   const SfBasis *basis = self->basis;
-  double rate = self->survey->rate, *stationary = density_of (self, 0);
-  g_autoptr (SfResolvent) left = sf_resolvent_new (basis, self->generator, 1e-5 * rate, TRUE);
+  double rate = self->stationary->rate, *density = density_of (self, 0);
+  g_autoptr (SfResolvent) left =
+      sf_resolvent_new (basis, self->generator, STATIONARY_SHIFT * rate, TRUE);
 
   /* The closed form sets the weights of wells that hardly exchange mass, and iteration does the
    * rest. */
@@ -224,38 +250,30 @@ find_on_line (Search *self, SfDiffusion *diffusion, const double *guesses, guint
   for (gsize i = 0; i < count_nodes (basis); i++) {
     function_of (self, 0)[i] = i % basis->terms == 0;
     for (gsize node = 0; node < basis->terms; node++)
-      stationary[i] +=
+      density[i] +=
           self->mass[i - i % basis->terms + node] * basis->legendre[i % basis->terms][node];
   }
   for (int iteration = 0; iteration < ITERATIONS; iteration++)
-    sf_resolvent_apply (left, stationary);
-  scale (stationary, 1 / sf_dot (stationary, function_of (self, 0), basis->size), basis->size);
+    sf_resolvent_apply (left, density);
+  cblas_dscal ((int) basis->size, 1 / sf_dot (density, function_of (self, 0), basis->size), density,
+               1);
 
-  for (guint k = self->modes->count = 1; k < n_guesses && !g_cancellable_is_cancelled (cancellable);
-       k = ++self->modes->count) {
+  self->modes->count = 1;
+  for (guint k = 1; k < n_guesses && !g_cancellable_is_cancelled (cancellable); k++) {
     double value =
-        polish (self, k, guesses[k], k + 1 < n_guesses ? guesses[k] - guesses[k + 1] : rate);
+        refine_mode (self, k, guesses[k], k + 1 < n_guesses ? guesses[k] - guesses[k + 1] : rate);
     double energy = normalise (self, k);
 
-    if (!(fabs (value - guesses[k]) < GUESS_ERROR * (1e-3 * rate - value)))
+    if (!(fabs (value - guesses[k]) < GUESS_ERROR * (SF_SMALL_EIGENVALUE * rate - value)))
       break;
 
     /* An exponentially small eigenvalue is lost in rounding, but its Dirichlet form has no
      * cancellation. */
-    self->modes->real[k] =
-        -value < 1e-3 * rate && fabs (value + energy) < ROUNDING * rate + 1e-3 * energy ? -energy
-                                                                                        : value;
-  }
-}
+    gboolean is_small = -value < SF_SMALL_EIGENVALUE * rate;
+    gboolean agrees = fabs (value + energy) < ROUNDING * rate + DIRICHLET_AGREEMENT * energy;
 
-static void
-swap_arrays (double *a, double *b, gsize n)
-{
-  for (gsize i = 0; i < n; i++) {
-    double held = a[i];
-
-    a[i] = b[i];
-    b[i] = held;
+    self->modes->real[k] = is_small && agrees ? -energy : value;
+    self->modes->count++;
   }
 }
 
@@ -267,9 +285,9 @@ sort_modes (const Search *self)
 
   for (guint next = 2; next < self->modes->count; next++)
     for (guint k = next; k > 1 && real[k] > real[k - 1]; k--) {
-      swap_arrays (real + k, real + k - 1, 1);
-      swap_arrays (function_of (self, k), function_of (self, k - 1), self->basis->size);
-      swap_arrays (density_of (self, k), density_of (self, k - 1), self->basis->size);
+      cblas_dswap (1, real + k, 1, real + k - 1, 1);
+      cblas_dswap ((int) self->basis->size, function_of (self, k), 1, function_of (self, k - 1), 1);
+      cblas_dswap ((int) self->basis->size, density_of (self, k), 1, density_of (self, k - 1), 1);
     }
 }
 
@@ -278,7 +296,7 @@ static guint
 decompose (const Search *self, gboolean transposed, double *vectors)
 {
   gsize n = count_nodes (self->basis);
-  double shift = self->survey->rate;
+  double shift = self->stationary->rate;
   g_autoptr (SfResolvent) resolvent =
       sf_resolvent_new (self->basis, self->generator, shift, !transposed);
   g_autofree double *memory = g_new0 (double, n *(3 * n + 3));
@@ -333,13 +351,14 @@ find_on_circle (Search *self)
   gsize size = self->basis->size;
   g_autofree double *left = g_new0 (double, SF_MAX_MODES *size);
   double overlaps[SF_MAX_MODES * SF_MAX_MODES], inverse[SF_MAX_MODES * SF_MAX_MODES];
-  guint n_left = decompose (self, TRUE, left),
-        count = MIN (n_left, decompose (self, FALSE, modes->functions));
+  guint n_left = decompose (self, TRUE, left);
+  guint n_right = decompose (self, FALSE, modes->functions);
+  guint count = MIN (n_left, n_right);
 
   for (gsize i = 0; i < count_nodes (self->basis); i++)
     modes->functions[i] = i % self->basis->terms == 0;
   for (guint k = 1; k < count; k++)
-    scale (function_of (self, k), sqrt (sf_mesh_count (self->basis->mesh)), size);
+    cblas_dscal ((int) size, sqrt (sf_mesh_count (self->basis->mesh)), function_of (self, k), 1);
   for (guint i = 0; i < count * count; i++)
     overlaps[i] = sf_dot (left + i / count * size, function_of (self, i % count), size);
   modes->count = count > 0 && sf_invert (overlaps, count, inverse) ? count : 0;
@@ -350,11 +369,20 @@ find_on_circle (Search *self)
 
 void
 sf_modes_find (SfModes *self, const SfBasis *basis, const double *generator, SfDiffusion *diffusion,
-               const SfStationaryDensity *survey, const double *guesses, guint n_guesses,
+               const SfStationaryDensity *stationary, const double *guesses, guint n_guesses,
                GCancellable *cancellable)
 {
+  g_assert (n_guesses <= SF_MAX_MODES);
+
   g_autofree double *memory = g_new0 (double, 2 * basis->size);
-  Search search = { self, basis, generator, survey, memory, memory + basis->size };
+  Search search = {
+    .modes = self,
+    .basis = basis,
+    .generator = generator,
+    .stationary = stationary,
+    .mass = memory,
+    .diffusivity = memory + basis->size,
+  };
 
   *self = (SfModes){ .functions = g_new0 (double, SF_MAX_MODES * basis->size),
                      .densities = g_new0 (double, SF_MAX_MODES * basis->size) };
@@ -376,6 +404,8 @@ sf_modes_clear (SfModes *self)
 void
 sf_modes_get_density (const SfModes *self, const SfBasis *basis, guint k, double *function)
 {
+  g_return_if_fail (k < self->count);
+
   for (gsize i = 0; i < count_nodes (basis); i++)
     function[i] = self->densities[k * basis->size + i] * (double) (2 * (i % basis->terms) + 1) /
                   width_at (basis, i);

@@ -1,0 +1,292 @@
+#include "steppers/density/backward/meshing.h"
+
+#include "numerics/linear.h"
+#include "steppers/density/backward/resolvent.h"
+
+#include <gsl/gsl_sort.h>
+
+/* These numbers only steer the choice of a mesh. A poor choice costs time, or shows as a difference
+ * between the two resolutions. */
+
+/* The core starts as so many equal elements. An edge between them is left out if another lies
+ * within this share of their width. */
+#define CORE_ELEMENTS 4
+#define CORE_CLEARANCE 0.3
+
+/* The work of a solution grows as the cube of the elements. */
+#define MAX_ELEMENTS 44
+
+/* Each round halves an element at most once, and 24 halvings reach NARROWEST_ELEMENT, which is in
+ * standard deviations. */
+#define MAX_ROUNDS 24
+#define NARROWEST_ELEMENT 1e-7
+
+/* Of the core's length. A break this near an edge is at that edge. */
+#define BREAK_CLEARANCE 1e-9
+
+/* A bound is taken for the next edge of a tail if less than this share of that edge's distance from
+ * the centre would be left, so that no sliver remains. */
+#define BOUND_CLEARANCE 0.3
+
+/* Of an element. The model is taken this far inside its edge, where it may not be defined. */
+#define EDGE_OFFSET 1e-6
+
+/* An element of a tail that goes too far is halved, at most so often. Any but the first is dropped
+ * if it had to shrink to less than a quarter. */
+#define MAX_HALVINGS 8
+#define MAX_USEFUL_HALVINGS 2
+
+/* Heavy tails get edges from so many standard deviations on, beyond which a Gaussian has 6e-5 of
+ * its mass. */
+#define FIRST_GRADED_EDGE 4
+
+/* A rough element spoils its neighbours, so those below this share of the worst wait for a later
+ * round. */
+#define SPLIT_SHARE 1e-3
+
+/* A tail ends early where the model is this much faster, or an observable this much larger, than in
+ * the core. */
+#define MAX_STIFFNESS 1e10
+#define MAX_GROWTH 1e12
+
+/* Roughness counts in full in the core, this much beyond it, and ever less in the last doublings.
+ */
+#define TAIL_WEIGHT 0.01
+#define FADING_DOUBLINGS 3
+#define FADING_POWER 6
+
+static void
+insert_edge (SfMesh *self, double q, double least)
+{
+  guint element = sf_mesh_locate (self, q);
+
+  if (q - sf_mesh_edge (self, element) > least && sf_mesh_edge (self, element + 1) - q > least)
+    g_array_insert_val (self->edges, element + 1, q);
+}
+
+static double
+observed_size (SfDiffusion *diffusion, double q)
+{
+  sf_diffusion_at (diffusion, q);
+  return sf_norm (diffusion->observed, diffusion->n_observables);
+}
+
+static void
+add_tail (SfMesh *self, SfDiffusion *diffusion, const SfStationaryDensity *stationary,
+          guint doublings, int side)
+{
+  double direction = side ? 1 : -1, bound = diffusion->bounds[side],
+         half = (stationary->core.high - stationary->core.low) / 2;
+  double centre = stationary->core.low + half,
+         edge = side ? stationary->core.high : stationary->core.low;
+  double *trusted = side ? &self->trusted.high : &self->trusted.low;
+  double size = fmax (observed_size (diffusion, stationary->bulk.low),
+                      observed_size (diffusion, stationary->bulk.high));
+
+  self->ends[side] = SF_END_OPEN;
+  *trusted = edge;
+  for (guint k = 1; k <= doublings + 1 && edge != bound; k++) {
+    double next = centre + direction * ldexp (half, (int) k);
+
+    if (direction * (bound - next) < BOUND_CLEARANCE * ldexp (half, (int) k))
+      next = bound;
+
+    int halvings = 0;
+
+    for (; halvings < MAX_HALVINGS; halvings++) {
+      gboolean is_too_large =
+          observed_size (diffusion, next - EDGE_OFFSET * (next - edge)) > MAX_GROWTH * size;
+
+      if (!is_too_large &&
+          fabs (diffusion->drift) < MAX_STIFFNESS * stationary->rate * fabs (next - centre))
+        break;
+      next = (edge + next) / 2;
+    }
+    if (halvings > MAX_USEFUL_HALVINGS && k > 1)
+      return;
+    if (halvings > 0)
+      k = doublings + 1;
+    *trusted = edge;
+    edge = next;
+    g_array_insert_val (self->edges, side ? self->edges->len : 0, edge);
+  }
+  if (edge == bound) {
+    *trusted = bound;
+    self->ends[side] = diffusion->ends[side];
+  }
+}
+
+static void
+start_mesh (SfMesh *self, SfDiffusion *diffusion, const SfStationaryDensity *stationary,
+            guint doublings)
+{
+  g_autoptr (GArray) breaks = g_array_new (FALSE, FALSE, sizeof (double));
+  double length = stationary->core.high - stationary->core.low;
+
+  self->edges = g_array_new (FALSE, FALSE, sizeof (double));
+  g_array_append_vals (self->edges, (double[]){ stationary->core.low, stationary->core.high }, 2);
+  add_tail (self, diffusion, stationary, doublings, 0);
+  add_tail (self, diffusion, stationary, doublings, 1);
+  for (guint element = 0; element < sf_mesh_count (self); element++)
+    sf_diffusion_find_breaks (diffusion, sf_mesh_edge (self, element),
+                              sf_mesh_edge (self, element + 1), breaks);
+  for (guint i = 0; i < breaks->len; i++)
+    insert_edge (self, g_array_index (breaks, double, i), BREAK_CLEARANCE * length);
+
+  /* Heavy tails make the core far wider than the bulk: elements double in width toward its edges.
+   */
+  for (int k = 0; ldexp (2 * FIRST_GRADED_EDGE * stationary->deviation, k) < length / CORE_ELEMENTS;
+       k += 2)
+    for (int direction = -1; direction <= 1; direction += 2)
+      insert_edge (
+          self, stationary->mean + direction * ldexp (FIRST_GRADED_EDGE * stationary->deviation, k),
+          ldexp (stationary->deviation, k));
+  for (int i = 1; i < CORE_ELEMENTS; i++)
+    insert_edge (self, stationary->core.low + length * i / CORE_ELEMENTS,
+                 CORE_CLEARANCE * length / CORE_ELEMENTS);
+}
+
+void
+sf_basis_typical_sizes (const SfBasis *basis, const SfStationaryDensity *stationary,
+                        const double *functions, gsize count, double *sizes)
+{
+  guint first = sf_mesh_locate (basis->mesh, stationary->bulk.low),
+        last = sf_mesh_locate (basis->mesh, stationary->bulk.high);
+
+  for (gsize k = 0; k < count; k++) {
+    sizes[k] = 0;
+    for (gsize element = first; element <= last; element++)
+      sizes[k] = fmax (
+          sizes[k], sf_norm (functions + k * basis->size + element * basis->terms, basis->terms));
+    if (sizes[k] == 0)
+      sizes[k] = 1;
+  }
+}
+
+/* The last two coefficients of a series tell how well it has converged. */
+static void
+note_roughness (const SfBasis *basis, const double *function, double typical, double *roughness)
+{
+  for (gsize element = 0; element < sf_mesh_count (basis->mesh); element++) {
+    const double *series = function + element * basis->terms;
+    double tail =
+        sf_norm (series + basis->terms - 2, 2) / fmax (sf_norm (series, basis->terms), typical);
+
+    roughness[element] = isnan (tail) ? 1 : fmax (roughness[element], tail);
+  }
+}
+
+/* A smooth function of the distance from the mean in standard deviations, which on a circle are
+ * quarters of it. Its constants are arbitrary, but leave it neither even nor odd. */
+static double
+generic_observable (const SfDiffusion *diffusion, double offset)
+{
+  if (diffusion->is_periodic)
+    return sin (G_PI * offset + 1) + sin (G_PI * offset / 2 + 1);
+  return asinh (0.5 * offset + 0.3);
+}
+
+/* Two implicit Euler steps of each length stand in for the solution at about that time. A smooth
+ * step function beside the observables brings out the modes that they do not show. */
+static gboolean
+measure_roughness (const SfBasis *basis, SfDiffusion *diffusion,
+                   const SfStationaryDensity *stationary, double *roughness,
+                   GCancellable *cancellable, GError **error)
+{
+  /* Inverse times, in rates of relaxation: from the first layers to the slow modes. */
+  static const double shifts[] = { 1000, 30, 1, 0.03 };
+  gsize m = diffusion->n_observables + 1, size = basis->size;
+  g_autofree double *functions = sf_basis_observe (basis, diffusion, error);
+
+  if (!functions)
+    return FALSE;
+
+  g_autofree double *generator = sf_basis_generator (basis, diffusion);
+  g_autofree double *probe = g_new (double, size + m);
+  double *sizes = probe + size;
+
+  functions = g_renew (double, functions, m *size);
+  sf_fill (functions + (m - 1) * size, 0, size);
+  for (guint i = 0; i < sf_mesh_count (basis->mesh) * basis->terms; i++) {
+    double offset = (sf_basis_node (basis, i / basis->terms, i % basis->terms) - stationary->mean) /
+                    stationary->deviation;
+
+    functions[(m - 1) * size + i] = generic_observable (diffusion, offset);
+  }
+  sf_basis_to_series (basis, functions + (m - 1) * size);
+  sf_basis_typical_sizes (basis, stationary, functions, m, sizes);
+
+  for (gsize k = 0; k + 1 < m; k++)
+    note_roughness (basis, functions + k * size, sizes[k], roughness);
+  for (gsize s = 0; s < G_N_ELEMENTS (shifts); s++) {
+    double shift = shifts[s] * stationary->rate;
+    g_autoptr (SfResolvent) resolvent = sf_resolvent_new (basis, generator, shift, FALSE);
+
+    if (g_cancellable_set_error_if_cancelled (cancellable, error))
+      return FALSE;
+    for (gsize k = 0; k < m; k++) {
+      for (gsize i = 0; i < size; i++)
+        probe[i] = shift * shift * functions[k * size + i];
+      sf_resolvent_apply (resolvent, probe);
+      sf_resolvent_apply (resolvent, probe);
+      note_roughness (basis, probe, sizes[k], roughness);
+    }
+  }
+  return TRUE;
+}
+
+static double
+weight_at (SfRange core, guint doublings, double q)
+{
+  if (q >= core.low && q <= core.high)
+    return 1;
+
+  double length = core.high - core.low;
+  double nearness =
+      ldexp (length / 2, (int) doublings - FADING_DOUBLINGS) / fabs (q - core.low - length / 2);
+
+  return TAIL_WEIGHT * fmin (pow (nearness, FADING_POWER), 1);
+}
+
+gboolean
+sf_mesh_build (SfMesh *self, SfDiffusion *diffusion, const SfStationaryDensity *stationary,
+               guint doublings, guint terms, double tolerance, GCancellable *cancellable,
+               GError **error)
+{
+  start_mesh (self, diffusion, stationary, doublings);
+
+  for (int round = 0; round < MAX_ROUNDS; round++) {
+    guint count = sf_mesh_count (self);
+    g_autofree double *roughness = g_new0 (double, 2 * (gsize) count);
+    double *middles = roughness + count;
+    SfBasis basis;
+
+    sf_basis_init (&basis, self, terms);
+    if (!measure_roughness (&basis, diffusion, stationary, roughness, cancellable, error))
+      return FALSE;
+    for (guint element = 0; element < count; element++) {
+      middles[element] = (sf_mesh_edge (self, element) + sf_mesh_edge (self, element + 1)) / 2;
+      roughness[element] *= weight_at (stationary->core, doublings, middles[element]);
+    }
+
+    gsl_sort2 (roughness, 1, middles, 1, count);
+
+    double threshold = fmax (tolerance, SPLIT_SHARE * roughness[count - 1]);
+
+    /* The worst first. */
+    for (guint k = count; k-- > 0;) {
+      if (!(roughness[k] > threshold) || sf_mesh_count (self) >= MAX_ELEMENTS)
+        break;
+      insert_edge (self, middles[k], NARROWEST_ELEMENT * stationary->deviation);
+    }
+    if (sf_mesh_count (self) == count)
+      break;
+  }
+  return TRUE;
+}
+
+void
+sf_mesh_clear (SfMesh *self)
+{
+  g_clear_pointer (&self->edges, g_array_unref);
+}

@@ -1,0 +1,199 @@
+#include "steppers/density/backward/solution.h"
+
+#include "numerics/linear.h"
+#include "steppers/density/backward/meshing.h"
+
+/* The density counts as stationary after so many times of its slowest mode, which is well beyond
+ * the 36 that take an exponential below rounding. */
+#define DECAY_TIMES 100
+
+/* The relative error of an eigenvalue on which both resolutions happen to agree. */
+#define EIGENVALUE_ROUNDING 1e-14
+
+typedef struct {
+  guint terms[2];           /* of the series in each resolution */
+  guint guess_terms;        /* for the dense eigenproblem that gives the guesses */
+  guint doublings;          /* of the tails, before any widening */
+  double space_tolerance;   /* for the last coefficients on an element */
+  double time_tolerance[2]; /* for the last coefficients on a panel */
+  double mode_tolerance;    /* for the difference of an eigenvalue between the resolutions */
+  /* In times of relaxation. An eigenvalue below its inverse is mostly rounding. */
+  double longest_time;
+} Quality;
+
+/* The final solution aims at rounding, and a draft at what a figure shows, in far less time. */
+static const Quality final = {
+  .terms = { 16, 14 },
+  .guess_terms = 9,
+  .doublings = 4,
+  .space_tolerance = 1e-9,
+  .time_tolerance = { 3e-14, 1e-13 },
+  .mode_tolerance = 1e-7,
+  .longest_time = 1e11,
+};
+static const Quality draft = {
+  .terms = { 9, 8 },
+  .guess_terms = 7,
+  .doublings = 3,
+  .space_tolerance = 3e-4,
+  .time_tolerance = { 1e-8, 1e-7 },
+  .mode_tolerance = 1e-2,
+  .longest_time = 1e3,
+};
+
+typedef struct {
+  SfDiffusion *diffusion;
+  guint widenings;
+  const Quality *quality;
+} Request;
+
+static void
+solution_clear (gpointer data)
+{
+  SfSolution *self = data;
+
+  for (int i = 0; i < 2; i++) {
+    g_clear_pointer (&self->resolutions[i].evolution, sf_evolution_free);
+    sf_modes_clear (&self->resolutions[i].modes);
+    g_free (self->resolutions[i].amplitudes);
+  }
+  sf_mesh_clear (&self->mesh);
+}
+
+void
+sf_solution_unref (SfSolution *self)
+{
+  g_atomic_rc_box_release_full (self, solution_clear);
+}
+
+double
+sf_solution_mode_error (const SfSolution *self, guint k)
+{
+  g_return_val_if_fail (k < SF_MAX_MODES, NAN);
+
+  const SfModes *a = &self->resolutions[0].modes, *b = &self->resolutions[1].modes;
+
+  return hypot (a->real[k] - b->real[k], a->imaginary[k] - b->imaginary[k]) +
+         EIGENVALUE_ROUNDING * fabs (a->real[k]);
+}
+
+static gboolean
+resolve (SfSolution *self, const Request *request, int which, const double *guesses,
+         guint n_guesses, GCancellable *cancellable, GError **error)
+{
+  SfResolution *resolution = &self->resolutions[which];
+  SfBasis *basis = &resolution->basis;
+  gsize m = request->diffusion->n_observables;
+
+  sf_basis_init (basis, &self->mesh, request->quality->terms[which]);
+
+  g_autofree double *functions = sf_basis_observe (basis, request->diffusion, error);
+
+  if (!functions)
+    return FALSE;
+
+  g_autofree double *generator = sf_basis_generator (basis, request->diffusion);
+  const SfModes *modes = &resolution->modes;
+
+  sf_modes_find (&resolution->modes, basis, generator, request->diffusion, &self->stationary,
+                 guesses, n_guesses, cancellable);
+  resolution->amplitudes = g_new0 (double, m *(SF_MAX_MODES + 1) + 1);
+  resolution->sizes = resolution->amplitudes + m * SF_MAX_MODES;
+  sf_basis_typical_sizes (basis, &self->stationary, functions, m, resolution->sizes);
+  for (gsize j = 0; j < m; j++)
+    for (gsize k = 0; k < modes->count; k++)
+      resolution->amplitudes[j * SF_MAX_MODES + k] =
+          sf_dot (modes->densities + k * basis->size, functions + j * basis->size, basis->size);
+
+  /* The tails need some time to arrive before the slowest mode sets the pace. */
+  double stationary_time = modes->count > 1 ? DECAY_TIMES / fabs (modes->real[1]) : INFINITY,
+         longest = request->quality->longest_time / self->stationary.rate;
+  double span =
+      sf_mesh_edge (&self->mesh, sf_mesh_count (&self->mesh)) - sf_mesh_edge (&self->mesh, 0);
+
+  stationary_time += span / self->stationary.deviation / self->stationary.rate * DECAY_TIMES;
+  self->end = stationary_time <= longest ? INFINITY : longest;
+  if (m == 0)
+    return !g_cancellable_set_error_if_cancelled (cancellable, error);
+  resolution->evolution = sf_evolution_new (basis, generator, functions, resolution->sizes, m,
+                                            request->quality->time_tolerance[which],
+                                            fmin (stationary_time, longest), cancellable, error);
+  return resolution->evolution != NULL;
+}
+
+/* Half a complex pair does not count. */
+static guint
+count_agreeing_modes (const SfSolution *self, double tolerance)
+{
+  const SfModes *modes = &self->resolutions[0].modes;
+  guint count = 0;
+
+  for (; count < MIN (modes->count, self->resolutions[1].modes.count); count++) {
+    double size = SF_SMALL_EIGENVALUE * self->stationary.rate - modes->real[count];
+
+    if (!(sf_solution_mode_error (self, count) <= tolerance * size))
+      break;
+  }
+  return count > 0 && modes->imaginary[count - 1] > 0 ? count - 1 : count;
+}
+
+static gpointer
+solve (gpointer data, GCancellable *cancellable, GError **error)
+{
+  const Request *request = data;
+  const Quality *quality = request->quality;
+  g_autoptr (SfSolution) self = g_atomic_rc_box_new0 (SfSolution);
+  double guesses[SF_MAX_MODES];
+
+  if (!sf_stationary_density_locate (request->diffusion, &self->stationary, error) ||
+      !sf_mesh_build (&self->mesh, request->diffusion, &self->stationary,
+                      quality->doublings + 2 * request->widenings, quality->terms[0],
+                      quality->space_tolerance, cancellable, error))
+    return NULL;
+
+  guint n_guesses = sf_modes_guess (&self->mesh, request->diffusion, &self->stationary,
+                                    quality->guess_terms, guesses);
+  const SfModes *modes = &self->resolutions[0].modes;
+
+  if (!resolve (self, request, 0, guesses, n_guesses, cancellable, error))
+    return NULL;
+  sf_copy (guesses, modes->real, MIN (modes->count, n_guesses));
+  if (!resolve (self, request, 1, guesses, MIN (modes->count, n_guesses), cancellable, error))
+    return NULL;
+
+  self->n_modes = count_agreeing_modes (self, quality->mode_tolerance);
+  if (self->n_modes < modes->count)
+    self->beyond = modes->real[self->n_modes];
+  else
+    self->beyond = self->n_modes < n_guesses ? guesses[self->n_modes] : NAN;
+  return g_steal_pointer (&self);
+}
+
+static char *
+make_key (const SfDiffusion *diffusion, guint widenings, gboolean is_draft)
+{
+  return g_strdup_printf ("density %" G_GINT64_MODIFIER "x %.12e %.12e %d %d %u %d",
+                          diffusion->hash, diffusion->bounds[0], diffusion->bounds[1],
+                          diffusion->ends[0], diffusion->ends[1], widenings, is_draft);
+}
+
+SfSolution *
+sf_solution_get (SfDiffusion *diffusion, guint widenings, gboolean is_draft, SfCache *cache,
+                 GCancellable *cancellable, GError **error)
+{
+  g_autofree char *key = make_key (diffusion, widenings, is_draft);
+  Request request = { .diffusion = diffusion,
+                      .widenings = widenings,
+                      .quality = is_draft ? &draft : &final };
+
+  return sf_cache_get (cache, key, solve, &request, (GDestroyNotify) sf_solution_unref, cancellable,
+                       error);
+}
+
+gboolean
+sf_solution_is_cached (const SfDiffusion *diffusion, SfCache *cache)
+{
+  g_autofree char *key = make_key (diffusion, 0, FALSE);
+
+  return sf_cache_has (cache, key);
+}
