@@ -1,4 +1,5 @@
 /* The Fokker-Planck stepper against closed forms and independent collocation. */
+#include "steppers/density/lifted/deposit.h"
 #include "support.h"
 
 #define SDE(equation, lifting, restriction)                                                        \
@@ -370,6 +371,25 @@ test_figures (void)
   assert_close (test_point (flow, "fixed_point", 0).y, 0.5, 1e-9);
 }
 
+/* A negative variance gives no cell, and so no index into the masses. */
+static void
+test_deposit (void)
+{
+  g_autoptr (SfDocument) document = test_document (SDE ("-q + w", GAUSS, MOMENTS), "");
+  g_autoptr (SfMixture) mixture = sf_mixture_new (document->model);
+  g_autoptr (GArray) edges = g_array_new (FALSE, FALSE, sizeof (double));
+  SfRange range = { -8, 8 };
+  SfMesh mesh = { .edges = edges, .trusted = range };
+  double masses[2] = { 0 };
+
+  g_array_append_vals (edges, (double[]){ range.low, range.high }, 2);
+  sf_mixture_deposit (mixture, &mesh, (double[]){ 1, -0.5 }, range, 2, masses);
+  assert_equal_arrays (masses, ((double[]){ 0, 0 }));
+  sf_mixture_deposit (mixture, &mesh, (double[]){ 1, 0.5 }, range, 2, masses);
+  assert_close (masses[0], erfc (1) / 2, 1e-14);
+  assert_close (masses[1], 1 - erfc (1) / 2, 1e-14);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -390,5 +410,6 @@ main (int argc, char **argv)
   g_test_add_func ("/density/mistakes-with-distributions-are-explained", test_language);
   g_test_add_func ("/density/added-error-turns-the-curve-up", test_perturbation);
   g_test_add_func ("/density/figures-match-closed-forms", test_figures);
+  g_test_add_func ("/density/undefined-lifting-deposits-nothing", test_deposit);
   return g_test_run ();
 }
