@@ -2,6 +2,7 @@
 #pragma once
 
 #include "app/document/session.h"
+#include "document/sections.h"
 
 #include <gtk/gtk.h>
 
