@@ -96,6 +96,7 @@ endforeach
 test('mouse', headless, args: [files('app/test-mouse'), gui], env: test_env, is_parallel: false, protocol: 'tap', timeout: 600)
 test('accessibility', headless, args: [files('app/test-accessibility'), gui], env: test_env, is_parallel: false, protocol: 'tap', suite: 'installed', timeout: 600)
 test('project', files('project/test-project'), args: [meson.project_source_root(), cli], protocol: 'tap', suite: 'installed', timeout: 600)
+test('references', files('references/michaelis-menten.py'), args: ['--check', '--quick'], protocol: 'tap', suite: 'installed', timeout: 600)
 test(
   'installed',
   headless,

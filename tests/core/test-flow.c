@@ -4,55 +4,38 @@
 #include <gsl/gsl_blas.h>
 #include <gsl/gsl_linalg.h>
 
-/* Taylor integration in 60 digits. */
+/* Taylor integration in 60 digits, by the script beside that file. */
 static void
 test_michaelis_menten (void)
 {
-  static const struct {
-    const char *model, *tskip;
-    double phi[3];
-  } rows[] = {
-    { "michaelis-menten", "0", { -0.08483761575164708, 0.8587828751296347, 0.2534288976406025 } },
-    { "michaelis-menten", "5", { -0.08751562972713444, 0.8603591724858437, 0.2614568019336393 } },
-    { "michaelis-menten", "10", { -0.0875434433393743, 0.8604960788247242, 0.260901563704981 } },
-    { "michaelis-menten",
-      "exact",
-      { -0.08754372999933248, 0.8604987071959345, 0.2608789593062191 } },
-    { "michaelis-menten-rotated",
-      "0",
-      { -0.590856795150763, 1.117898049550768, -0.4835144006807932 } },
-    { "michaelis-menten-rotated",
-      "5",
-      { -0.01668806197280658, 0.810338408829067, 0.1869677189463981 } },
-    { "michaelis-menten-rotated",
-      "10",
-      { -0.006677532562365393, 0.7913060206321436, 0.2234079925460698 } },
-    { "michaelis-menten-rotated",
-      "20",
-      { -0.006448080054859953, 0.790427376422797, 0.22665019768347 } },
-    { "michaelis-menten-rotated",
-      "30",
-      { -0.006447972018052123, 0.7904265693040428, 0.2266560405990595 } },
-    { "michaelis-menten-rotated",
-      "exact",
-      { -0.006447971974074362, 0.7904265688281792, 0.2266560456123101 } },
-  };
   static const char *const columns[][2] = { { "z", "uncertainty0" },
                                             { "dz/dz", "uncertainty1" },
                                             { "d2z/dz/dz", "uncertainty2" } };
+  g_autofree char *table = test_read (SOURCES "/tests/references/michaelis-menten.csv");
+  g_auto (GStrv) lines = g_strsplit (table, "\n", -1);
+  int rows = 0;
 
-  for (gsize i = 0; i < G_N_ELEMENTS (rows); i++) {
-    g_autofree char *options =
-        g_strconcat ("derivatives=2 uncertainty=yes tskip=", rows[i].tskip, NULL);
-    g_autoptr (SfResult) result = test_run ("flow", rows[i].model, options);
+  for (guint i = 0; lines[i]; i++) {
+    gboolean is_plain = g_str_has_prefix (lines[i], "plain,");
+
+    if (!is_plain && !g_str_has_prefix (lines[i], "rotated,"))
+      continue;
+
+    g_auto (GStrv) cells = g_strsplit (lines[i], ",", -1);
+    g_autofree char *options = g_strconcat ("derivatives=2 uncertainty=yes tskip=", cells[1], NULL);
+    g_autoptr (SfResult) result =
+        test_run ("flow", is_plain ? "michaelis-menten" : "michaelis-menten-rotated", options);
 
     for (int j = 0; j < 3; j++) {
       double uncertainty = test_number (result, 0, columns[j][1]);
 
       g_assert_cmpfloat (uncertainty, <, 1e-13);
-      assert_close (test_number (result, 0, columns[j][0]), rows[i].phi[j], 2 * uncertainty);
+      assert_close (test_number (result, 0, columns[j][0]), g_ascii_strtod (cells[2 + j], NULL),
+                    2 * uncertainty);
     }
+    rows++;
   }
+  g_assert_cmpint (rows, ==, 10);
 }
 
 static void
