@@ -1,6 +1,5 @@
 #include "app/application.h"
 
-#include "app/document/drafts.h"
 #include "app/widgets/accessibility.h"
 #include "app/widgets/saved-state.h"
 #include "app/window/window.h"
@@ -52,7 +51,7 @@ present_window (GApplication *application)
 
   gtk_window_present (GTK_WINDOW (window));
   if (!SF_IS_WINDOW (active))
-    sf_drafts_offer (window);
+    sf_drafts_offer_to_restore (sf_window_get_drafts (window));
   return window;
 }
 
@@ -71,7 +70,7 @@ sf_application_open (GApplication *application, GFile **files, int n_files, cons
   SfWindow *window = present_window (application);
 
   for (int i = 0; i < n_files; i++)
-    sf_window_open (window, files[i]);
+    sf_opener_open (sf_window_get_opener (window), files[i]);
 }
 
 /* Where OpenGL is only emulated, GTK draws a window several times faster without it. */

@@ -1,5 +1,4 @@
 /* Where documents come from, and that none is lost. */
-#include "app/document/drafts.h"
 #include "command.h"
 #include "document/catalogue.h"
 #include "driver.h"
@@ -12,7 +11,7 @@ open_scratch (const char *name, const char *text)
   g_autoptr (GFile) file = g_file_new_for_path (path);
 
   write_scratch (name, text);
-  sf_window_open (window, file);
+  sf_opener_open (sf_window_get_opener (window), file);
   wait_until (
       sf_open_document_get_file (sf_session_get_open_document (sf_window_get_session (window))));
   driver_settle (window);
@@ -50,7 +49,7 @@ test_ode_file (void)
   g_assert_cmpfloat (
       sf_session_get_document (sf_window_get_session (window))->model->parameters.values[0], ==,
       0.01);
-  sf_drafts_drop (window);
+  sf_drafts_remove_all (sf_window_get_drafts (window));
   driver_close (window);
 }
 
@@ -89,7 +88,7 @@ test_changed_on_disk (void)
   assert_contains (driver_text (window), "k=4");
   g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.undo", NULL));
   assert_contains (driver_text (window), "k=3");
-  sf_drafts_drop (window);
+  sf_drafts_remove_all (sf_window_get_drafts (window));
   driver_close (window);
 }
 
@@ -98,7 +97,7 @@ test_lesson_leaves_no_draft (void)
 {
   SfWindow *window = driver_open ();
 
-  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 2);
+  driver_start_lesson (window, 2);
   driver_settle (window);
   driver_enter (window, "tskip", "1.234");
   driver_enter (window, "eps", "0.02");
@@ -106,21 +105,21 @@ test_lesson_leaves_no_draft (void)
   driver_enter (window, "z", "0.125");
   driver_enter (window, "perturbation", "1e-5");
   wait_until (has_draft ("1.234"));
-  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 3);
+  driver_start_lesson (window, 3);
   driver_settle (window);
 
   /* What is typed is work, and stays. */
   driver_type (window, "restriction", "r = v + 0.567*w");
-  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 4);
+  driver_start_lesson (window, 4);
   wait_until (has_draft ("0.567"));
   g_assert_false (has_draft ("1.234"));
 
   /* So does a typed number that no slider stands for. */
   driver_settle (window);
   driver_type (window, "lifting", "coord z=-0.1\nv = z\nw = 0.789");
-  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 5);
+  driver_start_lesson (window, 5);
   wait_until (has_draft ("0.789"));
-  sf_drafts_drop (window);
+  sf_drafts_remove_all (sf_window_get_drafts (window));
   driver_close (window);
 }
 
@@ -134,7 +133,7 @@ test_drafts (void)
   driver_close (window);
 
   window = driver_open ();
-  sf_drafts_offer (window);
+  sf_drafts_offer_to_restore (sf_window_get_drafts (window));
   answer ("restore");
   assert_contains (driver_text (window), "kappa=1.234");
 
@@ -156,10 +155,10 @@ test_frozen_draft (void)
   SfWindow *window = driver_open ();
 
   g_assert_cmpint (command.status, ==, 0);
-  sf_drafts_offer (window);
+  sf_drafts_offer_to_restore (sf_window_get_drafts (window));
   answer ("restore");
   g_assert_cmpstr (driver_text (window), ==, "[model]\npar k=2 # ε\nx' = -k*x\n");
-  sf_drafts_drop (window);
+  sf_drafts_remove_all (sf_window_get_drafts (window));
   driver_close (window);
 }
 
@@ -170,11 +169,11 @@ test_failed_save (void)
   g_autoptr (GFile) full = g_file_new_for_path ("/dev/full");
 
   driver_enter (window, "kappa", "2");
-  g_assert_false (sf_window_save_as (window, full));
+  g_assert_false (sf_saver_save_as (sf_window_get_saver (window), full));
   answer ("close");
   g_assert_true (
       sf_open_document_is_modified (sf_session_get_open_document (sf_window_get_session (window))));
-  sf_drafts_drop (window);
+  sf_drafts_remove_all (sf_window_get_drafts (window));
   driver_close (window);
 }
 

@@ -1,5 +1,4 @@
 /* Seeded random use of the window. Any warning is fatal, and the sanitizers see the rest. */
-#include "app/document/drafts.h"
 #include "app/plot/views.h"
 #include "bench.h"
 #include "document/catalogue.h"
@@ -109,8 +108,7 @@ act (SfWindow *window, GRand *random)
     sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"),
                    sf_studies[g_rand_int (random) % MAX (studies, 1)], g_rand_int (random) % 2);
   else if (choice < 27)
-    gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i",
-                                g_rand_int_range (random, 0, 10));
+    driver_start_lesson (window, g_rand_int_range (random, 0, 10));
   else if (choice < 45)
     g_action_group_activate_action (
         G_ACTION_GROUP (window), (const char *[]){ "undo", "redo", "revert" }[MIN (choice % 4, 2)],
@@ -206,7 +204,7 @@ test_monkey (void)
 
   g_assert_cmpfloat (test_number (driver_result (window, 0), -1, "x"), ==,
                      test_number (expected, -1, "x"));
-  sf_drafts_drop (window);
+  sf_drafts_remove_all (sf_window_get_drafts (window));
   driver_close (window);
 }
 

@@ -278,7 +278,7 @@ test_lesson (void)
   SfWindow *window = driver_open ();
   GtkLabel *shown;
 
-  g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 3));
+  driver_start_lesson (window, 3);
   driver_settle (window);
   assert_contains (driver_text (window), "tskip = 0");
   g_assert_true (
@@ -535,7 +535,7 @@ test_portrait_zoom (void)
                       (SfZoom){ .x = { 1, 2 }, .y = { -1, 0 } });
   driver_settle (window);
   export_figure (window, 0, "near.png");
-  sf_window_open (window, file);
+  sf_opener_open (sf_window_get_opener (window), file);
   wait_until (strstr (driver_text (window), "zoom"));
   wait_until (sf_series_at (test_series (driver_result (window, 0), "field"), 0).x > 1);
   g_signal_emit_by_name (driver_find (driver_panel (window, 0), GTK_TYPE_BUTTON, "reset"),
@@ -564,7 +564,7 @@ test_figure_restores_view (void)
   driver_close (window);
 
   window = driver_open ();
-  sf_window_open (window, file);
+  sf_opener_open (sf_window_get_opener (window), file);
   wait_until (strstr (driver_text (window), "zoom"));
   driver_settle (window);
   g_assert_cmpstr (sf_panel_get_study (driver_panel (window, 1))->name, ==, "map");
@@ -580,7 +580,7 @@ test_presentation_fits (void)
 
   /* As on a screen of 1024 × 768, for there is no window manager to make it full. */
   driver_resize (window, 1024, 768);
-  gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", 0);
+  driver_start_lesson (window, 0);
   driver_settle (window);
   activate (window, "win.present");
   g_assert_true (
@@ -606,7 +606,7 @@ test_presentation_fits (void)
   for (int lesson = 0; lesson < 9; lesson++) {
     int width;
 
-    gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", lesson);
+    driver_start_lesson (window, lesson);
     driver_settle (window);
     gtk_widget_measure (GTK_WIDGET (window), GTK_ORIENTATION_HORIZONTAL, -1, &width, NULL, NULL,
                         NULL);
@@ -642,9 +642,9 @@ test_files (void)
   g_autoptr (GFile) impossible = g_file_get_child (file, "below");
 
   driver_enter (window, "tskip", "10");
-  g_assert_true (sf_window_save_as (window, file));
+  g_assert_true (sf_saver_save_as (sf_window_get_saver (window), file));
   driver_enter (window, "tskip", "20");
-  g_assert_false (sf_window_save_as (window, impossible));
+  g_assert_false (sf_saver_save_as (sf_window_get_saver (window), impossible));
   answer ("Could Not Be Saved", "close");
   gtk_window_close (GTK_WINDOW (window));
   answer ("Save Changes?", "cancel");
@@ -652,9 +652,9 @@ test_files (void)
   driver_close (window);
 
   window = driver_open ();
-  sf_window_open (window, impossible);
+  sf_opener_open (sf_window_get_opener (window), impossible);
   answer ("Could Not Be Opened", "close");
-  sf_window_open (window, file);
+  sf_opener_open (sf_window_get_opener (window), file);
   wait_until (
       sf_open_document_get_file (sf_session_get_open_document (sf_window_get_session (window))));
   assert_close (shown_y (window), -0.006448080054859953, 1e-12);

@@ -2,6 +2,7 @@
 
 #include "app/application.h"
 #include "app/editor/editor.h"
+#include "app/lessons/lesson-bar.h"
 #include "app/plot/healing-bar.h"
 #include "app/plot/views.h"
 
@@ -58,13 +59,22 @@ get_panels (SfWindow *window)
   return sf_views_get_panels (driver_find (window, GTK_TYPE_STACK, "views"));
 }
 
+/* The bar is hidden until its first lesson starts, so driver_find() would pass it over. */
+static gboolean
+is_loading_lesson (SfWindow *window)
+{
+  GObject *bar = gtk_widget_get_template_child (GTK_WIDGET (window), SF_TYPE_WINDOW, "lesson");
+
+  return sf_lesson_bar_is_loading (SF_LESSON_BAR (bar));
+}
+
 static gboolean
 is_settled (SfWindow *window)
 {
   g_autoptr (GPtrArray) panels = get_panels (window);
   SfHealingBar *bar = driver_find (window, SF_TYPE_HEALING_BAR, NULL);
   gboolean settled = sf_session_is_checked (sf_window_get_session (window)) &&
-                     gtk_widget_get_mapped (GTK_WIDGET (window)) &&
+                     gtk_widget_get_mapped (GTK_WIDGET (window)) && !is_loading_lesson (window) &&
                      !(bar && sf_runner_is_busy (sf_healing_bar_get_runner (bar)));
 
   for (guint i = 0; i < panels->len; i++) {
@@ -175,19 +185,22 @@ driver_text (SfWindow *window)
 }
 
 void
+driver_start_lesson (SfWindow *window, int index)
+{
+  g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.lesson", "i", index));
+  wait_until (!is_loading_lesson (window));
+  g_assert_nonnull (driver_find (window, SF_TYPE_LESSON_BAR, NULL));
+}
+
+void
 driver_choose_model (SfWindow *window, const char *name)
 {
-  GListModel *open_documents = sf_window_get_open_documents (window);
+  SfDocumentList *documents = sf_window_get_documents (window);
 
-  for (guint i = 0; i < g_list_model_get_n_items (open_documents); i++) {
-    g_autoptr (SfOpenDocument) open_document = g_list_model_get_item (open_documents, i);
-
-    if (g_str_equal (sf_open_document_get_name (open_document), name))
+  for (guint i = 0; i < sf_document_list_count (documents); i++)
+    if (g_str_equal (sf_open_document_get_name (sf_document_list_get (documents, i)), name))
       gtk_drop_down_set_selected (driver_find (window, GTK_TYPE_DROP_DOWN, "selector"), i);
-  }
-  g_assert_cmpstr (
-      sf_open_document_get_name (sf_session_get_open_document (sf_window_get_session (window))), ==,
-      name);
+  g_assert_cmpstr (sf_open_document_get_name (sf_document_list_get_shown (documents)), ==, name);
 }
 
 void

@@ -35,6 +35,9 @@ SfPanel *driver_panel (SfWindow *window, guint position);
 const SfResult *driver_result (SfWindow *window, guint position);
 const char *driver_text (SfWindow *window);
 
+/* Waits until its first step is shown. */
+void driver_start_lesson (SfWindow *window, int index);
+
 void driver_choose_model (SfWindow *window, const char *name);
 void driver_enter (SfWindow *window, const char *slider, const char *text);
 GtkTextBuffer *driver_buffer (SfWindow *window, const char *editor);

@@ -1,28 +1,39 @@
 #include "app/document/drafts.h"
 
+#include "app/document/file-watcher.h"
+#include "app/widgets/dialogs.h"
+
 #include <glib/gstdio.h>
 
+/* The most work that a crash can lose, and the least time between two writes while typing. */
 #define DELAY_MS 1000
+
+/* More titles than this would not fit into the dialog. All drafts are restored all the same. */
+#define MOST_TITLES 10
+
+#define FORMAT 1
 #define GROUP "draft"
 
-/* On an open document: the path of its draft, and the text that is in it. On a window: its Keeper.
- */
-#define PATH "sf-draft-path"
-#define KEPT "sf-draft-text"
-#define KEEPER "sf-drafts"
+/* Keys on a document: the path of its draft, and the text that is in that. */
+#define DRAFT_PATH "sf-draft-path"
+#define DRAFT_TEXT "sf-draft-text"
 
-typedef struct {
-  SfWindow *window;
+struct _SfDrafts {
+  GObject parent_instance;
+  GtkWindow *window;
+  SfDocumentList *documents;
   GThreadPool *writer; /* one thread, so that writes keep their order */
   guint timer;
   int has_failed; /* atomic */
-  gboolean has_shown_hint;
-} Keeper;
+  gboolean has_shown_failure;
+};
+
+G_DEFINE_FINAL_TYPE (SfDrafts, sf_drafts, G_TYPE_OBJECT)
 
 typedef struct {
   char *path;
-  char *contents; /* NULL to remove it */
-} Order;
+  char *contents; /* NULL to remove the file */
+} Write;
 
 static char *
 get_folder (void)
@@ -31,140 +42,152 @@ get_folder (void)
 }
 
 static void
-carry_out (gpointer data, gpointer keeper)
+write_in_thread (gpointer data, gpointer drafts)
 {
-  Order *order = data;
-  g_autofree char *folder = g_path_get_dirname (order->path);
+  SfDrafts *self = drafts;
+  Write *write = data;
+  g_autofree char *folder = g_path_get_dirname (write->path);
 
-  if (!order->contents)
-    g_remove (order->path);
+  if (!write->contents)
+    g_remove (write->path);
   else if (g_mkdir_with_parents (folder, 0700) != 0 ||
-           !g_file_set_contents (order->path, order->contents, -1, NULL))
-    g_atomic_int_set (&((Keeper *) keeper)->has_failed, TRUE);
-  g_free (order->path);
-  g_free (order->contents);
-  g_free (order);
+           !g_file_set_contents (write->path, write->contents, -1, NULL))
+    g_atomic_int_set (&self->has_failed, TRUE);
+  g_free (write->path);
+  g_free (write->contents);
+  g_free (write);
+}
+
+static const char *
+ensure_path (SfOpenDocument *document)
+{
+  GObject *object = G_OBJECT (document);
+
+  if (!g_object_get_data (object, DRAFT_PATH)) {
+    g_autofree char *folder = get_folder ();
+    g_autofree char *id = g_uuid_string_random ();
+
+    g_object_set_data_full (object, DRAFT_PATH, g_strdup_printf ("%s/%s.draft", folder, id),
+                            g_free);
+  }
+  return g_object_get_data (object, DRAFT_PATH);
+}
+
+/* Takes over `contents`. */
+static void
+queue_write (SfDrafts *self, SfOpenDocument *document, char *contents)
+{
+  Write *write = g_new (Write, 1);
+
+  write->path = g_strdup (ensure_path (document));
+  write->contents = contents;
+  g_thread_pool_push (self->writer, write, NULL);
 }
 
 static char *
-describe (SfOpenDocument *open_document)
+format_draft (SfOpenDocument *document)
 {
   g_autoptr (GKeyFile) keys = g_key_file_new ();
-  g_autofree char *uri = sf_open_document_get_file (open_document)
-                             ? g_file_get_uri (sf_open_document_get_file (open_document))
+  g_autofree char *uri = sf_open_document_get_file (document)
+                             ? g_file_get_uri (sf_open_document_get_file (document))
                              : NULL;
 
-  g_key_file_set_integer (keys, GROUP, "format", 1);
-  g_key_file_set_string (keys, GROUP, "name", sf_open_document_get_name (open_document));
-  g_key_file_set_string (keys, GROUP, "text", sf_open_document_get_text (open_document));
-  g_key_file_set_string (keys, GROUP, "saved", sf_open_document_get_saved_text (open_document));
+  g_key_file_set_integer (keys, GROUP, "format", FORMAT);
+  g_key_file_set_string (keys, GROUP, "name", sf_open_document_get_name (document));
+  g_key_file_set_string (keys, GROUP, "text", sf_open_document_get_text (document));
+  g_key_file_set_string (keys, GROUP, "saved", sf_open_document_get_saved_text (document));
   if (uri)
     g_key_file_set_string (keys, GROUP, "uri", uri);
   return g_key_file_to_data (keys, NULL, NULL);
 }
 
 static void
-store (Keeper *self, SfOpenDocument *open_document, gboolean wanted)
+write_draft (SfDrafts *self, SfOpenDocument *document)
 {
-  GObject *object = G_OBJECT (open_document);
+  const char *text = sf_open_document_get_text (document);
 
-  if (g_strcmp0 (wanted ? sf_open_document_get_text (open_document) : NULL,
-                 g_object_get_data (object, KEPT)) == 0)
+  if (g_strcmp0 (text, g_object_get_data (G_OBJECT (document), DRAFT_TEXT)) == 0)
     return;
-  if (!g_object_get_data (object, PATH)) {
-    g_autofree char *folder = get_folder ();
-    g_autofree char *id = g_uuid_string_random ();
-
-    g_object_set_data_full (object, PATH, g_strdup_printf ("%s/%s.draft", folder, id), g_free);
-  }
-
-  Order order = { g_strdup (g_object_get_data (object, PATH)),
-                  wanted ? describe (open_document) : NULL };
-
-  g_object_set_data_full (
-      object, KEPT, wanted ? g_strdup (sf_open_document_get_text (open_document)) : NULL, g_free);
-  g_thread_pool_push (self->writer, g_memdup2 (&order, sizeof order), NULL);
+  g_object_set_data_full (G_OBJECT (document), DRAFT_TEXT, g_strdup (text), g_free);
+  queue_write (self, document, format_draft (document));
 }
 
-static gboolean
-update (SfOpenDocument *open_document, gpointer self)
+static void
+remove_draft (SfDrafts *self, SfOpenDocument *document)
 {
-  store (self, open_document, sf_open_document_is_modified (open_document));
-  return FALSE;
-}
-
-static gboolean
-drop (SfOpenDocument *open_document, gpointer self)
-{
-  store (self, open_document, FALSE);
-  return FALSE;
+  if (!g_object_get_data (G_OBJECT (document), DRAFT_TEXT))
+    return;
+  g_object_set_data (G_OBJECT (document), DRAFT_TEXT, NULL);
+  queue_write (self, document, NULL);
 }
 
 static gboolean
 on_timer (gpointer data)
 {
-  Keeper *self = data;
+  SfDrafts *self = data;
 
   self->timer = 0;
-  sf_window_find_open_document (self->window, update, self);
-  if (g_atomic_int_get (&self->has_failed) && !self->has_shown_hint &&
+  for (guint i = 0; i < sf_document_list_count (self->documents); i++) {
+    SfOpenDocument *document = sf_document_list_get (self->documents, i);
+
+    if (sf_open_document_is_modified (document))
+      write_draft (self, document);
+    else
+      remove_draft (self, document);
+  }
+  if (g_atomic_int_get (&self->has_failed) && !self->has_shown_failure &&
       gtk_widget_get_visible (GTK_WIDGET (self->window))) {
-    self->has_shown_hint = TRUE;
-    sf_window_show_toast (
-        self->window,
-        _ ("Drafts cannot be written, so a crash would lose your changes. Save them."));
+    self->has_shown_failure = TRUE;
+    sf_show_toast (self->window,
+                   _ ("Drafts cannot be written, so a crash would lose your changes. Save them."));
   }
   return G_SOURCE_REMOVE;
 }
 
 static void
-on_edited (SfWindow *window)
+on_edited (SfDrafts *self)
 {
-  Keeper *self = g_object_get_data (G_OBJECT (window), KEEPER);
-
   if (!self->timer)
     self->timer = g_timeout_add (DELAY_MS, on_timer, self);
 }
 
 static void
-keeper_free (gpointer data)
+start_writer (SfDrafts *self)
 {
-  Keeper *self = data;
-
-  g_clear_handle_id (&self->timer, g_source_remove);
-  g_thread_pool_free (self->writer, FALSE, TRUE);
-  g_free (self);
+  self->writer = g_thread_pool_new (write_in_thread, self, 1, FALSE, NULL);
 }
 
-void
-sf_drafts_keep (SfWindow *window)
+/* Waits for the writes that are queued, and starts no more. */
+static void
+stop_writer (SfDrafts *self)
 {
-  Keeper *self = g_new0 (Keeper, 1);
+  g_clear_handle_id (&self->timer, g_source_remove);
+  g_thread_pool_free (self->writer, FALSE, TRUE);
+}
+
+SfDrafts *
+sf_drafts_new (GtkWindow *window, SfDocumentList *documents)
+{
+  SfDrafts *self = g_object_new (SF_TYPE_DRAFTS, NULL);
 
   self->window = window;
-  self->writer = g_thread_pool_new (carry_out, self, 1, FALSE, NULL);
-  g_object_set_data_full (G_OBJECT (window), KEEPER, self, keeper_free);
-  g_signal_connect_object (sf_window_get_session (window), "edited", G_CALLBACK (on_edited), window,
+  self->documents = g_object_ref (documents);
+  g_signal_connect_object (documents, "removed", G_CALLBACK (remove_draft), self,
                            G_CONNECT_SWAPPED);
+  g_signal_connect_object (sf_document_list_get_session (documents), "edited",
+                           G_CALLBACK (on_edited), self, G_CONNECT_SWAPPED);
+  return self;
 }
 
 void
-sf_drafts_forget (SfWindow *window, SfOpenDocument *open_document)
+sf_drafts_remove_all (SfDrafts *self)
 {
-  drop (open_document, g_object_get_data (G_OBJECT (window), KEEPER));
-}
+  for (guint i = 0; i < sf_document_list_count (self->documents); i++)
+    remove_draft (self, sf_document_list_get (self->documents, i));
 
-void
-sf_drafts_drop (SfWindow *window)
-{
-  Keeper *self = g_object_get_data (G_OBJECT (window), KEEPER);
-
-  g_clear_handle_id (&self->timer, g_source_remove);
-  sf_window_find_open_document (window, drop, self);
-
-  /* The program may end next, so this waits for the writer. */
-  g_thread_pool_free (self->writer, FALSE, TRUE);
-  self->writer = g_thread_pool_new (carry_out, self, 1, FALSE, NULL);
+  /* The program may end next. */
+  stop_writer (self);
+  start_writer (self);
 }
 
 /* NULL for a draft of a newer format, which stays where it is. */
@@ -174,7 +197,7 @@ read_draft (const char *path)
   g_autoptr (GKeyFile) keys = g_key_file_new ();
 
   if (!g_key_file_load_from_file (keys, path, G_KEY_FILE_NONE, NULL) ||
-      g_key_file_get_integer (keys, GROUP, "format", NULL) != 1)
+      g_key_file_get_integer (keys, GROUP, "format", NULL) != FORMAT)
     return NULL;
 
   g_autofree char *name = g_key_file_get_string (keys, GROUP, "name", NULL);
@@ -186,57 +209,89 @@ read_draft (const char *path)
   if (!text || !saved)
     return NULL;
 
-  SfOpenDocument *open_document = sf_open_document_new (saved, name, file);
+  SfOpenDocument *document = sf_open_document_new (saved, name, file);
 
-  sf_open_document_set_text (open_document, text, NULL);
-  g_object_set_data_full (G_OBJECT (open_document), PATH, g_strdup (path), g_free);
-  g_object_set_data_full (G_OBJECT (open_document), KEPT, g_steal_pointer (&text), g_free);
-  return open_document;
+  sf_open_document_set_text (document, text, NULL);
+  g_object_set_data_full (G_OBJECT (document), DRAFT_PATH, g_strdup (path), g_free);
+  g_object_set_data_full (G_OBJECT (document), DRAFT_TEXT, g_steal_pointer (&text), g_free);
+  return document;
 }
 
-static void
-on_response (GObject *dialog, const char *response, SfWindow *window)
-{
-  const GPtrArray *open_documents = g_object_get_data (dialog, "open_documents");
-
-  for (guint i = 0; i < open_documents->len; i++)
-    if (g_str_equal (response, "restore")) {
-      sf_window_show_open_document (window, open_documents->pdata[i]);
-      sf_window_watch_file (window, open_documents->pdata[i]);
-    } else if (g_str_equal (response, "discard"))
-      drop (open_documents->pdata[i], g_object_get_data (G_OBJECT (window), KEEPER));
-}
-
-void
-sf_drafts_offer (SfWindow *window)
+static GPtrArray *
+read_all_drafts (void)
 {
   g_autofree char *path = get_folder ();
   g_autoptr (GDir) folder = g_dir_open (path, 0, NULL);
-  g_autoptr (GPtrArray) open_documents = g_ptr_array_new_with_free_func (g_object_unref);
+  GPtrArray *documents = g_ptr_array_new_with_free_func (g_object_unref);
+
+  if (!folder)
+    return documents;
+  for (const char *name = g_dir_read_name (folder); name; name = g_dir_read_name (folder)) {
+    g_autofree char *file = g_build_filename (path, name, NULL);
+    SfOpenDocument *document = g_str_has_suffix (name, ".draft") ? read_draft (file) : NULL;
+
+    if (document)
+      g_ptr_array_add (documents, document);
+  }
+  return documents;
+}
+
+static void
+on_response (GObject *dialog, const char *response, SfDrafts *self)
+{
+  const GPtrArray *found = g_object_get_data (dialog, "found");
+
+  for (guint i = 0; i < found->len; i++)
+    if (g_str_equal (response, "restore")) {
+      sf_document_list_show (self->documents, found->pdata[i]);
+      sf_watch_file (self->window, found->pdata[i]);
+    } else if (g_str_equal (response, "discard"))
+      remove_draft (self, found->pdata[i]);
+}
+
+void
+sf_drafts_offer_to_restore (SfDrafts *self)
+{
+  g_autoptr (GPtrArray) found = read_all_drafts ();
   g_autoptr (GString) body = g_string_new (_ ("Slowflow ended before these were saved:"));
 
-  for (const char *name; folder && (name = g_dir_read_name (folder));) {
-    g_autofree char *file = g_build_filename (path, name, NULL);
-    SfOpenDocument *open_document = g_str_has_suffix (name, ".draft") ? read_draft (file) : NULL;
-
-    if (open_document && open_documents->len < 10)
-      g_string_append_printf (body, "\n%s", sf_open_document_get_title (open_document));
-    if (open_document)
-      g_ptr_array_add (open_documents, open_document);
-  }
-  if (open_documents->len == 0)
+  if (found->len == 0)
     return;
+  for (guint i = 0; i < MIN (found->len, MOST_TITLES); i++)
+    g_string_append_printf (body, "\n%s", sf_open_document_get_title (found->pdata[i]));
 
   AdwMessageDialog *dialog = ADW_MESSAGE_DIALOG (
-      adw_message_dialog_new (GTK_WINDOW (window), _ ("Restore Unsaved Changes?"), body->str));
+      adw_message_dialog_new (self->window, _ ("Restore Unsaved Changes?"), body->str));
 
   adw_message_dialog_add_responses (dialog, "close", _ ("_Not Now"), "discard", _ ("_Discard"),
                                     "restore", _ ("_Restore"), NULL);
   adw_message_dialog_set_response_appearance (dialog, "discard", ADW_RESPONSE_DESTRUCTIVE);
   adw_message_dialog_set_response_appearance (dialog, "restore", ADW_RESPONSE_SUGGESTED);
   adw_message_dialog_set_default_response (dialog, "restore");
-  g_object_set_data_full (G_OBJECT (dialog), "open_documents", g_steal_pointer (&open_documents),
+  g_object_set_data_full (G_OBJECT (dialog), "found", g_steal_pointer (&found),
                           (GDestroyNotify) g_ptr_array_unref);
-  g_signal_connect_object (dialog, "response", G_CALLBACK (on_response), window, 0);
+  g_signal_connect_object (dialog, "response", G_CALLBACK (on_response), self, 0);
   gtk_window_present (GTK_WINDOW (dialog));
+}
+
+static void
+sf_drafts_finalize (GObject *object)
+{
+  SfDrafts *self = SF_DRAFTS (object);
+
+  stop_writer (self);
+  g_object_unref (self->documents);
+  G_OBJECT_CLASS (sf_drafts_parent_class)->finalize (object);
+}
+
+static void
+sf_drafts_class_init (SfDraftsClass *klass)
+{
+  G_OBJECT_CLASS (klass)->finalize = sf_drafts_finalize;
+}
+
+static void
+sf_drafts_init (SfDrafts *self)
+{
+  start_writer (self);
 }

@@ -4,15 +4,19 @@
  * `format` (1), `name`, `text`, `saved` and, if it has a file, `uri`. */
 #pragma once
 
-#include "app/window/window.h"
+#include "app/document/document-list.h"
 
-void sf_drafts_keep (SfWindow *window);
+#include <gtk/gtk.h>
 
-/* Removes the window's drafts, once each change has been saved or discarded. */
-void sf_drafts_drop (SfWindow *window);
+#define SF_TYPE_DRAFTS (sf_drafts_get_type ())
+G_DECLARE_FINAL_TYPE (SfDrafts, sf_drafts, SF, DRAFTS, GObject)
+
+/* Keeps a draft of each modified document in the list. Messages and questions are shown in
+ * `window`, which is to own the result. */
+SfDrafts *sf_drafts_new (GtkWindow *window, SfDocumentList *documents);
+
+/* Removes the drafts of all its documents, once each change has been saved or discarded. */
+void sf_drafts_remove_all (SfDrafts *self);
 
 /* Asks what to do with the drafts that were left behind, if there are any. */
-void sf_drafts_offer (SfWindow *window);
-
-/* Removes the draft of an open document that leaves the window. */
-void sf_drafts_forget (SfWindow *window, SfOpenDocument *open_document);
+void sf_drafts_offer_to_restore (SfDrafts *self);

@@ -100,6 +100,12 @@ sf_open_document_get_file (SfOpenDocument *self)
 }
 
 gboolean
+sf_open_document_has_file (SfOpenDocument *self, GFile *file)
+{
+  return self->file && g_file_equal (self->file, file);
+}
+
+gboolean
 sf_open_document_is_modified (SfOpenDocument *self)
 {
   return g_strcmp0 (self->text, self->saved_text) != 0;

@@ -19,6 +19,7 @@ const char *sf_open_document_get_title (SfOpenDocument *self);
 /* The built-in name, or the file's without its ending. */
 const char *sf_open_document_get_name (SfOpenDocument *self);
 GFile *sf_open_document_get_file (SfOpenDocument *self);
+gboolean sf_open_document_has_file (SfOpenDocument *self, GFile *file);
 gboolean sf_open_document_is_modified (SfOpenDocument *self);
 
 /* Changes from one `source` in quick succession, such as those of a drag, are undone together. */

@@ -2,6 +2,7 @@
 
 #include "app/export/export-form.h"
 #include "app/export/export-job.h"
+#include "app/widgets/dialogs.h"
 #include "app/widgets/widgets.h"
 #include "export/frames.h"
 
@@ -145,8 +146,7 @@ on_written (SfExportDialog *self, const SfExportJob *job)
     return;
   }
   sf_export_form_remember (self->form);
-  gtk_widget_activate_action (GTK_WIDGET (gtk_window_get_transient_for (GTK_WINDOW (self))),
-                              "win.tell", "s", message);
+  sf_show_toast (gtk_window_get_transient_for (GTK_WINDOW (self)), message);
   gtk_window_destroy (GTK_WINDOW (self));
 }
 
@@ -275,7 +275,7 @@ on_export (SfExportDialog *self)
   g_autofree char *kind = g_ascii_strup (extension, -1);
 
   sf_choose_file (GTK_WINDOW (self), _ ("Export To"), name, kind,
-                  (const char *[]){ extension, NULL }, (SfFileFunc) sf_export_dialog_write);
+                  (const char *[]){ extension, NULL }, (SfFileFunc) sf_export_dialog_write, self);
 }
 
 GtkWindow *

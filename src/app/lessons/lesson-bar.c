@@ -1,5 +1,6 @@
 #include "app/lessons/lesson-bar.h"
 
+#include "app/jobs/loader.h"
 #include "app/jobs/worker.h"
 #include "app/widgets/accessibility.h"
 #include "app/widgets/prose-layout.h"
@@ -21,15 +22,18 @@ struct _SfLessonBar {
   GtkButton *next;
   GtkSpinner *waiting;
 
-  SfWindow *window;
+  SfDocumentList *documents;
   SfSession *session;
   SfWorker *worker;
   SfOpenDocument *open_document;
   SfLesson *lesson; /* or NULL */
   guint step;
-  int following;
+  guint next_lesson; /* the index of the built-in one to offer after it, or 0 */
   gboolean answered;
   gboolean wants_play;
+
+  GCancellable *loading; /* while a built-in lesson is being read */
+  guint step_after_loading, next_lesson_after_loading;
 };
 
 G_DEFINE_FINAL_TYPE (SfLessonBar, sf_lesson_bar, GTK_TYPE_WIDGET)
@@ -66,20 +70,26 @@ get_key (const SfLessonBar *self, const char *key)
   return self->lesson ? sf_lesson_get_key (self->lesson, self->step, key) : "";
 }
 
+static char *
+typeset_answer (const SfLessonBar *self, GHashTable *numbers)
+{
+  if (!self->answered)
+    return g_strdup ("");
+  if (numbers && g_hash_table_contains (numbers, CLAIMS_FAIL) &&
+      sf_open_document_is_modified (self->open_document))
+    return g_markup_escape_text (_ ("With your changes the answer no longer holds. The "
+                                    "curved arrow brings the step back."),
+                                 -1);
+  return sf_lesson_typeset (self->lesson, self->step, "answer", numbers);
+}
+
 static void
 show_step_text (gpointer numbers, gpointer data)
 {
   SfLessonBar *self = data;
-  gboolean claims_fail = numbers && g_hash_table_contains (numbers, CLAIMS_FAIL) &&
-                         sf_open_document_is_modified (self->open_document);
   g_autofree char *text = sf_lesson_typeset (self->lesson, self->step, "text", numbers);
   g_autofree char *question = sf_lesson_typeset (self->lesson, self->step, "question", numbers);
-  g_autofree char *answer =
-      !self->answered ? g_strdup ("")
-      : claims_fail ? g_markup_escape_text (_ ("With your changes the answer no longer holds. The "
-                                               "curved arrow brings the step back."),
-                                            -1)
-                    : sf_lesson_typeset (self->lesson, self->step, "answer", numbers);
+  g_autofree char *answer = typeset_answer (self, numbers);
 
   gtk_spinner_set_spinning (self->waiting, !numbers && strstr (answer, "…"));
   sf_label_update (self->text, text);
@@ -112,10 +122,11 @@ highlight_named (GtkWidget *widget, const char *names)
 void
 sf_lesson_bar_highlight_controls (SfLessonBar *self)
 {
-  highlight_named (GTK_WIDGET (self->window),
-                   sf_session_get_open_document (self->session) == self->open_document
-                       ? get_key (self, "point")
-                       : "");
+  GtkRoot *root = gtk_widget_get_root (GTK_WIDGET (self));
+  gboolean is_shown = sf_document_list_get_shown (self->documents) == self->open_document;
+
+  if (root)
+    highlight_named (GTK_WIDGET (root), is_shown ? get_key (self, "point") : "");
 }
 
 static void
@@ -132,8 +143,10 @@ on_checked (SfLessonBar *self)
   if (!is_ours || !document)
     return;
 
-  Job job = { sf_lesson_ref (self->lesson), self->step, sf_document_ref (document),
-              sf_cache_ref (sf_session_get_cache (self->session)) };
+  Job job = { .lesson = sf_lesson_ref (self->lesson),
+              .step = self->step,
+              .document = sf_document_ref (document),
+              .cache = sf_cache_ref (sf_session_get_cache (self->session)) };
 
   sf_worker_submit (self->worker, compute, g_memdup2 (&job, sizeof job), job_free);
   if (self->wants_play)
@@ -171,28 +184,45 @@ mark_slider_changes_saved (SfLessonBar *self)
                                      sf_open_document_get_text (self->open_document));
 }
 
-/* An open document serves the steps of one lesson, until the user saves it as their own. */
+/* One open document serves the steps of one lesson, until the user saves it as their own. */
 static void
 show_text (SfLessonBar *self, const char *text, gboolean is_new_lesson)
 {
-  g_autoptr (SfOpenDocument) old =
-      self->open_document && (is_new_lesson || sf_open_document_get_file (self->open_document))
-          ? g_steal_pointer (&self->open_document)
-          : NULL;
+  g_autoptr (SfOpenDocument) old = NULL;
 
+  if (self->open_document && (is_new_lesson || sf_open_document_get_file (self->open_document)))
+    old = g_steal_pointer (&self->open_document);
   if (!self->open_document)
     self->open_document = sf_open_document_new (text, "lesson", NULL);
   sf_open_document_set_text (self->open_document, text, NULL);
   sf_open_document_set_saved_text (self->open_document, text);
-  sf_window_show_open_document (self->window, self->open_document);
+  sf_document_list_show (self->documents, self->open_document);
   if (old && !sf_open_document_get_file (old) && !sf_open_document_is_modified (old))
-    sf_window_drop_open_document (self->window, old);
+    sf_document_list_remove (self->documents, old);
 }
 
 static gboolean
 is_last_step (const SfLessonBar *self)
 {
   return self->step + 1 == sf_lesson_count_steps (self->lesson);
+}
+
+static const char *
+get_next_label (const SfLessonBar *self)
+{
+  if (!self->answered)
+    return _ ("_Show the Answer");
+  if (!is_last_step (self))
+    return _ ("_Next");
+  return self->next_lesson > 0 ? _ ("_Next Lesson") : _ ("_Finish");
+}
+
+static void
+cancel_loading (SfLessonBar *self)
+{
+  if (self->loading)
+    g_cancellable_cancel (self->loading);
+  g_clear_object (&self->loading);
 }
 
 static void
@@ -203,15 +233,13 @@ show_step (SfLessonBar *self, gboolean is_new_lesson)
       g_strdup_printf (_ ("%s · %u of %u"), *title ? _ (title) : sf_lesson_get_title (self->lesson),
                        self->step + 1, sf_lesson_count_steps (self->lesson));
 
+  cancel_loading (self);
   sf_worker_cancel (self->worker);
   gtk_widget_activate_action (GTK_WIDGET (self), "win.set-playing", "b", FALSE);
   show_text (self, sf_lesson_get_text (self->lesson, self->step, self->answered), is_new_lesson);
   self->wants_play = self->answered && g_str_equal (get_key (self, "play"), "yes");
   sf_label_update (self->heading, heading);
-  gtk_button_set_label (self->next, !self->answered        ? _ ("_Show the Answer")
-                                    : !is_last_step (self) ? _ ("_Next")
-                                    : self->following > 0  ? _ ("_Next Lesson")
-                                                           : _ ("_Finish"));
+  gtk_button_set_label (self->next, get_next_label (self));
   gtk_widget_set_sensitive (self->back,
                             self->step > 0 || (self->answered && *get_key (self, "question")));
   gtk_widget_set_visible (GTK_WIDGET (self), TRUE);
@@ -234,6 +262,7 @@ go_to (SfLessonBar *self, guint step, gboolean answered)
 static void
 leave (SfLessonBar *self)
 {
+  cancel_loading (self);
   sf_worker_cancel (self->worker);
   g_clear_pointer (&self->lesson, sf_lesson_unref);
   gtk_widget_activate_action (GTK_WIDGET (self), "win.set-playing", "b", FALSE);
@@ -245,11 +274,14 @@ leave (SfLessonBar *self)
 static void
 go_on (SfLessonBar *self)
 {
-  if (!self->answered || !is_last_step (self)) {
-    go_to (self, self->step + (self->answered ? 1 : 0), !self->answered);
+  if (!self->answered) {
+    go_to (self, self->step, TRUE);
     apply_step (self);
-  } else if (self->following > 0)
-    gtk_widget_activate_action (GTK_WIDGET (self), "win.lesson", "i", self->following);
+  } else if (!is_last_step (self)) {
+    go_to (self, self->step + 1, FALSE);
+    apply_step (self);
+  } else if (self->next_lesson > 0)
+    sf_lesson_bar_load_lesson (self, self->next_lesson);
   else
     leave (self);
 }
@@ -267,33 +299,105 @@ go_back (SfLessonBar *self)
 gboolean
 sf_lesson_bar_step (SfLessonBar *self, int direction)
 {
+  g_return_val_if_fail (direction == 1 || direction == -1, FALSE);
+
+  if (!self->lesson)
+    return FALSE;
+
   /* One press too many must not lose the lesson. */
-  if (self->lesson &&
-      (direction < 0 || !self->answered || !is_last_step (self) || self->following > 0))
-    (direction > 0 ? go_on : go_back) (self);
-  return self->lesson != NULL;
+  gboolean would_finish = self->answered && is_last_step (self) && self->next_lesson == 0;
+
+  if (direction < 0)
+    go_back (self);
+  else if (!would_finish)
+    go_on (self);
+  return TRUE;
 }
 
-void
-sf_lesson_bar_start (SfLessonBar *self, SfLesson *lesson, guint step, int following)
+static void
+start_at (SfLessonBar *self, SfLesson *lesson, guint step, guint next_lesson)
 {
   g_clear_pointer (&self->lesson, sf_lesson_unref);
   if (self->open_document)
     mark_slider_changes_saved (self);
-  self->lesson = lesson;
-  self->following = following;
+  self->lesson = sf_lesson_ref (lesson);
+  self->next_lesson = next_lesson;
   go_to (self, MIN (step, sf_lesson_count_steps (lesson) - 1), FALSE);
   show_step (self, TRUE);
   gtk_widget_grab_focus (GTK_WIDGET (self->next));
 }
 
 void
-sf_lesson_bar_bind (SfLessonBar *self, SfWindow *window)
+sf_lesson_bar_start (SfLessonBar *self, SfLesson *lesson)
 {
-  self->window = window;
-  self->session = sf_window_get_session (window);
+  g_return_if_fail (lesson && sf_lesson_count_steps (lesson) > 0);
+
+  start_at (self, lesson, 0, 0);
+}
+
+static void
+on_loaded (GObject *source, GAsyncResult *result, gpointer data)
+{
+  SfLessonBar *self = SF_LESSON_BAR (source);
+  g_autoptr (SfLoaded) loaded = sf_load_finish (result, NULL);
+
+  /* It fails only by being cancelled. */
+  if (!loaded)
+    return;
+  g_clear_object (&self->loading);
+  start_at (self, loaded->lesson, self->step_after_loading, self->next_lesson_after_loading);
+}
+
+static void
+load (SfLessonBar *self, const char *name, guint step, guint next_lesson)
+{
+  cancel_loading (self);
+  self->loading = g_cancellable_new ();
+  self->step_after_loading = step;
+  self->next_lesson_after_loading = next_lesson;
+  sf_load_lesson_async (self, name, self->loading, on_loaded, NULL);
+}
+
+void
+sf_lesson_bar_load_lesson (SfLessonBar *self, guint index)
+{
+  g_auto (GStrv) names = sf_lesson_list ();
+  guint count = g_strv_length (names);
+
+  g_return_if_fail (count > 0);
+
+  load (self, names[index % count], 0, (index % count + 1) % count);
+}
+
+void
+sf_lesson_bar_load_gallery (SfLessonBar *self, guint step)
+{
+  load (self, "gallery", step, 0);
+}
+
+gboolean
+sf_lesson_bar_is_loading (SfLessonBar *self)
+{
+  return self->loading != NULL;
+}
+
+void
+sf_lesson_bar_bind (SfLessonBar *self, SfDocumentList *documents)
+{
+  self->documents = g_object_ref (documents);
+  self->session = g_object_ref (sf_document_list_get_session (documents));
+  g_signal_connect_object (self->session, "switched", G_CALLBACK (cancel_loading), self,
+                           G_CONNECT_SWAPPED);
   g_signal_connect_object (self->session, "checked", G_CALLBACK (on_checked), self,
                            G_CONNECT_SWAPPED | G_CONNECT_AFTER);
+}
+
+/* A load holds the bar, and so may end after the window has closed. */
+static void
+sf_lesson_bar_unroot (GtkWidget *widget)
+{
+  cancel_loading (SF_LESSON_BAR (widget));
+  GTK_WIDGET_CLASS (sf_lesson_bar_parent_class)->unroot (widget);
 }
 
 static void
@@ -301,6 +405,11 @@ sf_lesson_bar_dispose (GObject *object)
 {
   SfLessonBar *self = SF_LESSON_BAR (object);
 
+  cancel_loading (self);
+  if (self->session)
+    g_signal_handlers_disconnect_by_data (self->session, self);
+  g_clear_object (&self->session);
+  g_clear_object (&self->documents);
   g_clear_pointer (&self->worker, sf_worker_free);
   g_clear_pointer (&self->lesson, sf_lesson_unref);
   g_clear_object (&self->open_document);
@@ -314,6 +423,7 @@ sf_lesson_bar_class_init (SfLessonBarClass *klass)
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
 
   G_OBJECT_CLASS (klass)->dispose = sf_lesson_bar_dispose;
+  widget_class->unroot = sf_lesson_bar_unroot;
   gtk_widget_class_set_css_name (widget_class, "lessonbar");
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("lesson-bar"));
   gtk_widget_class_bind_template_child (widget_class, SfLessonBar, heading);

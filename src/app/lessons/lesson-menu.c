@@ -3,19 +3,15 @@
 #include "document/catalogue.h"
 
 static void
-start_lesson (GSimpleAction *action, GVariant *parameter, gpointer bar)
+start_lesson (GSimpleAction *action, GVariant *index, gpointer bar)
 {
-  g_auto (GStrv) names = sf_lesson_list ();
-  guint index = (guint) g_variant_get_int32 (parameter) % g_strv_length (names);
-
-  sf_lesson_bar_start (bar, sf_lesson_get (names[index]), 0,
-                       names[index + 1] ? (int) index + 1 : 0);
+  sf_lesson_bar_load_lesson (bar, (guint) g_variant_get_int32 (index));
 }
 
 static void
 start_gallery (GSimpleAction *action, GVariant *step, gpointer bar)
 {
-  sf_lesson_bar_start (bar, sf_lesson_get ("gallery"), (guint) g_variant_get_int32 (step), 0);
+  sf_lesson_bar_load_gallery (bar, (guint) g_variant_get_int32 (step));
 }
 
 /* Lists the titles that stand in a built-in lesson, from the one at `first` on, without compiling
@@ -37,7 +33,7 @@ add_titles (GMenu *menu, const char *name, guint first, const char *action)
 }
 
 void
-sf_lesson_menu_bind (SfWindow *window, SfLessonBar *bar, GMenu *menu)
+sf_lesson_menu_bind (GActionMap *window, SfLessonBar *bar, GMenu *menu)
 {
   static const GActionEntry actions[] = {
     { .name = "lesson", .activate = start_lesson, .parameter_type = "i" },
@@ -49,7 +45,7 @@ sf_lesson_menu_bind (SfWindow *window, SfLessonBar *bar, GMenu *menu)
   g_autoptr (GMenu) figures = g_menu_new ();
   g_auto (GStrv) names = sf_lesson_list ();
 
-  g_action_map_add_action_entries (G_ACTION_MAP (window), actions, G_N_ELEMENTS (actions), bar);
+  g_action_map_add_action_entries (window, actions, G_N_ELEMENTS (actions), bar);
   for (guint i = 0; names[i]; i++)
     add_titles (lessons, names[i], 0, "win.lesson");
   add_titles (figures, "gallery", 1, "win.gallery");

@@ -4,4 +4,4 @@
 
 #include "app/lessons/lesson-bar.h"
 
-void sf_lesson_menu_bind (SfWindow *window, SfLessonBar *bar, GMenu *menu);
+void sf_lesson_menu_bind (GActionMap *window, SfLessonBar *bar, GMenu *menu);

@@ -1,5 +1,5 @@
-/* Dragging, zooming and clicking on a canvas, by mouse, touch and keyboard. */
-#include "app/plot/canvas.h"
+#include "app/plot/canvas-input.h"
+
 #include "base/number.h"
 
 #define GRAB_DISTANCE 11

@@ -394,5 +394,4 @@ sf_canvas_init (SfCanvas *self)
   g_signal_connect_object (adw_style_manager_get_default (), "notify::high-contrast",
                            G_CALLBACK (repaint), self, G_CONNECT_SWAPPED);
   g_signal_connect (self, "notify::scale-factor", G_CALLBACK (repaint), NULL);
-  sf_canvas_add_input (self);
 }

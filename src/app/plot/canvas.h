@@ -1,4 +1,5 @@
-/* Shows a figure, with a cursor and the values under the pointer on top of it.
+/* Shows a figure, with a cursor and the values under the pointer on top of it. The last three
+ * signals come from the controllers of canvas-input.h.
  *
  *   "painted" ()              a new picture is on screen
  *   "view-changed" ()         it was zoomed, panned or reset
@@ -28,6 +29,3 @@ void sf_canvas_set_zoom (SfCanvas *self, SfZoom zoom);
 
 /* Where the pointer is; NaN if it is outside. */
 void sf_canvas_set_pointer (SfCanvas *self, SfPoint page);
-
-/* In canvas-input.c: adds the controllers for mouse, touch and keyboard. */
-void sf_canvas_add_input (SfCanvas *self);

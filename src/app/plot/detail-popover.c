@@ -1,5 +1,6 @@
 #include "app/plot/detail-popover.h"
 
+#include "app/plot/canvas-input.h"
 #include "app/widgets/accessibility.h"
 #include "base/number.h"
 
@@ -87,6 +88,7 @@ sf_detail_popover_show (SfCanvas *canvas, SfSession *session, SfPoint place)
   g_signal_connect (button, "clicked", G_CALLBACK (go_to_point),
                     g_object_get_data (G_OBJECT (button), "go-to-point"));
   sf_accessibility_set_name (view, _ ("The state at this point"));
+  sf_canvas_add_input (view);
   sf_canvas_set_figure (view, detail->figure);
   gtk_box_append (box, g_object_new (GTK_TYPE_LABEL, "label", title, "use-markup", TRUE, NULL));
   gtk_box_append (box, GTK_WIDGET (view));

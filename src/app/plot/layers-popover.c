@@ -1,5 +1,6 @@
 #include "app/plot/layers-popover.h"
 
+#include "app/widgets/dialogs.h"
 #include "figure/scene.h"
 
 static void
@@ -117,7 +118,7 @@ on_range_typed (GtkWidget *entry, SfSession *session)
   if (sf_settings_set (&trial, "range", range, &error))
     sf_session_set_setting (session, "range", range, NULL);
   else
-    gtk_widget_activate_action (entry, "win.tell", "s", error->message);
+    sf_show_toast (entry, error->message);
 }
 
 static void

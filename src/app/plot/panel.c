@@ -1,5 +1,6 @@
 #include "app/plot/panel.h"
 
+#include "app/plot/canvas-input.h"
 #include "app/plot/figure-interaction.h"
 #include "app/plot/layers-popover.h"
 #include "app/widgets/accessibility.h"
@@ -435,6 +436,7 @@ static void
 sf_panel_init (SfPanel *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
+  sf_canvas_add_input (self->canvas);
   sf_drop_down_ellipsize (self->chooser, GTK_TYPE_STRING_OBJECT, "string");
   gtk_menu_button_set_create_popup_func (self->layers, make_layers, self, NULL);
 }

@@ -1,6 +1,7 @@
 #include "app/widgets/slider.h"
 
 #include "app/widgets/accessibility.h"
+#include "app/widgets/dialogs.h"
 #include "app/widgets/widgets.h"
 #include "base/names.h"
 #include "base/number.h"
@@ -122,7 +123,7 @@ on_typed (SfSlider *self)
 
   gtk_widget_add_css_class (GTK_WIDGET (self->entry), "error");
   sf_widget_update_tooltip (GTK_WIDGET (self->entry), markup);
-  gtk_widget_activate_action (GTK_WIDGET (self), "win.tell", "s", error->message);
+  sf_show_toast (self, error->message);
 }
 
 /* An entry must not go on showing a number that is not in force. */

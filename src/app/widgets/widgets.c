@@ -3,9 +3,7 @@
 #include "app/widgets/accessibility.h"
 #include "base/typeset.h"
 
-#define CHOOSER "sf-chooser"
-
-static GFile *last_folder;
+#define TOOLTIP "sf-tooltip"
 
 void
 sf_widget_unparent_children (GtkWidget *widget)
@@ -13,8 +11,6 @@ sf_widget_unparent_children (GtkWidget *widget)
   for (GtkWidget *child; (child = gtk_widget_get_first_child (widget));)
     gtk_widget_unparent (child);
 }
-
-#define TOOLTIP "sf-tooltip"
 
 static gboolean
 show_tooltip (GtkWidget *widget, int x, int y, gboolean by_keyboard, GtkTooltip *tooltip)
@@ -97,56 +93,4 @@ void
 sf_window_close_on_escape (GtkWindow *window)
 {
   sf_widget_add_key (GTK_WIDGET (window), GDK_KEY_Escape, 0, gtk_named_action_new ("window.close"));
-}
-
-void
-sf_show_error (GtkWindow *parent, const char *heading, const GError *error)
-{
-  GtkWidget *dialog = adw_message_dialog_new (parent, heading, error->message);
-
-  adw_message_dialog_add_response (ADW_MESSAGE_DIALOG (dialog), "close", _ ("_Close"));
-  gtk_window_present (GTK_WINDOW (dialog));
-}
-
-static void
-on_response (GtkNativeDialog *dialog, int response, gpointer owner)
-{
-  g_autoptr (GFile) file = response == GTK_RESPONSE_ACCEPT
-                               ? gtk_file_chooser_get_file (GTK_FILE_CHOOSER (dialog))
-                               : NULL;
-  SfFileFunc chosen = *(SfFileFunc *) g_object_get_data (G_OBJECT (dialog), "chosen");
-  g_autoptr (GObject) alive G_GNUC_UNUSED = g_object_steal_data (owner, CHOOSER);
-
-  if (file) {
-    g_clear_object (&last_folder);
-    last_folder = g_file_get_parent (file);
-  }
-  chosen (owner, file);
-}
-
-void
-sf_choose_file (GtkWindow *parent, const char *title, const char *name, const char *kind,
-                const char *const *patterns, SfFileFunc chosen)
-{
-  if (g_object_get_data (G_OBJECT (parent), CHOOSER))
-    return;
-
-  GtkFileChooserNative *dialog = gtk_file_chooser_native_new (
-      title, parent, name ? GTK_FILE_CHOOSER_ACTION_SAVE : GTK_FILE_CHOOSER_ACTION_OPEN, NULL,
-      NULL);
-  g_autoptr (GtkFileFilter) filter = gtk_file_filter_new ();
-
-  gtk_file_filter_set_name (filter, kind);
-  for (; *patterns; patterns++)
-    gtk_file_filter_add_suffix (filter, *patterns);
-  gtk_file_chooser_add_filter (GTK_FILE_CHOOSER (dialog), filter);
-  if (last_folder)
-    gtk_file_chooser_set_current_folder (GTK_FILE_CHOOSER (dialog), last_folder, NULL);
-  if (name)
-    gtk_file_chooser_set_current_name (GTK_FILE_CHOOSER (dialog), name);
-  g_object_set_data_full (G_OBJECT (dialog), "chosen", g_memdup2 (&chosen, sizeof chosen), g_free);
-  g_object_set_data_full (G_OBJECT (parent), CHOOSER, dialog, g_object_unref);
-  g_signal_connect_object (dialog, "response", G_CALLBACK (on_response), parent, 0);
-  gtk_native_dialog_set_modal (GTK_NATIVE_DIALOG (dialog), TRUE);
-  gtk_native_dialog_show (GTK_NATIVE_DIALOG (dialog));
 }

@@ -25,14 +25,3 @@ GtkEventController *sf_widget_add_key (GtkWidget *widget, guint key, GdkModifier
                                        GtkShortcutAction *action);
 
 void sf_window_close_on_escape (GtkWindow *window);
-
-/* Tells of a failure in a dialog, which waits to be read. */
-void sf_show_error (GtkWindow *parent, const char *heading, const GError *error);
-
-/* Called with the file that the user chose, or with NULL if they chose none. */
-typedef void (*SfFileFunc) (gpointer owner, GFile *file);
-
-/* Asks for a file to open or, given a `name` to propose, to write. `patterns` ends with NULL. The
- * dialog goes away with `parent`, which is the `owner` that `chosen` gets. */
-void sf_choose_file (GtkWindow *parent, const char *title, const char *name, const char *kind,
-                     const char *const *patterns, SfFileFunc chosen);

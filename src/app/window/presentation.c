@@ -1,51 +1,84 @@
 #include "app/window/presentation.h"
 
 #include "app/editor/controls.h"
+#include "app/widgets/dialogs.h"
 #include "app/widgets/widgets.h"
 #include "base/number.h"
 
-/* The keys move the healing time by this share of the sweep. */
-#define STRIDE 0.05
+/* A key moves the healing time by about this share of the sweep or, without one, of the larger of
+ * the healing time and δ: enough to be seen, and little enough to follow. */
+#define STEP_OF_SWEEP 0.025
+#define STEP_WITHOUT_SWEEP 0.1
+
+/* So that there is a step even where both are zero. */
+#define LEAST_STEP 1e-9
 
 typedef struct {
-  SfWindow *window;
-  GtkWidget *hidden[4];
-  GtkBox *controls_box;
-  SfLessonBar *lesson;
+  SfPresentationParts parts;
   gboolean has_shown_hint;
 } Presentation;
 
 static gboolean
-is_on (const Presentation *self)
+is_presenting (const Presentation *self)
 {
-  return gtk_widget_has_css_class (GTK_WIDGET (self->window), "presenting");
+  return gtk_widget_has_css_class (GTK_WIDGET (self->parts.window), "presenting");
 }
 
 static void
-toggle (GSimpleAction *action, GVariant *parameter, gpointer data)
+arrange_parts (const SfPresentationParts *parts, gboolean presenting)
 {
-  Presentation *self = data;
-  gboolean on = !is_on (self);
+  gtk_widget_set_visible (parts->header, !presenting);
+  gtk_widget_set_visible (parts->sidebar, !presenting);
+  gtk_widget_set_visible (GTK_WIDGET (parts->controls_box), presenting);
+  sf_widget_unparent_children (GTK_WIDGET (parts->controls_box));
+}
 
-  (on ? gtk_widget_add_css_class : gtk_widget_remove_css_class) (GTK_WIDGET (self->window),
-                                                                 "presenting");
-  (on ? gtk_window_fullscreen : gtk_window_unfullscreen) (GTK_WINDOW (self->window));
-  for (GtkWidget *const *widget = self->hidden; *widget; widget++)
-    gtk_widget_set_visible (*widget, !on);
-  gtk_widget_set_visible (GTK_WIDGET (self->controls_box), on);
-  sf_widget_unparent_children (GTK_WIDGET (self->controls_box));
-  sf_window_show_toast (self->window, on && !self->has_shown_hint
-                                          ? _ ("Arrow keys step. Esc ends the presentation.")
-                                          : NULL);
-  self->has_shown_hint = TRUE;
-  if (!on)
-    return;
-
+static void
+begin (Presentation *self)
+{
+  const SfPresentationParts *parts = &self->parts;
   SfControls *controls = g_object_new (SF_TYPE_CONTROLS, "hexpand", TRUE, NULL);
 
-  gtk_box_append (self->controls_box, GTK_WIDGET (controls));
-  sf_controls_bind (controls, sf_window_get_session (self->window), TRUE);
-  sf_lesson_bar_highlight_controls (self->lesson);
+  gtk_widget_add_css_class (GTK_WIDGET (parts->window), "presenting");
+  gtk_window_fullscreen (parts->window);
+  arrange_parts (parts, TRUE);
+  sf_show_toast (parts->window,
+                 self->has_shown_hint ? "" : _ ("Arrow keys step. Esc ends the presentation."));
+  self->has_shown_hint = TRUE;
+
+  gtk_box_append (parts->controls_box, GTK_WIDGET (controls));
+  sf_controls_bind (controls, parts->session, TRUE);
+  sf_lesson_bar_highlight_controls (parts->lesson);
+}
+
+static void
+end (const Presentation *self)
+{
+  const SfPresentationParts *parts = &self->parts;
+
+  gtk_widget_remove_css_class (GTK_WIDGET (parts->window), "presenting");
+  gtk_window_unfullscreen (parts->window);
+  arrange_parts (parts, FALSE);
+  sf_show_toast (parts->window, "");
+}
+
+static void
+toggle (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  if (is_presenting (self))
+    end (self);
+  else
+    begin (self);
+}
+
+static double
+choose_step (const SfSettings *settings)
+{
+  double step = settings->sweep.count > 0
+                    ? STEP_OF_SWEEP * sf_sweep_last (&settings->sweep)
+                    : STEP_WITHOUT_SWEEP * fmax (settings->tskip, fabs (settings->delta));
+
+  return sf_nice_step (fmax (step, LEAST_STEP));
 }
 
 static void
@@ -56,50 +89,56 @@ step_healing_time (SfSession *session, int direction)
   if (!document || !isfinite (document->settings.tskip))
     return;
 
-  const SfSettings *settings = &document->settings;
-  double step = sf_nice_step (fmax (settings->sweep.count
-                                        ? 0.5 * STRIDE * sf_sweep_last (&settings->sweep)
-                                        : 0.1 * fmax (settings->tskip, fabs (settings->delta)),
-                                    1e-9));
+  double step = choose_step (&document->settings);
+  double tskip = sf_round_to_step (document->settings.tskip + direction * step, step);
 
-  sf_session_set_setting (
-      session, "tskip",
-      sf_number_exact (fmax (sf_round_to_step (settings->tskip + direction * step, step), 0)).text,
-      session);
+  sf_session_set_setting (session, "tskip", sf_number_exact (fmax (tskip, 0)).text, session);
+}
+
+static void
+take_step (const Presentation *self, int direction)
+{
+  if (!sf_lesson_bar_step (self->parts.lesson, direction))
+    step_healing_time (self->parts.session, direction);
 }
 
 static gboolean
 on_key (Presentation *self, guint key)
 {
-  int direction = (key == GDK_KEY_Right || key == GDK_KEY_Page_Down) -
-                  (key == GDK_KEY_Left || key == GDK_KEY_Page_Up);
-
-  if (!is_on (self) || (direction == 0 && key != GDK_KEY_Escape) ||
-      (direction != 0 && GTK_IS_TEXT (gtk_window_get_focus (GTK_WINDOW (self->window))) &&
-       key != GDK_KEY_Page_Down && key != GDK_KEY_Page_Up))
+  if (!is_presenting (self))
     return FALSE;
-  if (direction == 0)
-    toggle (NULL, NULL, self);
-  else if (!sf_lesson_bar_step (self->lesson, direction))
-    step_healing_time (sf_window_get_session (self->window), direction);
-  return TRUE;
+
+  switch (key) {
+  case GDK_KEY_Escape:
+    end (self);
+    return TRUE;
+  case GDK_KEY_Page_Down:
+  case GDK_KEY_Page_Up:
+    take_step (self, key == GDK_KEY_Page_Down ? 1 : -1);
+    return TRUE;
+  case GDK_KEY_Right:
+  case GDK_KEY_Left:
+    /* In an entry, these move the cursor. */
+    if (GTK_IS_TEXT (gtk_window_get_focus (self->parts.window)))
+      return FALSE;
+    take_step (self, key == GDK_KEY_Right ? 1 : -1);
+    return TRUE;
+  default:
+    return FALSE;
+  }
 }
 
 void
-sf_presentation_bind (SfWindow *window, GtkWidget *const *hidden, GtkBox *controls_box,
-                      SfLessonBar *lesson)
+sf_presentation_bind (const SfPresentationParts *parts)
 {
-  Presentation *self = g_memdup2 (
-      &(Presentation){ .window = window, .controls_box = controls_box, .lesson = lesson },
-      sizeof (Presentation));
+  static const GActionEntry action = { .name = "present", .activate = toggle };
+  Presentation *self = g_new0 (Presentation, 1);
   GtkEventController *keys = gtk_event_controller_key_new ();
 
-  for (gsize i = 0; i + 1 < G_N_ELEMENTS (self->hidden) && hidden[i]; i++)
-    self->hidden[i] = hidden[i];
-  g_object_set_data_full (G_OBJECT (window), "sf-presentation", self, g_free);
-  g_action_map_add_action_entries (
-      G_ACTION_MAP (window), &(GActionEntry){ .name = "present", .activate = toggle }, 1, self);
+  self->parts = *parts;
+  g_object_set_data_full (G_OBJECT (parts->window), "sf-presentation", self, g_free);
+  g_action_map_add_action_entries (G_ACTION_MAP (parts->window), &action, 1, self);
   gtk_event_controller_set_propagation_phase (keys, GTK_PHASE_CAPTURE);
   g_signal_connect_swapped (keys, "key-pressed", G_CALLBACK (on_key), self);
-  gtk_widget_add_controller (GTK_WIDGET (window), keys);
+  gtk_widget_add_controller (GTK_WIDGET (parts->window), keys);
 }

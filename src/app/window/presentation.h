@@ -2,9 +2,15 @@
 #pragma once
 
 #include "app/lessons/lesson-bar.h"
-#include "app/window/window.h"
 
-/* `hidden` ends with NULL, and goes away for the presentation. The sliders that stay are put into
- * `controls_box`. */
-void sf_presentation_bind (SfWindow *window, GtkWidget *const *hidden, GtkBox *controls_box,
-                           SfLessonBar *lesson);
+/* The parts of a window that presenting changes. */
+typedef struct {
+  GtkWindow *window;
+  GtkWidget *header, *sidebar; /* these are hidden */
+  GtkBox *controls_box;        /* this gets the sliders that stay */
+  SfLessonBar *lesson;
+  SfSession *session;
+} SfPresentationParts;
+
+/* The parts must last as long as their window. */
+void sf_presentation_bind (const SfPresentationParts *parts);

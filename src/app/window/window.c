@@ -1,6 +1,5 @@
 #include "app/window/window.h"
 
-#include "app/document/drafts.h"
 #include "app/editor/sidebar.h"
 #include "app/export/export-dialog.h"
 #include "app/lessons/lesson-bar.h"
@@ -12,7 +11,6 @@
 #include "app/widgets/widgets.h"
 #include "app/window/help.h"
 #include "app/window/presentation.h"
-#include "document/catalogue.h"
 
 struct _SfWindow {
   AdwApplicationWindow parent_instance;
@@ -29,8 +27,12 @@ struct _SfWindow {
   SfLessonBar *lesson;
   GtkStack *views;
   SfHealingBar *healing_bar;
-  GListStore *open_documents;
+
   SfSession *session;
+  SfDocumentList *documents;
+  SfOpener *opener;
+  SfSaver *saver;
+  SfDrafts *drafts;
 };
 
 G_DEFINE_FINAL_TYPE (SfWindow, sf_window, ADW_TYPE_APPLICATION_WINDOW)
@@ -45,26 +47,35 @@ enable_action (SfWindow *self, const char *name, gboolean enabled)
 static void
 on_edited (SfWindow *self)
 {
-  SfOpenDocument *open_document = sf_session_get_open_document (self->session);
+  SfOpenDocument *document = sf_session_get_open_document (self->session);
   g_autofree char *title =
-      g_strdup_printf ("%s%s – Slowflow", sf_open_document_is_modified (open_document) ? "• " : "",
-                       sf_open_document_get_title (open_document));
+      g_strdup_printf ("%s%s – Slowflow", sf_open_document_is_modified (document) ? "• " : "",
+                       sf_open_document_get_title (document));
 
   if (g_strcmp0 (title, gtk_window_get_title (GTK_WINDOW (self))) != 0)
     gtk_window_set_title (GTK_WINDOW (self), title);
-  gtk_widget_set_visible (self->modified, sf_open_document_is_modified (open_document));
-  enable_action (self, "undo", sf_open_document_can_undo (open_document));
-  enable_action (self, "redo", sf_open_document_can_redo (open_document));
-  enable_action (self, "revert", sf_open_document_is_modified (open_document));
+  gtk_widget_set_visible (self->modified, sf_open_document_is_modified (document));
+  enable_action (self, "undo", sf_open_document_can_undo (document));
+  enable_action (self, "redo", sf_open_document_can_redo (document));
+  enable_action (self, "revert", sf_open_document_is_modified (document));
 }
 
 static void
 on_selected (SfWindow *self)
 {
-  SfOpenDocument *open_document = gtk_drop_down_get_selected_item (self->selector);
+  SfOpenDocument *document = gtk_drop_down_get_selected_item (self->selector);
 
-  if (open_document && self->session)
-    sf_session_set_open_document (self->session, open_document);
+  if (document && self->session)
+    sf_session_set_open_document (self->session, document);
+}
+
+static void
+on_switched (SfWindow *self)
+{
+  SfOpenDocument *shown = sf_document_list_get_shown (self->documents);
+
+  gtk_drop_down_set_selected (self->selector,
+                              sf_document_list_get_position (self->documents, shown));
 }
 
 /* GTK 4.8 leaves the focus in a submenu that has closed, and no shortcut works from there. */
@@ -92,9 +103,9 @@ redo (GSimpleAction *action, GVariant *parameter, gpointer self)
 static void
 revert (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
-  SfOpenDocument *open_document = sf_session_get_open_document (SF_WINDOW (self)->session);
+  SfOpenDocument *document = sf_session_get_open_document (SF_WINDOW (self)->session);
 
-  sf_open_document_set_text (open_document, sf_open_document_get_saved_text (open_document), NULL);
+  sf_open_document_set_text (document, sf_open_document_get_saved_text (document), NULL);
 }
 
 static void
@@ -115,9 +126,18 @@ play (GSimpleAction *action, GVariant *parameter, gpointer self)
 }
 
 static void
-tell (GSimpleAction *action, GVariant *message, gpointer self)
+show_toast (GSimpleAction *action, GVariant *message, gpointer data)
 {
-  sf_window_show_toast (self, g_variant_get_string (message, NULL));
+  SfWindow *self = data;
+  g_autofree char *markup = g_markup_escape_text (g_variant_get_string (message, NULL), -1);
+
+  if (self->toast)
+    adw_toast_dismiss (self->toast);
+  g_clear_weak_pointer (&self->toast);
+  if (!*markup)
+    return;
+  g_set_weak_pointer (&self->toast, adw_toast_new (markup));
+  adw_toast_overlay_add_toast (self->toasts, self->toast);
 }
 
 static void
@@ -147,7 +167,8 @@ help (GSimpleAction *action, GVariant *page, gpointer self)
   sf_help_show (self, g_variant_get_string (page, NULL));
 }
 
-static void export(GSimpleAction *action, GVariant *parameter, gpointer data)
+static void
+show_export_dialog (GSimpleAction *action, GVariant *parameter, gpointer data)
 {
   SfWindow *self = data;
   g_autoptr (GPtrArray) panels = sf_views_get_panels (self->views);
@@ -168,82 +189,34 @@ sf_window_get_session (SfWindow *self)
   return self->session;
 }
 
-GListModel *
-sf_window_get_open_documents (SfWindow *self)
+SfDocumentList *
+sf_window_get_documents (SfWindow *self)
 {
-  return G_LIST_MODEL (self->open_documents);
+  return self->documents;
 }
 
-SfOpenDocument *
-sf_window_find_open_document (SfWindow *self,
-                              gboolean (*matches) (SfOpenDocument *open_document, gpointer data),
-                              gpointer data)
+SfOpener *
+sf_window_get_opener (SfWindow *self)
 {
-  for (guint i = 0;
-       self->open_documents && i < g_list_model_get_n_items (G_LIST_MODEL (self->open_documents));
-       i++) {
-    g_autoptr (SfOpenDocument) open_document =
-        g_list_model_get_item (G_LIST_MODEL (self->open_documents), i);
-
-    if (matches (open_document, data))
-      return open_document;
-  }
-  return NULL;
+  return self->opener;
 }
 
-void
-sf_window_show_open_document (SfWindow *self, SfOpenDocument *open_document)
+SfSaver *
+sf_window_get_saver (SfWindow *self)
 {
-  guint position;
-
-  /* The user's own stand before the built-in ones, the newest first. */
-  if (!g_list_store_find (self->open_documents, open_document, &position))
-    g_list_store_insert (self->open_documents, position = 0, open_document);
-  gtk_drop_down_set_selected (self->selector, position);
+  return self->saver;
 }
 
-void
-sf_window_drop_open_document (SfWindow *self, SfOpenDocument *open_document)
+SfDrafts *
+sf_window_get_drafts (SfWindow *self)
 {
-  guint position;
-
-  if (open_document != sf_session_get_open_document (self->session) &&
-      g_list_store_find (self->open_documents, open_document, &position)) {
-    sf_drafts_forget (self, open_document);
-    g_list_store_remove (self->open_documents, position);
-  }
-}
-
-void
-sf_window_edit_model (SfWindow *self)
-{
-  sf_sidebar_edit_model (self->sidebar);
-}
-
-void
-sf_window_start_lesson (SfWindow *self, SfLesson *lesson)
-{
-  sf_lesson_bar_start (self->lesson, lesson, 0, 0);
+  return self->drafts;
 }
 
 void
 sf_window_offer_lesson (SfWindow *self)
 {
   gtk_widget_set_visible (self->welcome, TRUE);
-}
-
-void
-sf_window_show_toast (SfWindow *self, const char *message)
-{
-  g_autofree char *markup = message ? g_markup_escape_text (message, -1) : NULL;
-
-  if (self->toast)
-    adw_toast_dismiss (self->toast);
-  g_clear_weak_pointer (&self->toast);
-  if (!markup)
-    return;
-  g_set_weak_pointer (&self->toast, adw_toast_new (markup));
-  adw_toast_overlay_add_toast (self->toasts, self->toast);
 }
 
 static void
@@ -253,8 +226,11 @@ sf_window_dispose (GObject *object)
 
   if (self->session)
     g_signal_handlers_disconnect_by_data (self->session, self);
+  g_clear_object (&self->drafts);
+  g_clear_object (&self->saver);
+  g_clear_object (&self->opener);
+  g_clear_object (&self->documents);
   g_clear_object (&self->session);
-  g_clear_object (&self->open_documents);
   g_clear_weak_pointer (&self->toast);
   G_OBJECT_CLASS (sf_window_parent_class)->dispose (object);
 }
@@ -290,6 +266,52 @@ sf_window_class_init (SfWindowClass *klass)
 }
 
 static void
+set_up_documents (SfWindow *self)
+{
+  self->session = sf_session_new ();
+  self->documents = sf_document_list_new (self->session);
+  self->opener = sf_opener_new (GTK_APPLICATION_WINDOW (self), self->documents);
+  self->saver = sf_saver_new (GTK_APPLICATION_WINDOW (self), self->documents);
+  self->drafts = sf_drafts_new (GTK_WINDOW (self), self->documents);
+
+  g_signal_connect_object (self->opener, "created", G_CALLBACK (sf_sidebar_edit_model),
+                           self->sidebar, G_CONNECT_SWAPPED);
+  g_signal_connect_object (self->opener, "lesson-opened", G_CALLBACK (sf_lesson_bar_start),
+                           self->lesson, G_CONNECT_SWAPPED);
+  g_signal_connect_object (self->saver, "closing", G_CALLBACK (sf_drafts_remove_all), self->drafts,
+                           G_CONNECT_SWAPPED);
+  g_signal_connect_object (self->session, "switched", G_CALLBACK (on_switched), self,
+                           G_CONNECT_SWAPPED);
+  g_signal_connect_object (self->session, "edited", G_CALLBACK (on_edited), self,
+                           G_CONNECT_SWAPPED);
+}
+
+static void
+bind_widgets (SfWindow *self)
+{
+  GMenu *menu = G_MENU (gtk_menu_button_get_menu_model (self->menu));
+
+  sf_saved_state_bind (GTK_WINDOW (self), self->paned, menu);
+  sf_sidebar_bind (self->sidebar, self->session);
+  sf_views_bind (self->views, self->session);
+  sf_healing_bar_bind (self->healing_bar, self->session);
+  sf_lesson_bar_bind (self->lesson, self->documents);
+  sf_lesson_menu_bind (G_ACTION_MAP (self), self->lesson, menu);
+  sf_presentation_bind (&(SfPresentationParts){
+      .window = GTK_WINDOW (self),
+      .header = self->header,
+      .sidebar = GTK_WIDGET (self->sidebar),
+      .controls_box = self->controls_box,
+      .lesson = self->lesson,
+      .session = self->session,
+  });
+  g_signal_connect_object (self->lesson, "show", G_CALLBACK (hide_welcome), self,
+                           G_CONNECT_SWAPPED);
+  g_signal_connect_object (self->header, "hide", G_CALLBACK (hide_welcome), self,
+                           G_CONNECT_SWAPPED);
+}
+
+static void
 sf_window_init (SfWindow *self)
 {
   static const GActionEntry actions[] = {
@@ -299,12 +321,11 @@ sf_window_init (SfWindow *self)
     { .name = "reset", .activate = reset },
     { .name = "play", .activate = play },
     { .name = "set-playing", .activate = play, .parameter_type = "b" },
-    { .name = "export", .activate = export },
+    { .name = "export", .activate = show_export_dialog },
     { .name = "table", .activate = show_table },
     { .name = "help", .activate = help, .parameter_type = "s" },
-    { .name = "tell", .activate = tell, .parameter_type = "s" },
+    { .name = "tell", .activate = show_toast, .parameter_type = "s" },
   };
-  g_auto (GStrv) names = sf_catalogue_list ();
 
   gtk_widget_init_template (GTK_WIDGET (self));
   sf_drop_down_ellipsize (self->selector, SF_TYPE_OPEN_DOCUMENT, "title");
@@ -312,32 +333,9 @@ sf_window_init (SfWindow *self)
                            G_CALLBACK (on_menu_closed), self, G_CONNECT_SWAPPED | G_CONNECT_AFTER);
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
   g_object_set (gtk_widget_get_layout_manager (self->switcher), "homogeneous", FALSE, NULL);
-  self->session = sf_session_new ();
-  self->open_documents = g_list_store_new (SF_TYPE_OPEN_DOCUMENT);
-  sf_window_add_open_actions (self);
-  sf_window_add_save_actions (self);
-  sf_drafts_keep (self);
-  sf_saved_state_bind (GTK_WINDOW (self), self->paned,
-                       G_MENU (gtk_menu_button_get_menu_model (self->menu)));
-  sf_sidebar_bind (self->sidebar, self->session);
-  sf_views_bind (self->views, self->session);
-  sf_healing_bar_bind (self->healing_bar, self->session);
-  sf_lesson_bar_bind (self->lesson, self);
-  sf_lesson_menu_bind (self, self->lesson, G_MENU (gtk_menu_button_get_menu_model (self->menu)));
-  g_signal_connect_object (self->lesson, "show", G_CALLBACK (hide_welcome), self,
-                           G_CONNECT_SWAPPED);
-  g_signal_connect_object (self->header, "hide", G_CALLBACK (hide_welcome), self,
-                           G_CONNECT_SWAPPED);
-  sf_presentation_bind (self, (GtkWidget *[]){ self->header, GTK_WIDGET (self->sidebar), NULL },
-                        self->controls_box, self->lesson);
-  g_signal_connect_object (self->session, "edited", G_CALLBACK (on_edited), self,
-                           G_CONNECT_SWAPPED);
+  set_up_documents (self);
+  bind_widgets (self);
 
-  for (guint i = 0; names[i]; i++) {
-    g_autofree char *text = sf_catalogue_get (names[i]);
-    g_autoptr (SfOpenDocument) open_document = sf_open_document_new (text, names[i], NULL);
-
-    g_list_store_append (self->open_documents, open_document);
-  }
-  gtk_drop_down_set_model (self->selector, G_LIST_MODEL (self->open_documents));
+  /* This selects the first document, which the session then shows. */
+  gtk_drop_down_set_model (self->selector, sf_document_list_get_model (self->documents));
 }

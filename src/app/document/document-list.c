@@ -1,0 +1,133 @@
+#include "app/document/document-list.h"
+
+#include "document/catalogue.h"
+
+struct _SfDocumentList {
+  GObject parent_instance;
+  GListStore *store;
+  SfSession *session;
+};
+
+G_DEFINE_FINAL_TYPE (SfDocumentList, sf_document_list, G_TYPE_OBJECT)
+
+static guint removed_signal;
+
+SfDocumentList *
+sf_document_list_new (SfSession *session)
+{
+  g_return_val_if_fail (SF_IS_SESSION (session), NULL);
+
+  SfDocumentList *self = g_object_new (SF_TYPE_DOCUMENT_LIST, NULL);
+  g_auto (GStrv) names = sf_catalogue_list ();
+
+  self->session = g_object_ref (session);
+  for (guint i = 0; names[i]; i++) {
+    g_autofree char *text = sf_catalogue_get (names[i]);
+    g_autoptr (SfOpenDocument) document = sf_open_document_new (text, names[i], NULL);
+
+    g_list_store_append (self->store, document);
+  }
+  return self;
+}
+
+GListModel *
+sf_document_list_get_model (SfDocumentList *self)
+{
+  return G_LIST_MODEL (self->store);
+}
+
+SfSession *
+sf_document_list_get_session (SfDocumentList *self)
+{
+  return self->session;
+}
+
+guint
+sf_document_list_count (SfDocumentList *self)
+{
+  return g_list_model_get_n_items (G_LIST_MODEL (self->store));
+}
+
+SfOpenDocument *
+sf_document_list_get (SfDocumentList *self, guint position)
+{
+  g_return_val_if_fail (position < sf_document_list_count (self), NULL);
+
+  /* The store has a reference of its own. */
+  g_autoptr (SfOpenDocument) document =
+      g_list_model_get_item (G_LIST_MODEL (self->store), position);
+
+  return document;
+}
+
+guint
+sf_document_list_get_position (SfDocumentList *self, SfOpenDocument *document)
+{
+  guint position;
+
+  return g_list_store_find (self->store, document, &position) ? position : G_MAXUINT;
+}
+
+SfOpenDocument *
+sf_document_list_find_file (SfDocumentList *self, GFile *file)
+{
+  for (guint i = 0; i < sf_document_list_count (self); i++)
+    if (sf_open_document_has_file (sf_document_list_get (self, i), file))
+      return sf_document_list_get (self, i);
+  return NULL;
+}
+
+SfOpenDocument *
+sf_document_list_get_shown (SfDocumentList *self)
+{
+  return sf_session_get_open_document (self->session);
+}
+
+void
+sf_document_list_show (SfDocumentList *self, SfOpenDocument *document)
+{
+  g_return_if_fail (SF_IS_OPEN_DOCUMENT (document));
+
+  if (!g_list_store_find (self->store, document, NULL))
+    g_list_store_insert (self->store, 0, document);
+  sf_session_set_open_document (self->session, document);
+}
+
+void
+sf_document_list_remove (SfDocumentList *self, SfOpenDocument *document)
+{
+  guint position;
+
+  if (document == sf_document_list_get_shown (self) ||
+      !g_list_store_find (self->store, document, &position))
+    return;
+
+  g_autoptr (SfOpenDocument) removed = g_object_ref (document);
+
+  g_list_store_remove (self->store, position);
+  g_signal_emit (self, removed_signal, 0, removed);
+}
+
+static void
+sf_document_list_finalize (GObject *object)
+{
+  SfDocumentList *self = SF_DOCUMENT_LIST (object);
+
+  g_object_unref (self->store);
+  g_object_unref (self->session);
+  G_OBJECT_CLASS (sf_document_list_parent_class)->finalize (object);
+}
+
+static void
+sf_document_list_class_init (SfDocumentListClass *klass)
+{
+  G_OBJECT_CLASS (klass)->finalize = sf_document_list_finalize;
+  removed_signal = g_signal_new ("removed", SF_TYPE_DOCUMENT_LIST, G_SIGNAL_RUN_LAST, 0, NULL, NULL,
+                                 NULL, G_TYPE_NONE, 1, SF_TYPE_OPEN_DOCUMENT);
+}
+
+static void
+sf_document_list_init (SfDocumentList *self)
+{
+  self->store = g_list_store_new (SF_TYPE_OPEN_DOCUMENT);
+}

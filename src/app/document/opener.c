@@ -1,0 +1,214 @@
+#include "app/document/opener.h"
+
+#include "app/document/file-watcher.h"
+#include "app/jobs/loader.h"
+#include "app/widgets/dialogs.h"
+#include "document/catalogue.h"
+
+struct _SfOpener {
+  GObject parent_instance;
+  GtkWindow *window;
+  SfDocumentList *documents;
+};
+
+G_DEFINE_FINAL_TYPE (SfOpener, sf_opener, G_TYPE_OBJECT)
+
+static guint created_signal, lesson_opened_signal;
+
+/* What a load was started for. The load holds the window, which may have been closed meanwhile. */
+typedef struct {
+  SfOpener *opener;
+  GFile *file;              /* to open; or else */
+  SfOpenDocument *document; /* to propose a lifting for, */
+  char *text;               /* and its text at that time */
+} Request;
+
+static Request *
+request_new (SfOpener *opener)
+{
+  Request *self = g_new0 (Request, 1);
+
+  self->opener = g_object_ref (opener);
+  return self;
+}
+
+static void
+request_free (Request *self)
+{
+  g_object_unref (self->opener);
+  g_clear_object (&self->file);
+  g_clear_object (&self->document);
+  g_free (self->text);
+  g_free (self);
+}
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (Request, request_free)
+
+static void
+show_file (SfOpener *self, GFile *file, const SfLoaded *loaded)
+{
+  SfOpenDocument *already_open = sf_document_list_find_file (self->documents, file);
+
+  if (already_open) {
+    sf_apply_file_change (self->window, already_open, loaded->text);
+    sf_document_list_show (self->documents, already_open);
+    return;
+  }
+
+  g_autoptr (SfOpenDocument) document = sf_open_document_new (loaded->text, NULL, file);
+
+  sf_document_list_show (self->documents, document);
+  sf_watch_file (self->window, document);
+  if (loaded->remark)
+    sf_show_toast (self->window, loaded->remark);
+}
+
+static void
+on_file_loaded (GObject *window, GAsyncResult *result, gpointer data)
+{
+  g_autoptr (Request) request = data;
+  g_autoptr (GError) error = NULL;
+  g_autoptr (SfLoaded) loaded = sf_load_finish (result, &error);
+
+  if (!gtk_widget_get_visible (GTK_WIDGET (window)))
+    return;
+  if (!loaded)
+    sf_show_error (GTK_WINDOW (window), _ ("The File Could Not Be Opened"), error);
+  else if (loaded->lesson)
+    g_signal_emit (request->opener, lesson_opened_signal, 0, loaded->lesson);
+  else
+    show_file (request->opener, request->file, loaded);
+}
+
+void
+sf_opener_open (SfOpener *self, GFile *file)
+{
+  g_return_if_fail (G_IS_FILE (file));
+
+  Request *request = request_new (self);
+
+  request->file = g_object_ref (file);
+  sf_load_file_async (self->window, file, on_file_loaded, request);
+}
+
+static void
+on_proposed (GObject *window, GAsyncResult *result, gpointer data)
+{
+  g_autoptr (Request) request = data;
+  g_autoptr (GError) error = NULL;
+  g_autoptr (SfLoaded) loaded = sf_load_finish (result, &error);
+
+  if (!gtk_widget_get_visible (GTK_WIDGET (window)))
+    return;
+  if (!loaded) {
+    sf_show_toast (window, error->message);
+    return;
+  }
+
+  /* What the user has typed meanwhile must not be lost. */
+  if (loaded->text && g_str_equal (request->text, sf_open_document_get_text (request->document)))
+    sf_open_document_set_text (request->document, loaded->text, NULL);
+  sf_show_toast (window, loaded->remark);
+}
+
+static void
+propose (GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  SfOpener *self = data;
+  Request *request = request_new (self);
+
+  request->document = g_object_ref (sf_document_list_get_shown (self->documents));
+  request->text = g_strdup (sf_open_document_get_text (request->document));
+  sf_load_proposal_async (self->window, request->text, on_proposed, request);
+}
+
+static void
+on_file_chosen (gpointer self, GFile *file)
+{
+  if (file)
+    sf_opener_open (self, file);
+}
+
+static void
+choose_file (GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  SfOpener *self = data;
+
+  sf_choose_file (self->window, _ ("Open a Model"), NULL, _ ("Models, figures and lessons"),
+                  (const char *[]){ "slowflow", "ode", "png", "svg", "lesson", NULL },
+                  on_file_chosen, self);
+}
+
+static void
+open_uri (GSimpleAction *action, GVariant *uri, gpointer self)
+{
+  g_autoptr (GFile) file = g_file_new_for_uri (g_variant_get_string (uri, NULL));
+
+  sf_opener_open (self, file);
+}
+
+static void
+create_from_template (GSimpleAction *action, GVariant *name, gpointer data)
+{
+  SfOpener *self = data;
+  g_autofree char *path =
+      g_strdup_printf ("templates/%s.slowflow", g_variant_get_string (name, NULL));
+  g_autofree char *text = sf_resource_text (path);
+  g_autoptr (SfOpenDocument) document = sf_open_document_new (text ? text : "", NULL, NULL);
+
+  sf_document_list_show (self->documents, document);
+  g_signal_emit (self, created_signal, 0);
+}
+
+static gboolean
+on_drop (SfOpener *self, const GValue *value)
+{
+  for (const GSList *link = g_value_get_boxed (value); link; link = link->next)
+    sf_opener_open (self, link->data);
+  return TRUE;
+}
+
+SfOpener *
+sf_opener_new (GtkApplicationWindow *window, SfDocumentList *documents)
+{
+  static const GActionEntry actions[] = {
+    { .name = "open", .activate = choose_file },
+    { .name = "open-uri", .activate = open_uri, .parameter_type = "s" },
+    { .name = "new", .activate = create_from_template, .parameter_type = "s" },
+    { .name = "propose", .activate = propose },
+  };
+  SfOpener *self = g_object_new (SF_TYPE_OPENER, NULL);
+  GtkDropTarget *target = gtk_drop_target_new (GDK_TYPE_FILE_LIST, GDK_ACTION_COPY);
+
+  self->window = GTK_WINDOW (window);
+  self->documents = g_object_ref (documents);
+  g_action_map_add_action_entries (G_ACTION_MAP (window), actions, G_N_ELEMENTS (actions), self);
+  g_signal_connect_object (target, "drop", G_CALLBACK (on_drop), self, G_CONNECT_SWAPPED);
+  gtk_event_controller_set_propagation_phase (GTK_EVENT_CONTROLLER (target), GTK_PHASE_CAPTURE);
+  gtk_widget_add_controller (GTK_WIDGET (window), GTK_EVENT_CONTROLLER (target));
+  return self;
+}
+
+static void
+sf_opener_finalize (GObject *object)
+{
+  SfOpener *self = SF_OPENER (object);
+
+  g_object_unref (self->documents);
+  G_OBJECT_CLASS (sf_opener_parent_class)->finalize (object);
+}
+
+static void
+sf_opener_class_init (SfOpenerClass *klass)
+{
+  G_OBJECT_CLASS (klass)->finalize = sf_opener_finalize;
+  created_signal = g_signal_new ("created", SF_TYPE_OPENER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
+                                 G_TYPE_NONE, 0);
+  lesson_opened_signal = g_signal_new ("lesson-opened", SF_TYPE_OPENER, G_SIGNAL_RUN_LAST, 0, NULL,
+                                       NULL, NULL, G_TYPE_NONE, 1, G_TYPE_POINTER);
+}
+
+static void
+sf_opener_init (SfOpener *self)
+{
+}

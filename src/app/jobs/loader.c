@@ -1,0 +1,148 @@
+#include "app/jobs/loader.h"
+
+#include "document/edit.h"
+#include "document/import.h"
+#include "studies/equations/proposal.h"
+
+void
+sf_loaded_free (SfLoaded *self)
+{
+  g_clear_pointer (&self->lesson, sf_lesson_unref);
+  g_free (self->text);
+  g_free (self->remark);
+  g_free (self);
+}
+
+static void
+propose_lifting (SfLoaded *self, const SfDocument *document)
+{
+  g_autoptr (GError) error = NULL;
+  char *text = sf_propose (document, NULL, &error);
+
+  self->remark = g_strdup (text ? _ ("A lifting and a restriction were proposed from the spectrum.")
+                                : error->message);
+  if (text) {
+    g_free (self->text);
+    self->text = text;
+  }
+}
+
+static gboolean
+is_xppaut_file (GFile *file)
+{
+  g_autofree char *uri = g_file_get_uri (file);
+
+  return g_regex_match_simple ("\\.ode$", uri, G_REGEX_CASELESS, 0);
+}
+
+static gboolean
+read_file (SfLoaded *self, GFile *file, GCancellable *cancellable, GError **error)
+{
+  self->text = sf_import (file, cancellable, error);
+  if (!self->text)
+    return FALSE;
+
+  if (sf_is_lesson (self->text)) {
+    g_autoptr (GFile) folder = g_file_get_parent (file);
+
+    self->lesson = sf_lesson_new (self->text, folder, error);
+    return self->lesson != NULL;
+  }
+
+  /* A model with a mistake opens all the same, and the editor shows that. */
+  if (is_xppaut_file (file)) {
+    g_autoptr (GError) mistake = NULL;
+    g_autoptr (SfDocument) document = sf_document_new (self->text, NULL, &mistake);
+
+    if (document && !document->model->lifting)
+      propose_lifting (self, document);
+  }
+  return sf_document_check_format (self->text, error);
+}
+
+static void
+return_loaded (GTask *task, SfLoaded *loaded)
+{
+  g_task_return_pointer (task, loaded, (GDestroyNotify) sf_loaded_free);
+}
+
+static void
+load_file (GTask *task, gpointer source, gpointer file, GCancellable *cancellable)
+{
+  g_autoptr (SfLoaded) loaded = g_new0 (SfLoaded, 1);
+  GError *error = NULL;
+
+  if (read_file (loaded, file, cancellable, &error))
+    return_loaded (task, g_steal_pointer (&loaded));
+  else
+    g_task_return_error (task, error);
+}
+
+/* The document's own lifting is taken out first: it may be left over from other equations. */
+static void
+load_proposal (GTask *task, gpointer source, gpointer text, GCancellable *cancellable)
+{
+  GError *error = NULL;
+  g_autofree char *unlifted = sf_edit_set_section (text, SF_SECTION_LIFTING, "");
+  g_autofree char *model_only = sf_edit_set_section (unlifted, SF_SECTION_RESTRICTION, "");
+  g_autoptr (SfDocument) document = sf_document_new (model_only, NULL, &error);
+
+  if (!document) {
+    g_task_return_error (task, error);
+    return;
+  }
+
+  SfLoaded *loaded = g_new0 (SfLoaded, 1);
+
+  propose_lifting (loaded, document);
+  return_loaded (task, loaded);
+}
+
+static void
+load_lesson (GTask *task, gpointer source, gpointer name, GCancellable *cancellable)
+{
+  SfLoaded *loaded = g_new0 (SfLoaded, 1);
+
+  loaded->lesson = sf_lesson_get (name);
+  g_assert (loaded->lesson);
+  return_loaded (task, loaded);
+}
+
+void
+sf_load_file_async (gpointer source, GFile *file, GAsyncReadyCallback callback, gpointer data)
+{
+  g_return_if_fail (G_IS_FILE (file));
+
+  g_autoptr (GTask) task = g_task_new (source, NULL, callback, data);
+
+  g_task_set_task_data (task, g_object_ref (file), g_object_unref);
+  g_task_run_in_thread (task, load_file);
+}
+
+void
+sf_load_proposal_async (gpointer source, const char *text, GAsyncReadyCallback callback,
+                        gpointer data)
+{
+  g_autoptr (GTask) task = g_task_new (source, NULL, callback, data);
+
+  g_task_set_task_data (task, g_strdup (text), g_free);
+  g_task_run_in_thread (task, load_proposal);
+}
+
+void
+sf_load_lesson_async (gpointer source, const char *name, GCancellable *cancellable,
+                      GAsyncReadyCallback callback, gpointer data)
+{
+  g_autoptr (GTask) task = g_task_new (source, cancellable, callback, data);
+
+  g_task_set_task_data (task, g_strdup (name), g_free);
+  g_task_run_in_thread (task, load_lesson);
+}
+
+SfLoaded *
+sf_load_finish (GAsyncResult *result, GError **error)
+{
+  g_return_val_if_fail (G_IS_TASK (result), NULL);
+
+  return g_task_propagate_pointer (G_TASK (result), error);
+}
