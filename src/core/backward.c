@@ -3,13 +3,27 @@
 #include "core/homotopy.h"
 #include "numerics/linear.h"
 
-#define RUNGS 40
+/* The steps to the horizon, over which the error falls by some sixteen digits at most: so it falls
+ * by less than a digit in each. */
+#define STEPS 40
+
+/* Short healing times may fail; more failures than these are taken to mean that all will. */
+#define MAX_FAILURES 3
+
+/* One change may be small by chance, so this share of the one before counts too. The distance to
+ * the limit is the sum of all later changes, which is twice the first if each is half the last. */
+#define SHARE_OF_LAST_CHANGE 0.3
+#define TAIL_FACTOR 2
+
+/* There is a limit if the changes fall by three digits, or stay below ten digits of the value. */
+#define CONVERGED_FALL 1e-3
+#define CONSTANT_SHARE 1e-10
 
 /* Errors of the two values partly cancel: what is left is late − P′(tskip + δ)·P′(tskip)⁻¹·early.
  */
 static void
-combine (const SfNewton *newton, const SfJet *result, const double *early, const double *late,
-         double *left)
+combine_errors (const SfNewton *newton, const SfJet *result, const double *early,
+                const double *late, double *left)
 {
   double shift[SF_MAX_COORDS];
 
@@ -20,23 +34,24 @@ combine (const SfNewton *newton, const SfJet *result, const double *early, const
 }
 
 static gboolean
-add_twin_error (const SfNewton *newton, const double *r, const double *times, const double *z,
-                SfJet *result, GCancellable *cancellable, GError **error)
+add_twin_error (const SfNewton *newton, const double *r, double tskip, double delta,
+                const double *z, SfJet *result, GCancellable *cancellable, GError **error)
 {
+  guint d = result->d;
   g_autoptr (SfMap) twin = newton->map->klass->twin (newton->map);
-  g_autoptr (SfJet) jet = sf_jet_new (result->d);
-  double errors[3][SF_MAX_COORDS] = { 0 }, rounding_error[SF_MAX_COORDS];
+  g_autoptr (SfJet) early = sf_jet_new (d);
+  g_autoptr (SfJet) late = sf_jet_new (d);
+  double left[SF_MAX_COORDS], rounding_error[SF_MAX_COORDS];
 
-  for (int k = 0; k < 2; k++) {
-    if (!sf_map_evaluate (twin, times[k], z, 0, jet, cancellable, error))
-      return FALSE;
-    for (guint i = 0; i < result->d; i++)
-      errors[k][i] = jet->value[i] - (k == 0 ? r[i] : result->value[i]);
-  }
-  combine (newton, result, errors[0], errors[1], errors[2]);
-  sf_apply_absolute (result->first, newton->rounding_error, result->d, rounding_error);
-  for (guint i = 0; i < result->d; i++)
-    result->noise[i] += fabs (errors[2][i]) + rounding_error[i];
+  if (!sf_map_evaluate (twin, tskip, z, 0, early, cancellable, error) ||
+      !sf_map_evaluate (twin, tskip + delta, z, 0, late, cancellable, error))
+    return FALSE;
+  sf_add_scaled (early->value, -1, r, d);
+  sf_add_scaled (late->value, -1, result->value, d);
+  combine_errors (newton, result, early->value, late->value, left);
+  sf_apply_absolute (result->first, newton->rounding_error, d, rounding_error);
+  for (guint i = 0; i < d; i++)
+    result->noise[i] += fabs (left[i]) + rounding_error[i];
   return TRUE;
 }
 
@@ -59,13 +74,12 @@ sf_heal_backward (SfMap *map, const double *r, double tskip, double delta, doubl
       !sf_map_evaluate (map, tskip + delta, root, 1, result, cancellable, error))
     return FALSE;
   sf_copy (z, root, map->d);
-  if (!map->samples)
-    return add_twin_error (&newton, r, (double[]){ tskip, tskip + delta }, z, result, cancellable,
-                           error);
+  if (!sf_map_is_sampled (map))
+    return add_twin_error (&newton, r, tskip, delta, z, result, cancellable, error);
 
   for (gsize k = 0; k < SF_REPLICAS; k++) {
-    combine (&newton, result, newton.jet->deviations + k * map->d, result->deviations + k * map->d,
-             root);
+    combine_errors (&newton, result, newton.jet->deviations + k * map->d,
+                    result->deviations + k * map->d, root);
     sf_copy (result->deviations + k * map->d, root, map->d);
   }
   for (guint i = 0; i < map->d; i++)
@@ -78,27 +92,26 @@ sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delt
                         GCancellable *cancellable, GError **error)
 {
   g_autoptr (SfJet) jet = sf_jet_new (map->d);
-  double z[SF_MAX_COORDS], before[SF_MAX_COORDS], first = fmax (0, -delta), least = INFINITY,
-                                                  last = INFINITY, largest = 0;
+  double z[SF_MAX_COORDS], before[SF_MAX_COORDS];
+  double first = fmax (0, -delta), least = INFINITY, last = INFINITY, largest = 0;
 
   sf_copy (z, r, map->d);
   sf_fill (before, NAN, map->d);
-  for (int k = 0, failures = 0; k <= RUNGS && failures < 3; k++) {
-    if (!sf_heal_backward (map, r, first + (horizon - first) * k / RUNGS, delta, z, jet,
+  for (int k = 0, failures = 0; k <= STEPS && failures < MAX_FAILURES; k++) {
+    if (!sf_heal_backward (map, r, first + (horizon - first) * k / STEPS, delta, z, jet,
                            cancellable, NULL)) {
       failures++;
       continue;
     }
 
-    /* Two small changes in a row, since one may be chance. */
-    double change = sf_distance (jet->value, before, map->d),
-           doubt =
-               isnan (change) ? INFINITY : fmax (change, 0.3 * last) + sf_norm (jet->noise, map->d);
+    double change = sf_distance (jet->value, before, map->d), uncertainty = INFINITY;
 
-    if (doubt < least) {
-      least = doubt;
+    if (!isnan (change))
+      uncertainty = fmax (change, SHARE_OF_LAST_CHANGE * last) + sf_norm (jet->noise, map->d);
+    if (uncertainty < least) {
+      least = uncertainty;
       sf_jet_assign (result, jet);
-      sf_fill (result->noise, 2 * doubt, map->d);
+      sf_fill (result->noise, TAIL_FACTOR * uncertainty, map->d);
     }
     largest = fmax (largest, change);
     last = isnan (change) ? INFINITY : change;
@@ -106,8 +119,9 @@ sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delt
   }
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return FALSE;
-  return least < 1e-3 * largest + 1e-10 * sf_norm (result->value, map->d) + DBL_MIN ||
-         sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+  if (least < CONVERGED_FALL * largest + CONSTANT_SHARE * sf_norm (result->value, map->d) + DBL_MIN)
+    return TRUE;
+  return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
                   _ ("Backward healing does not settle: no lifted state heals to one whose "
                      "restrictions are x. Move the point, or widen the lifting."));
 }

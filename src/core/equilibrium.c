@@ -2,10 +2,41 @@
 
 #include "numerics/linear.h"
 
+/* From a predicted point Newton's method needs half of these; if not, a shorter step is cheaper.
+ * The derivatives in the parameter are taken at the first, and again at the one given here. */
 #define MOST_CORRECTIONS 8
+#define SECOND_SLOPES 4
+
+/* The search for a first point takes so many damped Newton steps, and if those fail, as many along
+ * the coarse flow before them. A lifting that uses the previous point is first fed its own result a
+ * few times. Both counts were found by trial. */
 #define MOST_ROUNDS 40
-#define SHAPING_ROUNDS 3
+#define FEEDBACK_ROUNDS 3
+
+/* In units of the scales. A longer step may land on another branch. In the search for a first point
+ * it grows by a share of itself in each round, so that a distant one is reached. */
 #define LONGEST_MOVE 0.2
+#define MOVE_GROWTH 0.25
+
+/* That search ends at a step whose square is below the tolerance of a first point; or sooner where
+ * the lifting lags, since the steps then shrink only linearly. */
+#define NEAR 1e-6
+#define NEAR_WITH_LAG 1e-4
+
+/* A step above this share of the last has stopped shrinking. It exceeds the half of a double root.
+ */
+#define STALLED 0.7
+
+/* A restriction is conserved if its value and its gradient stay the same to the tolerance of a
+ * branch's maps, and its derivative in the parameter to the coarser one of a difference. */
+#define CONSERVED 1e-11
+#define CONSERVED_SLOPE 1e-5
+
+/* Rounding can split a double real multiplier by its square root, some 1e-8. */
+#define LEAST_IMAGINARY_PART 1e-7
+
+/* The errors of P may move a point by this share of its scale, which no figure shows. */
+#define LARGEST_ERROR 1e-4
 
 /* Steps that stop shrinking below this have met the roughness of the stepper. */
 #define ROUGHNESS 1e-7
@@ -102,21 +133,22 @@ take_slopes (const SfMapFamily *family, const SfEquilibrium *previous, const dou
 }
 
 static void
-look_for_conserved (SfMapFamily *family, const Pair *pair)
+find_conserved (SfMapFamily *family, const Pair *pair)
 {
   gsize d = family->d;
 
-  for (gsize i = 0; i < d && !family->has_looked; i++) {
+  for (gsize i = 0; i < d && !family->knows_conserved; i++) {
     const double *row = pair->jets[0]->first + i * d;
 
     family->held[i] = pair->jets[0]->value[i];
     family->is_conserved[i] =
-        d > 1 && sf_distance (row, pair->jets[1]->first + i * d, d) <= 1e-11 * sf_norm (row, d) &&
-        fabs (pair->jets[1]->value[i] - family->held[i]) <= 1e-11 * fabs (family->held[i]) &&
+        d > 1 &&
+        sf_distance (row, pair->jets[1]->first + i * d, d) <= CONSERVED * sf_norm (row, d) &&
+        fabs (pair->jets[1]->value[i] - family->held[i]) <= CONSERVED * fabs (family->held[i]) &&
         fabs (pair->slopes[1][i] - pair->slopes[0][i]) * family->scales[d] <=
-            1e-5 * sf_norm (row, d);
+            CONSERVED_SLOPE * sf_norm (row, d);
   }
-  family->has_looked = TRUE;
+  family->knows_conserved = TRUE;
 }
 
 /* The multipliers solve P′(tskip + δ)·v = μ·P′(tskip)·v. Those of conserved quantities are moved to
@@ -144,8 +176,8 @@ find_multipliers (SfEquilibrium *self, const SfMapFamily *family, const Pair *pa
       self->point.oscillates[place] = self->point.oscillates[place - 1];
     }
     self->point.growth[place] = growth;
-    self->point.oscillates[place] =
-        (real[i] < 0 && !family->is_discrete) || fabs (imaginary[i]) > 1e-7 * fabs (real[i]);
+    self->point.oscillates[place] = (real[i] < 0 && !family->is_discrete) ||
+                                    fabs (imaginary[i]) > LEAST_IMAGINARY_PART * fabs (real[i]);
     self->point.unstable += growth > 0;
   }
   return TRUE;
@@ -162,7 +194,7 @@ linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previo
   if (!run_pair (family, previous, self->point.w, self->point.w[d], pair, self->state, error) ||
       (needs_slopes && !take_slopes (family, previous, self->point.w, pair, error)))
     return FALSE;
-  look_for_conserved (family, pair);
+  find_conserved (family, pair);
   self->point.orientation = sf_invert (early->first, family->d, inverse);
   if (!self->point.orientation || !find_multipliers (self, family, pair, inverse))
     return sf_fail (error, SF_ERROR_SINGULAR,
@@ -171,12 +203,12 @@ linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previo
 
   sf_apply_absolute (inverse, early->noise, family->d, self->residual);
   for (gsize i = 0; i < d; i++)
-    if (family->roughness * self->residual[i] > 1e-4 * family->scales[i])
+    if (family->roughness * self->residual[i] > LARGEST_ERROR * family->scales[i])
       return sf_fail (
           error, SF_ERROR_PRECISION,
           _ ("After so long a healing time, rounding hides the coarse flow. Shorten it."));
 
-  sf_apply_absolute (early->first, family->scales, family->d, self->reach);
+  sf_apply_absolute (early->first, family->scales, family->d, self->healed_scale);
   sf_copy (self->healed, early->value, d);
   sf_copy (self->evolved, late->value, d);
   sf_fill (self->residual, 0, d);
@@ -261,16 +293,17 @@ sf_equilibrium_correct (SfEquilibrium *self, SfMapFamily *family, const SfEquili
 
   for (guint count = 1; count <= MOST_CORRECTIONS; count++) {
     /* The slopes in the parameter are kept while the iterates stay near. */
-    if (!linearise (self, family, previous, &pair, count == 1 || count == 4, error))
+    if (!linearise (self, family, previous, &pair, count == 1 || count == SECOND_SLOPES, error))
       return 0;
 
-    double length = find_newton_step (self, family->d, normal, step),
-           rate = count == 1 ? 1 : length / before;
+    double length = find_newton_step (self, family->d, normal, step);
+    double rate = count == 1 ? 1 : length / before;
+    gboolean stalled = count > 1 && rate > STALLED;
 
-    if (!(length < LONGEST_MOVE) || (count > 1 && rate > 0.7 && length > ROUGHNESS))
+    if (!(length < LONGEST_MOVE) || (stalled && length > ROUGHNESS))
       break;
     move (self, family, &pair, step, 1);
-    if (length * rate <= tolerance || (count > 1 && rate > 0.7))
+    if (length * rate <= tolerance || stalled)
       return count;
     before = length;
   }
@@ -286,10 +319,11 @@ measure_shift (const SfEquilibrium *self, const SfEquilibrium *other, const doub
   double shift = 0;
 
   for (guint i = 0; i < d; i++) {
-    double reach = fmax (self->reach[i], other->reach[i]);
+    double healed_scale = fmax (self->healed_scale[i], other->healed_scale[i]);
 
-    shift = hypot (shift, (values[i] - self->healed[i]) /
-                              CLAMP (5 * fabs (self->healed[i]), 0.01 * reach, reach));
+    shift =
+        hypot (shift, (values[i] - self->healed[i]) /
+                          CLAMP (5 * fabs (self->healed[i]), 0.01 * healed_scale, healed_scale));
   }
   return shift;
 }
@@ -355,23 +389,23 @@ approach (SfEquilibrium *self, SfMapFamily *family, const double *normal, guint 
           GError **error)
 {
   g_auto (Pair) pair = { .jets = { sf_jet_new (family->d), sf_jet_new (family->d) } };
-  guint shaping = family->uses_previous ? SHAPING_ROUNDS : 0;
+  guint feedback = family->uses_previous ? FEEDBACK_ROUNDS : 0;
   double step[SF_MAX_COORDS + 1] = { 0 };
 
-  for (guint round = 0; round < shaping + flowing + MOST_ROUNDS; round++) {
+  for (guint round = 0; round < feedback + flowing + MOST_ROUNDS; round++) {
     if (!linearise (self, family, round > 0 ? self : NULL, &pair, round == 0, error))
       return FALSE;
     sf_copy (step, self->residual, family->d);
     step[family->d] = 0;
 
-    double length = round < shaping + flowing ? sf_norm (step, family->d)
-                                              : find_newton_step (self, family->d, normal, step);
+    gboolean is_newton = round >= feedback + flowing;
+    double length =
+        is_newton ? find_newton_step (self, family->d, normal, step) : sf_norm (step, family->d);
 
-    if (isnan (length) ||
-        (round >= shaping + flowing && length < (family->uses_previous ? 1e-4 : 1e-6)))
+    if (isnan (length) || (is_newton && length < (family->uses_previous ? NEAR_WITH_LAG : NEAR)))
       break;
-    if (round >= shaping)
-      move (self, family, &pair, step, fmin (1, LONGEST_MOVE * (1 + 0.25 * round) / length));
+    if (round >= feedback)
+      move (self, family, &pair, step, fmin (1, LONGEST_MOVE * (1 + MOVE_GROWTH * round) / length));
   }
   return TRUE;
 }
@@ -389,11 +423,12 @@ sf_equilibrium_find (SfEquilibrium *self, SfMapFamily *family, GError **error)
     g_clear_error (&failure);
     sf_copy (self->point.w, guess, family->d + 1);
 
-    g_autoptr (SfEquilibrium) near = approach (self, family, normal, flowing, &failure)
-                                         ? sf_equilibrium_copy (self, family)
-                                         : NULL;
+    if (!approach (self, family, normal, flowing, &failure))
+      continue;
 
-    if (near && sf_equilibrium_correct (self, family, near, normal, 1e-10, &failure))
+    g_autoptr (SfEquilibrium) near = sf_equilibrium_copy (self, family);
+
+    if (sf_equilibrium_correct (self, family, near, normal, SF_FIRST_POINT_TOLERANCE, &failure))
       return TRUE;
   }
   if (!g_error_matches (failure, SF_ERROR, SF_ERROR_NO_CONVERGENCE)) {

@@ -4,15 +4,19 @@
 #include "core/map.h"
 #include "numerics/continuation.h"
 
+/* A digit better than the points that the continuation finds from it. */
+#define SF_FIRST_POINT_TOLERANCE 1e-10
+
 /* The unknowns w are the d coordinates and then the parameter. `residual`, `jacobian` and `tangent`
  * are in units of their scales. */
 typedef struct {
   SfBranchPoint
       point; /* its growth is ln |μ| of the multipliers, and its orientation that of P(tskip; ·) */
   double healed[SF_MAX_COORDS];
-  double evolved[SF_MAX_COORDS];  /* the restrictions of `state` */
-  double reach[SF_MAX_COORDS];    /* how far `healed` moves as the coordinates cross their scales */
-  double residual[SF_MAX_COORDS]; /* Φ − x, to first order */
+  double evolved[SF_MAX_COORDS];      /* the restrictions of `state` */
+  double healed_scale[SF_MAX_COORDS]; /* how far `healed` moves as the coordinates cross their
+                                         scales */
+  double residual[SF_MAX_COORDS];     /* Φ − x, to first order */
 
   double *jacobian; /* d + 1 rows, of which the last is scratch */
   double *state; /* the microscopic one after tskip + δ, where it is best healed; if the family has
@@ -40,7 +44,7 @@ typedef struct {
   GCancellable *cancellable;
 
   /* A restriction that never changes, such as a mass, gives no equation. It is held instead. */
-  gboolean has_looked;
+  gboolean knows_conserved;
   gboolean is_conserved[SF_MAX_COORDS];
   double held[SF_MAX_COORDS];
 } SfMapFamily;

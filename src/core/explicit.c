@@ -8,7 +8,7 @@ sf_explicit_step (SfMap *map, const double *x, double delta, SfJet *result,
 
   if (!sf_map_evaluate (map, delta, x, 0, result, cancellable, error))
     return FALSE;
-  if (map->samples) {
+  if (sf_map_is_sampled (map)) {
     for (guint i = 0; i < map->d; i++)
       result->noise[i] += sf_jet_standard_error (result, i);
     return TRUE;

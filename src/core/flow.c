@@ -1,12 +1,45 @@
 #include "core/flow.h"
 
+#include "core/flow-derivatives.h"
 #include "core/homotopy.h"
 #include "core/sampled.h"
 #include "numerics/linear.h"
 
+/* Following δ takes many evaluations, which a sampled map can afford at the first of its sizes. */
 #define CHEAP_SAMPLES 20000
 
-/* A root at one healing time, with what foretells it at the next. */
+/* In standard errors: a step this short adds nothing that shows to the error of a sampled root. */
+#define SAMPLED_PRECISION 0.05
+
+/* A step in the healing time must not land on another root. So its predicted move is limited to a
+ * share of the size of y, and the root may miss the prediction by a share of that move plus a share
+ * of the size. Larger values risk such a jump, and smaller ones only cost time, since δ is then
+ * followed anew. They were found by trial. */
+#define LONGEST_MOVE 0.25
+#define PREDICTION_TOLERANCE 0.5
+#define PREDICTION_RESOLUTION 0.002
+
+/* Within this share of the size of y, the last iterate is as good a start as the prediction. */
+#define SHORT_MOVE 0.05
+
+/* Coming back from a longer healing time: how much longer that is, as a share of tskip or δ, and
+ * the steps. A failed one shrinks by more than the next success makes it grow. */
+#define EXTRA_HEALING 0.5
+#define STEP_GROWTH 1.5
+#define STEP_SHRINKING 0.3
+#define MAX_STEPS_IN_TSKIP 60
+
+/* An entry of the perturbation is half of its size at least. Less is counted, so that a root is
+ * given up unsought only when it is surely lost. */
+#define SURE_PERTURBATION 0.3
+
+/* Newton steps of the map and its twin that agree to this share are signal, however long. */
+#define STEP_AGREEMENT 0.01
+
+/* tskip + δ may fall below zero by the rounding of a sweep's times. */
+#define TIME_ROUNDING (4 * DBL_EPSILON)
+
+/* A root at one healing time, with what predicts it at the next. */
 typedef struct {
   gboolean known;
   double tskip;
@@ -15,7 +48,7 @@ typedef struct {
   double drift[SF_MAX_COORDS];   /* dy/dtskip */
   double decay;                  /* of the drift, as an exponential rate */
   int orientation;
-  gboolean target_is_upright; /* the sign of the determinant of the target's Jacobian */
+  gboolean target_is_positive; /* the sign of the determinant of the target's Jacobian */
 } Root;
 
 struct SfFlow {
@@ -25,12 +58,12 @@ struct SfFlow {
   double delta;
   guint order;
   SfNewton newton;
-  SfNewton check; /* on the twin */
+  SfNewton twin_newton;
   SfJet *target;
   SfJet *scratch;
   SfPerturbation perturbation;
-  SfSampledIteration sampling;
-  GArray *memory; /* Root: those that a sampled map gave with fewer samples */
+  SfSampledIteration iteration;
+  GArray *sampled_roots; /* Root: those that a sampled map gave with fewer samples */
   Root root;
   double tskip; /* at which δ is being followed */
 };
@@ -51,26 +84,36 @@ sf_flow_point_free (SfFlowPoint *self)
   g_free (self);
 }
 
+/* A deterministic root is predicted from the first derivative, whatever order was asked for. */
+static guint
+target_order (const SfFlow *self)
+{
+  return sf_map_is_sampled (self->map) ? self->order : MAX (self->order, 1);
+}
+
 SfFlow *
 sf_flow_new (SfMap *map, const double *x, double delta, guint order)
 {
+  g_return_val_if_fail (order <= SF_MAX_ORDER && map->d <= SF_MAX_COORDS, NULL);
+  g_return_val_if_fail (sf_map_is_sampled (map) || map->klass->twin, NULL);
+
   SfFlow *self = g_new0 (SfFlow, 1);
 
   *self = (SfFlow){ .map = map,
-                    .twin = map->samples ? NULL : map->klass->twin (map),
-                    .sampling = { 0.05, 1, 0 },
-                    .memory = g_array_new (FALSE, FALSE, sizeof (Root)),
+                    .twin = sf_map_is_sampled (map) ? NULL : map->klass->twin (map),
+                    .iteration = { .precision = SAMPLED_PRECISION, .damping = 1 },
+                    .sampled_roots = g_array_new (FALSE, FALSE, sizeof (Root)),
                     .delta = delta,
                     .order = order,
                     .target = sf_jet_new (map->d),
                     .scratch = sf_jet_new (map->d) };
   sf_copy (self->x, x, map->d);
   sf_newton_init (&self->newton, map);
-  sf_map_set_base_point (map, x, map->samples ? order : MAX (order, 1));
+  sf_map_set_base_point (map, x, target_order (self));
   if (!self->twin)
     return self;
-  sf_newton_init (&self->check, self->twin);
-  sf_map_set_base_point (self->twin, x, MAX (order, 1));
+  sf_newton_init (&self->twin_newton, self->twin);
+  sf_map_set_base_point (self->twin, x, target_order (self));
   return self;
 }
 
@@ -78,9 +121,9 @@ void
 sf_flow_free (SfFlow *self)
 {
   sf_newton_clear (&self->newton);
-  sf_newton_clear (&self->check);
+  sf_newton_clear (&self->twin_newton);
   g_clear_pointer (&self->twin, sf_map_free);
-  g_array_unref (self->memory);
+  g_array_unref (self->sampled_roots);
   sf_jet_free (self->target);
   sf_jet_free (self->scratch);
   g_free (self);
@@ -93,9 +136,11 @@ sf_flow_set_perturbation (SfFlow *self, SfPerturbation perturbation)
 }
 
 void
-sf_flow_set_sampled_iteration (SfFlow *self, SfSampledIteration sampling)
+sf_flow_set_sampled_iteration (SfFlow *self, SfSampledIteration iteration)
 {
-  self->sampling = sampling;
+  g_return_if_fail (iteration.damping > 0 && iteration.damping <= 1);
+
+  self->iteration = iteration;
 }
 
 /* Adds the perturbation: between half of its size and all of it, with either sign. */
@@ -129,9 +174,8 @@ static gboolean
 evaluate_target (const SfFlow *self, SfMap *map, double tskip, SfJet *target,
                  GCancellable *cancellable, GError **error)
 {
-  if (!sf_map_evaluate (map, fmax (tskip + self->delta, 0), self->x,
-                        map->samples ? self->order : MAX (self->order, 1), target, cancellable,
-                        error))
+  if (!sf_map_evaluate (map, fmax (tskip + self->delta, 0), self->x, target_order (self), target,
+                        cancellable, error))
     return FALSE;
   perturb (self, tskip, target);
   return TRUE;
@@ -139,12 +183,16 @@ evaluate_target (const SfFlow *self, SfMap *map, double tskip, SfJet *target,
 
 /* Newton's method to full precision from `y`. Success makes it the known root. */
 static gboolean
-settle (SfFlow *self, double tskip, double *y, int orientation, gboolean is_near,
-        GCancellable *cancellable, GError **error)
+refine_root (SfFlow *self, double tskip, double *y, int orientation, gboolean is_near,
+             GCancellable *cancellable, GError **error)
 {
   guint d = self->map->d;
-  SfNewtonProblem problem = { tskip, self->target,         self->order, orientation,
-                              0,     sf_norm (self->x, d), is_near };
+  SfNewtonProblem problem = { .t = tskip,
+                              .target = self->target,
+                              .order = self->order,
+                              .orientation = orientation,
+                              .size = sf_norm (self->x, d),
+                              .is_near = is_near };
   Root root = { .known = TRUE, .tskip = tskip };
   double mismatch[SF_MAX_COORDS];
 
@@ -158,7 +206,7 @@ settle (SfFlow *self, double tskip, double *y, int orientation, gboolean is_near
   sf_copy (root.y, y, d);
   sf_copy (root.iterate, self->newton.iterate, d);
   root.orientation = self->newton.orientation;
-  root.target_is_upright = sf_determinant (self->target->first, d) > 0;
+  root.target_is_positive = sf_determinant (self->target->first, d) > 0;
   if (self->root.known)
     root.decay =
         log (sf_norm (root.drift, d) / sf_norm (self->root.drift, d)) / (tskip - self->root.tskip);
@@ -198,40 +246,45 @@ continue_in_delta (SfFlow *self, double tskip, GCancellable *cancellable, GError
   if (!sf_follow_root (&self->newton, tskip, along_trajectory, self, self->delta, y, cancellable,
                        error))
     return FALSE;
-  if (self->perturbation.size > 0 &&
-      !(evaluate_target (self, self->map, tskip, self->target, cancellable, error) &&
-        sf_invert_map (&self->newton, tskip, self->target, 1, y, cancellable, NULL)))
-    return !*error && fail_for_precision (self, tskip, error);
-  return settle (self, tskip, y, self->newton.orientation, FALSE, cancellable, error);
+  if (self->perturbation.size > 0) {
+    if (!evaluate_target (self, self->map, tskip, self->target, cancellable, error))
+      return FALSE;
+    if (!sf_invert_map (&self->newton, tskip, self->target, 1, y, cancellable, NULL))
+      return fail_for_precision (self, tskip, error);
+  }
+  return refine_root (self, tskip, y, self->newton.orientation, FALSE, cancellable, error);
 }
 
-/* One step from the known root. It counts only if it lands where the drift foretold. */
+/* One step from the known root. It counts only if it lands where the drift predicted. */
 static gboolean
 step_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
 {
   guint d = self->map->d;
   Root from = self->root;
   double h = tskip - from.tskip, exponent = from.decay * h;
-  double reach = exponent < 0 && isfinite (exponent) ? h * expm1 (exponent) / exponent : h;
-  double guess[SF_MAX_COORDS], y[SF_MAX_COORDS], move = fabs (reach) * sf_norm (from.drift, d);
+
+  /* The integral of a drift that decays exponentially, over the drift at the start. */
+  double effective_step = exponent < 0 && isfinite (exponent) ? h * expm1 (exponent) / exponent : h;
+  double guess[SF_MAX_COORDS], y[SF_MAX_COORDS],
+      move = fabs (effective_step) * sf_norm (from.drift, d);
   double size = fmax (sf_norm (from.y, d), sf_norm (self->x, d));
 
   if (!isfinite (move))
-    move = reach = 0;
-  if (move > 0.25 * size)
+    move = effective_step = 0;
+  if (move > LONGEST_MOVE * size)
     return FALSE;
   for (guint i = 0; i < d; i++)
-    y[i] = guess[i] = from.y[i] + (reach != 0 ? reach * from.drift[i] : 0);
+    y[i] = guess[i] = from.y[i] + (effective_step != 0 ? effective_step * from.drift[i] : 0);
 
   /* A stepper can carry its last run on to the new time, which makes a first step from there nearly
    * free. */
-  gboolean is_near = h > 0 && move < 0.05 * size;
+  gboolean is_near = h > 0 && move < SHORT_MOVE * size;
 
   if (is_near)
     sf_copy (y, from.iterate, d);
-  if (settle (self, tskip, y, from.orientation, is_near, cancellable, NULL) &&
-      self->root.target_is_upright == from.target_is_upright &&
-      sf_distance (y, guess, d) <= 0.5 * move + 0.002 * size)
+  if (refine_root (self, tskip, y, from.orientation, is_near, cancellable, NULL) &&
+      self->root.target_is_positive == from.target_is_positive &&
+      sf_distance (y, guess, d) <= PREDICTION_TOLERANCE * move + PREDICTION_RESOLUTION * size)
     return TRUE;
   self->root = from;
   return FALSE;
@@ -249,20 +302,19 @@ keeps_orientation (SfFlow *self, double tskip, GCancellable *cancellable)
 static gboolean
 continue_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
 {
-  double h = -0.5 * fmax (tskip, fabs (self->delta));
+  double h = -EXTRA_HEALING * fmax (tskip, fabs (self->delta));
 
-  g_autoptr (GError) failure = NULL;
-
-  if (!continue_in_delta (self, tskip - h, cancellable, &failure))
+  if (!continue_in_delta (self, tskip - h, cancellable, NULL))
     return FALSE;
-  for (int attempts = 0; attempts < 60 && !g_cancellable_is_cancelled (cancellable); attempts++) {
+  for (int attempts = 0; attempts < MAX_STEPS_IN_TSKIP && !g_cancellable_is_cancelled (cancellable);
+       attempts++) {
     double to = fmax (self->root.tskip + h, tskip);
     gboolean moved =
         keeps_orientation (self, to, cancellable) && step_in_tskip (self, to, cancellable);
 
     if (moved && self->root.tskip == tskip)
       return TRUE;
-    h *= moved ? 1.5 : 0.3;
+    h *= moved ? STEP_GROWTH : STEP_SHRINKING;
   }
   return FALSE;
 }
@@ -270,24 +322,27 @@ continue_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
 /* Whether errors alone would move y by more than its size. Following δ would then be slow and in
  * vain. */
 static gboolean
-is_hopeless (SfFlow *self, double tskip, GCancellable *cancellable)
+is_lost_in_errors (SfFlow *self, double tskip, GCancellable *cancellable)
 {
   guint d = self->map->d;
   double size = fmax (sf_norm (self->x, d), self->root.known ? sf_norm (self->root.y, d) : 0);
 
-  SfNewton *newtons[] = { &self->newton, &self->check };
+  SfNewton *newtons[] = { &self->newton, &self->twin_newton };
 
   for (gsize k = 0; k < G_N_ELEMENTS (newtons); k++) {
     if (!evaluate_target (self, newtons[k]->map, tskip, self->scratch, cancellable, NULL) ||
         !sf_newton_linearise (newtons[k], tskip, self->x, 1, cancellable, NULL))
       return FALSE;
     for (guint i = 0; i < d; i++)
-      self->scratch->noise[i] += 0.3 * sf_perturbation_at (&self->perturbation, tskip);
+      self->scratch->noise[i] +=
+          SURE_PERTURBATION * sf_perturbation_at (&self->perturbation, tskip);
     sf_newton_find_step (newtons[k], self->scratch, self->x);
   }
-  return size > 0 && sf_distance (self->newton.step, self->check.step, d) +
-                             sf_norm (self->newton.rounding_error, d) >
-                         size + 0.01 * sf_norm (self->newton.step, d);
+
+  double error = sf_distance (self->newton.step, self->twin_newton.step, d) +
+                 sf_norm (self->newton.rounding_error, d);
+
+  return size > 0 && error > size + STEP_AGREEMENT * sf_norm (self->newton.step, d);
 }
 
 static gboolean
@@ -298,7 +353,7 @@ find_root (SfFlow *self, double tskip, GCancellable *cancellable, GError **error
   if (self->root.known && keeps_orientation (self, tskip, cancellable) &&
       step_in_tskip (self, tskip, cancellable))
     return TRUE;
-  if (is_hopeless (self, tskip, cancellable))
+  if (is_lost_in_errors (self, tskip, cancellable))
     return fail_for_precision (self, tskip, error);
   if (continue_in_delta (self, tskip, cancellable, &cause))
     return TRUE;
@@ -311,64 +366,6 @@ find_root (SfFlow *self, double tskip, GCancellable *cancellable, GError **error
   return FALSE;
 }
 
-/* The implicit function theorem. With J and H the derivatives of P(tskip; ·) at y, and A that of
- * P(tskip + δ; ·) at x:  J·Φ′ = A′  and  J·Φ″ = A″ − H(Φ′, Φ′). */
-static void
-differentiate (const SfNewton *at_y, const SfJet *at_x, guint order, SfJet *phi)
-{
-  gsize d = phi->d;
-  double column[SF_MAX_COORDS] = { 0 }, solved[SF_MAX_COORDS];
-
-  for (gsize a = 0; a < d && order > 0; a++) {
-    for (gsize i = 0; i < d; i++)
-      column[i] = at_x->first[i * d + a];
-    sf_apply (at_y->inverse, column, phi->d, solved);
-    for (gsize i = 0; i < d; i++)
-      phi->first[i * d + a] = solved[i];
-  }
-  for (gsize pair = 0; pair < d * d && order > 1; pair++) {
-    for (gsize i = 0; i < d; i++) {
-      column[i] = at_x->second[i * d * d + pair];
-      for (gsize k = 0; k < d * d; k++)
-        column[i] -= at_y->jet->second[i * d * d + k] * phi->first[k / d * d + pair / d] *
-                     phi->first[k % d * d + pair % d];
-    }
-    sf_apply (at_y->inverse, column, phi->d, solved);
-    for (gsize i = 0; i < d; i++)
-      phi->second[i * d * d + pair] = solved[i];
-  }
-}
-
-/* Σ|J⁻¹|·|part|: how strongly a relative error in a derivative of P acts on Φ. */
-static double
-leverage (const SfNewton *newton, guint order)
-{
-  gsize d = newton->map->d, length;
-  const double *part = sf_jet_part (newton->jet, order, &length);
-  double rows[SF_MAX_COORDS], result[SF_MAX_COORDS];
-
-  for (gsize i = 0; i < d; i++)
-    rows[i] = sf_norm (part + i * (length / d), length / d);
-  sf_apply_absolute (newton->inverse, rows, newton->map->d, result);
-  return sf_norm (result, d);
-}
-
-/* ‖J⁻¹H‖: how fast the Jacobian changes with y, relative to itself. */
-static double
-measure_bend (const SfNewton *newton)
-{
-  gsize d = newton->map->d;
-  double column[SF_MAX_COORDS] = { 0 }, solved[SF_MAX_COORDS], bend = 0;
-
-  for (gsize pair = 0; pair < d * d; pair++) {
-    for (gsize i = 0; i < d; i++)
-      column[i] = newton->jet->second[i * d * d + pair];
-    sf_apply (newton->inverse, column, newton->map->d, solved);
-    bend = hypot (bend, sf_norm (solved, d));
-  }
-  return bend;
-}
-
 /* Repeats the last step on the twin. The uncertainty is the difference plus what rounding can do.
  */
 static gboolean
@@ -376,49 +373,36 @@ estimate_uncertainty (SfFlow *self, SfFlowPoint *point, GCancellable *cancellabl
 {
   guint d = self->map->d;
   SfJet *phi = point->phi;
-  g_autoptr (SfJet) other = sf_jet_new (d);
+  g_autoptr (SfJet) by_twin = sf_jet_new (d);
 
   if (!evaluate_target (self, self->twin, point->tskip, self->scratch, cancellable, error) ||
-      !sf_newton_linearise (&self->check, point->tskip, phi->value, self->order, cancellable,
+      !sf_newton_linearise (&self->twin_newton, point->tskip, phi->value, self->order, cancellable,
                             error))
     return FALSE;
-  sf_newton_find_step (&self->check, self->scratch, phi->value);
-  differentiate (&self->check, self->scratch, self->order, other);
+  sf_newton_find_step (&self->twin_newton, self->scratch, phi->value);
+  sf_flow_differentiate (&self->twin_newton, self->scratch, self->order, by_twin);
 
   for (guint i = 0; i < d; i++)
-    phi->noise[i] = fabs (self->check.step[i]) + self->newton.rounding_error[i] +
+    phi->noise[i] = fabs (self->twin_newton.step[i]) + self->newton.rounding_error[i] +
                     self->newton.stalled * fabs (self->newton.step[i]);
   point->evaluation_error =
       sf_jet_distance (self->target, self->scratch, 0) + sf_norm (self->target->noise, d);
   point->amplification = sf_spectral_norm (self->newton.inverse, d);
   point->uncertainty[0] = sf_norm (phi->noise, d);
-
-  /* The derivatives were taken at a y that is itself uncertain, and from entries that were rounded.
-   */
-  double bend = self->order > 1 ? measure_bend (&self->newton) : 1 / fmax (point->size, DBL_MIN);
-  double relative = 4 * DBL_EPSILON * leverage (&self->newton, 1) +
-                    bend * (point->uncertainty[0] + sf_norm (self->newton.step, d));
-  double slope = sf_jet_norm (phi, 1);
-
-  if (self->order > 0)
-    point->uncertainty[1] = sf_jet_distance (phi, other, 1) + relative * slope;
-  if (self->order > 1)
-    point->uncertainty[2] = sf_jet_distance (phi, other, 2) +
-                            2 * relative * (sf_jet_norm (phi, 2) + bend * slope * slope) +
-                            4 * DBL_EPSILON * leverage (&self->newton, 2) * slope * slope;
+  sf_flow_bound_derivatives (point, &self->newton, by_twin, self->order);
   return TRUE;
 }
 
 /* The root at this healing time from fewer samples if there is one, or else the latest. */
 static Root *
-recall (SfFlow *self, double tskip)
+get_sampled_root (SfFlow *self, double tskip)
 {
-  for (guint i = 0; i < self->memory->len; i++)
-    if (g_array_index (self->memory, Root, i).tskip == tskip)
-      return &g_array_index (self->memory, Root, i);
-  g_array_append_val (self->memory, self->root);
+  for (guint i = 0; i < self->sampled_roots->len; i++)
+    if (g_array_index (self->sampled_roots, Root, i).tskip == tskip)
+      return &g_array_index (self->sampled_roots, Root, i);
+  g_array_append_val (self->sampled_roots, self->root);
 
-  Root *root = &g_array_index (self->memory, Root, self->memory->len - 1);
+  Root *root = &g_array_index (self->sampled_roots, Root, self->sampled_roots->len - 1);
 
   root->tskip = tskip;
   root->known = FALSE;
@@ -430,28 +414,31 @@ solve_sampled (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *can
                GError **error)
 {
   guint d = self->map->d;
-  Root *earlier = recall (self, tskip);
+  Root *earlier = get_sampled_root (self, tskip);
   double *y = point->phi->value;
 
   if (!evaluate_target (self, self->map, tskip, self->target, cancellable, error))
     return FALSE;
-  sf_copy (y, earlier->known ? earlier->y : self->root.known ? self->root.y : self->x, d);
+
+  const Root *start = earlier->known ? earlier : &self->root;
+
+  sf_copy (y, start->known ? start->y : self->x, d);
 
   /* The first root is followed from x while samples are cheap. Should that fail, Newton's method
    * has the last word. */
-  self->tskip = tskip;
-  if (!earlier->known && !self->root.known && self->map->samples <= CHEAP_SAMPLES &&
-      self->sampling.damping == 1 &&
-      !sf_follow_root (&self->newton, tskip, along_trajectory, self, self->delta, y, cancellable,
-                       NULL))
-    sf_copy (y, self->x, d);
+  if (!start->known && self->map->samples <= CHEAP_SAMPLES && self->iteration.damping == 1) {
+    self->tskip = tskip;
+    if (!sf_follow_root (&self->newton, tskip, along_trajectory, self, self->delta, y, cancellable,
+                         NULL))
+      sf_copy (y, self->x, d);
+  }
 
   point->tskip = tskip;
-  earlier->known = sf_sampled_solve (&self->newton, self->target, self->x, &self->sampling, point,
+  earlier->known = sf_sampled_solve (&self->newton, self->target, self->x, &self->iteration, point,
                                      cancellable, error);
   if (!earlier->known)
     return FALSE;
-  differentiate (&self->newton, self->target, self->order, point->phi);
+  sf_flow_differentiate (&self->newton, self->target, self->order, point->phi);
   point->uncertainty[1] *= sf_jet_norm (point->phi, 1);
   sf_copy (earlier->y, y, d);
   self->root = *earlier;
@@ -464,12 +451,14 @@ sf_flow_solve (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *can
 {
   guint d = self->map->d;
 
-  if (tskip + self->delta < -4 * DBL_EPSILON * tskip)
+  g_return_val_if_fail (point->phi->d == d, FALSE);
+
+  if (tskip + self->delta < -TIME_ROUNDING * tskip)
     return sf_fail (error, SF_ERROR_NEGATIVE_TIME,
                     _ ("A step of δ = %.4g needs a healing time of %.4g at least, since the model "
                        "cannot run backward."),
                     self->delta, -self->delta);
-  if (self->map->samples)
+  if (sf_map_is_sampled (self->map))
     return solve_sampled (self, tskip, point, cancellable, error);
   if (!find_root (self, tskip, cancellable, error))
     return FALSE;
@@ -478,7 +467,7 @@ sf_flow_solve (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *can
   point->size = fmax (sf_norm (self->x, d), sf_norm (self->root.y, d));
   sf_copy (point->phi->value, self->root.y, d);
   sf_copy (point->phi->rate, self->root.drift, d);
-  differentiate (&self->newton, self->target, self->order, point->phi);
+  sf_flow_differentiate (&self->newton, self->target, self->order, point->phi);
   if (!estimate_uncertainty (self, point, cancellable, error))
     return FALSE;
 

@@ -1,6 +1,7 @@
 /* The implicit flow Φ_tskip(δ; x): the y that solves P(tskip; y) = P(tskip + δ; x).
  *
- * Of several roots it is the one reached from y = x as δ grows from 0. */
+ * Of several roots it is the one reached from y = x as δ grows from 0. The method and its
+ * theorem are those of J. Sieber, C. Marschler and J. Starke (2018), “the paper”. */
 #pragma once
 
 #include "core/map.h"
@@ -15,7 +16,8 @@ typedef struct {
   double amplification;                 /* ‖∂P⁻¹‖ at y: by this an error of P moves Φ */
 } SfFlowPoint;
 
-/* A result whose uncertainty is this share of its size has no digit left. */
+/* A result whose uncertainty is this share of its size has no digit left: three times that
+ * uncertainty reaches zero. */
 #define SF_MEANINGLESS 0.3
 
 SfFlowPoint *sf_flow_point_new (guint d);

@@ -2,8 +2,43 @@
 
 #include "numerics/linear.h"
 
+/* These bound the time that a failure takes. A path that ends at a fold of P fails at nearly every
+ * step; one that can be followed does so now and then, and a step that gets on takes one
+ * backward_move. */
 #define MAX_STEPS 3000
 #define MAX_FAILURES 40
+#define LEAST_PROGRESS 1e-3 /* of such a step, as a share of the way so far */
+
+/* A failed step shrinks by more than the next success makes it grow, so that the two cannot cycle.
+ */
+#define STEP_GROWTH 2
+#define STEP_DIVISOR 3
+
+/* The resolution of y: a share of its size and a multiple of its rounding. It lets the tests below
+ * pass where the root hardly moves, and must be far below the distance between two roots. */
+#define RELATIVE_RESOLUTION 1e-3
+#define RESOLUTION_IN_ROUNDING_ERRORS 10
+
+/* The trapezoidal rule may miss the target's move by this share of it, plus so many resolutions. A
+ * loop makes it miss by more than the whole move. The values were found by trial. */
+#define PATH_TOLERANCE 0.5
+#define PATH_RESOLUTIONS 20
+
+/* Either linearisation of P may miss the root's move by this share of it, plus a share of the
+ * resolution; and the trace of J₀⁻¹J₁ may differ from d by the last. A jump to another sheet makes
+ * the miss about 1 or more, so they must be below that. The values were found by trial. */
+#define LINEARITY_TOLERANCE 0.3
+#define LINEARITY_RESOLUTIONS 0.1
+#define JACOBIAN_TOLERANCE 0.7
+
+/* Below this share of its largest value so far, det Φ′ counts as passing through zero. */
+#define SMALL_DETERMINANT 0.05
+
+/* A fold is located to this share of the way, which is finer than the message tells it. */
+#define FOLD_RESOLUTION 2e-3
+
+/* A root on the way only starts the next step, so this share of its move is precise enough. */
+#define CORRECTOR_TOLERANCE 0.01
 
 typedef struct {
   SfNewton *newton;
@@ -12,51 +47,53 @@ typedef struct {
   SfJet *next;
   double *inverse; /* of the Jacobian at `y` */
   int orientation;
-  double determinant;
-  double largest_stretch; /* of |det Φ′| so far */
+  double determinant;         /* of that Jacobian */
+  double largest_determinant; /* of |det Φ′| so far */
   double *y;
-  double size;                  /* of the coordinates met so far */
-  double slack;                 /* distances below this mean nothing */
-  double stride[SF_MAX_COORDS]; /* the linear estimate of the move to the next root */
-} Follower;
+  double size;                          /* of the coordinates met so far */
+  double resolution;                    /* distances below this mean nothing */
+  double predicted_move[SF_MAX_COORDS]; /* the linear estimate of the move to the next root */
+} Homotopy;
 
 static void
-stand_at_root (Follower *self)
+accept_root (Homotopy *self)
 {
   guint d = self->newton->map->d;
 
   sf_copy (self->inverse, self->newton->inverse, (gsize) d * d);
   self->orientation = self->newton->orientation;
   self->determinant = sf_determinant (self->newton->jet->first, d);
-  self->largest_stretch = fmax (self->largest_stretch,
-                                fabs (sf_determinant (self->here->first, d) / self->determinant));
+  self->largest_determinant = fmax (
+      self->largest_determinant, fabs (sf_determinant (self->here->first, d) / self->determinant));
   self->size = fmax (self->size, sf_norm (self->y, d));
-  self->slack = 1e-3 * self->size + 10 * sf_norm (self->newton->rounding_error, d);
+  self->resolution = RELATIVE_RESOLUTION * self->size +
+                     RESOLUTION_IN_ROUNDING_ERRORS * sf_norm (self->newton->rounding_error, d);
 }
 
-/* Whether the target's move over `ds` is the one that its rates foretell. If not, it may have gone
+/* Whether the target's move over `ds` is the one that its rates predict. If not, it may have gone
  * round a loop on the way. */
 static gboolean
-path_is_resolved (Follower *self, double ds)
+path_is_resolved (Homotopy *self, double ds)
 {
   guint d = self->newton->map->d;
-  double move[SF_MAX_COORDS], surprise[SF_MAX_COORDS], pulled[SF_MAX_COORDS];
+  double move[SF_MAX_COORDS], defect[SF_MAX_COORDS], defect_in_y[SF_MAX_COORDS];
 
   for (guint i = 0; i < d; i++) {
     move[i] = self->next->value[i] - self->here->value[i];
-    surprise[i] = move[i] - ds * (self->here->rate[i] + self->next->rate[i]) / 2;
+    defect[i] = move[i] - ds * (self->here->rate[i] + self->next->rate[i]) / 2;
   }
-  sf_apply (self->inverse, move, d, self->stride);
-  sf_apply (self->inverse, surprise, d, pulled);
-  return !sf_all_finite (pulled, d) ||
-         sf_norm (pulled, d) <= 0.5 * sf_norm (self->stride, d) + 20 * self->slack;
+  sf_apply (self->inverse, move, d, self->predicted_move);
+  sf_apply (self->inverse, defect, d, defect_in_y);
+  return !sf_all_finite (defect_in_y, d) ||
+         sf_norm (defect_in_y, d) <= PATH_TOLERANCE * sf_norm (self->predicted_move, d) +
+                                         PATH_RESOLUTIONS * self->resolution;
 }
 
 /* Whether the target's Jacobian turns over in this step. That is harmless only if Φ′ passes through
  * zero, as it can during the fast transient. If Φ′ stays large, P(t; ·) is folding too, and beyond
  * the fold the root at hand would be the mirror image of the right one. */
 static gboolean
-may_cross_fold (const Follower *self)
+may_cross_fold (const Homotopy *self)
 {
   guint d = self->newton->map->d;
   double before = sf_determinant (self->here->first, d),
@@ -64,60 +101,66 @@ may_cross_fold (const Follower *self)
 
   return before != 0 && (before > 0) != (after > 0) &&
          fmax (fabs (before), fabs (after)) >
-             0.05 * self->largest_stretch * fabs (self->determinant);
+             SMALL_DETERMINANT * self->largest_determinant * fabs (self->determinant);
 }
 
 /* Whether P is nearly linear between y and `root`, seen from both ends. */
 static gboolean
-is_on_same_sheet (const Follower *self, const double *root)
+is_on_same_sheet (const Homotopy *self, const double *root)
 {
   guint d = self->newton->map->d;
-  double move[SF_MAX_COORDS] = { 0 }, made[SF_MAX_COORDS] = { 0 }, back[SF_MAX_COORDS],
-         likeness = 0;
+  double move[SF_MAX_COORDS] = { 0 }, actual_move[SF_MAX_COORDS] = { 0 },
+         backward_move[SF_MAX_COORDS], trace = 0;
 
   for (guint i = 0; i < d; i++) {
     move[i] = self->next->value[i] - self->here->value[i];
-    made[i] = root[i] - self->y[i];
+    actual_move[i] = root[i] - self->y[i];
     for (guint k = 0; k < d; k++)
-      likeness += self->inverse[i * d + k] * self->newton->jet->first[k * d + i];
+      trace += self->inverse[i * d + k] * self->newton->jet->first[k * d + i];
   }
-  sf_apply (self->newton->inverse, move, d, back);
+  sf_apply (self->newton->inverse, move, d, backward_move);
 
-  double allowed = 0.3 * sf_norm (made, d) + 0.1 * self->slack;
+  double allowed =
+      LINEARITY_TOLERANCE * sf_norm (actual_move, d) + LINEARITY_RESOLUTIONS * self->resolution;
 
-  return fabs (likeness - d) < 0.7 && sf_distance (made, self->stride, d) <= allowed &&
-         sf_distance (made, back, d) <= allowed;
+  return fabs (trace - d) < JACOBIAN_TOLERANCE &&
+         sf_distance (actual_move, self->predicted_move, d) <= allowed &&
+         sf_distance (actual_move, backward_move, d) <= allowed;
 }
 
 static gboolean
-move_root (Follower *self, GCancellable *cancellable, GError **error)
+move_root (Homotopy *self, GCancellable *cancellable, GError **error)
 {
   guint d = self->newton->map->d;
-  double length = sf_norm (self->stride, d), root[SF_MAX_COORDS];
-  SfNewtonProblem problem = { self->t, self->next, 1, self->orientation,
-                              .tolerance = 0.01 * length };
+  double length = sf_norm (self->predicted_move, d), root[SF_MAX_COORDS];
+  SfNewtonProblem problem = { .t = self->t,
+                              .target = self->next,
+                              .order = 1,
+                              .orientation = self->orientation,
+                              .tolerance = CORRECTOR_TOLERANCE * length };
 
   for (guint i = 0; i < d; i++)
-    root[i] = self->y[i] + self->stride[i];
+    root[i] = self->y[i] + self->predicted_move[i];
   if (!sf_newton_solve (self->newton, &problem, root, cancellable, error))
     return FALSE;
   if (!is_on_same_sheet (self, root))
     return sf_fail (error, SF_ERROR_NO_CONVERGENCE, "%s", "");
   sf_copy (self->y, root, d);
   sf_jet_assign (self->here, self->next);
-  stand_at_root (self);
+  accept_root (self);
   return TRUE;
 }
 
 static gboolean
-give_up (const Follower *self, GError *cause, double fraction, GError **error)
+fail_at (const Homotopy *self, GError *cause, double fraction, GError **error)
 {
   if (may_cross_fold (self))
-    return sf_fail (error, SF_ERROR_RESTRICTION,
-                    _ ("The restriction is not transversal all along the step: at a healing time "
-                       "of %.4g it turns back after %.0f%% of δ, so two states share one value. "
-                       "Shorten δ, or measure something that keeps moving one way."),
-                    self->t, floor (100 * fraction));
+    return sf_fail (
+        error, SF_ERROR_RESTRICTION,
+        _ ("The restriction is not transversal all along the step: at a healing time "
+           "of %.4g it turns backward_move after %.0f%% of δ, so two states share one value. "
+           "Shorten δ, or measure something that keeps moving one way."),
+        self->t, floor (100 * fraction));
   if (cause && !g_error_matches (cause, SF_ERROR, SF_ERROR_NO_CONVERGENCE) &&
       !g_error_matches (cause, SF_ERROR, SF_ERROR_SINGULAR))
     return sf_fail_with (error, cause);
@@ -141,7 +184,7 @@ sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, doub
   g_autoptr (SfJet) next = sf_jet_new (d);
   g_autofree double *inverse = g_new (double, (gsize) d *d);
   g_autoptr (GError) cause = NULL;
-  Follower self = {
+  Homotopy self = {
     .newton = newton, .t = t, .here = here, .next = next, .inverse = inverse, .y = y
   };
   double s = 0, ds = end;
@@ -150,35 +193,39 @@ sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, doub
       !sf_newton_linearise (newton, t, y, 1, cancellable, error))
     return FALSE;
   sf_newton_find_step (newton, here, y);
-  stand_at_root (&self);
+  accept_root (&self);
 
   for (int steps = 0, failures = 0; s != end; steps++) {
     double to = fabs (ds) >= fabs (end - s) ? end : s + ds;
     g_autoptr (GError) failure = NULL;
 
     if (steps == MAX_STEPS || failures >= MAX_FAILURES || to == s)
-      return give_up (&self, cause, s / end, error);
+      return fail_at (&self, cause, s / end, error);
     ds = to - s;
 
     /* Without the target there is nothing to solve for. */
     if (!path (data, to, next, cancellable, error))
       return FALSE;
-    if (may_cross_fold (&self) && fabs (ds) < 2e-3 * fabs (s))
-      return give_up (&self, NULL, s / end, error);
-    if (!may_cross_fold (&self) && path_is_resolved (&self, ds) &&
-        move_root (&self, cancellable, &failure)) {
-      failures -= failures > 0 && fabs (ds) > 1e-3 * fabs (s);
+
+    gboolean may_fold = may_cross_fold (&self);
+
+    if (may_fold && fabs (ds) < FOLD_RESOLUTION * fabs (s))
+      return fail_at (&self, NULL, s / end, error);
+    if (!may_fold && path_is_resolved (&self, ds) && move_root (&self, cancellable, &failure)) {
+      if (failures > 0 && fabs (ds) > LEAST_PROGRESS * fabs (s))
+        failures--;
       s = to;
-      ds *= 2;
+      ds *= STEP_GROWTH;
       continue;
     }
-    ds /= 3;
+    ds /= STEP_DIVISOR;
     if (!failure)
       continue;
     g_clear_error (&cause);
     cause = g_steal_pointer (&failure);
-    failures +=
-        sf_error_is_cancelled (cause) || cause->code == SF_ERROR_TOO_MANY_STEPS ? MAX_FAILURES : 1;
+    if (sf_error_is_cancelled (cause) || cause->code == SF_ERROR_TOO_MANY_STEPS)
+      return fail_at (&self, cause, s / end, error);
+    failures++;
   }
   return TRUE;
 }
@@ -206,10 +253,12 @@ sf_invert_map (SfNewton *newton, double t, const SfJet *value, guint order, doub
                GCancellable *cancellable, GError **error)
 {
   g_autoptr (SfJet) start = sf_jet_new (value->d);
-  Line line = { start, value };
+  Line line = { .from = start, .to = value };
   SfNewtonProblem problem = { .t = t, .target = value, .order = order };
 
-  return sf_map_evaluate (newton->map, t, y, 0, start, cancellable, error) &&
-         sf_follow_root (newton, t, along_line, &line, 1, y, cancellable, error) &&
-         sf_newton_solve (newton, &problem, y, cancellable, error);
+  if (!sf_map_evaluate (newton->map, t, y, 0, start, cancellable, error))
+    return FALSE;
+  if (!sf_follow_root (newton, t, along_line, &line, 1, y, cancellable, error))
+    return FALSE;
+  return sf_newton_solve (newton, &problem, y, cancellable, error);
 }

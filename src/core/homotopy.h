@@ -1,4 +1,5 @@
-/* Following a root of P(t; y) = target while the target moves. */
+/* Following a root of P(t; y) = target while the target moves, by Euler's predictor and Newton's
+ * corrector (E. L. Allgower and K. Georg, Numerical Continuation Methods, 1990). */
 #pragma once
 
 #include "core/newton.h"

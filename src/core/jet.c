@@ -16,8 +16,12 @@ sf_jet_new (guint d)
   SfJet *self = g_malloc0 (sizeof (SfJet) + total_length (n) * sizeof (double));
   double *data = (double *) (void *) (self + 1);
 
-  *self =
-      (SfJet){ d, data, data + n, data + 2 * n, data + 3 * n, data + 3 * n + n * n, NULL, NULL };
+  *self = (SfJet){ .d = d,
+                   .value = data,
+                   .rate = data + n,
+                   .noise = data + 2 * n,
+                   .first = data + 3 * n,
+                   .second = data + 3 * n + n * n };
   self->deviations = self->second + n * n * n;
   self->first_errors = self->deviations + SF_REPLICAS * n;
   return self;
@@ -32,6 +36,8 @@ sf_jet_free (SfJet *self)
 void
 sf_jet_assign (SfJet *self, const SfJet *from)
 {
+  g_return_if_fail (self->d == from->d);
+
   sf_copy (self->value, from->value, total_length (self->d));
 }
 
@@ -40,8 +46,18 @@ sf_jet_part (const SfJet *self, guint order, gsize *length)
 {
   gsize d = self->d;
 
-  *length = order == 0 ? d : order == 1 ? d * d : d * d * d;
-  return order == 0 ? self->value : order == 1 ? self->first : self->second;
+  switch (order) {
+  case 0:
+    *length = d;
+    return self->value;
+  case 1:
+    *length = d * d;
+    return self->first;
+  default:
+    g_assert (order == 2);
+    *length = d * d * d;
+    return self->second;
+  }
 }
 
 double
@@ -56,6 +72,8 @@ sf_jet_norm (const SfJet *self, guint order)
 double
 sf_jet_distance (const SfJet *a, const SfJet *b, guint order)
 {
+  g_return_val_if_fail (a->d == b->d, NAN);
+
   gsize length;
   const double *part_a = sf_jet_part (a, order, &length), *part_b = sf_jet_part (b, order, &length);
 

@@ -4,6 +4,8 @@
 #include "base/base.h"
 
 #define SF_MAX_ORDER 2
+
+/* The groups of samples whose scatter gives a standard error, to about 1/√(2·64) = 9% of itself. */
 #define SF_REPLICAS 64
 
 typedef struct {

@@ -2,12 +2,18 @@
 
 #include "numerics/linear.h"
 
+/* A coordinate near zero takes its difference step from this share of the size of all. */
+#define LEAST_SIZE 0.1
+
 gboolean
 sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet,
                  GCancellable *cancellable, GError **error)
 {
-  if (g_cancellable_set_error_if_cancelled (cancellable, error) ||
-      !self->klass->evaluate (self, t, x, order, jet, cancellable, error))
+  g_return_val_if_fail (order <= SF_MAX_ORDER && jet->d == self->d, FALSE);
+
+  if (g_cancellable_set_error_if_cancelled (cancellable, error))
+    return FALSE;
+  if (!self->klass->evaluate (self, t, x, order, jet, cancellable, error))
     return FALSE;
 
   for (guint j = 0; j <= order; j++) {
@@ -32,6 +38,8 @@ sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet
 void
 sf_map_set_base_point (SfMap *self, const double *x, guint order)
 {
+  g_return_if_fail (order <= SF_MAX_ORDER);
+
   if (self->klass->set_base_point)
     self->klass->set_base_point (self, x, order);
 }
@@ -53,6 +61,9 @@ gboolean
 sf_map_take_differences (SfMap *self, double t, const double *x, guint order, double step,
                          SfJet *jet, GCancellable *cancellable, GError **error)
 {
+  g_return_val_if_fail (order >= 1 && order <= SF_MAX_ORDER && step > 0, FALSE);
+
+  /* The five-point weights in twelfths. That of the middle goes with subtracting its value. */
   static const struct {
     double offset, slope, curvature;
   } stencil[] = { { -2, 1, -1 }, { -1, -8, 16 }, { 1, 8, 16 }, { 2, -1, -1 } };
@@ -61,11 +72,11 @@ sf_map_take_differences (SfMap *self, double t, const double *x, guint order, do
   double h[SF_MAX_COORDS], typical = sf_norm (x, d) > 0 ? sf_norm (x, d) : 1;
 
   for (gsize a = 0; a < d; a++)
-    h[a] = step * fmax (fabs (x[a]), 0.1 * typical);
+    h[a] = step * fmax (fabs (x[a]), LEAST_SIZE * typical);
 
   /* Along each axis first; then along a diagonal for each mixed derivative. */
-  for (gsize gap = 0; gap < (order > 1 ? d : 1); gap++)
-    for (gsize a = 0, b = gap; b < d; a++, b++) {
+  for (gsize offset = 0; offset < (order > 1 ? d : 1); offset++)
+    for (gsize a = 0, b = offset; b < d; a++, b++) {
       double slope[SF_MAX_COORDS] = { 0 }, curvature[SF_MAX_COORDS] = { 0 }, point[SF_MAX_COORDS];
 
       for (gsize k = 0; k < G_N_ELEMENTS (stencil); k++) {
@@ -81,7 +92,7 @@ sf_map_take_differences (SfMap *self, double t, const double *x, guint order, do
       for (gsize i = 0; i < d; i++) {
         double *second = jet->second + i * d * d;
 
-        if (gap == 0)
+        if (offset == 0)
           jet->first[i * d + a] = slope[i] / h[a];
         else
           curvature[i] =

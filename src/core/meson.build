@@ -3,6 +3,8 @@ sources = files(
   'equilibrium.c',
   'exact.c',
   'explicit.c',
+  'flow-derivatives.c',
+  'flow-sequence.c',
   'flow.c',
   'homotopy.c',
   'jet.c',

@@ -2,19 +2,46 @@
 
 #include "numerics/linear.h"
 
+/* Steps that contract as they must converge quadratically, and need fewer than half of these. */
 #define MAX_ITERATIONS 16
+
+/* Near a simple root each step is far less than half of the one before; toward a double root it is
+ * just half. */
 #define CONTRACTION 0.5
 
-/* Relative lengths of a step: the last; the last but one, without and with second derivatives; and
- * one that may be the stepper's own error. */
-#define CONVERGED 1e-13
-#define NEARLY_CONVERGED 1e-6
-#define NEARLY_CONVERGED_BENT 1e-4
-#define ROUGHNESS 1e-6
+/* Chebyshev's correction is the second term of a series, and is dropped unless it is the smaller.
+ */
+#define LARGEST_CORRECTION 0.25
+
+/* A coordinate's step is negligible below a share of its size plus a multiple of its rounding. */
+typedef struct {
+  double relative;
+  double rounding_errors;
+  double least_size; /* of one among several coordinates, as a share of the size of all */
+} Tolerance;
+
+/* The last step. A coordinate far smaller than the others should still get its own digits. */
+static const Tolerance converged = { .relative = 1e-13, .rounding_errors = 2, .least_size = 1e-3 };
+
+/* The last step but one: its square, or with Chebyshev's correction its cube, is near the last. */
+static const Tolerance nearly_converged = { .relative = 1e-6,
+                                            .rounding_errors = 1e3,
+                                            .least_size = 1 };
+static const Tolerance nearly_converged_cubic = { .relative = 1e-4,
+                                                  .rounding_errors = 1e3,
+                                                  .least_size = 1 };
+
+/* Steps that stop shrinking within this are put down to the stepper's truncation error, which can
+ * be some hundred times its rounding. */
+static const Tolerance stepper_error = { .relative = 1e-6,
+                                         .rounding_errors = 1e3,
+                                         .least_size = 1 };
 
 void
 sf_newton_init (SfNewton *self, SfMap *map)
 {
+  g_return_if_fail (map->d > 0 && map->d <= SF_MAX_COORDS);
+
   *self = (SfNewton){ .map = map,
                       .jet = sf_jet_new (map->d),
                       .inverse = g_new0 (double, (gsize) map->d * map->d) };
@@ -62,27 +89,29 @@ sf_newton_find_step (SfNewton *self, const SfJet *target, const double *y)
     self->rounding_error[i] += DBL_EPSILON * fabs (y[i]);
 }
 
-/* The length of the step, without the coordinates that have converged to a relative `precision`. */
+/* The length of the step, without the coordinates in which it is negligible. */
 static double
-unsettled_length (const SfNewton *self, const SfNewtonProblem *problem, const double *y,
-                  double precision, double rounding_errors)
+significant_length (const SfNewton *self, const SfNewtonProblem *problem, const double *y,
+                    const Tolerance *tolerance)
 {
-  double length = 0, least = fmax (problem->size, sf_norm (y, self->map->d));
+  guint d = self->map->d;
+  double length = 0, least = fmax (problem->size, sf_norm (y, d));
 
-  /* A coordinate far smaller than the others should still get its own digits. */
-  if (precision == CONVERGED && self->map->d > 1)
-    least *= 1e-3;
+  if (d > 1)
+    least *= tolerance->least_size;
+  for (guint i = 0; i < d; i++) {
+    double negligible = tolerance->relative * fmax (fabs (y[i]), least) +
+                        tolerance->rounding_errors * self->rounding_error[i];
 
-  for (guint i = 0; i < self->map->d; i++)
-    if (!(fabs (self->step[i]) <=
-          precision * fmax (fabs (y[i]), least) + rounding_errors * self->rounding_error[i]))
+    if (!(fabs (self->step[i]) <= negligible))
       length = hypot (length, self->step[i]);
+  }
   return length;
 }
 
 /* Chebyshev's correction −J⁻¹H(s, s)/2 to the step s, which makes the convergence cubic. */
 static void
-bend_step (SfNewton *self)
+add_chebyshev_correction (SfNewton *self)
 {
   gsize d = self->map->d;
   double curvature[SF_MAX_COORDS] = { 0 }, correction[SF_MAX_COORDS];
@@ -90,7 +119,7 @@ bend_step (SfNewton *self)
   for (gsize i = 0; i < d * d; i++)
     curvature[i / d] += self->step[i % d] * sf_dot (self->jet->second + i * d, self->step, d);
   sf_apply (self->inverse, curvature, self->map->d, correction);
-  if (sf_norm (correction, d) < CONTRACTION * sf_norm (self->step, d))
+  if (sf_norm (correction, d) < 2 * LARGEST_CORRECTION * sf_norm (self->step, d))
     sf_add_scaled (self->step, -0.5, correction, d);
 }
 
@@ -98,38 +127,44 @@ gboolean
 sf_newton_solve (SfNewton *self, const SfNewtonProblem *problem, double *y,
                  GCancellable *cancellable, GError **error)
 {
+  g_return_val_if_fail (problem->order <= SF_MAX_ORDER && problem->target->d == self->map->d,
+                        FALSE);
+
   guint d = self->map->d;
   int orientation = problem->orientation;
   double previous = INFINITY;
 
   /* Second derivatives are dear, so only an iterate that may be the last gets them. */
-  gboolean final = problem->order < 2 || problem->is_near;
+  gboolean may_be_last = problem->order < 2 || problem->is_near;
 
   for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-    if (!sf_newton_linearise (self, problem->t, y, final ? problem->order : 1, cancellable, error))
+    if (!sf_newton_linearise (self, problem->t, y, may_be_last ? problem->order : 1, cancellable,
+                              error))
       return FALSE;
     if (orientation != 0 && self->orientation != orientation)
       break;
     orientation = self->orientation;
     sf_newton_find_step (self, problem->target, y);
 
-    gboolean bent = final && problem->order > 1;
+    gboolean is_cubic = may_be_last && problem->order > 1;
 
-    if (bent)
-      bend_step (self);
+    if (is_cubic)
+      add_chebyshev_correction (self);
 
-    double length = unsettled_length (self, problem, y, CONVERGED, 2);
-    gboolean stalled = self->stalled = !(length <= CONTRACTION * previous);
+    double length = significant_length (self, problem, y, &converged);
 
-    if (stalled && unsettled_length (self, problem, y, ROUGHNESS, 1e3) > 0)
+    self->stalled = !(length <= CONTRACTION * previous);
+    if (self->stalled && significant_length (self, problem, y, &stepper_error) > 0)
       break;
     sf_copy (self->iterate, y, d);
     sf_add_scaled (y, 1, self->step, d);
-    if (final && (stalled || length <= problem->tolerance))
+    if (may_be_last && (self->stalled || length <= problem->tolerance))
       return TRUE;
-    final = problem->order < 2 || stalled ||
-            unsettled_length (self, problem, y, bent ? NEARLY_CONVERGED_BENT : NEARLY_CONVERGED,
-                              1e3) == 0;
+
+    const Tolerance *nearly = is_cubic ? &nearly_converged_cubic : &nearly_converged;
+
+    may_be_last =
+        problem->order < 2 || self->stalled || significant_length (self, problem, y, nearly) == 0;
     previous = length;
   }
 

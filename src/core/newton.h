@@ -1,7 +1,8 @@
 /* Newton's method for P(t; y) = target.
  *
  * It gives up as soon as its steps stop shrinking fast or the Jacobian changes orientation, since
- * whatever root it found after that might be another one. The caller then takes a shorter step. */
+ * whatever root it found after that might be another one. The caller then takes a shorter step. The
+ * test of contraction is that of P. Deuflhard, Newton Methods for Nonlinear Problems (2004). */
 #pragma once
 
 #include "core/map.h"

@@ -1,4 +1,5 @@
-/* The implicit right-hand side, and Runge-Kutta steps on it. */
+/* The implicit right-hand side, and Runge-Kutta steps on it: projective integration (C. W. Gear and
+ * I. G. Kevrekidis, 2003), with the implicit slope in place of the explicit one. */
 #pragma once
 
 #include "core/map.h"

@@ -2,20 +2,34 @@
 
 #include "numerics/linear.h"
 
+/* The paper's damping halves the error in each iteration, so these gain nine digits. */
 #define MAX_ITERATIONS 30
+
+/* A step that is still outside the domain at a 64th of its length starts at the edge. */
 #define MAX_HALVINGS 6
+
+/* A step that is longer than the last is halved, and so many of those mean divergence. */
+#define MAX_GROWING_STEPS 3
+
+/* A step has stalled above this share of the last. It must exceed the half that damping leaves. */
+#define STALLED 0.7
+
+/* What rounding leaves of a step where there is no noise: a multiple of its estimate, and a share
+ * of the size of y. */
+#define ROUNDING_ERRORS 4
+#define ROUNDING_SHARE 1e-12
 
 /* A Jacobian with a larger relative error would make the standard error itself a guess. */
 #define NOISY_JACOBIAN 0.3
 
-/* In standard errors. A sampled map is wiggly on a small scale, and a step this short that has
+/* In standard errors. A sampled map is rough on a small scale, and a step this short that has
  * stopped shrinking is as close as it pays to get. */
 #define CLOSE_ENOUGH 0.3
 
 /* The deviations of the residual, replica by replica, go through J⁻¹. So the correlation that
  * common random numbers give to the two sides counts. */
 static void
-carry_errors (const SfNewton *newton, const SfJet *target, SfFlowPoint *point)
+propagate_errors (const SfNewton *newton, const SfJet *target, SfFlowPoint *point)
 {
   gsize d = target->d;
   double residual[SF_MAX_COORDS] = { 0 }, spread = 0, jacobian = 0;
@@ -56,9 +70,11 @@ linearise_within_domain (SfNewton *newton, double t, double *y, const double *fr
 
     if (sf_newton_linearise (newton, t, y, 1, cancellable, &failure))
       return TRUE;
-    if (!from || halvings == MAX_HALVINGS ||
-        !(g_error_matches (failure, SF_ERROR, SF_ERROR_UNDEFINED) ||
-          g_error_matches (failure, SF_ERROR, SF_ERROR_DIVERGED))) {
+
+    gboolean is_outside = g_error_matches (failure, SF_ERROR, SF_ERROR_UNDEFINED) ||
+                          g_error_matches (failure, SF_ERROR, SF_ERROR_DIVERGED);
+
+    if (!is_outside || !from || halvings == MAX_HALVINGS) {
       g_propagate_error (error, g_steal_pointer (&failure));
       return FALSE;
     }
@@ -67,21 +83,36 @@ linearise_within_domain (SfNewton *newton, double t, double *y, const double *fr
   }
 }
 
+/* The largest coordinate of the step, beyond rounding, in standard errors. */
+static double
+measure_step (const SfNewton *newton, const SfFlowPoint *point)
+{
+  double largest = 0;
+
+  for (guint i = 0; i < point->phi->d; i++) {
+    double excess = fabs (newton->step[i]) - ROUNDING_ERRORS * newton->rounding_error[i] -
+                    ROUNDING_SHARE * point->size;
+
+    largest = fmax (largest, fmax (excess, 0) / point->phi->noise[i]);
+  }
+  return largest;
+}
+
 gboolean
 sf_sampled_solve (SfNewton *newton, const SfJet *target, const double *x,
-                  const SfSampledIteration *sampling, SfFlowPoint *point, GCancellable *cancellable,
-                  GError **error)
+                  const SfSampledIteration *iteration, SfFlowPoint *point,
+                  GCancellable *cancellable, GError **error)
 {
   guint d = target->d;
   double *y = point->phi->value, from[SF_MAX_COORDS] = { 0 }, previous = INFINITY;
-  int orientation = 0, setbacks = 0;
+  int orientation = 0, growing_steps = 0;
 
-  for (int iteration = 0; iteration < MAX_ITERATIONS && setbacks < 3; iteration++) {
-    if (!linearise_within_domain (newton, point->tskip, y, iteration > 0 ? from : NULL, cancellable,
+  for (int count = 0; count < MAX_ITERATIONS && growing_steps < MAX_GROWING_STEPS; count++) {
+    if (!linearise_within_domain (newton, point->tskip, y, count > 0 ? from : NULL, cancellable,
                                   error))
       return FALSE;
     sf_newton_find_step (newton, target, y);
-    carry_errors (newton, target, point);
+    propagate_errors (newton, target, point);
     point->size =
         sf_norm (x, d) > 0 ? fmax (sf_norm (x, d), sf_norm (y, d)) : fmax (sf_norm (y, d), 1);
     if (point->uncertainty[1] > NOISY_JACOBIAN ||
@@ -91,24 +122,24 @@ sf_sampled_solve (SfNewton *newton, const SfJet *target, const double *x,
       break;
     orientation = newton->orientation;
 
-    double length = sf_norm (newton->step, d), errors = 0;
-    gboolean stalled = length > 0.7 * previous;
+    double length = sf_norm (newton->step, d), errors = measure_step (newton, point);
+    gboolean is_damped = iteration->damping<1, stalled = length> STALLED * previous;
+    double factor = iteration->damping;
 
-    for (guint i = 0; i < d; i++)
-      errors = fmax (
-          errors,
-          fmax (fabs (newton->step[i]) - 4 * newton->rounding_error[i] - 1e-12 * point->size, 0) /
-              point->phi->noise[i]);
-    setbacks += length > previous && sampling->damping == 1;
+    if (!is_damped && length > previous) {
+      growing_steps++;
+      factor = 0.5;
+    }
     sf_copy (from, y, d);
-    sf_add_scaled (y, length > previous && sampling->damping == 1 ? 0.5 : sampling->damping,
-                   newton->step, d);
-    if (length < sampling->tolerance || errors <= sampling->precision ||
-        (stalled && errors <= (sampling->damping < 1 ? 1 : CLOSE_ENOUGH))) {
+    sf_add_scaled (y, factor, newton->step, d);
+
+    gboolean is_precise = length < iteration->tolerance || errors <= iteration->precision;
+
+    if (is_precise || (stalled && errors <= (is_damped ? 1 : CLOSE_ENOUGH))) {
       /* What damping or stalling leaves undone is part of the error. */
       for (guint i = 0; i < d; i++)
         point->phi->noise[i] =
-            hypot (point->phi->noise[i], (stalled ? 1 : 1 - sampling->damping) * newton->step[i]);
+            hypot (point->phi->noise[i], (stalled ? 1 : 1 - iteration->damping) * newton->step[i]);
       point->uncertainty[0] = sf_norm (point->phi->noise, d);
       return TRUE;
     }

@@ -8,5 +8,5 @@
 /* Solves P(tskip; y) = target from the healing time and the value in `point`. Its noise becomes the
  * standard errors, and `uncertainty[1]` the relative one of the Jacobian. `x` sets the scale. */
 gboolean sf_sampled_solve (SfNewton *newton, const SfJet *target, const double *x,
-                           const SfSampledIteration *sampling, SfFlowPoint *point,
+                           const SfSampledIteration *iteration, SfFlowPoint *point,
                            GCancellable *cancellable, GError **error);

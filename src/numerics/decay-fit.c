@@ -2,7 +2,10 @@
 
 #include <gsl/gsl_fit.h>
 
+/* An error this many times its floor has a logarithm that is right to 0.03. */
 #define CLEARANCE 30
+
+/* The later half of the points gets a line of its own, which takes two. */
 #define FEWEST_POINTS 4
 
 static double
@@ -28,7 +31,8 @@ sf_fit_decay (const double *abscissas, const double *errors, const double *floor
       logs[count++] = log (errors[i]);
     }
   if (count < FEWEST_POINTS)
-    return (SfDecayFit){ NAN, NAN, NAN, NAN, NAN };
+    return (
+        SfDecayFit){ .slope = NAN, .uncertainty = NAN, .first = NAN, .last = NAN, .height = NAN };
 
   gsize start = MIN (count / 3, count - FEWEST_POINTS), length = count - start, half = length / 2;
   double intercept, deviation, unused;
@@ -36,6 +40,9 @@ sf_fit_decay (const double *abscissas, const double *errors, const double *floor
   double late = fit (times + count - half, logs + count - half, half, &unused, &unused);
 
   /* A curve that bends has no one slope, however small the scatter about it. */
-  return (SfDecayFit){ slope, fmax (deviation, fabs (late - slope)), times[start], times[count - 1],
-                       exp (intercept + slope * times[start]) };
+  return (SfDecayFit){ .slope = slope,
+                       .uncertainty = fmax (deviation, fabs (late - slope)),
+                       .first = times[start],
+                       .last = times[count - 1],
+                       .height = exp (intercept + slope * times[start]) };
 }

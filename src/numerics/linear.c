@@ -5,6 +5,9 @@
 #include <gsl/gsl_linalg.h>
 #include <gsl/gsl_sort.h>
 
+/* Beyond this condition number, rounding leaves no digit of an inverse. */
+#define SINGULAR_CONDITION (0.25 / DBL_EPSILON)
+
 double
 sf_dot (const double *a, const double *b, gsize n)
 {
@@ -79,7 +82,9 @@ sf_invert (const double *matrix, guint d, double *inverse)
     return 0;
   if (d == 1) {
     inverse[0] = 1 / matrix[0];
-    return isfinite (inverse[0]) ? (matrix[0] > 0 ? 1 : -1) : 0;
+    if (!isfinite (inverse[0]))
+      return 0;
+    return matrix[0] > 0 ? 1 : -1;
   }
 
   /* Rows are scaled first, so that the units of the equations do not choose the pivots. */
@@ -103,9 +108,9 @@ sf_invert (const double *matrix, guint d, double *inverse)
   for (gsize i = 0; i < size; i++)
     inverse[i] *= scales[i % d];
 
-  return sf_all_finite (inverse, size) && condition_of (matrix, inverse, d) < 0.25 / DBL_EPSILON
-             ? gsl_linalg_LU_sgndet (&lu.matrix, sign)
-             : 0;
+  if (!sf_all_finite (inverse, size) || !(condition_of (matrix, inverse, d) < SINGULAR_CONDITION))
+    return 0;
+  return gsl_linalg_LU_sgndet (&lu.matrix, sign);
 }
 
 double
@@ -119,8 +124,10 @@ sf_condition (const double *matrix, guint d)
 double
 sf_determinant (const double *matrix, guint d)
 {
-  if (d == 1 || !sf_all_finite (matrix, (gsize) d * d))
-    return d == 1 ? matrix[0] : NAN;
+  if (d == 1)
+    return matrix[0];
+  if (!sf_all_finite (matrix, (gsize) d * d))
+    return NAN;
 
   g_autofree double *factors = g_memdup2 (matrix, sizeof (double) * d * d);
   g_autofree size_t *order = g_new (size_t, d);
@@ -171,6 +178,8 @@ sf_least_singular_value (const double *matrix, guint d)
 gboolean
 sf_eigenvalues (const double *matrix, guint n, guint stride, double *real, double *imaginary)
 {
+  g_return_val_if_fail (n > 0 && stride >= n, FALSE);
+
   g_autofree double *copy = g_new (double, (gsize) n *(n + 2));
   double *pairs = copy + (gsize) n * n;
   gsl_matrix_view a = gsl_matrix_view_array (copy, n, n);

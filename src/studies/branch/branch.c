@@ -232,7 +232,8 @@ fit_scales (const SfRun *run, SfMapFamily *family, SfEquilibrium *start, GError 
 
   g_autoptr (SfEquilibrium) previous = sf_equilibrium_copy (start, family);
 
-  return !changed || sf_equilibrium_correct (start, family, previous, normal, 1e-10, error) > 0;
+  return !changed || sf_equilibrium_correct (start, family, previous, normal,
+                                             SF_FIRST_POINT_TOLERANCE, error) > 0;
 }
 
 static gboolean
