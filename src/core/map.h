@@ -7,21 +7,22 @@
 
 typedef struct SfMap SfMap;
 
+typedef enum {
+  SF_GEOMETRY_GENERIC,
+  SF_GEOMETRY_NO_GAP,
+  SF_GEOMETRY_LIFTING_ALONG_FIBRES,
+  SF_GEOMETRY_RESTRICTION_DEGENERATE, /* it is constant along a slow direction */
+  SF_GEOMETRY_DRIVEN,                 /* the model depends on time */
+} SfGeometryKind;
+
 typedef struct {
   double forward;           /* d_tan⁺: the fastest expansion along the slow manifold, or 0 */
   double backward;          /* d_tan⁻: the fastest contraction along it, or 0 */
   double transversal;       /* d_tr: infinite if no direction is fast */
   double tangential_spread; /* how much d_tan and d_tr vary along the trajectory */
   double transversal_spread;
-  double
-      fastest; /* the largest rate of any kind, which sets the time scale where there is no gap */
-  enum {
-    SF_GEOMETRY_GENERIC,
-    SF_GEOMETRY_NO_GAP,
-    SF_GEOMETRY_LIFTING_ALONG_FIBRES,
-    SF_GEOMETRY_RESTRICTION_DEGENERATE,
-    SF_GEOMETRY_DRIVEN, /* the model depends on time */
-  } geometry;
+  double fastest; /* of any kind: it sets the time scale where there is no gap */
+  SfGeometryKind geometry;
 } SfRates;
 
 static inline double

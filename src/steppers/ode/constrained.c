@@ -5,7 +5,16 @@
 #include "steppers/ode/integrator.h"
 #include "steppers/stepper.h"
 
+/* Enough to reach rounding even if each step only halves the error, as it may where R is curved. */
 #define MOST_ITERATIONS 60
+
+/* As shares of the state: a step that is rounding, and one that is the last if it has not halved.
+ */
+#define CONVERGED (4 * DBL_EPSILON)
+#define STALLED 1e-12
+
+/* The twin starts from the same state, and so misses its error and that of the last restriction. */
+#define SHARED_ROUNDING (2 * CONVERGED)
 
 /* Newton's method for derivative(u) = R′(u)ᵀ·λ and R(u) = r, with λ found afresh in each step.
  * Returns the iterations, or 0. */
@@ -32,7 +41,7 @@ solve (SfProgram *derivative, SfProgram *restriction, const double *r, double *u
 
     double length = sf_norm (step, n), size = sf_norm (u, n);
 
-    if (length <= 4 * DBL_EPSILON * size || (length < 1e-12 * size && length > 0.5 * before))
+    if (length <= CONVERGED * size || (length < STALLED * size && length > 0.5 * before))
       return count;
     before = length;
   }
@@ -43,6 +52,8 @@ gboolean
 sf_constrain (const SfModel *model, guint order, const double *r, double *u, guint64 *work,
               GCancellable *cancellable, GError **error)
 {
+  g_return_val_if_fail (order <= SF_MAX_CONSTRAINED_ORDER, FALSE);
+
   guint n = model->states.n;
 
   if (model->is_random || model->is_discrete || sf_formulas_use (model->field, SF_INPUT_TIME) ||
@@ -89,7 +100,7 @@ sf_constrained_step (const SfModel *model, guint order, const double *r, double 
     return FALSE;
   for (int is_twin = 0; is_twin < 2; is_twin++) {
     g_autoptr (SfIntegrator) integrator =
-        sf_integrator_new (model, 0, 0, (is_twin ? 20 : 1) * SF_ODE_TOLERANCE);
+        sf_integrator_new (model, 0, 0, (is_twin ? SF_ODE_TWIN_FACTOR : 1) * SF_ODE_TOLERANCE);
     g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
 
     sf_copy (state->y, u, model->states.n);
@@ -100,6 +111,6 @@ sf_constrained_step (const SfModel *model, guint order, const double *r, double 
   }
   for (guint i = 0; i < result->d; i++)
     result->noise[i] =
-        fabs (result->noise[i] - result->value[i]) + 8 * DBL_EPSILON * fabs (result->value[i]);
+        fabs (result->noise[i] - result->value[i]) + SHARED_ROUNDING * fabs (result->value[i]);
   return TRUE;
 }

@@ -1,5 +1,5 @@
 /* Constrained runs of order m: a state u with R(u) = r whose time derivative of order m + 1
- * vanishes along the level set of R. */
+ * vanishes along the level set of R (Gear, Kaper, Kevrekidis and Zagaris, 2005). */
 #pragma once
 
 #include "core/jet.h"

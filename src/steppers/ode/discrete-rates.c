@@ -3,8 +3,18 @@
 #include "lang/lang.h"
 #include "numerics/linear.h"
 
-#define SETTLING 20
+/* The steps in which the directions converge, by six digits if the factors differ by 2; and those
+ * that are averaged, in two halves whose difference is the spread. */
+#define TRANSIENT 20
 #define COUNTED 40
+
+/* The halves can agree by chance, so this share of a rate, about that of one step, is added. */
+#define LEAST_SPREAD 0.02
+
+/* d_tr must exceed d_tan by this factor and this amount, since so short a run is no more precise.
+ */
+#define LEAST_GAP 1.1
+#define LEAST_RATE 1e-3
 
 /* A direction that one step wipes out counts as shrinking by this factor. */
 #define LEAST_FACTOR 1e-8
@@ -30,7 +40,7 @@ sf_discrete_find_rates (const SfModel *model, const double *lifted, SfRates *rat
   sf_copy (u, lifted, (1 + d) * n);
   if (m > d)
     seed_direction (u + n, d, n);
-  for (int step = 0; step < SETTLING + COUNTED; step++) {
+  for (int step = 0; step < TRANSIENT + COUNTED; step++) {
     sf_program_run (program, step, u, u);
     if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
@@ -42,8 +52,8 @@ sf_discrete_find_rates (const SfModel *model, const double *lifted, SfRates *rat
 
       if (factor < LEAST_FACTOR)
         seed_direction (u + n, k, n);
-      if (step >= SETTLING)
-        exponents[2 * (step - SETTLING) / COUNTED][k] +=
+      if (step >= TRANSIENT)
+        exponents[2 * (step - TRANSIENT) / COUNTED][k] +=
             log (fmax (factor, LEAST_FACTOR)) / COUNTED;
     }
   }
@@ -51,7 +61,7 @@ sf_discrete_find_rates (const SfModel *model, const double *lifted, SfRates *rat
   *rates = (SfRates){ .transversal = INFINITY };
   for (guint k = 0; k < m; k++) {
     double rate = exponents[0][k] + exponents[1][k],
-           spread = fabs (exponents[0][k] - exponents[1][k]) + 0.02 * fabs (rate);
+           spread = fabs (exponents[0][k] - exponents[1][k]) + LEAST_SPREAD * fabs (rate);
 
     rates->fastest = fmax (rates->fastest, fabs (rate));
     if (k < d) {
@@ -63,9 +73,11 @@ sf_discrete_find_rates (const SfModel *model, const double *lifted, SfRates *rat
       rates->transversal_spread = spread;
     }
   }
-  rates->geometry = program->uses_time ? SF_GEOMETRY_DRIVEN
-                    : rates->transversal > 1.1 * sf_rates_tangential (rates) + 1e-3
-                        ? SF_GEOMETRY_GENERIC
-                        : SF_GEOMETRY_NO_GAP;
+  if (program->uses_time)
+    rates->geometry = SF_GEOMETRY_DRIVEN;
+  else if (rates->transversal > LEAST_GAP * sf_rates_tangential (rates) + LEAST_RATE)
+    rates->geometry = SF_GEOMETRY_GENERIC;
+  else
+    rates->geometry = SF_GEOMETRY_NO_GAP;
   return TRUE;
 }

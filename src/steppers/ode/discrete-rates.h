@@ -1,4 +1,5 @@
-/* The rates of a discrete map: its leading Lyapunov exponents along a run. */
+/* The rates of a discrete map: its leading Lyapunov exponents along a run, by repeated
+ * orthonormalisation (Benettin, Galgani, Giorgilli and Strelcyn, 1980). */
 #pragma once
 
 #include "core/map.h"

@@ -5,7 +5,10 @@
 
 #include <gsl/gsl_errno.h>
 
+/* A state this large has blown up, though its square and cube are still finite. A formula that
+ * fails beyond the second size is taken to have overflowed, and not to have left its domain. */
 #define BLOW_UP 1e100
+#define NEARLY_BLOWN_UP 1e10
 
 /* An entry's error is measured against its size, plus these shares of its own peak and of the
  * largest in its block. Without them, rounding in the formulas would pass for error wherever an
@@ -13,15 +16,68 @@
 #define PEAK_SHARE 0.5
 #define BLOCK_SHARE 1e-5
 
+/* Where a whole block decays, its peaks follow by up to this factor in a step, so that it keeps its
+ * digits. Steps below this share of the longest are the sign that rounding has set in, and then the
+ * peaks stay. These four shares were found by trial. */
+#define PEAK_DECAY 0.05
+#define COLLAPSED_STEP 0.25
+
+/* The usual control of the step (Hairer, Nørsett and Wanner, Solving Ordinary Differential
+ * Equations I, section II.4), with the safety factor and the limits that GSL takes. */
+#define SAFETY 0.9
+#define LEAST_FACTOR 0.2
+#define LARGEST_FACTOR 5
+
+/* The first step, in units of the shortest time scale. */
+#define FIRST_STEP 0.1
+
+/* The last step is stretched by up to this factor, so that no sliver is left. */
+#define LAST_STEP_STRETCH 1.05
+
+/* A step must move the time by some units in its last place; near t = 0, it must not underflow. */
+#define TIME_RESOLUTION (4 * DBL_EPSILON)
+#define SHORTEST_STEP 1e-200
+
+/* Across a jump the error only falls like h, so the shortest step is accepted with this relative
+ * error. A larger one is a pole. */
+#define JUMP_TOLERANCE 1e-6
+
 /* rk8pd is stable up to h·ρ ≈ 5.2; a step near that is held back by stability and not by accuracy.
  */
 #define STIFF_STEP 2.0
-#define STEPS_PER_CHECK 24
+
+/* The power iterations for ρ: the fewest that give an estimate, for the first step, and enough for
+ * a factor of two, for the choice of method. That choice is made once in so many steps, at which it
+ * costs 2% of the explicit ones; a wrong implicit step wastes more, and is looked for sooner. */
+#define ROUGH_ITERATIONS 2
+#define CLOSE_ITERATIONS 6
+#define EXPLICIT_STEPS_PER_CHECK 24
+#define IMPLICIT_STEPS_PER_CHECK 8
+
+/* See implicit_cost(). */
+#define EXPLICIT_STAGES 13
+#define WORK_PER_ENTRY 10
+#define FACTORISATIONS 8
+#define SUBSTEPS 150
+
+/* In costs of an implicit step: the explicit steps of a run for which ρ is worth estimating, and
+ * the ρ·t left for which a change is worth making. Both allow for the few implicit steps that any
+ * run takes. The first implicit step is twice as long as one that would just pay, so that it is
+ * kept. */
+#define WORTH_CHECKING 20
+#define WORTH_SWITCHING 10
+#define FIRST_IMPLICIT_STEP 2
+
+/* An implicit step counts as so many against the limit on steps: about its least cost. */
+#define IMPLICIT_STEP_WEIGHT 20
+
+/* Beyond this size, one implicit step takes seconds. */
+#define LARGEST_STIFF_SYSTEM 1200
 
 /* Where the model is trivial for a while, steps would grow until they leap over whatever comes
- * next. */
+ * next. Steps that resolve the shortest time scale may be fewer. */
 #define FEWEST_STEPS 16
-#define LARGEST_STIFF_SYSTEM 1200
+#define FEWEST_SAFE_STEPS 4
 
 struct SfIntegrator {
   const SfModel *model;
@@ -55,6 +111,8 @@ sf_integrator_new_state (const SfIntegrator *self)
 void
 sf_ode_state_assign (SfOdeState *self, const SfOdeState *from)
 {
+  g_return_if_fail (self->n == from->n);
+
   double *y = self->y, *peaks = self->peaks;
 
   *self = *from;
@@ -88,23 +146,23 @@ sf_ode_state_restart (SfOdeState *self)
 SfIntegrator *
 sf_integrator_new (const SfModel *model, guint directions, guint order, double tolerance)
 {
+  g_return_val_if_fail (order <= 2 && tolerance > 0, NULL);
+
   SfIntegrator *self = g_new0 (SfIntegrator, 1);
   SfOdeSystem *system = sf_ode_system_new (model, directions, order);
   gsize n = system->gsl.dimension;
   double *memory = g_new0 (double, 4 * n);
 
-  *self = (SfIntegrator){ model,
-                          system,
-                          tolerance,
-                          SF_ODE_MAX_STEPS,
-                          { gsl_odeiv2_step_alloc (gsl_odeiv2_step_rk8pd, n) },
-                          NULL,
-                          NULL,
-                          memory,
-                          memory,
-                          memory + n,
-                          memory + 2 * n,
-                          memory + 3 * n };
+  *self = (SfIntegrator){ .model = model,
+                          .system = system,
+                          .tolerance = tolerance,
+                          .max_steps = SF_ODE_MAX_STEPS,
+                          .steppers = { gsl_odeiv2_step_alloc (gsl_odeiv2_step_rk8pd, n) },
+                          .memory = memory,
+                          .velocity = memory,
+                          .trial = memory + n,
+                          .trial_velocity = memory + 2 * n,
+                          .errors = memory + 3 * n };
   return self;
 }
 
@@ -161,6 +219,8 @@ error_ratio (const SfIntegrator *self, const SfOdeState *state)
       double ratio = fabs (self->errors[i]) / size;
 
       worst = MAX (worst, ratio);
+
+      /* The product is NaN unless both terms are finite. */
       sum += ratio + 0 * (self->trial[i] + self->trial_velocity[i]);
     }
     lower_peak = start > 0 ? MAX (lower_peak, block_peak) : 0;
@@ -171,10 +231,30 @@ error_ratio (const SfIntegrator *self, const SfOdeState *state)
 static double
 first_step (SfIntegrator *self, SfOdeState *state, double span)
 {
-  double radius = sf_ode_system_spectral_radius (self->system, state->t, state->y, 2);
+  double radius =
+      sf_ode_system_spectral_radius (self->system, state->t, state->y, ROUGH_ITERATIONS);
 
-  state->quickest = radius > 0 ? 0.1 / radius : 0;
-  return fmin (span, 0.1 / radius);
+  state->safe_step = radius > 0 ? FIRST_STEP / radius : 0;
+  return fmin (span, FIRST_STEP / radius);
+}
+
+/* The cost of an implicit step over that of an explicit one, both in multiply-adds.
+ *
+ * An evaluation costs its instructions, and some work on each entry of the vectors. rk8pd takes 13.
+ * bsimp extrapolates from 7 passes over the step, with 138 substeps in all; both counts are rounded
+ * up here. Each pass factors a matrix (n³/3). Each substep solves with it (n²) and evaluates, which
+ * is counted twice for the extra work on vectors. The Jacobian takes n derivatives, of two
+ * evaluations each. It is a count and no timing, and need only be right to a small factor. */
+static double
+implicit_cost (const SfIntegrator *self)
+{
+  double n = (double) self->system->gsl.dimension;
+  double evaluation = self->system->program->n_instructions + WORK_PER_ENTRY * n;
+  double factoring = FACTORISATIONS * n * n * n / 3;
+  double substeps = SUBSTEPS * (n * n + 2 * evaluation);
+  double jacobian = 2 * n * evaluation;
+
+  return (factoring + substeps + jacobian) / (EXPLICIT_STAGES * evaluation);
 }
 
 /* Changes the method if the other one would reach `end` with less work. */
@@ -184,25 +264,43 @@ choose_method (SfIntegrator *self, SfOdeState *state, double end)
   if (state->n > LARGEST_STIFF_SYSTEM)
     return;
 
-  double n = (double) state->n, evaluation = self->system->program->n_instructions + 10 * n;
-  double cost_ratio =
-      (8 * n * n * n / 3 + 150 * (n * n + 2 * evaluation) + 2 * n * evaluation) / (13 * evaluation);
+  double cost_ratio = implicit_cost (self);
 
   /* The steps already taken count too, since a run that is advanced in short legs tends to go on.
    */
-  if (!state->stiff && (end - state->t) / state->h + state->steps < 20 * cost_ratio)
+  if (!state->stiff && (end - state->t) / state->h + state->steps < WORTH_CHECKING * cost_ratio)
     return;
 
-  double radius = sf_ode_system_spectral_radius (self->system, state->t, state->y, 6);
+  double radius =
+      sf_ode_system_spectral_radius (self->system, state->t, state->y, CLOSE_ITERATIONS);
 
   if (!state->stiff && state->h * radius > STIFF_STEP &&
-      (end - state->t) * radius > 10 * cost_ratio) {
+      (end - state->t) * radius > WORTH_SWITCHING * cost_ratio) {
     state->stiff = TRUE;
-    state->h *= 2 * cost_ratio;
+    state->h *= FIRST_IMPLICIT_STEP * cost_ratio;
   } else if (state->stiff && state->h * radius < cost_ratio) {
     state->stiff = FALSE;
     state->h = fmin (state->h, 1 / radius);
   }
+}
+
+/* The entry to name in a failure: the first whose velocity is not finite; or, if a formula is
+ * `undefined`, the first variable for which it was in the trial step; or else the fastest. */
+static gsize
+find_failing_entry (const SfIntegrator *self, const SfOdeState *state, gboolean undefined)
+{
+  gsize n = self->model->states.n, fastest = 0;
+
+  for (gsize i = 0; i < state->n; i++)
+    if (!isfinite (self->velocity[i]))
+      return i;
+  for (gsize i = 0; i < n; i++) {
+    if (undefined && !isfinite (self->trial_velocity[i]))
+      return i;
+    if (fabs (self->velocity[i]) > fabs (self->velocity[fastest]))
+      fastest = i;
+  }
+  return fastest;
 }
 
 static gboolean
@@ -210,22 +308,13 @@ report_failure (const SfIntegrator *self, const SfOdeState *state, gboolean unde
                 GError **error)
 {
   const SfQuantities *states = &self->model->states;
-  gsize fastest = 0;
+  gsize entry = find_failing_entry (self, state, undefined);
+  const char *name = states->names[entry % states->n];
+  double value = state->y[entry % states->n];
 
-  for (gsize i = 0; i < state->n && isfinite (self->velocity[fastest]); i++)
-    if (!isfinite (self->velocity[i]) ||
-        (i < states->n && fabs (self->velocity[i]) > fabs (self->velocity[fastest])))
-      fastest = i;
-  for (gsize i = states->n; undefined && isfinite (self->velocity[fastest]) && i-- > 0;)
-    if (!isfinite (self->trial_velocity[i]))
-      fastest = i;
-
-  const char *name = states->names[fastest % states->n];
-  double value = state->y[fastest % states->n];
-
-  if (undefined && fabs (value) < 1e10)
+  if (undefined && fabs (value) < NEARLY_BLOWN_UP)
     return sf_fail (error, SF_ERROR_UNDEFINED,
-                    fastest < states->n
+                    entry < states->n
                         ? _ ("The equation for %s is not defined at t = %.4g, where %s = %.4g. "
                              "Check its divisions, roots and logarithms, or start somewhere else.")
                         : _ ("The equation for %s has no derivative at t = %.4g, where %s = %.4g. "
@@ -256,10 +345,9 @@ accept_step (SfIntegrator *self, SfOdeState *state, double t)
   gsize length = self->model->states.n;
   double largest = 0;
 
-  /* Where a whole block decays, its peaks follow, so that it keeps its digits. Steps that shrink
-   * are the sign that rounding has set in, and then the peaks stay. */
-  state->longest = MAX (state->longest, t - state->t);
-  double fading = state->h > 0.25 * state->longest ? 0.05 : 1;
+  state->longest_step = MAX (state->longest_step, t - state->t);
+
+  double decay = state->h > COLLAPSED_STEP * state->longest_step ? PEAK_DECAY : 1;
 
   state->t = t;
   for (gsize start = 0; start < state->n; start += length) {
@@ -271,7 +359,7 @@ accept_step (SfIntegrator *self, SfOdeState *state, double t)
       size = MAX (size, fabs (state->y[i]));
     }
     for (gsize i = start; i < start + length; i++) {
-      double peak = state->peaks[i] > size ? MAX (size, fading * state->peaks[i]) : state->peaks[i];
+      double peak = state->peaks[i] > size ? MAX (size, decay * state->peaks[i]) : state->peaks[i];
 
       state->peaks[i] = MAX (peak, fabs (state->y[i]));
     }
@@ -314,10 +402,28 @@ iterate (SfIntegrator *self, SfOdeState *state, double t, GCancellable *cancella
   return TRUE;
 }
 
+/* By what factor to change a step whose error was `ratio` times what is allowed. The power −1/8
+ * suits rk8pd and is cautious for bsimp. */
+static double
+step_factor (double ratio)
+{
+  if (!isfinite (ratio))
+    return LEAST_FACTOR;
+  return CLAMP (SAFETY / sqrt (sqrt (sqrt (ratio))), LEAST_FACTOR, LARGEST_FACTOR);
+}
+
+static double
+longest_explicit_step (const SfOdeState *state, double end)
+{
+  return fmax (end / FEWEST_STEPS, fmin (state->safe_step, end / FEWEST_SAFE_STEPS));
+}
+
 gboolean
 sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancellable *cancellable,
                        GError **error)
 {
+  g_return_val_if_fail (state->n == self->system->gsl.dimension, FALSE);
+
   guint attempts = state->steps;
 
   if (self->model->is_discrete)
@@ -334,7 +440,8 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
   while (state->t < t) {
     if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
-    if ((attempts += state->stiff ? 20 : 1) > self->max_steps)
+    attempts += state->stiff ? IMPLICIT_STEP_WEIGHT : 1;
+    if (attempts > self->max_steps)
       return sf_fail (
           error, SF_ERROR_TOO_MANY_STEPS,
           _ ("The model needs too many steps: it reached only t = %.4g of %.4g. It may oscillate "
@@ -344,32 +451,31 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
       state->h = first_step (self, state, t - state->t);
 
     if (!state->stiff)
-      state->h = fmin (state->h, fmax (t / FEWEST_STEPS, fmin (state->quickest, t / 4)));
+      state->h = fmin (state->h, longest_explicit_step (state, t));
 
-    gboolean last = state->t + 1.05 * state->h >= t;
+    gboolean last = state->t + LAST_STEP_STRETCH * state->h >= t;
     double end = last ? t : state->t + state->h, h = end - state->t;
     double ratio = try_step (self, state, h);
-
-    /* ratio^(-1/8), which suits rk8pd and is cautious for bsimp. */
-    double factor = isfinite (ratio) ? CLAMP (0.9 / sqrt (sqrt (sqrt (ratio))), 0.2, 5) : 0.2;
+    double factor = step_factor (ratio);
 
     if (!(ratio <= 1)) {
       state->h = h * factor;
-
-      /* Across a jump the error only falls like h, so the shortest step that time allows must do.
-       */
-      if (state->h > 4 * DBL_EPSILON * state->t && state->h > 1e-200)
+      if (state->h > TIME_RESOLUTION * state->t && state->h > SHORTEST_STEP)
         continue;
       if (g_cancellable_set_error_if_cancelled (cancellable, error))
         return FALSE;
-      if (!self->system->is_rough || !(ratio < 1e-6 / self->tolerance))
+      if (!self->system->is_rough || !(ratio < JUMP_TOLERANCE / self->tolerance))
         return report_failure (self, state, isnan (ratio), error);
-      factor = 5;
+      factor = LARGEST_FACTOR;
     }
     if (!accept_step (self, state, end) || h == 0)
       return report_failure (self, state, FALSE, error);
     state->h = last ? MAX (state->h, h * factor) : h * factor;
-    if (++state->steps % (state->stiff ? STEPS_PER_CHECK / 3 : STEPS_PER_CHECK) == 0 && !last)
+    state->steps++;
+
+    guint steps_per_check = state->stiff ? IMPLICIT_STEPS_PER_CHECK : EXPLICIT_STEPS_PER_CHECK;
+
+    if (state->steps % steps_per_check == 0 && !last)
       choose_method (self, state, t);
     if (self->observer && !self->observer (state, self->velocity, self->observer_data))
       break;

@@ -1,21 +1,28 @@
 /* The flow M(t; u) of an ODE, with derivatives in some directions carried along.
  *
- * It takes GSL's rk8pd steps, and GSL's bsimp steps for as long as stiffness makes those cheaper.
- */
+ * It takes GSL's rk8pd steps (Prince and Dormand, 1981), and its bsimp steps (Bader and Deuflhard,
+ * 1983) for as long as stiffness makes those cheaper. */
 #pragma once
 
 #include "lang/lang.h"
 
+/* Of one step: some 500 roundings, so that the estimate of its error still stands clear of those.
+ */
 #define SF_ODE_TOLERANCE 1e-13
+
+/* A twin's tolerance is so many times looser. Its steps are then 20^(1/8) = 1.45 times as long, so
+ * it shares no error with the run that it checks, and their difference errs on the safe side. */
+#define SF_ODE_TWIN_FACTOR 20
+
+/* Some seconds of work for a small model. */
 #define SF_ODE_MAX_STEPS 1000000
 
 typedef struct {
   double t;
-  double h; /* the next step; 0 if none has been taken */
-  double
-      quickest;   /* a tenth of the model's shortest time scale at the start, or 0 if it has none */
-  double longest; /* of the steps so far */
-  guint steps;    /* since the start */
+  double h;            /* the next step; 0 if none has been taken */
+  double safe_step;    /* a tenth of the shortest time scale at the start, or 0 if there is none */
+  double longest_step; /* of the steps so far */
+  guint steps;         /* since the start */
   gboolean stiff;
   gboolean switched; /* it has crossed a jump or kink of the model, which the derivatives miss */
   gsize n;

@@ -8,5 +8,6 @@ sources = files(
   'ode-stepper.c',
   'rates.c',
   'system.c',
+  'tangent-space.c',
   'trace.c',
 )

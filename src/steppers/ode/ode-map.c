@@ -5,8 +5,19 @@
 #include "steppers/ode/discrete-rates.h"
 #include "steppers/ode/rates.h"
 
-#define TWIN_TOLERANCE_FACTOR 20
+/* Every other checkpoint is dropped when they take more memory than this, or are so many that
+ * searching them shows; but a few are kept at any size. */
 #define CHECKPOINT_BYTES (32 << 20)
+#define MOST_CHECKPOINTS 1024
+#define FEWEST_CHECKPOINTS 8
+
+/* The rounding of the state, in units of DBL_EPSILON: that of the last step, and a random walk over
+ * all, whose steps are smaller because each adds only a part of the state. That size is a guess. */
+#define LAST_ROUNDING 0.5
+#define ROUNDING_PER_STEP 0.1
+
+/* A difference of fourth order has errors h⁴ and tolerance/h, which balance at this power of it. */
+#define DIFFERENCE_EXPONENT 0.2
 
 /* All that is needed for derivatives up to one order. */
 typedef struct {
@@ -14,7 +25,7 @@ typedef struct {
   SfIntegrator *integrator;
   SfProgram *restriction;
   SfOdeState *state;
-  SfOdeState *spare;       /* the last run that was not from the anchor, */
+  SfOdeState *last_run;    /* the last run that was not from the base point, */
   double x[SF_MAX_COORDS]; /* and where that started */
 } Pipeline;
 
@@ -31,9 +42,9 @@ typedef struct {
   double *blocks;
   double *work;
 
-  /* The run from the anchor, at the times asked for so far, in order. */
-  double anchor[SF_MAX_COORDS];
-  guint anchor_order;
+  /* The run from the base point, at the times asked for so far, in order. */
+  double base_point[SF_MAX_COORDS];
+  guint base_order;
   GPtrArray *checkpoints;
 } OdeMap;
 
@@ -48,7 +59,7 @@ get_pipeline (OdeMap *self, guint order)
     pipeline->integrator = sf_integrator_new (self->model, d, order, self->tolerance);
     pipeline->restriction = sf_program_new_derivative (self->model->restriction, d, order);
     pipeline->state = sf_integrator_new_state (pipeline->integrator);
-    pipeline->spare = sf_integrator_new_state (pipeline->integrator);
+    pipeline->last_run = sf_integrator_new_state (pipeline->integrator);
     pipeline->x[0] = NAN;
   }
   sf_integrator_set_max_steps (pipeline->integrator, self->max_steps);
@@ -74,9 +85,22 @@ lift (OdeMap *self, const Pipeline *pipeline, const double *x, guint order, GErr
                   point);
 }
 
+static void
+thin_checkpoints (GPtrArray *checkpoints, gsize n)
+{
+  gsize bytes = 2 * n * sizeof (double) * checkpoints->len;
+
+  if (checkpoints->len <= FEWEST_CHECKPOINTS ||
+      (checkpoints->len <= MOST_CHECKPOINTS && bytes <= CHECKPOINT_BYTES))
+    return;
+  for (guint i = checkpoints->len - 1; i > 0; i--)
+    if (i % 2)
+      g_ptr_array_remove_index (checkpoints, i);
+}
+
 static gboolean
-run_from_anchor (OdeMap *self, const Pipeline *pipeline, double t, GCancellable *cancellable,
-                 GError **error)
+run_from_base_point (OdeMap *self, const Pipeline *pipeline, double t, GCancellable *cancellable,
+                     GError **error)
 {
   GPtrArray *checkpoints = self->checkpoints;
   guint after = checkpoints->len;
@@ -85,7 +109,7 @@ run_from_anchor (OdeMap *self, const Pipeline *pipeline, double t, GCancellable 
     after--;
   if (after > 0)
     sf_ode_state_assign (pipeline->state, checkpoints->pdata[after - 1]);
-  else if (!lift (self, pipeline, self->anchor, self->anchor_order, error))
+  else if (!lift (self, pipeline, self->base_point, self->base_order, error))
     return FALSE;
   if (after > 0 && pipeline->state->t == t)
     return TRUE;
@@ -95,12 +119,7 @@ run_from_anchor (OdeMap *self, const Pipeline *pipeline, double t, GCancellable 
 
   /* Even a failed run is worth keeping: the next one fails at once. */
   g_ptr_array_insert (checkpoints, (int) after, sf_ode_state_copy (pipeline->state));
-  if (checkpoints->len > 8 &&
-      (checkpoints->len > 1024 ||
-       checkpoints->len * 2 * pipeline->state->n * sizeof (double) > CHECKPOINT_BYTES))
-    for (guint i = checkpoints->len - 1; i > 0; i--)
-      if (i % 2)
-        g_ptr_array_remove_index (checkpoints, i);
+  thin_checkpoints (checkpoints, pipeline->state->n);
   return ok;
 }
 
@@ -111,18 +130,18 @@ run_from (OdeMap *self, guint order, const double *x, double t, GCancellable *ca
 {
   Pipeline *pipeline = &self->pipelines[order];
 
-  if (sf_distance (x, pipeline->x, self->parent.d) == 0 && pipeline->spare->t <= t)
-    sf_ode_state_assign (pipeline->state, pipeline->spare);
+  if (sf_distance (x, pipeline->x, self->parent.d) == 0 && pipeline->last_run->t <= t)
+    sf_ode_state_assign (pipeline->state, pipeline->last_run);
   else if (!lift (self, pipeline, x, order, error))
     return FALSE;
   if (!sf_integrator_advance (pipeline->integrator, pipeline->state, t, cancellable, error))
     return FALSE;
-  sf_ode_state_assign (pipeline->spare, pipeline->state);
+  sf_ode_state_assign (pipeline->last_run, pipeline->state);
   sf_copy (pipeline->x, x, self->parent.d);
   return TRUE;
 }
 
-/* The restriction's derivative along `direction`, at the state in `work`. */
+/* The restriction's derivative at the state in `work`, along the direction that follows it. */
 static const double *
 restrict_along (OdeMap *self)
 {
@@ -138,7 +157,7 @@ find_rate_and_noise (OdeMap *self, const SfOdeState *state, SfJet *jet)
   gsize n = self->model->states.n, d = jet->d;
   double *direction = self->work + n;
   const double *base = self->model->is_discrete && state->t > 0 ? state->peaks : state->y;
-  double unit = DBL_EPSILON * (0.5 + 0.1 * sqrt (state->steps));
+  double unit = DBL_EPSILON * (LAST_ROUNDING + ROUNDING_PER_STEP * sqrt (state->steps));
 
   sf_copy (self->work, state->y, n);
   sf_program_run (self->field, self->model->is_discrete ? state->steps : state->t, base, direction);
@@ -166,16 +185,17 @@ evaluate (SfMap *map, double t, const double *x, guint order, SfJet *jet, GCance
 {
   OdeMap *self = (OdeMap *) map;
   guint carried = self->switched ? 0 : order;
-  gboolean anchored = self->checkpoints && carried <= self->anchor_order &&
-                      sf_distance (x, self->anchor, map->d) == 0;
+  gboolean is_base_point = self->checkpoints && carried <= self->base_order &&
+                           sf_distance (x, self->base_point, map->d) == 0;
 
-  if (anchored)
-    carried = self->anchor_order;
+  if (is_base_point)
+    carried = self->base_order;
 
   const Pipeline *pipeline = get_pipeline (self, carried);
+  gboolean ok = is_base_point ? run_from_base_point (self, pipeline, t, cancellable, error)
+                              : run_from (self, carried, x, t, cancellable, error);
 
-  if (anchored ? !run_from_anchor (self, pipeline, t, cancellable, error)
-               : !run_from (self, carried, x, t, cancellable, error))
+  if (!ok)
     return FALSE;
   map->work += sf_integrator_take_work (pipeline->integrator);
   sf_program_run (pipeline->restriction, t, pipeline->state->y, self->blocks);
@@ -184,9 +204,10 @@ evaluate (SfMap *map, double t, const double *x, guint order, SfJet *jet, GCance
 
   /* The variational equations know nothing of how the moment of a switch moves with x. */
   self->switched |= pipeline->state->switched;
-  return order == 0 || !self->switched ||
-         sf_map_take_differences (map, t, x, order, pow (self->tolerance, 0.2), jet, cancellable,
-                                  error);
+  if (order == 0 || !self->switched)
+    return TRUE;
+  return sf_map_take_differences (map, t, x, order, pow (self->tolerance, DIFFERENCE_EXPONENT), jet,
+                                  cancellable, error);
 }
 
 static SfMap *
@@ -194,7 +215,7 @@ make_twin (SfMap *map)
 {
   OdeMap *self = (OdeMap *) map;
 
-  return sf_ode_map_new (self->model, TWIN_TOLERANCE_FACTOR * self->tolerance);
+  return sf_ode_map_new (self->model, SF_ODE_TWIN_FACTOR * self->tolerance);
 }
 
 static gboolean
@@ -203,26 +224,26 @@ find_rates (SfMap *map, const double *x, SfRates *rates, GCancellable *cancellab
   OdeMap *self = (OdeMap *) map;
   const Pipeline *pipeline = get_pipeline (self, 1);
 
+  if (!lift (self, pipeline, x, 1, error))
+    return FALSE;
   if (self->model->is_discrete)
-    return lift (self, pipeline, x, 1, error) &&
-           sf_discrete_find_rates (self->model, pipeline->state->y, rates, cancellable, error);
-  return lift (self, pipeline, x, 1, error) &&
-         sf_ode_find_rates (self->model, pipeline->integrator, pipeline->state, rates, cancellable,
+    return sf_discrete_find_rates (self->model, pipeline->state->y, rates, cancellable, error);
+  return sf_ode_find_rates (self->model, pipeline->integrator, pipeline->state, rates, cancellable,
                             error);
 }
 
 static void
-set_anchor (SfMap *map, const double *x, guint order)
+set_base_point (SfMap *map, const double *x, guint order)
 {
   OdeMap *self = (OdeMap *) map;
 
-  if (self->checkpoints && order == self->anchor_order &&
-      sf_distance (x, self->anchor, map->d) == 0)
+  if (self->checkpoints && order == self->base_order &&
+      sf_distance (x, self->base_point, map->d) == 0)
     return;
   g_clear_pointer (&self->checkpoints, g_ptr_array_unref);
   self->checkpoints = g_ptr_array_new_with_free_func ((GDestroyNotify) sf_ode_state_free);
-  self->anchor_order = order;
-  sf_copy (self->anchor, x, map->d);
+  self->base_order = order;
+  sf_copy (self->base_point, x, map->d);
 }
 
 static void
@@ -236,7 +257,7 @@ free_map (SfMap *map)
     g_clear_pointer (&pipeline->integrator, sf_integrator_free);
     g_clear_pointer (&pipeline->restriction, sf_program_free);
     g_clear_pointer (&pipeline->state, sf_ode_state_free);
-    g_clear_pointer (&pipeline->spare, sf_ode_state_free);
+    g_clear_pointer (&pipeline->last_run, sf_ode_state_free);
   }
   g_clear_pointer (&self->checkpoints, g_ptr_array_unref);
   sf_program_free (self->field);
@@ -246,23 +267,27 @@ free_map (SfMap *map)
   g_free (self);
 }
 
+static const SfMapClass ode_map_class = {
+  .evaluate = evaluate,
+  .twin = make_twin,
+  .rates = find_rates,
+  .set_base_point = set_base_point,
+  .get_state = sf_ode_map_get_state,
+  .free = free_map,
+};
+
 SfMap *
 sf_ode_map_new (const SfModel *model, double tolerance)
 {
-  static const SfMapClass klass = {
-    .evaluate = evaluate,
-    .twin = make_twin,
-    .rates = find_rates,
-    .set_base_point = set_anchor,
-    .get_state = sf_ode_map_get_state,
-    .free = free_map,
-  };
+  g_return_val_if_fail (model->lifting && model->coords.n <= SF_MAX_COORDS, NULL);
+
   OdeMap *self = g_new0 (OdeMap, 1);
   gsize d = model->coords.n;
 
-  self->parent = (SfMap){
-    .klass = &klass, .d = model->coords.n, .size = model->states.n, .names = model->coords.names
-  };
+  self->parent = (SfMap){ .klass = &ode_map_class,
+                          .d = model->coords.n,
+                          .size = model->states.n,
+                          .names = model->coords.names };
   self->model = model;
   self->tolerance = tolerance;
   self->max_steps = SF_ODE_MAX_STEPS;
@@ -276,11 +301,18 @@ sf_ode_map_new (const SfModel *model, double tolerance)
 void
 sf_ode_map_set_max_steps (SfMap *map, guint max_steps)
 {
+  g_assert (map->klass == &ode_map_class);
+
   ((OdeMap *) map)->max_steps = max_steps;
 }
 
 const double *
 sf_ode_map_get_state (const SfMap *map)
 {
-  return ((const OdeMap *) map)->last_used->state->y;
+  g_assert (map->klass == &ode_map_class);
+
+  const OdeMap *self = (const OdeMap *) map;
+
+  g_assert (self->last_used);
+  return self->last_used->state->y;
 }

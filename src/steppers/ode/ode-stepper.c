@@ -3,6 +3,16 @@
 #include "steppers/ode/constrained.h"
 #include "steppers/ode/ode-map.h"
 
+/* A one-sided difference errs by its step, and by the error of P over that. The two balance near
+ * the square root of that error, which is 1e-11 on a branch. */
+#define DIFFERENCE_STEP 1e-5
+
+/* On a branch a step's tolerance is some 50000 roundings. But that bounds the error of the seventh
+ * order, while the step taken has the eighth and is far better. So this must lie between 1 and that
+ * ratio: too small, and errors pass for a coarse flow; too large, and sound healing times are
+ * refused. It is an estimate, and not derived. */
+#define ROUGHNESS 300
+
 static gboolean
 suits (const SfModel *model)
 {
@@ -26,7 +36,7 @@ const SfStepper sf_ode_stepper = {
   .capabilities = SF_STEPPER_EQUATIONS | SF_STEPPER_STATES,
   .suits = suits,
   .new_map = new_map,
-  .difference_step = 1e-5,
-  .roughness = 300,
+  .difference_step = DIFFERENCE_STEP,
+  .roughness = ROUGHNESS,
   .step_constrained = sf_constrained_step,
 };

@@ -1,222 +1,92 @@
 #include "steppers/ode/rates.h"
 
-#include "lang/lang.h"
-#include "numerics/linear.h"
+#include "steppers/ode/tangent-space.h"
 
-/* In e-foldings of the angle between Q and the slow manifold: where averaging starts and ends, and
- * how long a lifting may stay among the fast directions. */
-#define SETTLED 14.0
-#define ENOUGH 34.0
-#define ASTRAY 16.0
+/* The angle between Q and the slow manifold falls like exp (−∫ gap dt), and the run is measured in
+ * its e-foldings. Averaging starts at an angle of 1e-6, and ends where that is lost in rounding. */
+#define AVERAGING_START 14.0
+#define AVERAGING_END 34.0
 
+/* After this many, the angle is below 2%: there is a gap, and Q spans its slow side. */
+#define CLEAR_GAP 4
+
+/* The gap is watched for closing once the first transient is over. The run up to there can stand
+ * for the whole after a little more than CLEAR_GAP, and a run that fails after more still. These
+ * three were found by trial. */
+#define TRANSIENT 2
+#define ENOUGH_BEFORE_CLOSING 5
+#define ENOUGH_BEFORE_FAILURE 6
+
+/* If Q is faster than the normal space for this many e-foldings and does not turn into it, the
+ * lifting has less than 1e-7 of a slow direction. */
+#define ALONG_FIBRES 16.0
+
+/* A rate across below this share of the largest modulus is no growth but an error. */
+#define NEGLIGIBLE_GROWTH 1e-7
+
+/* Without a gap the run ends after so many of its time scales, or so many samples; fewer for a
+ * model of so many variables that their eigenvalues are dear. These only bound the work. */
+#define MAX_TIME_SCALES 500
 #define MAX_SAMPLES 400
-#define NEGLIGIBLE 1e-7
-#define SMALL_SCALE 1e4
+#define MAX_SAMPLES_OF_LARGE_MODEL 100
+#define LARGE_MODEL 20
+
+/* An average is over this many intervals at least, or else over the later half of the run. */
+#define FEWEST_INTERVALS 3
+
+/* Between two samples: the e-foldings of the angle, the radians that Q turns, and the e-foldings of
+ * its columns, which lose some three digits of their independence. The first interval is a share of
+ * the shortest time scale, and each is at most so many times the last. */
+#define HEALING_PER_SAMPLE 2
+#define TURN_PER_SAMPLE 0.5
+#define GROWTH_PER_SAMPLE 8
+#define FIRST_INTERVAL 0.25
+#define INTERVAL_GROWTH 2
+
+/* An eigenvalue is the limit of a drifting rate if it lies within so many spreads of its mean. */
+#define DRIFT_SPREADS 3
+
+/* Rates that vary by this share of d_tr are suspected of a gap that closes; it has closed where
+ * d_tr is less than the second factor times d_tan. */
+#define LARGE_SPREAD 0.5
+#define CLOSED_GAP 2
+
+/* d_tr must exceed d_tan by this factor, or the two may be one rate that is measured twice. */
+#define LEAST_GAP 1.01
+
+/* The restriction's response that counts as none: above the error of a Q that has converged, and
+ * near rounding for one that has not, so that a doubtful case passes. */
+#define NO_RESPONSE 1e-11
+#define NO_RESPONSE_UNCONVERGED 1e-14
 
 typedef struct {
   double t;
-  double slowest, fastest; /* the largest and the smallest real part along */
-  double across;           /* the largest real part across */
-  double scale;            /* the largest modulus of any */
-  double turning;          /* the speed at which Q turns */
-  double eigenvalues[3];   /* the same three real parts, of J as a whole */
-  double healing;          /* ∫ (fastest − across) dt since its minimum */
+  SfLocalRates rates;
+  double healing; /* ∫ gap dt since its minimum */
 } Sample;
-
-typedef struct {
-  const SfModel *model;
-  gsize n;
-  guint d;
-  guint capacity; /* of `basis` */
-  SfProgram *tangent;
-  double *in, *out;
-  double
-      *seeds; /* the velocity and J·Q at the start: the fast directions that the lifting excites */
-  double *basis;  /* Q, then a Krylov basis of the normal space */
-  double *images; /* J times each of those */
-  double *scales; /* the units in which the basis measures the state variables */
-  double *sizes;  /* the largest that they have been */
-  double *vector;
-  double *matrix;
-} Probe;
-
-static void
-probe_clear (Probe *self)
-{
-  sf_program_free (self->tangent);
-  g_free (self->in);
-}
-
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Probe, probe_clear)
-
-static void
-probe_init (Probe *self, const SfModel *model)
-{
-  gsize n = model->states.n;
-  guint d = model->coords.n, capacity = MIN (model->states.n, d + 48);
-
-  *self = (Probe){ .model = model,
-                   .n = n,
-                   .d = d,
-                   .capacity = capacity,
-                   .tangent = sf_program_new_derivative (model->field, 1, 1) };
-  self->in = g_new0 (double, n *(8 + d + 2 * (gsize) capacity) + (gsize) capacity * (capacity + 2));
-  self->out = self->in + 2 * n;
-  self->seeds = self->out + 2 * n;
-  self->basis = self->seeds + (1 + d) * n;
-  self->images = self->basis + capacity * n;
-  self->scales = self->images + capacity * n;
-  self->sizes = self->scales + n;
-  self->vector = self->sizes + n;
-  self->matrix = self->vector + n;
-}
-
-/* Variables of like size keep their units. One that is far smaller than the largest is magnified,
- * or its direction would be lost in rounding. */
-static void
-choose_scales (Probe *self, const SfOdeState *state)
-{
-  double largest = 0;
-
-  for (gsize i = 0; i < self->n; i++)
-    largest = fmax (largest, self->sizes[i] =
-                                 fmax (self->sizes[i], fmax (fabs (state->y[i]), state->peaks[i])));
-  for (gsize i = 0; i < self->n; i++)
-    self->scales[i] =
-        self->sizes[i] > 1e-60 * largest ? fmin (SMALL_SCALE * self->sizes[i] / largest, 1) : 1;
-}
-
-static void
-rescale (const Probe *self, const double *from, gboolean into_basis, double *to)
-{
-  for (gsize i = 0; i < self->n; i++)
-    to[i] = into_basis ? from[i] / self->scales[i] : from[i] * self->scales[i];
-}
-
-/* Adds `vector` to the basis unless that spans it already. */
-static void
-extend (Probe *self, guint *count, const double *vector, double t)
-{
-  gsize n = self->n;
-
-  if (*count == self->capacity)
-    return;
-
-  double *next = self->basis + *count * n;
-
-  sf_copy (next, vector, n);
-  if (!(sf_orthonormalise (next, self->basis, *count, n) > NEGLIGIBLE * sf_norm (vector, n)))
-    return;
-  rescale (self, next, FALSE, self->in + n);
-  sf_program_run (self->tangent, t, self->in, self->out);
-  rescale (self, self->out + n, TRUE, self->images + (*count)++ * n);
-}
-
-static void
-extend_unscaled (Probe *self, guint *count, const double *vector, double t)
-{
-  rescale (self, vector, TRUE, self->vector);
-  extend (self, count, self->vector, t);
-}
-
-/* Only directions that the run excites count, so a conserved total does not pass for a missing gap.
- */
-static guint
-span_normal_space (Probe *self, double t)
-{
-  guint count = self->d;
-  gsize n = self->n;
-
-  for (gsize k = 0; k <= self->d; k++)
-    extend_unscaled (self, &count, self->seeds + k * n, t);
-  for (gsize k = 0; k < n && count == self->d; k++) {
-    for (gsize i = 0; i < n; i++)
-      self->vector[i] = sin ((double) ((i + 1) * (i + k + 2)));
-    extend (self, &count, self->vector, t);
-  }
-  for (gsize k = self->d; k < count; k++)
-    extend (self, &count, self->images + k * n, t);
-  return count;
-}
-
-/* The real parts of J between the basis vectors `first` and `end`, in falling order; or NULL. */
-static const double *
-block_rates (Probe *self, guint first, guint end, Sample *sample)
-{
-  guint m = end - first;
-  double *real = self->matrix + (gsize) m * m, *imaginary = real + m;
-
-  for (gsize i = 0; i < m; i++)
-    for (gsize k = 0; k < m; k++)
-      self->matrix[i * m + k] = sf_dot (self->basis + (first + i) * self->n,
-                                        self->images + (first + k) * self->n, self->n);
-  if (!sf_eigenvalues (self->matrix, m, m, real, imaginary))
-    return NULL;
-  for (guint i = 0; i < m; i++)
-    sample->scale = fmax (sample->scale, hypot (real[i], imaginary[i]));
-  return real;
-}
-
-/* Also makes the directions of `state` orthonormal. Fails if they are not independent. */
-static gboolean
-take_sample (Probe *self, SfOdeState *state, Sample *sample)
-{
-  gsize n = self->n;
-  guint count = 0;
-  const double *real;
-
-  *sample = (Sample){ .t = state->t, .across = -INFINITY };
-  sf_copy (self->in, state->y, n);
-  choose_scales (self, state);
-  for (gsize k = 0; k < self->d; k++)
-    extend_unscaled (self, &count, state->y + (1 + k) * n, state->t);
-  if (count < self->d)
-    return FALSE;
-  if (state->t == 0)
-    sf_copy (self->seeds, self->out, n);
-  for (gsize k = 0; k < self->d; k++) {
-    rescale (self, self->basis + k * n, FALSE, state->y + (1 + k) * n);
-    sf_copy (state->peaks + (1 + k) * n, self->scales, n);
-    if (state->t == 0)
-      rescale (self, self->images + k * n, FALSE, self->seeds + (1 + k) * n);
-  }
-
-  count = span_normal_space (self, state->t);
-  for (gsize k = 0; k < self->d; k++) {
-    sf_copy (self->out, self->images + k * n, n);
-    sample->turning =
-        fmax (sample->turning, sf_orthonormalise (self->out, self->basis, self->d, n));
-  }
-  if (!(real = block_rates (self, 0, self->d, sample)))
-    return FALSE;
-  sample->slowest = real[0];
-  sample->fastest = real[self->d - 1];
-  if (count == self->d)
-    return TRUE;
-  if (!(real = block_rates (self, self->d, count, sample)))
-    return FALSE;
-  sample->across = real[0];
-  if (!(real = block_rates (self, 0, count, sample)))
-    return FALSE;
-  sf_copy (sample->eigenvalues, (double[]){ real[0], real[self->d - 1], real[self->d] }, 3);
-  return TRUE;
-}
 
 static double
 gap_of (const Sample *sample)
 {
-  return sample->fastest - sample->across;
+  return sample->rates.blocks.fastest - sample->rates.blocks.across;
 }
 
 /* Short enough to follow the healing and the turning of Q, and to keep its columns apart. */
 static double
 next_interval (const Sample *sample, double previous)
 {
-  double limit = fmin (fmin (2 / fabs (gap_of (sample)), 0.5 / sample->turning),
-                       8 / fmax (sample->slowest - sample->fastest,
-                                 fmax (fabs (sample->slowest), fabs (sample->fastest))));
+  const SfRealParts *parts = &sample->rates.blocks;
+  double growth =
+      fmax (parts->slowest - parts->fastest, fmax (fabs (parts->slowest), fabs (parts->fastest)));
+  double interval = 1;
 
-  return fmin (previous > 0 ? 2 * previous : sample->scale > 0 ? 0.25 / sample->scale : 1, limit);
+  if (previous > 0)
+    interval = INTERVAL_GROWTH * previous;
+  else if (sample->rates.radius > 0)
+    interval = FIRST_INTERVAL / sample->rates.radius;
+  interval = fmin (interval, HEALING_PER_SAMPLE / fabs (gap_of (sample)));
+  interval = fmin (interval, TURN_PER_SAMPLE / sample->rates.turning);
+  return fmin (interval, GROWTH_PER_SAMPLE / growth);
 }
 
 typedef struct {
@@ -224,98 +94,65 @@ typedef struct {
   double spread;
 } Average;
 
-/* Of the number at `offset` in each sample. */
+/* Of the number at `offset` in each sample, by the trapezoidal rule. */
 static Average
 average_field (const Sample *samples, guint first, guint last, gsize offset)
 {
   double duration = samples[last].t - samples[first].t;
   Average result = { 0 };
 
-  for (guint k = first; k <= last; k++)
-    result.mean +=
-        G_STRUCT_MEMBER (double, &samples[k], offset) *
-        (duration > 0
-             ? (samples[MIN (k + 1, last)].t - samples[k > first ? k - 1 : k].t) / (2 * duration)
-             : 1);
+  for (guint k = first; k <= last; k++) {
+    double from = samples[k > first ? k - 1 : k].t, to = samples[MIN (k + 1, last)].t;
+    double weight = duration > 0 ? (to - from) / (2 * duration) : 1;
+
+    result.mean += G_STRUCT_MEMBER (double, &samples[k], offset) * weight;
+  }
   for (guint k = first; k <= last; k++)
     result.spread =
         fmax (result.spread, fabs (G_STRUCT_MEMBER (double, &samples[k], offset) - result.mean));
   return result;
 }
 
-static void
-average (const Sample *samples, guint first, guint last, SfRates *rates)
+/* Of the rate at `offset` in SfRealParts. Lengths change as Q turns, which makes a rate drift for a
+ * while about its limit. An eigenvalue of J that lies within that drift and is steadier is the
+ * better estimate. */
+static Average
+average_rate (const Sample *samples, guint first, guint last, gsize offset)
 {
-  static const gsize offsets[] = { offsetof (Sample, slowest), offsetof (Sample, fastest),
-                                   offsetof (Sample, across) };
-  Average rate[3];
+  Average rate = average_field (samples, first, last, offsetof (Sample, rates.blocks) + offset);
+  Average eigenvalue =
+      average_field (samples, first, last, offsetof (Sample, rates.whole) + offset);
 
-  /* Lengths change as Q turns, which makes these rates drift for a while about their limits. An
-   * eigenvalue of J that lies within that drift and is steadier is the better estimate. */
-  for (gsize k = 0; k < 3; k++) {
-    Average eigenvalue =
-        average_field (samples, first, last, offsetof (Sample, eigenvalues) + k * sizeof (double));
-
-    rate[k] = average_field (samples, first, last, offsets[k]);
-    if (samples[last].healing > 4 && eigenvalue.spread < rate[k].spread &&
-        fabs (eigenvalue.mean - rate[k].mean) < 3 * rate[k].spread)
-      rate[k] = eigenvalue;
-  }
-  *rates = (SfRates){ .forward = fmax (rate[0].mean, 0),
-                      .backward = fmax (-rate[1].mean, 0),
-                      .transversal = -rate[2].mean,
-                      .tangential_spread = rate[rate[0].mean > -rate[1].mean ? 0 : 1].spread,
-                      .transversal_spread = rate[2].spread };
-  for (guint k = first; k <= last; k++)
-    rates->fastest = fmax (rates->fastest, samples[k].scale);
+  if (samples[last].healing > CLEAR_GAP && eigenvalue.spread < rate.spread &&
+      fabs (eigenvalue.mean - rate.mean) < DRIFT_SPREADS * rate.spread)
+    return eigenvalue;
+  return rate;
 }
 
-/* The least singular value of R′·Q, with each row of R′ scaled to a length near 1. */
-static double
-restriction_response (Probe *self)
-{
-  g_autoptr (SfProgram) tangent = sf_program_new_derivative (self->model->restriction, 1, 1);
-  gsize n = self->n, d = self->d;
-  double lengths[SF_MAX_COORDS] = { 0 };
-
-  for (gsize k = 0; k < d + 4; k++) {
-    for (gsize i = 0; i < n; i++)
-      self->in[n + i] = self->scales[i] *
-                        (k < d ? self->basis[k * n + i] : sin ((double) ((i + 1) * (i + k + 2))));
-    sf_program_run (tangent, 0, self->in, self->out);
-    for (gsize i = 0; i < d; i++) {
-      lengths[i] = fmax (lengths[i], fabs (self->out[d + i]));
-      if (k < d)
-        self->matrix[i * d + k] = self->out[d + i];
-    }
-  }
-  for (gsize i = 0; i < d * d; i++)
-    self->matrix[i] /= fmax (lengths[i / d], DBL_MIN);
-  return sf_least_singular_value (self->matrix, self->d);
-}
-
-/* Only what holds in the model's own units as well is no artefact of the scales. */
-static gboolean
-restriction_is_blind (Probe *self, double threshold)
-{
-  if (!(restriction_response (self) < threshold))
-    return FALSE;
-  for (guint k = 0; k < self->d; k++) {
-    rescale (self, self->basis + k * self->n, FALSE, self->basis + k * self->n);
-    sf_orthonormalise (self->basis + k * self->n, self->basis, k, self->n);
-  }
-  sf_fill (self->scales, 1, self->n);
-  return restriction_response (self) < threshold;
-}
-
-static void
-average_settled (const Sample *samples, guint last, SfRates *rates)
+/* Over the samples up to `last` in which Q has converged. */
+static SfRates
+average_rates (const Sample *samples, guint last)
 {
   guint first = last;
 
-  while (first > 0 && samples[first - 1].healing >= SETTLED)
+  while (first > 0 && samples[first - 1].healing >= AVERAGING_START)
     first--;
-  average (samples, last - first < 3 ? last / 2 : first, last, rates);
+  if (last - first < FEWEST_INTERVALS)
+    first = last / 2;
+
+  Average slowest = average_rate (samples, first, last, offsetof (SfRealParts, slowest));
+  Average fastest = average_rate (samples, first, last, offsetof (SfRealParts, fastest));
+  Average across = average_rate (samples, first, last, offsetof (SfRealParts, across));
+  SfRates rates = { .forward = fmax (slowest.mean, 0),
+                    .backward = fmax (-fastest.mean, 0),
+                    .transversal = -across.mean,
+                    .tangential_spread =
+                        slowest.mean > -fastest.mean ? slowest.spread : fastest.spread,
+                    .transversal_spread = across.spread };
+
+  for (guint k = first; k <= last; k++)
+    rates.fastest = fmax (rates.fastest, samples[k].rates.radius);
+  return rates;
 }
 
 /* The last sample before the gap closes, as it does where a trajectory drops off a fold of the
@@ -323,74 +160,100 @@ average_settled (const Sample *samples, guint last, SfRates *rates)
 static guint
 last_on_manifold (const Sample *samples, guint last)
 {
-  for (guint k = 1; k <= last; k++)
-    if (samples[k].healing > 2 &&
-        -samples[k].across < 2 * fmax (samples[k].slowest, -samples[k].fastest))
-      return samples[k - 1].healing >= 5 ? k - 1 : last;
+  for (guint k = 1; k <= last; k++) {
+    const SfRealParts *parts = &samples[k].rates.blocks;
+
+    if (samples[k].healing > TRANSIENT &&
+        -parts->across < CLOSED_GAP * fmax (parts->slowest, -parts->fastest))
+      return samples[k - 1].healing >= ENOUGH_BEFORE_CLOSING ? k - 1 : last;
+  }
   return last;
 }
 
-static void
-judge (Probe *self, const Sample *samples, guint last, SfRates *rates)
+static SfGeometryKind
+classify_geometry (SfTangentSpace *space, const SfRates *rates, double healing)
 {
-  average_settled (samples, last, rates);
-  if (fmax (rates->tangential_spread, rates->transversal_spread) > 0.5 * rates->transversal)
-    average_settled (samples, last_on_manifold (samples, last), rates);
+  if (sf_formulas_use (space->model->field, SF_INPUT_TIME))
+    return SF_GEOMETRY_DRIVEN;
+  if (isfinite (rates->transversal) &&
+      (healing < CLEAR_GAP || rates->transversal <= LEAST_GAP * sf_rates_tangential (rates)))
+    return SF_GEOMETRY_NO_GAP;
+  if (sf_tangent_space_is_unobserved (space, healing >= AVERAGING_END ? NO_RESPONSE
+                                                                      : NO_RESPONSE_UNCONVERGED))
+    return SF_GEOMETRY_RESTRICTION_DEGENERATE;
+  return SF_GEOMETRY_GENERIC;
+}
 
-  if (sf_formulas_use (self->model->field, SF_INPUT_TIME))
-    rates->geometry = SF_GEOMETRY_DRIVEN;
-  else if (isfinite (rates->transversal) &&
-           (samples[last].healing < 4 || rates->transversal <= 1.01 * sf_rates_tangential (rates)))
-    rates->geometry = SF_GEOMETRY_NO_GAP;
-  else if (restriction_is_blind (self, samples[last].healing >= ENOUGH ? 1e-11 : 1e-14))
-    rates->geometry = SF_GEOMETRY_RESTRICTION_DEGENERATE;
+static gboolean
+fail_at_start (const SfTangentSpace *space, SfIntegrator *integrator, SfOdeState *state,
+               GCancellable *cancellable, GError **error)
+{
+  if (sf_tangent_space_is_defined (space))
+    return sf_fail (
+        error, SF_ERROR_LIFTING,
+        _ ("The lifting is not transversal: its coordinates do not move the state in independent "
+           "directions here. Let the state depend on each coordinate, or move the point."));
+
+  /* The integrator's own failure names the equation. */
+  if (!sf_integrator_advance (integrator, state, 1, cancellable, error))
+    return FALSE;
+  return sf_fail (error, SF_ERROR_UNDEFINED,
+                  _ ("The model has no derivative at the lifted point. Move the point."));
 }
 
 gboolean
 sf_ode_find_rates (const SfModel *model, SfIntegrator *integrator, SfOdeState *state,
                    SfRates *rates, GCancellable *cancellable, GError **error)
 {
+  g_return_val_if_fail (
+      state->t == 0 && state->n == (gsize) model->states.n * (1 + model->coords.n), FALSE);
+
   g_autofree Sample *samples = g_new0 (Sample, MAX_SAMPLES);
-  g_auto (Probe) probe = { 0 };
-  guint last = 0, limit = model->states.n > 20 ? MAX_SAMPLES / 4 : MAX_SAMPLES;
-  double interval = 0, astray = 0, aged = 0;
+  g_auto (SfTangentSpace) space = { 0 };
+  guint last = 0, limit = model->states.n > LARGE_MODEL ? MAX_SAMPLES_OF_LARGE_MODEL : MAX_SAMPLES;
+  double interval = 0, time_scales = 0;
+  double along_fibres = 0; /* the e-foldings for which Q has been the faster */
 
-  probe_init (&probe, model);
-  if (!take_sample (&probe, state, &samples[0])) {
-    if (!sf_all_finite (probe.out, 2 * probe.n))
-      return sf_integrator_advance (integrator, state, 1, cancellable, error) &&
-             sf_fail (error, SF_ERROR_UNDEFINED,
-                      _ ("The model has no derivative at the lifted point. Move the point."));
-    return sf_fail (
-        error, SF_ERROR_LIFTING,
-        _ ("The lifting is not transversal: its coordinates do not move the state in independent "
-           "directions here. Let the state depend on each coordinate, or move the point."));
-  }
+  sf_tangent_space_init (&space, model);
+  if (!sf_tangent_space_measure (&space, state, &samples[0].rates))
+    return fail_at_start (&space, integrator, state, cancellable, error);
 
-  while (last + 1 < limit && isfinite (samples[0].across) && samples[last].healing < ENOUGH &&
-         astray < ASTRAY && aged < 500) {
+  gboolean has_normal_space = isfinite (samples[0].rates.blocks.across);
+
+  while (has_normal_space && last + 1 < limit) {
     Sample *before = &samples[last], *sample = before + 1;
     g_autoptr (GError) failure = NULL;
 
     interval = next_interval (before, interval);
-    if (!sf_integrator_advance (integrator, state, state->t + interval, cancellable, &failure) &&
-        (before->healing < 6 || sf_error_is_cancelled (failure))) {
-      g_propagate_error (error, g_steal_pointer (&failure));
-      return FALSE;
-    }
-    if (failure || !take_sample (&probe, state, sample))
+    if (!sf_integrator_advance (integrator, state, state->t + interval, cancellable, &failure)) {
+      if (before->healing < ENOUGH_BEFORE_FAILURE || sf_error_is_cancelled (failure))
+        return sf_fail_with (error, failure);
       break;
-
-    double gain = interval * (gap_of (before) + gap_of (sample)) / 2;
-
-    sample->healing = fmax (before->healing + gain, 0);
-    astray = sample->across <= NEGLIGIBLE * sample->scale ? fmax (astray - gain, 0) : 0;
-    aged += interval * fmax (fabs (sample->fastest), fabs (sample->across));
+    }
+    if (!sf_tangent_space_measure (&space, state, &sample->rates))
+      break;
     last++;
+
+    const SfRealParts *parts = &sample->rates.blocks;
+    double gain = interval * (gap_of (before) + gap_of (sample)) / 2;
+    gboolean attracts = parts->across <= NEGLIGIBLE_GROWTH * sample->rates.radius;
+
+    sample->t = state->t;
+    sample->healing = fmax (before->healing + gain, 0);
+    along_fibres = attracts ? fmax (along_fibres - gain, 0) : 0;
+    time_scales += interval * fmax (fabs (parts->fastest), fabs (parts->across));
+    if (sample->healing >= AVERAGING_END || along_fibres >= ALONG_FIBRES ||
+        !(time_scales < MAX_TIME_SCALES))
+      break;
   }
 
-  judge (&probe, samples, last, rates);
-  if (astray >= ASTRAY)
+  *rates = average_rates (samples, last);
+  if (fmax (rates->tangential_spread, rates->transversal_spread) >
+      LARGE_SPREAD * rates->transversal)
+    *rates = average_rates (samples, last_on_manifold (samples, last));
+  if (along_fibres >= ALONG_FIBRES)
     rates->geometry = SF_GEOMETRY_LIFTING_ALONG_FIBRES;
+  else
+    rates->geometry = classify_geometry (&space, rates, samples[last].healing);
   return TRUE;
 }

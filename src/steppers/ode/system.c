@@ -7,6 +7,13 @@
 /* From this size on, one step can take long enough to delay a cancellation. */
 #define LARGE_SYSTEM 32
 
+/* The relative steps of one-sided differences in the time and in the state, near the square root of
+ * the rounding; and the sizes that stand in where those are zero. */
+#define TIME_DIFFERENCE 1e-8
+#define STATE_DIFFERENCE 1e-7
+#define LEAST_TIME 1e-4
+#define LEAST_STATE 1e-20
+
 static int
 evaluate (double t, const double *y, double *velocity, void *data)
 {
@@ -25,7 +32,7 @@ linearise (double t, const double *y, double *jacobian, double *time_derivative,
   SfOdeSystem *self = data;
   gsize n = self->gsl.dimension;
   double *in = self->work, *out = self->work + 2 * n;
-  double dt = 1e-8 * (fabs (t) + 1e-4);
+  double dt = TIME_DIFFERENCE * (fabs (t) + LEAST_TIME);
 
   if (!self->tangent)
     self->tangent = sf_program_new_derivative (self->formulas, 1, 1);
@@ -55,7 +62,10 @@ sf_ode_system_new (const SfModel *model, guint directions, guint order)
   self->formulas = sf_formulas_differentiate (model->field, directions, order);
   self->program = sf_program_new (self->formulas);
   self->field = sf_program_new (model->field);
-  self->gsl = (gsl_odeiv2_system){ evaluate, linearise, self->formulas->n_inputs, self };
+  self->gsl = (gsl_odeiv2_system){ .function = evaluate,
+                                   .jacobian = linearise,
+                                   .dimension = self->formulas->n_inputs,
+                                   .params = self };
   self->work = g_new (double, 4 * self->gsl.dimension);
   self->is_rough = switches || sf_formulas_use (model->field, SF_INPUT_TIME);
   if (switches && order > 0) {
@@ -83,19 +93,21 @@ sf_ode_system_spectral_radius (SfOdeSystem *self, double t, const double *u, int
 {
   gsize n = self->model->states.n;
   double *base = self->work, *direction = base + n, *point = base + 2 * n;
-  double nudge = 1e-7 * (sf_norm (u, n) + 1e-20), radius = 0, previous = 0;
+  double step = STATE_DIFFERENCE * (sf_norm (u, n) + LEAST_STATE), radius = 0, previous = 0;
 
   sf_program_run (self->field, t, u, base);
+
+  /* Alternating, as the fastest mode of a lattice is, and uneven, so as to miss no mode. */
   for (gsize i = 0; i < n; i++)
     direction[i] = (i % 2 ? -1.0 : 1.3) + 0.1 * (double) (i % 7);
   sf_orthonormalise (direction, NULL, 0, n);
   for (int k = 0; k < iterations; k++) {
     for (gsize i = 0; i < n; i++)
-      point[i] = u[i] + nudge * direction[i];
+      point[i] = u[i] + step * direction[i];
     sf_program_run (self->field, t, point, direction);
     sf_add_scaled (direction, -1, base, n);
     previous = radius;
-    radius = sf_orthonormalise (direction, NULL, 0, n) / nudge;
+    radius = sf_orthonormalise (direction, NULL, 0, n) / step;
   }
 
   /* The growth alternates where the eigenvalues are imaginary. */

@@ -2,7 +2,11 @@
 
 /* Tight, so that steps are short enough for a cubic between them. */
 #define TOLERANCE 1e-11
+
+/* More steps than these fill any figure. */
 #define MAX_STEPS 40000
+
+/* On the cubic Hermite interpolant. A step turns by some tens of degrees at most. */
 #define POINTS_PER_STEP 6
 
 struct SfTracer {
@@ -43,7 +47,9 @@ sf_tracer_new (SfIntegrator *integrator, gsize n, SfTraceFunc visit, gpointer da
   SfTracer *self = g_new (SfTracer, 1);
   double *memory = g_new0 (double, 3 * n);
 
-  *self = (SfTracer){ visit, data, 0, memory, memory + n, memory + 2 * n };
+  *self = (SfTracer){
+    .visit = visit, .data = data, .u = memory, .velocity = memory + n, .between = memory + 2 * n
+  };
   sf_integrator_set_observer (integrator, on_step, self);
   return self;
 }

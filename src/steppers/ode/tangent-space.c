@@ -1,0 +1,228 @@
+#include "steppers/ode/tangent-space.h"
+
+#include "numerics/linear.h"
+
+/* The normal space is whole for a model of up to so many fast variables. For a larger one this
+ * bounds the cost of the eigenvalues, which grows with its cube. */
+#define KRYLOV_DIMENSION 48
+
+/* A vector is in a span if less than this share of it is left: far above the error of a run, so
+ * that this does not pass for a direction. */
+#define DEPENDENT 1e-7
+
+/* A variable below the largest by more than this factor is magnified, so that it stays three digits
+ * above DEPENDENT. One below the second share of it counts as zero. */
+#define LARGEST_SIZE_RATIO 1e4
+#define ZERO_SHARE 1e-60
+
+/* The arbitrary directions that measure the length of a row of R′, since one may miss it. */
+#define TEST_DIRECTIONS 4
+
+void
+sf_tangent_space_clear (SfTangentSpace *self)
+{
+  sf_program_free (self->tangent);
+  g_free (self->in);
+}
+
+void
+sf_tangent_space_init (SfTangentSpace *self, const SfModel *model)
+{
+  gsize n = model->states.n;
+  guint d = model->coords.n, capacity = MIN (model->states.n, d + KRYLOV_DIMENSION);
+
+  *self = (SfTangentSpace){ .model = model,
+                            .n = n,
+                            .d = d,
+                            .capacity = capacity,
+                            .tangent = sf_program_new_derivative (model->field, 1, 1) };
+  self->in = g_new0 (double, n *(8 + d + 2 * (gsize) capacity) + (gsize) capacity * (capacity + 2));
+  self->out = self->in + 2 * n;
+  self->seeds = self->out + 2 * n;
+  self->basis = self->seeds + (1 + d) * n;
+  self->images = self->basis + capacity * n;
+  self->scales = self->images + capacity * n;
+  self->sizes = self->scales + n;
+  self->vector = self->sizes + n;
+  self->matrix = self->vector + n;
+}
+
+/* Variables of like size keep their units. One that is far smaller than the largest is magnified,
+ * or its direction would be lost in rounding. */
+static void
+choose_scales (SfTangentSpace *self, const SfOdeState *state)
+{
+  double largest = 0;
+
+  for (gsize i = 0; i < self->n; i++) {
+    self->sizes[i] = fmax (self->sizes[i], fmax (fabs (state->y[i]), state->peaks[i]));
+    largest = fmax (largest, self->sizes[i]);
+  }
+  for (gsize i = 0; i < self->n; i++) {
+    gboolean is_zero = !(self->sizes[i] > ZERO_SHARE * largest);
+
+    self->scales[i] = is_zero ? 1 : fmin (LARGEST_SIZE_RATIO * self->sizes[i] / largest, 1);
+  }
+}
+
+static void
+rescale (const SfTangentSpace *self, const double *from, gboolean into_basis, double *to)
+{
+  for (gsize i = 0; i < self->n; i++)
+    to[i] = into_basis ? from[i] / self->scales[i] : from[i] * self->scales[i];
+}
+
+/* Entry i of the kth of some vectors that have no pattern, and are the same in every run. */
+static double
+arbitrary_entry (gsize k, gsize i)
+{
+  return sin ((double) ((i + 1) * (i + k + 2)));
+}
+
+/* Adds `vector` to the basis unless that spans it already. */
+static void
+extend (SfTangentSpace *self, guint *count, const double *vector, double t)
+{
+  gsize n = self->n;
+
+  if (*count == self->capacity)
+    return;
+
+  double *next = self->basis + *count * n;
+
+  sf_copy (next, vector, n);
+  if (!(sf_orthonormalise (next, self->basis, *count, n) > DEPENDENT * sf_norm (vector, n)))
+    return;
+  rescale (self, next, FALSE, self->in + n);
+  sf_program_run (self->tangent, t, self->in, self->out);
+  rescale (self, self->out + n, TRUE, self->images + (*count)++ * n);
+}
+
+static void
+extend_unscaled (SfTangentSpace *self, guint *count, const double *vector, double t)
+{
+  rescale (self, vector, TRUE, self->vector);
+  extend (self, count, self->vector, t);
+}
+
+/* Only directions that the run excites count, so a conserved total does not pass for a missing gap.
+ */
+static guint
+span_normal_space (SfTangentSpace *self, double t)
+{
+  guint count = self->d;
+  gsize n = self->n;
+
+  for (gsize k = 0; k <= self->d; k++)
+    extend_unscaled (self, &count, self->seeds + k * n, t);
+  for (gsize k = 0; k < n && count == self->d; k++) {
+    for (gsize i = 0; i < n; i++)
+      self->vector[i] = arbitrary_entry (k, i);
+    extend (self, &count, self->vector, t);
+  }
+  for (gsize k = self->d; k < count; k++)
+    extend (self, &count, self->images + k * n, t);
+  return count;
+}
+
+/* The real parts of J between the basis vectors `first` and `end`, in falling order; or NULL. */
+static const double *
+block_rates (SfTangentSpace *self, guint first, guint end, SfLocalRates *rates)
+{
+  guint m = end - first;
+  double *real = self->matrix + (gsize) m * m, *imaginary = real + m;
+
+  for (gsize i = 0; i < m; i++)
+    for (gsize k = 0; k < m; k++)
+      self->matrix[i * m + k] = sf_dot (self->basis + (first + i) * self->n,
+                                        self->images + (first + k) * self->n, self->n);
+  if (!sf_eigenvalues (self->matrix, m, m, real, imaginary))
+    return NULL;
+  for (guint i = 0; i < m; i++)
+    rates->radius = fmax (rates->radius, hypot (real[i], imaginary[i]));
+  return real;
+}
+
+gboolean
+sf_tangent_space_measure (SfTangentSpace *self, SfOdeState *state, SfLocalRates *rates)
+{
+  gsize n = self->n;
+  guint count = 0;
+  const double *real;
+
+  *rates = (SfLocalRates){ .blocks.across = -INFINITY };
+  sf_copy (self->in, state->y, n);
+  choose_scales (self, state);
+  for (gsize k = 0; k < self->d; k++)
+    extend_unscaled (self, &count, state->y + (1 + k) * n, state->t);
+  if (count < self->d)
+    return FALSE;
+  if (state->t == 0)
+    sf_copy (self->seeds, self->out, n);
+  for (gsize k = 0; k < self->d; k++) {
+    rescale (self, self->basis + k * n, FALSE, state->y + (1 + k) * n);
+    sf_copy (state->peaks + (1 + k) * n, self->scales, n);
+    if (state->t == 0)
+      rescale (self, self->images + k * n, FALSE, self->seeds + (1 + k) * n);
+  }
+
+  count = span_normal_space (self, state->t);
+  for (gsize k = 0; k < self->d; k++) {
+    sf_copy (self->out, self->images + k * n, n);
+    rates->turning = fmax (rates->turning, sf_orthonormalise (self->out, self->basis, self->d, n));
+  }
+  real = block_rates (self, 0, self->d, rates);
+  if (!real)
+    return FALSE;
+  rates->blocks.slowest = real[0];
+  rates->blocks.fastest = real[self->d - 1];
+  if (count == self->d)
+    return TRUE;
+  real = block_rates (self, self->d, count, rates);
+  if (!real)
+    return FALSE;
+  rates->blocks.across = real[0];
+  real = block_rates (self, 0, count, rates);
+  if (!real)
+    return FALSE;
+  rates->whole =
+      (SfRealParts){ .slowest = real[0], .fastest = real[self->d - 1], .across = real[self->d] };
+  return TRUE;
+}
+
+/* The least singular value of R′·Q, with each row of R′ scaled to a length near 1. */
+static double
+restriction_response (SfTangentSpace *self)
+{
+  g_autoptr (SfProgram) tangent = sf_program_new_derivative (self->model->restriction, 1, 1);
+  gsize n = self->n, d = self->d;
+  double lengths[SF_MAX_COORDS] = { 0 };
+
+  for (gsize k = 0; k < d + TEST_DIRECTIONS; k++) {
+    for (gsize i = 0; i < n; i++)
+      self->in[n + i] = self->scales[i] * (k < d ? self->basis[k * n + i] : arbitrary_entry (k, i));
+    sf_program_run (tangent, 0, self->in, self->out);
+    for (gsize i = 0; i < d; i++) {
+      lengths[i] = fmax (lengths[i], fabs (self->out[d + i]));
+      if (k < d)
+        self->matrix[i * d + k] = self->out[d + i];
+    }
+  }
+  for (gsize i = 0; i < d * d; i++)
+    self->matrix[i] /= fmax (lengths[i / d], DBL_MIN);
+  return sf_least_singular_value (self->matrix, self->d);
+}
+
+/* Only what holds in the model's own units as well is no artefact of the scales. */
+gboolean
+sf_tangent_space_is_unobserved (SfTangentSpace *self, double threshold)
+{
+  if (!(restriction_response (self) < threshold))
+    return FALSE;
+  for (guint k = 0; k < self->d; k++) {
+    rescale (self, self->basis + k * self->n, FALSE, self->basis + k * self->n);
+    sf_orthonormalise (self->basis + k * self->n, self->basis, k, self->n);
+  }
+  sf_fill (self->scales, 1, self->n);
+  return restriction_response (self) < threshold;
+}
