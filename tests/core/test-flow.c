@@ -214,24 +214,10 @@ test_right_root (void)
 static void
 test_continuation (void)
 {
-  g_autoptr (SfResult) result = test_run (test_model ("flat-restriction.slowflow"),
-                                          "[model]\n"
-                                          "x'=-x\n"
-                                          "[lifting]\n"
-                                          "coord z=8\n"
-                                          "x=z\n"
-                                          "[restriction]\n"
-                                          "r=tanh(x)",
-                                          "tskip=0 delta=3");
-  g_autoptr (SfResult) bounded = test_run (test_model ("square-root-lifting.slowflow"),
-                                           "[model]\n"
-                                           "x'=-x\n"
-                                           "[lifting]\n"
-                                           "coord z=4\n"
-                                           "x=sqrt(z)\n"
-                                           "[restriction]\n"
-                                           "r=x",
-                                           "tskip=0 delta=5");
+  g_autoptr (SfResult) result =
+      test_run ("flow", test_model ("flat-restriction.slowflow"), "tskip=0 delta=3");
+  g_autoptr (SfResult) bounded =
+      test_run ("flow", test_model ("square-root-lifting.slowflow"), "tskip=0 delta=5");
 
   assert_close (test_number (result, 0, "z"), 8 * exp (-3), 1e-12);
   assert_close (test_number (bounded, 0, "z"), 4 * exp (-10), 1e-15);
@@ -241,15 +227,8 @@ test_continuation (void)
 static void
 test_switch (void)
 {
-  g_autoptr (SfResult) result = test_run (test_model ("speed-with-jump.slowflow"),
-                                          "[model]\n"
-                                          "x' = -x*(1 + heav(x - 1))\n"
-                                          "[lifting]\n"
-                                          "coord z=4\n"
-                                          "x=z\n"
-                                          "[restriction]\n"
-                                          "r=x",
-                                          "tskip=0 delta=1 derivatives=2");
+  g_autoptr (SfResult) result =
+      test_run ("flow", test_model ("speed-with-jump.slowflow"), "tskip=0 delta=1 derivatives=2");
 
   assert_close (test_number (result, 0, "z"), 2 * exp (-1), 1e-9);
   assert_close (test_number (result, 0, "dz/dz"), exp (-1) / 4, 1e-7);
@@ -336,15 +315,8 @@ test_honest_limits (void)
 {
   g_autoptr (SfResult) lurking =
       test_run ("flow", test_model ("weak-slow-mode.slowflow"), "tskip=exact uncertainty=yes");
-  g_autoptr (SfResult) saturated = test_run (test_model ("saturated-lifting.slowflow"),
-                                             "[model]\n"
-                                             "x'=-0.1*x\n"
-                                             "[lifting]\n"
-                                             "coord z=12\n"
-                                             "x=tanh(z)\n"
-                                             "[restriction]\n"
-                                             "r=x",
-                                             "derivatives=1");
+  g_autoptr (SfResult) saturated =
+      test_run ("flow", test_model ("saturated-lifting.slowflow"), "derivatives=1");
   double height = exp (-0.1) * tanh (12);
 
   /* Φ seems to settle once y has decayed, short of its limit. The gap to w is so narrow that runs
