@@ -52,6 +52,7 @@ foreach source : [
   'numerics/test-decay-fit.c',
   'numerics/test-linear.c',
   'numerics/test-regression.c',
+  'numerics/test-roots.c',
   'render/test-figures.c',
   'render/test-render.c',
   'steppers/density/test-density.c',

@@ -4,4 +4,6 @@ sources = files(
   'jackknife.c',
   'linear.c',
   'local-regression.c',
+  'roots.c',
+  'stability.c',
 )

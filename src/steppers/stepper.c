@@ -4,7 +4,7 @@ static void
 assert_capabilities (const SfStepper *self, const SfMap *map)
 {
   g_assert (sf_stepper_has (self, SF_STEPPER_STATES) == (map->klass->get_state != NULL));
-  g_assert (sf_stepper_has (self, SF_STEPPER_SAMPLES) == (map->samples > 0));
+  g_assert (sf_stepper_has (self, SF_STEPPER_SAMPLES) == sf_map_is_sampled (map));
   g_assert (sf_stepper_has (self, SF_STEPPER_SAMPLES) == (map->klass->twin == NULL));
   g_assert (sf_stepper_has (self, SF_STEPPER_PROGRESS) == (map->klass->watch != NULL));
   g_assert (sf_stepper_has (self, SF_STEPPER_PROJECTION) == (map->klass->project != NULL));

@@ -4,7 +4,7 @@
 #include "studies/study.h"
 
 /* NULL if the run wants no figure. Of many columns a few are drawn, and of many rows those that
- * make the outline. */
+ * make the envelope. */
 SfFigure *sf_plot_columns (const SfRun *run, const char *x_label, const char *y_label, guint first,
                            guint count);
 

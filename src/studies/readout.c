@@ -6,6 +6,14 @@
 
 #define MOST_SHOWN 4
 
+/* An error has one certain digit at this multiple of its uncertainty, and two at ten times that. */
+#define ONE_DIGIT 3
+
+/* A rate that varies by less than this share has three digits; one below the second share of the
+ * fastest is rounding. */
+#define STEADY 5e-4
+#define ZERO_RATE 1e-12
+
 /* A sampled value is shown with its standard error, and down to the first digit of that. */
 static SfNumberText
 format_coordinate (const SfJet *phi, guint i, gboolean is_sampled, int digits)
@@ -52,8 +60,8 @@ add_error (SfRun *run, const SfFlowPoint *point, const SfExact *exact)
   double value = sf_jet_distance (point->phi, exact->phi, 0),
          level = point->uncertainty[0] + exact->uncertainty[0];
   g_autofree char *text =
-      value > 3 * level
-          ? g_strdup (sf_number_markup (value, value > 30 * level ? 2 : 1).text)
+      value > ONE_DIGIT * level
+          ? g_strdup (sf_number_markup (value, value > 10 * ONE_DIGIT * level ? 2 : 1).text)
           : g_strconcat ("&lt; ", sf_number_markup (sf_nice_step (value + level), 1).text, NULL);
 
   sf_result_add_readout (run->result, _ ("error"), text,
@@ -64,13 +72,13 @@ add_error (SfRun *run, const SfFlowPoint *point, const SfExact *exact)
 static void
 add_rate (SfRun *run, const char *label, double value, double spread, const char *meaning)
 {
-  gboolean steady = spread <= 5e-4 * fabs (value) || !isfinite (value);
-  g_autofree char *text =
-      g_strconcat (steady ? "" : "≈ ",
-                   sf_number_markup (fabs (value) < 1e-12 * run->exact->rates.fastest ? 0 : value,
-                                     steady ? 3 : 2)
-                       .text,
-                   NULL);
+  gboolean steady = spread <= STEADY * fabs (value) || !isfinite (value);
+  g_autofree char *text = g_strconcat (
+      steady ? "" : "≈ ",
+      sf_number_markup (fabs (value) < ZERO_RATE * run->exact->rates.fastest ? 0 : value,
+                        steady ? 3 : 2)
+          .text,
+      NULL);
   g_autofree char *full = steady ? g_strdup (meaning)
                                  : g_strdup_printf (_ ("%s. Along the trajectory it varies by %s."),
                                                     meaning, sf_number_markup (spread, 1).text);
@@ -86,7 +94,7 @@ add_flow (SfRun *run, const SfFlowPoint *point, const GError *failure)
   if (failure || !point)
     sf_result_add_readout (run->result, "Φ", _ ("none"), cause);
   else
-    add_point (run, "Φ", point->phi, run->map->samples > 0,
+    add_point (run, "Φ", point->phi, sf_map_is_sampled (run->map),
                _ ("Where the implicit step takes <i>x</i> at this healing time"));
 }
 

@@ -11,6 +11,12 @@
 #define AUTOMATIC_SWEEP_STEPS 70
 #define SAMPLED_SWEEP_STEPS 18
 
+/* A sampled sweep goes this far beyond the best healing time, so that the rise of the noise shows.
+ * If that is unknown, it covers so many δ, and so many steps of the particles at least. */
+#define SAMPLED_HORIZON_FACTOR 1.6
+#define SAMPLED_HORIZON_DELTAS 5
+#define SAMPLED_HORIZON_STEPS 50
+
 void
 sf_run_init (SfRun *run, const SfRequest *request)
 {
@@ -80,10 +86,11 @@ sf_run_get_progress (const SfRun *run)
 {
   double share = run->work_done / run->work_expected;
 
+  if (!(run->work_expected > 0))
+    return run->result->progress;
+
   /* The work is only foreseen roughly, so the last tenth stretches. */
-  return !(run->work_expected > 0) ? run->result->progress
-         : share < 0.9             ? share
-                                   : 1 - 0.1 * exp (-10 * (share - 0.9));
+  return share < 0.9 ? share : 1 - 0.1 * exp (-10 * (share - 0.9));
 }
 
 static void
@@ -125,11 +132,12 @@ compute_exact (gpointer data, GCancellable *cancellable, GError **error)
   g_autoptr (GError) failure = NULL;
   g_autoptr (SfMap) reference = NULL;
 
-  if (run->stepper->reference &&
-      !(reference = sf_stepper_new_map (run->stepper->reference, &request, &failure)))
-    return g_cancellable_set_error_if_cancelled (cancellable, error)
-               ? NULL
-               : sf_exact_new_unknown (failure);
+  if (run->stepper->reference)
+    reference = sf_stepper_new_map (run->stepper->reference, &request, &failure);
+  if (failure && g_cancellable_set_error_if_cancelled (cancellable, error))
+    return NULL;
+  if (failure)
+    return sf_exact_new_unknown (failure);
 
   SfMap *map = reference ? reference : sf_run_get_map (run, error);
 
@@ -171,8 +179,9 @@ sf_run_require_gap (SfRun *run, GError **error)
                                              "the slow manifold is the whole space."));
 
   /* Φ_* may have come from the cache, but a map can project only once it has found its rates. */
-  return !sf_stepper_has (run->stepper, SF_STEPPER_PROJECTION) ||
-         run->map->klass->rates (run->map, run->model->coords.values, &rates, run->cancellable,
+  if (!sf_stepper_has (run->stepper, SF_STEPPER_PROJECTION))
+    return TRUE;
+  return run->map->klass->rates (run->map, run->model->coords.values, &rates, run->cancellable,
                                  error);
 }
 
@@ -181,9 +190,11 @@ sf_run_require_exact (SfRun *run, GError **error)
 {
   if (!sf_run_get_map (run, error) || !sf_run_get_exact (run, error))
     return FALSE;
-  return run->exact->phi ? !sf_stepper_has (run->stepper, SF_STEPPER_PROJECTION) ||
-                               sf_run_require_gap (run, error)
-                         : sf_fail_with (error, run->exact->problem);
+  if (!run->exact->phi)
+    return sf_fail_with (error, run->exact->problem);
+  if (sf_stepper_has (run->stepper, SF_STEPPER_PROJECTION))
+    return sf_run_require_gap (run, error);
+  return TRUE;
 }
 
 SfFlow *
@@ -200,9 +211,9 @@ sf_run_new_flow (SfRun *run, const double *x, guint order, GError **error)
   if (settings->follows_paper)
     sf_flow_set_sampled_iteration (flow, SF_PAPER_ITERATION);
   if (settings->perturbation > 0)
-    sf_flow_set_perturbation (flow,
-                              (SfPerturbation){ settings->perturbation, run->exact->rates.forward,
-                                                (guint64) settings->seed });
+    sf_flow_set_perturbation (flow, (SfPerturbation){ .size = settings->perturbation,
+                                                      .growth = run->exact->rates.forward,
+                                                      .seed = (guint64) settings->seed });
   return flow;
 }
 
@@ -258,8 +269,10 @@ find_sampled_horizon (const SfRun *run)
   double start = fmax (0, -settings->delta),
          best = sf_exact_best_tskip (run->exact, 1 / sqrt (settings->particles), NULL);
 
-  return start + (best > start ? 1.6 * (best - start)
-                               : fmax (5 * fabs (settings->delta), 50 * settings->step));
+  if (best > start)
+    return start + SAMPLED_HORIZON_FACTOR * (best - start);
+  return start + fmax (SAMPLED_HORIZON_DELTAS * fabs (settings->delta),
+                       SAMPLED_HORIZON_STEPS * settings->step);
 }
 
 gboolean
@@ -316,7 +329,8 @@ sf_run_get_tskip (SfRun *run, double *tskip, GError **error)
   *tskip = run->result->best_tskip;
   if (!exact->phi)
     return sf_fail_with (error, exact->problem);
-  return isfinite (*tskip) ||
-         sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+  if (isfinite (*tskip))
+    return TRUE;
+  return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
                   _ ("No healing time could be found at which Φ is near the exact flow."));
 }

@@ -6,8 +6,16 @@
 #define SINGLE_PRECISION 1e-3
 #define SWEEP_PRECISION 0.3
 
-/* The passes that a point is expected to take. */
+/* For the progress bar: the passes over the particles that a point is expected to take; the paper's
+ * iterations, each with central differences; and the work of all levels over that of the last. */
 #define PASSES 2
+#define PAPER_ITERATIONS 3
+#define ALL_LEVELS 1.11
+
+/* The error of a point is its last change, or so many standard errors. The reference is the latest
+ * point whose error is within the second factor of the least, since it has healed longest. */
+#define STANDARD_ERRORS 2
+#define NEARLY_LEAST 1.5
 
 static void
 point_free (gpointer point)
@@ -42,14 +50,14 @@ sf_sampled_sweep_get_best (const SfSampledSweep *self, guint index)
 }
 
 static double
-get_doubt (const SfSampledSweep *self, guint index)
+estimate_error (const SfSampledSweep *self, guint index)
 {
   const SfFlowPoint *point = sf_sampled_sweep_get_best (self, index),
                     *before = index > 0 ? sf_sampled_sweep_get_best (self, index - 1) : NULL;
 
-  return point && before
-             ? fmax (sf_jet_distance (point->phi, before->phi, 0), 2 * point->uncertainty[0])
-             : INFINITY;
+  return point && before ? fmax (sf_jet_distance (point->phi, before->phi, 0),
+                                 STANDARD_ERRORS * point->uncertainty[0])
+                         : INFINITY;
 }
 
 const SfFlowPoint *
@@ -59,9 +67,9 @@ sf_sampled_sweep_get_reference (const SfSampledSweep *self)
   guint index = self->times.count;
 
   for (guint k = 0; k < self->times.count; k++)
-    least = fmin (least, get_doubt (self, k));
+    least = fmin (least, estimate_error (self, k));
   while (index-- > 0)
-    if (isfinite (least) && get_doubt (self, index) <= 1.5 * least)
+    if (isfinite (least) && estimate_error (self, index) <= NEARLY_LEAST * least)
       return sf_sampled_sweep_get_best (self, index);
   return NULL;
 }
@@ -117,8 +125,8 @@ sf_sampled_sweep_compute (SfSampledSweep *self, SfRun *run, SfSweep times, guint
 
   for (guint k = 0; k < times.count; k++) {
     later[k] = fmax (sf_sweep_at (&times, k) + run->settings->delta, 0);
-    steps += (run->settings->follows_paper ? 3 * (2 * run->map->d + 1) : PASSES) * 1.11 *
-             sf_run_count_steps (run, sf_sweep_at (&times, k));
+    steps += (run->settings->follows_paper ? PAPER_ITERATIONS * (2 * run->map->d + 1) : PASSES) *
+             ALL_LEVELS * sf_run_count_steps (run, sf_sweep_at (&times, k));
   }
   run->work_expected =
       run->settings->particles * (steps + sf_run_count_steps (run, later[times.count - 1]));
@@ -127,16 +135,17 @@ sf_sampled_sweep_compute (SfSampledSweep *self, SfRun *run, SfSweep times, guint
   self->times = times;
   while (self->count < count) {
     self->levels[self->count] =
-        (SfLevel){ levels[self->count], g_ptr_array_new_with_free_func (point_free),
-                   g_ptr_array_new_with_free_func (failure_free) };
+        (SfLevel){ .particles = levels[self->count],
+                   .points = g_ptr_array_new_with_free_func (point_free),
+                   .failures = g_ptr_array_new_with_free_func (failure_free) };
     self->count++;
+
+    gboolean is_single = !run->request->wants_figure && times.count == 1 && self->count == count;
+    SfSampledIteration iteration = { .precision = is_single ? SINGLE_PRECISION : SWEEP_PRECISION,
+                                     .damping = 1 };
+
     if (!run->settings->follows_paper)
-      sf_flow_set_sampled_iteration (flow, (SfSampledIteration){ !run->request->wants_figure &&
-                                                                         times.count == 1 &&
-                                                                         self->count == count
-                                                                     ? SINGLE_PRECISION
-                                                                     : SWEEP_PRECISION,
-                                                                 1, 0 });
+      sf_flow_set_sampled_iteration (flow, iteration);
     if (!compute_level (self, run, flow, draw, error))
       return FALSE;
   }

@@ -2,14 +2,19 @@
 
 #include "base/number.h"
 
+/* Particles that give two digits, and a figure at once. */
 #define FIRST_LEVEL 1e4
 
-/* In units of the model's shortest time scale. */
+/* In units of the model's shortest time scale: a step that biases a variance by 8%, and one that
+ * nearly doubles it. */
 #define NOTICEABLE_STEP 0.15
+#define UNUSABLE_STEP 0.9
 
 guint
 sf_run_list_levels (const SfRun *run, guint64 *levels)
 {
+  g_assert (run->settings->particles <= FIRST_LEVEL * pow (10, SF_MAX_LEVELS - 1));
+
   guint64 block = MAX (run->map->sample_block, 1);
   guint count = 0;
 
@@ -41,7 +46,7 @@ sf_run_note_step (SfRun *run, double rate)
   double step = run->settings->step;
 
   /* Euler's steps widen a direction that decays at this rate by the factor 1/(1 − step·rate/2). */
-  if (rate * step > 0.9)
+  if (rate * step > UNUSABLE_STEP)
     sf_run_note (run,
                  _ ("The step %g is too long for the model’s fastest rate, about %.2g, so these "
                     "results cannot be trusted. Take a step below %.1g."),

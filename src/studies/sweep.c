@@ -1,16 +1,18 @@
 #include "studies/sweep.h"
 
-/* Shares of Φ's size: an uncertainty that is worth a note, and one that takes away the status `ok`.
+/* The share of Φ's size at which an uncertainty shows in a figure, and takes away the status `ok`.
  */
-#define NOTICEABLE 1e-8
 #define DOUBTFUL 1e-3
+
+/* More notes than these would bury the first. */
+#define MOST_NOTES 4
 
 /* Healing times in a row that fail for one cause. */
 typedef struct {
   GError *cause;
   double first;
   double last;
-} Stretch;
+} FailedTimes;
 
 const char *
 sf_status_of (double uncertainty, double size)
@@ -21,6 +23,8 @@ sf_status_of (double uncertainty, double size)
 void
 sf_flow_sweep_init (SfFlowSweep *self, SfSweep times, guint order, const SfExact *exact)
 {
+  g_return_if_fail (order <= SF_MAX_ORDER);
+
   gsize n = times.count, arrays = 3 + 2 * (SF_MAX_ORDER + 1);
 
   *self = (SfFlowSweep){
@@ -42,9 +46,9 @@ sf_flow_sweep_clear (SfFlowSweep *self)
 }
 
 static void
-close_stretch (Stretch *self, SfRun *run)
+note_failed_times (FailedTimes *self, SfRun *run)
 {
-  if (self->cause && run->result->notes->len < 4) {
+  if (self->cause && run->result->notes->len < MOST_NOTES) {
     if (self->first < self->last)
       sf_run_note (run, _ ("No result for healing times from %.4g to %.4g. %s"), self->first,
                    self->last, self->cause->message);
@@ -89,8 +93,8 @@ sf_flow_sweep_compute (SfFlowSweep *self, SfRun *run, SfFlowSweepFunc on_point, 
   const SfMap *map = run->map;
   g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
   g_autoptr (SfJet) previous = sf_jet_new (map->d);
-  Stretch stretch = { 0 };
-  double worst = 0, blurred_from = NAN;
+  FailedTimes failed = { 0 };
+  double worst = 0, uncertain_from = NAN;
   gboolean any = FALSE;
 
   while (self->count < self->times.count && !g_cancellable_is_cancelled (run->cancellable)) {
@@ -100,20 +104,20 @@ sf_flow_sweep_compute (SfFlowSweep *self, SfRun *run, SfFlowSweepFunc on_point, 
 
     if (sf_error_is_cancelled (failure))
       break;
-    if (stretch.cause && (solved || failure->code != stretch.cause->code))
-      close_stretch (&stretch, run);
+    if (failed.cause && (solved || failure->code != failed.cause->code))
+      note_failed_times (&failed, run);
     self->status = sf_error_get_status (failure);
     if (solved) {
       record (self, run, point, self->point ? previous : NULL);
       sf_jet_assign (previous, point->phi);
       any = TRUE;
       self->status = sf_status_of (point->uncertainty[0], point->size);
-      if (point->uncertainty[0] > NOTICEABLE * point->size && isnan (blurred_from))
-        blurred_from = tskip;
+      if (point->uncertainty[0] > SF_NOTICEABLE_UNCERTAINTY * point->size && isnan (uncertain_from))
+        uncertain_from = tskip;
       worst = fmax (worst, point->uncertainty[0]);
-    } else if (!stretch.cause)
-      stretch = (Stretch){ g_steal_pointer (&failure), tskip, tskip };
-    stretch.last = tskip;
+    } else if (!failed.cause)
+      failed = (FailedTimes){ g_steal_pointer (&failure), tskip, tskip };
+    failed.last = tskip;
     self->point = solved ? point : NULL;
     self->count++;
     if (on_point)
@@ -121,16 +125,16 @@ sf_flow_sweep_compute (SfFlowSweep *self, SfRun *run, SfFlowSweepFunc on_point, 
   }
 
   self->point = NULL;
-  if (!any && stretch.cause && !g_cancellable_is_cancelled (run->cancellable))
-    g_propagate_error (error, g_steal_pointer (&stretch.cause));
-  close_stretch (&stretch, run);
+  if (!any && failed.cause && !g_cancellable_is_cancelled (run->cancellable))
+    g_propagate_error (error, g_steal_pointer (&failed.cause));
+  note_failed_times (&failed, run);
 
   /* The figure of the errors shows this as its floor. */
-  if (!isnan (blurred_from) && !(self->exact && run->request->wants_figure))
+  if (!isnan (uncertain_from) && !(self->exact && run->request->wants_figure))
     sf_run_note (
         run,
         _ ("From a healing time of %.4g on, errors of evaluation leave Φ uncertain by up to %.1g."),
-        blurred_from, worst);
+        uncertain_from, worst);
   return !*error && !g_cancellable_set_error_if_cancelled (run->cancellable, error);
 }
 

@@ -4,6 +4,9 @@
 #include "numerics/decay-fit.h"
 #include "studies/study.h"
 
+/* The share of Φ's size from which an uncertainty is worth a note: half of the digits are lost. */
+#define SF_NOTICEABLE_UNCERTAINTY 1e-8
+
 typedef struct {
   guint order;
   const SfExact *exact; /* NULL if errors are not wanted */

@@ -1,20 +1,44 @@
 #include "steppers/ode/geometry.h"
 
-#include "core/homotopy.h"
 #include "lang/lang.h"
 #include "numerics/linear.h"
 #include "steppers/ode/ode-map.h"
 
+/* These curves are only drawn. The runs are precise enough that ACCURACY survives the contraction
+ * of healing, and a run or a curve that takes more work than the limits is cut short. */
 #define TOLERANCE 1e-7
 #define MAX_STEPS 3000
-#define MAX_POINTS 300
-#define MAX_HALVINGS 7
+#define MAX_MANIFOLD_POINTS 300
+#define MAX_FIBRE_POINTS 75
 
-/* In widths of the box. */
+/* In widths of the box: steps that look smooth, an error of about a pixel, and how far a curve goes
+ * beyond the edge. */
 #define MANIFOLD_STEP 0.015
 #define FIBRE_STEP 0.04
 #define ACCURACY 0.002
 #define MARGIN 0.05
+
+/* The healing time is the half-life of the slow flow, so that this leaves something to see; but
+ * within these e-foldings of the gap, of which the first heals to below ACCURACY. */
+#define HALF_LIFE 0.7
+#define LEAST_HEALING 8
+#define MOST_HEALING 16
+
+/* On the manifold: the step grows with the distance outside the box, and is halved while the chord
+ * leaves the tangent by more than a share of it. A curve ends at a jump, which halving does not
+ * mend, or where the step has shrunk to nothing. The values were chosen by eye. */
+#define STEP_PER_DISTANCE 0.3
+#define LARGEST_DEVIATION 0.2
+#define MAX_HALVINGS 7
+#define LEAST_MANIFOLD_STEP (1e-3 * MANIFOLD_STEP)
+
+/* On a fibre: the first and the least step, and the largest correction in steps, which keeps a turn
+ * below 9°. The first heading is a guess, so the first correction may be long. */
+#define FIRST_FIBRE_STEP (FIBRE_STEP / 8)
+#define LEAST_FIBRE_STEP (FIBRE_STEP / 64)
+#define LARGEST_CORRECTION 0.15
+#define FIRST_CORRECTION 20
+#define MAX_CORRECTIONS 5
 
 struct SfGeometry {
   const SfModel *model;
@@ -58,26 +82,27 @@ SfGeometry *
 sf_geometry_new (const SfModel *model, const SfRates *rates, const SfBox *box,
                  GCancellable *cancellable)
 {
+  g_return_val_if_fail (box->n_axes <= G_N_ELEMENTS (box->axes), NULL);
+
   SfGeometry *self = g_new0 (SfGeometry, 1);
   double gap = rates->transversal - rates->backward, widest = 0;
   guint d = model->coords.n;
 
-  /* Long enough to heal, and short enough that the slow flow leaves something to see. */
-  *self = (SfGeometry){ model,
-                        model->states.n,
-                        d,
-                        *box,
-                        cancellable,
-                        CLAMP (0.7 / sf_rates_tangential (rates), 8 / gap, 16 / gap),
-                        rates->transversal,
-                        sf_ode_map_new (model, TOLERANCE),
-                        sf_jet_new (d),
-                        sf_program_new (model->field),
-                        sf_program_new (model->lifting),
-                        sf_program_new_derivative (model->restriction, d, 1),
-                        sf_integrator_new (model, d, 1, TOLERANCE),
-                        NULL,
-                        g_new (double, model->states.n) };
+  *self = (SfGeometry){ .model = model,
+                        .n = model->states.n,
+                        .d = d,
+                        .box = *box,
+                        .cancellable = cancellable,
+                        .healing_time = CLAMP (HALF_LIFE / sf_rates_tangential (rates),
+                                               LEAST_HEALING / gap, MOST_HEALING / gap),
+                        .attraction = rates->transversal,
+                        .map = sf_ode_map_new (model, TOLERANCE),
+                        .jet = sf_jet_new (d),
+                        .field = sf_program_new (model->field),
+                        .lifting = sf_program_new (model->lifting),
+                        .restriction = sf_program_new_derivative (model->restriction, d, 1),
+                        .integrator = sf_integrator_new (model, d, 1, TOLERANCE),
+                        .scales = g_new (double, model->states.n) };
   self->state = sf_integrator_new_state (self->integrator);
   sf_ode_map_set_max_steps (self->map, MAX_STEPS);
   sf_integrator_set_max_steps (self->integrator, MAX_STEPS);
@@ -149,16 +174,18 @@ add_row (GArray *rows, int direction, const double *row, gsize length)
 }
 
 static void
-walk_manifold (SfGeometry *self, const double *start, guint coordinate, int direction, GArray *rows)
+follow_manifold (SfGeometry *self, const double *start, guint coordinate, int direction,
+                 GArray *rows)
 {
   gsize n = self->n;
   g_autofree double *row = g_new (double, 3 * n + self->d);
-  double *z = row + n, *tangent = z + self->d, *miss = tangent + n;
+  double *z = row + n, *tangent = z + self->d, *deviation = tangent + n;
   const double *healed = heal (self, start);
   double dz = INFINITY, excess = INFINITY;
 
   sf_copy (z, start, self->d);
-  for (int count = 0; healed && count < MAX_POINTS && is_on_manifold (self, healed); count++) {
+  for (int count = 0; healed && count < MAX_MANIFOLD_POINTS && is_on_manifold (self, healed);
+       count++) {
     double outside = sf_box_excess (&self->box, healed), from = z[coordinate];
 
     sf_copy (row, healed, n);
@@ -169,19 +196,20 @@ walk_manifold (SfGeometry *self, const double *start, guint coordinate, int dire
       return;
     excess = outside;
 
-    double reach = MANIFOLD_STEP + 0.3 * outside;
+    double length = MANIFOLD_STEP + STEP_PER_DISTANCE * outside;
     int halvings = 0;
 
-    for (dz = fmin (2 * dz, reach / sf_box_length (&self->box, tangent));; dz /= 2) {
+    for (dz = fmin (2 * dz, length / sf_box_length (&self->box, tangent));; dz /= 2) {
       if (halvings++ == MAX_HALVINGS || !isfinite (dz) ||
-          dz * sf_box_length (&self->box, tangent) < 1e-3 * MANIFOLD_STEP)
+          dz * sf_box_length (&self->box, tangent) < LEAST_MANIFOLD_STEP)
         return;
       z[coordinate] = from + direction * dz;
-      if (!(healed = heal (self, z)))
+      healed = heal (self, z);
+      if (!healed)
         continue;
       for (gsize i = 0; i < n; i++)
-        miss[i] = healed[i] - row[i] - direction * dz * tangent[i];
-      if (sf_box_length (&self->box, miss) < 0.2 * reach)
+        deviation[i] = healed[i] - row[i] - direction * dz * tangent[i];
+      if (sf_box_length (&self->box, deviation) < LARGEST_DEVIATION * length)
         break;
     }
   }
@@ -192,14 +220,14 @@ sf_geometry_trace_manifold (SfGeometry *self, const double *z, guint coordinate)
 {
   GArray *rows = g_array_new (FALSE, FALSE, sizeof (double));
 
-  walk_manifold (self, z, coordinate, 1, rows);
-  walk_manifold (self, z, coordinate, -1, rows);
+  follow_manifold (self, z, coordinate, 1, rows);
+  follow_manifold (self, z, coordinate, -1, rows);
   return rows;
 }
 
 /* R(M(t; u)) into the jet, with its derivatives along d scaled directions. */
 static gboolean
-observe (SfGeometry *self, const double *u, const double *directions)
+evolve_and_restrict (SfGeometry *self, const double *u, const double *directions)
 {
   gsize n = self->n;
   g_autofree double *blocks = g_new (double, (gsize) self->d *(1 + self->d));
@@ -224,8 +252,8 @@ correct (SfGeometry *self, const double *level, const double *across, double lim
   g_autofree double *inverse = g_new (double, (gsize) self->d * self->d);
   double residual[SF_MAX_COORDS], shift[SF_MAX_COORDS];
 
-  for (int iteration = 0; iteration < 5; iteration++) {
-    if (!observe (self, u, across) || !sf_invert (self->jet->first, self->d, inverse))
+  for (int iteration = 0; iteration < MAX_CORRECTIONS; iteration++) {
+    if (!evolve_and_restrict (self, u, across) || !sf_invert (self->jet->first, self->d, inverse))
       return FALSE;
     for (guint k = 0; k < self->d; k++)
       residual[k] = level[k] - self->jet->value[k];
@@ -247,24 +275,25 @@ correct (SfGeometry *self, const double *level, const double *across, double lim
 /* `frame` holds the heading and then d directions across the fibre, orthonormal in the box's
  * scales. */
 static void
-walk_fibre (SfGeometry *self, const double *foot, const double *level, double *frame, int direction,
-            GArray *rows)
+follow_fibre (SfGeometry *self, const double *foot, const double *level, double *frame,
+              int direction, GArray *rows)
 {
   gsize n = self->n;
   g_autofree double *u = g_new (double, 2 * n);
   double *next = u + n;
-  double step = FIBRE_STEP / 8;
+  double step = FIRST_FIBRE_STEP;
 
   sf_copy (u, foot, n);
-  for (int count = 0;
-       count < MAX_POINTS / 4 && sf_box_excess (&self->box, u) <= MARGIN && step > FIBRE_STEP / 64;
-       count++) {
+  for (int count = 0; count < MAX_FIBRE_POINTS; count++) {
+    if (sf_box_excess (&self->box, u) > MARGIN || step <= LEAST_FIBRE_STEP)
+      break;
     for (gsize i = 0; i < n; i++)
       next[i] = u[i] + direction * step * frame[i] * self->scales[i];
 
-    /* The first heading is a guess, so the first correction may be long. */
-    if (!correct (self, level, frame + n, sf_distance (u, foot, n) > 0 ? 0.15 * step : 20 * step,
-                  next)) {
+    gboolean is_first = !(sf_distance (u, foot, n) > 0);
+    double limit = (is_first ? FIRST_CORRECTION : LARGEST_CORRECTION) * step;
+
+    if (!correct (self, level, frame + n, limit, next)) {
       step /= 2;
       continue;
     }
@@ -295,65 +324,50 @@ sf_geometry_trace_fibre (SfGeometry *self, const double *z)
   get_tangents (self, healed, frame + n);
   sf_program_run (self->lifting, 0, z, frame);
   sf_add_scaled (frame, -1, foot, n);
+
+  /* A lifted point on the manifold gives no heading, and then the axes are tried. */
   for (gsize i = 0;
        !(scale_and_orthonormalise (self, frame, frame + n, self->d) > ACCURACY) && i < n; i++) {
     sf_fill (frame, 0, n);
     frame[(self->box.axes[1] + i) % n] = self->scales[(self->box.axes[1] + i) % n];
   }
-  if (!observe (self, foot, frame + n))
+  if (!evolve_and_restrict (self, foot, frame + n))
     return rows;
 
   sf_copy (level, self->jet->value, self->d);
   add_row (rows, 1, foot, n);
   for (int direction = -1; direction <= 1; direction += 2) {
     sf_copy (copy, frame, size);
-    walk_fibre (self, foot, level, copy, direction, rows);
+    follow_fibre (self, foot, level, copy, direction, rows);
   }
   return rows;
 }
 
-gboolean
-sf_manifold_find_point (const SfModel *model, const SfRates *rates, const double *r, double *z,
-                        double *u, double *uncertainty, GCancellable *cancellable, GError **error)
+GArray *
+sf_geometry_space_evenly (const SfGeometry *self, const GArray *rows, double spacing)
 {
-  gsize n = model->states.n;
-  g_autoptr (SfMap) map = sf_ode_map_new (model, SF_ODE_TOLERANCE);
-  g_autoptr (SfJet) target = sf_jet_new (map->d);
-  g_autofree double *previous = g_new0 (double, n);
-  g_auto (SfNewton) newton = { 0 };
-  double size = sf_norm (z, map->d), spacing = 4 / (rates->transversal - rates->backward),
-         moving[SF_MAX_COORDS];
+  gsize n = self->n, d = self->d, width = n + d;
+  GArray *places = g_array_new (FALSE, FALSE, sizeof (double));
+  g_autofree double *step = g_new (double, width);
+  double travelled = spacing / 2;
 
-  sf_newton_init (&newton, map);
-  sf_copy (target->value, r, map->d);
-  sf_copy (moving, z, map->d);
-  *uncertainty = INFINITY;
+  for (gsize start = width; start < rows->len; start += width) {
+    const double *row = &g_array_index (rows, double, start);
 
-  /* As for Φ_*: the healing time at which successive answers differ least. */
-  for (int rung = 1; rung <= 16; rung++) {
-    if (!sf_invert_map (&newton, rung * spacing, target, 1, moving, cancellable,
-                        isinf (*uncertainty) ? error : NULL)) {
-      if (isinf (*uncertainty) || g_cancellable_set_error_if_cancelled (cancellable, error))
-        return FALSE;
-      break;
-    }
+    for (gsize i = 0; i < width; i++)
+      step[i] = row[i] - (row - width)[i];
 
-    const double *state = sf_ode_map_get_state (map);
-    double least = SF_ODE_TOLERANCE * fmax (sf_norm (state, n), size),
-           change = sf_distance (state, previous, n);
+    double length = sf_box_length (&self->box, step);
 
-    if (rung == 1)
-      sf_copy (z, moving, map->d);
-    else if (change + least < *uncertainty) {
-      *uncertainty = change + least;
-      sf_copy (u, state, n);
-    }
-    if (rung > 1 && change <= least)
-      break;
-    sf_copy (previous, state, n);
+    if (sf_box_excess (&self->box, row) > MARGIN)
+      continue;
+    travelled += length;
+    if (travelled < spacing)
+      continue;
+    travelled = fmin (travelled - spacing, length);
+    for (gsize i = n; i < width; i++)
+      step[i] = row[i] - step[i] * travelled / length;
+    g_array_append_vals (places, step + n, (guint) d);
   }
-  return *uncertainty <= 1e-4 * fmax (sf_norm (u, n), size) ||
-         sf_fail (error, SF_ERROR_NO_CONVERGENCE,
-                  _ ("Runs that end at this restriction do not settle on one state, so no "
-                     "attracting slow manifold is there."));
+  return places;
 }

@@ -32,10 +32,8 @@ GArray *sf_geometry_trace_manifold (SfGeometry *self, const double *z, guint coo
  * state. Where fibres have more dimensions than one, it sets out toward the lifted point. */
 GArray *sf_geometry_trace_fibre (SfGeometry *self, const double *z);
 
-/* The point of the slow manifold whose restriction is `r`, to full precision. `z` holds a guess at
- * coordinates that heal to near it, and is updated. */
-gboolean sf_manifold_find_point (const SfModel *model, const SfRates *rates, const double *r,
-                                 double *z, double *u, double *uncertainty,
-                                 GCancellable *cancellable, GError **error);
+/* The coordinates of the points at equal distances along the `rows` of a curve on the manifold,
+ * where it is in the box. */
+GArray *sf_geometry_space_evenly (const SfGeometry *self, const GArray *rows, double spacing);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfGeometry, sf_geometry_free)

@@ -4,6 +4,8 @@ sources = files(
   'gap-search.c',
   'geometry.c',
   'integrator.c',
+  'lifting.c',
+  'manifold-point.c',
   'ode-map.c',
   'ode-stepper.c',
   'rates.c',

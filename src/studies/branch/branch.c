@@ -15,6 +15,18 @@
 /* In the parameter, as a share of its range, for a stepper that names none. */
 #define DIFFERENCE_STEP 1e-4
 
+/* A coordinate keeps its scale if it moves by between the first two shares of it across the range
+ * of the parameter, or as good as not at all. The change is limited, since it rests on one tangent,
+ * which is nearly flat at an extremum and upright at a fold. The values were found by trial. */
+#define LEAST_FITTING_SHARE 0.1
+#define LARGEST_FITTING_SHARE 3
+#define NO_SHARE 1e-6
+#define LEAST_RESCALING 1e-4
+#define LARGEST_RESCALING 30
+
+/* A value below this share of the scales is what Newton's method leaves of a zero. */
+#define ZERO_SHARE 1e-12
+
 /* Where points are dear, only one in so many is checked against a longer healing time. */
 #define CHECK_STRIDE 6
 
@@ -33,7 +45,7 @@ typedef struct {
   int direction;
   guint written; /* the rows of the last branch that are in the table */
   double progress;
-  double residue;
+  double zero_threshold;
   double fastest_rate; /* that particles have met */
 } Diagram;
 
@@ -167,8 +179,9 @@ on_point (const SfBranchPoint *point, gpointer data)
 
   /* What Newton's method leaves of a zero would set the scale of a figure. */
   for (guint i = 0; i < d; i++) {
-    row.w[i] = fabs (point->w[i]) < self->residue ? 0 : point->w[i];
-    row.healed[i] = fabs (equilibrium->healed[i]) < self->residue ? 0 : equilibrium->healed[i];
+    row.w[i] = fabs (point->w[i]) < self->zero_threshold ? 0 : point->w[i];
+    row.healed[i] =
+        fabs (equilibrium->healed[i]) < self->zero_threshold ? 0 : equilibrium->healed[i];
   }
   if (self->run->request->wants_figure) {
     row.detail = sf_stepper_has (self->run->stepper, SF_STEPPER_STATES)
@@ -222,10 +235,10 @@ fit_scales (const SfRun *run, SfMapFamily *family, SfEquilibrium *start, GError 
     g_autofree char *key = sf_name_fold (run->model->coords.names[i], -1);
     double share = fabs (start->point.tangent[i] / start->point.tangent[family->d]);
 
-    if (g_hash_table_contains (run->request->document->sliders, key) || !(share > 1e-6) ||
-        (share > 0.1 && share < 3))
+    if (g_hash_table_contains (run->request->document->sliders, key) || !(share > NO_SHARE) ||
+        (share > LEAST_FITTING_SHARE && share < LARGEST_FITTING_SHARE))
       continue;
-    family->scales[i] *= CLAMP (share, 1e-4, 30);
+    family->scales[i] *= CLAMP (share, LEAST_RESCALING, LARGEST_RESCALING);
     changed = TRUE;
   }
   normal[family->d] = 1;
@@ -269,7 +282,8 @@ add_branch (Diagram *self, GError **error)
 
     start->point.w[i] = i < d ? model->coords.values[i] : self->value;
     family.scales[i] = extent.high - extent.low;
-    self->residue = fmin (i > 0 ? self->residue : INFINITY, 1e-12 * family.scales[i]);
+    self->zero_threshold =
+        fmin (i > 0 ? self->zero_threshold : INFINITY, ZERO_SHARE * family.scales[i]);
   }
   if (!sf_equilibrium_find (start, &family, error) || !fit_scales (run, &family, start, error))
     return FALSE;

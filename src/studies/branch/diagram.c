@@ -3,6 +3,9 @@
 #include "base/names.h"
 #include "base/number.h"
 
+/* A restriction changes if it does so by a hundred times the error of a point. */
+#define CHANGE 1e-7
+
 enum {
   UNSTABLE,
   STABLE,
@@ -76,7 +79,7 @@ choose_height (const GArray *rows, const SfRun *run)
 
   for (guint i = 0; named < 0 && i < run->model->coords.n; i++)
     for (guint k = 1; k < rows->len; k++)
-      if (fabs (all[k].healed[i] - all[0].healed[i]) > 1e-7 * (1 + fabs (all[0].healed[i])))
+      if (fabs (all[k].healed[i] - all[0].healed[i]) > CHANGE * (1 + fabs (all[0].healed[i])))
         return i;
   return (guint) MAX (named, 0);
 }
@@ -115,6 +118,17 @@ add_special_point (const SfDiagram *self, guint index, SfPointKind kind, SfPoint
                       self->overlays ? NULL : get_title (kind), place);
 }
 
+/* For the piece that ends at a row. */
+static int
+choose_line (const GArray *rows, guint index)
+{
+  const SfBranchRow *row = &g_array_index (rows, SfBranchRow, index);
+
+  if (piece_is_in_doubt (rows, index))
+    return DOUBTFUL;
+  return row->is_stable || (index > 0 && row[-1].is_stable) ? STABLE : UNSTABLE;
+}
+
 /* Returns whether any of it is doubtful. */
 static gboolean
 draw_branch (const SfDiagram *self, guint index, guint d, guint height, SfFigure *figure)
@@ -128,9 +142,7 @@ draw_branch (const SfDiagram *self, guint index, guint d, guint height, SfFigure
   for (guint k = 0; k < rows->len; k++) {
     const SfBranchRow *row = &g_array_index (rows, SfBranchRow, k);
     SfPoint place = { row->w[d], row->healed[height] };
-    int which = piece_is_in_doubt (rows, k)                      ? DOUBTFUL
-                : row->is_stable || (k > 0 && row[-1].is_stable) ? STABLE
-                                                                 : UNSTABLE;
+    int which = choose_line (rows, k);
 
     if (k > 0 && which != before) {
       sf_series_break (lines[which]);

@@ -14,35 +14,45 @@
 /* Where the run and its less exact twin differ by this share, the user is told. */
 #define NOTICEABLE 1e-6
 
+/* The twin's difference is told as the error of the run itself, so its tolerance is only one digit
+ * looser, and not SF_ODE_TWIN_FACTOR times. It stops at one row in so many, or the rows would make
+ * it repeat the very same steps. */
+#define TWIN_FACTOR 10
+#define TWIN_STRIDE 3
+
 /* The rows are too far apart to draw from. So the figure has a table of its own: for each short
- * stretch of time, the least and the greatest value of each curve, in the order in which they came.
+ * interval of time, the least and the greatest value of each curve, in the order in which they
+ * came.
  */
-#define STRETCHES 2000
+#define INTERVALS 2000
 
 typedef struct {
   const SfRun *run;
   SfProgram *auxiliary;
   double *values; /* the state, and then the aux quantities */
   SfTable *table;
-  double stretch; /* the index of the one that the last two rows stand for */
-} Outline;
+  double interval; /* the index of the one that the last two rows stand for */
+} Envelope;
 
 static void
-outline_clear (Outline *self)
+envelope_clear (Envelope *self)
 {
   sf_program_free (self->auxiliary);
   sf_table_unref (self->table);
   g_free (self->values);
 }
 
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Outline, outline_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Envelope, envelope_clear)
 
-static Outline
-start_outline (const SfRun *run)
+static Envelope
+start_envelope (const SfRun *run)
 {
   guint count = run->table->columns->len - 1;
-  Outline self = { run, sf_program_new (run->model->auxiliary), g_new0 (double, count),
-                   sf_table_new (), -1 };
+  Envelope self = { .run = run,
+                    .auxiliary = sf_program_new (run->model->auxiliary),
+                    .values = g_new0 (double, count),
+                    .table = sf_table_new (),
+                    .interval = -1 };
 
   sf_table_add_column (self.table, "t");
   for (guint k = 0; sf_column_of_curve (k, count) < count; k++)
@@ -52,22 +62,22 @@ start_outline (const SfRun *run)
 }
 
 static void
-evaluate (Outline *self, double t, const double *u)
+evaluate (Envelope *self, double t, const double *u)
 {
   sf_copy (self->values, u, self->run->model->states.n);
   sf_program_run (self->auxiliary, t, u, self->values + self->run->model->states.n);
 }
 
 static gboolean
-add_to_outline (double t, const double *u, gpointer data)
+add_to_envelope (double t, const double *u, gpointer data)
 {
-  Outline *self = data;
+  Envelope *self = data;
   guint width = self->table->columns->len, count = self->run->table->columns->len - 1;
-  double stretch = floor (STRETCHES * t / fmax (self->run->settings->time, DBL_MIN));
-  gboolean is_new = stretch != self->stretch;
+  double interval = floor (INTERVALS * t / fmax (self->run->settings->time, DBL_MIN));
+  gboolean is_new = interval != self->interval;
 
   evaluate (self, t, u);
-  self->stretch = stretch;
+  self->interval = interval;
   if (is_new)
     sf_table_add_numbers (self->table, NULL, 2 * (gsize) width);
 
@@ -83,17 +93,20 @@ add_to_outline (double t, const double *u, gpointer data)
 
     if (value >= low && value <= high)
       continue;
-    early[k].number = is_new ? value : value > high ? low : high;
+    if (is_new)
+      early[k].number = value;
+    else
+      early[k].number = value > high ? low : high;
     late[k].number = value;
   }
   return TRUE;
 }
 
 static SfFigure *
-plot (const Outline *outline)
+plot (const Envelope *envelope)
 {
-  const SfRun *run = outline->run;
-  const SfTable *table = run->model->is_discrete ? run->table : outline->table;
+  const SfRun *run = envelope->run;
+  const SfTable *table = run->model->is_discrete ? run->table : envelope->table;
   SfFigure *figure =
       run->request->wants_figure
           ? sf_plot_table (table, _ ("time <i>t</i>"), _ ("state"), 1, table->columns->len - 1)
@@ -113,14 +126,14 @@ run_trajectory (SfRun *run, GError **error)
   const SfModel *model = run->model;
   gsize n = model->states.n;
   g_autoptr (SfIntegrator) integrator = sf_integrator_new (model, 0, 0, SF_ODE_TOLERANCE);
-  g_autoptr (SfIntegrator) twin = sf_integrator_new (model, 0, 0, 10 * SF_ODE_TOLERANCE);
+  g_autoptr (SfIntegrator) twin = sf_integrator_new (model, 0, 0, TWIN_FACTOR * SF_ODE_TOLERANCE);
   g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
   g_autoptr (SfOdeState) other = sf_integrator_new_state (twin);
 
   double time = model->is_discrete ? floor (run->settings->time) : run->settings->time, size = 0;
   double step = model->is_discrete ? ceil (time / MOST_ITERATES) : time / run->settings->rows;
-  guint steps =
-      time == 0 ? 0 : (guint) (model->is_discrete ? ceil (time / step) : run->settings->rows);
+  double rows = model->is_discrete ? ceil (time / step) : run->settings->rows;
+  guint steps = time == 0 ? 0 : (guint) rows;
   SfSweep times = { 0, step, steps + 1 };
   gboolean ok = TRUE, trusted = TRUE;
 
@@ -128,9 +141,9 @@ run_trajectory (SfRun *run, GError **error)
   sf_table_add_columns (run->table, model->states.names, "");
   sf_table_add_columns (run->table, model->aux.names, "");
 
-  g_auto (Outline) outline = start_outline (run);
+  g_auto (Envelope) envelope = start_envelope (run);
   g_autoptr (SfTracer) tracer G_GNUC_UNUSED =
-      run->request->wants_figure ? sf_tracer_new (integrator, n, add_to_outline, &outline) : NULL;
+      run->request->wants_figure ? sf_tracer_new (integrator, n, add_to_envelope, &envelope) : NULL;
 
   sf_copy (state->y, model->states.values, n);
   sf_copy (other->y, model->states.values, n);
@@ -140,25 +153,27 @@ run_trajectory (SfRun *run, GError **error)
   for (guint k = 0; k <= steps; k++) {
     double t = k == steps ? time : sf_sweep_at (&times, k);
 
-    if (!(ok = sf_integrator_advance (integrator, state, t, run->cancellable, error)))
+    ok = sf_integrator_advance (integrator, state, t, run->cancellable, error);
+    if (!ok)
       break;
     size = fmax (size, sf_norm (state->peaks, n));
-    evaluate (&outline, t, state->y);
+    evaluate (&envelope, t, state->y);
     sf_table_add_number (run->table, model->start_time + t);
-    sf_table_add_numbers (run->table, outline.values, n + model->aux.n);
+    sf_table_add_numbers (run->table, envelope.values, n + model->aux.n);
 
-    /* The twin takes longer legs, or the rows would make it repeat the very same steps. */
-    if (trusted && k > 0 && (k % 3 == 0 || k == steps) &&
-        !(trusted = sf_integrator_advance (twin, other, t, run->cancellable, NULL) &&
-                    sf_distance (state->y, other->y, n) <= NOTICEABLE * size))
-      sf_run_note (run,
-                   _ ("From t = %.3g on, fewer than six digits of this run can be trusted: the "
-                      "model magnifies small errors, as a chaotic one does."),
-                   t);
+    if (trusted && k > 0 && (k % TWIN_STRIDE == 0 || k == steps)) {
+      trusted = sf_integrator_advance (twin, other, t, run->cancellable, NULL) &&
+                sf_distance (state->y, other->y, n) <= NOTICEABLE * size;
+      if (!trusted)
+        sf_run_note (run,
+                     _ ("From t = %.3g on, fewer than six digits of this run can be trusted: the "
+                        "model magnifies small errors, as a chaotic one does."),
+                     t);
+    }
     if (sf_run_is_due (run))
-      sf_run_publish (run, plot (&outline), t / time);
+      sf_run_publish (run, plot (&envelope), t / time);
   }
-  sf_run_set_figure (run, plot (&outline));
+  sf_run_set_figure (run, plot (&envelope));
   return ok;
 }
 

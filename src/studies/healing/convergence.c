@@ -5,6 +5,9 @@
 #include "studies/runs/sampled-flow.h"
 #include "studies/sweep.h"
 
+/* A slope is too slow below this share of the predicted one, which is more than a fit errs. */
+#define SLOW_SLOPE 0.75
+
 static const char *const error_names[] = { "error0", "error1", "error2" };
 
 /* The largest floor among a point and its neighbours, since each is one sample of an erratic error.
@@ -45,14 +48,19 @@ add_prediction (SfFigure *figure, const SfFlowSweep *curve, guint order, SfDecay
   sf_series_add (line, fit.last, 2 * fit.height * exp (slope * (fit.last - fit.first)));
 }
 
+static int
+count_certain_digits (SfDecayFit fit)
+{
+  if (fit.uncertainty < 0.002 * fabs (fit.slope))
+    return 3;
+  return fit.uncertainty < 0.1 * fabs (fit.slope) ? 2 : 1;
+}
+
 static char *
 describe_error (guint order, SfDecayFit fit, double predicted)
 {
   g_autofree char *symbol = g_strdup_printf ("<i>E</i><sup>%u</sup>", order);
-  SfNumberText measured =
-      sf_number_markup (fit.slope, fit.uncertainty < 0.1 * fabs (fit.slope)
-                                       ? 2 + (fit.uncertainty < 0.002 * fabs (fit.slope))
-                                       : 1);
+  SfNumberText measured = sf_number_markup (fit.slope, count_certain_digits (fit));
 
   if (isnan (fit.slope))
     return g_steal_pointer (&symbol);
@@ -197,7 +205,7 @@ note_slow_fall (SfRun *run, const SfFlowSweep *curve)
   SfDecayFit fit = sf_flow_sweep_fit (curve, 0);
   double predicted = sf_rates_predicted_slope (&curve->exact->rates, 0);
 
-  if (predicted < 0 && fit.slope > 0.75 * predicted)
+  if (predicted < 0 && fit.slope > SLOW_SLOPE * predicted)
     sf_run_note (run,
                  _ ("The error falls more slowly than predicted. The prediction uses the rates "
                     "near the lifted point, and the run goes on to where the gap is narrower."));

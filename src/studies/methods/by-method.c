@@ -20,7 +20,7 @@ static void
 add_header (const SfRun *run, gboolean measures)
 {
   sf_run_add_flow_columns (run, measures);
-  if (!run->map->samples && run->settings->uncertainty)
+  if (!sf_map_is_sampled (run->map) && run->settings->uncertainty)
     sf_table_add_column (run->table, measures ? "floor0" : "uncertainty0");
 }
 
@@ -30,21 +30,21 @@ add_row (const SfRun *run, double tskip, const SfJet *step, const SfJet *limit,
          const GError *failure)
 {
   guint d = run->model->coords.n;
-  double uncertainty =
-      step ? sf_norm (step->noise, d) + (limit ? sf_norm (limit->noise, d) : 0) : NAN;
+  double uncertainty = NAN;
+  const char *status = sf_error_get_status (failure);
 
+  if (step)
+    uncertainty = sf_norm (step->noise, d) + (limit ? sf_norm (limit->noise, d) : 0);
+  if (step && !sf_map_is_sampled (run->map))
+    status = sf_status_of (uncertainty,
+                           sf_norm (step->value, d) + sf_norm (run->model->coords.values, d));
   sf_table_add_number (run->table, tskip);
   sf_table_add_numbers (run->table, step ? step->value : NULL, d);
   if (limit)
     sf_table_add_numbers (run->table,
                           (double[]){ step ? sf_jet_distance (step, limit, 0) : NAN, NAN, NAN }, 3);
-  sf_table_add_text (run->table,
-                     !step ? sf_error_get_status (failure)
-                     : run->map->samples
-                         ? "ok"
-                         : sf_status_of (uncertainty, sf_norm (step->value, d) +
-                                                          sf_norm (run->model->coords.values, d)));
-  if (run->map->samples)
+  sf_table_add_text (run->table, status);
+  if (sf_map_is_sampled (run->map))
     sf_table_add_numbers (run->table, step ? step->noise : NULL, d);
   else if (run->settings->uncertainty)
     sf_table_add_number (run->table, uncertainty);

@@ -21,24 +21,24 @@ typedef struct {
   double errors[SF_N_COMPARED_METHODS];
   double floors[SF_N_COMPARED_METHODS];
   guint reported;
-} Scores;
+} MethodErrors;
 
 /* Methods that do not heal are run again only if the comparison `is_new`. */
 static void
 add_row (SfTable *table, SfMethodComparison *comparison, double abscissa, double tskip,
-         gboolean is_new, Scores *scores)
+         gboolean is_new, MethodErrors *measured)
 {
   double floor = NAN;
 
   sf_table_add_number (table, abscissa);
   for (guint k = 0; k < SF_N_COMPARED_METHODS; k++) {
     if (is_new || sf_compared_method_heals (&sf_compared_methods[k]))
-      scores->errors[k] = sf_method_comparison_measure (comparison, &sf_compared_methods[k], tskip,
-                                                        &scores->floors[k], &scores->reported);
-    floor = fmax (floor, scores->floors[k]);
+      measured->errors[k] = sf_method_comparison_measure (
+          comparison, &sf_compared_methods[k], tskip, &measured->floors[k], &measured->reported);
+    floor = fmax (floor, measured->floors[k]);
   }
   for (guint k = 0; k < SF_N_COMPARED_METHODS; k++)
-    sf_table_add_number (table, scores->errors[k] > floor ? scores->errors[k] : NAN);
+    sf_table_add_number (table, measured->errors[k] > floor ? measured->errors[k] : NAN);
   sf_table_add_number (table, floor);
 }
 
@@ -63,7 +63,7 @@ add_method (SfFigure *figure, guint index, gboolean has_markers)
 
 /* Whether a column is empty in the first row that has a floor, so that its curve lacks a start. */
 static gboolean
-sinks (const SfTable *table, guint column)
+starts_below_floor (const SfTable *table, guint column)
 {
   return sf_table_count_rows (table) > 0 && isnan (sf_table_get (table, 0, column)->number) &&
          !isnan (sf_table_get (table, 0, 1 + SF_N_COMPARED_METHODS)->number);
@@ -96,7 +96,7 @@ plot (const SfRun *run, const char *x_label, SfSliderRange range, const char *pa
         sf_series_add (series, sf_table_get (run->table, row, 0)->number,
                        sf_table_get (run->table, row, 1 + k)->number);
   }
-  if (sinks (run->table, 1))
+  if (starts_below_floor (run->table, 1))
     sf_figure_add_key (figure, (SfStyle){ 0 }, "remark", _ ("errors below the floor are left out"));
   return figure;
 }
@@ -105,7 +105,7 @@ static gboolean
 run_over_tskip (SfRun *run, GError **error)
 {
   g_auto (SfMethodComparison) comparison = { 0 };
-  Scores scores = { 0 };
+  MethodErrors measured = { 0 };
   SfSweep times;
 
   if (!sf_method_comparison_init (&comparison, run, TRUE, error) ||
@@ -114,7 +114,7 @@ run_over_tskip (SfRun *run, GError **error)
   add_header (run, "tskip");
   for (guint k = 0; k < times.count && !g_cancellable_is_cancelled (run->cancellable); k++) {
     add_row (run->table, &comparison, sf_sweep_at (&times, k), sf_sweep_at (&times, k), k == 0,
-             &scores);
+             &measured);
     if (sf_run_is_due (run) || k + 1 == times.count)
       sf_run_publish (run,
                       plot (run, sf_tskip_label (),
@@ -126,7 +126,7 @@ run_over_tskip (SfRun *run, GError **error)
 }
 
 static gboolean
-add_parameter_row (SfRun *run, const char *name, double value, double tskip, Scores *scores,
+add_parameter_row (SfRun *run, const char *name, double value, double tskip, MethodErrors *measured,
                    GError **error)
 {
   g_autoptr (SfDocument) document = sf_document_vary (run->request->document, name, value,
@@ -150,7 +150,7 @@ add_parameter_row (SfRun *run, const char *name, double value, double tskip, Sco
   gboolean ok = sf_method_comparison_init (&comparison, &part, TRUE, error);
 
   if (ok)
-    add_row (run->table, &comparison, value, tskip, TRUE, scores);
+    add_row (run->table, &comparison, value, tskip, TRUE, measured);
   for (guint i = 0; i < part.result->notes->len; i++)
     sf_run_note (run, _ ("At %s = %.3g: %s"), name, value, (char *) part.result->notes->pdata[i]);
 
@@ -161,7 +161,7 @@ static gboolean
 run_over_parameter (SfRun *run, GError **error)
 {
   g_autoptr (GError) first = NULL;
-  Scores scores = { 0 };
+  MethodErrors measured = { 0 };
   SfSliderRange range;
   guint index, found = 0;
   double tskip;
@@ -175,12 +175,11 @@ run_over_parameter (SfRun *run, GError **error)
 
   add_header (run, name);
   for (int k = 0; k <= PARAMETER_STEPS && !g_cancellable_is_cancelled (run->cancellable); k++) {
-    double share = (double) k / PARAMETER_STEPS, value = k == PARAMETER_STEPS ? high
-                                                         : range.logarithmic
-                                                             ? low * pow (high / low, share)
-                                                             : low + share * (high - low);
+    double share = (double) k / PARAMETER_STEPS;
+    double between = range.logarithmic ? low * pow (high / low, share) : low + share * (high - low);
+    double value = k == PARAMETER_STEPS ? high : between;
 
-    if (add_parameter_row (run, name, value, tskip, &scores, first ? NULL : &first))
+    if (add_parameter_row (run, name, value, tskip, &measured, first ? NULL : &first))
       found++;
     else {
       sf_table_add_number (run->table, value);
@@ -218,16 +217,17 @@ run_over_cost (SfRun *run, GError **error)
     series->style.width *= heals;
     for (guint i = 0; i < (heals ? times.count : 1); i += 1 + times.count / MOST_COST_POINTS) {
       double floor,
-          miss = sf_method_comparison_measure (&comparison, &sf_compared_methods[k],
-                                               sf_sweep_at (&times, i), &floor, &reported);
+          step_error = sf_method_comparison_measure (&comparison, &sf_compared_methods[k],
+                                                     sf_sweep_at (&times, i), &floor, &reported);
 
-      if (!(miss > floor))
+      if (!(step_error > floor))
         continue;
-      sf_series_add (series, (double) comparison.work, miss);
+      sf_series_add (series, (double) comparison.work, step_error);
       sf_table_add_text (run->table, sf_compared_methods[k].name);
       sf_table_add_numbers (
           run->table,
-          (double[]){ heals ? sf_sweep_at (&times, i) : NAN, (double) comparison.work, miss }, 3);
+          (double[]){ heals ? sf_sweep_at (&times, i) : NAN, (double) comparison.work, step_error },
+          3);
     }
     if (sf_run_is_due (run))
       sf_run_publish (run, NULL, (k + 1.0) / SF_N_COMPARED_METHODS);

@@ -1,8 +1,11 @@
 /* Points of the slow manifold, to full precision. */
 #include "base/names.h"
-#include "steppers/ode/geometry.h"
+#include "steppers/ode/manifold-point.h"
 #include "studies/column-plot.h"
 #include "studies/registry.h"
+
+/* In units of 1/d_tr. It only centres the range, so 2% of the distance may be left. */
+#define HEALING 4
 
 static SfFigure *
 plot (const SfRun *run)
@@ -32,12 +35,13 @@ run_manifold (SfRun *run, GError **error)
   /* The first restriction runs through the range; the others keep their values at the healed point.
    */
   sf_copy (z, model->coords.values, map->d);
-  if (!sf_map_evaluate (map, 4 / exact->rates.transversal, z, 0, healed, run->cancellable, error))
+  if (!sf_map_evaluate (map, HEALING / exact->rates.transversal, z, 0, healed, run->cancellable,
+                        error))
     return FALSE;
   if (!sf_range_is_set (range)) {
-    double reach = healed->value[0] != 0 ? 0.5 * fabs (healed->value[0]) : 1;
+    double half_width = healed->value[0] != 0 ? 0.5 * fabs (healed->value[0]) : 1;
 
-    range = (SfRange){ healed->value[0] - reach, healed->value[0] + reach };
+    range = (SfRange){ healed->value[0] - half_width, healed->value[0] + half_width };
   }
 
   sf_table_add_column (run->table, "restriction");
@@ -70,7 +74,8 @@ run_manifold (SfRun *run, GError **error)
   if (failure && !any)
     return sf_fail_with (error, failure);
   if (failure)
-    sf_run_note (run, _ ("The lifting does not reach all of this range of the slow manifold."));
+    sf_run_note (run,
+                 _ ("The lifting does not half_width all of this range of the slow manifold."));
   sf_run_set_figure (run, plot (run));
   return TRUE;
 }

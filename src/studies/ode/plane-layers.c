@@ -1,13 +1,12 @@
 /* The layers of a phase portrait that do not depend on the healing time. */
 #include "base/names.h"
 #include "lang/lang.h"
-#include "numerics/linear.h"
+#include "steppers/ode/lifting.h"
 #include "studies/ode/plane.h"
 
 #define ARROWS_ACROSS 15
 #define NULLCLINE_CELLS 127
 #define FIBRE_SPACING 0.11
-#define LIFTING_STEP 0.01
 
 static void
 add_arrows (const SfPlane *self, SfFigure *figure)
@@ -72,33 +71,6 @@ add_rows (const SfPlane *self, SfSeries *series, const GArray *rows, gsize width
   sf_series_break (series);
 }
 
-/* The coordinates of points at equal distances along a curve on the manifold. */
-static GArray *
-space_out (const SfPlane *self, const GArray *rows, double spacing)
-{
-  gsize n = self->run->model->states.n, d = self->run->model->coords.n, width = n + d;
-  GArray *places = g_array_new (FALSE, FALSE, sizeof (double));
-  g_autofree double *step = g_new (double, width);
-  double travelled = spacing / 2;
-
-  for (gsize start = width; start < rows->len; start += width) {
-    const double *row = &g_array_index (rows, double, start);
-
-    for (gsize i = 0; i < width; i++)
-      step[i] = row[i] - (row - width)[i];
-
-    double length = sf_box_length (&self->box, step);
-
-    if (sf_box_excess (&self->box, row) > 0.05 || (travelled += length) < spacing)
-      continue;
-    travelled = fmin (travelled - spacing, length);
-    for (gsize i = n; i < width; i++)
-      step[i] = row[i] - step[i] * travelled / length;
-    g_array_append_vals (places, step + n, (guint) d);
-  }
-  return places;
-}
-
 void
 sf_plane_add_slow_geometry (const SfPlane *self, SfFigure *figure)
 {
@@ -124,7 +96,8 @@ sf_plane_add_slow_geometry (const SfPlane *self, SfFigure *figure)
 
   for (guint k = 0; k < d && (fibres || manifold); k++) {
     g_autoptr (GArray) rows = sf_geometry_trace_manifold (geometry, run->model->coords.values, k);
-    g_autoptr (GArray) places = space_out (self, rows, FIBRE_SPACING * (double) d);
+    g_autoptr (GArray) places =
+        sf_geometry_space_evenly (geometry, rows, FIBRE_SPACING * (double) d);
 
     if (manifold)
       add_rows (self, manifold, rows, n + d);
@@ -135,37 +108,6 @@ sf_plane_add_slow_geometry (const SfPlane *self, SfFigure *figure)
       add_rows (self, fibres, fibre, n);
     }
   }
-}
-
-/* Follows L along one coordinate until it leaves the view for good, or its domain ends. */
-static void
-walk_lifting (const SfPlane *self, SfProgram *lifting, guint coordinate, int direction,
-              SfSeries *series)
-{
-  gsize n = self->run->model->states.n, d = self->run->model->coords.n;
-  g_autofree double *u = g_new (double, 2 * n);
-  double z[2 * SF_MAX_COORDS] = { 0 }, dz = INFINITY, excess = INFINITY, travelled = 0;
-
-  sf_copy (z, self->run->model->coords.values, d);
-  z[d + coordinate] = 1;
-  for (int count = 0;
-       count < 600 && travelled < 4 && !g_cancellable_is_cancelled (self->run->cancellable);
-       count++) {
-    sf_program_run (lifting, 0, z, u);
-
-    double outside = sf_box_excess (&self->box, u), speed = sf_box_length (&self->box, u + n);
-
-    if (!sf_point_is_finite (sf_plane_project (self, u)))
-      break;
-    sf_plane_add_state (self, series, u);
-    dz = fmin (1.5 * dz, (LIFTING_STEP + 0.3 * outside) / speed);
-    if ((outside > 0.5 && outside >= excess) || !isfinite (dz))
-      break;
-    excess = outside;
-    travelled += outside > 0 ? 0 : dz * speed;
-    z[coordinate] += direction * dz;
-  }
-  sf_series_break (series);
 }
 
 void
@@ -181,6 +123,10 @@ sf_plane_add_lifting (const SfPlane *self, SfFigure *figure)
                                     "lifting", _ ("range of <i>L</i>"));
 
   for (guint k = 0; k < model->coords.n; k++)
-    for (int direction = -1; direction <= 1; direction += 2)
-      walk_lifting (self, lifting, k, direction, series);
+    for (int direction = -1; direction <= 1; direction += 2) {
+      g_autoptr (GArray) rows =
+          sf_lifting_trace (model, lifting, &self->box, k, direction, self->run->cancellable);
+
+      add_rows (self, series, rows, model->states.n);
+    }
 }

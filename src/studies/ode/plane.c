@@ -5,11 +5,23 @@
 #include "numerics/linear.h"
 #include "steppers/ode/trace.h"
 
+/* The margin of the view: a share of its width, and at least a share of its distance from 0, unless
+ * that is as good as none. */
 #define PADDING 0.3
+#define LEAST_PADDING 0.2
+#define ZERO_SIZE 1e-100
+
+/* In widths of the view: about a pixel. */
 #define VISIBLE_STEP 1e-3
 
+/* In units of 1/d_tr: the plane goes through a state that is on the manifold as far as shows. */
+#define HEALING 8
+
+/* A state this large has blown up. */
+#define LARGEST_STATE 1e12
+
 /* A run that grows this many times beyond its start is leaving, and should not set the view. */
-#define RUNAWAY 30
+#define LARGEST_GROWTH 30
 
 typedef struct {
   gsize n;
@@ -18,7 +30,7 @@ typedef struct {
 } Extent;
 
 static gboolean
-widen (double t, const double *u, gpointer data)
+include_state (double t, const double *u, gpointer data)
 {
   Extent *self = data;
 
@@ -33,7 +45,7 @@ widen (double t, const double *u, gpointer data)
 
 /* Runs the model from where the portrait's runs start. */
 static gboolean
-explore (SfPlane *self, Extent *extent, GError **error)
+measure_extent (SfPlane *self, Extent *extent, GError **error)
 {
   SfRun *run = self->run;
   const SfModel *model = run->model;
@@ -50,20 +62,21 @@ explore (SfPlane *self, Extent *extent, GError **error)
       return FALSE;
     if (exact->phi) {
       sf_program_run (lifting, 0, exact->phi->value, self->base);
-      widen (0, self->base, extent);
+      include_state (0, self->base, extent);
     }
     sf_program_run (lifting, 0, model->coords.values, self->base);
     if (!sf_all_finite (self->base, extent->n))
       sf_fill (self->base, 0, extent->n);
     self->duration = sf_sweep_last (&sweep) + fmax (run->settings->delta, 0);
-    healing = sf_exact_has_gap (exact) ? fmin (8 / exact->rates.transversal, self->duration) : 0;
-    extent->limit = RUNAWAY * (1 + sf_norm (self->base, extent->n));
+    healing =
+        sf_exact_has_gap (exact) ? fmin (HEALING / exact->rates.transversal, self->duration) : 0;
+    extent->limit = LARGEST_GROWTH * (1 + sf_norm (self->base, extent->n));
   }
 
   g_autofree double *end = g_memdup2 (self->base, extent->n * sizeof (double));
 
-  sf_ode_trace (model, end, self->duration, widen, extent, run->cancellable, NULL);
-  sf_ode_trace (model, self->base, healing, widen, extent, run->cancellable, NULL);
+  sf_ode_trace (model, end, self->duration, include_state, extent, run->cancellable, NULL);
+  sf_ode_trace (model, self->base, healing, include_state, extent, run->cancellable, NULL);
   return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
 }
 
@@ -91,7 +104,7 @@ sf_plane_init (SfPlane *self, SfRun *run, GError **error)
   const SfSettings *settings = run->settings;
   gsize n = states->n;
   g_autofree double *bounds = g_new (double, 2 * n);
-  Extent extent = { n, bounds, bounds + n, 1e12 };
+  Extent extent = { .n = n, .low = bounds, .high = bounds + n, .limit = LARGEST_STATE };
   int across = 0, up = 0;
 
   *self = (SfPlane){ .run = run, .base = g_new (double, n) };
@@ -103,7 +116,7 @@ sf_plane_init (SfPlane *self, SfRun *run, GError **error)
     return FALSE;
 
   sf_fill (bounds, NAN, 2 * n);
-  if (!explore (self, &extent, error))
+  if (!measure_extent (self, &extent, error))
     return FALSE;
 
   self->box = (SfBox){ .n_axes = 2, .axes = { (guint) across, (guint) up } };
@@ -111,7 +124,7 @@ sf_plane_init (SfPlane *self, SfRun *run, GError **error)
     SfRange given = k == 0 ? settings->xrange : settings->yrange;
     double low = extent.low[self->box.axes[k]], high = extent.high[self->box.axes[k]];
     double size = fmax (fabs (low), fabs (high));
-    double margin = fmax (PADDING * (high - low), size > 1e-100 ? 0.2 * size : 1);
+    double margin = fmax (PADDING * (high - low), size > ZERO_SIZE ? LEAST_PADDING * size : 1);
 
     if (!sf_range_is_set (given))
       given = isnan (low) ? (SfRange){ -1, 1 } : (SfRange){ low - margin, high + margin };
@@ -134,11 +147,11 @@ sf_plane_add_state (const SfPlane *self, SfSeries *series, const double *u)
   guint count = series->points->len;
 
   if (count >= 2) {
-    SfPoint anchor = sf_series_at (series, count - 2), last = sf_series_at (series, count - 1);
+    SfPoint before = sf_series_at (series, count - 2), last = sf_series_at (series, count - 1);
 
     /* The newest point always stands, so that the curve ends where it should. */
-    if (hypot ((last.x - anchor.x) / (self->box.high[0] - self->box.low[0]),
-               (last.y - anchor.y) / (self->box.high[1] - self->box.low[1])) < VISIBLE_STEP)
+    if (hypot ((last.x - before.x) / (self->box.high[0] - self->box.low[0]),
+               (last.y - before.y) / (self->box.high[1] - self->box.low[1])) < VISIBLE_STEP)
       g_array_set_size (series->points, count - 1);
   }
   sf_series_add (series, point.x, point.y);
@@ -147,23 +160,23 @@ sf_plane_add_state (const SfPlane *self, SfSeries *series, const double *u)
 typedef struct {
   const SfPlane *plane;
   SfSeries *series;
-} Pen;
+} RunDrawing;
 
 static gboolean
-draw (double t, const double *u, gpointer data)
+add_run_point (double t, const double *u, gpointer data)
 {
-  const Pen *pen = data;
+  const RunDrawing *drawing = data;
 
-  sf_plane_add_state (pen->plane, pen->series, u);
+  sf_plane_add_state (drawing->plane, drawing->series, u);
   return TRUE;
 }
 
 gboolean
 sf_plane_add_run (const SfPlane *self, SfSeries *series, double *u, double duration, GError **error)
 {
-  Pen pen = { self, series };
-  gboolean ok =
-      sf_ode_trace (self->run->model, u, duration, draw, &pen, self->run->cancellable, error);
+  RunDrawing drawing = { self, series };
+  gboolean ok = sf_ode_trace (self->run->model, u, duration, add_run_point, &drawing,
+                              self->run->cancellable, error);
 
   sf_series_break (series);
   return ok;

@@ -5,7 +5,9 @@
 #include "studies/registry.h"
 #include "studies/state-plot.h"
 
+/* Far more than a drawing shows, at a quarter of the steps of full precision. */
 #define TOLERANCE 1e-8
+
 #define TIMES 120
 #define MOST_COLUMNS 120
 
@@ -13,25 +15,25 @@ typedef struct {
   SfIntegrator *integrator;
   SfOdeState *state;
   GPtrArray *arrays; /* the one to show comes first */
-} Course;
+} Simulation;
 
 static void
-course_clear (Course *self)
+simulation_clear (Simulation *self)
 {
   sf_ode_state_free (self->state);
   sf_integrator_free (self->integrator);
   g_ptr_array_unref (self->arrays);
 }
 
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Course, course_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Simulation, simulation_clear)
 
 /* From L(x), or from `init` if there is no lifting. */
-static Course
-start_course (const SfRun *run)
+static Simulation
+start_simulation (const SfRun *run)
 {
   const SfModel *model = run->model;
-  Course self = { sf_integrator_new (model, 0, 0, TOLERANCE), NULL,
-                  sf_find_arrays (&model->states) };
+  Simulation self = { .integrator = sf_integrator_new (model, 0, 0, TOLERANCE),
+                      .arrays = sf_find_arrays (&model->states) };
   g_autoptr (SfProgram) lifting = model->lifting ? sf_program_new (model->lifting) : NULL;
   int chosen = sf_quantities_find (&model->states, run->settings->yaxis);
 
@@ -54,21 +56,21 @@ name_array (const SfArray *array)
 static gboolean
 run_profile (SfRun *run, GError **error)
 {
-  g_auto (Course) course = start_course (run);
+  g_auto (Simulation) simulation = start_simulation (run);
   double tskip;
 
   if (!sf_run_get_tskip (run, &tskip, error))
     return FALSE;
 
-  guint shown = MIN (course.arrays->len, 2);
-  g_autofree char *upper = name_array (course.arrays->pdata[0]);
-  g_autofree char *lower = name_array (course.arrays->pdata[shown - 1]);
+  guint shown = MIN (simulation.arrays->len, 2);
+  g_autofree char *upper = name_array (simulation.arrays->pdata[0]);
+  g_autofree char *lower = name_array (simulation.arrays->pdata[shown - 1]);
   g_autoptr (SfFigure) figure = sf_figure_new (_ ("index"), upper);
   const struct {
     double t;
     SfStyle style;
     const char *name, *label;
-  } stages[] = {
+  } snapshots[] = {
     { 0, SF_STYLE (PURPLE, 1.4, DOTTED, NONE), "lifted", "<i>L</i>(<i>x</i>)" },
     { tskip, SF_STYLE (BLUE, 2.2, SOLID, NONE), "healed", _ ("after <i>t</i><sub>skip</sub>") },
     { tskip + run->settings->delta, SF_STYLE (RED, 1.6, DASHED, NONE), "evolved",
@@ -77,16 +79,16 @@ run_profile (SfRun *run, GError **error)
 
   figure->below = shown > 1 ? sf_figure_new ("", lower) : NULL;
   for (guint k = 0; k < (run->settings->delta > 0 ? 3 : 2); k++) {
-    if (!sf_integrator_advance (course.integrator, course.state, stages[k].t, run->cancellable,
-                                error))
+    if (!sf_integrator_advance (simulation.integrator, simulation.state, snapshots[k].t,
+                                run->cancellable, error))
       return FALSE;
     for (guint i = 0; i < shown; i++) {
-      const SfArray *array = course.arrays->pdata[i];
+      const SfArray *array = simulation.arrays->pdata[i];
       g_autofree char *name =
-          g_strconcat (stages[k].name, *array->stem ? "_" : "", array->stem, NULL);
+          g_strconcat (snapshots[k].name, *array->stem ? "_" : "", array->stem, NULL);
 
-      sf_figure_add_profile (i == 0 ? figure : figure->below, array, course.state->y,
-                             stages[k].style, name, i == 0 ? stages[k].label : NULL);
+      sf_figure_add_profile (i == 0 ? figure : figure->below, array, simulation.state->y,
+                             snapshots[k].style, name, i == 0 ? snapshots[k].label : NULL);
     }
   }
   sf_figure_tabulate (figure, "index", "value", run->table);
@@ -97,8 +99,8 @@ run_profile (SfRun *run, GError **error)
 static gboolean
 run_space_time (SfRun *run, GError **error)
 {
-  g_auto (Course) course = start_course (run);
-  const SfArray *array = course.arrays->pdata[0];
+  g_auto (Simulation) simulation = start_simulation (run);
+  const SfArray *array = simulation.arrays->pdata[0];
   g_autoptr (SfFigure) figure = sf_figure_new (_ ("index"), _ ("time <i>t</i>"));
   SfSeries *shade = sf_figure_add (figure, SF_SERIES_SHADE, (SfStyle){ 0 }, "state", NULL);
   guint last = array->members->len - 1;
@@ -106,14 +108,14 @@ run_space_time (SfRun *run, GError **error)
 
   shade->columns = MIN (last + 1, MOST_COLUMNS);
   for (guint k = 0; k <= TIMES; k++) {
-    if (!sf_integrator_advance (course.integrator, course.state, run->settings->time * k / TIMES,
-                                run->cancellable, error))
+    if (!sf_integrator_advance (simulation.integrator, simulation.state,
+                                run->settings->time * k / TIMES, run->cancellable, error))
       return FALSE;
     for (guint column = 0; column < shade->columns; column++) {
       guint i = column * last / (shade->columns - 1);
-      double value = course.state->y[g_array_index (array->members, guint, i)];
+      double value = simulation.state->y[g_array_index (array->members, guint, i)];
 
-      sf_series_add_coloured (shade, g_array_index (array->numbers, double, i), course.state->t,
+      sf_series_add_coloured (shade, g_array_index (array->numbers, double, i), simulation.state->t,
                               value);
       values = sf_range_include (values, value);
     }

@@ -2,13 +2,22 @@
 
 #include "base/names.h"
 #include "lang/lang.h"
+#include "steppers/ode/lifting.h"
 #include "steppers/ode/trace.h"
 
 #define SIDE 21 /* of the grid of coordinates */
 #define FIBRE_STRIDE 7
 
-/* In units of 1/d_tr, which leaves less than a drawing shows. */
-#define HEALING 6
+/* A state this large has blown up, and does not size the box. */
+#define LARGEST_STATE 1e12
+
+/* The margin of the box, as a share of its width; or of its distance from 0, along an axis on which
+ * less than the last share of that happens. */
+#define MARGIN 0.1
+#define FLAT_MARGIN 1.5
+#define FLAT 1e-6
+
+#define MOST_PLACES 50000 /* of one run */
 
 static gboolean
 choose_axes (SfSpaceView *self, GError **error)
@@ -62,34 +71,26 @@ heal_patch (gpointer data, GCancellable *cancellable, GError **error)
 {
   const SfRun *run = data;
   const SfModel *model = run->model;
-  g_autoptr (SfProgram) lifting = sf_program_new (model->lifting);
-  g_autoptr (SfIntegrator) integrator = sf_integrator_new (model, 0, 0, 1e-6);
-  g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
-  g_autoptr (GArray) patch = g_array_new (FALSE, FALSE, sizeof (double));
-  double z[SF_MAX_COORDS];
+  guint d = model->coords.n, count = d == 1 ? SIDE : SIDE * SIDE;
+  g_autofree double *grid = g_new (double, (gsize) count *d);
 
-  sf_integrator_set_max_steps (integrator, 5000);
-  for (guint i = 0; i < (model->coords.n == 1 ? SIDE : SIDE * SIDE); i++) {
-    place_on_grid (run, i, z);
-    sf_program_run (lifting, 0, z, state->y);
-    sf_ode_state_restart (state);
-    if (!sf_integrator_advance (integrator, state, HEALING / run->exact->rates.transversal,
-                                cancellable, NULL))
-      sf_fill (state->y, NAN, state->n);
-    g_array_append_vals (patch, state->y, model->states.n);
-  }
-  return g_cancellable_set_error_if_cancelled (cancellable, error)
-             ? NULL
-             : g_atomic_rc_box_dup (sizeof (GArray *), &(GArray *){ g_steal_pointer (&patch) });
+  for (guint i = 0; i < count; i++)
+    place_on_grid (run, i, grid + (gsize) i * d);
+
+  g_autoptr (GArray) patch = sf_lifting_heal (model, &run->exact->rates, grid, count, cancellable);
+
+  if (g_cancellable_set_error_if_cancelled (cancellable, error))
+    return NULL;
+  return g_atomic_rc_box_dup (sizeof (GArray *), &(GArray *){ g_steal_pointer (&patch) });
 }
 
 static gboolean
-widen (double t, const double *u, gpointer data)
+include_state (double t, const double *u, gpointer data)
 {
   SfBox *box = data;
 
   for (guint k = 0; k < box->n_axes; k++)
-    if (fabs (u[box->axes[k]]) < 1e12) {
+    if (fabs (u[box->axes[k]]) < LARGEST_STATE) {
       box->low[k] = fmin (box->low[k], u[box->axes[k]]);
       box->high[k] = fmax (box->high[k], u[box->axes[k]]);
     }
@@ -107,19 +108,21 @@ size_box (SfSpaceView *self)
 
   sf_fill (box->low, INFINITY, 3);
   sf_fill (box->high, -INFINITY, 3);
-  widen (0, u, box);
+  include_state (0, u, box);
   if (!run->model->is_random)
-    sf_ode_trace (run->model, u, run->settings->time, widen, box, run->cancellable, NULL);
+    sf_ode_trace (run->model, u, run->settings->time, include_state, box, run->cancellable, NULL);
   for (gsize i = 0; self->patch && i < self->patch->len; i += n)
-    widen (0, &g_array_index (self->patch, double, i), box);
+    include_state (0, &g_array_index (self->patch, double, i), box);
   for (guint k = 0; k < MIN (box->n_axes, 3); k++) {
     double width = box->high[k] - box->low[k],
            size = fmax (fabs (box->low[k]), fabs (box->high[k])),
-           margin = width > 1e-6 * size ? 0.1 * width : 1.5 * fmax (size, 1);
-    SfRange range = sf_range_is_set (given[k]) ? given[k]
-                    : width >= 0 ? (SfRange){ box->low[k] - margin, box->high[k] + margin }
-                                 : (SfRange){ -1, 1 };
+           margin = width > FLAT * size ? MARGIN * width : FLAT_MARGIN * fmax (size, 1);
+    SfRange range = { -1, 1 };
 
+    if (sf_range_is_set (given[k]))
+      range = given[k];
+    else if (width >= 0)
+      range = (SfRange){ box->low[k] - margin, box->high[k] + margin };
     box->low[k] = range.low;
     box->high[k] = range.high;
   }
@@ -204,22 +207,22 @@ sf_space_view_add_state (const SfSpaceView *self, SfPart *part, const double *u)
 typedef struct {
   const SfSpaceView *view;
   SfPart *part;
-} Pen;
+} RunDrawing;
 
 static gboolean
-draw_to (double t, const double *u, gpointer data)
+add_run_point (double t, const double *u, gpointer data)
 {
-  const Pen *pen = data;
+  const RunDrawing *drawing = data;
 
-  sf_space_view_add_state (pen->view, pen->part, u);
-  return pen->part->places->len < 50000;
+  sf_space_view_add_state (drawing->view, drawing->part, u);
+  return drawing->part->places->len < MOST_PLACES;
 }
 
 gboolean
 sf_space_view_add_run (const SfSpaceView *self, SfPart *part, double *u, double duration,
                        GError **error)
 {
-  return sf_ode_trace (self->run->model, u, duration, draw_to, &(Pen){ self, part },
+  return sf_ode_trace (self->run->model, u, duration, add_run_point, &(RunDrawing){ self, part },
                        self->run->cancellable, error);
 }
 

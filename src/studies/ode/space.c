@@ -14,13 +14,11 @@ add_lifted_run (const SfSpaceView *view, SfFigure *figure, const double *z, doub
   g_autofree double *u = g_memdup2 (view->base, model->states.n * sizeof (double));
   g_autoptr (GError) failure = NULL;
   SfColour colour = is_x ? SF_COLOUR_BLUE : SF_COLOUR_RED;
+  const char *label = is_x ? _ ("run from <i>L</i>(<i>x</i>)") : _ ("run from <i>L</i>(<i>y</i>)");
   SfPart *line = sf_figure_add_part (
       figure, SF_PART_LINE,
       (SfStyle){ colour, 2.2, is_x ? SF_DASH_SOLID : SF_DASH_DASHED, SF_MARKER_NONE },
-      is_x ? "run_x" : "run_y",
-      !lifting ? _ ("trajectory")
-      : is_x   ? _ ("run from <i>L</i>(<i>x</i>)")
-               : _ ("run from <i>L</i>(<i>y</i>)"));
+      is_x ? "run_x" : "run_y", lifting ? label : _ ("trajectory"));
 
   if (lifting)
     sf_program_run (lifting, 0, z, u);

@@ -87,7 +87,8 @@ run_exact (SfRun *run, GError **error)
                       : sf_error_get_status (exact->problem));
   if (!exact->phi)
     return sf_fail_with (error, exact->problem);
-  if (exact->uncertainty[0] > 1e-8 * sf_jet_norm (exact->phi, 0) && !run->settings->uncertainty)
+  if (exact->uncertainty[0] > SF_NOTICEABLE_UNCERTAINTY * sf_jet_norm (exact->phi, 0) &&
+      !run->settings->uncertainty)
     sf_run_note (run, _ ("The exact flow is uncertain by %.1g."), exact->uncertainty[0]);
   return TRUE;
 }

@@ -1,6 +1,14 @@
 #include "studies/slow-flow/chart.h"
 
 #include "base/names.h"
+#include "numerics/roots.h"
+
+/* The mass is kept to this share, and a coordinate that changes it by less does not count. */
+#define MASS_TOLERANCE 1e-9
+
+/* Of coordinates whose effects on the mass agree this far, the last is taken, whatever rounding
+ * says. */
+#define TIE 0.999
 
 /* Mass is conserved, so with three coordinates or more the one that changes it most is no free
  * axis. */
@@ -9,7 +17,7 @@ choose_balance (SfChart *self, GError **error)
 {
   SfRun *run = self->run;
   const SfQuantities *coords = &run->model->coords;
-  double mass[SF_MAX_COORDS + 1], strongest = 1e-9;
+  double mass[SF_MAX_COORDS + 1], strongest = MASS_TOLERANCE;
 
   self->balance = -1;
   if (coords->n < 3)
@@ -22,7 +30,7 @@ choose_balance (SfChart *self, GError **error)
     return FALSE;
   self->mass = mass[0];
   for (guint k = 0; k < coords->n; k++)
-    if (fabs (mass[1 + k]) >= 0.999 * strongest &&
+    if (fabs (mass[1 + k]) >= TIE * strongest &&
         !sf_name_equal (coords->names[k], run->settings->xaxis) &&
         !sf_name_equal (coords->names[k], run->settings->yaxis)) {
       strongest = fabs (mass[1 + k]);
@@ -52,23 +60,38 @@ sf_chart_init (SfChart *self, SfRun *run, GError **error)
   return TRUE;
 }
 
+typedef struct {
+  const SfChart *chart;
+  double *x;
+} Balance;
+
+static gboolean
+evaluate_excess_mass (double coordinate, gpointer data, double *value, double *derivative)
+{
+  const Balance *self = data;
+  const SfRun *run = self->chart->run;
+  double mass[SF_MAX_COORDS + 1];
+
+  self->x[self->chart->balance] = coordinate;
+  if (!run->map->klass->get_mass (run->map, self->x, mass, run->cancellable, NULL))
+    return FALSE;
+  *value = mass[0] - self->chart->mass;
+  *derivative = mass[1 + self->chart->balance];
+  return TRUE;
+}
+
 gboolean
 sf_chart_locate (const SfChart *self, SfPoint point, double *x)
 {
   const SfQuantities *coords = &self->run->model->coords;
-  double mass[SF_MAX_COORDS + 1];
 
   sf_copy (x, coords->values, coords->n);
   x[self->axes[0]] = point.x;
   x[self->axes[1]] = point.y;
-  for (int iteration = 0; self->balance >= 0 && iteration < 8; iteration++) {
-    if (!self->run->map->klass->get_mass (self->run->map, x, mass, self->run->cancellable, NULL))
-      return FALSE;
-    if (fabs (mass[0] - self->mass) < 1e-9 * fabs (self->mass))
-      return TRUE;
-    x[self->balance] += (self->mass - mass[0]) / mass[1 + self->balance];
-  }
-  return self->balance < 0;
+  if (self->balance < 0)
+    return TRUE;
+  return sf_find_root_near (evaluate_excess_mass, &(Balance){ .chart = self, .x = x },
+                            MASS_TOLERANCE * fabs (self->mass), &x[self->balance]);
 }
 
 SfPoint

@@ -2,11 +2,15 @@
 #include "base/names.h"
 #include "core/projective.h"
 #include "figure/contour.h"
-#include "numerics/linear.h"
+#include "numerics/roots.h"
+#include "numerics/stability.h"
 #include "studies/registry.h"
 #include "studies/slow-flow/chart.h"
 
 #define CELLS 32
+
+/* Roots closer than this share of a cell are one. */
+#define SAME_ROOT 1e-3
 
 typedef struct {
   SfChart chart;
@@ -20,40 +24,21 @@ get_velocity (Field *self, SfPoint point)
   SfRun *run = self->chart.run;
   double x[SF_MAX_COORDS], velocity[SF_MAX_COORDS];
 
-  return sf_chart_locate (&self->chart, point, x) &&
-                 sf_coarse_velocity (run->map, self->tskip, 0, x, velocity, run->cancellable,
-                                     self->failure ? NULL : &self->failure)
-             ? sf_chart_project (&self->chart, velocity)
-             : (SfPoint){ NAN, NAN };
+  if (!sf_chart_locate (&self->chart, point, x))
+    return (SfPoint){ NAN, NAN };
+  if (!sf_coarse_velocity (run->map, self->tskip, 0, x, velocity, run->cancellable,
+                           self->failure ? NULL : &self->failure))
+    return (SfPoint){ NAN, NAN };
+  return sf_chart_project (&self->chart, velocity);
 }
 
-/* Newton's method from the middle of a cell, which it may not leave by much. Leaves the Jacobian
- * behind. */
-static gboolean
-find_equilibrium (Field *self, SfPoint cell, SfPoint *point, double *jacobian)
+static void
+evaluate_velocity (const double *place, gpointer data, double *values)
 {
-  SfPoint start = *point, h = { 1e-5 * cell.x, 1e-5 * cell.y };
+  SfPoint velocity = get_velocity (data, (SfPoint){ place[0], place[1] });
 
-  for (int count = 0; count < 12 && fabs (point->x - start.x) < 2 * cell.x &&
-                      fabs (point->y - start.y) < 2 * cell.y;
-       count++) {
-    SfPoint here = get_velocity (self, *point),
-            right = get_velocity (self, (SfPoint){ point->x + h.x, point->y }),
-            above = get_velocity (self, (SfPoint){ point->x, point->y + h.y });
-    double inverse[4], step[2];
-
-    sf_copy (jacobian,
-             (double[]){ (right.x - here.x) / h.x, (above.x - here.x) / h.y,
-                         (right.y - here.y) / h.x, (above.y - here.y) / h.y },
-             4);
-    if (!sf_invert (jacobian, 2, inverse))
-      return FALSE;
-    sf_apply (inverse, (double[]){ here.x, here.y }, 2, step);
-    *point = (SfPoint){ point->x - step[0], point->y - step[1] };
-    if (hypot (step[0] / cell.x, step[1] / cell.y) < 1e-7)
-      return TRUE;
-  }
-  return FALSE;
+  values[0] = velocity.x;
+  values[1] = velocity.y;
 }
 
 static gboolean
@@ -65,6 +50,38 @@ changes_sign (const SfGrid *grid, gsize corner)
          fmax (fmax (low[0], low[1]), fmax (high[0], high[1])) >= 0;
 }
 
+static gboolean
+is_among (const GArray *found, SfPoint point, SfPoint cell)
+{
+  for (guint i = 0; i < found->len; i++) {
+    SfPoint other = g_array_index (found, SfPoint, i);
+
+    if (hypot ((point.x - other.x) / cell.x, (point.y - other.y) / cell.y) <= SAME_ROOT)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static void
+add_equilibrium (SfFigure *figure, SfPoint point, SfStability stability)
+{
+  static const struct {
+    const char *name;
+    SfMarker marker;
+  } kinds[] = {
+    [SF_STABILITY_SADDLE] = { N_ ("saddle"), SF_MARKER_TRIANGLE },
+    [SF_STABILITY_NEUTRAL] = { N_ ("neutral"), SF_MARKER_RING },
+    [SF_STABILITY_STABLE] = { N_ ("stable"), SF_MARKER_CIRCLE },
+    [SF_STABILITY_UNSTABLE] = { N_ ("unstable"), SF_MARKER_RING },
+  };
+  SfStyle style = SF_STYLE (FOREGROUND, 0, SOLID, NONE);
+
+  style.marker = kinds[stability].marker;
+  sf_figure_add_mark (figure, SF_SERIES_MARK, style, kinds[stability].name,
+                      _ (kinds[stability].name), point);
+}
+
+/* Seeks one from the middle of each cell that both nullclines cross. */
 static void
 mark_equilibria (Field *self, const SfGrid *across, const SfGrid *up, SfFigure *figure)
 {
@@ -75,34 +92,18 @@ mark_equilibria (Field *self, const SfGrid *across, const SfGrid *up, SfFigure *
   for (gsize k = 0; k < (gsize) CELLS * CELLS; k++) {
     gsize corner = k + k / CELLS;
     SfPoint point = sf_grid_point (across, corner);
-    double jacobian[4] = { 0 };
+    double root[] = { point.x + cell.x / 2, point.y + cell.y / 2 }, jacobian[4];
 
-    point = (SfPoint){ point.x + cell.x / 2, point.y + cell.y / 2 };
-
-    gboolean is_new = changes_sign (across, corner) && changes_sign (up, corner) &&
-                      find_equilibrium (self, cell, &point, jacobian);
-
-    for (guint i = 0; i < found->len && is_new; i++)
-      is_new = hypot ((point.x - g_array_index (found, SfPoint, i).x) / cell.x,
-                      (point.y - g_array_index (found, SfPoint, i).y) / cell.y) > 1e-3;
-    if (!is_new)
+    if (!changes_sign (across, corner) || !changes_sign (up, corner))
+      continue;
+    if (!sf_find_local_root (evaluate_velocity, self, 2, (double[]){ cell.x, cell.y }, root,
+                             jacobian))
+      continue;
+    point = (SfPoint){ root[0], root[1] };
+    if (is_among (found, point, cell))
       continue;
     g_array_append_val (found, point);
-
-    double determinant = sf_determinant (jacobian, 2), trace = jacobian[0] + jacobian[3];
-
-    if (determinant < 0)
-      sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (FOREGROUND, 0, SOLID, TRIANGLE),
-                          "saddle", _ ("saddle"), point);
-    else if (fabs (trace) < 1e-5 * sqrt (determinant))
-      sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (FOREGROUND, 0, SOLID, RING), "neutral",
-                          _ ("neutral"), point);
-    else if (trace < 0)
-      sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (FOREGROUND, 0, SOLID, CIRCLE), "stable",
-                          _ ("stable"), point);
-    else
-      sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (FOREGROUND, 0, SOLID, RING), "unstable",
-                          _ ("unstable"), point);
+    add_equilibrium (figure, point, sf_classify_planar_equilibrium (jacobian));
   }
 }
 

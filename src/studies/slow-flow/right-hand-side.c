@@ -1,16 +1,25 @@
 /* For one coordinate: (Φ(δ; x) − x)/δ against x, with its zeros. */
 #include "base/names.h"
 #include "base/number.h"
+#include "numerics/roots.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
 
-#include <gsl/gsl_errno.h>
-#include <gsl/gsl_roots.h>
-
 #define MOST_LABELS 6
 
-/* The share of the range that a zero may move by within δ. */
-#define RESTLESS 0.03
+/* A zero within this share of the range from 0 is labelled 0, and not by its error. */
+#define ORIGIN 1e-9
+
+/* The share of the range that a zero may move by within δ, which is about a marker's width; and the
+ * parts of δ at which that is checked. */
+#define LARGEST_EXCURSION 0.03
+#define CHECKS_PER_STEP 4
+
+/* As a share of the distance between two rows: below the error of P, so that it adds none. */
+#define ZERO_TOLERANCE 1e-13
+
+/* A value has a sign if it is this many times its uncertainty. */
+#define SIGNIFICANT 3
 
 typedef struct {
   SfRun *run;
@@ -38,41 +47,23 @@ mismatch (double x, void *data)
              : NAN;
 }
 
-static double
-find_zero (Scan *self, double low, double high)
-{
-  gsl_root_fsolver *solver = gsl_root_fsolver_alloc (gsl_root_fsolver_brent);
-  gsl_function function = { mismatch, self };
-  int status = gsl_root_fsolver_set (solver, &function, low, high);
-
-  for (int k = 0;
-       k < 60 && status == GSL_SUCCESS &&
-       gsl_root_fsolver_x_upper (solver) - gsl_root_fsolver_x_lower (solver) > 1e-13 * (high - low);
-       k++)
-    status = gsl_root_fsolver_iterate (solver);
-
-  double root = status == GSL_SUCCESS ? gsl_root_fsolver_root (solver) : NAN;
-
-  gsl_root_fsolver_free (solver);
-  return root;
-}
-
 /* A run that leaves and comes back within δ gives a zero too. */
 static gboolean
 is_at_rest (Scan *self, double x)
 {
   SfRun *run = self->run;
-  double healed = NAN, reach = 0;
+  double healed = NAN, healed_range = 0;
 
-  for (int k = 0; k < 4; k++) {
-    if (!sf_map_evaluate (run->map, fmax (self->tskip + run->settings->delta * k / 4, 0), &x, 1,
+  for (int k = 0; k < CHECKS_PER_STEP; k++) {
+    if (!sf_map_evaluate (run->map,
+                          fmax (self->tskip + run->settings->delta * k / CHECKS_PER_STEP, 0), &x, 1,
                           self->jet, run->cancellable, NULL))
       return FALSE;
     if (k == 0) {
       healed = self->jet->value[0];
-      reach = fabs (self->jet->first[0]) * (self->range.high - self->range.low);
+      healed_range = fabs (self->jet->first[0]) * (self->range.high - self->range.low);
     }
-    if (fabs (self->jet->value[0] - healed) > RESTLESS * reach)
+    if (fabs (self->jet->value[0] - healed) > LARGEST_EXCURSION * healed_range)
       return FALSE;
   }
   return TRUE;
@@ -107,6 +98,18 @@ add_row (SfRun *run, double x, double value, double uncertainty, const char *poi
   sf_table_add_text (run->table, status);
 }
 
+static void
+add_zero (const Scan *self, SfFigure *figure, double x, const char *kind, gboolean has_label)
+{
+  SfStyle style = g_str_equal (kind, "stable") ? SF_STYLE (FOREGROUND, 0, SOLID, CIRCLE)
+                                               : SF_STYLE (FOREGROUND, 0, SOLID, RING);
+  gboolean is_origin = fabs (x) < ORIGIN * (self->range.high - self->range.low);
+  SfNumberText label = sf_number_markup (is_origin ? 0 : x, 3);
+
+  sf_figure_add_mark (figure, SF_SERIES_MARK, style, kind, has_label ? label.text : NULL,
+                      (SfPoint){ x, 0 });
+}
+
 static SfFigure *
 plot (const Scan *self)
 {
@@ -132,21 +135,12 @@ plot (const Scan *self)
     const char *point = sf_table_get (table, row, 3)->text;
 
     sf_series_add (curve, x, g_str_equal (sf_table_get (table, row, 4)->text, "ok") ? value : NAN);
-    if (row % stride == stride / 2 && fabs (value) > 3 * uncertainty) {
+    if (row % stride == stride / 2 && fabs (value) > SIGNIFICANT * uncertainty) {
       sf_series_add (arrows, x, 0);
       sf_series_add (arrows, value, 0);
     }
     if (*point)
-      sf_figure_add_mark (
-          figure, SF_SERIES_MARK,
-          g_str_equal (point, "stable") ? SF_STYLE (FOREGROUND, 0, SOLID, CIRCLE)
-                                        : SF_STYLE (FOREGROUND, 0, SOLID, RING),
-          point,
-          ++zeros <= MOST_LABELS
-              ? sf_number_markup (fabs (x) < 1e-9 * (self->range.high - self->range.low) ? 0 : x, 3)
-                    .text
-              : NULL,
-          (SfPoint){ x, 0 });
+      add_zero (self, figure, x, point, ++zeros <= MOST_LABELS);
   }
   sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (FOREGROUND, 0, SOLID, CIRCLE), "key",
                  _ ("stable"))
@@ -173,8 +167,11 @@ scan (Scan *self, GError **error)
       return FALSE;
 
     /* A change of sign counts only between values that stand clear of their errors. */
-    if (fabs (value) > 3 * uncertainty) {
-      double zero = known * value < 0 ? find_zero (self, known_x, x) : NAN;
+    if (fabs (value) > SIGNIFICANT * uncertainty) {
+      double zero =
+          known * value < 0
+              ? sf_find_root_in_bracket (mismatch, self, (SfRange){ known_x, x }, ZERO_TOLERANCE)
+              : NAN;
 
       if (!isnan (zero) && is_at_rest (self, zero))
         add_row (run, zero, 0, fmax (uncertainty, known_error), known > 0 ? "stable" : "unstable",

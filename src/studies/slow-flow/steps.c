@@ -12,66 +12,82 @@
 #define MOST_STEPS 200
 #define SAMPLED_STEPS 20
 
+/* Relative differences below this are errors of evaluation, or the rounding of a quotient. */
+#define NEGLIGIBLE 1e-9
+
+/* Steps have diverged if they are farther from the middle of the full simulation than so many of
+ * its heights: a whole height beyond it. */
+#define DIVERGED 1.5
+
 typedef struct {
   SfRun *run;
   double tskip;
-  guint height; /* the restriction that is drawn */
+  guint drawn; /* the restriction that is drawn */
   SfFigure *figure;
   SfRange extent;      /* of the full simulation */
-  gboolean has_failed; /* the last march */
-  SfJet *healed, *truth;
-} Course;
+  gboolean has_failed; /* the last series of steps */
+  SfJet *healed, *full;
+} Stepping;
 
 static void
-course_clear (Course *self)
+stepping_clear (Stepping *self)
 {
   g_clear_pointer (&self->figure, sf_figure_unref);
   g_clear_pointer (&self->healed, sf_jet_free);
-  g_clear_pointer (&self->truth, sf_jet_free);
+  g_clear_pointer (&self->full, sf_jet_free);
 }
 
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Course, course_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Stepping, stepping_clear)
 
-/* Draws the full simulation of the restriction that `yaxis` names, or else of the first that moves.
- */
+/* The one that `yaxis` names, or else the first that moves, or else the last. */
+static guint
+choose_restriction (const SfRun *run, const double *start, const double *end)
+{
+  int named = sf_quantities_find (&run->model->restrictions, run->settings->yaxis);
+  guint last = run->model->coords.n - 1;
+
+  if (named >= 0)
+    return (guint) named;
+  for (guint i = 0; i < last; i++)
+    if (fabs (end[i] - start[i]) > NEGLIGIBLE * fabs (start[i]))
+      return i;
+  return last;
+}
+
+/* Draws the full simulation. */
 static gboolean
-start_course (Course *self, SfRun *run, double duration, GError **error)
+start_stepping (Stepping *self, SfRun *run, double duration, GError **error)
 {
   const SfModel *model = run->model;
   guint d = model->coords.n;
 
-  *self = (Course){ .run = run, .healed = sf_jet_new (d), .truth = sf_jet_new (d) };
+  *self = (Stepping){ .run = run, .healed = sf_jet_new (d), .full = sf_jet_new (d) };
   if (!sf_run_get_map (run, error) || !sf_run_get_tskip (run, &self->tskip, error))
     return FALSE;
 
-  guint samples = run->map->samples ? SAMPLED_STEPS : SAMPLES;
+  guint samples = sf_map_is_sampled (run->map) ? SAMPLED_STEPS : SAMPLES;
   g_autofree double *values = g_new0 (double, (samples + 1) * (gsize) d);
-  int named = sf_quantities_find (&model->restrictions, run->settings->yaxis);
 
   sf_map_set_base_point (run->map, model->coords.values, 0);
   for (gsize k = 0; k <= samples; k++) {
     if (!sf_map_evaluate (run->map, (self->tskip + duration) * (double) k / samples,
-                          model->coords.values, 0, self->truth, run->cancellable, error))
+                          model->coords.values, 0, self->full, run->cancellable, error))
       return FALSE;
-    sf_copy (values + k * d, self->truth->value, d);
+    sf_copy (values + k * d, self->full->value, d);
   }
-  while (self->height + 1 < d &&
-         (named >= 0 ? (int) self->height < named
-                     : fabs (self->truth->value[self->height] - values[self->height]) <=
-                           1e-9 * fabs (values[self->height])))
-    self->height++;
+  self->drawn = choose_restriction (run, values, self->full->value);
 
-  g_autofree char *label = sf_name_markup (model->restrictions.names[self->height]);
+  g_autofree char *label = sf_name_markup (model->restrictions.names[self->drawn]);
 
   self->figure = sf_figure_new (_ ("time <i>t</i> after healing"), label);
   self->extent = (SfRange){ INFINITY, -INFINITY };
 
-  SfSeries *full = sf_figure_add (self->figure, SF_SERIES_LINE, SF_STYLE (GREEN, 2.6, SOLID, NONE),
+  SfSeries *line = sf_figure_add (self->figure, SF_SERIES_LINE, SF_STYLE (GREEN, 2.6, SOLID, NONE),
                                   "full", _ ("full simulation"));
   for (gsize k = 0; k <= samples; k++) {
-    sf_series_add (full, (self->tskip + duration) * (double) k / samples - self->tskip,
-                   values[k * d + self->height]);
-    self->extent = sf_range_include (self->extent, values[k * d + self->height]);
+    sf_series_add (line, (self->tskip + duration) * (double) k / samples - self->tskip,
+                   values[k * d + self->drawn]);
+    self->extent = sf_range_include (self->extent, values[k * d + self->drawn]);
   }
   sf_table_add_columns (run->table, (char *[]){ "scheme", "t", NULL }, "");
   sf_table_add_columns (run->table, model->coords.names, "");
@@ -81,27 +97,27 @@ start_course (Course *self, SfRun *run, double duration, GError **error)
 }
 
 static gboolean
-add_point (Course *self, SfSeries *series, double t, const double *x, GError **error)
+add_point (Stepping *self, SfSeries *series, double t, const double *x, GError **error)
 {
   SfRun *run = self->run;
   guint d = run->map->d;
 
   if (!sf_map_evaluate (run->map, self->tskip, x, 0, self->healed, run->cancellable, error) ||
       (t >= 0 && !sf_map_evaluate (run->map, self->tskip + t, run->model->coords.values, 0,
-                                   self->truth, run->cancellable, error)))
+                                   self->full, run->cancellable, error)))
     return FALSE;
-  sf_series_add (series, t, self->healed->value[self->height]);
+  sf_series_add (series, t, self->healed->value[self->drawn]);
   sf_table_add_text (run->table, series->name);
   sf_table_add_number (run->table, t);
   sf_table_add_numbers (run->table, x, d);
   sf_table_add_numbers (run->table, self->healed->value, d);
-  sf_table_add_number (run->table, t >= 0 ? sf_jet_distance (self->healed, self->truth, 0) : NAN);
+  sf_table_add_number (run->table, t >= 0 ? sf_jet_distance (self->healed, self->full, 0) : NAN);
   return TRUE;
 }
 
 /* The inverse of Φ_tskip(δ) is Φ_(tskip + δ)(−δ), so that steps of any length can go backward. */
 static gboolean
-step_by_flow (const Course *self, double delta, double *x, GError **error)
+step_by_flow (const Stepping *self, double delta, double *x, GError **error)
 {
   SfRun *run = self->run;
   g_autoptr (SfFlow) flow = sf_flow_new (run->map, x, delta, 0);
@@ -115,8 +131,8 @@ step_by_flow (const Course *self, double delta, double *x, GError **error)
 
 /* `order` is 0 for Φ. Fails only if it is cancelled. */
 static gboolean
-march (Course *self, SfSeries *series, guint order, double step, guint count, SfRange progress,
-       GError **error)
+take_steps (Stepping *self, SfSeries *series, guint order, double step, guint count,
+            SfRange progress, GError **error)
 {
   SfRun *run = self->run;
   g_autoptr (GError) failure = NULL;
@@ -125,9 +141,11 @@ march (Course *self, SfSeries *series, guint order, double step, guint count, Sf
 
   sf_copy (x, run->model->coords.values, run->map->d);
   for (; add_point (self, series, k * step + 0.0, x, &failure) && k < count; k++) {
-    if (order == 0 ? !step_by_flow (self, step, x, &failure)
-                   : !sf_projective_step (run->map, self->tskip, run->settings->delta, order, step,
-                                          x, run->cancellable, &failure))
+    gboolean ok = order == 0 ? step_by_flow (self, step, x, &failure)
+                             : sf_projective_step (run->map, self->tskip, run->settings->delta,
+                                                   order, step, x, run->cancellable, &failure);
+
+    if (!ok)
       break;
     if (sf_run_is_due (run))
       sf_run_publish (run, NULL, progress.low + (progress.high - progress.low) * k / count);
@@ -147,38 +165,39 @@ static gboolean
 run_steps (SfRun *run, GError **error)
 {
   double step = fabs (run->settings->delta);
-  g_auto (Course) course = { 0 };
+  g_auto (Stepping) stepping = { 0 };
 
   if (step == 0)
     return sf_fail (error, SF_ERROR_INPUT, _ ("Coarse steps need a δ that is not zero."));
   if (!sf_run_get_map (run, error))
     return FALSE;
 
-  guint count = (guint) CLAMP (run->settings->time / step + 1e-9, 1,
-                               run->map->samples ? SAMPLED_STEPS : MOST_STEPS);
+  guint count = (guint) CLAMP (run->settings->time / step + NEGLIGIBLE, 1,
+                               sf_map_is_sampled (run->map) ? SAMPLED_STEPS : MOST_STEPS);
 
-  if (!start_course (&course, run, count * step, error) ||
-      !march (&course,
-              sf_figure_add (course.figure, SF_SERIES_LINE, SF_STYLE (BLUE, 0, SOLID, CIRCLE),
-                             "forward", _ ("Φ forward")),
-              0, step, count, (SfRange){ 0, 0.8 }, error) ||
-      !march (&course,
-              sf_figure_add (course.figure, SF_SERIES_LINE, SF_STYLE (RED, 0, SOLID, RING),
-                             "backward", _ ("Φ backward")),
-              0, -step, (count + 3) / 4, (SfRange){ 0.8, 1 }, error))
+  if (!start_stepping (&stepping, run, count * step, error))
     return FALSE;
-  sf_run_set_figure (run, sf_figure_ref (course.figure));
+
+  SfSeries *forward = sf_figure_add (stepping.figure, SF_SERIES_LINE,
+                                     SF_STYLE (BLUE, 0, SOLID, CIRCLE), "forward", _ ("Φ forward"));
+  SfSeries *backward = sf_figure_add (stepping.figure, SF_SERIES_LINE,
+                                      SF_STYLE (RED, 0, SOLID, RING), "backward", _ ("Φ backward"));
+
+  if (!take_steps (&stepping, forward, 0, step, count, (SfRange){ 0, 0.8 }, error) ||
+      !take_steps (&stepping, backward, 0, -step, (count + 3) / 4, (SfRange){ 0.8, 1 }, error))
+    return FALSE;
+  sf_run_set_figure (run, sf_figure_ref (stepping.figure));
   return TRUE;
 }
 
 static gboolean
-has_strayed (const Course *self, const SfSeries *series)
+has_diverged (const Stepping *self, const SfSeries *series)
 {
   double width = self->extent.high - self->extent.low;
 
   for (guint i = 0; i < series->points->len; i++)
     if (fabs (sf_series_at (series, i).y - self->extent.low - width / 2) >
-        1.5 * width + 1e-9 * fabs (self->extent.low))
+        DIVERGED * width + NEGLIGIBLE * fabs (self->extent.low))
       return TRUE;
   return self->has_failed;
 }
@@ -191,23 +210,23 @@ run_projective (SfRun *run, GError **error)
                              SF_STYLE (SKY, 1, DASHED, SQUARE),
                              SF_STYLE (FOREGROUND, 0, SOLID, CIRCLE) };
   double leap = settings->leap > 0 ? settings->leap : settings->time / 10;
-  g_auto (Course) course = { 0 };
+  g_auto (Stepping) stepping = { 0 };
 
   if (!(leap > 0) || settings->time / leap > 1e5)
     return sf_fail (error, SF_ERROR_INPUT,
                     _ ("Projective integration needs a positive time, of 100000 leaps at most."));
 
-  guint count = (guint) fmax (settings->time / leap + 1e-9, 1);
+  guint count = (guint) fmax (settings->time / leap + NEGLIGIBLE, 1);
 
-  if (!start_course (&course, run, count * leap, error))
+  if (!start_stepping (&stepping, run, count * leap, error))
     return FALSE;
   for (guint k = 0; k < G_N_ELEMENTS (styles); k++) {
     guint order = 1u << k;
 
     /* A run with derivatives in d directions counts as 1 + d runs. */
     double share = order *
-                   ((1 + run->map->d) * course.tskip +
-                    (run->map->samples ? course.tskip + settings->delta : 0)) /
+                   ((1 + run->map->d) * stepping.tskip +
+                    (sf_map_is_sampled (run->map) ? stepping.tskip + settings->delta : 0)) /
                    leap;
     g_autofree char *name = g_strdup_printf ("order%u", order);
     g_autofree char *label =
@@ -215,18 +234,18 @@ run_projective (SfRun *run, GError **error)
                   : g_strdup_printf (_ ("order %u: %s times the work"), order,
                                      sf_number_markup (share, 2).text);
 
-    SfSeries *series = sf_figure_add (course.figure, SF_SERIES_LINE, styles[k], name, label);
+    SfSeries *series = sf_figure_add (stepping.figure, SF_SERIES_LINE, styles[k], name, label);
 
-    if (!march (&course, series, order, leap, count,
-                (SfRange){ (order - 1) / 7.0, (2 * order - 1) / 7.0 }, error))
+    if (!take_steps (&stepping, series, order, leap, count,
+                     (SfRange){ (order - 1) / 7.0, (2 * order - 1) / 7.0 }, error))
       return FALSE;
-    if (!has_strayed (&course, series))
+    if (!has_diverged (&stepping, series))
       continue;
     g_free (series->label);
     series->label = g_strdup_printf (_ ("order %u: leap too long"), order);
     series->is_guide = TRUE;
   }
-  sf_run_set_figure (run, sf_figure_ref (course.figure));
+  sf_run_set_figure (run, sf_figure_ref (stepping.figure));
   return TRUE;
 }
 
