@@ -155,12 +155,11 @@ static gboolean
 fail_at (const Homotopy *self, GError *cause, double fraction, GError **error)
 {
   if (may_cross_fold (self))
-    return sf_fail (
-        error, SF_ERROR_RESTRICTION,
-        _ ("The restriction is not transversal all along the step: at a healing time "
-           "of %.4g it turns backward_move after %.0f%% of δ, so two states share one value. "
-           "Shorten δ, or measure something that keeps moving one way."),
-        self->t, floor (100 * fraction));
+    return sf_fail (error, SF_ERROR_RESTRICTION,
+                    _ ("The restriction is not transversal all along the step: at a healing time "
+                       "of %.4g it turns back after %.0f%% of δ, so two states share one value. "
+                       "Shorten δ, or measure something that keeps moving one way."),
+                    self->t, floor (100 * fraction));
   if (cause && !g_error_matches (cause, SF_ERROR, SF_ERROR_NO_CONVERGENCE) &&
       !g_error_matches (cause, SF_ERROR, SF_ERROR_SINGULAR))
     return sf_fail_with (error, cause);
