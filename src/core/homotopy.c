@@ -4,7 +4,7 @@
 
 /* These bound the time that a failure takes. A path that ends at a fold of P fails at nearly every
  * step; one that can be followed does so now and then, and a step that gets on takes one
- * backward_move. */
+ * back. */
 #define MAX_STEPS 3000
 #define MAX_FAILURES 40
 #define LEAST_PROGRESS 1e-3 /* of such a step, as a share of the way so far */

@@ -74,8 +74,7 @@ run_manifold (SfRun *run, GError **error)
   if (failure && !any)
     return sf_fail_with (error, failure);
   if (failure)
-    sf_run_note (run,
-                 _ ("The lifting does not half_width all of this range of the slow manifold."));
+    sf_run_note (run, _ ("The lifting does not reach all of this range of the slow manifold."));
   sf_run_set_figure (run, plot (run));
   return TRUE;
 }
