@@ -231,12 +231,12 @@ sf_ensemble_run (SfEnsemble *self, const SfPass *pass, guint64 first, guint64 en
     g_thread_join (others->pdata[i]);
   g_mutex_clear (&job.mutex);
   g_cond_clear (&job.turn);
-  if (self->on_work)
-    self->on_work (fmax ((double) ((end - first) * job.plan.n_strata) / SF_LANES -
-                             (double) (job.reported * job.blocks_per_chunk),
-                         0) *
-                       job.steps_per_block,
-                   self->data);
+  if (self->on_work) {
+    double blocks = (double) ((end - first) * job.plan.n_strata) / SF_LANES;
+    double unreported = fmax (blocks - (double) (job.reported * job.blocks_per_chunk), 0);
+
+    self->on_work (unreported * job.steps_per_block, self->data);
+  }
 
   gboolean ok = check_outcome (self, &job, error);
 

@@ -8,8 +8,8 @@
 /* 256 MB, which each thread needs again. */
 #define MAX_SUMS (32 << 20)
 
-/* An estimate of the relative rounding error of a mean: that of a random walk of 200,000 additions.
- */
+/* An estimate of the relative rounding error of a mean. It must cover that of a long sum, and lies
+ * far below any standard error. */
 #define MEAN_ROUNDING 1e-13
 
 struct SfParticleSums {

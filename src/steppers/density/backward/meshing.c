@@ -16,8 +16,8 @@
 /* The work of a solution grows as the cube of the elements. */
 #define MAX_ELEMENTS 44
 
-/* Each round halves an element at most once, and 24 halvings reach NARROWEST_ELEMENT, which is in
- * standard deviations. */
+/* Refinement ends at a singularity that no mesh resolves: after so many rounds, each of which
+ * halves an element at most once, or at this width in standard deviations. */
 #define MAX_ROUNDS 24
 #define NARROWEST_ELEMENT 1e-7
 

@@ -3,7 +3,8 @@
 
 #include "steppers/density/backward/basis.h"
 
-/* Later modes oscillate too fast for a mesh that is chosen for the observables. */
+/* It must exceed the number of coordinates, so that the first fast mode is among them. Each costs
+ * factorisations, and later ones are ever less well resolved. */
 #define SF_MAX_MODES 12
 
 /* In rates of relaxation. A smaller eigenvalue is an exchange between wells, and its error is
