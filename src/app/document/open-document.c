@@ -3,9 +3,14 @@
 #include "document/document.h"
 #include "document/text.h"
 
+/* Longer than the gap between two keys or two steps of a drag, and shorter than a pause to think.
+ */
 #define UNDO_PAUSE (700 * G_TIME_SPAN_MILLISECOND)
-#define UNDO_STEPS 500
-#define UNDO_BYTES (64 << 20)
+
+/* Each step is a whole text, so a long one has fewer, but never fewer than the least. */
+#define MOST_UNDO_STEPS 500
+#define LEAST_UNDO_STEPS 10
+#define MOST_UNDO_BYTES (64 << 20)
 
 struct _SfOpenDocument {
   GObject parent_instance;
@@ -25,20 +30,29 @@ G_DEFINE_FINAL_TYPE (SfOpenDocument, sf_open_document, G_TYPE_OBJECT)
 static GParamSpec *title_property;
 static guint changed_signal;
 
+static char *
+make_title (const SfOpenDocument *self)
+{
+  if (self->file) {
+    const char *path = g_file_peek_path (self->file);
+
+    return g_filename_display_basename (path ? path : self->name);
+  }
+
+  g_autofree char *title = sf_document_peek (self->text, "title");
+
+  return g_strdup (*title ? _ (title) : _ ("Untitled"));
+}
+
 static void
 update_title (SfOpenDocument *self)
 {
-  g_autofree char *title = sf_document_peek (self->text, "title");
-  g_autofree char *file_name =
-      self->file ? g_filename_display_basename (
-                       g_file_peek_path (self->file) ? g_file_peek_path (self->file) : self->name)
-                 : NULL;
-  const char *shown = file_name ? file_name : *title ? _ (title) : _ ("Untitled");
+  g_autofree char *title = make_title (self);
 
-  if (g_strcmp0 (shown, self->title) == 0)
+  if (g_strcmp0 (title, self->title) == 0)
     return;
   g_free (self->title);
-  self->title = g_strdup (shown);
+  self->title = g_steal_pointer (&title);
   g_object_notify_by_pspec (G_OBJECT (self), title_property);
 }
 
@@ -118,9 +132,21 @@ emit_changed (SfOpenDocument *self)
   g_signal_emit (self, changed_signal, 0);
 }
 
+static gboolean
+is_history_too_long (const SfOpenDocument *self)
+{
+  guint steps = self->undo_stack.length;
+
+  if (steps <= LEAST_UNDO_STEPS)
+    return FALSE;
+  return steps > MOST_UNDO_STEPS || steps * strlen (self->text) > MOST_UNDO_BYTES;
+}
+
 void
 sf_open_document_set_text (SfOpenDocument *self, const char *text, gconstpointer source)
 {
+  g_return_if_fail (text != NULL);
+
   gint64 now = g_get_monotonic_time ();
 
   if (g_str_equal (text, self->text))
@@ -131,8 +157,7 @@ sf_open_document_set_text (SfOpenDocument *self, const char *text, gconstpointer
   self->text = g_strdup (text);
   if (!source || source != self->last_source || now - self->last_change > UNDO_PAUSE)
     g_queue_push_head (&self->undo_stack, g_steal_pointer (&before));
-  while (self->undo_stack.length > UNDO_STEPS ||
-         (self->undo_stack.length > 10 && self->undo_stack.length * strlen (text) > UNDO_BYTES))
+  while (is_history_too_long (self))
     g_free (g_queue_pop_tail (&self->undo_stack));
   g_queue_clear_full (&self->redo_stack, g_free);
   self->last_source = source;

@@ -6,6 +6,12 @@
  * would be shown until it rests, so a young job is left to finish before the next is asked for. */
 #define THROTTLE_MS 70
 
+/* The pace of a job's start says little about the rest. The time left is estimated once the job has
+ * run for LEAST_SECONDS and done LEAST_PROGRESS, or from any progress after LONG_SECONDS. */
+#define LEAST_SECONDS 1
+#define LEAST_PROGRESS 0.08
+#define LONG_SECONDS 20
+
 typedef struct {
   const SfStudy *study;
   SfDocument *document;
@@ -73,7 +79,7 @@ on_throttle_over (gpointer data)
 }
 
 static void
-halt (SfRunner *self)
+cancel_job (SfRunner *self)
 {
   sf_worker_cancel (self->worker);
   g_clear_handle_id (&self->throttle, g_source_remove);
@@ -81,9 +87,9 @@ halt (SfRunner *self)
 }
 
 static void
-forget (SfRunner *self)
+discard_result (SfRunner *self)
 {
-  halt (self);
+  cancel_job (self);
   g_clear_pointer (&self->key, g_free);
   g_clear_pointer (&self->result, sf_result_unref);
   self->stopped = FALSE;
@@ -91,7 +97,7 @@ forget (SfRunner *self)
 
 /* Everything that the result depends on, as text. */
 static char *
-describe (SfRunner *self, const SfDocument *document, SfSettings settings)
+make_key (SfRunner *self, const SfDocument *document, SfSettings settings)
 {
   if (self->study->ignores_tskip)
     settings.tskip = 0;
@@ -112,7 +118,7 @@ submit (SfRunner *self, SfDocument *document)
   while (g_hash_table_iter_next (&iter, &name, &value))
     sf_settings_set (&settings, name, value, NULL);
 
-  g_autofree char *key = describe (self, document, settings);
+  g_autofree char *key = make_key (self, document, settings);
 
   self->has_pending_request = g_strcmp0 (key, self->key) != 0;
   if (!self->has_pending_request || self->throttle)
@@ -120,13 +126,13 @@ submit (SfRunner *self, SfDocument *document)
 
   Job *job = g_new (Job, 1);
 
-  *job = (Job){ self->study,
-                sf_document_ref (document),
-                { .document = document,
-                  .settings = settings,
-                  .cache = sf_cache_ref (sf_session_get_cache (self->session)),
-                  .wants_figure = TRUE,
-                  .wants_draft = TRUE } };
+  *job = (Job){ .study = self->study,
+                .document = sf_document_ref (document),
+                .request = { .document = document,
+                             .settings = settings,
+                             .cache = sf_cache_ref (sf_session_get_cache (self->session)),
+                             .wants_figure = TRUE,
+                             .wants_draft = TRUE } };
   sf_worker_submit (self->worker, run_job, job, job_free);
   g_free (self->key);
   self->key = g_steal_pointer (&key);
@@ -144,7 +150,7 @@ update (SfRunner *self)
   if (self->study && document && sf_study_suits (self->study, document, NULL))
     submit (self, document);
   else
-    forget (self);
+    discard_result (self);
   g_signal_emit (self, changed_signal, 0);
 }
 
@@ -185,7 +191,7 @@ sf_runner_set_study (SfRunner *self, const SfStudy *study)
 {
   if (study == self->study)
     return;
-  forget (self);
+  discard_result (self);
   self->study = study;
   update (self);
 }
@@ -216,6 +222,18 @@ SfResult *
 sf_runner_get_result (SfRunner *self)
 {
   return self->result;
+}
+
+double
+sf_runner_get_tskip (SfRunner *self)
+{
+  const SfDocument *document = sf_session_get_document (self->session);
+
+  if (!document)
+    return NAN;
+  if (isinf (document->settings.tskip) && self->result)
+    return self->result->best_tskip;
+  return document->settings.tskip;
 }
 
 gboolean
@@ -249,18 +267,26 @@ sf_runner_set_paused (SfRunner *self, gboolean paused)
   if (!self->busy || paused == sf_runner_is_paused (self))
     return;
   sf_worker_set_paused (self->worker, paused);
-  (paused ? g_timer_stop : g_timer_continue) (self->clock);
+  if (paused)
+    g_timer_stop (self->clock);
+  else
+    g_timer_continue (self->clock);
   g_signal_emit (self, changed_signal, 0);
 }
 
 double
 sf_runner_get_time_left (SfRunner *self)
 {
-  double spent = g_timer_elapsed (self->clock, NULL),
-         done = self->has_fresh_result && self->result ? self->result->progress : 0;
+  if (!self->busy || !self->has_fresh_result || !self->result)
+    return NAN;
 
-  return self->busy && spent > 1 && done > (spent > 20 ? 0 : 0.08) ? spent * (1 - done) / done
-                                                                   : NAN;
+  double spent = g_timer_elapsed (self->clock, NULL);
+  double done = self->result->progress;
+  double least_progress = spent > LONG_SECONDS ? 0 : LEAST_PROGRESS;
+
+  if (spent > LEAST_SECONDS && done > least_progress)
+    return spent * (1 - done) / done;
+  return NAN;
 }
 
 void
@@ -268,7 +294,7 @@ sf_runner_stop (SfRunner *self)
 {
   if (!self->busy)
     return;
-  halt (self);
+  cancel_job (self);
   self->stopped = TRUE;
   g_signal_emit (self, changed_signal, 0);
 }
@@ -292,7 +318,7 @@ sf_runner_dispose (GObject *object)
   SfRunner *self = SF_RUNNER (object);
 
   if (self->worker)
-    forget (self);
+    discard_result (self);
   g_clear_pointer (&self->worker, sf_worker_free);
   g_clear_pointer (&self->overrides, g_hash_table_unref);
   g_clear_pointer (&self->clock, g_timer_destroy);

@@ -22,6 +22,10 @@ const char *sf_runner_get_override (SfRunner *self, const char *key);
 /* The newest result, which may be partial or belong to an earlier text; or NULL. */
 SfResult *sf_runner_get_result (SfRunner *self);
 
+/* The document's healing time or, where that is `exact`, the best one in the result. NaN without a
+ * document. */
+double sf_runner_get_tskip (SfRunner *self);
+
 gboolean sf_runner_is_busy (SfRunner *self);
 
 /* Whether the result, partial or not, comes from the job that was last asked for. */

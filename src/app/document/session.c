@@ -4,7 +4,7 @@
 #include "base/number.h"
 #include "document/edit.h"
 
-/* The first good document of an open document stays with the open document under this key. */
+/* Under this key, an open document keeps the first SfDocument that its text compiled to. */
 #define BASELINE "sf-baseline"
 
 typedef struct {
@@ -95,6 +95,8 @@ sf_session_get_open_document (SfSession *self)
 void
 sf_session_set_open_document (SfSession *self, SfOpenDocument *open_document)
 {
+  g_return_if_fail (SF_IS_OPEN_DOCUMENT (open_document));
+
   if (open_document == self->open_document)
     return;
   if (self->open_document)

@@ -2,7 +2,7 @@
  *
  * The text is the only state: sliders and editors alike change it, and all else follows.
  *
- *   "switched"   another open document is shown, and there is no document yet
+ *   "switched"   another open document is shown, and has not been compiled yet
  *   "edited"     the text has changed, or been saved
  *   "checked"    the text has been compiled: there is a new document, or an error
  *   "best" (t)   a study has found this to be the best healing time */
@@ -21,7 +21,7 @@ SfOpenDocument *sf_session_get_open_document (SfSession *self);
 void sf_session_set_open_document (SfSession *self, SfOpenDocument *open_document);
 const char *sf_session_get_text (SfSession *self);
 
-/* The last good one of this open document, or NULL. */
+/* What the open document's text last compiled to without a mistake, or NULL. */
 SfDocument *sf_session_get_document (SfSession *self);
 
 /* What was wrong with the text when it was last checked, or NULL. */
@@ -40,5 +40,5 @@ void sf_session_set_setting (SfSession *self, const char *key, const char *value
 
 void sf_session_report_best_tskip (SfSession *self, double tskip);
 
-/* Puts back the values of all sliders as they were in the open document's first good document. */
+/* Puts back the values of all sliders as they were when the text first compiled. */
 void sf_session_reset_values (SfSession *self);

@@ -25,11 +25,17 @@ struct _SfControls {
 
 G_DEFINE_FINAL_TYPE (SfControls, sf_controls, GTK_TYPE_WIDGET)
 
+static gboolean
+is_choice (const Control *control)
+{
+  return control->setting && control->setting->choices;
+}
+
 static void
 add_quantities (GArray *controls, const SfQuantities *quantities)
 {
   for (guint i = 0; i < quantities->n && i < MOST_SLIDERS; i++) {
-    Control control = { quantities->names[i], NULL, quantities->values[i] };
+    Control control = { .name = quantities->names[i], .value = quantities->values[i] };
 
     g_array_append_val (controls, control);
   }
@@ -42,7 +48,7 @@ make_stepper_control (const SfDocument *document, const SfSettingKey *general, S
   g_autoptr (GPtrArray) steppers = sf_steppers_list_suitable (document->model);
   g_autoptr (GString) words = g_string_new (NULL);
   g_autoptr (GString) titles = g_string_new (NULL);
-  Control control = { general->name, key, 0 };
+  Control control = { .name = general->name, .setting = key };
 
   for (guint i = 0; i < steppers->len; i++) {
     const SfStepper *stepper = steppers->pdata[i];
@@ -61,9 +67,11 @@ make_stepper_control (const SfDocument *document, const SfSettingKey *general, S
 static void
 add_settings (GArray *controls, const SfDocument *document, gboolean choices, SfSettingKey *stepper)
 {
-  for (const SfSettingKey *key = sf_setting_keys; key->name && document->model->coords.n > 0;
-       key++) {
-    Control control = { key->name, key, 0 };
+  /* They are all settings of the equation-free methods, which need a lifting. */
+  if (document->model->coords.n == 0)
+    return;
+  for (const SfSettingKey *key = sf_setting_keys; key->name; key++) {
+    Control control = { .name = key->name, .setting = key };
 
     if (!key->symbol || choices != sf_setting_is_choice (key) ||
         !sf_setting_applies (key, document))
@@ -85,13 +93,16 @@ add_sets (GArray *controls, const SfDocument *document, SfSettingKey *key)
   g_autofree char *names = g_strjoinv ("|", document->model->sets);
   g_autofree char *words = g_strconcat ("none|", names, NULL);
   g_autofree char *titles = g_strconcat (_ ("None"), "|", names, NULL);
-  Control control = { "preset", key, 0 };
+  Control control = { .name = "preset", .setting = key };
 
-  *key = (SfSettingKey){ "preset", g_intern_string (words), N_ ("the named set of values to use"),
-                         .symbol = N_ ("Set"), .choices = g_intern_string (titles) };
+  *key = (SfSettingKey){ .name = "preset",
+                         .placeholder = g_intern_string (words),
+                         .help = N_ ("the named set of values to use"),
+                         .symbol = N_ ("Set"),
+                         .choices = g_intern_string (titles) };
   for (guint i = 0; document->model->sets[i]; i++)
-    control.value =
-        sf_name_equal (document->model->sets[i], document->settings.preset) ? i + 1 : control.value;
+    if (sf_name_equal (document->model->sets[i], document->settings.preset))
+      control.value = i + 1;
   if (*names)
     g_array_append_val (controls, control);
 }
@@ -145,6 +156,66 @@ add_slider (SfControls *self, const SfDocument *document, const Control *control
 }
 
 static void
+keep_presented (GArray *controls, const SfDocument *document)
+{
+  for (guint i = controls->len; i > 0; i--)
+    if (!sf_list_contains (document->settings.present,
+                           g_array_index (controls, Control, i - 1).name))
+      g_array_remove_index (controls, i - 1);
+}
+
+/* All that the rows depend on but their values, as text. */
+static char *
+describe_layout (const GArray *controls, const SfDocument *document)
+{
+  GString *layout = g_string_new (NULL);
+
+  for (guint i = 0; i < controls->len; i++) {
+    const Control *control = &g_array_index (controls, Control, i);
+    SfSliderRange given = sf_document_get_slider (document, control->name, 0);
+
+    g_string_append_printf (layout, "%s %a %a %d %s\n", control->name, given.range.low,
+                            given.range.high, given.logarithmic,
+                            is_choice (control) ? control->setting->choices : "");
+  }
+  return g_string_free (layout, FALSE);
+}
+
+static void
+make_rows (SfControls *self, const GArray *controls, const SfDocument *document)
+{
+  g_autoptr (GtkSizeGroup) slider_labels = gtk_size_group_new (GTK_SIZE_GROUP_HORIZONTAL);
+  g_autoptr (GtkSizeGroup) choice_labels = gtk_size_group_new (GTK_SIZE_GROUP_HORIZONTAL);
+
+  sf_widget_unparent_children (GTK_WIDGET (self));
+  for (guint i = 0; i < controls->len; i++) {
+    const Control *control = &g_array_index (controls, Control, i);
+
+    if (is_choice (control))
+      gtk_widget_set_parent (sf_choice_row_new (self->session, control->setting, choice_labels),
+                             GTK_WIDGET (self));
+    else
+      add_slider (self, document, control, slider_labels);
+  }
+}
+
+static void
+show_values (SfControls *self, const GArray *controls)
+{
+  GtkWidget *row = gtk_widget_get_first_child (GTK_WIDGET (self));
+
+  for (guint i = 0; i < controls->len; i++) {
+    const Control *control = &g_array_index (controls, Control, i);
+
+    if (is_choice (control))
+      sf_choice_row_select (row, (guint) control->value);
+    else
+      sf_slider_set_value (SF_SLIDER (row), control->value);
+    row = gtk_widget_get_next_sibling (row);
+  }
+}
+
+static void
 on_checked (SfControls *self)
 {
   const SfDocument *document = sf_session_get_document (self->session);
@@ -152,48 +223,21 @@ on_checked (SfControls *self)
   if (!document || (sf_session_get_error (self->session) && self->layout))
     return;
 
-  SfSettingKey preset, stepper = { .choices = "" };
+  SfSettingKey preset, stepper;
   g_autoptr (GArray) controls = list_controls (document, &preset, &stepper);
-  g_autoptr (GString) layout = g_string_append (g_string_new (preset.choices), stepper.choices);
 
-  for (guint i = controls->len; self->is_presentation && i-- > 0;)
-    if (!sf_list_contains (document->settings.present, g_array_index (controls, Control, i).name))
-      g_array_remove_index (controls, i);
+  if (self->is_presentation)
+    keep_presented (controls, document);
   gtk_widget_set_visible (GTK_WIDGET (self), controls->len > 0);
-  for (guint i = 0; i < controls->len; i++) {
-    const char *name = g_array_index (controls, Control, i).name;
-    SfSliderRange given = sf_document_get_slider (document, name, 0);
 
-    g_string_append_printf (layout, "%s %a %a %d\n", name, given.range.low, given.range.high,
-                            given.logarithmic);
-  }
+  g_autofree char *layout = describe_layout (controls, document);
 
-  if (g_strcmp0 (layout->str, self->layout) != 0) {
-    g_autoptr (GtkSizeGroup) labels = gtk_size_group_new (GTK_SIZE_GROUP_HORIZONTAL);
-
+  if (g_strcmp0 (layout, self->layout) != 0) {
     g_free (self->layout);
-    self->layout = g_strdup (layout->str);
-    sf_widget_unparent_children (GTK_WIDGET (self));
-    g_autoptr (GtkSizeGroup) headings = gtk_size_group_new (GTK_SIZE_GROUP_HORIZONTAL);
-
-    for (guint i = 0; i < controls->len; i++) {
-      const Control *control = &g_array_index (controls, Control, i);
-
-      if (control->setting && control->setting->choices)
-        gtk_widget_set_parent (sf_choice_row_new (self->session, control->setting, headings),
-                               GTK_WIDGET (self));
-      else
-        add_slider (self, document, control, labels);
-    }
+    self->layout = g_steal_pointer (&layout);
+    make_rows (self, controls, document);
   }
-
-  GtkWidget *slider = gtk_widget_get_first_child (GTK_WIDGET (self));
-
-  for (guint i = 0; i < controls->len; i++, slider = gtk_widget_get_next_sibling (slider))
-    if (SF_IS_SLIDER (slider))
-      sf_slider_set_value (SF_SLIDER (slider), g_array_index (controls, Control, i).value);
-    else
-      sf_choice_row_select (slider, (guint) g_array_index (controls, Control, i).value);
+  show_values (self, controls);
 }
 
 static void

@@ -58,6 +58,20 @@ replace_text (SfEditor *self, const char *old, const char *new)
   gtk_text_buffer_insert (self->buffer, &start, b, (int) (b_end - b));
 }
 
+/* A section has no line ends after it, but the user may have just typed some. */
+static gboolean
+is_same_text (const SfEditor *self, const char *shown, const char *body)
+{
+  if (!g_str_has_prefix (shown, body))
+    return FALSE;
+
+  const char *rest = shown + strlen (body);
+
+  if (self->section != SF_WHOLE_DOCUMENT)
+    rest += strspn (rest, "\n");
+  return *rest == '\0';
+}
+
 static void
 on_edited (SfEditor *self)
 {
@@ -71,11 +85,7 @@ on_edited (SfEditor *self)
                               ? g_strdup (self->base)
                               : sf_edit_get_section (self->base, self->section);
 
-  /* A section has no line ends after it, but the user may have just typed some. */
-  if (g_str_has_prefix (shown, body) &&
-      (self->section != SF_WHOLE_DOCUMENT
-           ? shown[strlen (body) + strspn (shown + strlen (body), "\n")]
-           : shown[strlen (body)]) == '\0')
+  if (is_same_text (self, shown, body))
     return;
   self->updating = TRUE;
   replace_text (self, shown, body);
@@ -154,12 +164,14 @@ on_checked (SfEditor *self)
   GtkTextIter start, end;
 
   gtk_text_buffer_get_bounds (self->buffer, &start, &end);
-  for (int k = 0; k < 2 && gtk_widget_get_visible (GTK_WIDGET (self->message)); k++)
-    gtk_text_buffer_remove_tag (self->buffer, self->underlines[k], &start, &end);
+  if (gtk_widget_get_visible (GTK_WIDGET (self->message)))
+    for (gsize k = 0; k < G_N_ELEMENTS (self->underlines); k++)
+      gtk_text_buffer_remove_tag (self->buffer, self->underlines[k], &start, &end);
   if (error)
     marked = underline (self, error, TRUE);
-  for (guint i = error ? 0 : document->warnings->len; i-- > 0;)
-    marked |= underline (self, document->warnings->pdata[i], FALSE);
+  else /* Backwards, so that the message which stays is that of the first. */
+    for (guint i = document->warnings->len; i > 0; i--)
+      marked |= underline (self, document->warnings->pdata[i - 1], FALSE);
 
   if (!marked)
     sf_accessibility_set_description (self->view, NULL);
@@ -182,6 +194,8 @@ void
 sf_editor_bind (SfEditor *self, SfSession *session, SfSectionId section,
                 const char *accessible_name)
 {
+  g_return_if_fail (section <= SF_WHOLE_DOCUMENT);
+
   self->session = g_object_ref (session);
   self->section = section;
   gtk_widget_set_name (GTK_WIDGET (self),

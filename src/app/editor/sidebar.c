@@ -67,18 +67,19 @@ on_checked (SfSidebar *self)
                    document && *document->description ? _ (document->description) : "");
   gtk_widget_set_visible (GTK_WIDGET (self->description), document && *document->description);
 
-  gtk_widget_set_visible (self->propose, sf_session_get_error (self->session)
-                                             ? sf_editor_has_error (self->lifting) ||
-                                                   sf_editor_has_error (self->restriction)
-                                             : document && !document->model->lifting);
-  if (document && !document->model->lifting && !gtk_expander_get_expanded (self->whole_expander))
+  gboolean lacks_lifting = document && !document->model->lifting;
+  gboolean has_faulty_lifting =
+      sf_editor_has_error (self->lifting) || sf_editor_has_error (self->restriction);
+
+  gtk_widget_set_visible (self->propose, sf_session_get_error (self->session) ? has_faulty_lifting
+                                                                              : lacks_lifting);
+  if (lacks_lifting && !gtk_expander_get_expanded (self->whole_expander))
     gtk_expander_set_expanded (self->model_expander, TRUE);
 
   /* A mistake must not hide in a folded editor. */
   if (sf_editor_has_error (self->model) && !gtk_expander_get_expanded (self->whole_expander))
     gtk_expander_set_expanded (self->model_expander, TRUE);
-  else if (sf_editor_has_error (self->whole) && !sf_editor_has_error (self->lifting) &&
-           !sf_editor_has_error (self->restriction))
+  else if (sf_editor_has_error (self->whole) && !has_faulty_lifting)
     gtk_expander_set_expanded (self->whole_expander, TRUE);
 }
 

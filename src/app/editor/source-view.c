@@ -2,6 +2,9 @@
 
 #include "app/widgets/widgets.h"
 
+/* A change of the text takes a few frames to work its way through the layout. */
+#define LAYOUT_FRAMES 4
+
 struct _SfSourceView {
   GtkSourceView parent_instance;
   int frames_to_follow;
@@ -58,7 +61,6 @@ reveal_cursor (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
   return --SF_SOURCE_VIEW (widget)->frames_to_follow > 0;
 }
 
-/* A change of the text takes a few frames to work its way through the layout. */
 void
 sf_source_view_follow_cursor (SfSourceView *self)
 {
@@ -66,7 +68,7 @@ sf_source_view_follow_cursor (SfSourceView *self)
     return;
   if (self->frames_to_follow == 0)
     gtk_widget_add_tick_callback (GTK_WIDGET (self), reveal_cursor, NULL, NULL);
-  self->frames_to_follow = 4;
+  self->frames_to_follow = LAYOUT_FRAMES;
 }
 
 static void

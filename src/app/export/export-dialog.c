@@ -6,6 +6,8 @@
 #include "app/widgets/widgets.h"
 #include "export/frames.h"
 
+#define MM_PER_INCH 25.4
+
 struct _SfExportDialog {
   AdwWindow parent_instance;
   GtkWidget *export_button, *copy_button;
@@ -16,7 +18,7 @@ struct _SfExportDialog {
 
   GPtrArray *panels;
   SfWorker *worker;
-  GFile *target; /* that waits for leave to be replaced */
+  GFile *target; /* the file to write, once the user has agreed to replace any */
   gboolean writing;
 };
 
@@ -75,8 +77,9 @@ summarise (const SfExport *options)
     return g_strdup (_ ("The numbers behind the figure, in full precision"));
   return options->format == SF_FORMAT_PNG
              ? g_strdup_printf (_ ("%.0f × %.0f pixels, %.0f × %.0f mm"), width * options->dpi,
-                                height * options->dpi, 25.4 * width, 25.4 * height)
-             : g_strdup_printf (_ ("Vector drawing, %.0f × %.0f mm"), 25.4 * width, 25.4 * height);
+                                height * options->dpi, MM_PER_INCH * width, MM_PER_INCH * height)
+             : g_strdup_printf (_ ("Vector drawing, %.0f × %.0f mm"), MM_PER_INCH * width,
+                                MM_PER_INCH * height);
 }
 
 static gboolean
@@ -281,6 +284,8 @@ on_export (SfExportDialog *self)
 GtkWindow *
 sf_export_dialog_new (GtkWindow *parent, GPtrArray *panels)
 {
+  g_return_val_if_fail (panels->len > 0 && panels->len <= SF_MOST_PANES, NULL);
+
   SfExportDialog *self = g_object_new (SF_TYPE_EXPORT_DIALOG, "transient-for", parent, NULL);
   g_autofree char **titles = g_new0 (char *, panels->len + 1);
   int focused = -1;

@@ -25,15 +25,20 @@ struct _SfExportForm {
 
 G_DEFINE_FINAL_TYPE (SfExportForm, sf_export_form, GTK_TYPE_WIDGET)
 
-/* Rows and their properties, in the order in which to restore them. */
-static const char *const remembered_rows[][2] = {
+typedef struct {
+  const char *id; /* in the template, and in the stored dictionary */
+  const char *property;
+} Row;
+
+/* In the order in which to restore them. */
+static const Row remembered_rows[] = {
   { "figure", "selected" }, { "format", "selected" }, { "theme", "selected" },
   { "dpi", "value" },       { "preset", "selected" }, { "unit", "selected" },
   { "width", "value" },     { "height", "value" },    { "font_size", "value" },
   { "legend", "active" },   { "grid", "active" },     { "cursor", "active" },
   { "embed", "active" },    { NULL, NULL },
 };
-static const char *const texts[][2] = {
+static const Row text_rows[] = {
   { "title", "text" }, { "x_label", "text" }, { "y_label", "text" }, { NULL, NULL }
 };
 
@@ -145,46 +150,64 @@ get_row (SfExportForm *self, const char *name)
   return gtk_widget_get_template_child (GTK_WIDGET (self), SF_TYPE_EXPORT_FORM, name);
 }
 
+static const GVariantType *
+get_variant_type (const GValue *value)
+{
+  if (G_VALUE_HOLDS_UINT (value))
+    return G_VARIANT_TYPE_UINT32;
+  if (G_VALUE_HOLDS_DOUBLE (value))
+    return G_VARIANT_TYPE_DOUBLE;
+  if (G_VALUE_HOLDS_BOOLEAN (value))
+    return G_VARIANT_TYPE_BOOLEAN;
+  return G_VARIANT_TYPE_STRING;
+}
+
 static GVariant *
-gather (SfExportForm *self, const char *const (*rows)[2])
+read_rows (SfExportForm *self, const Row *rows)
 {
   g_auto (GVariantDict) choices = G_VARIANT_DICT_INIT (NULL);
 
-  for (; (*rows)[0]; rows++) {
+  for (; rows->id; rows++) {
     g_auto (GValue) value = G_VALUE_INIT;
 
-    g_object_get_property (get_row (self, (*rows)[0]), (*rows)[1], &value);
+    g_object_get_property (get_row (self, rows->id), rows->property, &value);
 
-    g_autoptr (GVariant) choice =
-        g_dbus_gvalue_to_gvariant (&value, G_VARIANT_TYPE (G_VALUE_HOLDS_UINT (&value)      ? "u"
-                                                           : G_VALUE_HOLDS_DOUBLE (&value)  ? "d"
-                                                           : G_VALUE_HOLDS_BOOLEAN (&value) ? "b"
-                                                                                            : "s"));
+    g_autoptr (GVariant) choice = g_dbus_gvalue_to_gvariant (&value, get_variant_type (&value));
 
-    g_variant_dict_insert_value (&choices, (*rows)[0], choice);
+    g_variant_dict_insert_value (&choices, rows->id, choice);
   }
   return g_variant_ref_sink (g_variant_dict_end (&choices));
 }
 
+static gboolean
+offers (GObject *row, GVariant *choice)
+{
+  if (!ADW_IS_COMBO_ROW (row))
+    return TRUE;
+  return g_variant_get_uint32 (choice) <
+         g_list_model_get_n_items (adw_combo_row_get_model (ADW_COMBO_ROW (row)));
+}
+
 /* A choice that is missing, or that this form does not offer, is passed over. */
 static void
-restore (SfExportForm *self, const char *const (*rows)[2], GVariant *choices)
+restore_rows (SfExportForm *self, const Row *rows, GVariant *choices)
 {
-  g_autoptr (GVariant) present = gather (self, rows);
+  if (!choices)
+    return;
 
-  for (; choices && (*rows)[0]; rows++) {
-    GObject *row = get_row (self, (*rows)[0]);
-    g_autoptr (GVariant) own = g_variant_lookup_value (present, (*rows)[0], NULL);
+  g_autoptr (GVariant) present = read_rows (self, rows);
+
+  for (; rows->id; rows++) {
+    GObject *row = get_row (self, rows->id);
+    g_autoptr (GVariant) own = g_variant_lookup_value (present, rows->id, NULL);
     g_autoptr (GVariant) choice =
-        g_variant_lookup_value (choices, (*rows)[0], g_variant_get_type (own));
+        g_variant_lookup_value (choices, rows->id, g_variant_get_type (own));
     g_auto (GValue) value = G_VALUE_INIT;
 
-    if (!choice || (ADW_IS_COMBO_ROW (row) &&
-                    g_variant_get_uint32 (choice) >=
-                        g_list_model_get_n_items (adw_combo_row_get_model (ADW_COMBO_ROW (row)))))
+    if (!choice || !offers (row, choice))
       continue;
     g_dbus_gvariant_to_gvalue (choice, &value);
-    g_object_set_property (row, (*rows)[1], &value);
+    g_object_set_property (row, rows->property, &value);
   }
 }
 
@@ -192,7 +215,7 @@ static void
 keep_texts (SfExportForm *self)
 {
   if (self->key)
-    g_object_set_data_full (G_OBJECT (self->open_document), self->key, gather (self, texts),
+    g_object_set_data_full (G_OBJECT (self->open_document), self->key, read_rows (self, text_rows),
                             (GDestroyNotify) g_variant_unref);
 }
 
@@ -205,9 +228,9 @@ swap_texts (SfExportForm *self)
   keep_texts (self);
   g_free (self->key);
   self->key = g_strconcat (TEXTS, self->titles[first], count > 1 ? self->titles[1] : "", NULL);
-  for (gsize i = 0; texts[i][0]; i++)
-    g_object_set (get_row (self, texts[i][0]), "text", "", NULL);
-  restore (self, texts, g_object_get_data (G_OBJECT (self->open_document), self->key));
+  for (gsize i = 0; text_rows[i].id; i++)
+    g_object_set (get_row (self, text_rows[i].id), "text", "", NULL);
+  restore_rows (self, text_rows, g_object_get_data (G_OBJECT (self->open_document), self->key));
 }
 
 static void
@@ -228,7 +251,7 @@ on_figure_chosen (SfExportForm *self)
 void
 sf_export_form_remember (SfExportForm *self)
 {
-  g_autoptr (GVariant) choices = gather (self, remembered_rows);
+  g_autoptr (GVariant) choices = read_rows (self, remembered_rows);
 
   sf_saved_state_set_export (choices);
   keep_texts (self);
@@ -237,6 +260,8 @@ sf_export_form_remember (SfExportForm *self)
 void
 sf_export_form_start (SfExportForm *self, SfOpenDocument *open_document, char **titles, int focused)
 {
+  g_return_if_fail (titles[0] != NULL && focused < (int) g_strv_length (titles));
+
   g_autoptr (GtkStringList) list = gtk_string_list_new ((const char *const *) titles);
   g_autoptr (GVariant) choices = sf_saved_state_get_export ();
 
@@ -249,7 +274,7 @@ sf_export_form_start (SfExportForm *self, SfOpenDocument *open_document, char **
   adw_combo_row_set_model (self->figure, G_LIST_MODEL (list));
   gtk_spin_button_set_value (self->dpi, sf_export_default ().dpi);
   set_size (self, sf_export_default ());
-  restore (self, remembered_rows, choices);
+  restore_rows (self, remembered_rows, choices);
   if (focused >= 0 && adw_combo_row_get_selected (self->figure) < self->n_panels)
     adw_combo_row_set_selected (self->figure, (guint) focused);
   swap_texts (self);

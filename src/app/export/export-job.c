@@ -3,8 +3,15 @@
 #include "document/edit.h"
 #include "export/frames.h"
 
+/* A preview's longer side is as sharp as the dialog can show, within a resolution that can be
+ * exported. */
 #define PREVIEW_PIXELS 1100
+#define LEAST_PREVIEW_DPI 18
+#define MOST_PREVIEW_DPI 600
+
+/* As much of a table as fills the dialog, however long its lines. */
 #define PREVIEW_LINES 24
+#define PREVIEW_BYTES 20000
 
 static void
 job_clear (gpointer data)
@@ -45,7 +52,7 @@ take_first_lines (GBytes *bytes)
   gsize size, length = 0;
   const char *text = g_bytes_get_data (bytes, &size);
 
-  for (int lines = 0; length < MIN (size, 20000) && lines < PREVIEW_LINES; length++)
+  for (int lines = 0; length < MIN (size, PREVIEW_BYTES) && lines < PREVIEW_LINES; length++)
     lines += text[length] == '\n';
   return length > 0 ? g_utf8_make_valid (text, (gssize) length) : g_strdup ("");
 }
@@ -59,7 +66,8 @@ make_preview (SfExportJob *self)
   options.format = is_table ? SF_FORMAT_CSV : SF_FORMAT_PNG;
   options.width = (SfLength){ sf_length_to_inches (options.width, options.dpi), SF_UNIT_INCH };
   options.height = (SfLength){ sf_length_to_inches (options.height, options.dpi), SF_UNIT_INCH };
-  options.dpi = CLAMP (PREVIEW_PIXELS / fmax (options.width.value, options.height.value), 18, 600);
+  options.dpi = CLAMP (PREVIEW_PIXELS / fmax (options.width.value, options.height.value),
+                       LEAST_PREVIEW_DPI, MOST_PREVIEW_DPI);
 
   g_autoptr (GBytes) bytes = encode (self, options);
 
@@ -74,35 +82,42 @@ make_preview (SfExportJob *self)
   }
 }
 
+/* NULL after an error. */
+static GdkContentProvider *
+make_provider (SfExportJob *self, SfFormat format)
+{
+  static const char *const types[] = { [SF_FORMAT_PNG] = "image/png",
+                                       [SF_FORMAT_SVG] = "image/svg+xml",
+                                       [SF_FORMAT_PDF] = "application/pdf" };
+  SfExport options = self->options;
+
+  options.format = format;
+
+  g_autoptr (GBytes) bytes = encode (self, options);
+
+  if (!bytes)
+    return NULL;
+  if (format == SF_FORMAT_CSV) {
+    g_autofree char *text = g_strndup (g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes));
+
+    return gdk_content_provider_new_typed (G_TYPE_STRING, text ? text : "");
+  }
+  g_assert (format < G_N_ELEMENTS (types));
+  return gdk_content_provider_new_for_bytes (types[format], bytes);
+}
+
 /* The chosen format comes first, and a PNG serves the programs that cannot paste that. */
 static void
 make_content (SfExportJob *self)
 {
-  static const char *const types[] = { "image/png", "image/svg+xml", "application/pdf",
-                                       "text/plain;charset=utf-8" };
-  SfExport options = self->options;
-  GdkContentProvider *providers[2];
-  gsize count = 0;
+  SfFormat format = self->options.format;
+  GdkContentProvider *providers[2] = { make_provider (self, format) };
 
-  for (int k = 0;
-       k < (options.format == SF_FORMAT_SVG || options.format == SF_FORMAT_PDF ? 2 : 1) &&
-       !self->error;
-       k++) {
-    SfExport variant = options;
-
-    variant.format = k ? SF_FORMAT_PNG : options.format;
-
-    g_autoptr (GBytes) bytes = encode (self, variant);
-    g_autofree char *text =
-        bytes && variant.format == SF_FORMAT_CSV
-            ? g_strndup (g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes))
-            : NULL;
-
-    if (bytes)
-      providers[count++] = text ? gdk_content_provider_new_typed (G_TYPE_STRING, text)
-                                : gdk_content_provider_new_for_bytes (types[variant.format], bytes);
-  }
-  self->content = count > 0 ? gdk_content_provider_new_union (providers, count) : NULL;
+  if (!providers[0])
+    return;
+  if (format == SF_FORMAT_SVG || format == SF_FORMAT_PDF)
+    providers[1] = make_provider (self, SF_FORMAT_PNG);
+  self->content = gdk_content_provider_new_union (providers, providers[1] ? 2 : 1);
 }
 
 typedef struct {
@@ -126,12 +141,15 @@ write_file (SfExportJob *self, SfWorker *worker, GCancellable *cancellable)
                               .on_frame = on_frame,
                               .data = &(Progress){ self, worker },
                               .cancellable = cancellable };
-  g_autoptr (GBytes) bytes =
-      sf_export_has_frames (&self->options) ? NULL : encode (self, self->options);
 
-  if (sf_export_has_frames (&self->options))
+  if (sf_export_has_frames (&self->options)) {
     sf_export_document (self->options.document, &self->options, self->file, &context, &self->error);
-  else if (bytes)
+    return;
+  }
+
+  g_autoptr (GBytes) bytes = encode (self, self->options);
+
+  if (bytes)
     sf_export_write (self->file, bytes, &self->error);
 }
 
@@ -180,13 +198,17 @@ void
 sf_export_job_submit (SfWorker *worker, SfExportDestination destination, SfPanel *const *panels,
                       guint count, SfExport options, GFile *file)
 {
+  g_return_if_fail (count > 0 && count <= SF_MOST_PANES);
+  g_return_if_fail ((destination == SF_EXPORT_TO_FILE) == (file != NULL));
+
   SfExportJob *self = g_atomic_rc_box_new (SfExportJob);
   const char **texts[] = { &self->options.title, &self->options.x_label, &self->options.y_label };
 
-  *self = (SfExportJob){ destination,
-                         options,
-                         file ? g_object_ref (file) : NULL,
-                         sf_result_ref (sf_runner_get_result (sf_panel_get_runner (panels[0]))),
+  *self = (SfExportJob){ .destination = destination,
+                         .options = options,
+                         .file = file ? g_object_ref (file) : NULL,
+                         .result =
+                             sf_result_ref (sf_runner_get_result (sf_panel_get_runner (panels[0]))),
                          .count = count,
                          .strings = g_string_chunk_new (1024) };
   for (gsize i = 0; i < G_N_ELEMENTS (texts); i++)
@@ -195,9 +217,10 @@ sf_export_job_submit (SfWorker *worker, SfExportDestination destination, SfPanel
     SfCanvas *canvas = sf_panel_get_canvas (panels[k]);
     SfFigure *figure = sf_canvas_get_figure (canvas);
 
-    self->panes[k] =
-        (SfPane){ figure ? sf_figure_ref (figure) : NULL, sf_canvas_get_zoom (canvas),
-                  sf_canvas_get_cursor (canvas), sf_pin_copy (sf_panel_get_pin (panels[k])) };
+    self->panes[k] = (SfPane){ .figure = figure ? sf_figure_ref (figure) : NULL,
+                               .zoom = sf_canvas_get_zoom (canvas),
+                               .cursor = sf_canvas_get_cursor (canvas),
+                               .pin = sf_pin_copy (sf_panel_get_pin (panels[k])) };
   }
 
   g_autofree char *text =

@@ -121,6 +121,9 @@ sf_figure_renderer_free (SfFigureRenderer *self)
 void
 sf_figure_renderer_request (SfFigureRenderer *self, SfFigure *figure, const SfLook *look, int scale)
 {
+  g_return_if_fail (figure != NULL);
+  g_return_if_fail (look->width > 0 && look->height > 0 && scale > 0);
+
   g_clear_pointer (&self->next, picture_unref);
   self->next = g_atomic_rc_box_new (SfPicture);
   *self->next = (SfPicture){ .figure = sf_figure_ref (figure), .look = *look, .scale = scale };

@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+/* What nice(1) adds by default. */
 #define NICENESS 10
 
 typedef struct {
@@ -129,7 +130,9 @@ replace_job (SfWorker *self, Job job, gboolean closing)
 void
 sf_worker_submit (SfWorker *self, SfJobFunc func, gpointer data, GDestroyNotify data_free)
 {
-  replace_job (self, (Job){ func, data, data_free }, FALSE);
+  g_return_if_fail (func != NULL);
+
+  replace_job (self, (Job){ .func = func, .data = data, .data_free = data_free }, FALSE);
 }
 
 void

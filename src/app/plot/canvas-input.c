@@ -2,11 +2,18 @@
 
 #include "base/number.h"
 
-#define GRAB_DISTANCE 11
-#define CLICK_DISTANCE 4
-#define ZOOM_STEP 1.25
-#define PAN_STEP 0.1
-#define TURN 150 /* degrees for a drag across a scene */
+#define GRAB_DISTANCE 11 /* pixels from the handle or the cursor within which a drag takes that */
+#define CLICK_DISTANCE 4 /* pixels that a press may move and still be a click */
+#define ZOOM_STEP 1.25   /* for a key, or a notch of the wheel */
+#define PAN_STEP 0.1     /* of the view, for a key */
+#define TURN_DEGREES 150 /* for a drag across a scene */
+#define PIXELS_PER_NOTCH 30 /* of scrolling on a touchpad */
+
+/* Zooming stops where ticks could no longer be told apart in doubles, and far enough from overflow
+ * and underflow for the products of drawing. */
+#define LEAST_RELATIVE_WIDTH 1e-10
+#define LEAST_WIDTH 1e-99
+#define LARGEST_VALUE 1e99
 
 typedef enum {
   GRAB_NOTHING,
@@ -14,6 +21,13 @@ typedef enum {
   GRAB_CURSOR,
   GRAB_HANDLE,
 } Grab;
+
+static const char *const pointer_shapes[] = {
+  [GRAB_NOTHING] = NULL,
+  [GRAB_VIEW] = "crosshair",
+  [GRAB_CURSOR] = "ew-resize",
+  [GRAB_HANDLE] = "move",
+};
 
 typedef struct {
   SfCanvas *canvas;
@@ -33,17 +47,45 @@ get_frame (const Input *self, SfFrame *frame)
 
   if (!picture)
     return FALSE;
-  *frame = (SfFrame){ picture->frame.area, sf_scale_new (picture->figure, FALSE, zoom.x),
-                      sf_scale_new (picture->figure, TRUE, zoom.y), .camera = zoom.camera };
+  *frame = (SfFrame){ .area = picture->frame.area,
+                      .x = sf_scale_new (picture->figure, FALSE, zoom.x),
+                      .y = sf_scale_new (picture->figure, TRUE, zoom.y),
+                      .camera = zoom.camera };
   if (picture->figure->scene && frame->camera.zoom == 0)
     frame->camera = picture->figure->scene->camera;
   return TRUE;
+}
+
+static gboolean
+can_be_shown (SfRange range)
+{
+  return fmax (fabs (range.low), fabs (range.high)) < LARGEST_VALUE &&
+         range.high - range.low > LEAST_RELATIVE_WIDTH * fabs (range.high) + LEAST_WIDTH;
+}
+
+static void
+turn_camera (const Input *self, const SfFrame *frame, double zoom, SfPoint shift)
+{
+  double azimuth = frame->camera.azimuth - TURN_DEGREES * shift.x / frame->area.width;
+  double elevation = frame->camera.elevation + TURN_DEGREES * shift.y / frame->area.height;
+  SfZoom view = { 0 };
+
+  view.camera.azimuth = remainder (azimuth, 360);
+  view.camera.elevation = CLAMP (elevation, -90, 90);
+  view.camera.zoom =
+      CLAMP (frame->camera.zoom * zoom, SF_LEAST_MAGNIFICATION, SF_MOST_MAGNIFICATION);
+  sf_canvas_set_zoom (self->canvas, view);
 }
 
 /* Shows the frame magnified about `centre` and then shifted, both in page coordinates. */
 static void
 transform_view (const Input *self, const SfFrame *frame, SfPoint centre, double zoom, SfPoint shift)
 {
+  if (frame->camera.zoom > 0) {
+    turn_camera (self, frame, zoom, shift);
+    return;
+  }
+
   const cairo_rectangle_t *area = &frame->area;
   SfPoint low = sf_frame_to_data (
       frame, (SfPoint){ centre.x + (area->x - centre.x) / zoom - shift.x,
@@ -51,19 +93,10 @@ transform_view (const Input *self, const SfFrame *frame, SfPoint centre, double 
   SfPoint high = sf_frame_to_data (
       frame, (SfPoint){ centre.x + (area->x + area->width - centre.x) / zoom - shift.x,
                         centre.y + (area->y - centre.y) / zoom - shift.y });
+  SfZoom view = { .x = { low.x, high.x }, .y = { low.y, high.y } };
 
-  if (frame->camera.zoom > 0)
-    sf_canvas_set_zoom (
-        self->canvas,
-        (SfZoom){
-            .camera = { remainder (frame->camera.azimuth - TURN * shift.x / area->width, 360),
-                        CLAMP (frame->camera.elevation + TURN * shift.y / area->height, -90, 90),
-                        CLAMP (frame->camera.zoom * zoom, SF_LEAST_MAGNIFICATION,
-                               SF_MOST_MAGNIFICATION) } });
-  else if (fmax (fmax (fabs (low.x), fabs (high.x)), fmax (fabs (low.y), fabs (high.y))) < 1e99 &&
-           high.x - low.x > 1e-10 * fabs (high.x) + 1e-99 &&
-           high.y - low.y > 1e-10 * fabs (high.y) + 1e-99)
-    sf_canvas_set_zoom (self->canvas, (SfZoom){ .x = { low.x, high.x }, .y = { low.y, high.y } });
+  if (can_be_shown (view.x) && can_be_shown (view.y))
+    sf_canvas_set_zoom (self->canvas, view);
 }
 
 static Grab
@@ -158,10 +191,7 @@ on_motion (Input *self, double x, double y)
 
   sf_canvas_set_pointer (self->canvas,
                          self->grab == GRAB_NOTHING ? self->pointer : (SfPoint){ NAN, NAN });
-  gtk_widget_set_cursor_from_name (GTK_WIDGET (self->canvas), grab == GRAB_CURSOR   ? "ew-resize"
-                                                              : grab == GRAB_HANDLE ? "move"
-                                                              : grab == GRAB_VIEW   ? "crosshair"
-                                                                                    : NULL);
+  gtk_widget_set_cursor_from_name (GTK_WIDGET (self->canvas), pointer_shapes[grab]);
 }
 
 static void
@@ -173,8 +203,9 @@ on_leave (Input *self)
 static gboolean
 on_scroll (Input *self, double dx, double dy, GtkEventControllerScroll *controller)
 {
-  double notches =
-      gtk_event_controller_scroll_get_unit (controller) == GDK_SCROLL_UNIT_WHEEL ? dy : dy / 30;
+  double notches = gtk_event_controller_scroll_get_unit (controller) == GDK_SCROLL_UNIT_WHEEL
+                       ? dy
+                       : dy / PIXELS_PER_NOTCH;
   SfFrame frame;
 
   if (!get_frame (self, &frame) || !sf_frame_contains (&frame, self->pointer))

@@ -7,7 +7,19 @@
 #include <adwaita.h>
 
 #define DIMMED_OPACITY 0.45
-#define SNAP_DISTANCE 14
+#define SNAP_DISTANCE 14 /* pixels from a curve within which its values are shown */
+
+/* A large plot is probably seen from further away. Its text has the window's size where its shorter
+ * side is this many pixels, and follows that side within limits that keep it legible. */
+#define USUAL_SIDE 560
+#define LEAST_FONT_SCALE 0.88
+#define MOST_FONT_SCALE 1.25
+
+/* SfLook's weight for high contrast and for presenting. */
+#define BOLD_WEIGHT 0.35
+
+/* Rounding must not hide a cursor at the very end of its axis. */
+#define AXIS_END_TOLERANCE 1e-9
 
 struct _SfCanvas {
   GtkWidget parent_instance;
@@ -45,19 +57,19 @@ repaint (SfCanvas *self)
   gboolean is_bold = adw_style_manager_get_high_contrast (adw_style_manager_get_default ()) ||
                      (root && gtk_widget_has_css_class (GTK_WIDGET (root), "presenting"));
 
-  /* A large plot is probably seen from further away. Sizes are whole, since Pango keeps the
-   * fonts of each. */
-  self->requested = (SfLook){
-    .width = width,
-    .height = height,
-    .font_size = round (get_font_size (widget) * CLAMP (fmin (width, height) / 560, 0.88, 1.25)),
-    .theme = adw_style_manager_get_dark (adw_style_manager_get_default ()) ? SF_THEME_DARK
-                                                                           : SF_THEME_LIGHT,
-    .zoom = self->zoom,
-    .cursor = NAN,
-    .weight = is_bold ? 0.35 : 0,
-    .omits_parts = !self->lacks_gl
-  };
+  double font_scale = CLAMP (fmin (width, height) / USUAL_SIDE, LEAST_FONT_SCALE, MOST_FONT_SCALE);
+
+  /* Sizes are whole, since Pango keeps the fonts of each. */
+  self->requested = (SfLook){ .width = width,
+                              .height = height,
+                              .font_size = round (get_font_size (widget) * font_scale),
+                              .theme = adw_style_manager_get_dark (adw_style_manager_get_default ())
+                                           ? SF_THEME_DARK
+                                           : SF_THEME_LIGHT,
+                              .zoom = self->zoom,
+                              .cursor = NAN,
+                              .weight = is_bold ? BOLD_WEIGHT : 0,
+                              .omits_parts = !self->lacks_gl };
   if (self->figure && width > 0 && height > 0)
     sf_figure_renderer_request (self->renderer, self->figure, &self->requested,
                                 gtk_widget_get_scale_factor (widget));
@@ -171,10 +183,23 @@ draw_cursor (SfCanvas *self, const SfPicture *picture, GtkSnapshot *snapshot)
          x = round (area->x + unit * area->width);
   GdkRGBA colour = get_colour (picture, SF_COLOUR_BLUE);
 
-  if (!picture->figure->x.setting || !(unit >= -1e-9 && unit <= 1 + 1e-9))
+  if (!picture->figure->x.setting ||
+      !(unit >= -AXIS_END_TOLERANCE && unit <= 1 + AXIS_END_TOLERANCE))
     return;
   fill (snapshot, colour, x - 1, area->y, 2, area->height, 0);
   fill (snapshot, colour, x - 5, area->y + area->height - 17, 10, 20, 5);
+}
+
+static gboolean
+has_exact_values (const SfFigure *figure, const SfSeries *series)
+{
+  if (series->is_guide)
+    return FALSE;
+
+  /* A portrait's curves are everywhere, and only as exact as a drawing. */
+  if (series->kind == SF_SERIES_LINE)
+    return !figure->is_portrait;
+  return series->kind == SF_SERIES_MARK;
 }
 
 /* The point of a curve next to the pointer, if one is near. */
@@ -187,9 +212,7 @@ find_nearest (const SfPicture *picture, SfPoint pointer, SfPoint *data)
   for (guint k = 0; k < picture->figure->series->len; k++) {
     const SfSeries *series = picture->figure->series->pdata[k];
 
-    /* A portrait's curves are everywhere, and only as exact as a drawing. */
-    if (series->is_guide || (series->kind != SF_SERIES_MARK &&
-                             (series->kind != SF_SERIES_LINE || picture->figure->is_portrait)))
+    if (!has_exact_values (picture->figure, series))
       continue;
     for (guint i = 0; i < series->points->len; i++) {
       SfPoint page = sf_frame_to_page (&picture->frame, sf_series_at (series, i));
@@ -218,13 +241,19 @@ format_position (const SfScale *scale, double value, double pixels, gboolean com
                            (int) fmin (fmax (digits, scale->logarithmic ? 2 : 1), 15));
 }
 
+static const char *
+get_name (const SfSeries *series)
+{
+  return series->text ? series->text : series->label;
+}
+
 static void
 draw_values (SfCanvas *self, const SfPicture *picture, GtkSnapshot *snapshot)
 {
   const SfFrame *frame = &picture->frame;
   SfPoint data = sf_frame_to_data (frame, self->pointer);
   const SfSeries *series = find_nearest (picture, self->pointer, &data);
-  const char *name = !series ? NULL : series->text ? series->text : series->label;
+  const char *name = series ? get_name (series) : NULL;
   g_autofree char *markup = g_strdup_printf (
       "<small>%s%s%s = %s\n%s = %s</small>", name ? name : "", name ? "\n" : "",
       picture->figure->x.label,

@@ -4,6 +4,7 @@
 #include "app/widgets/widgets.h"
 #include "base/number.h"
 
+/* A larger table would be slow to open, and is better read as CSV. */
 #define MOST_COLUMNS 40
 #define MOST_ROWS 20000
 
@@ -17,8 +18,12 @@ set_up_cell (GtkListItemFactory *factory, GtkListItem *item)
 static const char *
 format_cell (const SfCell *cell, SfNumberText *room)
 {
+  if (cell->text)
+    return cell->text;
+  if (isnan (cell->number))
+    return "";
   *room = sf_number_exact (cell->number);
-  return cell->text ? cell->text : isnan (cell->number) ? "" : room->text;
+  return room->text;
 }
 
 /* The focus goes to a row, so that has to speak for its cells. */

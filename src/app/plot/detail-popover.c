@@ -6,6 +6,9 @@
 
 #define MARKER_RADIUS 9 /* pixels */
 
+/* Enough to land on the branch, and few enough to read in the document. */
+#define WRITTEN_DIGITS 6
+
 typedef struct {
   SfSession *session;
   const char *parameter;
@@ -20,9 +23,9 @@ go_to_point (GtkWidget *button, const BranchPoint *point)
 
   for (guint k = 0; k < document->model->coords.n; k++)
     sf_session_set_value (point->session, document->model->coords.names[k],
-                          sf_round_to_digits (point->x[k], 6), button);
-  sf_session_set_value (point->session, point->parameter, sf_round_to_digits (point->value, 6),
-                        button);
+                          sf_round_to_digits (point->x[k], WRITTEN_DIGITS), button);
+  sf_session_set_value (point->session, point->parameter,
+                        sf_round_to_digits (point->value, WRITTEN_DIGITS), button);
   gtk_popover_popdown (GTK_POPOVER (gtk_widget_get_ancestor (button, GTK_TYPE_POPOVER)));
 }
 
@@ -73,7 +76,9 @@ sf_detail_popover_show (SfCanvas *canvas, SfSession *session, SfPoint place)
       g_object_new (GTK_TYPE_BUTTON, "name", "go-to-point", "label", _ ("_Go to This Point"),
                     "use-underline", TRUE, "tooltip-text",
                     _ ("Set the parameter and the coordinates to those of this point"), NULL);
-  BranchPoint point = { session, picture->figure->parameter, detail->place.x, { 0 } };
+  BranchPoint point = { .session = session,
+                        .parameter = picture->figure->parameter,
+                        .value = detail->place.x };
 
   if (!popover) {
     popover = g_object_new (

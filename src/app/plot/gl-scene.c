@@ -2,6 +2,13 @@
 
 #include <epoxy/gl.h>
 
+/* Diameters, in the units of a line's width. */
+#define MARK_SIZE 9
+#define PARTICLE_SIZE 1.3f
+
+/* A quadrilateral as two triangles. */
+static const guint quad_corners[] = { 0, 1, 2, 1, 2, 3 };
+
 /* A line is drawn as two triangles to a segment, since wide lines are not part of core OpenGL. */
 typedef struct {
   float place[3];
@@ -128,9 +135,12 @@ close_batch (SfGlScene *self, const GArray *vertices, GLenum mode, SfColour colo
   const Batch *last =
       self->batches->len ? &g_array_index (self->batches, Batch, self->batches->len - 1) : NULL;
   GLint first = last ? last->first + last->count : 0;
-  Batch batch = {
-    mode, first, (GLsizei) vertices->len - first, colour, (float) alpha, (float) width
-  };
+  Batch batch = { .mode = mode,
+                  .first = first,
+                  .count = (GLsizei) vertices->len - first,
+                  .colour = colour,
+                  .alpha = (float) alpha,
+                  .width = (float) width };
 
   g_array_append_val (self->batches, batch);
 }
@@ -148,33 +158,56 @@ add_surface (SfGlScene *self, const SfPart *part, GArray *vertices)
                                                                i + k % 2 + k / 2 * part->columns));
       is_whole = is_whole && !isnan (corners[k].at[0]);
     }
-    for (guint k = 0; k < 6 && is_whole; k++)
-      add_vertex (vertices, corners[k % 3 + k / 3], corners[0], corners[0], 0);
+    if (!is_whole)
+      continue;
+    for (gsize k = 0; k < G_N_ELEMENTS (quad_corners); k++)
+      add_vertex (vertices, corners[quad_corners[k]], corners[0], corners[0], 0);
   }
   close_batch (self, vertices, GL_TRIANGLES, part->style.colour, SF_BAND_ALPHA, 1);
+}
+
+static void
+add_marks (SfGlScene *self, const SfPart *part, const GArray *trace, GArray *vertices)
+{
+  for (guint i = 0; i + 1 < trace->len; i++) {
+    SfPlace3 place = g_array_index (trace, SfPlace3, i);
+
+    if (!isnan (place.at[0]))
+      add_vertex (vertices, place, place, place, 0);
+  }
+  close_batch (self, vertices, GL_POINTS, part->style.colour, 1, MARK_SIZE);
+}
+
+/* Corners 0 and 1 of a segment lie on either side of its start, and 2 and 3 of its end. */
+static void
+add_lines (SfGlScene *self, const SfPart *part, const GArray *trace, GArray *vertices)
+{
+  for (guint i = 0; i + 1 < trace->len; i++) {
+    SfPlace3 from = g_array_index (trace, SfPlace3, i);
+    SfPlace3 to = g_array_index (trace, SfPlace3, i + 1);
+
+    if (isnan (from.at[0] + to.at[0]))
+      continue;
+    for (gsize k = 0; k < G_N_ELEMENTS (quad_corners); k++) {
+      guint corner = quad_corners[k];
+
+      add_vertex (vertices, corner < 2 ? from : to, from, to, corner % 2 ? 1.0f : -1.0f);
+    }
+  }
+  close_batch (self, vertices, GL_TRIANGLES, part->style.colour, 1, part->style.width);
 }
 
 static void
 add_part (SfGlScene *self, const SfPart *part, GArray *vertices)
 {
   g_autoptr (GArray) trace = sf_scene_trace (self->figure->scene, part);
-  const SfPlace3 *places = (const void *) trace->data;
-  gboolean is_marks = part->kind == SF_PART_MARKS;
 
   if (part->kind == SF_PART_SURFACE)
     add_surface (self, part, vertices);
-  for (guint i = 0; i + 1 < trace->len; i++)
-    for (guint k = 0;
-         k < (is_marks ? 1 : 6) && !isnan (places[i].at[0] + places[i + !is_marks].at[0]); k++) {
-      guint corner = k % 3 + k / 3;
-
-      add_vertex (vertices, places[i + corner / 2], places[i], places[i + !is_marks],
-                  is_marks     ? 0.0f
-                  : corner % 2 ? 1.0f
-                               : -1.0f);
-    }
-  close_batch (self, vertices, is_marks ? GL_POINTS : GL_TRIANGLES, part->style.colour, 1,
-               is_marks ? 9 : part->style.width);
+  if (part->kind == SF_PART_MARKS)
+    add_marks (self, part, trace, vertices);
+  else
+    add_lines (self, part, trace, vertices);
 }
 
 static void
@@ -221,11 +254,13 @@ set_camera (const SfGlScene *self)
         scale = (float) gtk_widget_get_scale_factor (widget), values[16] = { [15] = 1 };
   graphene_matrix_t to_page, to_clip;
 
-  for (gsize k = 0; k < 4; k++) {
-    values[4 * k] = (float) (k < 3 ? frame->steps[k].x : frame->middle.x);
-    values[4 * k + 1] =
-        (k == 3 ? height : 0) - (float) (k < 3 ? frame->steps[k].y : frame->middle.y);
+  /* A row for each axis of the box, and one for its middle. OpenGL's y points up. */
+  for (gsize k = 0; k < 3; k++) {
+    values[4 * k] = (float) frame->steps[k].x;
+    values[4 * k + 1] = -(float) frame->steps[k].y;
   }
+  values[12] = (float) frame->middle.x;
+  values[13] = height - (float) frame->middle.y;
   graphene_matrix_init_from_float (&to_page, values);
   graphene_matrix_init_ortho (&to_clip, 0, width, 0, height, -1, 1);
   graphene_matrix_multiply (&to_page, &to_clip, &to_clip);
@@ -264,12 +299,14 @@ sf_gl_scene_render (GtkGLArea *area, GdkGLContext *context)
     glDisableVertexAttribArray (1);
     glDisableVertexAttribArray (2);
     glVertexAttrib1f (2, 0);
-    draw_batch (
-        self,
-        &(Batch){ GL_POINTS, 0,
-                  (GLsizei) (g_bytes_get_size (self->figure->scene->cloud) / (3 * sizeof (gint16))),
-                  SF_COLOUR_BLUE, (float) SF_CLOUD_ALPHA, 1.3f },
-        SF_CLOUD_WALL);
+    draw_batch (self,
+                &(Batch){ .mode = GL_POINTS,
+                          .count = (GLsizei) (g_bytes_get_size (self->figure->scene->cloud) /
+                                              (3 * sizeof (gint16))),
+                          .colour = SF_COLOUR_BLUE,
+                          .alpha = (float) SF_CLOUD_ALPHA,
+                          .width = PARTICLE_SIZE },
+                SF_CLOUD_WALL);
   }
   glBindBuffer (GL_ARRAY_BUFFER, self->buffers[PARTS]);
   for (GLuint k = 0; k < 3; k++) {

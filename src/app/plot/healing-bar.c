@@ -7,7 +7,16 @@
 #include "studies/registry.h"
 #include <adwaita.h>
 
+/* The time that Play takes for the whole sweep. */
 #define PLAY_SECONDS 12.0
+
+/* A frame that is later than this does not make Play jump. */
+#define LONGEST_FRAME_SECONDS 0.1
+
+/* From this share of its time on there is nothing left to see, and Play starts over. */
+#define REWIND_FROM 0.99
+
+/* The numbers are dimmed after the same wait as a panel's figure. */
 #define STALE_AFTER_MS 180
 
 struct _SfHealingBar {
@@ -21,7 +30,7 @@ struct _SfHealingBar {
   SfRange sweep; /* that the slider was last fitted to */
   guint tick;
   gint64 last_frame;
-  double played; /* the healing time before rounding */
+  double played; /* the share of PLAY_SECONDS that has passed */
   guint stale_timeout;
   double reported_best;
   char *reported_for;    /* the fingerprint of a document */
@@ -79,8 +88,9 @@ on_tick (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
   SfHealingBar *self = SF_HEALING_BAR (widget);
   SfRange range = sf_slider_get_range (self->slider).range;
   gint64 now = gdk_frame_clock_get_frame_time (clock);
-  double seconds =
-      self->last_frame ? fmin ((double) (now - self->last_frame) / G_USEC_PER_SEC, 0.1) : 0;
+  double seconds = self->last_frame ? fmin ((double) (now - self->last_frame) / G_USEC_PER_SEC,
+                                            LONGEST_FRAME_SECONDS)
+                                    : 0;
 
   /* Most happens early on, so the sweep starts slowly: the healing time grows with the square of
    * the clock's. */
@@ -106,7 +116,7 @@ on_play_toggled (SfHealingBar *self)
   self->tick = playing ? gtk_widget_add_tick_callback (GTK_WIDGET (self), on_tick, NULL, NULL) : 0;
   self->last_frame = 0;
   self->played = sqrt ((sf_slider_get_value (self->slider) - range.low) / (range.high - range.low));
-  if (!(self->played < 0.99))
+  if (!(self->played < REWIND_FROM))
     self->played = 0;
 }
 
@@ -146,13 +156,34 @@ show_numbers (SfHealingBar *self, const SfResult *result)
     g_clear_handle_id (&self->stale_timeout, g_source_remove);
     gtk_widget_remove_css_class (GTK_WIDGET (self->readouts), "stale");
   }
-  if (!sf_runner_is_current (self->runner) && !self->stale_timeout && result &&
-      !(fresh && result->is_draft))
+
+  gboolean is_outdated =
+      result && !sf_runner_is_current (self->runner) && !(fresh && result->is_draft);
+
+  if (is_outdated && !self->stale_timeout)
     self->stale_timeout = g_timeout_add (STALE_AFTER_MS, on_stale_timeout, self);
   if (result != self->last_result)
     sf_readouts_show (self->readouts, result ? result->readouts : NULL);
   g_clear_pointer (&self->last_result, sf_result_unref);
   self->last_result = result ? sf_result_ref ((SfResult *) result) : NULL;
+}
+
+/* A document without a sweep leaves that to the study. */
+static void
+fit_slider_to_sweep (SfHealingBar *self, const SfDocument *document, const SfResult *result)
+{
+  const SfSweep *sweep = &document->settings.sweep;
+
+  if (sweep->count == 0 && result)
+    sweep = &result->sweep;
+  if (sweep->count < 2)
+    return;
+
+  SfRange range = { sweep->first, sf_sweep_last (sweep) };
+
+  if (range.low != self->sweep.low || range.high != self->sweep.high)
+    sf_slider_set_range (self->slider, (SfSliderRange){ .range = range });
+  self->sweep = range;
 }
 
 static void
@@ -170,16 +201,8 @@ refresh (SfHealingBar *self)
   if (!document || !sf_session_is_checked (self->session) || sf_session_get_error (self->session))
     return;
 
-  const SfSweep *sweep =
-      document->settings.sweep.count > 0 || !result ? &document->settings.sweep : &result->sweep;
-  SfRange range = sweep->count > 1 ? (SfRange){ sweep->first, sf_sweep_last (sweep) } : self->sweep;
-
-  if (range.low != self->sweep.low || range.high != self->sweep.high)
-    sf_slider_set_range (self->slider, (SfSliderRange){ range, FALSE });
-  self->sweep = range;
-  sf_slider_set_value (self->slider, isinf (document->settings.tskip) && result
-                                         ? result->best_tskip
-                                         : document->settings.tskip);
+  fit_slider_to_sweep (self, document, result);
+  sf_slider_set_value (self->slider, sf_runner_get_tskip (self->runner));
 }
 
 static void

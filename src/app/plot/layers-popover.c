@@ -39,7 +39,7 @@ on_axis_chosen (GtkDropDown *list, GParamSpec *pspec, Axes *axes)
 {
   guint own = 0, now = gtk_drop_down_get_selected (list);
 
-  while (own < 2 && axes->lists[own] != list)
+  while (own + 1 < axes->count && axes->lists[own] != list)
     own++;
 
   guint before = axes->chosen[own];
@@ -49,7 +49,7 @@ on_axis_chosen (GtkDropDown *list, GParamSpec *pspec, Axes *axes)
   for (guint k = 0; k < axes->count; k++)
     if (k != own && axes->chosen[k] == now)
       gtk_drop_down_set_selected (axes->lists[k], before);
-  for (guint k = 0; k < MIN (axes->count, 3); k++)
+  for (guint k = 0; k < axes->count; k++)
     sf_session_set_setting (axes->session, axis_keys[k][0], get_choice (axes->lists[k]), axes);
   sf_session_set_setting (axes->session, axis_keys[own][1], "auto", axes);
 }
@@ -78,12 +78,14 @@ add_grid (GtkBox *box)
 static void
 add_axes (GtkGrid *grid, SfSession *session, const SfAxis *shown, guint count)
 {
+  g_assert (count <= G_N_ELEMENTS (axis_keys));
+
   const SfQuantities *states = &sf_session_get_document (session)->model->states;
   const char *titles[] = { _ ("_Across"), count == 3 ? _ ("_Deep") : _ ("_Up"), _ ("_Up") };
   Axes *axes = g_memdup2 (&(Axes){ .session = session, .count = count }, sizeof (Axes));
 
   g_object_set_data_full (G_OBJECT (grid), "axes", axes, g_free);
-  for (guint k = 0; k < MIN (count, 3); k++) {
+  for (guint k = 0; k < count; k++) {
     GtkWidget *list = gtk_drop_down_new_from_strings ((const char *const *) states->names);
 
     axes->lists[k] = GTK_DROP_DOWN (list);
@@ -148,7 +150,10 @@ sf_layers_popover_new (SfSession *session, const SfFigure *figure)
   GtkBox *box =
       g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing", 2, NULL);
 
-  for (guint i = 0; document && figure && i < figure->layers->len; i++) {
+  if (!document || !figure)
+    return g_object_new (GTK_TYPE_POPOVER, "child", box, NULL);
+
+  for (guint i = 0; i < figure->layers->len; i++) {
     const SfLayer *layer = &g_array_index (figure->layers, SfLayer, i);
     GtkWidget *button =
         g_object_new (GTK_TYPE_CHECK_BUTTON, "label", layer->label, "name", layer->name, "active",
@@ -157,11 +162,11 @@ sf_layers_popover_new (SfSession *session, const SfFigure *figure)
     g_signal_connect_object (button, "toggled", G_CALLBACK (on_layer_toggled), session, 0);
     gtk_box_append (box, button);
   }
-  if (document && figure && figure->x.variable)
+  if (figure->x.variable)
     add_axes (add_grid (box), session, (SfAxis[]){ figure->x, figure->y }, 2);
-  if (document && figure && figure->scene)
+  if (figure->scene)
     add_axes (add_grid (box), session, figure->scene->axes, figure->scene->n_axes);
-  if (document && figure && figure->parameter)
+  if (figure->parameter)
     add_parameters (add_grid (box), session, figure);
   return g_object_new (GTK_TYPE_POPOVER, "child", box, NULL);
 }

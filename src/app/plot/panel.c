@@ -11,6 +11,20 @@
  * gives way to partial results. */
 #define STALE_AFTER_MS 180
 
+/* The time left is no more exact than this, and would only flicker: above so many seconds it is
+ * given in minutes, or in steps of five seconds. */
+#define MINUTES_ABOVE 90
+#define FIVES_ABOVE 20
+
+/* What the panel makes of its runner's newest result. */
+typedef enum {
+  RESULT_NONE,
+  RESULT_COMPLETE,
+  RESULT_PARTIAL,   /* incomplete, and shown as far as it goes */
+  RESULT_HELD_BACK, /* incomplete, and no better yet than the figure on screen, which stays */
+  RESULT_ABANDONED, /* stopped before it had a figure: the old one stays, with a message */
+} ResultState;
+
 struct _SfPanel {
   GtkWidget parent_instance;
   GtkDropDown *chooser;
@@ -34,17 +48,29 @@ struct _SfPanel {
   SfFigure *figure;      /* the figure that is shown, without what is pinned */
   SfPin pinned;
   guint stale_timeout;
-  gboolean is_stale;
+  gboolean is_stale; /* the runner has been busy for STALE_AFTER_MS */
 };
 
 G_DEFINE_FINAL_TYPE (SfPanel, sf_panel, GTK_TYPE_WIDGET)
 
+/* A figure that cannot be drawn comes before any failure of its study. */
+static const GError *
+get_error (SfPanel *self, const SfResult *result)
+{
+  const SfPicture *picture = sf_canvas_get_picture (self->canvas);
+
+  if (picture && picture->error)
+    return picture->error;
+  return result ? result->error : NULL;
+}
+
+/* They stand below the figure, or in its place if there is none to show. */
 static void
 show_messages (SfPanel *self, const SfResult *result)
 {
-  const SfPicture *picture = sf_canvas_get_picture (self->canvas);
-  const GError *error = picture && picture->error ? picture->error : result ? result->error : NULL;
-  gboolean blank = error && (!result || !result->figure || error != result->error);
+  const GError *error = get_error (self, result);
+  gboolean has_figure_despite_error = result && result->figure && error == result->error;
+  gboolean blank = error && !has_figure_despite_error;
   g_autoptr (GString) text = g_string_new (error ? error->message : "");
 
   if (!sf_session_get_document (self->session) && sf_session_get_error (self->session)) {
@@ -64,59 +90,73 @@ show_messages (SfPanel *self, const SfResult *result)
   gtk_widget_set_visible (self->notice, !blank && text->len > 0);
 }
 
+static gboolean
+have_same_axes (const SfFigure *a, const SfFigure *b)
+{
+  return a->x.variable == b->x.variable && a->y.variable == b->y.variable &&
+         a->parameter == b->parameter;
+}
+
 static void
 show_figure (SfPanel *self, SfFigure *figure)
 {
-  const SfFigure *before = sf_canvas_get_figure (self->canvas);
-  gboolean other_axes =
-      before && figure &&
-      (before->x.variable != figure->x.variable || before->y.variable != figure->y.variable ||
-       before->parameter != figure->parameter);
-
   const SfDocument *document = sf_session_get_document (self->session);
+  const SfFigure *before = sf_canvas_get_figure (self->canvas);
+  gboolean has_other_axes = before && figure && !have_same_axes (before, figure);
+  gboolean has_options = figure && (figure->layers->len > 0 || figure->parameter || figure->scene);
   g_autoptr (SfFigure) old G_GNUC_UNUSED = self->figure;
-  g_autoptr (SfFigure) both = figure ? sf_pin_compare (&self->pinned, figure, document) : NULL;
+  g_autoptr (SfFigure) with_pin = figure ? sf_pin_compare (&self->pinned, figure, document) : NULL;
 
   self->figure = figure ? sf_figure_ref (figure) : NULL;
-
-  sf_canvas_set_figure (self->canvas, both);
-  gtk_widget_set_visible (GTK_WIDGET (self->layers),
-                          figure &&
-                              (figure->layers->len > 0 || figure->parameter || figure->scene));
-  if (other_axes) {
+  sf_canvas_set_figure (self->canvas, with_pin);
+  gtk_widget_set_visible (GTK_WIDGET (self->layers), has_options);
+  if (has_other_axes) {
     sf_runner_override (self->runner, "starts", NULL);
     sf_canvas_set_zoom (self->canvas, (SfZoom){ 0 });
   }
 }
 
-static void
+static char *
 describe (SfPanel *self)
 {
   const SfFigure *figure = sf_canvas_get_figure (self->canvas);
-  g_autofree char *content = figure ? sf_figure_describe (figure) : NULL;
-  const char *keys = figure && figure->scene ? _ ("Arrow keys turn, plus and minus zoom, and 0 "
-                                                  "resets the view. Control T shows the numbers.")
-                                             : _ ("Arrow keys pan, plus and minus zoom, and 0 "
-                                                  "resets the view. Control T shows the numbers.");
-  g_autofree char *text =
-      gtk_widget_get_visible (self->failure) || !figure
-          ? g_strdup (gtk_label_get_text (self->failure_text))
-          : g_strjoin (" ", gtk_label_get_text (self->notice_text), content, keys, NULL);
+
+  if (!figure || gtk_widget_get_visible (self->failure))
+    return g_strdup (gtk_label_get_text (self->failure_text));
+
+  g_autofree char *content = sf_figure_describe (figure);
+  const char *keys = figure->scene ? _ ("Arrow keys turn, plus and minus zoom, and 0 "
+                                        "resets the view. Control T shows the numbers.")
+                                   : _ ("Arrow keys pan, plus and minus zoom, and 0 "
+                                        "resets the view. Control T shows the numbers.");
+
+  return g_strjoin (" ", gtk_label_get_text (self->notice_text), content, keys, NULL);
+}
+
+static void
+update_accessible_description (SfPanel *self)
+{
+  g_autofree char *text = describe (self);
 
   sf_accessibility_set_description (self->canvas, g_strchug (text));
+}
+
+static char *
+format_time_left (double seconds)
+{
+  if (seconds > MINUTES_ABOVE)
+    return g_strdup_printf (_ ("about %.0f min left"), round (seconds / 60));
+  return g_strdup_printf (_ ("about %.0f s left"),
+                          seconds > FIVES_ABOVE ? 5 * round (seconds / 5) : ceil (seconds));
 }
 
 static void
 show_progress (SfPanel *self, const SfResult *result)
 {
   double left = sf_runner_get_time_left (self->runner);
-  gboolean paused = sf_runner_is_paused (self->runner),
-           is_long = self->is_stale || paused || isfinite (left);
-  g_autofree char *text = paused ? g_strdup (_ ("Paused"))
-                          : left > 90
-                              ? g_strdup_printf (_ ("about %.0f min left"), round (left / 60))
-                              : g_strdup_printf (_ ("about %.0f s left"),
-                                                 left > 20 ? 5 * round (left / 5) : ceil (left));
+  gboolean paused = sf_runner_is_paused (self->runner);
+  gboolean is_long = self->is_stale || paused || isfinite (left);
+  g_autofree char *text = paused ? g_strdup (_ ("Paused")) : format_time_left (left);
 
   sf_label_update (self->remaining, text);
   gtk_widget_set_visible (GTK_WIDGET (self->remaining), paused || isfinite (left));
@@ -142,51 +182,108 @@ on_stale_timeout (gpointer data)
   return G_SOURCE_REMOVE;
 }
 
-static void
-refresh (SfPanel *self)
+/* While a slider is dragged the runner is never idle, so each whole figure counts as a fresh start.
+ */
+static gboolean
+is_whole_new_figure (const SfPanel *self, const SfResult *result)
 {
-  SfResult *result = sf_runner_get_result (self->runner);
-  const SfDocument *document = sf_session_get_document (self->session);
-  gboolean busy = sf_runner_is_busy (self->runner), is_new = result != self->last_result;
+  if (!result || result == self->last_result)
+    return FALSE;
+  if (result->complete)
+    return TRUE;
+  return result->is_draft && result->figure != self->figure && !self->is_stale;
+}
 
-  g_clear_pointer (&self->last_result, sf_result_unref);
-  self->last_result = result ? sf_result_ref (result) : NULL;
-  if (!busy || (is_new && result &&
-                (result->complete ||
-                 (result->is_draft && result->figure != self->figure && !self->is_stale)))) {
+static void
+update_staleness (SfPanel *self, const SfResult *result)
+{
+  gboolean busy = sf_runner_is_busy (self->runner);
+
+  if (!busy || is_whole_new_figure (self, result)) {
     g_clear_handle_id (&self->stale_timeout, g_source_remove);
     self->is_stale = FALSE;
   }
   if (busy && !self->is_stale && !self->stale_timeout)
     self->stale_timeout = g_timeout_add (STALE_AFTER_MS, on_stale_timeout, self);
+}
 
-  gboolean streaming =
-      result && !result->complete && result->figure &&
-      (self->is_stale || !busy || result->is_draft || !sf_canvas_get_figure (self->canvas));
+static ResultState
+classify_result (const SfPanel *self, const SfResult *result)
+{
+  if (!result)
+    return RESULT_NONE;
+  if (result->complete)
+    return RESULT_COMPLETE;
+  if (!sf_runner_is_busy (self->runner))
+    return result->figure ? RESULT_PARTIAL : RESULT_ABANDONED;
+  if (!result->figure)
+    return RESULT_HELD_BACK;
+  if (result->is_draft || self->is_stale || !sf_canvas_get_figure (self->canvas))
+    return RESULT_PARTIAL;
+  return RESULT_HELD_BACK;
+}
 
-  show_progress (self, result);
+static void
+show_result (SfPanel *self, const SfResult *result)
+{
+  SfFigure *figure = result ? result->figure : NULL;
+
+  switch (classify_result (self, result)) {
+  case RESULT_NONE:
+  case RESULT_COMPLETE:
+  case RESULT_PARTIAL:
+    show_messages (self, result);
+    if (figure != self->figure)
+      show_figure (self, figure);
+    break;
+  case RESULT_ABANDONED:
+    show_messages (self, result);
+    break;
+  case RESULT_HELD_BACK:
+    break;
+  }
+}
+
+/* Whether the figure on screen is not that of the present text, and must not pass for it. */
+static gboolean
+is_out_of_date (const SfPanel *self)
+{
+  if (sf_runner_is_stopped (self->runner) || sf_session_get_error (self->session))
+    return TRUE;
+  return self->is_stale && !sf_runner_has_fresh_result (self->runner);
+}
+
+static void
+update_buttons (SfPanel *self)
+{
+  gboolean can_pin = self->figure && !self->figure->scene && !self->is_stale;
+
   gtk_widget_set_visible (self->resume, sf_runner_is_stopped (self->runner));
   gtk_widget_set_visible (self->clear, sf_runner_get_override (self->runner, "starts") != NULL);
-  sf_canvas_set_cursor (self->canvas, !document ? NAN
-                                      : isinf (document->settings.tskip) && result
-                                          ? result->best_tskip
-                                          : document->settings.tskip);
-  sf_canvas_set_dimmed (self->canvas,
-                        (self->is_stale && !sf_runner_has_fresh_result (self->runner)) ||
-                            sf_runner_is_stopped (self->runner) ||
-                            sf_session_get_error (self->session));
-  if (!result || result->complete || streaming || !busy)
-    show_messages (self, result);
-  if ((!result || result->complete || streaming) &&
-      (result ? result->figure : NULL) != self->figure)
-    show_figure (self, result ? result->figure : NULL);
-  if (result && !busy)
-    describe (self);
-  if (is_new && result && !busy && isfinite (result->best_tskip))
+  gtk_widget_set_sensitive (GTK_WIDGET (self->pin), self->pinned.figure || can_pin);
+}
+
+static void
+refresh (SfPanel *self)
+{
+  SfResult *result = sf_runner_get_result (self->runner);
+  gboolean is_new = result != self->last_result;
+  gboolean is_final = result && !sf_runner_is_busy (self->runner);
+
+  update_staleness (self, result);
+  g_clear_pointer (&self->last_result, sf_result_unref);
+  self->last_result = result ? sf_result_ref (result) : NULL;
+
+  show_progress (self, result);
+  sf_canvas_set_cursor (self->canvas, sf_runner_get_tskip (self->runner));
+  sf_canvas_set_dimmed (self->canvas, is_out_of_date (self));
+  show_result (self, result);
+  update_buttons (self);
+
+  if (is_final)
+    update_accessible_description (self);
+  if (is_final && is_new && isfinite (result->best_tskip))
     sf_session_report_best_tskip (self->session, result->best_tskip);
-  gtk_widget_set_sensitive (GTK_WIDGET (self->pin),
-                            self->pinned.figure ||
-                                (self->figure && !self->figure->scene && !self->is_stale));
 }
 
 static void
@@ -294,6 +391,8 @@ on_chosen (SfPanel *self)
 void
 sf_panel_set_studies (SfPanel *self, GPtrArray *studies, guint preferred)
 {
+  g_return_if_fail (preferred < studies->len);
+
   g_autoptr (GtkStringList) titles = gtk_string_list_new (NULL);
 
   for (guint i = 0; i < studies->len; i++)

@@ -11,8 +11,7 @@ G_DECLARE_FINAL_TYPE (SfPanel, sf_panel, SF, PANEL, GtkWidget)
 
 GtkWidget *sf_panel_new (SfSession *session);
 
-/* The studies that its title offers. The choice stays if it is among them, else `preferred` is
- * shown. */
+/* The studies that its title offers. `preferred` is the index of the one to show. */
 void sf_panel_set_studies (SfPanel *self, GPtrArray *studies, guint preferred);
 
 /* One that the title does not offer is added to those. */

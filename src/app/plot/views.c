@@ -24,6 +24,17 @@ choose_study (const GPtrArray *studies, guint position)
   return position;
 }
 
+static gboolean
+are_same_studies (const GPtrArray *a, const GPtrArray *b)
+{
+  if (a->len != b->len)
+    return FALSE;
+  for (guint i = 0; i < a->len; i++)
+    if (a->pdata[i] != b->pdata[i])
+      return FALSE;
+  return TRUE;
+}
+
 static void
 update_page (GtkStack *stack, GtkWidget *page, const SfDocument *document)
 {
@@ -32,9 +43,7 @@ update_page (GtkStack *stack, GtkWidget *page, const SfDocument *document)
   const GPtrArray *before = g_object_get_data (G_OBJECT (page), "studies");
   guint position = 0;
 
-  if (before && before->len == studies->len &&
-      (studies->len == 0 ||
-       memcmp (before->pdata, studies->pdata, studies->len * sizeof (gpointer)) == 0))
+  if (before && are_same_studies (before, studies))
     return;
   g_object_set_data_full (G_OBJECT (page), "studies", g_ptr_array_ref (studies),
                           (GDestroyNotify) g_ptr_array_unref);
@@ -62,7 +71,8 @@ show_all_panels (GtkStack *stack)
   }
 }
 
-/* A study from another page is a guest on that of the first, until the document asks for others. */
+/* The second study may belong to another page. It stays on the first one's until the document asks
+ * for others. */
 static void
 show_named (GtkStack *stack, const SfDocument *document)
 {
@@ -160,6 +170,8 @@ sf_views_get_panels (GtkStack *stack)
 gboolean
 sf_views_show (GtkStack *stack, const SfStudy *study, guint position)
 {
+  g_return_val_if_fail (study != NULL && position < PANELS_PER_PAGE, FALSE);
+
   GtkWidget *page = study->view ? gtk_stack_get_child_by_name (stack, study->view) : NULL;
 
   if (!page || !gtk_stack_page_get_visible (gtk_stack_get_page (stack, page)))

@@ -83,12 +83,15 @@ sf_readouts_measure (GtkWidget *widget, GtkOrientation orientation, int for_size
 {
   int places[MOST_READOUTS], lines[MOST_READOUTS];
 
+  if (orientation == GTK_ORIENTATION_HORIZONTAL) {
+    *minimum = *natural = 0;
+    return;
+  }
+
+  int width = for_size < 0 ? G_MAXINT / 2 : for_size;
+
   *minimum = *natural =
-      orientation == GTK_ORIENTATION_HORIZONTAL
-          ? 0
-          : get_line_height (widget) * break_lines (SF_READOUTS (widget),
-                                                    for_size < 0 ? G_MAXINT / 2 : for_size, places,
-                                                    lines);
+      get_line_height (widget) * break_lines (SF_READOUTS (widget), width, places, lines);
 }
 
 static void

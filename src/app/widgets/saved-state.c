@@ -4,22 +4,47 @@
 
 #define MOST_RECENT 8
 
+/* `folder` is relative to the program. */
+static GSettingsSchema *
+find_schema_in (const char *folder)
+{
+  g_autofree char *path = sf_path_beside_program (folder);
+  GSettingsSchemaSource *source =
+      path ? g_settings_schema_source_new_from_directory (path, NULL, FALSE, NULL) : NULL;
+
+  if (!source)
+    return NULL;
+
+  GSettingsSchema *schema = g_settings_schema_source_lookup (source, SF_APP_ID, TRUE);
+
+  g_settings_schema_source_unref (source);
+  return schema;
+}
+
+/* In the build folder, under the program's own prefix, or else where the system keeps them. */
+static GSettingsSchema *
+find_schema (void)
+{
+  GSettingsSchema *schema = find_schema_in ("../data");
+
+  if (!schema)
+    schema = find_schema_in ("../share/glib-2.0/schemas");
+  if (!schema && g_settings_schema_source_get_default ())
+    schema =
+        g_settings_schema_source_lookup (g_settings_schema_source_get_default (), SF_APP_ID, TRUE);
+  return schema;
+}
+
 static GSettings *
 get_settings (void)
 {
-  static const char *const places[] = { "../data", "../share/glib-2.0/schemas", NULL };
   static GSettings *settings;
 
-  for (gsize i = 0; i < G_N_ELEMENTS (places) && !settings; i++) {
-    g_autofree char *folder = places[i] ? sf_path_beside_program (places[i]) : NULL;
-    GSettingsSchemaSource *near =
-        folder ? g_settings_schema_source_new_from_directory (folder, NULL, FALSE, NULL) : NULL;
-    GSettingsSchemaSource *source = folder ? near : g_settings_schema_source_get_default ();
-    g_autoptr (GSettingsSchema) schema =
-        source ? g_settings_schema_source_lookup (source, SF_APP_ID, TRUE) : NULL;
+  if (!settings) {
+    g_autoptr (GSettingsSchema) schema = find_schema ();
 
-    settings = schema ? g_settings_new_full (schema, NULL, NULL) : NULL;
-    g_clear_pointer (&near, g_settings_schema_source_unref);
+    if (schema)
+      settings = g_settings_new_full (schema, NULL, NULL);
   }
   return settings;
 }
@@ -100,6 +125,11 @@ sf_saved_state_set_export (GVariant *choices)
 gboolean
 sf_saved_state_is_first_start (void)
 {
-  return get_settings () && !g_settings_get_boolean (get_settings (), "has-started") &&
-         g_settings_set_boolean (get_settings (), "has-started", TRUE);
+  GSettings *settings = get_settings ();
+
+  if (!settings || g_settings_get_boolean (settings, "has-started"))
+    return FALSE;
+
+  /* Where it cannot be noted, every start would be the first. */
+  return g_settings_set_boolean (settings, "has-started", TRUE);
 }

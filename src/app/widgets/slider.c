@@ -6,6 +6,22 @@
 #include "base/names.h"
 #include "base/number.h"
 
+/* A drag rounds to a step of about this part of the range: finer than a pixel of a usual slider.
+ * Arrow and page keys move by several such steps. */
+#define STEPS 700
+#define ARROW_STEPS 5
+#define PAGE_STEPS 50
+
+/* A logarithmic slider rounds to three digits, and to four where its step is below this many
+ * decades. */
+#define FINE_DECADES 0.002
+
+/* As many as the entry has room for. */
+#define SHOWN_DIGITS 7
+
+/* The range does not grow to take in more, so that its width cannot overflow. */
+#define LARGEST_VALUE 1e100
+
 struct _SfSlider {
   GtkWidget parent_instance;
   GtkLabel *label;
@@ -32,7 +48,7 @@ get_step (SfSlider *self)
 {
   return sf_nice_step (
       (to_position (self, self->range.range.high) - to_position (self, self->range.range.low)) /
-      700);
+      STEPS);
 }
 
 /* The scale itself would tell a screen reader its position, which may be a logarithm. */
@@ -43,19 +59,19 @@ update_accessible_value (SfSlider *self)
       GTK_ACCESSIBLE (self->scale), GTK_ACCESSIBLE_PROPERTY_VALUE_MIN,
       fmin (self->range.range.low, self->value), GTK_ACCESSIBLE_PROPERTY_VALUE_MAX,
       self->range.range.high, GTK_ACCESSIBLE_PROPERTY_VALUE_NOW, self->value,
-      GTK_ACCESSIBLE_PROPERTY_VALUE_TEXT, sf_number_brief (self->value, 7).text, -1);
+      GTK_ACCESSIBLE_PROPERTY_VALUE_TEXT, sf_number_brief (self->value, SHOWN_DIGITS).text, -1);
 }
 
 static void
 show_value (SfSlider *self)
 {
   SfRange *range = &self->range.range;
-  SfNumberText text = sf_number_brief (self->value, 7);
+  SfNumberText text = sf_number_brief (self->value, SHOWN_DIGITS);
 
   /* A logarithmic slider shows zero at its low end. */
   if (self->value < 0)
     self->range.logarithmic = FALSE;
-  if (fabs (self->value) < 1e100 && (self->value > 0 || !self->range.logarithmic))
+  if (fabs (self->value) < LARGEST_VALUE && (self->value > 0 || !self->range.logarithmic))
     *range = sf_range_include (*range, self->value);
 
   double step = get_step (self);
@@ -63,12 +79,13 @@ show_value (SfSlider *self)
   self->updating = TRUE;
   gtk_adjustment_configure (gtk_range_get_adjustment (self->scale), to_position (self, self->value),
                             to_position (self, range->low), to_position (self, range->high),
-                            5 * step, 50 * step, 0);
+                            ARROW_STEPS * step, PAGE_STEPS * step, 0);
   update_accessible_value (self);
   if (!g_str_equal (gtk_editable_get_text (self->entry), text.text))
     gtk_editable_set_text (self->entry, text.text);
   gtk_widget_remove_css_class (GTK_WIDGET (self->entry), "error");
-  sf_widget_update_tooltip (GTK_WIDGET (self->entry), strlen (text.text) > 7 ? text.text : NULL);
+  sf_widget_update_tooltip (GTK_WIDGET (self->entry),
+                            strlen (text.text) > SHOWN_DIGITS ? text.text : NULL);
   self->updating = FALSE;
 }
 
@@ -87,7 +104,7 @@ double
 sf_slider_round (SfSlider *self, double value)
 {
   double rounded = self->range.logarithmic
-                       ? sf_round_to_digits (value, get_step (self) < 0.002 ? 4 : 3)
+                       ? sf_round_to_digits (value, get_step (self) < FINE_DECADES ? 4 : 3)
                        : sf_round_to_step (value, get_step (self));
 
   return CLAMP (rounded, self->range.range.low, self->range.range.high);
@@ -132,10 +149,10 @@ on_leave (SfSlider *self)
 {
   double value;
 
-  choose (self, sf_number_parse (gtk_editable_get_text (self->entry), &value, NULL) &&
-                        value >= self->least
-                    ? value
-                    : self->value);
+  if (sf_number_parse (gtk_editable_get_text (self->entry), &value, NULL) && value >= self->least)
+    choose (self, value);
+  else
+    show_value (self);
 }
 
 void
@@ -166,9 +183,8 @@ sf_slider_set_range (SfSlider *self, SfSliderRange range)
   if (!sf_range_is_set (range.range))
     return;
   self->range = range;
-  self->value = self->range.logarithmic && self->value == 0
-                    ? 0
-                    : CLAMP (self->value, range.range.low, range.range.high);
+  if (!range.logarithmic || self->value != 0)
+    self->value = CLAMP (self->value, range.range.low, range.range.high);
   show_value (self);
 }
 

@@ -67,13 +67,13 @@ create (GtkWindow *parent)
             *contents = gtk_button_new_with_mnemonic (_ ("_Contents"));
   Help *self = g_new (Help, 1);
 
-  *self =
-      (Help){ g_object_new (GTK_TYPE_WINDOW, "title", _ ("Manual"), "titlebar", bar,
-                            "transient-for", parent, "destroy-with-parent", TRUE, "hide-on-close",
-                            TRUE, "default-width", 820, "default-height", 700, NULL),
-              g_object_new (GTK_TYPE_BUTTON, "icon-name", "go-previous-symbolic", "tooltip-text",
-                            _ ("Previous Page"), NULL),
-              g_ptr_array_new_with_free_func (g_free) };
+  self->window =
+      g_object_new (GTK_TYPE_WINDOW, "title", _ ("Manual"), "titlebar", bar, "transient-for",
+                    parent, "destroy-with-parent", TRUE, "hide-on-close", TRUE, "default-width",
+                    820, "default-height", 700, NULL);
+  self->back = g_object_new (GTK_TYPE_BUTTON, "icon-name", "go-previous-symbolic", "tooltip-text",
+                             _ ("Previous Page"), NULL);
+  self->history = g_ptr_array_new_with_free_func (g_free);
   sf_accessibility_set_name (self->back, _ ("Previous Page"));
   gtk_header_bar_pack_start (GTK_HEADER_BAR (bar), self->back);
   gtk_header_bar_pack_start (GTK_HEADER_BAR (bar), contents);
@@ -94,10 +94,10 @@ create (GtkWindow *parent)
 void
 sf_help_show (GtkWindow *parent, const char *page)
 {
-  Help *self = g_object_get_data (G_OBJECT (parent), HELP)
-                   ? g_object_get_data (G_OBJECT (parent), HELP)
-                   : create (parent);
+  Help *self = g_object_get_data (G_OBJECT (parent), HELP);
 
+  if (!self)
+    self = create (parent);
   if (self->history->len == 0 || !g_str_equal (self->history->pdata[self->history->len - 1], page))
     g_ptr_array_add (self->history, g_strdup (page));
   show_last (self);
