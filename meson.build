@@ -55,6 +55,7 @@ app_deps = [
   dependency('gtk4', version: '>= 4.8', include_type: 'system'),
   dependency('gtksourceview-5', include_type: 'system'),
   dependency('libadwaita-1', version: '>= 1.2', include_type: 'system'),
+  dependency('libcmark-gfm', include_type: 'system'),
 ]
 
 resource_prefix = '/' + app_id.replace('.', '/')
