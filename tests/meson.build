@@ -89,8 +89,13 @@ test('worker', program, env: test_env, protocol: 'tap', timeout: 600)
 
 # GTK, GtkSourceView and the OpenGL drivers leak, in ways that depend on timing.
 test_env += {'ASAN_OPTIONS': 'abort_on_error=1:detect_leaks=0'}
-foreach name : ['files', 'monkey', 'window']
-  program = executable('test-' + name, 'app/test-@0@.c'.format(name), dependencies: driver)
+foreach name : ['export-dialog', 'files', 'lesson-bar', 'manual', 'monkey', 'panels', 'window']
+  program = executable(
+    'test-' + name,
+    'app/test-@0@.c'.format(name),
+    dependencies: driver,
+    link_args: name == 'lesson-bar' ? ['-Wl,--wrap=sf_document_new'] : [],
+  )
   test(name, headless, args: program, env: test_env, is_parallel: false, protocol: 'tap', timeout: 900)
 endforeach
 

@@ -1,6 +1,5 @@
 /* Where documents come from, and that none is lost. */
 #include "command.h"
-#include "document/catalogue.h"
 #include "driver.h"
 
 static SfWindow *
@@ -16,16 +15,6 @@ open_scratch (const char *name, const char *text)
       sf_open_document_get_file (sf_session_get_open_document (sf_window_get_session (window))));
   driver_settle (window);
   return window;
-}
-
-static void
-answer (const char *response)
-{
-  AdwMessageDialog *dialog;
-
-  wait_until ((dialog = driver_find_dialog (ADW_TYPE_MESSAGE_DIALOG)));
-  adw_message_dialog_response (dialog, response);
-  gtk_window_destroy (GTK_WINDOW (dialog));
 }
 
 static gboolean
@@ -54,23 +43,15 @@ test_ode_file (void)
 }
 
 static void
-test_templates_and_manual (void)
+test_templates (void)
 {
   SfWindow *window = driver_open ();
-  g_auto (GStrv) pages = g_resources_enumerate_children (SF_RESOURCE_PREFIX "/docs",
-                                                         G_RESOURCE_LOOKUP_FLAGS_NONE, NULL);
 
   for (const char *const *name = (const char *[]){ "ode", "noise", "array", NULL }; *name; name++) {
     g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.new", "s", *name));
     driver_settle (window);
     g_assert_cmpstr (test_messages (driver_result (window, 1)), ==, "");
   }
-
-  /* Bad markup would be a warning, which is fatal. */
-  for (guint i = 0; pages[i]; i++)
-    g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.help", "s",
-                                               g_strdelimit (pages[i], ".", '\0')));
-  g_assert_nonnull (g_object_get_data (G_OBJECT (window), "sf-help"));
   driver_close (window);
 }
 
@@ -84,7 +65,7 @@ test_changed_on_disk (void)
   driver_settle (window);
   driver_enter (window, "k", "3");
   write_scratch ("shared.slowflow", "par k=4\nx'=-k*x\n");
-  answer ("reload");
+  driver_answer ("The File Has Changed", "reload");
   assert_contains (driver_text (window), "k=4");
   g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.undo", NULL));
   assert_contains (driver_text (window), "k=3");
@@ -134,7 +115,7 @@ test_drafts (void)
 
   window = driver_open ();
   sf_drafts_offer_to_restore (sf_window_get_drafts (window));
-  answer ("restore");
+  driver_answer ("Restore Unsaved Changes?", "restore");
   assert_contains (driver_text (window), "kappa=1.234");
 
   gpointer session = sf_window_get_session (window);
@@ -142,7 +123,7 @@ test_drafts (void)
   g_object_add_weak_pointer (session, &session);
   gtk_window_close (GTK_WINDOW (window));
   g_assert_true (has_draft ("kappa=1.234"));
-  answer ("discard");
+  driver_answer ("Save Changes?", "discard");
   wait_until (g_atomic_pointer_get (&session) == NULL);
   g_assert_false (has_draft ("kappa"));
 }
@@ -156,7 +137,7 @@ test_frozen_draft (void)
 
   g_assert_cmpint (command.status, ==, 0);
   sf_drafts_offer_to_restore (sf_window_get_drafts (window));
-  answer ("restore");
+  driver_answer ("Restore Unsaved Changes?", "restore");
   g_assert_cmpstr (driver_text (window), ==, "[model]\npar k=2 # ε\nx' = -k*x\n");
   sf_drafts_remove_all (sf_window_get_drafts (window));
   driver_close (window);
@@ -170,10 +151,84 @@ test_failed_save (void)
 
   driver_enter (window, "kappa", "2");
   g_assert_false (sf_saver_save_as (sf_window_get_saver (window), full));
-  answer ("close");
+  driver_answer ("Could Not Be Saved", "close");
   g_assert_true (
       sf_open_document_is_modified (sf_session_get_open_document (sf_window_get_session (window))));
   sf_drafts_remove_all (sf_window_get_drafts (window));
+  driver_close (window);
+}
+
+static void
+test_save_and_open (void)
+{
+  SfWindow *window = driver_open ();
+  g_autofree char *path = test_path ("mine.slowflow");
+  g_autoptr (GFile) file = g_file_new_for_path (path);
+  g_autoptr (GFile) impossible = g_file_get_child (file, "below");
+
+  driver_enter (window, "tskip", "10");
+  g_assert_true (sf_saver_save_as (sf_window_get_saver (window), file));
+  driver_enter (window, "tskip", "20");
+  g_assert_false (sf_saver_save_as (sf_window_get_saver (window), impossible));
+  driver_answer ("Could Not Be Saved", "close");
+  gtk_window_close (GTK_WINDOW (window));
+  driver_answer ("Save Changes?", "cancel");
+  driver_activate (window, "win.save");
+  driver_close (window);
+
+  window = driver_open ();
+  sf_opener_open (sf_window_get_opener (window), impossible);
+  driver_answer ("Could Not Be Opened", "close");
+  sf_opener_open (sf_window_get_opener (window), file);
+  wait_until (
+      sf_open_document_get_file (sf_session_get_open_document (sf_window_get_session (window))));
+  assert_close (driver_lifted_y (window), -0.006448080054859953, 1e-12);
+  assert_contains (driver_text (window), "# substrate");
+  driver_close (window);
+}
+
+static void
+test_close_with_two_changes (void)
+{
+  SfWindow *window = open_scratch ("kept.slowflow", "par k=1\nx'=-k*x\n");
+  g_autofree char *path = test_path ("kept.slowflow");
+  gpointer session = sf_window_get_session (window);
+
+  driver_enter (window, "k", "5");
+  driver_choose_model (window, "linear-gap");
+  driver_settle (window);
+  driver_enter (window, "tskip", "7");
+
+  /* Cancelling the second question takes back the answer to the first. */
+  gtk_window_close (GTK_WINDOW (window));
+  driver_answer ("Save Changes?", "discard");
+  driver_answer ("Save Changes?", "cancel");
+
+  g_object_add_weak_pointer (session, &session);
+  gtk_window_close (GTK_WINDOW (window));
+  assert_contains (driver_text (window), "k=5");
+  driver_answer ("Save Changes?", "save");
+  driver_answer ("Save Changes?", "discard");
+  wait_until (g_atomic_pointer_get (&session) == NULL);
+
+  g_autofree char *saved = test_read (path);
+
+  assert_contains (saved, "k=5");
+}
+
+static void
+test_lesson_file (void)
+{
+  SfWindow *window = driver_open ();
+  g_autofree char *path = test_path ("mine.lesson");
+  g_autoptr (GFile) file = g_file_new_for_path (path);
+
+  write_scratch (
+      "mine.lesson",
+      "[lesson]\ntitle = Mine\n[one]\nmodel = linear-gap\nset = tskip=1.75\ntext = Look.\n");
+  sf_opener_open (sf_window_get_opener (window), file);
+  wait_until (strstr (driver_text (window), "tskip = 1.75"));
+  g_assert_cmpstr (gtk_label_get_text (driver_find (window, GTK_TYPE_LABEL, "text")), ==, "Look.");
   driver_close (window);
 }
 
@@ -182,11 +237,14 @@ main (int argc, char **argv)
 {
   driver_init (&argc, &argv);
   g_test_add_func ("/files/an-ode-file-gets-a-lifting", test_ode_file);
-  g_test_add_func ("/files/templates-run-and-the-manual-opens", test_templates_and_manual);
+  g_test_add_func ("/files/templates-run", test_templates);
   g_test_add_func ("/files/a-change-on-disk-is-noticed", test_changed_on_disk);
   g_test_add_func ("/files/drafts-outlive-the-window", test_drafts);
   g_test_add_func ("/files/draft-format-1-still-opens", test_frozen_draft);
   g_test_add_func ("/files/a-failed-save-is-shown", test_failed_save);
   g_test_add_func ("/files/a-lesson-leaves-no-draft", test_lesson_leaves_no_draft);
+  g_test_add_func ("/files/saves-and-opens", test_save_and_open);
+  g_test_add_func ("/files/closing-asks-about-each-change", test_close_with_two_changes);
+  g_test_add_func ("/files/a-lesson-file-starts-its-lesson", test_lesson_file);
   return g_test_run ();
 }

@@ -137,8 +137,7 @@ measure_heap (SfWindow *window)
   driver_choose_model (window, "linear-gap");
   g_action_group_activate_action (G_ACTION_GROUP (window), "revert", NULL);
   wait_until (sf_session_is_checked (sf_window_get_session (window)));
-  sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"), sf_study_find ("portrait", NULL),
-                 0);
+  driver_show_study (window, "portrait", 0);
   driver_settle (window);
   release_opengl (GTK_WIDGET (window));
   sf_cache_drop (sf_session_get_cache (sf_window_get_session (window)), "");
@@ -155,7 +154,7 @@ start_opengl (SfWindow *window)
 {
   driver_choose_model (window, "hopf");
   driver_settle (window);
-  sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"), sf_study_find ("space", NULL), 0);
+  driver_show_study (window, "space", 0);
   driver_settle (window);
 }
 
@@ -196,8 +195,7 @@ test_monkey (void)
   g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), "win.new", "s", "ode"));
   gtk_widget_activate_action (GTK_WIDGET (window), "win.set-playing", "b", FALSE);
   wait_until (sf_session_is_checked (sf_window_get_session (window)));
-  g_assert_true (sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"),
-                                sf_study_find ("trajectory", NULL), 0));
+  driver_show_study (window, "trajectory", 0);
   driver_settle (window);
 
   g_autoptr (SfResult) expected = test_run ("trajectory", driver_text (window), "");

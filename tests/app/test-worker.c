@@ -1,5 +1,6 @@
 /* The worker and the shared cache. CI also runs these under ThreadSanitizer. */
 #include "app/jobs/worker.h"
+#include "document/catalogue.h"
 #include "support.h"
 
 typedef struct {
@@ -33,9 +34,14 @@ static void
 run_job (SfWorker *worker, gpointer data, GCancellable *cancellable)
 {
   Job *job = data;
-  SfRequest request = {
-    job->document, job->document->settings, job->cache, TRUE, post, worker, cancellable, TRUE
-  };
+  SfRequest request = { .document = job->document,
+                        .settings = job->document->settings,
+                        .cache = job->cache,
+                        .wants_figure = TRUE,
+                        .on_progress = post,
+                        .data = worker,
+                        .cancellable = cancellable,
+                        .wants_draft = TRUE };
 
   sf_worker_post (worker, sf_study_run (sf_study_find (job->study, NULL), &request));
 }
@@ -144,24 +150,38 @@ test_pause (void)
   sf_result_unref (inbox.last);
 }
 
+static SfDocument *
+find_suitable_model (const SfStudy *study)
+{
+  g_auto (GStrv) names = sf_catalogue_list ();
+
+  for (guint i = 0; names[i]; i++) {
+    g_autoptr (SfDocument) document = test_document (names[i], "");
+
+    if (sf_study_suits (study, document, NULL))
+      return g_steal_pointer (&document);
+  }
+  g_error ("No built-in model suits the study %s", study->name);
+}
+
 static void
 test_cancelled_studies (void)
 {
-  g_autoptr (SfDocument) document = test_document ("davis-skodje", "");
   g_autoptr (GCancellable) cancellable = g_cancellable_new ();
-  g_autoptr (SfCache) cache = sf_cache_new ();
-  SfRequest request = { .document = document,
-                        .settings = document->settings,
-                        .cache = cache,
-                        .wants_figure = TRUE,
-                        .cancellable = cancellable };
 
   g_cancellable_cancel (cancellable);
   for (const SfStudy *const *study = sf_studies; *study; study++) {
-    g_autoptr (SfResult) result =
-        sf_study_suits (*study, document, NULL) ? sf_study_run (*study, &request) : NULL;
+    g_autoptr (SfDocument) document = find_suitable_model (*study);
+    g_autoptr (SfCache) cache = sf_cache_new ();
+    SfRequest request = { .document = document,
+                          .settings = document->settings,
+                          .cache = cache,
+                          .wants_figure = TRUE,
+                          .cancellable = cancellable };
+    g_autoptr (SfResult) result = sf_study_run (*study, &request);
 
-    g_assert_true (!result || sf_error_is_cancelled (result->error));
+    if (!sf_error_is_cancelled (result->error))
+      g_test_fail_printf ("The study %s ran although it was cancelled", (*study)->name);
   }
 }
 

@@ -175,13 +175,55 @@ const SfResult *
 driver_result (SfWindow *window, guint position)
 {
   driver_settle (window);
-  return sf_runner_get_result (sf_panel_get_runner (driver_panel (window, position)));
+
+  const SfResult *result =
+      sf_runner_get_result (sf_panel_get_runner (driver_panel (window, position)));
+
+  g_assert_nonnull (result);
+  return result;
 }
 
 const char *
 driver_text (SfWindow *window)
 {
   return sf_session_get_text (sf_window_get_session (window));
+}
+
+double
+driver_lifted_y (SfWindow *window)
+{
+  return test_point (driver_result (window, 0), "lifted_y", 0).x;
+}
+
+void
+driver_activate (SfWindow *window, const char *action)
+{
+  g_assert_true (gtk_widget_activate_action (GTK_WIDGET (window), action, NULL));
+  driver_settle (window);
+}
+
+void
+driver_answer (const char *heading, const char *response)
+{
+  AdwMessageDialog *dialog;
+
+  wait_until ((dialog = driver_find_dialog (ADW_TYPE_MESSAGE_DIALOG)));
+  assert_contains (adw_message_dialog_get_heading (dialog), heading);
+  g_assert_true (adw_message_dialog_has_response (dialog, response));
+  g_object_ref (dialog);
+  adw_message_dialog_response (dialog, response);
+  gtk_window_destroy (GTK_WINDOW (dialog));
+  g_object_unref (dialog);
+}
+
+void
+driver_show_study (SfWindow *window, const char *name, guint position)
+{
+  const SfStudy *study = sf_study_find (name, NULL);
+
+  wait_until (sf_session_is_checked (sf_window_get_session (window)));
+  if (!sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"), study, position))
+    g_error ("The window does not offer the study %s", name);
 }
 
 void

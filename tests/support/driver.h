@@ -35,6 +35,18 @@ SfPanel *driver_panel (SfWindow *window, guint position);
 const SfResult *driver_result (SfWindow *window, guint position);
 const char *driver_text (SfWindow *window);
 
+/* The first variable of L(y), as the portrait in the left panel shows it. */
+double driver_lifted_y (SfWindow *window);
+
+/* Activates an action that has no parameter, and lets the window settle. */
+void driver_activate (SfWindow *window, const char *action);
+
+/* Waits for a dialog, whose heading must contain `heading`, and gives it the response. */
+void driver_answer (const char *heading, const char *response);
+
+/* Fails unless the window offers the study. */
+void driver_show_study (SfWindow *window, const char *name, guint position);
+
 /* Waits until its first step is shown. */
 void driver_start_lesson (SfWindow *window, int index);
 
