@@ -1,7 +1,13 @@
-/* Marching squares. Each sample owns two edges, to its right (2i) and above it (2i + 1). */
+/* Marching squares, the plane case of Lorensen and Cline (1987). Each sample owns two edges, to its
+ * right (2i) and above it (2i + 1). */
 #include "figure/contour.h"
 
-#define REFINEMENTS 6
+/* They narrow a crossing to 1/64 of its edge, within which a straight line will do. */
+#define BISECTIONS 6
+
+/* Across a zero, bisection shrinks the difference of the values; across a jump or a pole it does
+ * not. This share must lie between 2^−BISECTIONS, for a linear function, and 1. */
+#define MOST_REMAINING_RISE 0.7
 
 typedef struct {
   SfPoint point;
@@ -21,9 +27,11 @@ typedef struct {
 SfGrid *
 sf_grid_new (SfRange x, SfRange y, guint columns, guint rows)
 {
+  g_return_val_if_fail (columns > 0 && rows > 0, NULL);
+
   SfGrid *self = g_new (SfGrid, 1);
 
-  *self = (SfGrid){ x, y, columns, rows, NULL };
+  *self = (SfGrid){ .x = x, .y = y, .columns = columns, .rows = rows };
   self->values = g_new0 (double, sf_grid_size (self));
   sf_fill (self->values, NAN, sf_grid_size (self));
   return self;
@@ -68,7 +76,7 @@ find_crossing (Tracer *self, gsize edge, gsize from, gsize to)
 
   SfPoint a = sf_grid_point (self->grid, from), b = sf_grid_point (self->grid, to);
 
-  for (int k = 0; self->function && k < REFINEMENTS; k++) {
+  for (int k = 0; self->function && k < BISECTIONS; k++) {
     SfPoint middle = between (a, b, 0.5);
     double f = self->function (middle, self->data) - self->level;
 
@@ -80,7 +88,7 @@ find_crossing (Tracer *self, gsize edge, gsize from, gsize to)
       fb = f;
     }
   }
-  if (self->function && !(fabs (fb - fa) < 0.7 * rise))
+  if (self->function && !(fabs (fb - fa) < MOST_REMAINING_RISE * rise))
     return;
 
   Crossing found = { .point = between (a, b, fa / (fa - fb)) };
@@ -149,7 +157,12 @@ sf_grid_trace (const SfGrid *self, double level, SfPlaneFunc function, gpointer 
   gsize size = sf_grid_size (self), stride = self->columns + 1;
   g_autofree guint *of_edge = g_new0 (guint, 2 * size);
   g_autoptr (GArray) crossings = g_array_new (FALSE, FALSE, sizeof (Crossing));
-  Tracer tracer = { self, level, function, data, of_edge, crossings };
+  Tracer tracer = { .grid = self,
+                    .level = level,
+                    .function = function,
+                    .data = data,
+                    .of_edge = of_edge,
+                    .crossings = crossings };
 
   for (gsize i = 0; i < size; i++) {
     if (i % stride < self->columns)

@@ -13,9 +13,9 @@ describe_series (const SfSeries *series)
     return g_strdup_printf (_ ("%s at about %s, %s"), series->text,
                             sf_number_markup (sf_series_at (series, 0).x, 2).text,
                             sf_number_markup (sf_series_at (series, 0).y, 2).text);
-  return g_strdup (series->text                      ? series->text
-                   : sf_series_is_in_legend (series) ? series->label
-                                                     : NULL);
+  if (series->text)
+    return g_strdup (series->text);
+  return sf_series_is_in_legend (series) ? g_strdup (series->label) : NULL;
 }
 
 char *

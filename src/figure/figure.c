@@ -1,7 +1,14 @@
 #include "figure/figure.h"
 
 #include "base/number.h"
-#include "figure/scene.h"
+
+/* Of the least-squares step that follows a drag, relative to the trace of JJᵀ. It must be far above
+ * rounding, for a J of rank one, and too small to hold the handle back by a pixel. */
+#define DRAG_DAMPING 1e-6
+
+/* A dragged coordinate is rounded to a step that moves the handle by this many pixels, or by up to
+ * 2.5 times as many: still less than one. */
+#define DRAG_RESOLUTION 0.3
 
 static void
 series_clear (gpointer data)
@@ -114,6 +121,28 @@ sf_figure_add_all (SfFigure *self, const SfFigure *other)
   g_array_append_vals (self->layers, other->layers->data, other->layers->len);
 }
 
+SfPart *
+sf_figure_add_part (SfFigure *figure, SfPartKind kind, SfStyle style, const char *name,
+                    const char *label)
+{
+  g_return_val_if_fail (figure->scene != NULL, NULL);
+
+  SfSeries *key = sf_figure_add (figure, kind == SF_PART_SURFACE ? SF_SERIES_BAND : SF_SERIES_LINE,
+                                 style, name, label);
+
+  key->is_remark = TRUE;
+  return sf_scene_add_part (figure->scene, kind, style, name);
+}
+
+void
+sf_figure_add_scene (SfFigure *figure, const SfFigure *other)
+{
+  g_return_if_fail (figure->scene != NULL && other->scene != NULL);
+
+  sf_figure_add_all (figure, other);
+  sf_scene_add_all (figure->scene, other->scene);
+}
+
 SfFigure *
 sf_figure_copy (const SfFigure *self)
 {
@@ -144,38 +173,44 @@ sf_figure_offer_layer (SfFigure *self, const SfSettings *settings, const char *n
   return !sf_list_contains (settings->hide, name);
 }
 
+static void
+tabulate_series (const SfSeries *series, gboolean has_colour, SfTable *table)
+{
+  guint piece = 1;
+
+  for (guint i = 0; i < series->points->len; i++) {
+    SfPoint point = sf_series_at (series, i);
+
+    if (series->kind == SF_SERIES_ARROWS)
+      piece = 1 + i / 2;
+    else if (!sf_point_is_finite (point)) {
+      piece++;
+      continue;
+    }
+    sf_table_add_text (table, series->name);
+    sf_table_add_numbers (table, (double[]){ piece, point.x, point.y }, 3);
+    if (has_colour)
+      sf_table_add_number (table, series->values ? g_array_index (series->values, double, i) : NAN);
+  }
+}
+
 void
 sf_figure_tabulate (const SfFigure *self, const char *x_name, const char *y_name, SfTable *table)
 {
+  gboolean has_colour = self->colour.label != NULL;
+
   sf_table_add_column (table, "series");
   sf_table_add_column (table, "piece");
   sf_table_add_column (table, "%s", x_name);
   sf_table_add_column (table, "%s", y_name);
-  if (self->colour.label)
+  if (has_colour)
     sf_table_add_column (table, "colour");
 
-  for (guint k = 0; k < self->series->len + (self->below ? self->below->series->len : 0); k++) {
-    const SfSeries *series = k < self->series->len
-                                 ? self->series->pdata[k]
-                                 : self->below->series->pdata[k - self->series->len];
-    guint piece = 1;
-
-    for (guint i = 0; i < series->points->len; i++) {
-      SfPoint point = sf_series_at (series, i);
-
-      if (series->kind == SF_SERIES_ARROWS)
-        piece = 1 + i / 2;
-      else if (!sf_point_is_finite (point)) {
-        piece++;
-        continue;
-      }
-      sf_table_add_text (table, series->name);
-      sf_table_add_numbers (table, (double[]){ piece, point.x, point.y }, 3);
-      if (self->colour.label)
-        sf_table_add_number (table,
-                             series->values ? g_array_index (series->values, double, i) : NAN);
-    }
-  }
+  for (guint k = 0; k < self->series->len; k++)
+    tabulate_series (self->series->pdata[k], has_colour, table);
+  if (self->below)
+    for (guint k = 0; k < self->below->series->len; k++)
+      tabulate_series (self->below->series->pdata[k], has_colour, table);
 }
 
 void
@@ -185,6 +220,8 @@ sf_handle_drag (const SfHandle *self, SfPoint target, SfPoint pixel, double *x)
           columns[SF_MAX_COORDS];
   double xx = 0, xy = 0, yy = 0;
 
+  g_return_if_fail (self->d <= SF_MAX_COORDS);
+
   for (guint k = 0; k < self->d; k++) {
     columns[k] = (SfPoint){ self->tangents[k].x / pixel.x, self->tangents[k].y / pixel.y };
     xx += columns[k].x * columns[k].x;
@@ -193,13 +230,15 @@ sf_handle_drag (const SfHandle *self, SfPoint target, SfPoint pixel, double *x)
   }
 
   /* Jᵀ(JJᵀ + μ)⁻¹, with a little μ for the case that the handle can move along one line only. */
-  double damping = 1e-6 * (xx + yy), determinant = (xx + damping) * (yy + damping) - xy * xy;
-  SfPoint pull = { ((yy + damping) * move.x - xy * move.y) / determinant,
-                   ((xx + damping) * move.y - xy * move.x) / determinant };
+  double damping = DRAG_DAMPING * (xx + yy),
+         determinant = (xx + damping) * (yy + damping) - xy * xy;
+  SfPoint multiplier = { ((yy + damping) * move.x - xy * move.y) / determinant,
+                         ((xx + damping) * move.y - xy * move.x) / determinant };
 
   for (guint k = 0; k < self->d; k++) {
-    double moved = sf_round_to_step (self->x[k] + columns[k].x * pull.x + columns[k].y * pull.y,
-                                     sf_nice_step (0.3 / hypot (columns[k].x, columns[k].y)));
+    double moved =
+        sf_round_to_step (self->x[k] + columns[k].x * multiplier.x + columns[k].y * multiplier.y,
+                          sf_nice_step (DRAG_RESOLUTION / hypot (columns[k].x, columns[k].y)));
 
     x[k] = isfinite (moved) ? moved : self->x[k];
   }

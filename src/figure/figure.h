@@ -4,6 +4,7 @@
 #pragma once
 
 #include "document/settings.h"
+#include "figure/scene.h"
 #include "figure/style.h"
 #include "figure/table.h"
 
@@ -35,14 +36,6 @@ typedef struct {
                      colour */
   guint columns;  /* of a grid's points */
 } SfSeries;
-
-typedef struct {
-  char *label;
-  SfRange range; /* that of the data, if not set */
-  gboolean logarithmic;
-  const char *setting;  /* the setting that a cursor on this axis shows, or NULL */
-  const char *variable; /* the state variable along it if the user may choose, or NULL; interned */
-} SfAxis;
 
 /* Something in a figure that can be switched off with the setting `hide`. */
 typedef struct {
@@ -76,7 +69,7 @@ struct SfFigure {
   GPtrArray *series; /* from back to front */
   GArray *layers;    /* SfLayer */
   GArray *details;   /* SfDetail */
-  struct SfScene *scene; /* if set, it is drawn instead, and the series only make the legend */
+  SfScene *scene;    /* if set, it is drawn instead, and the series only make the legend */
   const char *parameter; /* the one along the x axis, which the user may choose; interned */
   SfHandle handle;
   gboolean is_portrait;  /* it is worked out for the ranges in the settings */
@@ -103,6 +96,13 @@ void sf_figure_add_detail (SfFigure *self, SfDetail detail);
 
 /* Shares the series and layers of `other`. */
 void sf_figure_add_all (SfFigure *self, const SfFigure *other);
+
+/* Adds a part to the figure's scene, and its label, if any, to the legend. */
+SfPart *sf_figure_add_part (SfFigure *figure, SfPartKind kind, SfStyle style, const char *name,
+                            const char *label);
+
+/* Shares the parts and the legend of `other`. */
+void sf_figure_add_scene (SfFigure *figure, const SfFigure *other);
 
 /* A figure that shares all of a flat one, and can be added to. */
 SfFigure *sf_figure_copy (const SfFigure *self);

@@ -1,7 +1,18 @@
 #include "figure/scene.h"
 
-#define OVERHANG 1.03
+/* How far from the middle a place is still drawn, where the walls are at 1. A flat scene only
+ * allows for rounding. */
+#define SPACE_LIMIT 1.03
+#define FLAT_LIMIT (1 + 1e-9)
+
+/* A dash with its gap, in the same units; the share of the dash; and the pieces that it is cut in.
+ */
 #define DASH_PERIOD 0.09
+#define DASH_SHARE 0.7
+#define PIECES_PER_PERIOD 8
+
+/* Every so many rows and columns of a surface get a line. */
+#define MESH_SPACING 2
 
 static void
 part_clear (gpointer part)
@@ -35,26 +46,23 @@ sf_scene_free (SfScene *self)
 }
 
 SfPart *
-sf_figure_add_part (SfFigure *figure, SfPartKind kind, SfStyle style, const char *name,
-                    const char *label)
+sf_scene_add_part (SfScene *self, SfPartKind kind, SfStyle style, const char *name)
 {
   SfPart *part = g_atomic_rc_box_new (SfPart);
 
-  *part = (SfPart){ kind, style, g_intern_string (name), 0,
-                    g_array_new (FALSE, FALSE, sizeof (SfPlace3)) };
-  g_ptr_array_add (figure->scene->parts, part);
-  sf_figure_add (figure, kind == SF_PART_SURFACE ? SF_SERIES_BAND : SF_SERIES_LINE, style, name,
-                 label)
-      ->is_remark = TRUE;
+  *part = (SfPart){ .kind = kind,
+                    .style = style,
+                    .name = g_intern_string (name),
+                    .places = g_array_new (FALSE, FALSE, sizeof (SfPlace3)) };
+  g_ptr_array_add (self->parts, part);
   return part;
 }
 
 void
-sf_figure_add_scene (SfFigure *figure, const SfFigure *other)
+sf_scene_add_all (SfScene *self, const SfScene *other)
 {
-  sf_figure_add_all (figure, other);
-  for (guint k = 0; k < other->scene->parts->len; k++)
-    g_ptr_array_add (figure->scene->parts, g_atomic_rc_box_acquire (other->scene->parts->pdata[k]));
+  for (guint k = 0; k < other->parts->len; k++)
+    g_ptr_array_add (self->parts, g_atomic_rc_box_acquire (other->parts->pdata[k]));
 }
 
 SfPlace3
@@ -66,7 +74,7 @@ sf_scene_to_box (const SfScene *self, SfPlace3 place)
     SfRange range = self->axes[k].range;
 
     unit.at[k] = 2 * (place.at[k] - range.low) / (range.high - range.low) - 1;
-    if (!(fabs (unit.at[k]) <= (self->n_axes == 3 ? OVERHANG : 1 + 1e-9)))
+    if (!(fabs (unit.at[k]) <= (self->n_axes == 3 ? SPACE_LIMIT : FLAT_LIMIT)))
       return (SfPlace3){ { NAN, NAN, NAN } };
   }
   return unit;
@@ -100,7 +108,7 @@ cut_dashes (GArray *line)
   for (guint i = 0; i + 1 < whole->len; i++) {
     const double *a = places[i].at, *b = places[i + 1].at;
     double length = hypot (hypot (b[0] - a[0], b[1] - a[1]), b[2] - a[2]);
-    guint pieces = length > 0 ? (guint) ceil (8 * length / DASH_PERIOD) : 0;
+    guint pieces = length > 0 ? (guint) ceil (PIECES_PER_PERIOD * length / DASH_PERIOD) : 0;
 
     if (isnan (length))
       g_array_append_val (dashes, gap);
@@ -109,33 +117,48 @@ cut_dashes (GArray *line)
       SfPlace3 place = { { a[0] + s * (b[0] - a[0]), a[1] + s * (b[1] - a[1]),
                            a[2] + s * (b[2] - a[2]) } };
 
-      g_array_append_vals (dashes, fmod (travelled / DASH_PERIOD, 1) < 0.7 ? &place : &gap, 1);
+      g_array_append_vals (dashes, fmod (travelled / DASH_PERIOD, 1) < DASH_SHARE ? &place : &gap,
+                           1);
       travelled += length / pieces;
     }
   }
   return g_array_append_val (dashes, gap);
 }
 
+/* Adds `count` places of a part that are `stride` apart, and a break. */
+static void
+trace_line (const SfScene *self, const SfPart *part, guint first, guint stride, guint count,
+            GArray *out)
+{
+  SfPlace3 gap = { { NAN, NAN, NAN } };
+
+  for (guint i = 0; i < count; i++) {
+    SfPlace3 place =
+        sf_scene_to_box (self, g_array_index (part->places, SfPlace3, first + i * stride));
+
+    g_array_append_val (out, place);
+  }
+  g_array_append_val (out, gap);
+}
+
 GArray *
 sf_scene_trace (const SfScene *self, const SfPart *part)
 {
   GArray *places = g_array_new (FALSE, FALSE, sizeof (SfPlace3));
-  gboolean is_mesh = part->kind == SF_PART_SURFACE;
-  guint columns = is_mesh ? part->columns : part->places->len,
-        rows = is_mesh ? part->places->len / columns : 1;
 
-  for (int across = 0; across <= is_mesh; across++)
-    for (guint line = 0, length = across ? rows : columns; line < (across ? columns : rows);
-         line += 2)
-      for (guint i = 0; i <= length; i++) {
-        SfPlace3 place = i < length
-                             ? sf_scene_to_box (self, g_array_index (part->places, SfPlace3,
-                                                                     across ? i * columns + line
-                                                                            : line * columns + i))
-                             : (SfPlace3){ { NAN, NAN, NAN } };
+  if (part->kind != SF_PART_SURFACE) {
+    trace_line (self, part, 0, 1, part->places->len, places);
+    if (part->kind == SF_PART_LINE && part->style.dash != SF_DASH_SOLID)
+      return cut_dashes (places);
+    return places;
+  }
+  g_return_val_if_fail (part->columns > 0, places);
 
-        g_array_append_val (places, place);
-      }
-  return part->kind == SF_PART_LINE && part->style.dash != SF_DASH_SOLID ? cut_dashes (places)
-                                                                         : places;
+  guint rows = part->places->len / part->columns;
+
+  for (guint row = 0; row < rows; row += MESH_SPACING)
+    trace_line (self, part, row * part->columns, 1, part->columns, places);
+  for (guint column = 0; column < part->columns; column += MESH_SPACING)
+    trace_line (self, part, column, part->columns, rows, places);
+  return places;
 }

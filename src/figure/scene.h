@@ -2,7 +2,9 @@
 #pragma once
 
 #include "document/zoom.h"
-#include "figure/figure.h"
+#include "figure/axis.h"
+#include "figure/style.h"
+#include "figure/table.h"
 
 typedef struct {
   double at[3];
@@ -26,7 +28,7 @@ typedef struct {
  * drawn. */
 #define SF_CLOUD_WALL 16384
 
-typedef struct SfScene {
+typedef struct {
   guint n_axes;   /* with 2 it lies flat, and cannot be turned */
   SfAxis axes[3]; /* their ranges make the box */
   SfCamera camera;
@@ -37,12 +39,11 @@ typedef struct SfScene {
 SfScene *sf_scene_new (void);
 void sf_scene_free (SfScene *self);
 
-/* Adds a part to the figure's scene, and its label, if any, to the legend. */
-SfPart *sf_figure_add_part (SfFigure *figure, SfPartKind kind, SfStyle style, const char *name,
-                            const char *label);
+/* The part belongs to the scene. */
+SfPart *sf_scene_add_part (SfScene *self, SfPartKind kind, SfStyle style, const char *name);
 
-/* Shares the parts and the legend of `other`. */
-void sf_figure_add_scene (SfFigure *figure, const SfFigure *other);
+/* Shares the parts of `other`. */
+void sf_scene_add_all (SfScene *self, const SfScene *other);
 
 /* A place in units that are ±1 at the walls. NaN if it is outside the box. */
 SfPlace3 sf_scene_to_box (const SfScene *self, SfPlace3 place);

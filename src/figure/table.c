@@ -82,6 +82,8 @@ sf_table_count_rows (const SfTable *self)
 const SfCell *
 sf_table_get (const SfTable *self, guint row, guint column)
 {
+  g_assert (column < self->columns->len && row * self->columns->len + column < self->cells->len);
+
   return &g_array_index (self->cells, SfCell, row * self->columns->len + column);
 }
 
