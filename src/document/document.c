@@ -4,6 +4,9 @@
 #include "base/number.h"
 #include "document/edit.h"
 
+/* A positive value below this is taken for a small parameter, and its slider spans decades. */
+#define SMALL_PARAMETER 0.05
+
 typedef gboolean (*EntryFunc) (SfDocument *self, const SfEntry *entry, GError **error);
 
 static gboolean
@@ -126,7 +129,7 @@ read_slider (SfDocument *self, const SfEntry *entry, GError **error)
 }
 
 static char *
-take_fingerprint (const SfSections *sections, const char *preset)
+compute_fingerprint (const SfSections *sections, const char *preset)
 {
   static const SfSectionId ids[] = { SF_SECTION_MODEL, SF_SECTION_LIFTING, SF_SECTION_RESTRICTION,
                                      SF_SECTION_SET, SF_SECTION_SLIDERS };
@@ -216,7 +219,7 @@ compile (const char *text, SfPrevious previous, GCancellable *cancellable, GErro
 
   self->title = sf_document_peek (text, "title");
   self->description = sf_document_peek (text, "description");
-  self->fingerprint = take_fingerprint (&sections, self->settings.preset);
+  self->fingerprint = compute_fingerprint (&sections, self->settings.preset);
   return g_steal_pointer (&self);
 }
 
@@ -268,15 +271,15 @@ sf_document_get_slider (const SfDocument *self, const char *name, double value)
 {
   g_autofree char *key = sf_name_fold (name, -1);
   const SfSliderRange *given = g_hash_table_lookup (self->sliders, key);
-  double reach = sf_nice_step (CLAMP (2 * fabs (value), 1e-100, 1e100));
+  double extent = sf_nice_step (CLAMP (2 * fabs (value), 1e-100, 1e100));
 
   if (given)
     return *given;
   if (value == 0)
     return (SfSliderRange){ { -1, 1 }, FALSE };
-  if (value > 0 && value < 0.05)
+  if (value > 0 && value < SMALL_PARAMETER)
     return (SfSliderRange){
-      { sf_round_to_digits (reach / 200, 2), sf_round_to_digits (reach * 10, 2) }, TRUE
+      { sf_round_to_digits (extent / 200, 2), sf_round_to_digits (extent * 10, 2) }, TRUE
     };
-  return (SfSliderRange){ { value > 0 ? 0 : -reach, reach }, FALSE };
+  return (SfSliderRange){ { value > 0 ? 0 : -extent, extent }, FALSE };
 }

@@ -36,6 +36,15 @@ sf_edit_get_section (const char *text, SfSectionId id)
                         : g_strdup ("");
 }
 
+/* What it takes to leave an empty line. */
+static const char *
+separator_after (const char *text)
+{
+  if (!*text || g_str_has_suffix (text, "\n\n"))
+    return "";
+  return g_str_has_suffix (text, "\n") ? "\n" : "\n\n";
+}
+
 char *
 sf_edit_set_section (const char *text, SfSectionId id, const char *body)
 {
@@ -49,13 +58,10 @@ sf_edit_set_section (const char *text, SfSectionId id, const char *body)
   const SfSection *section = &sections.of[id];
 
   if (!section->start) {
-    const char *gap = !*text || g_str_has_suffix (text, "\n\n") ? ""
-                      : g_str_has_suffix (text, "\n")           ? "\n"
-                                                                : "\n\n";
-
-    return lines->len
-               ? g_strdup_printf ("%s%s[%s]\n%s\n", text, gap, sf_section_name (id), lines->str)
-               : g_strdup (text);
+    if (lines->len == 0)
+      return g_strdup (text);
+    return g_strdup_printf ("%s%s[%s]\n%s\n", text, separator_after (text), sf_section_name (id),
+                            lines->str);
   }
 
   const char *end = body_end (section);

@@ -1,100 +1,112 @@
 #include "document/import.h"
 
-#include "base/number.h"
+#include "document/embedding.h"
+#include "document/table-files.h"
 #include "document/text.h"
 
-/* The numbers in a regular file, between spaces; NULL if it holds anything else. */
-static char *
-read_numbers (GFile *file, GCancellable *cancellable)
-{
-  g_autofree char *text =
-      g_file_query_file_type (file, G_FILE_QUERY_INFO_NONE, cancellable) == G_FILE_TYPE_REGULAR
-          ? sf_text_load (file, cancellable, NULL)
-          : NULL;
-  g_auto (GStrv) words = g_strsplit_set (text ? text : "", " \t\n", -1);
-  g_autoptr (GString) numbers = g_string_new (NULL);
-  double value;
-
-  for (guint i = 0; words[i]; i++) {
-    if (!*words[i])
-      continue;
-    if (!sf_number_parse (words[i], &value, NULL))
-      return NULL;
-    g_string_append_printf (numbers, " %s", sf_number_exact (value).text);
-  }
-  return numbers->len ? g_string_free (g_steal_pointer (&numbers), FALSE) : NULL;
-}
+typedef struct {
+  GFile *file;
+  const char *bytes;
+  gsize length;
+  GCancellable *cancellable;
+} Input;
 
 typedef struct {
-  GFile *folder;
-  GCancellable *cancellable;
-} Place;
+  const char *name;
+  const char *const *suffixes; /* for the file chooser; NULL to stay out of it */
+  gboolean (*recognise) (const Input *input);
+  char *(*read) (const Input *input, GError **error);
+} Format;
 
 static gboolean
-inline_table (const GMatchInfo *match, GString *out, gpointer data)
+starts_with (const Input *input, const char *signature)
 {
-  const Place *place = data;
-  g_autofree char *head = g_match_info_fetch (match, 1);
-  g_autofree char *name = g_match_info_fetch (match, 2);
-  g_autoptr (GFile) file = g_file_resolve_relative_path (place->folder, name);
+  return input->length > strlen (signature) &&
+         memcmp (input->bytes, signature, strlen (signature)) == 0;
+}
 
-  /* A model from someone else must not draw files from elsewhere into a document that may be passed
-   * on. */
-  g_autofree char *numbers =
-      g_file_has_prefix (file, place->folder) && out->len < SF_MAX_DOCUMENT_BYTES
-          ? read_numbers (file, place->cancellable)
-          : NULL;
+static gboolean
+is_png (const Input *input)
+{
+  return starts_with (input, "\x89PNG");
+}
 
-  g_string_append_printf (out, "%s %s%s", head, numbers ? "@" : name, numbers ? numbers : "");
-  return FALSE;
+static gboolean
+is_svg (const Input *input)
+{
+  return starts_with (input, "<?xm") || starts_with (input, "<svg");
+}
+
+static gboolean
+is_pdf (const Input *input)
+{
+  return starts_with (input, "%PDF");
 }
 
 static char *
-extract (const char *bytes, gsize length, GError **error)
+read_figure (const Input *input, GError **error)
 {
-  const char *mark = memmem (bytes, length, SF_EMBEDDING_MARK, strlen (SF_EMBEDDING_MARK)),
-             *start = mark ? mark + strlen (SF_EMBEDDING_MARK) : NULL;
-  const char *end = start ? memchr (start, ';', length - (gsize) (start - bytes)) : NULL;
-
-  if (!end) {
-    sf_fail_at (error, (SfSpan){ 1, 1, 0 },
-                _ ("This figure carries no document. Open the model itself, or export the figure "
-                   "with its document."));
-    return NULL;
-  }
-
-  g_autofree char *code = g_strndup (start, (gsize) (end - start));
-  g_autofree guchar *text = g_base64_decode (code, &length);
-
-  return sf_text_decode ((const char *) text, length, error);
+  return sf_embedding_extract (input->bytes, input->length, error);
 }
+
+static char *
+refuse_pdf (const Input *input, GError **error)
+{
+  sf_fail_at (
+      error, (SfSpan){ 1, 1, 0 },
+      _ ("A PDF carries no document. Open the model itself, or a PNG or an SVG of the figure."));
+  return NULL;
+}
+
+/* A file of XPPAUT is a document as it stands. */
+static char *
+read_text (const Input *input, GError **error)
+{
+  g_autofree char *text = sf_text_decode (input->bytes, input->length, error);
+  g_autoptr (GFile) folder = g_file_get_parent (input->file);
+
+  if (!text || !folder)
+    return g_steal_pointer (&text);
+  return sf_inline_table_files (text, folder, input->cancellable, error);
+}
+
+#define SUFFIXES(...) ((const char *const[]){ __VA_ARGS__, NULL })
+
+/* The first that recognises a file reads it. The last takes whatever is left. */
+static const Format formats[] = {
+  { .name = "PNG", .suffixes = SUFFIXES ("png"), .recognise = is_png, .read = read_figure },
+  { .name = "SVG", .suffixes = SUFFIXES ("svg"), .recognise = is_svg, .read = read_figure },
+  { .name = "PDF", .recognise = is_pdf, .read = refuse_pdf },
+  { .name = "text", .suffixes = SUFFIXES ("slowflow", "ode", "lesson"), .read = read_text },
+};
 
 char *
 sf_import (GFile *file, GCancellable *cancellable, GError **error)
 {
   g_autoptr (GBytes) content = sf_file_read_start (file, cancellable, error);
-  gsize length = 0;
-  const char *bytes = content ? g_bytes_get_data (content, &length) : NULL;
 
   if (!content)
     return NULL;
-  if (length > 4 && memcmp (bytes, "%PDF", 4) == 0) {
-    sf_fail_at (
-        error, (SfSpan){ 1, 1, 0 },
-        _ ("A PDF carries no document. Open the model itself, or a PNG or an SVG of the figure."));
-    return NULL;
-  }
-  if (length > 4 && (memcmp (bytes, "\x89PNG", 4) == 0 || memcmp (bytes, "<?xm", 4) == 0 ||
-                     memcmp (bytes, "<svg", 4) == 0))
-    return extract (bytes, length, error);
 
-  g_autofree char *text = sf_text_decode (bytes, length, error);
-  g_autoptr (GFile) folder = g_file_get_parent (file);
-  g_autoptr (GRegex) table = g_regex_new (
-      "^([ \\t]*t(?:a|ab|abl|able|abular)?[ \\t]+\\w+)[ \\t]+([^\\s%@=#]+)(?=[ \\t]*(#|$))",
-      G_REGEX_CASELESS | G_REGEX_MULTILINE, 0, NULL);
+  Input input = { .file = file,
+                  .bytes = g_bytes_get_data (content, NULL),
+                  .length = g_bytes_get_size (content),
+                  .cancellable = cancellable };
+  const Format *format = formats;
 
-  return text && folder ? g_regex_replace_eval (table, text, -1, 0, 0, inline_table,
-                                                &(Place){ folder, cancellable }, error)
-                        : g_steal_pointer (&text);
+  while (format->recognise && !format->recognise (&input))
+    format++;
+  g_debug ("Reading a file as %s", format->name);
+  return format->read (&input, error);
+}
+
+GStrv
+sf_import_list_suffixes (void)
+{
+  g_autoptr (GStrvBuilder) suffixes = g_strv_builder_new ();
+
+  for (gsize i = 0; i < G_N_ELEMENTS (formats); i++)
+    if (formats[i].suffixes)
+      g_strv_builder_addv (suffixes, (const char **) formats[i].suffixes);
+  return g_strv_builder_end (suffixes);
 }

@@ -3,9 +3,9 @@
 
 #include "base/base.h"
 
-/* A PNG carries its document in a tEXt chunk and an SVG in its metadata, as this mark, Base64 and a
- * semicolon. */
-#define SF_EMBEDDING_MARK "slowflow-document:"
-
-/* Tables that a model keeps in files beside it are written into the text, on their own lines. */
+/* The format is told from the contents, whatever the name. Tables that a model keeps in files
+ * beside it are written into the text, on their own lines. */
 char *sf_import (GFile *file, GCancellable *cancellable, GError **error);
+
+/* The endings, without the dot, of the files that are worth offering to sf_import(). */
+GStrv sf_import_list_suffixes (void);

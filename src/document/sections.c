@@ -8,6 +8,8 @@ sf_section_name (SfSectionId id)
   static const char *const names[] = { "slowflow", "model",   "lifting", "restriction",
                                        "study",    "sliders", "set" };
 
+  G_STATIC_ASSERT (G_N_ELEMENTS (names) == SF_N_SECTIONS);
+  g_return_val_if_fail (id < SF_N_SECTIONS, NULL);
   return names[id];
 }
 
@@ -135,6 +137,19 @@ entry_clear (gpointer data)
   g_free (entry->value);
 }
 
+/* In the header's free text, # opens a comment only when it stands alone. */
+static const char *
+find_value_end (const char *value, SfSectionId id)
+{
+  for (const char *end = value;; end++) {
+    end += strcspn (end, "#\n");
+    if (*end != '#' || id != SF_SECTION_HEADER)
+      return end;
+    if (g_ascii_isspace (end[-1]) && g_ascii_isspace (end[1]))
+      return end;
+  }
+}
+
 GArray *
 sf_section_read_entries (const SfSections *self, SfSectionId id, GError **error)
 {
@@ -155,21 +170,14 @@ sf_section_read_entries (const SfSections *self, SfSectionId id, GError **error)
       return NULL;
     }
 
-    const char *key_end = trim_end (key, equals), *value = skip_space (equals + 1), *end = value;
-
-    /* In the header's free text, # opens a comment only when it stands alone. */
-    while (*end && *end != '\n' &&
-           !(*end == '#' &&
-             (id != SF_SECTION_HEADER || (g_ascii_isspace (end[-1]) && g_ascii_isspace (end[1])))))
-      end++;
-    end = trim_end (value, end);
-
-    SfEntry entry = { g_strndup (key, (gsize) (key_end - key)),
-                      g_strndup (value, (gsize) (end - value)),
-                      value,
-                      end,
-                      span_of (number, line, key, key_end),
-                      span_of (number, line, value, end) };
+    const char *key_end = trim_end (key, equals), *value = skip_space (equals + 1);
+    const char *end = trim_end (value, find_value_end (value, id));
+    SfEntry entry = { .key = g_strndup (key, (gsize) (key_end - key)),
+                      .value = g_strndup (value, (gsize) (end - value)),
+                      .value_start = value,
+                      .value_end = end,
+                      .key_span = span_of (number, line, key, key_end),
+                      .value_span = span_of (number, line, value, end) };
 
     g_array_append_val (entries, entry);
   }

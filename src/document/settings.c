@@ -4,17 +4,6 @@
 #include "base/number.h"
 #include "document/zoom.h"
 
-#define LARGE 1e100
-
-double
-sf_sweep_at (const SfSweep *self, guint index)
-{
-  double value = self->first + index * self->step;
-  double tidy = sf_round_to_digits (value, 14);
-
-  return fabs (tidy - value) <= 4 * DBL_EPSILON * fabs (value) ? tidy : value;
-}
-
 static gboolean
 parse_number (const SfSettingKey *key, const char *text, gpointer field, GError **error)
 {
@@ -52,21 +41,6 @@ parse_tskip (const SfSettingKey *key, const char *text, gpointer field, GError *
   return TRUE;
 }
 
-int
-sf_choice_parse (const char *name, const char *choices, const char *text, GError **error)
-{
-  g_auto (GStrv) words = g_strsplit (choices, "|", -1);
-
-  for (int i = 0; words[i]; i++)
-    if (g_ascii_strcasecmp (words[i], text) == 0)
-      return i;
-
-  g_autofree char *list = g_strjoinv (", ", words);
-
-  sf_fail (error, SF_ERROR_INPUT, _ ("%s cannot be “%s”. The choices are: %s."), name, text, list);
-  return -1;
-}
-
 static gboolean
 parse_choice (const SfSettingKey *key, const char *text, gpointer field, GError **error)
 {
@@ -84,45 +58,6 @@ parse_text (const SfSettingKey *key, const char *text, gpointer field, GError **
   return TRUE;
 }
 
-/* Reads up to `most` numbers between colons. Returns their count, or 0 after an error. */
-static guint
-parse_parts (const char *text, guint least, guint most, const char *form, double *values,
-             GError **error)
-{
-  g_auto (GStrv) parts = g_strsplit (text, ":", -1);
-  guint n = g_strv_length (parts);
-
-  if (n < least || n > most)
-    return (guint) sf_fail (error, SF_ERROR_INPUT, _ ("“%s” should have the form %s."), text, form);
-  for (guint i = 0; i < n; i++) {
-    if (!sf_number_parse (parts[i], &values[i], error))
-      return 0;
-    if (fabs (values[i]) > LARGE)
-      return (guint) sf_fail (error, SF_ERROR_INPUT, _ ("This number is too large."));
-  }
-  return n;
-}
-
-char *
-sf_range_format (SfRange range)
-{
-  return g_strconcat (sf_number_exact (range.low).text, ":", sf_number_exact (range.high).text,
-                      NULL);
-}
-
-gboolean
-sf_range_parse (const char *text, SfRange *range, GError **error)
-{
-  double values[2] = { 0 };
-
-  if (!parse_parts (text, 2, 2, "A:B", values, error))
-    return FALSE;
-  if (values[0] == values[1])
-    return sf_fail (error, SF_ERROR_INPUT, _ ("The range %s is empty."), text);
-  *range = (SfRange){ fmin (values[0], values[1]), fmax (values[0], values[1]) };
-  return TRUE;
-}
-
 static gboolean
 parse_range (const SfSettingKey *key, const char *text, gpointer field, GError **error)
 {
@@ -132,69 +67,21 @@ parse_range (const SfSettingKey *key, const char *text, gpointer field, GError *
   return TRUE;
 }
 
-/* A number, `inf`, or a multiple of pi, which a periodic model needs to the last digit. */
-static gboolean
-parse_bound (const char *text, double *value, GError **error)
-{
-  g_autofree char *word = g_ascii_strdown (text, -1);
-  double sign = *g_strstrip (word) == '-' ? -1 : 1;
-  const char *rest = word + (sign < 0);
-
-  *value = sign * (g_str_equal (rest, "inf") ? INFINITY : G_PI);
-  if (g_str_equal (rest, "inf") || g_str_equal (rest, "pi"))
-    return TRUE;
-
-  gboolean turns = g_str_has_suffix (word, "*pi");
-
-  if (turns)
-    word[strlen (word) - 3] = '\0';
-  if (!sf_number_parse (word, value, error))
-    return FALSE;
-  *value *= turns ? G_PI : 1;
-  return TRUE;
-}
-
 static gboolean
 parse_bounds (const SfSettingKey *key, const char *text, gpointer field, GError **error)
 {
-  g_auto (GStrv) parts =
-      g_strsplit (g_ascii_strcasecmp (text, "auto") == 0 ? "-inf:inf" : text, ":", -1);
-  SfRange bounds = { 0 };
-
-  if (g_strv_length (parts) != 2)
-    return sf_fail (error, SF_ERROR_INPUT, _ ("“%s” should have the form %s."), text, "A:B");
-  if (!parse_bound (parts[0], &bounds.low, error) || !parse_bound (parts[1], &bounds.high, error))
-    return FALSE;
-  if (!sf_range_is_set (bounds))
-    return sf_fail (error, SF_ERROR_INPUT, _ ("The range %s is empty."), text);
-  *(SfRange *) field = bounds;
+  if (g_ascii_strcasecmp (text, "auto") != 0)
+    return sf_bounds_parse (text, field, error);
+  *(SfRange *) field = (SfRange){ -INFINITY, INFINITY };
   return TRUE;
 }
 
 static gboolean
 parse_sweep (const SfSettingKey *key, const char *text, gpointer field, GError **error)
 {
-  double values[3] = { 0 };
-
-  if (g_ascii_strcasecmp (text, "auto") == 0) {
-    *(SfSweep *) field = (SfSweep){ 0 };
-    return TRUE;
-  }
-
-  guint n = parse_parts (text, 2, 3, key->placeholder, values, error);
-  double length = values[1] - values[0], step = n == 3 ? values[2] : length > 0 ? length / 60 : 1;
-
-  if (n == 0)
-    return FALSE;
-  if (values[0] < 0 || length < 0 || step <= 0)
-    return sf_fail (error, SF_ERROR_INPUT,
-                    _ ("A sweep is FIRST:LAST:STEP with 0 ≤ FIRST ≤ LAST and a positive STEP, such "
-                       "as 0:30:0.5."));
-  if (length / step >= SF_MAX_SWEEP_POINTS)
-    return sf_fail (error, SF_ERROR_INPUT,
-                    _ ("A sweep can have %d points at most. Take a longer step."),
-                    SF_MAX_SWEEP_POINTS);
-  *(SfSweep *) field = (SfSweep){ values[0], step, 1 + (guint) (length / step + 1e-9) };
+  if (g_ascii_strcasecmp (text, "auto") != 0)
+    return sf_sweep_parse (text, field, error);
+  *(SfSweep *) field = (SfSweep){ 0 };
   return TRUE;
 }
 
@@ -230,96 +117,251 @@ sf_setting_is_choice (const SfSettingKey *key)
 }
 
 const SfSettingKey sf_setting_keys[] = {
-  { "tskip", "T|exact", N_ ("the healing time"), FIELD (tskip), parse_tskip, 0, LARGE,
+  { .name = "tskip",
+    .placeholder = "T|exact",
+    .help = N_ ("the healing time"),
+    .offset = FIELD (tskip),
+    .parse = parse_tskip,
+    .least = 0,
+    .most = SF_LARGEST_SETTING,
     .has_slider = TRUE },
-  { "delta", "T", N_ ("the length δ of the macroscopic step"), FIELD (delta), parse_number, -LARGE,
-    LARGE, TRUE, .symbol = "<i>δ</i>" },
-  { "sweep", "FIRST:LAST:STEP", N_ ("the healing times of a sweep"), FIELD (sweep),
+  { .name = "delta",
+    .placeholder = "T",
+    .help = N_ ("the length δ of the macroscopic step"),
+    .offset = FIELD (delta),
+    .parse = parse_number,
+    .least = -SF_LARGEST_SETTING,
+    .most = SF_LARGEST_SETTING,
+    .has_slider = TRUE,
+    .symbol = "<i>δ</i>" },
+  { .name = "sweep",
+    .placeholder = "FIRST:LAST:STEP",
+    .help = N_ ("the healing times of a sweep"),
+    .offset = FIELD (sweep),
     .parse = parse_sweep },
-  { "time", "T", N_ ("where a trajectory or the map ends"), FIELD (time), parse_number, 0,
-    .most = LARGE },
-  { "rows", "N", N_ ("how many equal steps a table takes"), FIELD (rows), parse_whole, 1,
+  { .name = "time",
+    .placeholder = "T",
+    .help = N_ ("where a trajectory or the map ends"),
+    .offset = FIELD (time),
+    .parse = parse_number,
+    .least = 0,
+    .most = SF_LARGEST_SETTING },
+  { .name = "rows",
+    .placeholder = "N",
+    .help = N_ ("how many equal steps a table takes"),
+    .offset = FIELD (rows),
+    .parse = parse_whole,
+    .least = 1,
     .most = 1e6 },
-  { "method", "implicit|explicit|backward|constrained", N_ ("the equation-free method"),
-    FIELD (method), .parse = parse_choice },
-  { "order", "0|1|2|3", N_ ("the order of constrained runs"), FIELD (order), parse_whole, 0,
+  { .name = "method",
+    .placeholder = "implicit|explicit|backward|constrained",
+    .help = N_ ("the equation-free method"),
+    .offset = FIELD (method),
+    .parse = parse_choice },
+  { .name = "order",
+    .placeholder = "0|1|2|3",
+    .help = N_ ("the order of constrained runs"),
+    .offset = FIELD (order),
+    .parse = parse_whole,
+    .least = 0,
     .most = 3 },
-  { "leap", "T", N_ ("the step of projective integration; 0 for a tenth of the time"), FIELD (leap),
-    parse_number, 0, .most = LARGE },
-  { "parameter", "NAME", N_ ("the parameter that a study varies"), FIELD (parameter),
+  { .name = "leap",
+    .placeholder = "T",
+    .help = N_ ("the step of projective integration; 0 for a tenth of the time"),
+    .offset = FIELD (leap),
+    .parse = parse_number,
+    .least = 0,
+    .most = SF_LARGEST_SETTING },
+  { .name = "parameter",
+    .placeholder = "NAME",
+    .help = N_ ("the parameter that a study varies"),
+    .offset = FIELD (parameter),
     .parse = parse_text },
-  { "compare", "T,…", N_ ("the healing times whose branches are overlaid"), FIELD (compare),
+  { .name = "compare",
+    .placeholder = "T,…",
+    .help = N_ ("the healing times whose branches are overlaid"),
+    .offset = FIELD (compare),
     .parse = parse_text },
-  { "stepper", stepper_words, N_ ("how the microscopic model is run"), FIELD (stepper),
-    parse_choice, .symbol = N_ ("Run with"), .scope = SF_SCOPE_SEVERAL_STEPPERS },
-  { "bounds", "A:B", N_ ("the interval on which a density lives"), FIELD (bounds),
+  { .name = "stepper",
+    .placeholder = stepper_words,
+    .help = N_ ("how the microscopic model is run"),
+    .offset = FIELD (stepper),
+    .parse = parse_choice,
+    .symbol = N_ ("Run with"),
+    .scope = SF_SCOPE_SEVERAL_STEPPERS },
+  { .name = "bounds",
+    .placeholder = "A:B",
+    .help = N_ ("the interval on which a density lives"),
+    .offset = FIELD (bounds),
     .parse = parse_bounds },
-  { "boundary", "reflecting|periodic", N_ ("what happens at those bounds"), FIELD (periodic),
+  { .name = "boundary",
+    .placeholder = "reflecting|periodic",
+    .help = N_ ("what happens at those bounds"),
+    .offset = FIELD (periodic),
     .parse = parse_choice },
-  { "perturbation", "Δ", N_ ("the size of an error added to each evaluation"), FIELD (perturbation),
-    parse_number, 0, 1e6, TRUE, "Δ", .decades = { 1e-14, 0.1 }, .scope = SF_SCOPE_UNSAMPLED },
-  { "particles",
-    "N",
-    N_ ("the number of particles"),
-    FIELD (particles),
-    parse_whole,
-    2,
-    1e11,
-    TRUE,
-    "<i>N</i>",
-    { 1e3, 1e8 },
+  { .name = "perturbation",
+    .placeholder = "Δ",
+    .help = N_ ("the size of an error added to each evaluation"),
+    .offset = FIELD (perturbation),
+    .parse = parse_number,
+    .least = 0,
+    .most = 1e6,
+    .has_slider = TRUE,
+    .symbol = "Δ",
+    .decades = { 1e-14, 0.1 },
+    .scope = SF_SCOPE_UNSAMPLED },
+  { .name = "particles",
+    .placeholder = "N",
+    .help = N_ ("the number of particles"),
+    .offset = FIELD (particles),
+    .parse = parse_whole,
+    .least = 2,
+    .most = 1e11,
+    .has_slider = TRUE,
+    .symbol = "<i>N</i>",
+    .decades = { 1e3, 1e8 },
     .scope = SF_SCOPE_OWN_STEPPER },
-  { "step",
-    "H",
-    N_ ("the time step of the particles"),
-    FIELD (step),
-    parse_number,
-    1e-100,
-    LARGE,
-    TRUE,
-    "<i>h</i>",
-    { 1e-4, 0.1 },
+  { .name = "step",
+    .placeholder = "H",
+    .help = N_ ("the time step of the particles"),
+    .offset = FIELD (step),
+    .parse = parse_number,
+    .least = 1e-100,
+    .most = SF_LARGEST_SETTING,
+    .has_slider = TRUE,
+    .symbol = "<i>h</i>",
+    .decades = { 1e-4, 0.1 },
     .scope = SF_SCOPE_OWN_STEPPER },
-  { "scheme", "euler|tamed", N_ ("how particles take a step"), FIELD (tamed), parse_choice,
-    .symbol = N_ ("Scheme"), .choices = N_ ("Euler-Maruyama|Tamed"),
+  { .name = "scheme",
+    .placeholder = "euler|tamed",
+    .help = N_ ("how particles take a step"),
+    .offset = FIELD (tamed),
+    .parse = parse_choice,
+    .symbol = N_ ("Scheme"),
+    .choices = N_ ("Euler-Maruyama|Tamed"),
     .scope = SF_SCOPE_OWN_STEPPER },
-  { "recipe", "common|paper", N_ ("common random numbers, or the paper’s fresh noise and damping"),
-    FIELD (follows_paper), parse_choice, .symbol = N_ ("Noise"),
-    .choices = N_ ("Common to all runs|Fresh, as in the paper"), .scope = SF_SCOPE_OWN_STEPPER },
-  { "threads", "N", N_ ("how many threads run particles; 0 for all"), FIELD (threads), parse_whole,
-    0, .most = 1024 },
-  { "seed", "N", N_ ("chooses the random numbers"), FIELD (seed), parse_whole, 0,
+  { .name = "recipe",
+    .placeholder = "common|paper",
+    .help = N_ ("common random numbers, or the paper’s fresh noise and damping"),
+    .offset = FIELD (follows_paper),
+    .parse = parse_choice,
+    .symbol = N_ ("Noise"),
+    .choices = N_ ("Common to all runs|Fresh, as in the paper"),
+    .scope = SF_SCOPE_OWN_STEPPER },
+  { .name = "threads",
+    .placeholder = "N",
+    .help = N_ ("how many threads run particles; 0 for all"),
+    .offset = FIELD (threads),
+    .parse = parse_whole,
+    .least = 0,
+    .most = 1024 },
+  { .name = "seed",
+    .placeholder = "N",
+    .help = N_ ("chooses the random numbers"),
+    .offset = FIELD (seed),
+    .parse = parse_whole,
+    .least = 0,
     .most = 9007199254740992.0 },
-  { "derivatives", "0|1|2", N_ ("adds columns for the derivatives of Φ"), FIELD (derivatives),
-    parse_whole, 0, .most = 2 },
-  { "uncertainty", "no|yes", N_ ("adds columns for the numerical uncertainty"), FIELD (uncertainty),
+  { .name = "derivatives",
+    .placeholder = "0|1|2",
+    .help = N_ ("adds columns for the derivatives of Φ"),
+    .offset = FIELD (derivatives),
+    .parse = parse_whole,
+    .least = 0,
+    .most = 2 },
+  { .name = "uncertainty",
+    .placeholder = "no|yes",
+    .help = N_ ("adds columns for the numerical uncertainty"),
+    .offset = FIELD (uncertainty),
     .parse = parse_choice },
-  { "range", "A:B", N_ ("the interval that a study covers"), FIELD (range), .parse = parse_range },
-  { "xaxis", "NAME", N_ ("the variable across a portrait"), FIELD (xaxis), .parse = parse_text },
-  { "yaxis", "NAME", N_ ("the variable up a portrait"), FIELD (yaxis), .parse = parse_text },
-  { "xrange", "A:B", N_ ("the horizontal extent of a portrait"), FIELD (xrange),
+  { .name = "range",
+    .placeholder = "A:B",
+    .help = N_ ("the interval that a study covers"),
+    .offset = FIELD (range),
     .parse = parse_range },
-  { "yrange", "A:B", N_ ("the vertical extent of a portrait"), FIELD (yrange),
-    .parse = parse_range },
-  { "zaxis", "NAME", N_ ("the third variable of a view in space"), FIELD (zaxis),
+  { .name = "xaxis",
+    .placeholder = "NAME",
+    .help = N_ ("the variable across a portrait"),
+    .offset = FIELD (xaxis),
     .parse = parse_text },
-  { "zrange", "A:B", N_ ("its extent"), FIELD (zrange), .parse = parse_range },
-  { "azimuth", "DEGREES", N_ ("how far that view is turned"), FIELD (azimuth), parse_number, -360,
+  { .name = "yaxis",
+    .placeholder = "NAME",
+    .help = N_ ("the variable up a portrait"),
+    .offset = FIELD (yaxis),
+    .parse = parse_text },
+  { .name = "xrange",
+    .placeholder = "A:B",
+    .help = N_ ("the horizontal extent of a portrait"),
+    .offset = FIELD (xrange),
+    .parse = parse_range },
+  { .name = "yrange",
+    .placeholder = "A:B",
+    .help = N_ ("the vertical extent of a portrait"),
+    .offset = FIELD (yrange),
+    .parse = parse_range },
+  { .name = "zaxis",
+    .placeholder = "NAME",
+    .help = N_ ("the third variable of a view in space"),
+    .offset = FIELD (zaxis),
+    .parse = parse_text },
+  { .name = "zrange",
+    .placeholder = "A:B",
+    .help = N_ ("its extent"),
+    .offset = FIELD (zrange),
+    .parse = parse_range },
+  { .name = "azimuth",
+    .placeholder = "DEGREES",
+    .help = N_ ("how far that view is turned"),
+    .offset = FIELD (azimuth),
+    .parse = parse_number,
+    .least = -360,
     .most = 360 },
-  { "elevation", "DEGREES", N_ ("from how high it is seen"), FIELD (elevation), parse_number, -90,
+  { .name = "elevation",
+    .placeholder = "DEGREES",
+    .help = N_ ("from how high it is seen"),
+    .offset = FIELD (elevation),
+    .parse = parse_number,
+    .least = -90,
     .most = 90 },
-  { "xchart", "A:B", N_ ("the horizontal extent of a figure over the coordinates"), FIELD (xchart),
+  { .name = "xchart",
+    .placeholder = "A:B",
+    .help = N_ ("the horizontal extent of a figure over the coordinates"),
+    .offset = FIELD (xchart),
     .parse = parse_range },
-  { "ychart", "A:B", N_ ("its vertical extent"), FIELD (ychart), .parse = parse_range },
-  { "preset", "NAME", N_ ("the named set of values to use"), FIELD (preset), .parse = parse_text },
-  { "show", "STUDY,…", N_ ("the one or two studies that the window opens with"), FIELD (show),
+  { .name = "ychart",
+    .placeholder = "A:B",
+    .help = N_ ("its vertical extent"),
+    .offset = FIELD (ychart),
+    .parse = parse_range },
+  { .name = "preset",
+    .placeholder = "NAME",
+    .help = N_ ("the named set of values to use"),
+    .offset = FIELD (preset),
     .parse = parse_text },
-  { "zoom", "A:B,C:D;…", N_ ("the part of each panel that is shown"), FIELD (zoom),
+  { .name = "show",
+    .placeholder = "STUDY,…",
+    .help = N_ ("the one or two studies that the window opens with"),
+    .offset = FIELD (show),
+    .parse = parse_text },
+  { .name = "zoom",
+    .placeholder = "A:B,C:D;…",
+    .help = N_ ("the part of each panel that is shown"),
+    .offset = FIELD (zoom),
     .parse = parse_zooms },
-  { "present", "NAME,…", N_ ("the sliders that stay in presentation mode"), FIELD (present),
+  { .name = "present",
+    .placeholder = "NAME,…",
+    .help = N_ ("the sliders that stay in presentation mode"),
+    .offset = FIELD (present),
     .parse = parse_text },
-  { "hide", "LAYER,…", N_ ("layers to leave out of figures"), FIELD (hide), .parse = parse_text },
-  { "starts", "X,Y;…", N_ ("points of a portrait where trajectories start"), FIELD (starts),
+  { .name = "hide",
+    .placeholder = "LAYER,…",
+    .help = N_ ("layers to leave out of figures"),
+    .offset = FIELD (hide),
+    .parse = parse_text },
+  { .name = "starts",
+    .placeholder = "X,Y;…",
+    .help = N_ ("points of a portrait where trajectories start"),
+    .offset = FIELD (starts),
     .parse = parse_text },
   { 0 },
 };
@@ -410,15 +452,4 @@ sf_settings_describe (const SfSettings *self)
       g_string_append_printf (text, "\n%a", *(const double *) field);
   }
   return g_string_free (text, FALSE);
-}
-
-gboolean
-sf_list_contains (const char *list, const char *word)
-{
-  g_auto (GStrv) words = g_strsplit_set (list, ", ", -1);
-
-  for (guint i = 0; words[i]; i++)
-    if (g_ascii_strcasecmp (words[i], word) == 0)
-      return TRUE;
-  return FALSE;
 }

@@ -1,24 +1,7 @@
 /* The keys of [study], which are also the options of the command line. */
 #pragma once
 
-#include "base/range.h"
-
-#define SF_MAX_SWEEP_POINTS 100000
-
-/* Equally spaced values. Not given if `count` is 0. */
-typedef struct {
-  double first;
-  double step;
-  guint count;
-} SfSweep;
-
-double sf_sweep_at (const SfSweep *self, guint index);
-
-static inline double
-sf_sweep_last (const SfSweep *self)
-{
-  return sf_sweep_at (self, self->count - 1);
-}
+#include "document/values.h"
 
 typedef enum {
   SF_METHOD_IMPLICIT,
@@ -119,15 +102,3 @@ char *sf_settings_describe (const SfSettings *self);
 
 /* A sentence if settings that are each valid do not go together, or else NULL. */
 const char *sf_settings_find_conflict (const SfSettings *self);
-
-/* The place of `text` among words between |, or −1. `name` is for the message. */
-int sf_choice_parse (const char *name, const char *choices, const char *text, GError **error);
-
-/* Reads `A:B`. */
-gboolean sf_range_parse (const char *text, SfRange *range, GError **error);
-
-/* Writes it, so that it reads back exactly. */
-char *sf_range_format (SfRange range);
-
-/* Whether `word` stands in a list of words between commas. */
-gboolean sf_list_contains (const char *list, const char *word);

@@ -51,10 +51,10 @@ sf_file_read_start (GFile *file, GCancellable *cancellable, GError **error)
   g_autofree char *bytes = g_malloc (SF_MAX_DOCUMENT_BYTES + 1);
   gsize length;
 
-  return stream && g_input_stream_read_all (G_INPUT_STREAM (stream), bytes,
-                                            SF_MAX_DOCUMENT_BYTES + 1, &length, cancellable, error)
-             ? g_bytes_new_take (g_steal_pointer (&bytes), length)
-             : NULL;
+  if (!stream || !g_input_stream_read_all (G_INPUT_STREAM (stream), bytes,
+                                           SF_MAX_DOCUMENT_BYTES + 1, &length, cancellable, error))
+    return NULL;
+  return g_bytes_new_take (g_steal_pointer (&bytes), length);
 }
 
 char *

@@ -34,8 +34,11 @@ sf_zoom_parse (const char *text, guint panel, SfZoom *zoom, GError **error)
                     "A:B,C:D");
   if (count == 3)
     return parse_camera (parts, &zoom->camera, error);
-  return (count < 1 || parse_axis (parts[0], &zoom->x, error)) &&
-         (count < 2 || parse_axis (parts[1], &zoom->y, error));
+  if (count >= 1 && !parse_axis (parts[0], &zoom->x, error))
+    return FALSE;
+  if (count == 2)
+    return parse_axis (parts[1], &zoom->y, error);
+  return TRUE;
 }
 
 static void

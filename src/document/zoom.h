@@ -3,7 +3,7 @@
  * `AZIMUTH,ELEVATION,MAGNIFICATION`. */
 #pragma once
 
-#include "document/settings.h"
+#include "document/values.h"
 
 /* Angles are in degrees. It is not set if `zoom` is 0. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "export/export.h"
 
-#include "document/import.h"
+#include "document/embedding.h"
 #include "document/text.h"
 #include "export/png.h"
 
@@ -35,9 +35,7 @@ create_surface (const SfExport *options, double width, double height, GByteArray
 static void
 embed (GByteArray **file, const SfExport *options)
 {
-  g_autofree char *code =
-      g_base64_encode ((const guchar *) options->document, strlen (options->document));
-  g_autofree char *text = g_strconcat (SF_EMBEDDING_MARK, code, ";", NULL);
+  g_autofree char *text = sf_embedding_encode (options->document);
 
   if (options->format == SF_FORMAT_PNG)
     sf_png_add_comment (*file, text);
