@@ -1,5 +1,6 @@
-/* Shaded grids, and the bar that explains a figure's colours. */
-#include "render/painter.h"
+#include "render/colours.h"
+
+#include "render/text.h"
 
 #define SHADE_LEVELS 12
 #define BAR_STEPS 48
@@ -32,9 +33,9 @@ is_pale (const SfFigure *figure)
 SfScale
 sf_colour_scale (const SfFigure *figure)
 {
-  SfFigure stand_in = { .y = figure->colour, .series = figure->series };
+  SfFigure colour_axis = { .y = figure->colour, .series = figure->series };
 
-  return sf_scale_new (&stand_in, TRUE,
+  return sf_scale_new (&colour_axis, TRUE,
                        sf_range_is_set (figure->colour.range) ? figure->colour.range
                                                               : (SfRange){ 0.1, 1 });
 }
@@ -137,7 +138,7 @@ sf_draw_colour_bar (const SfPainter *self, const SfFigure *figure)
     cairo_rectangle (self->cr, left, area->y, width, area->height * (steps - k) / steps);
     cairo_fill (self->cr);
   }
-  sf_ink_colour (self, SF_COLOUR_MUTED, 1);
+  sf_painter_set_colour (self, SF_COLOUR_MUTED, 1);
   cairo_set_dash (self->cr, NULL, 0, 0);
   cairo_set_line_width (self->cr, 0.7 * self->unit);
   cairo_rectangle (self->cr, left, area->y, width, area->height);
@@ -146,13 +147,15 @@ sf_draw_colour_bar (const SfPainter *self, const SfFigure *figure)
   sf_scale_get_ticks (&self->colours, area->height / (2.8 * em), &ticks);
   for (guint k = 0; k < ticks.count; k++) {
     SfPoint size;
-    g_autoptr (PangoLayout) layout = sf_ink_text (self, ticks.labels[k].text, SF_SMALL_TEXT, &size);
+    g_autoptr (PangoLayout) layout =
+        sf_lay_out_text (self, ticks.labels[k].text, SF_SMALL_TEXT, &size);
 
-    sf_ink_show (self, layout,
-                 (SfPoint){ left + width + 0.3 * em,
-                            area->y + area->height * (1 - ticks.units[k]) - size.y / 2 },
-                 SF_COLOUR_FOREGROUND, FALSE);
+    sf_draw_text (self, layout,
+                  (SfPoint){ left + width + 0.3 * em,
+                             area->y + area->height * (1 - ticks.units[k]) - size.y / 2 },
+                  SF_COLOUR_FOREGROUND, FALSE);
   }
-  sf_ink_centred (self, figure->colour.label, 1,
-                  (SfPoint){ self->look->width - 1.6 * em, area->y + area->height / 2 }, TRUE);
+  sf_draw_centred_text (self, figure->colour.label, 1,
+                        (SfPoint){ self->look->width - 1.6 * em, area->y + area->height / 2 },
+                        TRUE);
 }

@@ -1,5 +1,6 @@
-/* The legend stands below the axes, in as many columns as fit, so it never covers data. */
-#include "render/painter.h"
+#include "render/legend.h"
+
+#include "render/text.h"
 
 #define SAMPLE 1.9 /* the length of a line's sample, in font sizes */
 #define SPACE 0.4
@@ -22,20 +23,21 @@ draw_sample (const SfPainter *self, const SfSeries *series, SfPoint left)
 {
   double em = self->look->font_size * self->legend_scale;
 
-  sf_ink_colour (self, series->style.colour, series->kind == SF_SERIES_BAND ? SF_BAND_ALPHA : 1);
+  sf_painter_set_colour (self, series->style.colour,
+                         series->kind == SF_SERIES_BAND ? SF_BAND_ALPHA : 1);
   if (series->kind == SF_SERIES_BAND) {
     cairo_rectangle (self->cr, left.x, left.y - 0.35 * em, SAMPLE * em, 0.7 * em);
     cairo_fill (self->cr);
   } else if (series->style.width > 0) {
-    sf_ink_dash (self, series->style);
+    sf_painter_set_dash (self, series->style);
     cairo_set_line_width (self->cr, series->style.width * self->unit);
     cairo_move_to (self->cr, left.x, left.y);
     cairo_rel_line_to (self->cr, SAMPLE * em, 0);
     cairo_stroke (self->cr);
   }
   if (series->style.marker != SF_MARKER_NONE)
-    sf_ink_marker (self, series->style, (SfPoint){ left.x + SAMPLE * em / 2, left.y },
-                   2.8 * self->unit);
+    sf_draw_marker (self, series->style, (SfPoint){ left.x + SAMPLE * em / 2, left.y },
+                    2.8 * self->unit);
 }
 
 /* The widths of the columns if each has `rows` entries, and their sum. */
@@ -68,8 +70,8 @@ lay_out (const SfPainter *self, const SfFigure *figure, double top, gboolean *is
       if (!sf_series_is_in_legend (series) || series->is_guide != guides)
         continue;
       entries[count].series = series;
-      entries[count].layout = sf_ink_text (self, series->label, SF_SMALL_TEXT * self->legend_scale,
-                                           &entries[count].size);
+      entries[count].layout = sf_lay_out_text (
+          self, series->label, SF_SMALL_TEXT * self->legend_scale, &entries[count].size);
       *is_cut |= pango_layout_is_ellipsized (entries[count].layout);
       count++;
     }
@@ -88,9 +90,9 @@ lay_out (const SfPainter *self, const SfFigure *figure, double top, gboolean *is
       x += widths[i / rows - 1];
     if (!isnan (top)) {
       draw_sample (self, entries[i].series, (SfPoint){ x, middle });
-      sf_ink_show (self, entries[i].layout,
-                   (SfPoint){ x + (SAMPLE + SPACE) * em, middle - entries[i].size.y / 2 },
-                   SF_COLOUR_FOREGROUND, FALSE);
+      sf_draw_text (self, entries[i].layout,
+                    (SfPoint){ x + (SAMPLE + SPACE) * em, middle - entries[i].size.y / 2 },
+                    SF_COLOUR_FOREGROUND, FALSE);
     }
     g_object_unref (entries[i].layout);
   }

@@ -1,8 +1,21 @@
-/* Markers and rules, with labels placed where they are in nothing's way. */
-#include "render/painter.h"
+#include "render/marks.h"
+
+#include "render/text.h"
 
 #define POINT_RADIUS 2.2
 #define MARK_RADIUS 4.2
+
+/* What a place for a label costs, per unit of area. Chosen by eye: only their order has a reason.
+ * Leaving the axes is worst, then covering a label or a mark, then touching a heavy curve. */
+#define COST_OUTSIDE 20
+#define COST_OVERLAP 10
+#define COST_CURVE 0.5
+
+/* Far below the others, so that it only decides ties, for the place that comes first. */
+#define COST_PER_RANK 1e-3
+
+/* Labels keep off curves that are wider than this. */
+#define HEAVY_WIDTH 1.5
 
 static double
 overlap (const cairo_rectangle_t *a, const cairo_rectangle_t *b)
@@ -30,7 +43,7 @@ draw_points (const SfPainter *self, const SfSeries *series)
     if (!sf_frame_contains (&self->frame, point) ||
         hypot (point.x - last.x, point.y - last.y) < (series->style.width > 0 ? 5 : 0.5) * radius)
       continue;
-    sf_ink_marker (self, series->style, point, radius);
+    sf_draw_marker (self, series->style, point, radius);
     last = point;
   }
 }
@@ -48,29 +61,36 @@ crosses (SfPoint a, SfPoint b, const cairo_rectangle_t *box)
              fabs (along.x) * box->height + fabs (along.y) * box->width;
 }
 
+static gboolean
+curve_crosses (const SfPainter *self, const SfSeries *series, const cairo_rectangle_t *box)
+{
+  SfPoint last = { NAN, NAN };
+
+  for (guint i = 0; i < series->points->len; i++) {
+    SfPoint point = sf_frame_to_page (&self->frame, sf_series_at (series, i));
+
+    if (crosses (sf_point_is_finite (last) ? last : point, point, box))
+      return TRUE;
+    last = point;
+  }
+  return FALSE;
+}
+
 /* How much a label in `box` would cover: other labels and marks above all, then heavy curves. */
 static double
-cost_of (const SfPainter *self, const SfFigure *figure, const GArray *taken,
-         const cairo_rectangle_t *box)
+cost_of_covering (const SfPainter *self, const SfFigure *figure, const GArray *taken,
+                  const cairo_rectangle_t *box)
 {
-  double cost = 20 * (box->width * box->height - overlap (box, &self->frame.area));
+  double cost = COST_OUTSIDE * (box->width * box->height - overlap (box, &self->frame.area));
 
   for (guint i = 0; i < taken->len; i++)
-    cost += 10 * overlap (box, &g_array_index (taken, cairo_rectangle_t, i));
+    cost += COST_OVERLAP * overlap (box, &g_array_index (taken, cairo_rectangle_t, i));
   for (guint k = 0; k < figure->series->len; k++) {
     const SfSeries *series = figure->series->pdata[k];
-    gboolean touched = FALSE;
-    SfPoint last = { NAN, NAN };
 
-    for (guint i = 0; series->kind == SF_SERIES_LINE && series->style.width > 1.5 &&
-                      i < series->points->len && !touched;
-         i++) {
-      SfPoint point = sf_frame_to_page (&self->frame, sf_series_at (series, i));
-
-      touched = crosses (sf_point_is_finite (last) ? last : point, point, box);
-      last = point;
-    }
-    cost += touched ? 0.5 * box->width * box->height : 0;
+    if (series->kind == SF_SERIES_LINE && series->style.width > HEAVY_WIDTH &&
+        curve_crosses (self, series, box))
+      cost += COST_CURVE * box->width * box->height;
   }
   return cost;
 }
@@ -102,7 +122,7 @@ place_label (const SfPainter *self, const SfFigure *figure, GArray *taken, const
              SfPoint anchor, double gap, const SfPoint *places, gsize count)
 {
   SfPoint size;
-  g_autoptr (PangoLayout) layout = sf_ink_text (self, series->text, 1, &size);
+  g_autoptr (PangoLayout) layout = sf_lay_out_text (self, series->text, 1, &size);
   cairo_rectangle_t best = { 0 };
   double least = INFINITY;
 
@@ -112,7 +132,7 @@ place_label (const SfPainter *self, const SfFigure *figure, GArray *taken, const
       anchor.y + (places[i].y - 1) * size.y / 2 + CLAMP (places[i].y, -1, 1) * gap, size.x, size.y
     };
     double cost =
-        cost_of (self, figure, taken, &box) + 1e-3 * (double) i +
+        cost_of_covering (self, figure, taken, &box) + COST_PER_RANK * (double) i +
         (series->kind == SF_SERIES_MARK ? cost_of_confusion (self, figure, anchor, &box) : 0);
 
     if (cost < least) {
@@ -120,7 +140,7 @@ place_label (const SfPainter *self, const SfFigure *figure, GArray *taken, const
       best = box;
     }
   }
-  sf_ink_show (self, layout, (SfPoint){ best.x, best.y }, series->style.colour, TRUE);
+  sf_draw_text (self, layout, (SfPoint){ best.x, best.y }, series->style.colour, TRUE);
   best.x -= gap;
   best.width += 2 * gap;
   g_array_append_val (taken, best);
@@ -137,12 +157,12 @@ draw_rule (const SfPainter *self, const SfFigure *figure, GArray *taken, const S
   SfSeries shown = *series;
   g_autofree char *beyond = series->text ? g_strconcat (series->text, " →", NULL) : NULL;
 
-  if (unit > 1 + 1e-9) {
+  if (unit > 1 + SF_SCALE_SLACK) {
     shown.text = beyond;
     x = area->x + area->width;
-  } else if (unit >= -1e-9) {
-    sf_ink_colour (self, series->style.colour, 1);
-    sf_ink_dash (self, series->style);
+  } else if (unit >= -SF_SCALE_SLACK) {
+    sf_painter_set_colour (self, series->style.colour, 1);
+    sf_painter_set_dash (self, series->style);
     cairo_set_line_width (self->cr, series->style.width * self->unit);
     cairo_move_to (self->cr, x, area->y);
     cairo_rel_line_to (self->cr, 0, area->height);
@@ -176,8 +196,8 @@ sf_draw_marks (const SfPainter *self, const SfFigure *figure)
     if (sf_frame_contains (&self->frame, place)) {
       cairo_rectangle_t box = square_around (place, radius);
 
-      sf_ink_marker (self, series->style, place,
-                     series->style.marker == SF_MARKER_SQUARE ? 0.85 * radius : radius);
+      sf_draw_marker (self, series->style, place,
+                      series->style.marker == SF_MARKER_SQUARE ? 0.85 * radius : radius);
       g_array_append_val (taken, box);
     }
   }

@@ -1,10 +1,15 @@
-/* Axes, curves, bands and arrows, by PLplot. It has one global state, so calls take turns. */
-#include "render/painter.h"
+#include "render/plot.h"
+
+#include "render/colours.h"
 
 #include <plplot.h>
 
 /* PLplot's coordinates are short integers, so curves are cut this far outside the axes first. */
-#define OVERHANG 0.02
+#define CLIP_MARGIN 0.02
+
+/* A point that is nearer than this to the last, in widths of a thin line, is left out of a curve.
+ */
+#define LEAST_SEGMENT 0.2
 
 #define COLOUR_LEVELS 24
 #define TICK_LENGTH 3.5
@@ -41,7 +46,7 @@ set_pen (const SfPainter *self, SfStyle style, double alpha)
   plwidth (fmax (style.width * self->unit, 0.01));
 
   /* Cairo's dashes stay one path in an SVG, where PLplot's would be one for each dash. */
-  sf_ink_dash (self, style);
+  sf_painter_set_dash (self, style);
 }
 
 /* Coordinates then run from 0 to 1 over the axes, and `reach` beyond them on the page. */
@@ -101,7 +106,8 @@ to_unit (const SfPainter *self, SfPoint data)
                     sf_scale_to_unit (&self->frame.y, data.y) };
 }
 
-/* Cuts a segment to the axes and their overhang. Returns FALSE if nothing is left. */
+/* Cuts a segment to the axes and their margin (Liang and Barsky, 1984). Returns FALSE if nothing is
+ * left. */
 static gboolean
 clip (SfPoint *a, SfPoint *b)
 {
@@ -111,12 +117,12 @@ clip (SfPoint *a, SfPoint *b)
   if (!sf_point_is_finite (start) || !sf_point_is_finite (step))
     return FALSE;
   for (int k = 0; k < 2; k++) {
-    if (along[k] == 0 && (from[k] < -OVERHANG || from[k] > 1 + OVERHANG))
+    if (along[k] == 0 && (from[k] < -CLIP_MARGIN || from[k] > 1 + CLIP_MARGIN))
       return FALSE;
     if (along[k] == 0)
       continue;
 
-    double low = (-OVERHANG - from[k]) / along[k], high = (1 + OVERHANG - from[k]) / along[k];
+    double low = (-CLIP_MARGIN - from[k]) / along[k], high = (1 + CLIP_MARGIN - from[k]) / along[k];
 
     enter = fmax (enter, fmin (low, high));
     leave = fmin (leave, fmax (low, high));
@@ -134,7 +140,8 @@ draw_line (const SfPainter *self, const SfPoint *points, guint count)
 {
   g_autofree double *xs = g_new (double, 2 * (gsize) count + 2);
   double *ys = xs + count + 1;
-  double least = 0.2 * self->unit / fmax (self->frame.area.width, self->frame.area.height);
+  double least =
+      LEAST_SEGMENT * self->unit / fmax (self->frame.area.width, self->frame.area.height);
   PLINT length = 0;
 
   for (guint i = 1; i <= count; i++) {
@@ -158,6 +165,12 @@ draw_line (const SfPainter *self, const SfPoint *points, guint count)
   }
 }
 
+static double
+colour_level (const SfPainter *self, double value)
+{
+  return floor (COLOUR_LEVELS * sf_scale_to_unit (&self->colours, value));
+}
+
 /* In stretches of one of some colours, which keeps a vector file small. */
 static void
 draw_coloured_line (const SfPainter *self, const SfSeries *series)
@@ -165,11 +178,10 @@ draw_coloured_line (const SfPainter *self, const SfSeries *series)
   const double *values = &g_array_index (series->values, double, 0);
 
   for (guint first = 0, end; first < series->values->len; first = end) {
-    double level = floor (COLOUR_LEVELS * sf_scale_to_unit (&self->colours, values[first]));
+    double level = colour_level (self, values[first]);
 
-    for (end = first + 1;
-         end < series->values->len &&
-         floor (COLOUR_LEVELS * sf_scale_to_unit (&self->colours, values[end])) == level;)
+    end = first + 1;
+    while (end < series->values->len && colour_level (self, values[end]) == level)
       end++;
     set_colour (sf_theme_scale (self->look->theme, FALSE, (level + 0.5) / COLOUR_LEVELS), 1);
     draw_line (self, &g_array_index (series->points, SfPoint, first),
@@ -185,8 +197,9 @@ draw_band (const SfPainter *self, const SfSeries *series)
   double *ys = xs + 2 * (gsize) count;
 
   for (guint first = 0, end = 0; first < count; first = end + 1) {
-    for (end = first; end < count && sf_point_is_finite (sf_series_at (series, 2 * end)) &&
-                      sf_point_is_finite (sf_series_at (series, 2 * end + 1));)
+    end = first;
+    while (end < count && sf_point_is_finite (sf_series_at (series, 2 * end)) &&
+           sf_point_is_finite (sf_series_at (series, 2 * end + 1)))
       end++;
 
     guint length = end - first;

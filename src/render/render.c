@@ -1,7 +1,11 @@
-#include "render/painter.h"
+#include "render/render.h"
 
-/* The font size at which a thin line is one unit wide. */
-#define NORMAL_FONT_SIZE 13.0
+#include "render/colours.h"
+#include "render/legend.h"
+#include "render/marks.h"
+#include "render/plot.h"
+#include "render/space.h"
+#include "render/text.h"
 
 /* In font sizes. */
 #define EDGE 0.5
@@ -9,28 +13,6 @@
 #define TICK 0.55
 
 #define STRIP_SHARE 0.27
-
-SfPoint
-sf_frame_to_page (const SfFrame *self, SfPoint data)
-{
-  return (SfPoint){ self->area.x + sf_scale_to_unit (&self->x, data.x) * self->area.width,
-                    self->area.y + (1 - sf_scale_to_unit (&self->y, data.y)) * self->area.height };
-}
-
-SfPoint
-sf_frame_to_data (const SfFrame *self, SfPoint page)
-{
-  return (
-      SfPoint){ sf_scale_from_unit (&self->x, (page.x - self->area.x) / self->area.width),
-                sf_scale_from_unit (&self->y, 1 - (page.y - self->area.y) / self->area.height) };
-}
-
-gboolean
-sf_frame_contains (const SfFrame *self, SfPoint page)
-{
-  return page.x >= self->area.x - 0.01 && page.x <= self->area.x + self->area.width + 0.01 &&
-         page.y >= self->area.y - 0.01 && page.y <= self->area.y + self->area.height + 0.01;
-}
 
 /* Returns the width of the widest tick label of an axis, and draws them all if asked. */
 static double
@@ -44,7 +26,7 @@ label_ticks (const SfPainter *self, gboolean vertical, gboolean draw)
     double unit = ticks->units[k];
     SfPoint size;
     g_autoptr (PangoLayout) layout =
-        sf_ink_text (self, ticks->labels[k].text, SF_SMALL_TEXT, &size);
+        sf_lay_out_text (self, ticks->labels[k].text, SF_SMALL_TEXT, &size);
     SfPoint corner = vertical ? (SfPoint){ area->x - gap - size.x,
                                            area->y + (1 - unit) * area->height - size.y / 2 }
                               : (SfPoint){ fmin (area->x + unit * area->width - size.x / 2,
@@ -53,7 +35,7 @@ label_ticks (const SfPainter *self, gboolean vertical, gboolean draw)
 
     widest = fmax (widest, size.x);
     if (draw)
-      sf_ink_show (self, layout, corner, SF_COLOUR_FOREGROUND, FALSE);
+      sf_draw_text (self, layout, corner, SF_COLOUR_FOREGROUND, FALSE);
   }
   return widest;
 }
@@ -72,10 +54,10 @@ fit_y_axis (SfPainter *self)
 
 /* A long title takes several lines, and keeps clear of the tag. */
 static PangoLayout *
-set_title (const SfPainter *self, SfPoint *size)
+lay_out_title (const SfPainter *self, SfPoint *size)
 {
   double em = self->look->font_size;
-  PangoLayout *layout = sf_ink_text (self, self->look->title, 1.08, size);
+  PangoLayout *layout = sf_lay_out_text (self, self->look->title, 1.08, size);
 
   *size = (SfPoint){ fmax (self->look->width - (self->look->tag ? 6 : 2) * em, em), size->y };
   pango_layout_set_ellipsize (layout, PANGO_ELLIPSIZE_NONE);
@@ -94,7 +76,7 @@ lay_out (SfPainter *self, SfPainter *strip, const SfFigure *figure)
   cairo_rectangle_t *area = &self->frame.area, *low = &strip->frame.area;
   double em = look->font_size;
   SfPoint title = { 0, look->tag ? 1.3 * em : 0 };
-  g_autoptr (PangoLayout) layout G_GNUC_UNUSED = look->title ? set_title (self, &title) : NULL;
+  g_autoptr (PangoLayout) layout G_GNUC_UNUSED = look->title ? lay_out_title (self, &title) : NULL;
   SfMargins own = { .top = round ((EDGE + 0.3) * em + (title.y > 0 ? title.y + 0.35 * em : 0)) };
 
   sf_legend_fit (self, figure, &own);
@@ -134,22 +116,16 @@ draw_axes (const SfPainter *self, const SfFigure *figure, const char *x_label, G
     return FALSE;
   sf_draw_marks (self, figure);
   label_ticks (self, TRUE, TRUE);
-  sf_ink_centred (self, figure->y.label, 1,
-                  (SfPoint){ (EDGE - 0.15) * em, area->y + area->height / 2 }, TRUE);
+  sf_draw_centred_text (self, figure->y.label, 1,
+                        (SfPoint){ (EDGE - 0.15) * em, area->y + area->height / 2 }, TRUE);
   if (!x_label)
     return TRUE;
   label_ticks (self, FALSE, TRUE);
-  sf_ink_centred (
+  sf_draw_centred_text (
       self, x_label, 1,
       (SfPoint){ area->x + area->width / 2, area->y + area->height + (TICK + LINE - 0.2) * em },
       FALSE);
   return TRUE;
-}
-
-double
-sf_look_get_unit (const SfLook *self)
-{
-  return self->font_size / NORMAL_FONT_SIZE * (1 + self->weight);
 }
 
 static SfMargins
@@ -170,7 +146,7 @@ set_up (SfPainter *self, SfPainter *strip, PangoContext *context, const SfFigure
 SfMargins
 sf_render_measure (const SfFigure *figure, const SfLook *look)
 {
-  g_autoptr (GObject) context = G_OBJECT (sf_ink_context_new ());
+  g_autoptr (GObject) context = G_OBJECT (sf_text_context_new ());
   SfPainter self, strip;
 
   return set_up (&self, &strip, PANGO_CONTEXT (context), figure, look);
@@ -181,7 +157,7 @@ draw_title (const SfPainter *self)
 {
   const cairo_rectangle_t *area = &self->frame.area;
   SfPoint size;
-  g_autoptr (PangoLayout) layout = set_title (self, &size);
+  g_autoptr (PangoLayout) layout = lay_out_title (self, &size);
   int width;
 
   /* Over the middle of the axes, as far as there is room. */
@@ -190,15 +166,30 @@ draw_title (const SfPainter *self)
   double shift =
       fmin (area->x + area->width / 2 - self->look->width / 2, fmax (size.x - width, 0) / 2);
 
-  sf_ink_show (self, layout,
-               (SfPoint){ (self->look->width - size.x) / 2 + shift, EDGE * self->look->font_size },
-               SF_COLOUR_FOREGROUND, FALSE);
+  sf_draw_text (self, layout,
+                (SfPoint){ (self->look->width - size.x) / 2 + shift, EDGE * self->look->font_size },
+                SF_COLOUR_FOREGROUND, FALSE);
+}
+
+static gboolean
+draw_data (const SfPainter *self, const SfPainter *strip, const SfFigure *figure, GError **error)
+{
+  if (figure->scene)
+    return sf_draw_scene (self, figure->scene, error);
+  if (!figure->below)
+    return draw_axes (self, figure, figure->x.label, error);
+  if (!draw_axes (self, figure, NULL, error))
+    return FALSE;
+  return draw_axes (strip, figure->below, figure->x.label, error);
 }
 
 gboolean
 sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *frame, GError **error)
 {
-  g_autoptr (GObject) context = G_OBJECT (sf_ink_context_new ());
+  g_return_val_if_fail (figure != NULL, FALSE);
+  g_return_val_if_fail (look->font_size > 0, FALSE);
+
+  g_autoptr (GObject) context = G_OBJECT (sf_text_context_new ());
   SfPainter self, strip;
   SfMargins margins = set_up (&self, &strip, PANGO_CONTEXT (context), figure, look);
   const cairo_rectangle_t *area = &self.frame.area,
@@ -206,11 +197,11 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
 
   self.cr = strip.cr = cr;
   if (figure->scene)
-    sf_aim_camera (&self, figure->scene);
+    sf_set_projection (&self, figure->scene);
   if (frame)
     *frame = self.frame;
   if (!look->transparent) {
-    sf_ink_colour (&self, SF_COLOUR_BACKGROUND, 1);
+    sf_painter_set_colour (&self, SF_COLOUR_BACKGROUND, 1);
     cairo_rectangle (cr, 0, 0, ceil (look->width), ceil (look->height));
     cairo_fill (cr);
   }
@@ -221,19 +212,16 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
   cairo_save (cr);
   cairo_set_line_join (cr, CAIRO_LINE_JOIN_ROUND);
 
-  gboolean ok =
-      figure->scene
-          ? sf_draw_scene (&self, figure->scene, error)
-          : draw_axes (&self, figure, figure->below ? NULL : figure->x.label, error) &&
-                (!figure->below || draw_axes (&strip, figure->below, figure->x.label, error));
+  gboolean ok = draw_data (&self, &strip, figure, error);
 
   if (figure->colour.label)
     sf_draw_colour_bar (&self, figure);
   if (look->title)
     draw_title (&self);
   if (look->tag)
-    sf_ink_centred (&self, look->tag, 1.08,
-                    (SfPoint){ (EDGE + 0.8) * look->font_size, 0.3 * look->font_size }, FALSE);
+    sf_draw_centred_text (&self, look->tag, 1.08,
+                          (SfPoint){ (EDGE + 0.8) * look->font_size, 0.3 * look->font_size },
+                          FALSE);
   if (margins.legend > 0)
     sf_legend_draw (&self, figure,
                     look->height - fmax (margins.legend, look->least.legend) -

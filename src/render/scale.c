@@ -1,9 +1,19 @@
 #include "render/scale.h"
 
+/* The product of two values on an axis stays finite. */
 #define LARGEST 1e150
+
+/* The least width of an axis, relative to its values: its ticks still differ within 15 digits. */
 #define NARROWEST 1e-11
+
+/* The share of its width that an axis gets beyond each end of the data. */
 #define PADDING 0.05
+
+/* A fitted logarithmic axis does not follow values that are all but zero further down than this. */
 #define MOST_DECADES 40
+
+/* Just below 2/5, so that sf_nice_step() takes each of 1, 2 and 5 to the one before it. */
+#define NEXT_SMALLER_STEP 0.39
 
 static SfRange
 measure_data (const SfFigure *figure, gboolean vertical, gboolean logarithmic)
@@ -83,7 +93,7 @@ choose_step (double low, double high, double room)
 
   /* One label alone gives no scale. */
   while (floor (high / step) - ceil (low / step) < 1)
-    step = sf_nice_step (0.39 * step);
+    step = sf_nice_step (NEXT_SMALLER_STEP * step);
   return step;
 }
 
@@ -92,7 +102,7 @@ add_tick (const SfScale *self, SfTicks *ticks, double value, SfNumberText label)
 {
   double unit = sf_scale_to_unit (self, value);
 
-  if (unit < -1e-9 || unit > 1 + 1e-9 || ticks->count == SF_MOST_TICKS)
+  if (unit < -SF_SCALE_SLACK || unit > 1 + SF_SCALE_SLACK || ticks->count == SF_MOST_TICKS)
     return;
   ticks->units[ticks->count] = CLAMP (unit, 0, 1);
   ticks->labels[ticks->count++] = label;
@@ -101,12 +111,12 @@ add_tick (const SfScale *self, SfTicks *ticks, double value, SfNumberText label)
 static SfNumberText
 label_multiple (double value, double step, double size)
 {
-  double last_place = floor (log10 (step) + 1e-9);
+  double last_place = floor (log10 (step) + SF_SCALE_SLACK);
   SfNumberText label;
 
   if (value == 0 || !(size >= 1e-3 && size < 1e6))
     return sf_number_markup (
-        value, (int) CLAMP (floor (log10 (fabs (value)) + 1e-9) - last_place + 1, 1, 15));
+        value, (int) CLAMP (floor (log10 (fabs (value)) + SF_SCALE_SLACK) - last_place + 1, 1, 15));
   g_snprintf (label.text, sizeof label.text, "%s%.*f", value < 0 ? "−" : "",
               (int) fmax (-last_place, 0), fabs (value));
   return label;
@@ -118,7 +128,8 @@ add_multiples (const SfScale *self, double room, SfTicks *ticks)
   double low = sf_scale_from_unit (self, 0), high = sf_scale_from_unit (self, 1),
          step = choose_step (low, high, room);
 
-  for (gint64 k = (gint64) ceil (low / step - 1e-9); (double) k <= high / step + 1e-9; k++)
+  for (gint64 k = (gint64) ceil (low / step - SF_SCALE_SLACK);
+       (double) k <= high / step + SF_SCALE_SLACK; k++)
     add_tick (self, ticks, (double) k * step,
               label_multiple ((double) k * step, step, fmax (fabs (low), fabs (high))));
 }
@@ -126,7 +137,8 @@ add_multiples (const SfScale *self, double room, SfTicks *ticks)
 static void
 add_decades (const SfScale *self, double step, SfTicks *ticks)
 {
-  for (int k = (int) ceil (self->low / step - 1e-9); k <= self->high / step + 1e-9; k++) {
+  for (int k = (int) ceil (self->low / step - SF_SCALE_SLACK);
+       k <= self->high / step + SF_SCALE_SLACK; k++) {
     SfNumberText label;
 
     g_snprintf (label.text, sizeof label.text, "10<sup>%s%.0f</sup>", k < 0 ? "−" : "",

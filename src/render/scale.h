@@ -19,6 +19,10 @@ SfScale sf_scale_new (const SfFigure *figure, gboolean vertical, SfRange range);
 double sf_scale_to_unit (const SfScale *self, double value);
 double sf_scale_from_unit (const SfScale *self, double unit);
 
+/* Rounding must not push a value at the end of an axis off it, nor a multiple of a step below a
+ * whole number. This is far above rounding, and far below a pixel. */
+#define SF_SCALE_SLACK 1e-9
+
 #define SF_MOST_TICKS 32
 
 /* Places are in the units of sf_scale_to_unit(). */
@@ -27,7 +31,7 @@ typedef struct {
   double units[SF_MOST_TICKS];
   SfNumberText labels[SF_MOST_TICKS]; /* markup */
   guint n_minor;
-  double minor[81];
+  double minor[9 * 9]; /* an axis that has any touches nine decades at most */
 } SfTicks;
 
 /* There is `room` for about so many labels. */

@@ -1,12 +1,14 @@
-/* A scene in parallel projection: its box with ticks and labels, and its parts. */
-#include "render/painter.h"
+#include "render/space.h"
+
+#include "render/plot.h"
+#include "render/text.h"
 
 /* More dots than this would make a vector file unwieldy. */
 #define MOST_VECTOR_DOTS 20000
 #define DOTS_PER_FILL 64
 
 void
-sf_aim_camera (SfPainter *self, const SfScene *scene)
+sf_set_projection (SfPainter *self, const SfScene *scene)
 {
   SfFrame *frame = &self->frame;
   cairo_rectangle_t *area = &frame->area;
@@ -73,7 +75,7 @@ find_far_corner (const SfFrame *frame)
 /* The middle of the edge that bears the ticks of an axis: on the outline, in front or on the left.
  */
 static SfPlace3
-find_ruler (const SfFrame *frame, const SfScene *scene, guint axis)
+find_tick_edge (const SfFrame *frame, const SfScene *scene, guint axis)
 {
   SfPlace3 far = find_far_corner (frame), left = { { far.at[0], -far.at[1], 0 } }, place = far;
 
@@ -88,11 +90,11 @@ find_ruler (const SfFrame *frame, const SfScene *scene, guint axis)
 }
 
 static SfPoint
-put_label (const SfPainter *self, const char *markup, double scale, SfPoint anchor, SfPoint outward,
-           double gap)
+draw_label (const SfPainter *self, const char *markup, double scale, SfPoint anchor,
+            SfPoint outward, double gap)
 {
   SfPoint size;
-  g_autoptr (PangoLayout) layout = sf_ink_text (self, markup, scale, &size);
+  g_autoptr (PangoLayout) layout = sf_lay_out_text (self, markup, scale, &size);
   double reach = gap + (fabs (outward.x) * size.x + fabs (outward.y) * size.y) / 2;
 
   const cairo_rectangle_t *area = &self->frame.area;
@@ -102,11 +104,11 @@ put_label (const SfPainter *self, const char *markup, double scale, SfPoint anch
       (!sf_frame_contains (&self->frame, anchor) ||
        anchor.y + reach * outward.y + size.y / 2 > area->y + area->height))
     return (SfPoint){ 0 };
-  sf_ink_show (self, layout,
-               (SfPoint){ CLAMP (anchor.x + reach * outward.x - size.x / 2, 1,
-                                 self->look->width - size.x - 1),
-                          anchor.y + reach * outward.y - size.y / 2 },
-               SF_COLOUR_FOREGROUND, FALSE);
+  sf_draw_text (self, layout,
+                (SfPoint){ CLAMP (anchor.x + reach * outward.x - size.x / 2, 1,
+                                  self->look->width - size.x - 1),
+                           anchor.y + reach * outward.y - size.y / 2 },
+                SF_COLOUR_FOREGROUND, FALSE);
   return size;
 }
 
@@ -116,8 +118,8 @@ draw_axis (const SfPainter *self, const SfScene *scene, guint axis, SfSeries *gr
 {
   const SfFrame *frame = &self->frame;
   SfScale scale = sf_scale_new (&(SfFigure){ .x = scene->axes[axis] }, FALSE, (SfRange){ 0 });
-  SfPlace3 ruler = find_ruler (frame, scene, axis), far = find_far_corner (frame);
-  SfPoint along = frame->steps[axis], middle = project (frame, ruler);
+  SfPlace3 edge = find_tick_edge (frame, scene, axis), far = find_far_corner (frame);
+  SfPoint along = frame->steps[axis], middle = project (frame, edge);
   double em = self->look->font_size, length = hypot (along.x, along.y), depth = 0;
 
   if (length < 1.5 * em)
@@ -132,23 +134,23 @@ draw_axis (const SfPainter *self, const SfScene *scene, guint axis, SfSeries *gr
   for (guint k = 0; k < ticks.count; k++) {
     const char *label = ticks.labels[k].text;
 
-    far.at[axis] = ruler.at[axis] = 2 * ticks.units[k] - 1;
+    far.at[axis] = edge.at[axis] = 2 * ticks.units[k] - 1;
     for (guint other = 0; other < scene->n_axes; other++)
       if (other != axis && !self->look->omits_grid)
         add_edge (frame, grid, far, other);
-    if (scene->n_axes == 3 && fabs (ruler.at[axis]) > 0.93)
+    if (scene->n_axes == 3 && fabs (edge.at[axis]) > 0.93)
       continue;
 
     SfPoint size =
-        put_label (self, label, SF_SMALL_TEXT, project (frame, ruler), outward, 0.35 * em);
+        draw_label (self, label, SF_SMALL_TEXT, project (frame, edge), outward, 0.35 * em);
 
     depth = fmax (depth, fabs (outward.x) * size.x + fabs (outward.y) * size.y);
   }
   if (scene->n_axes == 2 && axis == 1)
-    sf_ink_centred (self, scene->axes[axis].label, 1,
-                    (SfPoint){ fmax (middle.x - depth - 2.1 * em, 0), middle.y }, TRUE);
+    sf_draw_centred_text (self, scene->axes[axis].label, 1,
+                          (SfPoint){ fmax (middle.x - depth - 2.1 * em, 0), middle.y }, TRUE);
   else
-    put_label (self, scene->axes[axis].label, 1, middle, outward, 0.6 * em + depth);
+    draw_label (self, scene->axes[axis].label, 1, middle, outward, 0.6 * em + depth);
 }
 
 static gboolean
@@ -195,7 +197,7 @@ draw_cloud (const SfPainter *self, GBytes *cloud)
       cairo_surface_get_type (cairo_get_target (self->cr)) != CAIRO_SURFACE_TYPE_IMAGE;
   double side = (thinned ? 1.7 : 1.2) * self->unit;
 
-  sf_ink_colour (self, SF_COLOUR_BLUE, (thinned ? 2 : 1) * SF_CLOUD_ALPHA);
+  sf_painter_set_colour (self, SF_COLOUR_BLUE, (thinned ? 2 : 1) * SF_CLOUD_ALPHA);
   for (gsize i = 0; i < (thinned ? MOST_VECTOR_DOTS : count); i++, points += 3) {
     SfPoint page = project (&self->frame, (SfPlace3){ { (double) points[0] / SF_CLOUD_WALL,
                                                         (double) points[1] / SF_CLOUD_WALL,
@@ -208,6 +210,22 @@ draw_cloud (const SfPainter *self, GBytes *cloud)
       cairo_fill (self->cr);
   }
   cairo_fill (self->cr);
+}
+
+/* A surface as one band for each pair of neighbouring rows. */
+static void
+add_strips (const SfFrame *frame, const SfScene *scene, const SfPart *part, SfSeries *strips)
+{
+  const SfPlace3 *places = (const void *) part->places->data;
+
+  for (guint i = 0; i + part->columns < part->places->len; i++) {
+    add_place (frame, strips, sf_scene_to_box (scene, places[i]));
+    add_place (frame, strips, sf_scene_to_box (scene, places[i + part->columns]));
+    if ((i + 1) % part->columns == 0) {
+      sf_series_add (strips, NAN, NAN);
+      sf_series_add (strips, NAN, NAN);
+    }
+  }
 }
 
 gboolean
@@ -232,26 +250,22 @@ sf_draw_scene (const SfPainter *self, const SfScene *scene, GError **error)
 
     for (guint i = 0; i < places->len; i++)
       add_place (frame, line, g_array_index (places, SfPlace3, i));
-    for (guint i = 0; part->kind == SF_PART_SURFACE && i + part->columns < part->places->len; i++) {
-      for (guint side = 0; side < 2; side++)
-        add_place (frame, strips,
-                   sf_scene_to_box (
-                       scene, g_array_index (part->places, SfPlace3, i + side * part->columns)));
-      for (guint side = 0; side < 2 && (i + 1) % part->columns == 0; side++)
-        sf_series_add (strips, NAN, NAN);
-    }
+    if (part->kind == SF_PART_SURFACE)
+      add_strips (frame, scene, part, strips);
   }
   if (!plot_flat (self, flat, error))
     return FALSE;
   for (guint k = 0; k < scene->parts->len; k++) {
     const SfPart *part = scene->parts->pdata[k];
 
-    for (guint i = 0; part->kind == SF_PART_MARKS && i < part->places->len; i++) {
+    if (part->kind != SF_PART_MARKS)
+      continue;
+    for (guint i = 0; i < part->places->len; i++) {
       SfPoint page =
           project (frame, sf_scene_to_box (scene, g_array_index (part->places, SfPlace3, i)));
 
       if (sf_frame_contains (frame, page))
-        sf_ink_marker (self, part->style, page, 4.2 * self->unit);
+        sf_draw_marker (self, part->style, page, 4.2 * self->unit);
     }
   }
   return TRUE;
