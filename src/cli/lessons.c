@@ -4,6 +4,7 @@
 #include "document/text.h"
 #include "export/frames.h"
 #include "lessons/lesson.h"
+#include "lessons/numbers.h"
 
 #include <stdio.h>
 

@@ -2,7 +2,6 @@
  * studies. docs/lessons.md has the format. */
 #pragma once
 
-#include "base/cache.h"
 #include "document/document.h"
 
 typedef struct SfLesson SfLesson;
@@ -25,18 +24,10 @@ guint sf_lesson_count_steps (const SfLesson *self);
 /* The value of a key of a step, or "". */
 const char *sf_lesson_get_key (const SfLesson *self, guint step, const char *key);
 
+/* The step's `number-NAME` keys, from NAME to the value. The strings belong to the lesson. */
+GHashTable *sf_lesson_get_number_definitions (const SfLesson *self, guint step);
+
 /* The step's document, before or after the question is answered. */
 const char *sf_lesson_get_text (const SfLesson *self, guint step, gboolean answered);
-
-/* The step's numbers for this document, from their names to doubles. NaN where one cannot be had.
- */
-GHashTable *sf_lesson_compute (const SfLesson *self, guint step, const SfDocument *document,
-                               SfCache *cache, GCancellable *cancellable);
-
-/* A key's text as translated markup, with its numbers filled in. `numbers` may be NULL. */
-char *sf_lesson_typeset (const SfLesson *self, guint step, const char *key, GHashTable *numbers);
-
-/* Fails with the first of the step's claims that does not hold. */
-gboolean sf_lesson_check (const SfLesson *self, guint step, GHashTable *numbers, GError **error);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfLesson, sf_lesson_unref)

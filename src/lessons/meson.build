@@ -1,3 +1,5 @@
 sources = files(
+  'assignments.c',
   'lesson.c',
+  'numbers.c',
 )

@@ -1,6 +1,7 @@
 /* Every step of every lesson, with its claims. */
 #include "command.h"
 #include "lessons/lesson.h"
+#include "lessons/numbers.h"
 
 static void
 test_lesson (gconstpointer name)

@@ -7,6 +7,7 @@
 #include "app/widgets/widgets.h"
 #include "base/typeset.h"
 #include "document/edit.h"
+#include "lessons/numbers.h"
 
 typedef struct {
   SfLesson *lesson;
