@@ -11,6 +11,7 @@ configure_file(output: 'config.h', configuration: config)
 # lang/lang.h and what it includes. The parser and the compiler's state stay out of reach.
 lang = [
   'lang/lang.h',
+  'lang/compile/compile.h',
   'lang/compile/formulas.h',
   'lang/compile/functions.h',
   'lang/compile/graph-shorthand.h',

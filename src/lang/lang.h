@@ -2,6 +2,7 @@
  * and no other of the folder. */
 #pragma once
 
+#include "lang/compile/compile.h"
 #include "lang/compile/formulas.h"
 #include "lang/compile/functions.h"
 #include "lang/compile/graph-shorthand.h"

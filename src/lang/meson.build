@@ -1,5 +1,6 @@
 sources = files(
   'compile/calls.c',
+  'compile/compile.c',
   'compile/expression.c',
   'compile/formulas.c',
   'compile/functions.c',

@@ -37,7 +37,7 @@ read_count (SfParser *self, char mark, int *count, GError **error)
 
   double value = sf_graph_node (self->compiler->graph, node)->value;
 
-  if (!(fabs (value) < 1e9))
+  if (!(fabs (value) < SF_LARGEST_INDEX))
     return sf_fail_at (
         error, sf_token_span (first, self->cursor.token - 2),
         _ ("This must be a whole number that follows from numbers and parameters alone."));
@@ -178,8 +178,9 @@ reject_unknown (SfParser *self, const SfName *name, GError **error)
   for (gsize i = 0; i < G_N_ELEMENTS (forms); i++)
     sf_suggestion_offer (&suggestion, forms[i].name);
   sf_fail_at (error, name->span, _ ("There is no function “%s”."), name->text);
-  return !sf_syntax_hint_append (sf_syntax_hint_for_name (name->key), error) &&
-         sf_suggestion_append (&suggestion, error);
+  if (!sf_syntax_hint_append (sf_syntax_hint_for_name (name->key), error))
+    sf_suggestion_append (&suggestion, error);
+  return FALSE;
 }
 
 static gboolean
@@ -197,10 +198,27 @@ read_arguments (SfParser *self, const SfName *name, guint arity, SfNode *argumen
 
   if (!sf_cursor_expect (&self->cursor, ')', error))
     return FALSE;
-  return count == arity || sf_fail_at (error, name->span,
-                                       ngettext ("“%s” takes %u argument, not %u.",
-                                                 "“%s” takes %u arguments, not %u.", arity),
-                                       name->text, arity, count);
+  if (count != arity)
+    return sf_fail_at (
+        error, name->span,
+        ngettext ("“%s” takes %u argument, not %u.", "“%s” takes %u arguments, not %u.", arity),
+        name->text, arity, count);
+  return TRUE;
+}
+
+/* A function, a table or a `special` that the document defines. */
+static gboolean
+apply_own (SfParser *self, SfSymbol *own, const SfName *name, const SfNode *arguments, SfNode *node,
+           GError **error)
+{
+  switch (own->statement->kind) {
+  case SF_STATEMENT_TABLE:
+    return sf_compiler_look_up (self->compiler, own, arguments[0], node, error);
+  case SF_STATEMENT_SPECIAL:
+    return sf_parser_read_special (self, own, name, arguments[0], node, error);
+  default:
+    return sf_compiler_read (self->compiler, own->statement, self->place, arguments, node, error);
+  }
 }
 
 gboolean
@@ -224,12 +242,7 @@ sf_parser_read_call (SfParser *self, const SfName *name, SfNode *node, GError **
     if (own->progress[self->place] == SF_READING)
       return sf_fail_at (error, name->span, _ ("“%s” is defined in terms of itself."), name->text);
     own->progress[self->place] = SF_READING;
-    gboolean ok = kind == SF_STATEMENT_TABLE
-                      ? sf_compiler_look_up (self->compiler, own, arguments[0], node, error)
-                  : kind == SF_STATEMENT_SPECIAL
-                      ? sf_parser_read_special (self, own, name, arguments[0], node, error)
-                      : sf_compiler_read (self->compiler, own->statement, self->place, arguments,
-                                          node, error);
+    gboolean ok = apply_own (self, own, name, arguments, node, error);
     own->progress[self->place] = SF_READ;
     return ok;
   }

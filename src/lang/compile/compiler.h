@@ -1,9 +1,10 @@
 /* Shared by the files that turn statements into a model: symbols.c gives names their meaning,
  * expression.c reads operators, calls.c reads calls, random.c deals with noise and
- * distributions, and model.c puts the model together. */
+ * distributions, and compile.c puts the model together. All but compile.c and options.c are one
+ * recursive parser. */
 #pragma once
 
-#include "lang/compile/model.h"
+#include "lang/compile/compile.h"
 #include "lang/parse/statements.h"
 
 /* Where a formula is read. In the lifting a state variable stands for its lifted value, so a
@@ -13,6 +14,9 @@ typedef enum {
   SF_AT_LIFTING,
   SF_N_PLACES,
 } SfPlace;
+
+/* The entries of a table that stand before its values. */
+#define SF_TABLE_ENDS 2
 
 typedef struct SfSymbol SfSymbol;
 
@@ -60,7 +64,7 @@ typedef struct {
   GPtrArray *warnings;
   GCancellable *cancellable;
   int depth;
-  guint64 work;
+  guint64 n_terms;
 } SfCompiler;
 
 /* A formula being read. */
@@ -120,7 +124,7 @@ gboolean sf_parser_read_special (SfParser *self, const SfSymbol *special, const 
                                  SfNode index, SfNode *node, GError **error);
 
 /* expression.c: counts terms toward the limit */
-gboolean sf_compiler_spend (SfCompiler *self, guint64 terms, SfSpan span, GError **error);
+gboolean sf_compiler_count_terms (SfCompiler *self, guint64 terms, SfSpan span, GError **error);
 
 /* previous.c; the cursor is past the opening bracket */
 gboolean sf_parser_read_previous (SfParser *self, const SfName *name, SfNode *node, GError **error);

@@ -7,7 +7,7 @@
 #include "lang/compile/functions.h"
 
 /* Operands read in all, counting each call of a function and each term of a sum. */
-#define MAX_WORK 5000000
+#define MAX_TERMS 5000000
 
 typedef struct {
   SfNode node;
@@ -28,8 +28,9 @@ read_name (SfParser *self, SfNode *node, GError **error)
     return sf_parser_read_call (self, &name, node, error);
   if (g_str_equal (name.key, "i") && sf_cursor_accept (&self->cursor, '\'')) {
     *node = sf_graph_constant (graph, self->cursor.i.value);
-    return self->cursor.i.set ||
-           sf_fail_at (error, name.span, _ ("i' has a value only inside sum(…)of(…)."));
+    if (!self->cursor.i.set)
+      return sf_fail_at (error, name.span, _ ("i' has a value only inside sum(…)of(…)."));
+    return TRUE;
   }
   for (gsize i = 0; i < self->statement->n_arguments; i++)
     if (sf_token_is (&self->statement->arguments[2 * i], name.key)) {
@@ -66,8 +67,9 @@ read_primary (SfParser *self, Operand *out, GError **error)
     return read_name (self, &out->node, error);
   case SF_TOKEN_NUMBER:
     out->node = sf_graph_constant (self->compiler->graph, (self->cursor.token++)->number);
-    return isfinite (token->number) ||
-           sf_fail_at (error, token->span, _ ("This number is too large."));
+    if (!isfinite (token->number))
+      return sf_fail_at (error, token->span, _ ("This number is too large."));
+    return TRUE;
   case '[':
     if (!sf_cursor_read_index (&self->cursor, &index, error))
       return FALSE;
@@ -86,25 +88,27 @@ read_primary (SfParser *self, Operand *out, GError **error)
 }
 
 gboolean
-sf_compiler_spend (SfCompiler *self, guint64 terms, SfSpan span, GError **error)
+sf_compiler_count_terms (SfCompiler *self, guint64 terms, SfSpan span, GError **error)
 {
-  self->work += terms;
-  return self->work <= MAX_WORK || sf_fail_at (error, span,
-                                               _ ("The model has more than %d terms once its "
-                                                  "arrays, sums and functions are written out."),
-                                               MAX_WORK);
+  self->n_terms += terms;
+  if (self->n_terms > MAX_TERMS)
+    return sf_fail_at (error, span,
+                       _ ("The model has more than %d terms once its "
+                          "arrays, sums and functions are written out."),
+                       MAX_TERMS);
+  return TRUE;
 }
 
 /* Every recursion passes here, so this bounds the stack and the time taken. */
 static gboolean
-guarded (SfParser *self, ReadFunc read, Operand *out, GError **error)
+read_nested (SfParser *self, ReadFunc read, Operand *out, GError **error)
 {
   SfCompiler *compiler = self->compiler;
 
   if (compiler->depth >= SF_MAX_NESTING)
     return sf_fail_at (error, self->cursor.token->span,
                        _ ("The formula is nested more than %d deep."), SF_MAX_NESTING);
-  if (!sf_compiler_spend (compiler, 1, self->statement->name.span, error) ||
+  if (!sf_compiler_count_terms (compiler, 1, self->statement->name.span, error) ||
       g_cancellable_set_error_if_cancelled (compiler->cancellable, error))
     return FALSE;
 
@@ -191,14 +195,14 @@ read_power (SfParser *self, Operand *out, GError **error)
 {
   gboolean raised = FALSE;
 
-  if (!guarded (self, read_primary, out, error))
+  if (!read_nested (self, read_primary, out, error))
     return FALSE;
   while (self->cursor.token->kind == '^' || is_comparison (self->cursor.token->kind)) {
     const SfToken *op = self->cursor.token++;
     Operand right = { 0 };
 
-    if (!guarded (self, op[1].kind == '-' || op[1].kind == '+' ? read_signed : read_primary, &right,
-                  error))
+    if (!read_nested (self, op[1].kind == '-' || op[1].kind == '+' ? read_signed : read_primary,
+                      &right, error))
       return FALSE;
     if (raised && op->kind == '^')
       sf_compiler_warn (
@@ -219,7 +223,7 @@ read_signed (SfParser *self, Operand *out, GError **error)
   if (sign->kind != '-' && sign->kind != '+')
     return read_power (self, out, error);
   self->cursor.token++;
-  if (!guarded (self, read_signed, &operand, error))
+  if (!read_nested (self, read_signed, &operand, error))
     return FALSE;
   *out = (Operand){ .node = SF_ZERO };
   apply (self, sign, out, &operand);
@@ -263,14 +267,14 @@ gboolean
 sf_compiler_read (SfCompiler *self, const SfStatement *statement, SfPlace place,
                   const SfNode *arguments, SfNode *node, GError **error)
 {
-  SfParser parser = { self,
-                      statement,
-                      place,
-                      { .token = statement->formula,
-                        .j = statement->j,
-                        .integers = self->statements.integers,
-                        .strings = self->statements.strings },
-                      arguments };
+  SfParser parser = { .compiler = self,
+                      .statement = statement,
+                      .place = place,
+                      .cursor = { .token = statement->formula,
+                                  .j = statement->j,
+                                  .integers = self->statements.integers,
+                                  .strings = self->statements.strings },
+                      .arguments = arguments };
 
   if (!sf_parser_read_sum (&parser, node, error))
     return FALSE;

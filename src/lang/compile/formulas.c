@@ -7,8 +7,11 @@ sf_formulas_new (SfGraph *graph, guint n_inputs, guint n_outputs)
 {
   SfFormulas *self = g_new (SfFormulas, 1);
 
-  *self = (SfFormulas){ sf_graph_ref (graph), n_inputs, n_outputs, g_new0 (SfNode, n_inputs + 1),
-                        g_new0 (SfNode, n_outputs + 1) };
+  *self = (SfFormulas){ .graph = sf_graph_ref (graph),
+                        .n_inputs = n_inputs,
+                        .n_outputs = n_outputs,
+                        .inputs = g_new0 (SfNode, n_inputs + 1),
+                        .outputs = g_new0 (SfNode, n_outputs + 1) };
   return self;
 }
 
@@ -141,9 +144,11 @@ chain_rule (SfGraph *graph, SfNode f, const SfNode *tangents)
   }
 }
 
-/* Differentiates the nodes `roots`. The caller has set the tangents of the inputs. */
+/* Differentiates the nodes `roots` in forward mode (Wengert, 1964). The caller has set the tangents
+ * of the inputs. */
 static void
-sweep (SfGraph *graph, SfNode *tangents, const SfNode *roots, guint n_roots, SfNode *derivatives)
+propagate_tangents (SfGraph *graph, SfNode *tangents, const SfNode *roots, guint n_roots,
+                    SfNode *derivatives)
 {
   guint size = sf_graph_size (graph);
   g_autofree guint8 *needed = sf_graph_mark (graph, roots, n_roots);
@@ -158,6 +163,8 @@ sweep (SfGraph *graph, SfNode *tangents, const SfNode *roots, guint n_roots, SfN
 SfFormulas *
 sf_formulas_differentiate (const SfFormulas *self, guint directions, guint order)
 {
+  g_return_val_if_fail (order <= 2, NULL);
+
   g_autoptr (SfGraph) graph = sf_graph_copy (self->graph);
   guint blocks = sf_block_count (directions, order);
   gsize n = self->n_inputs, m = self->n_outputs;
@@ -172,7 +179,7 @@ sf_formulas_differentiate (const SfFormulas *self, guint directions, guint order
 
     for (gsize i = 0; i < n; i++)
       tangents[jet->inputs[i]] = jet->inputs[(1 + b) * n + i];
-    sweep (graph, tangents, jet->outputs, self->n_outputs, jet->outputs + (1 + b) * m);
+    propagate_tangents (graph, tangents, jet->outputs, self->n_outputs, jet->outputs + (1 + b) * m);
     if (order < 2)
       continue;
 
@@ -185,8 +192,8 @@ sf_formulas_differentiate (const SfFormulas *self, guint directions, guint order
       for (gsize a = 0; a <= b; a++)
         second[jet->inputs[(1 + a) * n + i]] = jet->inputs[(first_pair + a) * n + i];
     }
-    sweep (graph, second, jet->outputs + m, (b + 1) * self->n_outputs,
-           jet->outputs + first_pair * m);
+    propagate_tangents (graph, second, jet->outputs + m, (b + 1) * self->n_outputs,
+                        jet->outputs + first_pair * m);
   }
   return jet;
 }
@@ -199,7 +206,7 @@ sf_graph_differentiate (SfGraph *graph, const SfNode *inputs, const SfNode *tang
 
   for (guint i = 0; i < count; i++)
     all[inputs[i]] = tangents[i];
-  sweep (graph, all, roots, n_roots, roots);
+  propagate_tangents (graph, all, roots, n_roots, roots);
 }
 
 static guint64

@@ -1,6 +1,8 @@
 #include "lang/compile/graph.h"
 
 #define EMPTY G_MAXUINT32
+
+/* Up to this, a whole power is six products at most, by repeated squaring. */
 #define LARGEST_UNROLLED_POWER 16
 
 struct SfGraph {
@@ -134,15 +136,19 @@ sf_graph_constant (SfGraph *self, double value)
 SfNode
 sf_graph_parameter (SfGraph *self, guint index, double value)
 {
-  return intern (
-      self, (SfNodeInfo){
-                SF_OP_INPUT, SF_USES (SF_INPUT_PARAMETER), { SF_INPUT_PARAMETER, index }, value });
+  return intern (self, (SfNodeInfo){ .op = SF_OP_INPUT,
+                                     .uses = SF_USES (SF_INPUT_PARAMETER),
+                                     .operand = { SF_INPUT_PARAMETER, index },
+                                     .value = value });
 }
 
 SfNode
 sf_graph_input (SfGraph *self, SfInputKind kind, guint index)
 {
-  return intern (self, (SfNodeInfo){ SF_OP_INPUT, SF_USES (kind), { kind, index }, NAN });
+  return intern (self, (SfNodeInfo){ .op = SF_OP_INPUT,
+                                     .uses = SF_USES (kind),
+                                     .operand = { kind, index },
+                                     .value = NAN });
 }
 
 SfNode
@@ -155,7 +161,10 @@ static SfNode
 operation (SfGraph *self, SfOp op, SfNode a, SfNode b, SfNode c)
 {
   const SfNodeInfo *nodes = self->nodes;
-  SfNodeInfo info = { op, nodes[a].uses | nodes[b].uses | nodes[c].uses, { a, b, c }, NAN };
+  SfNodeInfo info = { .op = op,
+                      .uses = nodes[a].uses | nodes[b].uses | nodes[c].uses,
+                      .operand = { a, b, c },
+                      .value = NAN };
 
   if (sf_node_is_uniform (&info))
     info.value = sf_op_apply (op, nodes[a].value, nodes[b].value, nodes[c].value);
@@ -165,6 +174,8 @@ operation (SfGraph *self, SfOp op, SfNode a, SfNode b, SfNode c)
 SfNode
 sf_graph_unary (SfGraph *self, SfOp op, SfNode a)
 {
+  g_assert (a < self->size);
+
   if (op == SF_OP_NEG && self->nodes[a].op == SF_OP_NEG)
     return self->nodes[a].operand[0];
   return operation (self, op, a, SF_ZERO, SF_ZERO);
@@ -234,6 +245,8 @@ power (SfGraph *self, SfNode base, SfNode exponent)
 SfNode
 sf_graph_binary (SfGraph *self, SfOp op, SfNode a, SfNode b)
 {
+  g_assert (a < self->size && b < self->size);
+
   switch (op) {
   case SF_OP_ADD:
   case SF_OP_SUB:
@@ -273,12 +286,15 @@ sf_graph_substitute (SfGraph *self, const SfNode *from, const SfNode *to, guint 
   for (SfNode node = 0; node < size; node++) {
     SfNodeInfo info = self->nodes[node];
     guint arity = needed[node] ? sf_op_arity (info.op) : 0;
-    SfNode a = arity ? images[info.operand[0]] : 0, b = arity ? images[info.operand[1]] : 0;
+    const SfNode *operand = info.operand;
 
-    if (arity > 0)
-      images[node] = arity == 1   ? sf_graph_unary (self, info.op, a)
-                     : arity == 2 ? sf_graph_binary (self, info.op, a, b)
-                                  : sf_graph_select (self, a, b, images[info.operand[2]]);
+    if (arity == 1)
+      images[node] = sf_graph_unary (self, info.op, images[operand[0]]);
+    else if (arity == 2)
+      images[node] = sf_graph_binary (self, info.op, images[operand[0]], images[operand[1]]);
+    else if (arity == 3)
+      images[node] =
+          sf_graph_select (self, images[operand[0]], images[operand[1]], images[operand[2]]);
   }
   for (guint i = 0; i < n_roots; i++)
     roots[i] = images[roots[i]];

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "lang/compile/formulas.h"
-#include "lang/source.h"
 
 #define SF_MAX_STATES 20000
 
@@ -64,16 +63,6 @@ typedef struct {
   GArray *components;      /* SfComponent, in the order of the lifting's lines */
 } SfModel;
 
-/* What previous(…) stands for. Where there are no values, it is the state of `init` and its
- * restrictions. */
-typedef struct {
-  const double *states;
-  const double *restrictions;
-} SfPrevious;
-
-/* Adds a GError to `warnings` for each place that is valid but likely to mislead. */
-SfModel *sf_model_compile (const SfSource *source, SfPrevious previous, GPtrArray *warnings,
-                           GCancellable *cancellable, GError **error);
 void sf_model_free (SfModel *self);
 
 /* The index of a name, or −1. */

@@ -22,7 +22,9 @@ sf_bessel_i (double order, double x)
     return NAN;
   int status = gsl_sf_bessel_In_e ((int) order, x, &result);
 
-  return status == GSL_SUCCESS ? result.val : status == GSL_EUNDRFLW ? 0 : NAN;
+  if (status == GSL_EUNDRFLW)
+    return 0;
+  return status == GSL_SUCCESS ? result.val : NAN;
 }
 
 double

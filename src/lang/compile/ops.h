@@ -10,6 +10,9 @@ double sf_bessel_y (double order, double x);
 double sf_log_gamma (double x);
 double sf_polygamma (double order, double x);
 
+/* Below this |tanh a|, 1 − tanh² a loses less than a digit to cancellation, and saves a cosh. */
+#define SF_SECH2_SWITCH 0.9
+
 /* X (name, number of operands, value in terms of the operands a, b and c)
  *
  * SCALE is a product in which zero beats infinity. The chain rule uses it where a slope may be
@@ -52,7 +55,7 @@ double sf_polygamma (double order, double x);
   X (SINH,      1, sinh (a))                              \
   X (COSH,      1, cosh (a))                              \
   X (TANH,      1, tanh (a))                              \
-  X (SECH2,     2, fabs (b) < 0.9 ? 1 - b * b : pow (cosh (a), -2)) \
+  X (SECH2,     2, fabs (b) < SF_SECH2_SWITCH ? 1 - b * b : pow (cosh (a), -2)) \
   X (ASINH,     1, asinh (a))                             \
   X (ACOSH,     1, acosh (a))                             \
   X (ATANH,     1, atanh (a))                             \

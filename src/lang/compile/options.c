@@ -2,6 +2,9 @@
 #include "lang/compile/compiler.h"
 #include "lang/parse/unsupported.h"
 
+/* Options become settings, and no setting may be larger. */
+#define LARGEST_OPTION 1e100
+
 /* NaN unless the value starts with a plain number. */
 static double
 get_number (const SfStatement *option)
@@ -9,9 +12,9 @@ get_number (const SfStatement *option)
   const SfToken *token =
       option->formula + (option->formula->kind == '-' || option->formula->kind == '+');
 
-  return token->kind != SF_TOKEN_NUMBER || !(token->number < 1e100) ? NAN
-         : option->formula->kind == '-'                             ? -token->number
-                                                                    : token->number;
+  if (token->kind != SF_TOKEN_NUMBER || !(token->number < LARGEST_OPTION))
+    return NAN;
+  return option->formula->kind == '-' ? -token->number : token->number;
 }
 
 static void
@@ -38,7 +41,9 @@ sf_compiler_read_options (SfCompiler *self, SfModel *model, GError **error)
   const GArray *all = self->statements.all;
   SfSpan random = { 0 };
 
-  model->hints = (SfHints){ NAN, NAN, { -1, -1, -1 }, { { NAN, NAN }, { NAN, NAN } } };
+  model->hints = (SfHints){
+    .total = NAN, .step = NAN, .axes = { -1, -1, -1 }, .limits = { { NAN, NAN }, { NAN, NAN } }
+  };
   model->is_discrete = self->statements.is_discrete;
   model->sets = g_new0 (char *, self->statements.sets->len + 1);
   for (guint i = 0; i < self->statements.sets->len; i++)
@@ -47,9 +52,8 @@ sf_compiler_read_options (SfCompiler *self, SfModel *model, GError **error)
     const SfStatement *option = &g_array_index (all, SfStatement, i);
     const char *key = option->name.key;
 
-    random = option->kind == SF_STATEMENT_WIENER || option->kind == SF_STATEMENT_DISTRIBUTION
-                 ? option->name.span
-                 : random;
+    if (option->kind == SF_STATEMENT_WIENER || option->kind == SF_STATEMENT_DISTRIBUTION)
+      random = option->name.span;
     if (option->kind != SF_STATEMENT_OPTION)
       continue;
     read_hint (option, &model->states, &model->hints);
@@ -64,6 +68,7 @@ sf_compiler_read_options (SfCompiler *self, SfModel *model, GError **error)
       sf_compiler_warn (self, option->name.span,
                         _ ("XPPAUT wraps this variable around a circle. Slowflow lets it run on."));
   }
-  return !model->is_discrete || !self->is_random ||
-         sf_unsupported_refuse (random, _ ("random discrete maps"), error);
+  if (model->is_discrete && self->is_random)
+    return sf_unsupported_refuse (random, _ ("random discrete maps"), error);
+  return TRUE;
 }

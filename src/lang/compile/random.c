@@ -103,7 +103,9 @@ read_distribution (SfCompiler *self, SfModel *model, const SfStatement *statemen
   if (!sf_compiler_read (self, statement, SF_AT_LIFTING, NULL, &sum, error))
     return FALSE;
 
-  SfComponent rest = { state, SF_SHAPE_FORMULA, SF_ONE, sum, SF_ZERO };
+  SfComponent rest = {
+    .state = state, .shape = SF_SHAPE_FORMULA, .weight = SF_ONE, .a = sum, .b = SF_ZERO
+  };
 
   for (guint k = first; k < self->components->len; k++) {
     SfComponent component = g_array_index (self->components, SfComponent, k);
@@ -114,12 +116,12 @@ read_distribution (SfCompiler *self, SfModel *model, const SfStatement *statemen
     sf_graph_differentiate (self->graph, &input, &(SfNode){ SF_ONE }, 1, &component.weight, 1);
     sf_graph_substitute (self->graph, &input, &(SfNode){ SF_ZERO }, 1, &rest.a, 1);
 
-    guint32 shaping = sf_graph_node (self->graph, component.a)->uses |
-                      sf_graph_node (self->graph, component.b)->uses;
-    guint32 weighing = sf_graph_node (self->graph, component.weight)->uses;
+    guint32 shape_uses = sf_graph_node (self->graph, component.a)->uses |
+                         sf_graph_node (self->graph, component.b)->uses;
+    guint32 weight_uses = sf_graph_node (self->graph, component.weight)->uses;
 
-    if ((shaping | weighing) & (SF_USES (SF_INPUT_COMPONENT) | SF_USES (SF_INPUT_TIME)) ||
-        weighing & SF_USES (SF_INPUT_SAMPLE))
+    if ((shape_uses | weight_uses) & (SF_USES (SF_INPUT_COMPONENT) | SF_USES (SF_INPUT_TIME)) ||
+        weight_uses & SF_USES (SF_INPUT_SAMPLE))
       return sf_fail_at (error, span,
                          _ ("A distribution is a sum of terms like weight*gauss(mean, variance), "
                             "whose weights depend only on coordinates and parameters."));

@@ -3,6 +3,9 @@
 #include "lang/compile/compiler.h"
 #include "lang/parse/unsupported.h"
 
+/* More than any table holds, and well within an int. */
+#define LARGEST_COUNT 1e6
+
 typedef struct {
   enum {
     CONVOLUTION,
@@ -22,7 +25,7 @@ read_count (SfParser *parser, int *count, GError **error)
 {
   const SfToken *token = parser->cursor.token;
 
-  if (token->kind != SF_TOKEN_NUMBER || token->number > 1e6)
+  if (token->kind != SF_TOKEN_NUMBER || token->number > LARGEST_COUNT)
     return sf_token_reject (token, _ ("a count"), error);
   *count = (int) (parser->cursor.token++)->number;
   return sf_cursor_expect (&parser->cursor, ',', error);
@@ -59,7 +62,7 @@ read_table (SfParser *parser, gint64 length, GError **error)
   SfSymbol *table = read_symbol (parser, SF_STATEMENT_TABLE, error);
   const GArray *entries = table ? sf_compiler_read_table (parser->compiler, table, error) : NULL;
 
-  if (!entries || entries->len - 2 >= length)
+  if (!entries || entries->len - SF_TABLE_ENDS >= length)
     return entries;
   sf_fail_at (error, parser->statement->name.span, _ ("The table “%s” is too short for this sum."),
               table->statement->name.text);
@@ -95,11 +98,24 @@ read_sum (SfParser *parser, Sum *sum, GError **error)
 
   gint64 length = sum->shape == CONVOLUTION ? 2 * sum->m + 1 : (gint64) sum->n * sum->m;
 
-  return (sum->weights = read_table (parser, length, error)) &&
-         (sum->shape != SPARSE || (sum->indices = read_table (parser, length, error))) &&
-         (sum->source = read_symbol (parser, SF_STATEMENT_DERIVATIVE, error)) &&
-         (!has_function || ((sum->target = read_symbol (parser, SF_STATEMENT_DERIVATIVE, error)) &&
-                            (sum->function = read_symbol (parser, SF_STATEMENT_FUNCTION, error))));
+  sum->weights = read_table (parser, length, error);
+  if (!sum->weights)
+    return FALSE;
+  if (sum->shape == SPARSE) {
+    sum->indices = read_table (parser, length, error);
+    if (!sum->indices)
+      return FALSE;
+  }
+  sum->source = read_symbol (parser, SF_STATEMENT_DERIVATIVE, error);
+  if (!sum->source)
+    return FALSE;
+  if (!has_function)
+    return TRUE;
+  sum->target = read_symbol (parser, SF_STATEMENT_DERIVATIVE, error);
+  if (!sum->target)
+    return FALSE;
+  sum->function = read_symbol (parser, SF_STATEMENT_FUNCTION, error);
+  return sum->function != NULL;
 }
 
 static gboolean
@@ -115,22 +131,34 @@ read_member (SfParser *parser, const SfSymbol *first, double offset, SfNode *nod
                            first->statement->name.text);
 }
 
+/* Where k falls when an array of n is mirrored at its ends; negative if that is too far out. */
+static int
+reflect (int k, int n)
+{
+  int distance = ABS (k);
+
+  if (distance >= 2 * n)
+    return -1;
+  return distance < n ? distance : ABS (2 * n - 2 - distance);
+}
+
 /* The source of one term of element j; negative if there is none. */
 static double
 find_source (const Sum *sum, const SfGraph *graph, int j, int term)
 {
   int k = j + term - sum->m;
 
-  if (sum->shape != CONVOLUTION)
-    return sum->shape == MATRIX
-               ? term
-               : trunc (sf_graph_node (graph,
-                                       g_array_index (sum->indices, SfNode, 2 + j * sum->m + term))
-                            ->value);
+  if (sum->shape == MATRIX)
+    return term;
+  if (sum->shape == SPARSE) {
+    SfNode index = g_array_index (sum->indices, SfNode, SF_TABLE_ENDS + j * sum->m + term);
+
+    return trunc (sf_graph_node (graph, index)->value);
+  }
   if (sum->edge == 'p')
     return (k % sum->n + sum->n) % sum->n;
   if (sum->edge == 'e')
-    return ABS (k) >= 2 * sum->n ? -1 : ABS (k) < sum->n ? ABS (k) : ABS (2 * sum->n - 2 - ABS (k));
+    return reflect (k, sum->n);
   return k < sum->n ? k : -1;
 }
 
@@ -139,7 +167,10 @@ sf_parser_read_special (SfParser *self, const SfSymbol *special, const SfName *u
                         SfNode *node, GError **error)
 {
   SfCompiler *compiler = self->compiler;
-  SfParser parser = { compiler, special->statement, self->place, self->cursor, NULL };
+  SfParser parser = { .compiler = compiler,
+                      .statement = special->statement,
+                      .place = self->place,
+                      .cursor = self->cursor };
   double j = trunc (sf_graph_node (compiler->graph, index)->value);
   Sum sum = { 0 };
 
@@ -152,14 +183,14 @@ sf_parser_read_special (SfParser *self, const SfSymbol *special, const SfName *u
                        sum.n - 1);
 
   int terms = sum.shape == CONVOLUTION ? 2 * sum.m + 1 : sum.m,
-      first = 2 + (sum.shape == CONVOLUTION ? 0 : (int) j * sum.m);
+      first = SF_TABLE_ENDS + (sum.shape == CONVOLUTION ? 0 : (int) j * sum.m);
 
   *node = SF_ZERO;
   for (int term = 0; term < terms; term++) {
     double source = find_source (&sum, compiler->graph, (int) j, term);
     SfNode pair[2] = { 0 };
 
-    if (!sf_compiler_spend (compiler, 1, use->span, error))
+    if (!sf_compiler_count_terms (compiler, 1, use->span, error))
       return FALSE;
     if (!(source >= 0))
       continue;

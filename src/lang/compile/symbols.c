@@ -4,6 +4,8 @@
 #include "lang/parse/syntax-hints.h"
 #include "lang/parse/unsupported.h"
 
+#define MOST_WARNINGS 100
+
 #define BIT(family) (1u << SF_FAMILY_##family)
 
 /* The families whose names every formula sees. */
@@ -61,9 +63,9 @@ check_section (const SfStatement *statement, GError **error)
 
 /* The family of a statement's name, and the families in which that name must not stand already. */
 static SfFamily
-classify (const SfStatement *statement, guint *rivals)
+classify (const SfStatement *statement, guint *conflicts)
 {
-  *rivals = GLOBAL;
+  *conflicts = GLOBAL;
   switch (statement->kind) {
   case SF_STATEMENT_DERIVATIVE:
     return SF_FAMILY_STATES;
@@ -72,26 +74,26 @@ classify (const SfStatement *statement, guint *rivals)
   case SF_STATEMENT_WIENER:
     return SF_FAMILY_WIENERS;
   case SF_STATEMENT_PARAMETER:
-    *rivals |= BIT (COORDS);
+    *conflicts |= BIT (COORDS);
     return SF_FAMILY_PARAMETERS;
   case SF_STATEMENT_COORD:
-    *rivals = BIT (COORDS) | BIT (PARAMETERS);
+    *conflicts = BIT (COORDS) | BIT (PARAMETERS);
     return SF_FAMILY_COORDS;
   case SF_STATEMENT_TABLE:
   case SF_STATEMENT_SPECIAL:
   case SF_STATEMENT_FUNCTION:
-    *rivals = BIT (FUNCTIONS);
+    *conflicts = BIT (FUNCTIONS);
     return SF_FAMILY_FUNCTIONS;
   case SF_STATEMENT_AUX:
-    *rivals = BIT (AUX) | BIT (STATES);
+    *conflicts = BIT (AUX) | BIT (STATES);
     return SF_FAMILY_AUX;
   default:
     break;
   }
   if (statement->kind == SF_STATEMENT_DERIVED || statement->section == SF_SOURCE_MODEL)
     return SF_FAMILY_FIXED;
-  *rivals = statement->section == SF_SOURCE_LIFTING ? BIT (LIFTED) | BIT (PARAMETERS)
-                                                    : BIT (RESTRICTIONS);
+  *conflicts = statement->section == SF_SOURCE_LIFTING ? BIT (LIFTED) | BIT (PARAMETERS)
+                                                       : BIT (RESTRICTIONS);
   return statement->section == SF_SOURCE_LIFTING ? SF_FAMILY_LIFTED : SF_FAMILY_RESTRICTIONS;
 }
 
@@ -99,19 +101,19 @@ static gboolean
 declare (SfCompiler *self, const SfStatement *statement, GError **error)
 {
   const SfName *name = &statement->name;
-  guint rivals;
-  SfFamily family = classify (statement, &rivals);
-  const SfSymbol *rival = lookup (self, rivals, name->key);
+  guint conflicts;
+  SfFamily family = classify (statement, &conflicts);
+  const SfSymbol *earlier = lookup (self, conflicts, name->key);
 
   if (g_str_equal (name->key, "t"))
     return sf_fail_at (error, name->span,
                        _ ("“%s” is time, and names ignore case. Choose another name."), name->text);
-  if (rival)
+  if (earlier)
     return sf_fail_at (error, name->span,
-                       g_str_equal (rival->statement->name.text, name->text)
+                       g_str_equal (earlier->statement->name.text, name->text)
                            ? _ ("“%s” is already defined in line %d.")
                            : _ ("“%s” is already defined in line %d: names ignore case."),
-                       name->text, rival->statement->name.span.line);
+                       name->text, earlier->statement->name.span.line);
 
   SfSymbol *symbol = g_new0 (SfSymbol, 1);
   SfSymbol *state = family == SF_FAMILY_LIFTED ? lookup (self, BIT (STATES), name->key) : NULL;
@@ -276,10 +278,12 @@ define (SfCompiler *self, SfSymbol *symbol, SfPlace place, SfSpan use, SfNode *n
     return TRUE;
   case SF_STATEMENT_WIENER:
     *node = sf_graph_input (self->graph, SF_INPUT_NOISE, symbol->index);
-    return place == SF_AT_STATE || sf_fail_at (error, use,
-                                               _ ("The lifting cannot use the noise “%s”. Give a "
-                                                  "distribution instead, as in: x ~ gauss(0, 1)"),
-                                               statement->name.text);
+    if (place != SF_AT_STATE)
+      return sf_fail_at (error, use,
+                         _ ("The lifting cannot use the noise “%s”. Give a "
+                            "distribution instead, as in: x ~ gauss(0, 1)"),
+                         statement->name.text);
+    return TRUE;
   case SF_STATEMENT_DERIVATIVE:
     *node = sf_graph_input (self->graph, SF_INPUT_STATE, symbol->index);
     if (place == SF_AT_STATE)
@@ -291,12 +295,14 @@ define (SfCompiler *self, SfSymbol *symbol, SfPlace place, SfSpan use, SfNode *n
   default:
     if (!sf_compiler_read (self, statement, place, NULL, node, error))
       return FALSE;
-    return statement->kind != SF_STATEMENT_DERIVED ||
-           sf_node_is_uniform (sf_graph_node (self->graph, *node)) ||
-           sf_fail_at (error, statement->name.span,
-                       _ ("A derived parameter can use only numbers and parameters. Remove the “!” "
-                          "to make “%s” a quantity that varies."),
-                       statement->name.text);
+    if (statement->kind == SF_STATEMENT_DERIVED &&
+        !sf_node_is_uniform (sf_graph_node (self->graph, *node)))
+      return sf_fail_at (
+          error, statement->name.span,
+          _ ("A derived parameter can use only numbers and parameters. Remove the “!” "
+             "to make “%s” a quantity that varies."),
+          statement->name.text);
+    return TRUE;
   }
 }
 
@@ -324,7 +330,7 @@ sf_compiler_warn (SfCompiler *self, SfSpan span, const char *message)
 
   /* Arrays and functions are read many times over. */
   for (guint i = 0; i < self->warnings->len; i++)
-    if (sf_error_get_span (self->warnings->pdata[i]).line == span.line || i >= 100)
+    if (sf_error_get_span (self->warnings->pdata[i]).line == span.line || i >= MOST_WARNINGS)
       return;
   sf_fail_at (&warning, span, "%s", message);
   g_ptr_array_add (self->warnings, warning);

@@ -4,6 +4,9 @@
 
 #define MOST_POINTS 100000
 
+/* About as many operations as interpolate() adds for each interval. */
+#define TERMS_PER_INTERVAL 5
+
 static gboolean
 read_number (SfCursor *cursor, double *value, GError **error)
 {
@@ -108,7 +111,7 @@ sf_compiler_look_up (SfCompiler *self, SfSymbol *table, SfNode x, SfNode *node, 
     return FALSE;
 
   const SfNode *nodes = (const void *) entries->data;
-  guint intervals = entries->len - 3;
+  guint intervals = entries->len - SF_TABLE_ENDS - 1;
   double width =
       (sf_graph_node (graph, nodes[1])->value - sf_graph_node (graph, nodes[0])->value) / intervals;
   SfNode place = sf_graph_binary (graph, SF_OP_DIV, sf_graph_binary (graph, SF_OP_SUB, x, nodes[0]),
@@ -117,8 +120,9 @@ sf_compiler_look_up (SfCompiler *self, SfSymbol *table, SfNode x, SfNode *node, 
   guint first = isnan (known) ? 0 : (guint) CLAMP (known, 0, intervals - 1),
         end = isnan (known) ? intervals : first + 1;
 
-  if (!sf_compiler_spend (self, 5 * (guint64) (end - first), table->statement->name.span, error))
+  if (!sf_compiler_count_terms (self, TERMS_PER_INTERVAL * (guint64) (end - first),
+                                table->statement->name.span, error))
     return FALSE;
-  *node = interpolate (graph, nodes + 2, place, first, end);
+  *node = interpolate (graph, nodes + SF_TABLE_ENDS, place, first, end);
   return TRUE;
 }

@@ -53,8 +53,11 @@ sf_lanes_new (const SfProgram *program)
       guint32 result = n_spare ? spare[--n_spare] : n_blocks++;
 
       places[program->first_result + i] = result;
-      self->instructions[i] = (LaneInstruction){ batch->op, result, places[operands[0]],
-                                                 places[operands[1]], places[operands[2]] };
+      self->instructions[i] = (LaneInstruction){ .op = batch->op,
+                                                 .result = result,
+                                                 .a = places[operands[0]],
+                                                 .b = places[operands[1]],
+                                                 .c = places[operands[2]] };
       for (guint j = 0; j < 3; j++)
         if (operands[j] >= program->first_result && last[operands[j]] == i) {
           spare[n_spare++] = places[operands[j]];

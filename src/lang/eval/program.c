@@ -44,7 +44,10 @@ fuse (const SfGraph *graph, guint *readers, Step *step)
     if (product->op != SF_OP_MUL || !is_computed (product) || readers[term] != 1)
       continue;
     readers[term] = 0;
-    step->op = step->op == SF_OP_ADD ? SF_OP_MULADD : k == 0 ? SF_OP_MULSUB : SF_OP_SUBMUL;
+    if (step->op == SF_OP_ADD)
+      step->op = SF_OP_MULADD;
+    else
+      step->op = k == 0 ? SF_OP_MULSUB : SF_OP_SUBMUL;
     step->operand[2] = step->operand[1 - k];
     step->operand[0] = product->operand[0];
     step->operand[1] = product->operand[1];
@@ -77,9 +80,10 @@ schedule (const SfGraph *graph, guint *readers)
     if (!readers[node] || !is_computed (info))
       continue;
 
-    Step step = {
-      node, info->op, depths[node], { info->operand[0], info->operand[1], info->operand[2] }
-    };
+    Step step = { .node = node,
+                  .op = info->op,
+                  .depth = depths[node],
+                  .operand = { info->operand[0], info->operand[1], info->operand[2] } };
 
     fuse (graph, readers, &step);
     for (guint k = 0; k < 3; k++)
@@ -192,6 +196,10 @@ sf_program_linearise (SfProgram *tangent, const double *u, double *values, doubl
                       gsize stride)
 {
   gsize n = tangent->n_inputs / 2, m = tangent->n_outputs / 2;
+
+  g_return_if_fail (tangent->n_inputs == 2 * n && tangent->n_outputs == 2 * m);
+  g_return_if_fail (stride >= n);
+
   g_autofree double *in = g_new0 (double, 2 * (n + m));
   double *out = in + 2 * n;
 

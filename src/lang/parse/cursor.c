@@ -1,7 +1,5 @@
 #include "lang/parse/cursor.h"
 
-#define LARGEST_INDEX 1e9
-
 gboolean
 sf_cursor_expect (SfCursor *self, char mark, GError **error)
 {
@@ -16,7 +14,7 @@ sf_cursor_expect (SfCursor *self, char mark, GError **error)
 static gboolean read_sum (SfCursor *self, int depth, double *value, GError **error);
 
 static double
-wrap (double a, double b)
+modulo (double a, double b)
 {
   return a - b * floor (a / b);
 }
@@ -30,10 +28,11 @@ read_named (SfCursor *self, int depth, double *value, GError **error)
 
   if (sf_token_is (token, "j")) {
     *value = self->j.value;
-    return self->j.set ||
-           sf_fail_at (
-               error, token->span,
-               _ ("The index j has a value only in a line with a range, such as x[1..9]' = …"));
+    if (!self->j.set)
+      return sf_fail_at (
+          error, token->span,
+          _ ("The index j has a value only in a line with a range, such as x[1..9]' = …"));
+    return TRUE;
   }
   if (sf_token_is (token, "i") && self->i.set && sf_cursor_accept (self, '\'')) {
     *value = self->i.value;
@@ -43,7 +42,7 @@ read_named (SfCursor *self, int depth, double *value, GError **error)
     if (!read_sum (self, depth, value, error) || !sf_cursor_expect (self, ',', error) ||
         !read_sum (self, depth, &divisor, error))
       return FALSE;
-    *value = wrap (*value, divisor);
+    *value = modulo (*value, divisor);
     return sf_cursor_expect (self, ')', error);
   }
   if (!g_hash_table_lookup_extended (self->integers, token->key, NULL, &integer))
@@ -91,7 +90,12 @@ read_sum (SfCursor *self, int depth, double *value, GError **error)
       self->token++;
       if (!read_factor (self, depth, &factor, error))
         return FALSE;
-      term = op == '*' ? term * factor : op == '/' ? term / factor : wrap (term, factor);
+      if (op == '*')
+        term *= factor;
+      else if (op == '/')
+        term /= factor;
+      else
+        term = modulo (term, factor);
     }
     *value += sign * term;
     if (self->token->kind != '+' && self->token->kind != '-')
@@ -107,7 +111,7 @@ read_integer (SfCursor *self, int *integer, GError **error)
 
   if (!read_sum (self, 0, &value, error))
     return FALSE;
-  if (value != floor (value) || !(fabs (value) <= LARGEST_INDEX))
+  if (value != floor (value) || !(fabs (value) <= SF_LARGEST_INDEX))
     return sf_fail_at (error, sf_token_span (first, self->token - 1),
                        _ ("This index is %g. It must be a whole number below a billion."), value);
   *integer = (int) value;
@@ -157,8 +161,9 @@ sf_cursor_find_range (const SfCursor *self, SfIndex *first, SfIndex *last, SfSpa
     return FALSE;
   first->set = last->set = TRUE;
   *span = sf_token_span (open, range.token);
-  return first->value <= last->value ||
-         sf_fail_at (error, *span, _ ("This range is empty. Put the smaller index first."));
+  if (first->value > last->value)
+    return sf_fail_at (error, *span, _ ("This range is empty. Put the smaller index first."));
+  return TRUE;
 }
 
 gboolean

@@ -3,7 +3,11 @@
 
 #include "lang/parse/lexer.h"
 
+/* It bounds the stack that the recursive parser takes. */
 #define SF_MAX_NESTING 200
+
+/* The sum of two indices still fits an int. */
+#define SF_LARGEST_INDEX 1e9
 
 typedef struct {
   gboolean set;

@@ -64,9 +64,9 @@ lex_number (Lexer *self)
 static gboolean
 continues_name (gunichar c)
 {
-  return c == '_' || g_unichar_isalnum (c)
-             ? c != 0xb2 && c != 0xb3 && c != 0xb9 && (c < 0x2070 || c > 0x2079)
-             : g_unichar_ismark (c);
+  gboolean is_superscript = c == 0xb2 || c == 0xb3 || c == 0xb9 || (c >= 0x2070 && c <= 0x2079);
+
+  return !is_superscript && (c == '_' || g_unichar_isalnum (c) || g_unichar_ismark (c));
 }
 
 static void
@@ -186,9 +186,12 @@ is_continuation (const char *p)
 GArray *
 sf_lex (const SfSourceText *section, GStringChunk *strings)
 {
-  Lexer self = {
-    section->start, section->line, 1, TRUE, g_array_new (FALSE, FALSE, sizeof (SfToken)), strings
-  };
+  Lexer self = { .p = section->start,
+                 .line = section->line,
+                 .column = 1,
+                 .spaced = TRUE,
+                 .tokens = g_array_new (FALSE, FALSE, sizeof (SfToken)),
+                 .strings = strings };
 
   while (self.p && self.p < section->end) {
     char c = *self.p;

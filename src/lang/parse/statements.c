@@ -43,11 +43,12 @@ add (Reader *self, SfStatement statement, GError **error)
   statement.section = self->section;
   statement.j = self->cursor.j;
   g_array_append_val (self->out->all, statement);
-  return self->out->all->len <= SF_MAX_STATEMENTS ||
-         sf_fail_at (
-             error, statement.name.span,
-             _ ("The document has more than %d definitions once its arrays are written out."),
-             SF_MAX_STATEMENTS);
+  if (self->out->all->len > SF_MAX_STATEMENTS)
+    return sf_fail_at (
+        error, statement.name.span,
+        _ ("The document has more than %d definitions once its arrays are written out."),
+        SF_MAX_STATEMENTS);
+  return TRUE;
 }
 
 /* A value in a list runs to the next comma, or to the name that starts the next item. */
@@ -240,12 +241,15 @@ read_declaration (Reader *self, GError **error)
   const SfToken *word = self->cursor.token++;
   SfSuggestion suggestion = { .word = word->key };
 
-  for (const Keyword *keyword = keywords; keyword < keywords + G_N_ELEMENTS (keywords); keyword++)
-    if (g_str_has_prefix (keyword->word, word->key) && strlen (word->key) >= keyword->shortest)
-      return keyword->kind == SF_STATEMENT_TABLE ? read_table (self, error)
-             : keyword->kind == SF_STATEMENT_AUX || keyword->kind == SF_STATEMENT_SPECIAL
-                 ? read_named_formula (self, keyword->kind, error)
-                 : read_list (self, keyword->kind, error);
+  for (const Keyword *keyword = keywords; keyword < keywords + G_N_ELEMENTS (keywords); keyword++) {
+    if (!g_str_has_prefix (keyword->word, word->key) || strlen (word->key) < keyword->shortest)
+      continue;
+    if (keyword->kind == SF_STATEMENT_TABLE)
+      return read_table (self, error);
+    if (keyword->kind == SF_STATEMENT_AUX || keyword->kind == SF_STATEMENT_SPECIAL)
+      return read_named_formula (self, keyword->kind, error);
+    return read_list (self, keyword->kind, error);
+  }
 
   for (gsize i = 0; i < G_N_ELEMENTS (keywords); i++)
     sf_suggestion_offer (&suggestion, keywords[i].word);
@@ -259,7 +263,7 @@ read_line (Reader *self, const SfToken *first, GError **error)
   self->cursor.token = first;
   if (!sf_unsupported_check_line (first, error))
     return FALSE;
-  if (sf_unsupported_is_idle (first))
+  if (sf_unsupported_is_ignored (first))
     return TRUE;
   if (sf_cursor_accept (&self->cursor, '@'))
     return read_options (self, error);
@@ -300,11 +304,18 @@ read_lines (Reader *self, const SfToken *head, const SfToken *first, const SfTok
   return TRUE;
 }
 
+/* XPPAUT's `done`, or the start of it, ends the text. */
+static gboolean
+is_done (const SfToken *line)
+{
+  return line->kind == SF_TOKEN_NAME && g_str_has_prefix ("done", line->key) &&
+         line[1].kind == SF_TOKEN_END;
+}
+
 static gboolean
 read_section (Reader *self, const SfToken *line, const SfToken *end, GError **error)
 {
-  while (line < end && !(line->kind == SF_TOKEN_NAME && g_str_has_prefix ("done", line->key) &&
-                         line[1].kind == SF_TOKEN_END)) {
+  while (line < end && !is_done (line)) {
     const SfToken *head = line, *first = line, *last = line_end (line) + 1;
 
     line = last;

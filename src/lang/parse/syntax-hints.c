@@ -6,7 +6,7 @@ sf_syntax_hint_for_name (const char *key)
   static const struct {
     const char *names[7];
     const char *advice;
-  } habits[] = {
+  } hints[] = {
     { { "e" }, N_ ("For the exponential function, write exp(…).") },
     { { "pow", "power" }, N_ ("For a power, write a^b.") },
     { { "mean", "avg", "average" },
@@ -17,19 +17,25 @@ sf_syntax_hint_for_name (const char *key)
       N_ ("In a lifting, a normal distribution is gauss(mean, variance).") },
   };
 
-  for (gsize i = 0; i < G_N_ELEMENTS (habits); i++)
-    if (g_strv_contains (habits[i].names, key))
-      return _ (habits[i].advice);
+  for (gsize i = 0; i < G_N_ELEMENTS (hints); i++)
+    if (g_strv_contains (hints[i].names, key))
+      return _ (hints[i].advice);
   return NULL;
 }
 
 const char *
 sf_syntax_hint_for_mark (int mark)
 {
-  return mark == '.'   ? _ ("Operators take no dot: write * / and ^.")
-         : mark == ';' ? _ ("A line ends without a semicolon.")
-         : mark == '%' ? _ ("A comment starts with #.")
-                       : NULL;
+  switch (mark) {
+  case '.':
+    return _ ("Operators take no dot: write * / and ^.");
+  case ';':
+    return _ ("A line ends without a semicolon.");
+  case '%':
+    return _ ("A comment starts with #.");
+  default:
+    return NULL;
+  }
 }
 
 gboolean

@@ -1,4 +1,4 @@
-/* Advice for what people write out of habit from MATLAB, Python and textbooks. */
+/* Advice for what people write as they would in MATLAB, Python and textbooks. */
 #pragma once
 
 #include "base/base.h"

@@ -49,7 +49,7 @@ is_directive (const SfToken *line)
 }
 
 gboolean
-sf_unsupported_is_idle (const SfToken *line)
+sf_unsupported_is_ignored (const SfToken *line)
 {
   return is_directive (line) &&
          (abbreviates (line->key, "bdry", 1) || abbreviates (line->key, "bndry", 2) ||

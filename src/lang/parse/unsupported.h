@@ -7,7 +7,7 @@
 gboolean sf_unsupported_refuse (SfSpan span, const char *what, GError **error);
 
 /* Whether the line has no bearing on the flow. */
-gboolean sf_unsupported_is_idle (const SfToken *line);
+gboolean sf_unsupported_is_ignored (const SfToken *line);
 
 gboolean sf_unsupported_check_line (const SfToken *line, GError **error);
 
