@@ -25,9 +25,12 @@ LLVMFuzzerTestOneInput (const guint8 *data, size_t size)
   static gboolean is_ready;
   g_autoptr (GError) error = NULL;
 
-  if (!is_ready)
+  if (!is_ready) {
     sf_init ();
-  is_ready = TRUE;
+    sf_settings_declare_stepper ("density");
+    sf_settings_declare_stepper ("ensemble");
+    is_ready = TRUE;
+  }
 
   g_autofree char *text = sf_text_decode ((const char *) data, size, NULL);
   g_autoptr (SfDocument) document = text ? sf_document_new (text, NULL, &error) : NULL;
