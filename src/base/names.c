@@ -27,7 +27,7 @@ sf_name_equal (const char *a, const char *b)
   return g_str_equal (folded_a, folded_b);
 }
 
-/* Insertions, deletions, substitutions and swaps of neighbours, over bytes. */
+/* Insertions, deletions, substitutions and swaps of neighbours, over bytes (Damerau, 1964). */
 static guint
 edit_distance (const char *a, guint n, const char *b, guint m)
 {

@@ -4,6 +4,12 @@
 
 #define MINUS "−"
 
+/* A value that is 1, 2 or 5 times a power of ten but for rounding is not taken to the next step. */
+#define MANTISSA_SLACK 1e-12
+
+/* One fewer than a double is sure to hold, which hides the rounding of a product. */
+#define CLEAN_DIGITS (DBL_DIG - 1)
+
 static SfNumberText
 format_number (char conversion, int precision, double value)
 {
@@ -18,13 +24,13 @@ format_number (char conversion, int precision, double value)
 SfNumberText
 sf_number_exact (double value)
 {
-  for (int digits = 15; digits < 17; digits++) {
+  for (int digits = DBL_DIG; digits < DBL_DECIMAL_DIG; digits++) {
     SfNumberText out = format_number ('g', digits, value);
 
     if (g_ascii_strtod (out.text, NULL) == value)
       return out;
   }
-  return format_number ('g', 17, value);
+  return format_number ('g', DBL_DECIMAL_DIG, value);
 }
 
 SfNumberText
@@ -33,11 +39,10 @@ sf_number_markup (double value, int digits)
   SfNumberText out;
   const char *sign = value < 0 ? MINUS : "";
 
-  if (!isfinite (value) || value == 0) {
-    g_snprintf (out.text, sizeof out.text, "%s%s", sign,
-                value == 0      ? "0"
-                : isnan (value) ? "?"
-                                : "∞");
+  if (value == 0)
+    return (SfNumberText){ "0" };
+  if (!isfinite (value)) {
+    g_snprintf (out.text, sizeof out.text, "%s%s", sign, isnan (value) ? "?" : "∞");
     return out;
   }
 
@@ -108,20 +113,26 @@ sf_round_to_digits (double value, int digits)
 double
 sf_round_to_step (double value, double step)
 {
-  return sf_round_to_digits (round (value / step) * step, 14) + 0.0;
+  return sf_round_to_digits (round (value / step) * step, CLEAN_DIGITS) + 0.0;
+}
+
+static double
+round_up_mantissa (double mantissa)
+{
+  if (mantissa <= 1)
+    return 1;
+  if (mantissa <= 2)
+    return 2;
+  return mantissa <= 5 ? 5 : 10;
 }
 
 double
 sf_nice_step (double value)
 {
   double power = pow (10, floor (log10 (value)));
-  double mantissa = value / power * (1 - 1e-12);
+  double mantissa = value / power * (1 - MANTISSA_SLACK);
 
-  return sf_round_to_digits (power * (mantissa <= 1   ? 1
-                                      : mantissa <= 2 ? 2
-                                      : mantissa <= 5 ? 5
-                                                      : 10),
-                             1);
+  return sf_round_to_digits (power * round_up_mantissa (mantissa), 1);
 }
 
 SfNumberText

@@ -29,7 +29,17 @@ sf_from_bits (guint64 bits)
 /* Adding this leaves the nearest integer in the low bits. */
 #define SF_ROUNDER 0x1.8p52
 
-/* For |r| ≤ ln 2/2. */
+/* ln 2 in two parts. The first has so few bits that its product with an exponent is exact (Cody and
+ * Waite, 1980). */
+#define SF_LN2_HIGH 0x1.62e42fee00000p-1
+#define SF_LN2_LOW 0x1.a39ef35793c76p-33
+
+/* Beyond these, exp x is infinite or zero in double precision, and tanh x is ±1. */
+#define SF_EXP_OVERFLOW 710
+#define SF_EXP_UNDERFLOW (-746)
+#define SF_TANH_SATURATION 20
+
+/* For |r| ≤ ln 2/2: the Taylor series to r¹³, in Estrin's scheme (1960). */
 SF_ALWAYS_INLINE double
 sf_expm1_reduced (double r)
 {
@@ -46,7 +56,7 @@ SF_ALWAYS_INLINE double
 sf_reduce_exponent (double x, double *k)
 {
   *k = (x * M_LOG2E + SF_ROUNDER) - SF_ROUNDER;
-  return (x - *k * 0x1.62e42fee00000p-1) - *k * 0x1.a39ef35793c76p-33;
+  return (x - *k * SF_LN2_HIGH) - *k * SF_LN2_LOW;
 }
 
 /* For a whole k between −1022 and 1023. */
@@ -59,7 +69,7 @@ sf_power_of_two (double k)
 SF_ALWAYS_INLINE double
 sf_vector_exp (double x)
 {
-  double k, r = sf_reduce_exponent (x > 710 ? 710 : x < -746 ? -746 : x, &k);
+  double k, r = sf_reduce_exponent (CLAMP (x, SF_EXP_UNDERFLOW, SF_EXP_OVERFLOW), &k);
   double half = (k * 0.5 + SF_ROUNDER) - SF_ROUNDER;
 
   return (1 + sf_expm1_reduced (r)) * sf_power_of_two (half) * sf_power_of_two (k - half);
@@ -68,8 +78,10 @@ sf_vector_exp (double x)
 SF_ALWAYS_INLINE double
 sf_vector_tanh (double x)
 {
-  double k, r = sf_reduce_exponent (fabs (x) > 20 ? -40 : -2 * fabs (x), &k),
-            scale = sf_power_of_two (k);
+  double k,
+      r = sf_reduce_exponent (
+          fabs (x) > SF_TANH_SATURATION ? -2 * SF_TANH_SATURATION : -2 * fabs (x), &k),
+      scale = sf_power_of_two (k);
   double less_one = scale * sf_expm1_reduced (r) + (scale - 1);
 
   return copysign (less_one / (2 + less_one), x);
@@ -87,9 +99,11 @@ sf_vector_log (double x)
   /* ln(1 + f) = 2·atanh s */
   for (int j = 21; j >= 3; j -= 2)
     series = series * z + 2.0 / j;
-  return k * 0x1.62e42fee00000p-1 + (f - (s * (f - z * series) - k * 0x1.a39ef35793c76p-33));
+  return k * SF_LN2_HIGH + (f - (s * (f - z * series) - k * SF_LN2_LOW));
 }
 
+/* Up to here the multiple of π/2 has 16 bits, so its products with the first two parts of π/2, of
+ * 33 bits each, are exact. */
 #define SF_LARGEST_ANGLE 1e5
 
 /* sin(x + quarters·π/2), for |x| up to SF_LARGEST_ANGLE. */

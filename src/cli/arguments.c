@@ -4,6 +4,9 @@
 
 #include <stdio.h>
 
+/* The first column of the help. */
+#define HEAD_WIDTH 26
+
 static gboolean
 take_option (SfArguments *self, const char *key, const char *value, GError **error)
 {
@@ -17,9 +20,10 @@ take_option (SfArguments *self, const char *key, const char *value, GError **err
     return sf_fail (error, SF_ERROR_INPUT, _ ("The value is not valid UTF-8."));
   if (g_str_equal (key, "set")) {
     g_ptr_array_add (self->assignments, (gpointer) value);
-    return strchr (value, '=') ||
-           sf_fail (error, SF_ERROR_INPUT, _ ("“%s” should have the form %s."), value,
-                    "NAME=VALUE");
+    if (!strchr (value, '='))
+      return sf_fail (error, SF_ERROR_INPUT, _ ("“%s” should have the form %s."), value,
+                      "NAME=VALUE");
+    return TRUE;
   }
   if (sf_export_find_option (key))
     return sf_export_set (&self->export, key, value, error);
@@ -88,7 +92,10 @@ print_row (const char *prefix, const char *name, const char *value, const char *
   g_autofree char *head = g_strconcat (prefix, name, " ", value, NULL);
   int width = (int) g_utf8_strlen (head, -1);
 
-  printf ("  %s%s%*s%s\n", head, width > 25 ? "\n" : "", width > 25 ? 28 : 26 - width, "", help);
+  if (width < HEAD_WIDTH)
+    printf ("  %s%*s%s\n", head, HEAD_WIDTH - width, "", help);
+  else
+    printf ("  %s\n  %*s%s\n", head, HEAD_WIDTH, "", help);
 }
 
 void

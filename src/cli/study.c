@@ -78,8 +78,11 @@ tabulate (const SfStudy *study, const SfDocument *document, const SfArguments *a
 {
   g_autoptr (SfCache) cache = sf_cache_new ();
   Output output = { .streams = !arguments->output, .shows_progress = isatty (STDERR_FILENO) };
-  SfRequest request = { document, document->settings,  cache, FALSE, on_result,
-                        &output,  .wants_draft = FALSE };
+  SfRequest request = { .document = document,
+                        .settings = document->settings,
+                        .cache = cache,
+                        .on_progress = on_result,
+                        .data = &output };
 
   request.settings.over_sweep = sf_arguments_get_setting (arguments, "sweep") &&
                                 !sf_arguments_get_setting (arguments, "tskip");
@@ -146,12 +149,15 @@ find_studies (const char *names, gboolean is_drawn, GError **error)
 {
   g_auto (GStrv) list = g_strsplit (names, ",", -1);
 
-  for (guint i = 1; list[0] && list[i]; i++)
-    if (!sf_study_find (list[i], error) ||
-        (!is_drawn &&
-         !sf_fail (error, SF_ERROR_INPUT,
-                   _ ("Several studies make the panels of a figure. Name one with --output."))))
+  for (guint i = 1; i < g_strv_length (list); i++) {
+    if (!sf_study_find (list[i], error))
       return NULL;
+    if (!is_drawn) {
+      sf_fail (error, SF_ERROR_INPUT,
+               _ ("Several studies make the panels of a figure. Name one with --output."));
+      return NULL;
+    }
+  }
   return sf_study_find (list[0] ? list[0] : "", error);
 }
 
@@ -189,6 +195,9 @@ sf_run_studies (const SfArguments *arguments, GError **error)
   g_autoptr (SfDocument) document =
       lacks_lifting ? add_lifting (given, error) : sf_document_ref (given);
 
-  return document && (is_drawn ? draw (names, document, arguments, error)
-                               : tabulate (study, document, arguments, error));
+  if (!document)
+    return FALSE;
+  if (is_drawn)
+    return draw (names, document, arguments, error);
+  return tabulate (study, document, arguments, error);
 }

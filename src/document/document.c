@@ -43,8 +43,9 @@ read_format (SfDocument *self, const SfEntry *entry, GError **error)
                     _ ("This document has format %g, and this version of Slowflow reads formats up "
                        "to %d. Open it with a newer version."),
                     version, SF_FORMAT_VERSION);
-  return (version >= 1 && version == floor (version)) ||
-         sf_fail (error, SF_ERROR_INPUT, _ ("There is no format %g."), version);
+  if (version < 1 || version != floor (version))
+    return sf_fail (error, SF_ERROR_INPUT, _ ("There is no format %g."), version);
+  return TRUE;
 }
 
 gboolean

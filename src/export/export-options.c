@@ -40,6 +40,8 @@ sf_format_extension (SfFormat format)
 {
   static const char *const extensions[] = { "png", "svg", "pdf", "csv" };
 
+  G_STATIC_ASSERT (G_N_ELEMENTS (extensions) == SF_N_FORMATS);
+  g_return_val_if_fail (format < SF_N_FORMATS, NULL);
   return extensions[format];
 }
 
@@ -69,9 +71,10 @@ parse_length (const SfExportOption *option, const char *text, SfExport *export, 
       number[strlen (text) - 2] = '\0';
     }
 
-  return sf_number_parse (number, &length->value, NULL) ||
-         sf_fail (error, SF_ERROR_INPUT, _ ("“%s” is not a length such as 85mm, 3.5in or 1200px."),
-                  text);
+  if (!sf_number_parse (number, &length->value, NULL))
+    return sf_fail (error, SF_ERROR_INPUT,
+                    _ ("“%s” is not a length such as 85mm, 3.5in or 1200px."), text);
+  return TRUE;
 }
 
 static gboolean
@@ -211,9 +214,14 @@ sf_export_set (SfExport *self, const char *name, const char *value, GError **err
 double
 sf_length_to_inches (SfLength length, double dpi)
 {
-  return length.value / (length.unit == SF_UNIT_PIXEL  ? dpi
-                         : length.unit == SF_UNIT_INCH ? 1
-                                                       : MM_PER_INCH);
+  switch (length.unit) {
+  case SF_UNIT_PIXEL:
+    return length.value / dpi;
+  case SF_UNIT_MILLIMETRE:
+    return length.value / MM_PER_INCH;
+  default:
+    return length.value;
+  }
 }
 
 gboolean

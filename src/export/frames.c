@@ -27,18 +27,20 @@ make_pane (const SfDocument *document, const char *name, guint index, SfCache *c
            const SfExportContext *context, SfPane *pane, GError **error)
 {
   const SfStudy *study = sf_study_find (name, error);
+
+  if (!study)
+    return NULL;
   sf_zoom_parse (document->settings.zoom, index, &pane->zoom, NULL);
 
-  g_autoptr (SfResult) result =
-      study
-          ? run_zoomed (study,
-                        (SfRequest){ document, document->settings, cache, TRUE, context->on_result,
-                                     context->data, .cancellable = context->cancellable },
-                        pane->zoom)
-          : NULL;
+  SfRequest request = { .document = document,
+                        .settings = document->settings,
+                        .cache = cache,
+                        .wants_figure = TRUE,
+                        .on_progress = context->on_result,
+                        .data = context->data,
+                        .cancellable = context->cancellable };
+  g_autoptr (SfResult) result = run_zoomed (study, request, pane->zoom);
 
-  if (!result)
-    return NULL;
   if (context->on_result)
     context->on_result (result, context->data);
   if (result->error || !result->figure) {
@@ -110,16 +112,21 @@ write_frames (const char *text, SfExport options, GFile *file, SfCache *cache,
               SfExportContext *context, GError **error)
 {
   g_autoptr (SfDocument) document = sf_document_new (text, context->cancellable, error);
-  g_autoptr (SfResult) times =
-      document ? sf_study_run (&(SfStudy){ .needs = SF_NEEDS_LIFTING, .run = find_sweep },
-                               &(SfRequest){ document, document->settings, cache,
-                                             .cancellable = context->cancellable })
-               : NULL;
+
+  if (!document)
+    return FALSE;
+
+  SfStudy study = { .needs = SF_NEEDS_LIFTING, .run = find_sweep };
+  SfRequest request = { .document = document,
+                        .settings = document->settings,
+                        .cache = cache,
+                        .cancellable = context->cancellable };
+  g_autoptr (SfResult) times = sf_study_run (&study, &request);
   const char *own_title = options.title && *options.title ? options.title : NULL;
   SfExportContext quiet = { .panes = context->panes, .cancellable = context->cancellable };
 
-  if (!times || times->error)
-    return times && sf_fail_with (error, times->error);
+  if (times->error)
+    return sf_fail_with (error, times->error);
   options.marks_cursor = TRUE;
   for (int k = 0; k < options.frames; k++) {
     double tskip = times->sweep.first +

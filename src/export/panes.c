@@ -2,7 +2,11 @@
 
 #include "base/typeset.h"
 
+/* A layout costs the logarithm of the ratio by which its panes miss this aspect, and so much for
+ * each empty cell. Both were chosen by eye. */
 #define BEST_ASPECT 1.1
+#define EMPTY_CELL_COST 0.3
+#define MOST_COLUMNS 3
 
 typedef struct {
   guint count;
@@ -33,10 +37,10 @@ choose_columns (guint count, SfPoint size)
   double least = INFINITY;
   guint best = 1;
 
-  for (guint columns = 1; columns <= MIN (count, 3); columns++) {
+  for (guint columns = 1; columns <= MIN (count, MOST_COLUMNS); columns++) {
     guint rows = count_rows (count, columns);
     double cost = fabs (log (size.x / columns / (size.y / rows) / BEST_ASPECT)) +
-                  0.3 * (rows * columns - count);
+                  EMPTY_CELL_COST * (rows * columns - count);
 
     if (cost < least) {
       least = cost;

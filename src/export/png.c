@@ -16,6 +16,8 @@ append_word (GByteArray *array, guint32 value)
 static void
 insert_chunk (GByteArray *png, const char *type, const GByteArray *data)
 {
+  g_return_if_fail (png->len >= PREAMBLE_LENGTH);
+
   g_autoptr (GByteArray) chunk = g_byte_array_new ();
 
   append_word (chunk, data->len);
