@@ -4,6 +4,7 @@
 #include "app/jobs/loader.h"
 #include "app/widgets/dialogs.h"
 #include "document/catalogue.h"
+#include "document/import.h"
 
 struct _SfOpener {
   GObject parent_instance;
@@ -133,10 +134,10 @@ static void
 choose_file (GSimpleAction *action, GVariant *parameter, gpointer data)
 {
   SfOpener *self = data;
+  g_auto (GStrv) suffixes = sf_import_list_suffixes ();
 
   sf_choose_file (self->window, _ ("Open a Model"), NULL, _ ("Models, figures and lessons"),
-                  (const char *[]){ "slowflow", "ode", "png", "svg", "lesson", NULL },
-                  on_file_chosen, self);
+                  (const char *const *) suffixes, on_file_chosen, self);
 }
 
 static void
