@@ -73,11 +73,10 @@ struct SfSettingKey {
   gboolean (*parse) (const SfSettingKey *key, const char *text, gpointer field, GError **error);
   double least;
   double most;
-  gboolean has_slider;
   const char *symbol;  /* markup, if its control stands among those of the parameters */
   SfRange decades;     /* of that slider, if it is logarithmic */
   const char *choices; /* between |, if its control is a list */
-
+  gboolean has_slider;
   SfSettingScope scope;
 };
 
