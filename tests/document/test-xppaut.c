@@ -282,14 +282,14 @@ test_proposal (void)
 static void
 test_limits (void)
 {
-  static const char *const cases[] = { "x[1..999999999]'=1",
-                                       "x'=sum(1,900000000)of(x*i')",
-                                       "f(a)=f(a)\nx'=f(x)",
-                                       "x[1..30000]'=1",
-                                       "table w % 99999 0 1 t\nx[1..999]'=w(x[j])",
-                                       "f0(a)=sin(a)\n"
-                                       "f[1..60](a)=f[j-1](a)+f[j-1](2*a)\n"
-                                       "x'=f60(x)" };
+  const char *const cases[] = {
+    "x[1..999999999]'=1",
+    "x'=sum(1,900000000)of(x*i')",
+    "f(a)=f(a)\nx'=f(x)",
+    "x[1..30000]'=1",
+    "table w % 99999 0 1 t\nx[1..999]'=w(x[j])",
+    test_model ("doubling-calls.ode"),
+  };
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
     write_scratch ("big.ode", cases[i]);
