@@ -103,6 +103,7 @@ test('mouse', headless, args: [files('app/test-mouse'), gui], env: test_env, is_
 test('accessibility', headless, args: [files('app/test-accessibility'), gui], env: test_env, is_parallel: false, protocol: 'tap', suite: 'installed', timeout: 600)
 test('project', files('project/test-project'), args: [meson.project_source_root(), cli], protocol: 'tap', suite: 'installed', timeout: 600)
 test('references', files('references/michaelis-menten.py'), args: ['--check', '--quick'], protocol: 'tap', suite: 'installed', timeout: 600)
+test('structure', files('project/test-structure'), args: [meson.project_source_root(), meson.project_build_root()], depends: [cli, gui], protocol: 'tap', suite: 'installed', timeout: 600)
 test(
   'installed',
   headless,
