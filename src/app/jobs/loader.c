@@ -108,12 +108,37 @@ load_lesson (GTask *task, gpointer source, gpointer name, GCancellable *cancella
   return_loaded (task, loaded);
 }
 
+/* A task may be freed on its own thread, where no widget may be. So the source is held here. */
+typedef struct {
+  GObject *source;
+  GAsyncReadyCallback callback;
+  gpointer data;
+} Caller;
+
+static void
+call_back (GObject *no_source, GAsyncResult *result, gpointer data)
+{
+  g_autofree Caller *caller = data;
+
+  caller->callback (caller->source, result, caller->data);
+  g_object_unref (caller->source);
+}
+
+static GTask *
+make_task (gpointer source, GCancellable *cancellable, GAsyncReadyCallback callback, gpointer data)
+{
+  Caller *caller = g_new (Caller, 1);
+
+  *caller = (Caller){ .source = g_object_ref (source), .callback = callback, .data = data };
+  return g_task_new (NULL, cancellable, call_back, caller);
+}
+
 void
 sf_load_file_async (gpointer source, GFile *file, GAsyncReadyCallback callback, gpointer data)
 {
   g_return_if_fail (G_IS_FILE (file));
 
-  g_autoptr (GTask) task = g_task_new (source, NULL, callback, data);
+  g_autoptr (GTask) task = make_task (source, NULL, callback, data);
 
   g_task_set_task_data (task, g_object_ref (file), g_object_unref);
   g_task_run_in_thread (task, load_file);
@@ -123,7 +148,7 @@ void
 sf_load_proposal_async (gpointer source, const char *text, GAsyncReadyCallback callback,
                         gpointer data)
 {
-  g_autoptr (GTask) task = g_task_new (source, NULL, callback, data);
+  g_autoptr (GTask) task = make_task (source, NULL, callback, data);
 
   g_task_set_task_data (task, g_strdup (text), g_free);
   g_task_run_in_thread (task, load_proposal);
@@ -133,7 +158,7 @@ void
 sf_load_lesson_async (gpointer source, const char *name, GCancellable *cancellable,
                       GAsyncReadyCallback callback, gpointer data)
 {
-  g_autoptr (GTask) task = g_task_new (source, cancellable, callback, data);
+  g_autoptr (GTask) task = make_task (source, cancellable, callback, data);
 
   g_task_set_task_data (task, g_strdup (name), g_free);
   g_task_run_in_thread (task, load_lesson);
