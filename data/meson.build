@@ -1,5 +1,5 @@
 schema = app_id + '.gschema.xml'
-gnome.compile_schemas(build_by_default: true, depend_files: schema)
+compiled_schemas = gnome.compile_schemas(build_by_default: true, depend_files: schema)
 install_data(schema, install_dir: get_option('datadir') / 'glib-2.0' / 'schemas')
 
 datadir = get_option('datadir')

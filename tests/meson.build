@@ -96,7 +96,7 @@ foreach name : ['export-dialog', 'files', 'lesson-bar', 'manual', 'monkey', 'pan
     dependencies: driver,
     link_args: name == 'lesson-bar' ? ['-Wl,--wrap=sf_document_new'] : [],
   )
-  test(name, headless, args: program, env: test_env, is_parallel: false, protocol: 'tap', timeout: 900)
+  test(name, headless, args: program, depends: compiled_schemas, env: test_env, is_parallel: false, protocol: 'tap', timeout: 900)
 endforeach
 
 test('mouse', headless, args: [files('app/test-mouse'), gui], env: test_env, is_parallel: false, protocol: 'tap', timeout: 600)
