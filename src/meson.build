@@ -23,7 +23,7 @@ lang = [
   'lang/parse/scan.h',
   'lang/source.h',
 ]
-modelling = ['base', 'numerics', lang, 'document', 'core', 'steppers/stepper.h']
+modelling = ['base', 'numerics', lang, 'document', 'core', 'steppers/stepper.h', 'steppers/exact-diagram.h']
 any_stepper = modelling + ['steppers/table.h', 'figure', 'studies']
 output = any_stepper + ['render', 'export']
 layers = {
@@ -35,7 +35,7 @@ layers = {
   'steppers/ode': {'uses': modelling + ['steppers/ode']},
   'steppers/density': {'uses': modelling + ['steppers/density']},
   'steppers/ensemble': {'uses': modelling + ['steppers/ensemble', 'steppers/ode', 'steppers/density/density-stepper.h']},
-  'steppers': {'uses': ['base', lang, 'document', 'core', 'steppers']},
+  'steppers': {'uses': ['base', 'numerics', lang, 'document', 'core', 'steppers']},
   'figure': {'uses': ['base', lang, 'document', 'figure']},
   'render': {'uses': ['base', lang, 'document', 'figure', 'render'], 'libraries': [cairo_dep, plplot_dep]},
   'studies': {'uses': any_stepper},

@@ -161,12 +161,15 @@ find_studies (const char *names, gboolean is_drawn, GError **error)
   return sf_study_find (list[0] ? list[0] : "", error);
 }
 
+/* A study that can do without a lifting gets the document as it is if none can be proposed. */
 static SfDocument *
-add_lifting (const SfDocument *document, GError **error)
+add_lifting (SfDocument *document, const SfStudy *study, GError **error)
 {
   g_autoptr (GError) failure = NULL;
   g_autofree char *text = sf_propose (document, NULL, &failure);
 
+  if (!text && sf_study_suits (study, document, NULL))
+    return sf_document_ref (document);
   if (!text) {
     sf_fail (error, SF_ERROR_INPUT, "%s %s",
              _ ("This needs a lifting and a restriction, and the document has none."),
@@ -189,11 +192,11 @@ sf_run_studies (const SfArguments *arguments, GError **error)
   if (!given)
     return FALSE;
 
-  gboolean lacks_lifting =
-      study->needs & (SF_NEEDS_LIFTING | SF_NEEDS_ONE_COORD | SF_NEEDS_PLANE) &&
-      !given->model->lifting;
+  gboolean lacks_lifting = study->needs & (SF_NEEDS_LIFTING | SF_NEEDS_ONE_COORD | SF_NEEDS_PLANE |
+                                           SF_NEEDS_EQUILIBRIA) &&
+                           !given->model->lifting;
   g_autoptr (SfDocument) document =
-      lacks_lifting ? add_lifting (given, error) : sf_document_ref (given);
+      lacks_lifting ? add_lifting (given, study, error) : sf_document_ref (given);
 
   if (!document)
     return FALSE;

@@ -13,6 +13,9 @@
 #define MOST_ROUNDS 40
 #define FEEDBACK_ROUNDS 3
 
+/* From a good guess, as many as it takes to cross a scale or two. */
+#define ROUNDS_FROM_NEARBY 8
+
 /* In units of the scales. A longer step may land on another branch. In the search for a first point
  * it grows by a share of itself in each round, so that a distant one is reached. */
 #define LONGEST_MOVE 0.2
@@ -40,6 +43,8 @@
 
 /* Steps that stop shrinking below this have met the roughness of the stepper. */
 #define ROUGHNESS 1e-7
+
+
 
 /* P at tskip and at tskip + δ, and the derivatives of their values in the parameter. */
 typedef struct {
@@ -228,15 +233,63 @@ linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previo
   return TRUE;
 }
 
+/* How the healed restrictions and the parameter change with a scaled `step` of the unknowns. */
+static void
+find_healed_change (const SfMapFamily *family, const Pair *pair, const double *step, double *change)
+{
+  gsize d = family->d;
+
+  change[d] = step[d] * family->scales[d];
+  for (gsize i = 0; i < d; i++) {
+    change[i] = pair->slopes[0][i] * change[d];
+    for (gsize a = 0; a < d; a++)
+      change[i] += pair->jets[0]->first[i * d + a] * step[a] * family->scales[a];
+  }
+}
+
+/* Each replica's deviation of the residual goes through Newton's step, whose matrix is `inverse`.
+ */
+static void
+find_standard_errors (SfEquilibrium *self, const SfMapFamily *family, const Pair *pair,
+                      const double *inverse)
+{
+  gsize d = family->d, m = d + 1;
+  g_autofree double *response = g_new (double, d *d);
+  double deviation[SF_MAX_COORDS], residual[SF_MAX_COORDS], step[SF_MAX_COORDS + 1],
+      change[SF_MAX_COORDS + 1];
+
+  sf_fill (self->standard_errors, 0, m);
+  if (!family->replica || !sf_invert (pair->jets[0]->first, family->d, response))
+    return;
+  for (gsize replica = 0; replica < SF_REPLICAS; replica++) {
+    const double *early = pair->jets[0]->deviations + replica * d;
+    const double *late = pair->jets[1]->deviations + replica * d;
+
+    for (gsize i = 0; i < d; i++)
+      deviation[i] = (family->is_conserved[i] ? 0 : late[i]) - early[i];
+    sf_apply (response, deviation, family->d, residual);
+    for (gsize i = 0; i < d; i++)
+      residual[i] /= family->scales[i];
+    for (gsize i = 0; i < m; i++)
+      step[i] = -sf_dot (inverse + i * m, residual, d);
+    find_healed_change (family, pair, step, change);
+    for (gsize i = 0; i < m; i++)
+      self->standard_errors[i] =
+          hypot (self->standard_errors[i], change[i] + (i < d ? early[i] : 0));
+  }
+}
+
 /* Newton's step, and the tangent. Returns the length of the step, or NaN. */
 static double
-find_newton_step (SfEquilibrium *self, guint d, const double *normal, double *step)
+find_newton_step (SfEquilibrium *self, const SfMapFamily *family, const Pair *pair,
+                  const double *normal, double *step)
 {
-  gsize m = d + 1;
+  gsize d = family->d, m = d + 1;
   g_autofree double *inverse = g_new0 (double, m *m);
 
   sf_copy (self->jacobian + d * m, normal, m);
-  if (!sf_invert (self->jacobian, d + 1, inverse))
+  sf_fill (self->correction, NAN, m);
+  if (!sf_invert (self->jacobian, family->d + 1, inverse))
     return NAN;
   for (gsize i = 0; i < m; i++) {
     step[i] = -sf_dot (inverse + i * m, self->residual, d);
@@ -244,7 +297,10 @@ find_newton_step (SfEquilibrium *self, guint d, const double *normal, double *st
   }
   sf_orthonormalise (self->point.tangent, NULL, 0, m);
   sf_copy (self->jacobian + d * m, self->point.tangent, m);
-  self->point.determinant = sf_determinant (self->jacobian, d + 1);
+  self->point.determinant = sf_determinant (self->jacobian, family->d + 1);
+  find_healed_change (family, pair, self->point.tangent, self->direction);
+  find_healed_change (family, pair, step, self->correction);
+  find_standard_errors (self, family, pair, inverse);
   return sf_norm (step, m);
 }
 
@@ -279,7 +335,7 @@ inspect_point (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoi
 
   double determinant = sf_determinant (self->jacobian, family->d + 1);
 
-  find_newton_step (self, family->d, normal, step);
+  find_newton_step (self, family, &pair, normal, step);
   self->point.determinant = determinant;
   return TRUE;
 }
@@ -296,7 +352,7 @@ sf_equilibrium_correct (SfEquilibrium *self, SfMapFamily *family, const SfEquili
     if (!linearise (self, family, previous, &pair, count == 1 || count == SECOND_SLOPES, error))
       return 0;
 
-    double length = find_newton_step (self, family->d, normal, step);
+    double length = find_newton_step (self, family, &pair, normal, step);
     double rate = count == 1 ? 1 : length / before;
     gboolean stalled = count > 1 && rate > STALLED;
 
@@ -312,87 +368,17 @@ sf_equilibrium_correct (SfEquilibrium *self, SfMapFamily *family, const SfEquili
                              "smooth there, or healing may be too long for an unstable state."));
 }
 
-/* A value far below its scale must keep its own size too, unless it is as good as zero. */
-static double
-measure_shift (const SfEquilibrium *self, const SfEquilibrium *other, const double *values, guint d)
-{
-  double shift = 0;
-
-  for (guint i = 0; i < d; i++) {
-    double healed_scale = fmax (self->healed_scale[i], other->healed_scale[i]);
-
-    shift =
-        hypot (shift, (values[i] - self->healed[i]) /
-                          CLAMP (5 * fabs (self->healed[i]), 0.01 * healed_scale, healed_scale));
-  }
-  return shift;
-}
-
-/* By how much a step in the parameter counts for more than its scale says. Where a rate goes to
- * zero, every point is near an equilibrium, but at a rate of another order of magnitude. */
-static double
-weigh_parameter (const SfEquilibrium *self, const SfMapFamily *family)
-{
-  return family->keeps_sign
-             ? CLAMP (family->scales[family->d] / (5 * fabs (self->point.w[family->d])), 1, 1e14)
-             : 1;
-}
-
-double
-sf_equilibrium_check (const SfEquilibrium *self, const SfMapFamily *family,
-                      gboolean *keeps_stability)
-{
-  g_auto (Pair) pair = { .jets = { sf_jet_new (family->d), sf_jet_new (family->d) } };
-  g_autoptr (SfEquilibrium) other = sf_equilibrium_copy (self, family);
-  g_autoptr (GError) failure = NULL;
-  SfMapFamily longer = *family;
-  double step[SF_MAX_COORDS + 1] = { 0 };
-
-  /* No whole number of steps δ, after which a run that goes round would be back. */
-  double more = family->delta * (floor (family->tskip / family->delta) + 0.38);
-
-  longer.tskip += family->is_discrete ? ceil (more) : more;
-  *keeps_stability = TRUE;
-  if (!linearise (other, &longer, self, &pair, TRUE, &failure))
-    return g_error_matches (failure, SF_ERROR, SF_ERROR_PRECISION) ||
-                   g_error_matches (failure, SF_ERROR, SF_ERROR_SINGULAR)
-               ? NAN
-               : INFINITY;
-  *keeps_stability = other->point.unstable == self->point.unstable;
-
-  double drift = measure_shift (self, other, other->healed, family->d);
-
-  /* A stable point has to stay for a further δ as well. */
-  if (self->point.unstable == 0)
-    drift = fmax (drift, measure_shift (self, other, other->evolved, family->d));
-
-  double weight = weigh_parameter (self, family), normal[SF_MAX_COORDS + 1] = { 0 };
-
-  /* This makes the step the shortest under that weight. */
-  sf_copy (normal, self->point.tangent, family->d + 1);
-  normal[family->d] *= weight * weight;
-  sf_orthonormalise (normal, NULL, 0, family->d + 1);
-
-  /* At a special point the equations are singular, and only that drift can be told. */
-  if (self->point.kind != SF_POINT_REGULAR ||
-      isnan (find_newton_step (other, family->d, normal, step)))
-    return drift;
-  move (other, &longer, &pair, step, 1);
-  return fmax (drift, hypot (weight * step[family->d],
-                             measure_shift (self, other, other->healed, family->d)));
-}
-
 /* Damped Newton steps, after some that follow the coarse flow. A lifting that uses the previous
  * point is fed its own result until that settles. */
 static gboolean
 approach (SfEquilibrium *self, SfMapFamily *family, const double *normal, guint flowing,
-          GError **error)
+          guint rounds, GError **error)
 {
   g_auto (Pair) pair = { .jets = { sf_jet_new (family->d), sf_jet_new (family->d) } };
   guint feedback = family->uses_previous ? FEEDBACK_ROUNDS : 0;
   double step[SF_MAX_COORDS + 1] = { 0 };
 
-  for (guint round = 0; round < feedback + flowing + MOST_ROUNDS; round++) {
+  for (guint round = 0; round < feedback + flowing + rounds; round++) {
     if (!linearise (self, family, round > 0 ? self : NULL, &pair, round == 0, error))
       return FALSE;
     sf_copy (step, self->residual, family->d);
@@ -400,7 +386,7 @@ approach (SfEquilibrium *self, SfMapFamily *family, const double *normal, guint 
 
     gboolean is_newton = round >= feedback + flowing;
     double length =
-        is_newton ? find_newton_step (self, family->d, normal, step) : sf_norm (step, family->d);
+        is_newton ? find_newton_step (self, family, &pair, normal, step) : sf_norm (step, family->d);
 
     if (isnan (length) || (is_newton && length < (family->uses_previous ? NEAR_WITH_LAG : NEAR)))
       break;
@@ -410,31 +396,43 @@ approach (SfEquilibrium *self, SfMapFamily *family, const double *normal, guint 
   return TRUE;
 }
 
+static gboolean
+approach_and_correct (SfEquilibrium *self, SfMapFamily *family, guint flowing, guint rounds,
+                      GError **error)
+{
+  double normal[SF_MAX_COORDS + 1] = { 0 };
+
+  normal[family->d] = 1;
+  if (!approach (self, family, normal, flowing, rounds, error))
+    return FALSE;
+
+  g_autoptr (SfEquilibrium) previous = sf_equilibrium_copy (self, family);
+
+  return sf_equilibrium_correct (self, family, previous, normal, SF_FIRST_POINT_TOLERANCE, error) > 0;
+}
+
+gboolean
+sf_equilibrium_find_near (SfEquilibrium *self, SfMapFamily *family, GError **error)
+{
+  return approach_and_correct (self, family, 0, ROUNDS_FROM_NEARBY, error);
+}
+
 gboolean
 sf_equilibrium_find (SfEquilibrium *self, SfMapFamily *family, GError **error)
 {
-  double guess[SF_MAX_COORDS + 1], normal[SF_MAX_COORDS + 1] = { 0 };
+  double guess[SF_MAX_COORDS + 1];
   g_autoptr (GError) failure = NULL;
 
-  normal[family->d] = 1;
   sf_copy (guess, self->point.w, family->d + 1);
   for (guint flowing = 0; flowing <= MOST_ROUNDS && !sf_error_is_cancelled (failure);
        flowing += MOST_ROUNDS) {
     g_clear_error (&failure);
     sf_copy (self->point.w, guess, family->d + 1);
-
-    if (!approach (self, family, normal, flowing, &failure))
-      continue;
-
-    g_autoptr (SfEquilibrium) near = sf_equilibrium_copy (self, family);
-
-    if (sf_equilibrium_correct (self, family, near, normal, SF_FIRST_POINT_TOLERANCE, &failure))
+    if (approach_and_correct (self, family, flowing, MOST_ROUNDS, &failure))
       return TRUE;
   }
-  if (!g_error_matches (failure, SF_ERROR, SF_ERROR_NO_CONVERGENCE)) {
-    g_propagate_error (error, g_steal_pointer (&failure));
-    return FALSE;
-  }
+  if (!g_error_matches (failure, SF_ERROR, SF_ERROR_NO_CONVERGENCE))
+    return sf_fail_with (error, failure);
   return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
                   _ ("No equilibrium was found near the point x to start a branch from. Move the "
                      "coordinates toward one, or change the parameter."));
@@ -480,4 +478,12 @@ sf_map_family_init (SfMapFamily *self)
                                      .scales = self->scales,
                                      .lags = self->uses_previous,
                                      .cancellable = self->cancellable };
+}
+
+void
+sf_equilibrium_reverse (SfEquilibrium *self, const SfMapFamily *family)
+{
+  sf_branch_point_reverse (&self->point, family->d);
+  for (guint i = 0; i <= family->d; i++)
+    self->direction[i] = -self->direction[i];
 }

@@ -7,6 +7,9 @@
 /* A digit better than the points that the continuation finds from it. */
 #define SF_FIRST_POINT_TOLERANCE 1e-10
 
+/* What is left of a zero at an equilibrium, as a share of the scales: some thousand roundings. */
+#define SF_EQUILIBRIUM_RESIDUE 1e-12
+
 /* The unknowns w are the d coordinates and then the parameter. `residual`, `jacobian` and `tangent`
  * are in units of their scales. */
 typedef struct {
@@ -17,6 +20,11 @@ typedef struct {
   double healed_scale[SF_MAX_COORDS]; /* how far `healed` moves as the coordinates cross their
                                          scales */
   double residual[SF_MAX_COORDS];     /* Φ − x, to first order */
+
+  /* Of the healed restrictions and then the parameter, which are what a diagram shows. */
+  double direction[SF_MAX_COORDS + 1];       /* their change along `tangent` */
+  double correction[SF_MAX_COORDS + 1];      /* their change in the last step of Newton's method */
+  double standard_errors[SF_MAX_COORDS + 1]; /* across the branch; 0 without samples */
 
   double *jacobian; /* d + 1 rows, of which the last is scratch */
   double *state; /* the microscopic one after tskip + δ, where it is best healed; if the family has
@@ -39,7 +47,9 @@ typedef struct {
   gboolean uses_previous;
   gboolean is_discrete;
   gboolean keeps_sign; /* whether the range of the parameter lies on one side of zero */
-  double roughness;    /* how much the errors of a value exceed its rounding */
+  guint *
+      replica; /* make_map() takes other random numbers while this is not 0; NULL without samples */
+  double roughness; /* how much the errors of a value exceed its rounding */
   gpointer data;
   GCancellable *cancellable;
 
@@ -56,8 +66,14 @@ SfEquilibrium *sf_equilibrium_new (const SfMapFamily *family);
 SfEquilibrium *sf_equilibrium_copy (const SfEquilibrium *self, const SfMapFamily *family);
 void sf_equilibrium_free (SfEquilibrium *self);
 
+/* Turns its tangent round. */
+void sf_equilibrium_reverse (SfEquilibrium *self, const SfMapFamily *family);
+
 /* Moves `w` from a guess to an equilibrium at the same parameter. */
 gboolean sf_equilibrium_find (SfEquilibrium *self, SfMapFamily *family, GError **error);
+
+/* The same from a good guess: it gives up soon. */
+gboolean sf_equilibrium_find_near (SfEquilibrium *self, SfMapFamily *family, GError **error);
 
 /* Newton's method within the plane through `w` at right angles to `normal`. It stops once the error
  * left is below `tolerance`. The tangent is made to point along `normal`. Returns the number of
@@ -65,12 +81,5 @@ gboolean sf_equilibrium_find (SfEquilibrium *self, SfMapFamily *family, GError *
 guint sf_equilibrium_correct (SfEquilibrium *self, SfMapFamily *family,
                               const SfEquilibrium *previous, const double *normal, double tolerance,
                               GError **error);
-
-/* A run that leaves and comes back solves the equation too, as does one that has not healed. So
- * this heals for longer, and takes a step of Newton's method there. Returns how far either moves
- * the healed point, in units of the scales, and tells whether its stability stays. It is infinite
- * if there is no such point, and NaN if rounding hides it. */
-double sf_equilibrium_check (const SfEquilibrium *self, const SfMapFamily *family,
-                             gboolean *keeps_stability);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfEquilibrium, sf_equilibrium_free)

@@ -6,6 +6,8 @@ sources = files(
   'flow-derivatives.c',
   'flow-sequence.c',
   'flow.c',
+  'guided-branch.c',
+  'healing-check.c',
   'homotopy.c',
   'jet.c',
   'map.c',

@@ -2,16 +2,12 @@
 
 #include "numerics/linear.h"
 
-/* Some thirty points across the range draw a smooth curve. The first step is cautious, since the
- * curvature is not known yet. */
-#define LONGEST_STEP 0.035
+/* The first step is cautious, since the curvature is not known yet. */
 #define FIRST_STEP 0.01
 
-/* A step of this length is taken whatever it passes, as it must be at a corner. */
-#define UNQUESTIONED_STEP 1e-4
-
-/* The step across a branch point. It is short, since the point is then found on its chord. */
-#define CROSSING_STEP 0.001
+/* The step that leaves a corner is this many times the one that failed there, so that it is well
+ * clear of the corner wherever within that step it lies. */
+#define CORNER_CLEARANCE 100
 
 /* The cosine of the largest turn of the tangent in one step, about 11°; and the turn in radians
  * that a new step is sized for, which is safely less. */
@@ -29,30 +25,38 @@
 #define LARGEST_CORRECTION 0.45
 
 /* Beyond one scale from the start, the longest step grows by so many times the distance, which
- * reaches UNBOUNDED in some 140 steps. */
+ * covers six decades in some 140 steps. */
 #define FAR_STEP_GROWTH 3
-#define UNBOUNDED 1e6
 
 /* The way through the start of a loop is longer than the chord by less than this factor, on an arc
  * that turns by LEAST_COSINE. */
 #define LOOP_DETOUR 1.02
 
-/* The Illinois method has order 1.44, so this many trials take one digit to far beyond rounding. */
-#define MOST_TRIALS 14
+
 
 typedef struct {
   double point;         /* the error left in a point */
   double special_point; /* the distance left to a fold or a bifurcation */
   double least_step;    /* below which the branch is given up */
   double slack;         /* a correction that is allowed however short the step */
+double unquestioned_step; /* one this short is taken whatever it passes */
+double crossing_step; /* across a branch point, which is then found on its chord */
+int most_trials; /* to find a special point */
+double unbounded; /* the distance at which the branch has left for infinity */
 } Tolerances;
 
 /* Nine digits are more than a figure or a reader needs. The least step is a hundred times that
- * error, so that it still has a direction. */
-static const Tolerances usual_tolerances = { 1e-9, 1e-10, 1e-7, 1e-5 };
+ * error, so that it still has a direction. The Illinois method has order 1.44, so 14 trials take
+ * one digit to far beyond rounding. */
+static const Tolerances usual_tolerances = { .point = 1e-9, .special_point = 1e-10, .least_step = 1e-7, .slack = 1e-5, .unquestioned_step = 1e-4, .crossing_step = 1e-3, .most_trials = 14, .unbounded = 1e6, };
 
 /* Equations that lag put each point off by a part of the step before, so digits would be wasted. */
-static const Tolerances lagging_tolerances = { 1e-6, 1e-6, 1e-4, 0.012 };
+static const Tolerances lagging_tolerances = { .point = 1e-6, .special_point = 1e-6, .least_step = 1e-4, .slack = 0.012, .unquestioned_step = 1e-4, .crossing_step = 1e-3, .most_trials = 14, .unbounded = 1e6, };
+
+/* The chord of a crossing, and the tangents at a corner, miss by the square of their step, which
+ * leaves ten digits. The trials suffice for bisection, as at a jump of the test function. Such a problem
+ * measures large values by their logarithm, so that a few scales are many decades. */
+static const Tolerances exact_tolerances = { .point = 1e-12, .special_point = 1e-13, .least_step = 1e-9, .slack = 1e-10, .unquestioned_step = 1e-7, .crossing_step = 1e-5, .most_trials = 60, .unbounded = 6, };
 
 /* The test function of a special point is only as good as the points that it is taken at. */
 #define TRIAL_TOLERANCE 1e-11
@@ -60,8 +64,9 @@ static const Tolerances lagging_tolerances = { 1e-6, 1e-6, 1e-4, 0.012 };
 typedef struct {
   SfBranchProblem *problem;
   const Tolerances *tolerances;
-  const SfBranchPoint *start;
-  SfBranchPoint *last, *next;
+  double longest_step;
+ const SfBranchPoint *start;
+ SfBranchPoint *last, *next;
   double *curvature; /* the derivative of the tangent along the last step */
   double *scratch;
   SfRange range;
@@ -164,7 +169,7 @@ find_between (const Continuation *self, double length, double s, SfBranchPoint *
     point->w[i] =
         a->w[i] + s * s * (3 - 2 * s) * (b->w[i] - a->w[i]) +
         length * problem->scales[i] * s * (1 - s) * ((1 - s) * a->tangent[i] - s * b->tangent[i]);
-  return problem->klass->correct (problem, point, a, a->tangent, TRIAL_TOLERANCE, NULL) > 0;
+  return problem->klass->correct (problem, point, a, a->tangent, fmin (TRIAL_TOLERANCE, self->tolerances->point), NULL) > 0;
 }
 
 /* The zero of a test within the last step, by the Illinois method (M. Dowell and P. Jarratt, 1971).
@@ -181,7 +186,7 @@ find_zero (const Continuation *self, Test test)
   double enough = self->tolerances->special_point;
 
   for (int count = 0, side = -1;
-       count < MOST_TRIALS && miss > enough && (places[1] - places[0]) * length > enough; count++) {
+       count < self->tolerances->most_trials && miss > enough && (places[1] - places[0]) * length > enough; count++) {
     SfBranchPoint *trial = problem->klass->new_point (problem, NULL);
     double s = places[0] + (places[1] - places[0]) * values[0] / (values[0] - values[1]);
 
@@ -198,8 +203,12 @@ find_zero (const Continuation *self, Test test)
     values[moved] = value;
     places[moved] = s;
     side = moved;
-    if (fabs (value) / rise * length < miss) {
-      miss = fabs (value) / rise * length;
+    
+    /* Where the test jumps, only the bracket tells how near the trial is. */
+    double estimate = fmin (fabs (value) / rise, places[1] - places[0]) * length;
+
+    if (estimate < miss) {
+      miss = estimate;
       g_clear_pointer (&best, problem->klass->free_point);
       best = g_steal_pointer (&trial);
     }
@@ -248,15 +257,22 @@ is_too_long (const Continuation *self, double step)
   guint change = MAX (a->unstable, b->unstable) - MIN (a->unstable, b->unstable);
   gboolean turns = step_turns_back (self), crosses = step_crosses_branch (self);
 
-  if (step <= UNQUESTIONED_STEP)
+  if (step <= self->tolerances->unquestioned_step)
     return FALSE;
   if (sf_dot (a->tangent, b->tangent, self->problem->n + 1) < LEAST_COSINE ||
       a->orientation != b->orientation)
     return TRUE;
-  if (crosses && step > CROSSING_STEP)
+  if (crosses && step > self->tolerances->crossing_step)
     return TRUE;
   /* One special point changes the stability of one mode, or of a pair at a Hopf point. */
   return change > 2 || (change == 2 && (turns || crosses)) || (change == 0 && turns != crosses);
+}
+
+static gboolean
+fail_to_join (GError **error)
+{
+  return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+           _ ("The next equilibrium does not join up with it. The model may not be smooth there."));
 }
 
 /* A point that lies far from its guess belongs to another branch. */
@@ -271,9 +287,8 @@ correct (const Continuation *self, const double *normal, double step, GError **e
   if (count == 0 || distance (self, guess, self->next->w) <
                         fmax (LARGEST_CORRECTION * step, self->tolerances->slack))
     return count;
-  sf_fail (error, SF_ERROR_NO_CONVERGENCE,
-           _ ("The next equilibrium does not join up with it. The model may not be smooth there."));
-  return 0;
+  fail_to_join (error);
+ return 0;
 }
 
 static gboolean
@@ -345,8 +360,87 @@ advance (Continuation *self, double step, guint iterations)
   self->next = spare;
   if (iterations <= EASY_ITERATIONS)
     step *= STEP_GROWTH;
-  step = fmin (step, LONGEST_STEP * fmax (1, FAR_STEP_GROWTH * (reach - 1)));
-  return fmin (step, fmax (PLANNED_TURN / sf_norm (self->curvature, n + 1), UNQUESTIONED_STEP));
+  step = fmin (step, self->longest_step * fmax (1, FAR_STEP_GROWTH * (reach - 1)));
+  return fmin (step, fmax (PLANNED_TURN / sf_norm (self->curvature, n + 1), self->tolerances->unquestioned_step));
+}
+
+/* A smooth branch is straight over so short a step. */
+static gboolean
+is_at_corner (const Continuation *self, double step, const GError *failure)
+{
+  return self->problem->is_exact && step <= self->tolerances->unquestioned_step &&
+         (failure || sf_dot (self->last->tangent, self->next->tangent, self->problem->n + 1) < LEAST_COSINE);
+}
+
+static void
+predict (const Continuation *self, const double *direction, double step)
+{
+  for (guint i = 0; i <= self->problem->n; i++)
+    self->next->w[i] = self->last->w[i] + step * self->problem->scales[i] * direction[i];
+}
+
+/* The corner is where the two tangents meet. */
+static void
+report_corner (const Continuation *self)
+{
+  SfBranchProblem *problem = self->problem;
+  const SfBranchPoint *a = self->last, *b = self->next;
+  const SfBranchPoint *unstable = a->unstable > b->unstable ? a : b;
+  SfBranchPoint *corner = problem->klass->new_point (problem, unstable);
+  guint n = problem->n;
+
+  distance (self, a->w, b->w);
+
+  const double *chord = self->scratch;
+  double cosine = sf_dot (a->tangent, b->tangent, n + 1);
+  double along = (sf_dot (chord, a->tangent, n + 1) - cosine * sf_dot (chord, b->tangent, n + 1)) / (1 - cosine * cosine);
+
+  for (guint i = 0; i <= n; i++)
+    corner->w[i] = a->w[i] + along * problem->scales[i] * a->tangent[i];
+  if (step_turns_back (self))
+    corner->kind = SF_POINT_FOLD;
+  else if (a->unstable != b->unstable)
+    corner->kind = unstable->oscillates[unstable->unstable - 1] ? SF_POINT_HOPF : SF_POINT_BRANCH;
+  self->on_point (corner, self->data);
+  problem->klass->free_point (corner);
+}
+
+/* Takes the direction of the branch from the equations just beyond the corner. Of its two senses,
+ * one leads along the new piece, and the other back to where the old equations hold. */
+static gboolean
+leave_corner (const Continuation *self, double step)
+{
+  SfBranchProblem *problem = self->problem;
+  guint n = problem->n;
+  double leap = CORNER_CLEARANCE * step;
+
+  predict (self, self->last->tangent, 2 * step);
+  if (!problem->klass->inspect (problem, self->next, self->last, self->last->tangent, NULL) ||
+      sf_dot (self->last->tangent, self->next->tangent, n + 1) >= LEAST_COSINE)
+    return FALSE;
+
+  g_autofree double *direction = g_memdup2 (self->next->tangent, (n + 1) * sizeof (double));
+
+  for (int sense = 0; sense < 2; sense++) {
+    predict (self, direction, leap);
+    if (correct (self, direction, leap, NULL) > 0 && is_within_range (self, self->next) &&
+        sf_dot (direction, self->next->tangent, n + 1) >= LEAST_COSINE) {
+      report_corner (self);
+      return TRUE;
+    }
+    for (guint i = 0; i <= n; i++)
+      direction[i] = -direction[i];
+  }
+  return FALSE;
+}
+
+/* Otherwise the step has failed, and keeps its own cause if it has one. */
+static gboolean
+pass_corner (const Continuation *self, double step, GError **failure)
+{
+  if (leave_corner (self, step))
+    return TRUE;
+  return !*failure && fail_to_join (failure);
 }
 
 static SfBranchEnd
@@ -357,11 +451,18 @@ follow (Continuation *self, GError **error)
 
   if (self->last->w[n] == (self->last->tangent[n] > 0 ? self->range.high : self->range.low))
     return SF_END_RANGE;
-  for (guint count = 0; count < SF_MAX_BRANCH_POINTS;) {
+  for (guint count = 0; count * self->longest_step < SF_MAX_BRANCH_POINTS * SF_USUAL_BRANCH_STEP;) {
     g_autoptr (GError) failure = NULL;
     gboolean at_edge;
     guint iterations = take_step (self, step, &at_edge, &failure);
 
+    if (is_at_corner (self, step, failure) && pass_corner (self, step, &failure)) {
+      self->on_point (self->next, self->data);
+      step = advance (self, CORNER_CLEARANCE * step, 0);
+      sf_fill (self->curvature, 0, n + 1);
+      count++;
+      continue;
+    }
     if (failure && (sf_error_is_cancelled (failure) || step < self->tolerances->least_step)) {
       g_propagate_error (error, g_steal_pointer (&failure));
       return SF_END_FAILURE;
@@ -380,11 +481,37 @@ follow (Continuation *self, GError **error)
     count++;
     if (at_edge)
       return SF_END_RANGE;
-    if (distance (self, self->start->w, self->next->w) > UNBOUNDED)
+    if (distance (self, self->start->w, self->next->w) > self->tolerances->unbounded)
       return SF_END_INFINITY;
     step = advance (self, step, iterations);
   }
   return SF_END_LENGTH;
+}
+
+static const Tolerances *
+choose_tolerances (const SfBranchProblem *problem)
+{
+  if (problem->is_exact)
+    return &exact_tolerances;
+  return problem->lags ? &lagging_tolerances : &usual_tolerances;
+}
+
+gboolean
+sf_branch_find_special_point (SfBranchProblem *problem, const SfBranchPoint *a, const SfBranchPoint *b,
+                              SfBranchFunc on_point, gpointer data, GError **error)
+{
+  g_autofree double *scratch = g_new0 (double, problem->n + 1);
+  Continuation self = {
+    .problem = problem,
+    .tolerances = choose_tolerances (problem),
+    .last = (SfBranchPoint *) a,
+    .next = (SfBranchPoint *) b,
+    .scratch = scratch,
+    .on_point = on_point,
+    .data = data,
+  };
+
+  return report_special_point (&self, error);
 }
 
 SfBranchEnd
@@ -397,7 +524,8 @@ sf_branch_follow (SfBranchProblem *problem, const SfBranchPoint *start, int dire
   g_autofree double *scratch = g_new0 (double, problem->n + 1);
   Continuation self = {
     .problem = problem,
-    .tolerances = problem->lags ? &lagging_tolerances : &usual_tolerances,
+    .tolerances = choose_tolerances (problem),
+ .longest_step = problem->longest_step > 0 ? problem->longest_step : SF_USUAL_BRANCH_STEP,
     .start = start,
     .last = problem->klass->new_point (problem, start),
     .next = problem->klass->new_point (problem, NULL),

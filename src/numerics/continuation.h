@@ -54,7 +54,9 @@ struct SfBranchProblem {
   const SfBranchProblemClass *klass;
   guint n;
   double *scales; /* of the n + 1 unknowns */
-  gboolean lags;  /* the equations depend on the previous point, so each point is a little off */
+  gboolean lags; /* the equations depend on the previous point, so each point is a little off */
+gboolean is_exact; /* they are right to rounding, so special points are too, and corners are passed */
+double longest_step; /* 0 for SF_USUAL_BRANCH_STEP */
   GCancellable *cancellable;
 };
 
@@ -67,7 +69,10 @@ typedef enum {
   SF_END_FAILURE,
 } SfBranchEnd;
 
-/* Enough for a dozen crossings of the range at the longest step. */
+/* Some thirty points across the range draw a smooth curve. */
+#define SF_USUAL_BRANCH_STEP 0.035
+
+/* Enough for a dozen crossings of the range at that step. Shorter steps get as many more. */
 #define SF_MAX_BRANCH_POINTS 500
 
 typedef void (*SfBranchFunc) (const SfBranchPoint *point, gpointer data);
@@ -77,3 +82,8 @@ typedef void (*SfBranchFunc) (const SfBranchPoint *point, gpointer data);
  * included. Sets `error` for SF_END_FAILURE. */
 SfBranchEnd sf_branch_follow (SfBranchProblem *problem, const SfBranchPoint *start, int direction,
                               SfRange range, SfBranchFunc on_point, gpointer data, GError **error);
+
+/* Reports the fold or bifurcation between two neighbouring points, if there is one. Both tangents
+ * point from `a` toward `b`. */
+gboolean sf_branch_find_special_point (SfBranchProblem *problem, const SfBranchPoint *a, const SfBranchPoint *b,
+                                       SfBranchFunc on_point, gpointer data, GError **error);

@@ -4,6 +4,8 @@ sources = files(
   'jackknife.c',
   'linear.c',
   'local-regression.c',
+  'lu.c',
+  'null-space.c',
   'roots.c',
   'stability.c',
 )

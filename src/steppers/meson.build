@@ -1,1 +1,5 @@
-sources = files('stepper.c', 'table.c')
+sources = files(
+  'exact-diagram.c',
+  'stepper.c',
+  'table.c',
+)

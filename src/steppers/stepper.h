@@ -8,6 +8,7 @@
 #include "core/map.h"
 #include "document/settings.h"
 #include "lang/lang.h"
+#include "steppers/exact-diagram.h"
 
 /* Each but the first promises a part of its maps, which sf_stepper_new_map() checks. */
 typedef enum {
@@ -68,6 +69,13 @@ struct SfStepper {
   gboolean (*step_constrained) (const SfModel *model, guint order, const double *r, double delta,
                                 SfJet *result, guint64 *work, GCancellable *cancellable,
                                 GError **error);
+
+  /* The model's own equilibria as a parameter crosses a range. The model need have no lifting. It
+   * fails only if it is cancelled. */
+  SfExactDiagram *(*trace_equilibria) (const SfMapRequest *request, guint parameter, SfRange range, GError **error);
+  /* With that: the equilibrium that Newton's method finds from a state, holding the state's conserved
+   * totals; or NULL. */
+  SfExactPoint *(*find_equilibrium) (const SfModel *model, const SfExactDiagram *diagram, const SfEquilibriumQuery *query);
 };
 
 static inline gboolean

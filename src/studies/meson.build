@@ -1,6 +1,10 @@
 sources = files(
   'branch/branch.c',
+  'branch/checked-branch.c',
+  'branch/diagram-plot.c',
   'branch/diagram.c',
+  'branch/family.c',
+  'branch/judged-branch.c',
   'column-plot.c',
   'healing/convergence.c',
   'methods/by-method.c',

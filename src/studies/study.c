@@ -13,6 +13,10 @@ sf_study_suits (const SfStudy *study, const SfDocument *document, GError **error
     gboolean met;
     const char *message;
   } checks[] = {
+    { SF_NEEDS_EQUILIBRIA,
+      model->coords.n > 0 || (stepper->trace_equilibria && stepper->suits (model)),
+      N_ ("This needs a lifting and a restriction, and the document has none. Add the sections "
+          "[lifting] and [restriction].") },
     { SF_NEEDS_LIFTING, model->coords.n > 0,
       N_ ("This needs a lifting and a restriction, and the document has none. Add the sections "
           "[lifting] and [restriction].") },

@@ -1,4 +1,13 @@
 sources = files(
+  'analysis/analysis.c',
+  'analysis/bifurcations.c',
+  'analysis/branch-network.c',
+  'analysis/equilibria.c',
+  'analysis/equilibrium-problem.c',
+  'analysis/invariants.c',
+  'analysis/linearisation.c',
+  'analysis/reduced-system.c',
+  'analysis/sampled-run.c',
   'constrained.c',
   'discrete-rates.c',
   'gap-search.c',

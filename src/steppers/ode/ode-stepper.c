@@ -1,5 +1,6 @@
 #include "steppers/ode/ode-stepper.h"
 
+#include "steppers/ode/analysis/bifurcations.h"
 #include "steppers/ode/constrained.h"
 #include "steppers/ode/ode-map.h"
 
@@ -39,4 +40,6 @@ const SfStepper sf_ode_stepper = {
   .difference_step = DIFFERENCE_STEP,
   .roughness = ROUGHNESS,
   .step_constrained = sf_constrained_step,
+ .trace_equilibria = sf_ode_trace_equilibria,
+ .find_equilibrium = sf_ode_find_equilibrium,
 };

@@ -1,17 +1,104 @@
 #include "studies/branch/diagram.h"
 
-#include "base/names.h"
-#include "base/number.h"
+#include "studies/state-plot.h"
 
-/* A restriction changes if it does so by a hundred times the error of a point. */
-#define CHANGE 1e-7
+void
+sf_branch_row_free (SfBranchRow *self)
+{
+  g_clear_pointer (&self->detail, sf_figure_unref);
+  g_free (self->place);
+  g_free (self);
+}
 
-enum {
-  UNSTABLE,
-  STABLE,
-  DOUBTFUL,
-  N_LINES
-};
+static void
+branch_free (gpointer data)
+{
+  g_ptr_array_unref (((SfBranch *) data)->rows);
+  g_free (data);
+}
+
+void
+sf_diagram_clear (SfDiagram *self)
+{
+  g_clear_pointer (&self->exact, sf_exact_diagram_unref);
+  g_clear_pointer (&self->branches, g_ptr_array_unref);
+}
+
+SfBranch *
+sf_diagram_add_branch (SfDiagram *self, guint healing)
+{
+  SfBranch *branch = g_new (SfBranch, 1);
+
+  if (!self->branches)
+    self->branches = g_ptr_array_new_with_free_func (branch_free);
+  *branch =
+      (SfBranch){ .healing = healing,
+                  .number = 1,
+                  .rows = g_ptr_array_new_with_free_func ((GDestroyNotify) sf_branch_row_free) };
+  for (guint k = 0; k < self->branches->len; k++)
+    branch->number += ((SfBranch *) self->branches->pdata[k])->healing == healing;
+  g_ptr_array_add (self->branches, branch);
+  return branch;
+}
+
+static SfBranchRow *
+new_row (const SfDiagram *self, const double *outputs, double parameter, const double *state)
+{
+  const SfModel *model = self->run->model;
+  gsize length = self->outputs->n + 1, total = 3 * length + model->coords.n;
+  SfBranchRow *row = g_new (SfBranchRow, 1);
+  double *memory = g_new (double, total);
+
+  sf_fill (memory, NAN, total);
+  *row = (SfBranchRow){ .place = memory,
+                        .uncertainties = memory + length,
+                        .exact = memory + 2 * length,
+                        .x = memory + 3 * length,
+                        .shift = NAN };
+  sf_copy (row->place, outputs, length - 1);
+  row->place[length - 1] = parameter;
+  if (self->run->request->wants_figure) {
+    row->detail =
+        state ? sf_plot_values (&model->states, state) : sf_plot_values (self->outputs, outputs);
+    sf_copy (row->detail->handle.x, model->coords.values, model->coords.n);
+  }
+  return row;
+}
+
+SfBranchRow *
+sf_diagram_new_coarse_row (const SfDiagram *self, const SfEquilibrium *point)
+{
+  guint d = self->run->model->coords.n;
+  gboolean has_state = sf_stepper_has (self->run->stepper, SF_STEPPER_STATES);
+  SfBranchRow *row =
+      new_row (self, point->healed, point->point.w[d], has_state ? point->state : NULL);
+
+  sf_copy (row->x, point->point.w, d);
+  row->kind = point->point.kind;
+  row->is_stable = point->point.unstable == 0 && row->kind == SF_POINT_REGULAR;
+
+  /* What Newton's method leaves of a zero would set the scale of a figure. */
+  for (guint i = 0; i < d; i++)
+    if (fabs (row->place[i]) < SF_EQUILIBRIUM_RESIDUE * point->healed_scale[i])
+      row->place[i] = 0;
+  if (row->detail)
+    sf_copy (row->detail->handle.x, row->x, d);
+  return row;
+}
+
+SfBranchRow *
+sf_diagram_new_exact_row (const SfDiagram *self, const SfExactPoint *point)
+{
+  SfBranchRow *row = new_row (self, point->outputs, point->parameter, point->state);
+
+  sf_copy (row->exact, row->place, self->outputs->n + 1);
+  sf_fill (row->uncertainties, 0, self->outputs->n + 1);
+  row->status = SF_ROW_EXACT;
+  row->kind = point->is_repeat ? SF_POINT_REGULAR : point->kind;
+  row->is_stable = point->is_stable;
+  row->shift = 0;
+  return row;
+}
 
 const char *
 sf_point_kind_name (SfPointKind kind)
@@ -21,169 +108,116 @@ sf_point_kind_name (SfPointKind kind)
   return names[kind];
 }
 
-static gboolean
-has_failed (const GArray *rows, guint index)
+/* A user's own name keeps its column, and this one gets underscores. */
+static void
+add_free_column (SfTable *table, const char *prefix, const char *name, const char *suffix)
 {
-  return index < rows->len && g_array_index (rows, SfBranchRow, index).is_doubtful;
-}
+  g_autoptr (GString) column = g_string_new (NULL);
 
-gboolean
-sf_branch_is_in_doubt (const GArray *rows, guint index)
-{
-  return has_failed (rows, index) &&
-         ((index > 0 && has_failed (rows, index - 1)) || has_failed (rows, index + 1));
-}
-
-/* The piece that ends at a row. A full line must not reach out to a point that is in doubt. */
-static gboolean
-piece_is_in_doubt (const GArray *rows, guint index)
-{
-  return (index > 0 && sf_branch_is_in_doubt (rows, index - 1)) ||
-         sf_branch_is_in_doubt (rows, index);
-}
-
-SfPointKind
-sf_branch_get_kind (const GArray *rows, guint index)
-{
-  return piece_is_in_doubt (rows, index) || piece_is_in_doubt (rows, index + 1)
-             ? SF_POINT_REGULAR
-             : g_array_index (rows, SfBranchRow, index).kind;
-}
-
-static const char *
-get_title (SfPointKind kind)
-{
-  const char *titles[] = { NULL, _ ("fold"), _ ("Hopf"), _ ("branch point") };
-
-  return titles[kind];
-}
-
-static const char *
-get_remark (const GArray *rows, guint index)
-{
-  const SfBranchRow *row = &g_array_index (rows, SfBranchRow, index);
-
-  if (sf_branch_is_in_doubt (rows, index) || sf_branch_get_kind (rows, index) != row->kind)
-    return _ ("not confirmed");
-  if (row->kind != SF_POINT_REGULAR)
-    return get_title (row->kind);
-  return row->is_stable ? _ ("stable") : _ ("unstable");
-}
-
-/* The restriction that `yaxis` names, or else the first that changes along the branch. */
-static guint
-choose_height (const GArray *rows, const SfRun *run)
-{
-  const SfBranchRow *all = (const void *) rows->data;
-  int named = sf_quantities_find (&run->model->restrictions, run->settings->yaxis);
-
-  for (guint i = 0; named < 0 && i < run->model->coords.n; i++)
-    for (guint k = 1; k < rows->len; k++)
-      if (fabs (all[k].healed[i] - all[0].healed[i]) > CHANGE * (1 + fabs (all[0].healed[i])))
-        return i;
-  return (guint) MAX (named, 0);
+  g_string_printf (column, "%s%s%s", prefix, name, suffix);
+  while (g_ptr_array_find_with_equal_func (table->columns, column->str, g_str_equal, NULL))
+    g_string_append_c (column, '_');
+  sf_table_add_column (table, "%s", column->str);
 }
 
 static void
-add_lines (const SfDiagram *self, guint index, SfFigure *figure, SfSeries **lines)
+add_place_columns (const SfDiagram *self, const char *prefix, const char *suffix)
 {
-  g_autofree char *label =
-      g_strdup_printf ("<i>t</i><sub>skip</sub> = %s", sf_number_exact (self->tskips[index]).text);
-  SfColour colour = sf_style_nth (index).colour;
-  double width = self->overlays ? fmax (3.4 - 1.1 * index, 1.2) : 2.4;
+  add_free_column (self->run->table, prefix, self->name, suffix);
+  for (guint i = 0; i < self->outputs->n; i++)
+    add_free_column (self->run->table, prefix, self->outputs->names[i], suffix);
+}
 
-  lines[STABLE] = sf_figure_add (figure, SF_SERIES_LINE,
-                                 (SfStyle){ colour, width, SF_DASH_SOLID, SF_MARKER_NONE },
-                                 "stable", self->overlays ? label : _ ("stable"));
-  lines[UNSTABLE] = sf_figure_add (
-      figure, SF_SERIES_LINE, (SfStyle){ colour, 0.75 * width, SF_DASH_DASHED, SF_MARKER_NONE },
-      "unstable", self->overlays ? NULL : _ ("unstable"));
-  lines[DOUBTFUL] = sf_figure_add (
-      figure, SF_SERIES_LINE,
-      (SfStyle){ self->overlays ? colour : SF_COLOUR_MUTED, 1.2, SF_DASH_DOTTED, SF_MARKER_NONE },
-      "unconfirmed", self->overlays ? NULL : _ ("not confirmed"));
-  lines[STABLE]->is_remark = self->overlays;
+void
+sf_diagram_add_columns (const SfDiagram *self)
+{
+  const SfQuantities *coords = &self->run->model->coords;
+  SfTable *table = self->run->table;
+
+  sf_table_add_column (table, "%s", self->name);
+  for (guint i = 0; i < coords->n; i++)
+    sf_table_add_column (table, "%s", coords->names[i]);
+  for (guint i = 0; i < self->outputs->n; i++)
+    sf_table_add_column (
+        table, sf_quantities_find (coords, self->outputs->names[i]) < 0 ? "%s" : "%s_healed",
+        self->outputs->names[i]);
+  sf_table_add_columns (table,
+                        (char *[]){ "stable", "point", self->overlays ? "tskip" : NULL, NULL }, "");
+  if (self->run->settings->uncertainty)
+    sf_table_add_columns (table, (char *[]){ "confirmed", "shift", NULL }, "");
+  add_free_column (table, "", "status", "");
+  add_free_column (table, "", "branch", "");
+  if (coords->n == 0)
+    return;
+  add_place_columns (self, "", "_uncertainty");
+  add_place_columns (self, "exact_", "");
 }
 
 static void
-add_special_point (const SfDiagram *self, guint index, SfPointKind kind, SfPoint place,
-                   SfFigure *figure)
+add_place (const SfDiagram *self, const double *place)
 {
-  static const SfMarker markers[] = { SF_MARKER_NONE, SF_MARKER_CIRCLE, SF_MARKER_SQUARE,
-                                      SF_MARKER_DIAMOND };
-  SfStyle style = { .colour = self->overlays ? sf_style_nth (index).colour : SF_COLOUR_RED,
-                    .marker = markers[kind] };
-
-  sf_figure_add_mark (figure, SF_SERIES_MARK, style, sf_point_kind_name (kind),
-                      self->overlays ? NULL : get_title (kind), place);
+  sf_table_add_number (self->run->table, place[self->outputs->n]);
+  sf_table_add_numbers (self->run->table, place, self->outputs->n);
 }
 
-/* For the piece that ends at a row. */
-static int
-choose_line (const GArray *rows, guint index)
+void
+sf_diagram_write_rows (const SfDiagram *self, SfBranch *branch, guint end)
 {
-  const SfBranchRow *row = &g_array_index (rows, SfBranchRow, index);
+  static const char *const statuses[] = { "ok", "unconfirmed", "exact" };
+  SfTable *table = self->run->table;
+  guint d = self->run->model->coords.n;
 
-  if (piece_is_in_doubt (rows, index))
-    return DOUBTFUL;
-  return row->is_stable || (index > 0 && row[-1].is_stable) ? STABLE : UNSTABLE;
-}
+  for (; branch->written < end; branch->written++) {
+    const SfBranchRow *row = sf_branch_get_row (branch, branch->written);
 
-/* Returns whether any of it is doubtful. */
-static gboolean
-draw_branch (const SfDiagram *self, guint index, guint d, guint height, SfFigure *figure)
-{
-  const GArray *rows = self->branches[index];
-  SfSeries *lines[N_LINES];
-  int before = N_LINES;
-  SfPoint last = { NAN, NAN };
-
-  add_lines (self, index, figure, lines);
-  for (guint k = 0; k < rows->len; k++) {
-    const SfBranchRow *row = &g_array_index (rows, SfBranchRow, k);
-    SfPoint place = { row->w[d], row->healed[height] };
-    int which = choose_line (rows, k);
-
-    if (k > 0 && which != before) {
-      sf_series_break (lines[which]);
-      sf_series_add (lines[which], last.x, last.y);
-      before = which;
-    }
-    if (k > 0)
-      sf_series_add (lines[which], place.x, place.y);
-    SfPointKind kind = sf_branch_get_kind (rows, k);
-    gboolean is_marked = kind != SF_POINT_REGULAR;
-
-    if (is_marked)
-      add_special_point (self, index, kind, place, figure);
-    if (row->detail)
-      sf_figure_add_detail (figure,
-                            (SfDetail){ place, row->detail, get_remark (rows, k), is_marked });
-    last = place;
+    sf_table_add_number (table, row->place[self->outputs->n]);
+    sf_table_add_numbers (table, row->x, d);
+    sf_table_add_numbers (table, row->place, self->outputs->n);
+    sf_table_add_number (table, row->is_stable);
+    sf_table_add_text (table, sf_point_kind_name (row->kind));
+    if (self->overlays)
+      sf_table_add_number (table, self->tskips[branch->healing]);
+    if (self->run->settings->uncertainty)
+      sf_table_add_numbers (table, (double[]){ row->status != SF_ROW_UNCONFIRMED, row->shift }, 2);
+    sf_table_add_text (table, statuses[row->status]);
+    sf_table_add_number (table, branch->number);
+    if (d == 0)
+      continue;
+    add_place (self, row->uncertainties);
+    add_place (self, row->exact);
   }
-
-  /* What is in doubt may be far off, and should not squeeze the rest. */
-  lines[DOUBTFUL]->is_guide = lines[STABLE]->points->len + lines[UNSTABLE]->points->len > 10;
-  return lines[DOUBTFUL]->points->len > 0;
 }
 
-SfFigure *
-sf_diagram_plot (const SfDiagram *self, const SfRun *run)
+void
+sf_diagram_note_end (const SfDiagram *self, double parameter, SfBranchEnd end,
+                     const GError *failure)
 {
-  guint height = choose_height (self->branches[0], run);
-  g_autofree char *across = sf_name_markup (self->name);
-  g_autofree char *name = sf_name_markup (run->model->restrictions.names[height]);
-  g_autofree char *up = g_strdup_printf (_ ("%s after healing"), name);
-  SfFigure *figure = sf_figure_new (across, up);
-  gboolean has_doubts = FALSE;
+  const char *causes[] = {
+    [SF_END_RANGE] = _ ("That is the end of the range."),
+    [SF_END_LOOP] = _ ("It has closed into a loop."),
+    [SF_END_LENGTH] = _ ("It has as many points as one run takes. Start again from there."),
+    [SF_END_INFINITY] = _ ("It grows without bound."),
+    [SF_END_COORDINATES] = _ ("The coordinates cease to describe the healed state there. Another "
+                              "lifting or restriction may carry it on."),
+    [SF_END_FAILURE] = failure ? failure->message : "",
+  };
 
-  figure->x.range = self->range;
-  figure->parameter = g_intern_string (self->name);
-  for (guint k = 0; k < self->count; k++)
-    has_doubts |= draw_branch (self, k, run->model->coords.n, height, figure);
-  if (self->overlays)
-    sf_figure_add_key (figure, SF_STYLE (MUTED, 1.2, DASHED, NONE), "key", _ ("unstable"));
-  if (self->overlays && has_doubts)
-    sf_figure_add_key (figure, SF_STYLE (MUTED, 1.2, DOTTED, NONE), "key", _ ("not confirmed"));
-  return figure;
+  if (!(self->run->request->wants_figure && (end == SF_END_RANGE || end == SF_END_LOOP)))
+    sf_run_note (self->run, _ ("The branch ends at %s = %.5g. %s"), self->name, parameter,
+                 causes[end]);
+}
+
+SfRange
+sf_diagram_find_range (const SfDiagram *self, SfRowStatus status)
+{
+  SfRange range = { INFINITY, -INFINITY };
+
+  for (guint b = 0; self->branches && b < self->branches->len; b++) {
+    const SfBranch *branch = self->branches->pdata[b];
+
+    for (guint k = 0; branch->healing == 0 && k < branch->rows->len; k++)
+      if (sf_branch_get_row (branch, k)->status == status)
+        range = sf_range_include (range, sf_branch_get_row (branch, k)->place[self->outputs->n]);
+  }
+  return range;
 }

@@ -1,0 +1,19 @@
+/* The LU factors of a dense matrix, by GSL, for solving with it more than once. */
+#pragma once
+
+#include "base/base.h"
+
+typedef struct SfLu SfLu;
+
+/* Of the n × n matrix whose rows are `stride` apart. NULL if it is not finite, or exactly singular. */
+SfLu *sf_lu_new (const double *matrix, guint n, gsize stride);
+void sf_lu_free (SfLu *self);
+
+/* In place. Returns whether the solution is finite. */
+gboolean sf_lu_solve (const SfLu *self, double *vector);
+
+/* The smallest pivot, with the sign of the determinant. It passes through zero as that does, and
+ * cannot overflow. */
+double sf_lu_get_signed_pivot (const SfLu *self);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfLu, sf_lu_free)

@@ -1,0 +1,340 @@
+#include "steppers/ode/analysis/bifurcations.h"
+
+#include "numerics/linear.h"
+#include "steppers/ode/analysis/analysis.h"
+#include "steppers/ode/analysis/branch-network.h"
+
+/* A document's parameter often lies just on a bifurcation, or on the edge of the range. So the
+ * search is made this share of the range away from it. */
+#define START_OFFSET 0.00137
+
+/* Where there is no equilibrium, so many other values across the range are tried. */
+#define OTHER_VALUES 8
+
+/* An output that stays below this share of its size on the run is zero, apart from rounding. */
+#define NEGLIGIBLE 1e-9
+
+/* In longest steps: how far along its branch an equilibrium may lie from the one that it is asked
+ * for near. */
+#define NEARBY_STEPS 2
+
+/* A state this near an equilibrium is on it, to the precision of a run. */
+#define ON_EQUILIBRIUM 1e-7
+
+#define TOLERANCE 1e-12
+
+/* What a diagram keeps, to find further equilibria in the same terms. */
+typedef struct {
+  SfOdeAnalysis *analysis;
+  SfInvariants invariants;
+  guint parameter;
+  SfRange range;
+  double *units;
+} Setting;
+
+static void
+setting_free (gpointer data)
+{
+  Setting *self = data;
+
+  sf_ode_analysis_unref (self->analysis);
+  sf_invariants_clear (&self->invariants);
+  g_free (self->units);
+  g_free (self);
+}
+
+static SfReducedSystem *
+reduce (const Setting *setting, const SfModel *model)
+{
+  return sf_reduced_system_new (model, &setting->analysis->run, &setting->invariants,
+                                (int) setting->parameter);
+}
+
+static SfLinearisation *
+make_outputs (const Setting *setting, const SfModel *model)
+{
+  return model->lifting ? sf_linearisation_new (model, model->restriction, (int) setting->parameter)
+                        : NULL;
+}
+
+static SfExactPoint *
+make_point (const SfModel *model, SfEquilibriumProblem *problem, SfLinearisation *outputs,
+            const SfBranchPoint *from)
+{
+  gsize length = problem->parent.n + 1, count = outputs ? model->restrictions.n : model->states.n;
+  SfExactPoint *point = g_new (SfExactPoint, 1);
+
+  *point = (SfExactPoint){
+    .parameter = from->w[length - 1],
+    .state = g_new (double, model->states.n),
+    .outputs = g_new (double, count),
+    .is_stable = from->unstable == 0 && from->kind == SF_POINT_REGULAR,
+    .unstable = from->unstable,
+    .kind = from->kind,
+    .place = g_new (double, 2 * length),
+  };
+  sf_equilibrium_problem_get_state (problem, from->w, point->state);
+  sf_copy (point->outputs,
+           outputs ? sf_linearisation_evaluate (outputs, point->state, point->parameter)
+                   : point->state,
+           count);
+  sf_copy (point->place, from->w, length);
+  sf_copy (point->place + length, from->tangent, length);
+  return point;
+}
+
+static void
+take_branches (SfExactDiagram *self, const SfModel *model, const SfBranchNetwork *network)
+{
+  g_autoptr (SfLinearisation) outputs = make_outputs (self->data, model);
+
+  for (guint b = 0; b < network->branches->len; b++) {
+    SfTracedBranch *traced = network->branches->pdata[b];
+    SfExactBranch *branch = sf_exact_branch_new ();
+
+    for (guint k = 0; k < traced->points->len; k++) {
+      SfExactPoint *point = make_point (model, network->problem, outputs, traced->points->pdata[k]);
+
+      point->is_repeat = sf_branch_network_is_repeat (network, b, traced->points->pdata[k]);
+      g_ptr_array_add (branch->points, point);
+      for (guint i = 0; i < self->n_outputs; i++)
+        self->sizes[i] = fmax (self->sizes[i], fabs (point->outputs[i]));
+    }
+    for (int end = 0; end < 2; end++) {
+      branch->ends[end] = traced->ends[end];
+      branch->failures[end] = g_steal_pointer (&traced->failures[end]);
+    }
+    g_ptr_array_add (self->branches, branch);
+  }
+}
+
+/* An output that is zero on all branches takes its size from the run. */
+static void
+complete_sizes (SfExactDiagram *self, const SfModel *model)
+{
+  const Setting *setting = self->data;
+  const SfSampledRun *run = &setting->analysis->run;
+  g_autoptr (SfLinearisation) outputs = make_outputs (setting, model);
+  g_autofree double *sizes = g_new0 (double, self->n_outputs);
+
+  for (guint k = 0; k < run->times->len; k++) {
+    const double *values = sf_sampled_run_get_state (run, k);
+
+    if (outputs)
+      values =
+          sf_linearisation_evaluate (outputs, values, model->parameters.values[setting->parameter]);
+    for (guint i = 0; i < self->n_outputs; i++)
+      sizes[i] = fmax (sizes[i], fabs (values[i]));
+  }
+  for (guint i = 0; i < self->n_outputs; i++)
+    if (self->sizes[i] <= NEGLIGIBLE * sizes[i])
+      self->sizes[i] = sizes[i] > 0 ? sizes[i] : 1;
+}
+
+/* A variable that keeps its sign all along the run is likely a concentration or a population. An
+ * equilibrium at which it has the other one is no place to start from. */
+static gboolean
+keeps_signs (const SfSampledRun *run, const double *u)
+{
+  for (gsize i = 0; i < run->n; i++)
+    if (run->extents[i].low >= 0 && run->extents[i].high > 0 && u[i] < -NEGLIGIBLE * run->sizes[i])
+      return FALSE;
+  return TRUE;
+}
+
+/* The branches through the equilibria at one value of the parameter. */
+static void
+start_branches (SfBranchNetwork *network, const SfSampledRun *run, double p, GError **failure)
+{
+  SfEquilibriumProblem *problem = network->problem;
+  g_autoptr (GPtrArray) found =
+      sf_search_fixed_points (problem->system, run, p, NULL, problem->parent.cancellable);
+
+  for (int pass = 0; pass < 2 && network->branches->len == 0; pass++)
+    for (guint k = 0; k < found->len; k++) {
+      const double *u = ((const SfFixedPoint *) found->pdata[k])->state;
+
+      if (keeps_signs (run, u) != (pass == 0))
+        continue;
+      if (network->branches->len == 0)
+        sf_equilibrium_problem_choose_units (problem, u, p);
+      sf_branch_network_add (network, u, p, *failure ? NULL : failure);
+    }
+}
+
+static void
+note_inert_variables (SfExactDiagram *self, const SfModel *model)
+{
+  const Setting *setting = self->data;
+  g_autoptr (GString) names = g_string_new (NULL);
+
+  for (guint i = 0; i < model->states.n; i++)
+    if (setting->invariants.is_inert[i])
+      g_string_append_printf (names, "%s%s", names->len > 0 ? ", " : "", model->states.names[i]);
+  if (names->len > 0)
+    g_ptr_array_add (
+        self->notes,
+        g_strdup_printf (_ ("These variables act on no other, and need not be at rest: %s."),
+                         names->str));
+}
+
+static void
+trace (SfExactDiagram *self, const SfModel *model, SfEquilibriumProblem *problem)
+{
+  Setting *setting = self->data;
+  SfRange range = setting->range;
+  const char *name = model->parameters.names[setting->parameter];
+  double width = range.high - range.low, value = model->parameters.values[setting->parameter];
+  double start = CLAMP (value, range.low, range.high);
+  g_auto (SfBranchNetwork) network = { 0 };
+  g_autoptr (GError) failure = NULL;
+
+  sf_branch_network_init (&network, problem, range, value);
+  start += (start < range.low + width / 2 ? START_OFFSET : -START_OFFSET) * width;
+  start_branches (&network, &setting->analysis->run, start, &failure);
+
+  gboolean is_elsewhere = network.branches->len == 0;
+
+  for (int k = 0; k < OTHER_VALUES && network.branches->len == 0; k++)
+    start_branches (&network, &setting->analysis->run,
+                    range.low + width * (k + 0.5 + START_OFFSET) / OTHER_VALUES, &failure);
+  if (network.branches->len == 0 && failure)
+    sf_fail (&self->problem, SF_ERROR_SINGULAR,
+             _ ("The model’s equilibria are not isolated, so they make no branch. It may conserve "
+                "a quantity that is not linear in its variables: use that to remove one of them."));
+  else if (network.branches->len == 0)
+    sf_fail (&self->problem, SF_ERROR_NO_CONVERGENCE,
+             _ ("No equilibrium was found for %s between %g and %g. Try another range, or start "
+                "nearer to one."),
+             name, range.low, range.high);
+  else if (is_elsewhere)
+    g_ptr_array_add (
+        self->notes,
+        g_strdup_printf (
+            _ ("No equilibrium was found at %s = %g, but there are some at other values."), name,
+            CLAMP (value, range.low, range.high)));
+  if (network.is_cut_short)
+    g_ptr_array_add (
+        self->notes,
+        g_strdup_printf (
+            _ ("Only the first %u branches were followed. Narrow the range to see others."),
+            network.branches->len));
+  setting->units = g_memdup2 (problem->units, problem->parent.n * sizeof (double));
+  take_branches (self, model, &network);
+  complete_sizes (self, model);
+  note_inert_variables (self, model);
+}
+
+typedef struct {
+  const SfMapRequest *request;
+  guint parameter;
+  SfRange range;
+} Task;
+
+static gpointer
+compute (gpointer data, GCancellable *cancellable, GError **error)
+{
+  const Task *task = data;
+  const SfModel *model = task->request->model;
+  SfOdeAnalysis *analysis = sf_ode_analysis_get (model, task->request->settings->time,
+                                                 task->request->cache, cancellable, error);
+
+  if (!analysis)
+    return NULL;
+
+  g_autoptr (SfExactDiagram) self =
+      sf_exact_diagram_new (model->lifting ? model->restrictions.n : model->states.n);
+  Setting *setting = g_new (Setting, 1);
+
+  *setting = (Setting){ .analysis = analysis, .parameter = task->parameter, .range = task->range };
+  self->data = setting;
+  self->free_data = setting_free;
+  sf_invariants_init (&setting->invariants, model, &analysis->run, (int) task->parameter,
+                      task->range);
+
+  g_autoptr (SfReducedSystem) system = reduce (setting, model);
+
+  if (system->m == 0)
+    sf_fail (&self->problem, SF_ERROR_NO_CONVERGENCE,
+             _ ("No equilibrium can be isolated in this model, since nothing in it pulls a "
+                "variable back."));
+  else if (system->m > SF_MAX_DENSE_ORDER)
+    sf_fail (&self->problem, SF_ERROR_TOO_MANY_STEPS,
+             _ ("A model’s own equilibria are followed for %d variables at most."),
+             SF_MAX_DENSE_ORDER);
+  else {
+    g_autoptr (SfEquilibriumProblem) problem =
+        sf_equilibrium_problem_new (g_steal_pointer (&system), task->range, cancellable);
+
+    trace (self, model, problem);
+  }
+  return g_cancellable_set_error_if_cancelled (cancellable, error) ? NULL : g_steal_pointer (&self);
+}
+
+SfExactDiagram *
+sf_ode_trace_equilibria (const SfMapRequest *request, guint parameter, SfRange range,
+                         GError **error)
+{
+  const SfModel *model = request->model;
+
+  g_return_val_if_fail (parameter < model->parameters.n && sf_range_is_set (range), NULL);
+
+  g_autofree char *description = sf_ode_analysis_describe (model, request->settings->time);
+  g_autofree char *key =
+      g_strdup_printf ("equilibria %s %" G_GUINT64_FORMAT " %u %s %a %a %a", description,
+                       model->lifting ? sf_formulas_hash (model->restriction) : 0, parameter,
+                       model->parameters.names[parameter], model->parameters.values[parameter],
+                       range.low, range.high);
+
+  return sf_cache_get (request->cache, key, compute, &(Task){ request, parameter, range },
+                       (GDestroyNotify) sf_exact_diagram_unref, request->cancellable, error);
+}
+
+/* The first step of Newton's method gets at least half way to a root only from where the equations
+ * are nearly linear around it (L. V. Kantorovich's condition). */
+static gboolean
+is_in_linear_range (SfEquilibriumProblem *problem, double *start, const double *normal,
+                    const double *root)
+{
+  double distance = sf_equilibrium_problem_distance (problem, start, root);
+
+  return distance < ON_EQUILIBRIUM ||
+         (sf_equilibrium_problem_step (problem, start, normal) &&
+          sf_equilibrium_problem_distance (problem, start, root) <= distance / 2);
+}
+
+SfExactPoint *
+sf_ode_find_equilibrium (const SfModel *model, const SfExactDiagram *diagram,
+                         const SfEquilibriumQuery *query)
+{
+  g_return_val_if_fail (diagram->branches->len > 0 && (query->near || query->holds_parameter),
+                        NULL);
+
+  const Setting *setting = diagram->data;
+  g_autoptr (SfEquilibriumProblem) problem =
+      sf_equilibrium_problem_new (reduce (setting, model), setting->range, NULL);
+  g_autoptr (SfLinearisation) outputs = make_outputs (setting, model);
+  guint m = problem->parent.n;
+  g_autofree double *normal = g_new0 (double, m + 1);
+  g_autofree double *start = g_new (double, m + 1);
+  SfBranchPoint *root = problem->parent.klass->new_point (&problem->parent, NULL);
+  SfExactPoint *point = NULL;
+
+  sf_copy (problem->units, setting->units, m);
+  sf_reduced_system_hold (problem->system, query->state);
+  sf_equilibrium_problem_set_state (problem, query->state, query->parameter, start);
+  sf_copy (root->w, start, m + 1);
+  normal[m] = 1;
+  if (!query->holds_parameter)
+    sf_copy (normal, query->near->place + m + 1, m + 1);
+  if (problem->parent.klass->correct (&problem->parent, root, NULL, normal, TOLERANCE, NULL) > 0 &&
+      (!query->near || (sf_equilibrium_problem_distance (problem, root->w, query->near->place) <=
+                            NEARBY_STEPS * SF_USUAL_BRANCH_STEP &&
+                        is_in_linear_range (problem, start, normal, root->w)))) {
+    if (query->holds_parameter)
+      root->w[m] = query->parameter;
+    point = make_point (model, problem, outputs, root);
+  }
+  problem->parent.klass->free_point (root);
+  return point;
+}

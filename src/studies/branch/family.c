@@ -1,0 +1,82 @@
+#include "studies/branch/family.h"
+
+/* Ample for the 1e-9 to which points are solved, and twice as quick as an ODE's usual tolerance. */
+#define MAP_TOLERANCE 1e-11
+
+/* In the parameter, as a share of its range, for a stepper that names none. */
+#define DIFFERENCE_STEP 1e-4
+
+static SfMap *
+make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError **error)
+{
+  SfDocumentFamily *self = data;
+  SfDiagram *diagram = self->diagram;
+  const SfRun *run = diagram->run;
+  SfSettings settings = *run->settings;
+  SfPrevious known = { previous ? previous->state : NULL, previous ? previous->evolved : NULL };
+
+  g_clear_pointer (&self->varied, sf_document_unref);
+  self->varied = sf_document_vary (run->request->document, diagram->name, parameter, known,
+                                   run->cancellable, error);
+  if (!self->varied)
+    return NULL;
+  if (run->stepper->get_fastest_rate)
+    diagram->fastest_rate =
+        fmax (diagram->fastest_rate, run->stepper->get_fastest_rate (self->varied->model));
+
+  SfMapRequest request = sf_run_request_map (run, self->varied->model, &settings);
+
+  settings.follows_paper = FALSE;
+  settings.seed += self->replica;
+  request.tolerance = MAP_TOLERANCE;
+  return sf_stepper_new_map (run->stepper, &request, error);
+}
+
+void
+sf_document_family_init (SfDocumentFamily *self, SfDiagram *diagram, double tskip)
+{
+  const SfRun *run = diagram->run;
+  const SfModel *model = run->model;
+  guint d = model->coords.n;
+
+  *self = (SfDocumentFamily){ .diagram = diagram };
+  self->maps = (SfMapFamily){
+    .d = d,
+    .tskip = tskip,
+    .delta = run->settings->delta,
+    .difference =
+        run->stepper->difference_step > 0 ? run->stepper->difference_step : DIFFERENCE_STEP,
+    .make_map = make_map,
+    .n_states = model->states.n,
+    .uses_previous = model->uses_previous,
+    .is_discrete = model->is_discrete,
+    .keeps_sign = diagram->range.low * diagram->range.high >= 0,
+    .replica = sf_run_is_sampled (run) ? &self->replica : NULL,
+    .roughness = fmax (run->stepper->roughness, 1),
+    .data = self,
+    .cancellable = run->cancellable,
+  };
+  for (guint i = 0; i <= d; i++) {
+    SfRange extent = i < d ? sf_run_get_extent (run, i, (SfRange){ 0 }) : diagram->range;
+
+    self->maps.scales[i] = extent.high - extent.low;
+  }
+  sf_map_family_init (&self->maps);
+}
+
+void
+sf_document_family_clear (SfDocumentFamily *self)
+{
+  g_clear_pointer (&self->varied, sf_document_unref);
+}
+
+SfEquilibrium *
+sf_document_family_find_start (SfDocumentFamily *self, GError **error)
+{
+  const SfModel *model = self->diagram->run->model;
+  g_autoptr (SfEquilibrium) start = sf_equilibrium_new (&self->maps);
+
+  sf_copy (start->point.w, model->coords.values, model->coords.n);
+  start->point.w[model->coords.n] = model->parameters.values[self->diagram->parameter];
+  return sf_equilibrium_find (start, &self->maps, error) ? g_steal_pointer (&start) : NULL;
+}
