@@ -64,6 +64,8 @@ struct SfStepper {
   gboolean (*needs_draft) (const SfMapRequest *request);
   /* If it takes steps of the fixed length `step`: the fastest rate that those must resolve. */
   double (*get_fastest_rate) (const SfModel *model);
+  /* If its maps have `count_lost`: why samples are lost, and what keeps them. */
+  char *(*explain_losses) (const SfModel *model, const SfSettings *settings);
   /* R(M(δ; u)) for the state u that constrained runs of this order give to the restrictions r. The
    * noise of `result` is its uncertainty, and `work` grows as that of a map. */
   gboolean (*step_constrained) (const SfModel *model, guint order, const double *r, double delta,
@@ -72,10 +74,12 @@ struct SfStepper {
 
   /* The model's own equilibria as a parameter crosses a range. The model need have no lifting. It
    * fails only if it is cancelled. */
-  SfExactDiagram *(*trace_equilibria) (const SfMapRequest *request, guint parameter, SfRange range, GError **error);
-  /* With that: the equilibrium that Newton's method finds from a state, holding the state's conserved
-   * totals; or NULL. */
-  SfExactPoint *(*find_equilibrium) (const SfModel *model, const SfExactDiagram *diagram, const SfEquilibriumQuery *query);
+  SfExactDiagram *(*trace_equilibria) (const SfMapRequest *request, guint parameter, SfRange range,
+                                       GError **error);
+  /* With that: the equilibrium that Newton's method finds from a state, holding the state's
+   * conserved totals; or NULL. */
+  SfExactPoint *(*find_equilibrium) (const SfModel *model, const SfExactDiagram *diagram,
+                                     const SfEquilibriumQuery *query);
 };
 
 static inline gboolean

@@ -66,14 +66,15 @@ sf_run_note_divergence (SfRun *run)
 
   if (run->stepper->get_fastest_rate)
     sf_run_note_step (run, run->stepper->get_fastest_rate (run->model));
-  if (lost > 0)
-    sf_run_note (run,
-                 ngettext ("In one run, %.0f of %.0f particles diverged and was left out. A "
-                           "shorter step or the tamed scheme prevents that.",
-                           "In one run, %.0f of %.0f particles diverged and were left out. A "
-                           "shorter step or the tamed scheme prevents that.",
-                           lost),
-                 (double) lost, (double) count);
+  if (lost == 0)
+    return;
+
+  g_autofree char *cause = run->stepper->explain_losses (run->model, run->settings);
+
+  sf_run_note (run,
+               ngettext ("In one run, %.0f of %.0f particles was lost and left out. %s",
+                         "In one run, %.0f of %.0f particles were lost and left out. %s", lost),
+               (double) lost, (double) count, cause);
 }
 
 char *

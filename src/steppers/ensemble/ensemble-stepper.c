@@ -2,6 +2,7 @@
 
 #include "steppers/density/density-stepper.h"
 #include "steppers/ensemble/ensemble-map.h"
+#include "steppers/ensemble/losses.h"
 #include "steppers/ode/system.h"
 
 /* Enough for the one or two digits with which the rate is reported. */
@@ -42,4 +43,5 @@ const SfStepper sf_ensemble_stepper = {
           "ensemble."),
   .reference = &sf_density_stepper,
   .get_fastest_rate = get_fastest_rate,
+  .explain_losses = sf_explain_lost_particles,
 };

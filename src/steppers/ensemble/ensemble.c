@@ -2,6 +2,7 @@
 
 #include "numerics/linear.h"
 #include "steppers/ensemble/block-runner.h"
+#include "steppers/ensemble/losses.h"
 
 /* A chunk is what one thread does between looks at the others: about a millisecond. */
 #define CHUNK_WORK 4e6
@@ -173,15 +174,13 @@ check_outcome (SfEnsemble *self, const Job *job, GError **error)
     return sf_fail (error, SF_ERROR_UNDEFINED,
                     _ ("The lifting is not defined here: a variance may be negative, or a root or "
                        "logarithm fails. Move the point, or shorten δ."));
-  if ((double) job->lost > TOLERATED_LOSS * (double) count)
-    return sf_fail (
-        error, SF_ERROR_DIVERGED,
-        self->settings.tamed
-            ? _ ("%.0f of %.0f particles diverge or leave the model’s domain by t = %.4g. Take a "
-                 "shorter step, or set bounds that keep them in, such as: bounds = 0:inf")
-            : _ ("%.0f of %.0f particles diverge or leave the model’s domain by t = %.4g. Take a "
-                 "shorter step, choose the tamed scheme, or make the lifting narrower."),
-        (double) job->lost, (double) count, plan->pass->times[plan->pass->n_times - 1]);
+  if ((double) job->lost > TOLERATED_LOSS * (double) count) {
+    g_autofree char *cause = sf_explain_lost_particles (self->model, &self->settings);
+
+    return sf_fail (error, SF_ERROR_DIVERGED, _ ("%.0f of %.0f particles are lost by t = %.4g. %s"),
+                    (double) job->lost, (double) count, plan->pass->times[plan->pass->n_times - 1],
+                    cause);
+  }
   if (job->lost > self->lost) {
     self->lost = job->lost;
     self->lost_of = count;

@@ -6,6 +6,8 @@ sources = files(
   'ensemble-map.c',
   'ensemble-stepper.c',
   'ensemble.c',
+  'importance-sampling.c',
+  'losses.c',
   'particle-formulas.c',
   'particle-sums.c',
   'random.c',

@@ -1,19 +1,6 @@
 #include "steppers/ensemble/particle-formulas.h"
 
-#include "lang/lang.h"
-
-/* A density given by a formula is sought at the offsets scale·sinh (i/SCAN_DENSITY) for |i| up to
- * SCAN_POINTS. They are 0.5% apart, from FINEST_SCALE of its deviation, or at first of 1, to 5e6
- * times that. */
-#define SCAN_POINTS 6000
-#define SCAN_DENSITY 200.0
-#define FINEST_SCALE 1e-6
-
-/* Of the second moment: keeps the variance positive where one point of a scan has all the mass. */
-#define LEAST_VARIANCE 1e-6
-
-/* A weight that is lost in the rounding of a sum of weights near 1. */
-#define NEGLIGIBLE_WEIGHT 1e-14
+#include "steppers/ensemble/importance-sampling.h"
 
 /* Euler's steps are unstable once each goes back further than the last went forth. This ratio
  * leaves a margin above 1. */
@@ -44,78 +31,6 @@ confine (SfGraph *graph, const SfModel *model, const SfSettings *settings, SfNod
   return settings->periodic
              ? wrapped
              : BINARY (SUB, CONSTANT (high), UNARY (ABS, BINARY (SUB, wrapped, CONSTANT (high))));
-}
-
-/* The mean and deviation of a density given by a formula, roughly, at the point x. */
-static gboolean
-locate_formula (const SfModel *model, const SfComponent *component, double *mean, double *deviation,
-                GError **error)
-{
-  g_autoptr (SfGraph) graph = sf_graph_copy (model->lifting->graph);
-  guint d = model->coords.n, n = model->states.n;
-  g_autoptr (SfFormulas) formula = sf_formulas_new (graph, d + n, 1);
-  g_autofree double *in = g_new0 (double, d + n);
-  double centre = 0, scale = FINEST_SCALE;
-
-  for (guint i = 0; i < d + n; i++)
-    formula->inputs[i] =
-        i < d ? model->lifting->inputs[i] : sf_graph_input (graph, SF_INPUT_SAMPLE, i - d);
-  formula->outputs[0] = component->a;
-  sf_copy (in, model->coords.values, d);
-
-  g_autoptr (SfProgram) program = sf_program_new (formula);
-
-  /* On a scale that grows with the distance from the centre; then again from the centre found. */
-  for (int pass = 0; pass < 2; pass++) {
-    double mass = 0, first = 0, second = 0, density;
-
-    for (int i = -SCAN_POINTS; i <= SCAN_POINTS; i++) {
-      double offset = scale * sinh (i / SCAN_DENSITY);
-
-      in[d + component->state] = centre + offset;
-      sf_program_run (program, 0, in, &density);
-      density = isfinite (density) ? fabs (density) * cosh (i / SCAN_DENSITY) : 0;
-      mass += density;
-      first += density * offset;
-      second += density * offset * offset;
-    }
-    centre = *mean = centre + first / mass;
-    *deviation =
-        sqrt (fmax (second / mass - pow (first / mass, 2), LEAST_VARIANCE * second / mass));
-    scale = FINEST_SCALE * *deviation;
-  }
-  if (isnormal (*deviation))
-    return TRUE;
-  return sf_fail (error, SF_ERROR_UNDEFINED,
-                  _ ("The lifted density of %s is zero, or too narrow to "
-                     "find. Widen it, or write it with gauss(…)."),
-                  model->states.names[component->state]);
-}
-
-/* A formula is sampled by importance: from mean + deviation·sinh ξ, whose tails are heavier than
- * exponential, with the ratio of the two densities as the weight. */
-static gboolean
-sample_formula (SfGraph *graph, const SfModel *model, const SfComponent *component, SfNode random,
-                SfNode *sample, SfNode *weight, GError **error)
-{
-  SfNode input = sf_graph_input (graph, SF_INPUT_SAMPLE, component->state), density = component->a;
-  double mean = 0, deviation = 0;
-
-  if (!locate_formula (model, component, &mean, &deviation, error))
-    return FALSE;
-  *sample = BINARY (ADD, CONSTANT (mean), BINARY (MUL, CONSTANT (deviation), UNARY (SINH, random)));
-  sf_graph_substitute (graph, &input, sample, 1, &density, 1);
-  *weight = BINARY (
-      MUL, density,
-      BINARY (MUL, BINARY (MUL, CONSTANT (deviation * sqrt (2 * G_PI)), UNARY (COSH, random)),
-              UNARY (EXP, BINARY (MUL, CONSTANT (0.5), BINARY (MUL, random, random)))));
-
-  /* A particle that weighs nothing should not count as lost for starting far out. */
-  *sample = sf_graph_select (
-      graph,
-      BINARY (LESS, UNARY (ABS, BINARY (DIV, *weight, CONSTANT (NEGLIGIBLE_WEIGHT))), SF_ONE),
-      CONSTANT (mean), *sample);
-  return TRUE;
 }
 
 /* `choice` holds the index of a component for each variable that is drawn. */
@@ -149,7 +64,8 @@ build_stratum (const SfModel *model, const SfSettings *settings, const GArray *c
                                    uniform ? sf_graph_select (graph, BINARY (LESS, b, a),
                                                               CONSTANT (NAN), BINARY (SUB, b, a))
                                            : UNARY (SQRT, b)));
-    else if (!sample_formula (graph, model, component, random, &samples[k], &weight, error))
+    else if (!sf_sample_formula (graph, model, settings->bounds, component, random, &samples[k],
+                                 &weight, error))
       return FALSE;
     if (sf_graph_node (graph, samples[k])->uses & SF_USES (SF_INPUT_SAMPLE))
       sf_graph_substitute (graph, inputs, samples, k, &samples[k], 1);

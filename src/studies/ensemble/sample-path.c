@@ -1,7 +1,11 @@
 #include "studies/ensemble/sample-path.h"
 
+#include "numerics/linear.h"
 #include "steppers/ensemble/ensemble.h"
 #include "studies/column-plot.h"
+
+/* The error is twice what halving the step changes, and a tenth of a curve's height misleads. */
+#define NOTICEABLE_CHANGE 0.05
 
 static void
 record_path (const SfBlock *block, double *sums, gconstpointer data)
@@ -31,6 +35,50 @@ observe_path (const SfModel *model)
   memcpy (observer->inputs, model->field->inputs, n * sizeof (SfNode));
   observer->inputs[n] = sf_graph_fresh_input (graph);
   return observer;
+}
+
+/* The extent of each variable as Euler's steps of the length h follow the drift alone. */
+static SfRange *
+measure_drift (const SfRun *run, double h)
+{
+  gsize n = run->model->states.n;
+  g_autoptr (SfProgram) field = sf_program_new (run->model->field);
+  g_autofree double *u = g_memdup2 (run->model->states.values, n * sizeof (double));
+  g_autofree double *velocity = g_new (double, n);
+  SfRange *extents = g_new (SfRange, n);
+
+  for (gsize i = 0; i < n; i++)
+    extents[i] = (SfRange){ u[i], u[i] };
+  for (guint64 k = 0;
+       (double) k * h < run->settings->time && !g_cancellable_is_cancelled (run->cancellable);
+       k++) {
+    sf_program_run (field, (double) k * h, u, velocity);
+    sf_add_scaled (u, h, velocity, n);
+    for (gsize i = 0; i < n; i++)
+      extents[i] = sf_range_include (extents[i], u[i]);
+  }
+  return extents;
+}
+
+/* Euler's steps pump up an oscillation a little in each period, however short they are against it.
+ */
+static void
+note_step_bias (SfRun *run)
+{
+  g_autofree SfRange *taken = measure_drift (run, run->settings->step);
+  g_autofree SfRange *halved = measure_drift (run, run->settings->step / 2);
+
+  for (guint i = 0; i < run->model->states.n; i++) {
+    double change = fabs (taken[i].high - halved[i].high) + fabs (taken[i].low - halved[i].low);
+
+    if (change > NOTICEABLE_CHANGE * (halved[i].high - halved[i].low)) {
+      sf_run_note (run,
+                   _ ("The step %g is too long for this run: without the noise, halving it changes "
+                      "how far %s moves. Take a shorter step."),
+                   run->settings->step, run->model->states.names[i]);
+      return;
+    }
+  }
 }
 
 gboolean
@@ -65,6 +113,8 @@ sf_run_sampled_trajectory (SfRun *run, GError **error)
     sf_table_add_number (run->table, pass.times[k]);
     sf_table_add_numbers (run->table, rows + k * width, width);
   }
+  if (ok)
+    note_step_bias (run);
   sf_run_set_figure (run, sf_plot_columns (run, _ ("time <i>t</i>"), _ ("state"), 1, width));
   return ok;
 }

@@ -6,6 +6,11 @@
 
 #define MOST_LEVELS_DRAWN 4
 
+/* A step so many times as long adds a fifth to the work, and shows a bias of one standard error as
+ * a difference that is significant: of so many standard errors of its own. */
+#define LONGER_STEP 5
+#define SIGNIFICANT 3
+
 static const SfJet *
 get_reference (const SfRun *run, const SfSampledSweep *curves)
 {
@@ -109,6 +114,41 @@ run_exact (SfRun *run, const SfSampledSweep *curves, GError **error)
   return TRUE;
 }
 
+/* Standard errors leave out the bias of Euler's steps, which is in proportion to their length. So Φ
+ * at a longer step shows it. */
+static void
+note_step_bias (SfRun *run, const SfFlowPoint *point)
+{
+  SfSettings settings = *run->settings;
+  SfMapRequest request = sf_run_request_map (run, run->model, &settings);
+  double bias = 0;
+
+  settings.step *= LONGER_STEP;
+
+  g_autoptr (SfMap) map = sf_stepper_new_map (run->stepper, &request, NULL);
+  g_autoptr (SfFlow) flow =
+      map ? sf_flow_new (map, run->model->coords.values, settings.delta, 0) : NULL;
+  g_autoptr (SfFlowPoint) other = sf_flow_point_new (point->phi->d);
+  double errors = 0;
+
+  if (!flow || !sf_flow_solve (flow, point->tskip, other, run->cancellable, NULL))
+    return;
+  for (guint i = 0; i < point->phi->d; i++) {
+    double change = fabs (other->phi->value[i] - point->phi->value[i]);
+    double estimate = change / (LONGER_STEP - 1), noise = point->phi->noise[i];
+
+    if (change > SIGNIFICANT * hypot (noise, other->phi->noise[i]) && estimate > errors * noise) {
+      errors = estimate / fmax (noise, DBL_EPSILON * fabs (point->phi->value[i]));
+      bias = estimate;
+    }
+  }
+  if (errors > 1)
+    sf_run_note (run,
+                 _ ("The step %g biases Φ by about %.1g, which is more than its standard error and "
+                    "no part of it. The bias falls in proportion to the step."),
+                 run->settings->step, bias);
+}
+
 gboolean
 sf_run_sampled_flow (SfRun *run, GError **error)
 {
@@ -130,6 +170,8 @@ sf_run_sampled_flow (SfRun *run, GError **error)
     return ok && run_exact (run, &curves, error);
   if (curves.count > 0 && !sf_error_is_cancelled (*error))
     add_rows (run, &curves, FALSE);
+  if (ok && !sweeps && run->stepper->get_fastest_rate && !run->settings->follows_paper)
+    note_step_bias (run, sf_sampled_sweep_get_best (&curves, 0));
   return ok;
 }
 
