@@ -18,6 +18,8 @@ lang = [
   'lang/compile/graph.h',
   'lang/compile/model.h',
   'lang/compile/ops.h',
+  'lang/eval/domain.h',
+  'lang/eval/forcing.h',
   'lang/eval/lanes.h',
   'lang/eval/program.h',
   'lang/parse/scan.h',

@@ -11,7 +11,7 @@
 
 /* The most macroscopic coordinates a document may have. Vectors of this length live on the stack.
  */
-#define SF_MAX_COORDS 64
+#define SF_MAX_COORDS 256
 
 /* A place in a document. Lines and columns count characters from 1; line 0 means nowhere. */
 typedef struct {

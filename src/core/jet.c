@@ -4,9 +4,15 @@
 #include "numerics/linear.h"
 
 static gsize
+count_second (gsize d)
+{
+  return sf_highest_order ((guint) d) > 1 ? d * d * d : 0;
+}
+
+static gsize
 total_length (gsize d)
 {
-  return d * (3 + 2 * d + d * d + SF_REPLICAS);
+  return d * (3 + 2 * d + SF_REPLICAS) + count_second (d);
 }
 
 SfJet *
@@ -22,7 +28,7 @@ sf_jet_new (guint d)
                    .noise = data + 2 * n,
                    .first = data + 3 * n,
                    .second = data + 3 * n + n * n };
-  self->deviations = self->second + n * n * n;
+  self->deviations = self->second + count_second (n);
   self->first_errors = self->deviations + SF_REPLICAS * n;
   return self;
 }
@@ -55,7 +61,7 @@ sf_jet_part (const SfJet *self, guint order, gsize *length)
     return self->first;
   default:
     g_assert (order == 2);
-    *length = d * d * d;
+    *length = count_second (d);
     return self->second;
   }
 }

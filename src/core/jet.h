@@ -5,6 +5,15 @@
 
 #define SF_MAX_ORDER 2
 
+/* A second derivative has d³ entries, and takes d²/2 runs. Beyond this d there is none. */
+#define SF_MAX_SECOND_ORDER_COORDS 64
+
+static inline guint
+sf_highest_order (guint d)
+{
+  return d <= SF_MAX_SECOND_ORDER_COORDS ? SF_MAX_ORDER : 1;
+}
+
 /* The groups of samples whose scatter gives a standard error, to about 1/√(2·64) = 9% of itself. */
 #define SF_REPLICAS 64
 
@@ -14,7 +23,7 @@ typedef struct {
   double *rate;   /* the derivative in time */
   double *noise;  /* how far each entry of `value` may be off */
   double *first;  /* [i·d + a] */
-  double *second; /* [(i·d + a)·d + b] */
+  double *second; /* [(i·d + a)·d + b]; it has no entries above sf_highest_order() */
 
   /* Of a sampled map. Summed over the replicas, the products of deviations are the covariance of
    * `value`; with common random numbers, also that between two jets. */

@@ -2,6 +2,9 @@
 
 #include "numerics/linear.h"
 
+/* More coordinates than these would bury the message that names them. */
+#define MOST_DESCRIBED 4
+
 /* A coordinate near zero takes its difference step from this share of the size of all. */
 #define LEAST_SIZE 0.1
 
@@ -9,7 +12,7 @@ gboolean
 sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet,
                  GCancellable *cancellable, GError **error)
 {
-  g_return_val_if_fail (order <= SF_MAX_ORDER && jet->d == self->d, FALSE);
+  g_return_val_if_fail (order <= sf_highest_order (self->d) && jet->d == self->d, FALSE);
 
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return FALSE;
@@ -94,7 +97,9 @@ sf_map_take_differences (SfMap *self, double t, const double *x, guint order, do
 
         if (offset == 0)
           jet->first[i * d + a] = slope[i] / h[a];
-        else
+        if (order < 2)
+          continue;
+        if (offset > 0)
           curvature[i] =
               (curvature[i] - second[a * d + a] * h[a] * h[a] - second[b * d + b] * h[b] * h[b]) /
               2;
@@ -109,7 +114,9 @@ sf_map_describe_point (const SfMap *self, const double *x)
 {
   GString *text = g_string_new (NULL);
 
-  for (guint i = 0; i < self->d; i++)
+  for (guint i = 0; i < MIN (self->d, MOST_DESCRIBED); i++)
     g_string_append_printf (text, "%s%s = %.4g", i ? ", " : "", self->names[i], x[i]);
+  if (self->d > MOST_DESCRIBED)
+    g_string_append (text, ", …");
   return g_string_free (text, FALSE);
 }

@@ -130,7 +130,7 @@ read_slider (SfDocument *self, const SfEntry *entry, GError **error)
 }
 
 static char *
-compute_fingerprint (const SfSections *sections, const char *preset)
+compute_fingerprint (const SfSections *sections, const SfDocument *document)
 {
   static const SfSectionId ids[] = { SF_SECTION_MODEL, SF_SECTION_LIFTING, SF_SECTION_RESTRICTION,
                                      SF_SECTION_SET, SF_SECTION_SLIDERS };
@@ -143,7 +143,11 @@ compute_fingerprint (const SfSections *sections, const char *preset)
       g_checksum_update (checksum, (const guchar *) section->start, section->end - section->start);
     g_checksum_update (checksum, (const guchar *) "", 1);
   }
-  g_checksum_update (checksum, (const guchar *) preset, -1);
+  g_autofree char *others =
+      g_strdup_printf ("%s %a %d", document->settings.preset, document->model->start_time,
+                       document->model->is_random);
+
+  g_checksum_update (checksum, (const guchar *) others, -1);
   return g_strdup (g_checksum_get_string (checksum));
 }
 
@@ -203,6 +207,7 @@ compile (const char *text, SfPrevious previous, GCancellable *cancellable, GErro
   self->text = g_strdup (text);
   self->settings = sf_settings_default ();
   self->sliders = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
+  self->narrowed_sliders = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
   self->warnings = g_ptr_array_new_with_free_func ((GDestroyNotify) g_error_free);
   if (!sf_document_check_format (text, error) ||
       !sf_sections_split (&sections, self->text, error) ||
@@ -220,14 +225,65 @@ compile (const char *text, SfPrevious previous, GCancellable *cancellable, GErro
 
   self->title = sf_document_peek (text, "title");
   self->description = sf_document_peek (text, "description");
-  self->fingerprint = compute_fingerprint (&sections, self->settings.preset);
+  self->fingerprint = compute_fingerprint (&sections, self);
   return g_steal_pointer (&self);
+}
+
+static SfSliderRange
+suggest_slider (double value)
+{
+  double extent = sf_nice_step (CLAMP (2 * fabs (value), 1e-100, 1e100));
+
+  if (value == 0)
+    return (SfSliderRange){ { -1, 1 }, FALSE };
+  if (value > 0 && value < SMALL_PARAMETER)
+    return (SfSliderRange){
+      { sf_round_to_digits (extent / 200, 2), sf_round_to_digits (extent * 10, 2) }, TRUE
+    };
+  return (SfSliderRange){ { value > 0 ? 0 : -extent, extent }, FALSE };
+}
+
+/* A round number that lies a tenth or two of the way from a pole toward the value. */
+static double
+keep_clear (double pole, double value)
+{
+  double step = sf_nice_step (fabs (value - pole) / 10);
+
+  return step > 0 ? sf_round_to_step (pole + copysign (step, value - pole), step) : value;
+}
+
+/* Only for those parameters whose suggested range would hold a pole. */
+static void
+narrow_sliders (SfDocument *self)
+{
+  const SfQuantities *parameters = &self->model->parameters;
+  g_autofree SfRange *domains = g_new (SfRange, parameters->n + 1);
+
+  for (guint i = 0; i < parameters->n; i++)
+    domains[i] = suggest_slider (parameters->values[i]).range;
+  sf_model_narrow_to_domains (self->model, domains);
+  for (guint i = 0; i < parameters->n; i++) {
+    SfSliderRange suggested = suggest_slider (parameters->values[i]), slider = suggested;
+
+    if (domains[i].low > slider.range.low)
+      slider.range.low = keep_clear (domains[i].low, parameters->values[i]);
+    if (domains[i].high < slider.range.high)
+      slider.range.high = keep_clear (domains[i].high, parameters->values[i]);
+    if (sf_range_is_set (slider.range) &&
+        slider.range.high - slider.range.low < suggested.range.high - suggested.range.low)
+      g_hash_table_insert (self->narrowed_sliders, sf_name_fold (parameters->names[i], -1),
+                           g_memdup2 (&slider, sizeof slider));
+  }
 }
 
 SfDocument *
 sf_document_new (const char *text, GCancellable *cancellable, GError **error)
 {
-  return compile (text, (SfPrevious){ 0 }, cancellable, error);
+  SfDocument *self = compile (text, (SfPrevious){ 0 }, cancellable, error);
+
+  if (self)
+    narrow_sliders (self);
+  return self;
 }
 
 SfDocument *
@@ -258,6 +314,7 @@ document_clear (gpointer data)
   g_free (self->fingerprint);
   g_clear_pointer (&self->model, sf_model_free);
   g_hash_table_unref (self->sliders);
+  g_hash_table_unref (self->narrowed_sliders);
   g_ptr_array_unref (self->warnings);
 }
 
@@ -271,16 +328,18 @@ SfSliderRange
 sf_document_get_slider (const SfDocument *self, const char *name, double value)
 {
   g_autofree char *key = sf_name_fold (name, -1);
-  const SfSliderRange *given = g_hash_table_lookup (self->sliders, key);
-  double extent = sf_nice_step (CLAMP (2 * fabs (value), 1e-100, 1e100));
+  const SfSliderRange *slider = g_hash_table_lookup (self->sliders, key);
 
-  if (given)
-    return *given;
-  if (value == 0)
-    return (SfSliderRange){ { -1, 1 }, FALSE };
-  if (value > 0 && value < SMALL_PARAMETER)
-    return (SfSliderRange){
-      { sf_round_to_digits (extent / 200, 2), sf_round_to_digits (extent * 10, 2) }, TRUE
-    };
-  return (SfSliderRange){ { value > 0 ? 0 : -extent, extent }, FALSE };
+  if (!slider)
+    slider = g_hash_table_lookup (self->narrowed_sliders, key);
+  return slider ? *slider : suggest_slider (value);
+}
+
+SfSliderRange
+sf_document_get_given_slider (const SfDocument *self, const char *name)
+{
+  g_autofree char *key = sf_name_fold (name, -1);
+  const SfSliderRange *slider = g_hash_table_lookup (self->sliders, key);
+
+  return slider ? *slider : (SfSliderRange){ 0 };
 }

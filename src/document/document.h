@@ -18,8 +18,9 @@ typedef struct {
   char *fingerprint; /* equal for documents with the same formulas and values outside [study] */
   SfModel *model;
   SfSettings settings;
-  GHashTable *sliders; /* folded name → SfSliderRange */
-  GPtrArray *warnings; /* GError */
+  GHashTable *sliders;          /* folded name → SfSliderRange */
+  GHashTable *narrowed_sliders; /* likewise: default ranges that keep clear of a pole */
+  GPtrArray *warnings;          /* GError */
 } SfDocument;
 
 SfDocument *sf_document_new (const char *text, GCancellable *cancellable, GError **error);
@@ -31,8 +32,12 @@ SfDocument *sf_document_vary (const SfDocument *self, const char *name, double v
 SfDocument *sf_document_ref (SfDocument *self);
 void sf_document_unref (SfDocument *self);
 
-/* The range that [sliders] gives to a name, or else one that suits its `value`. */
+/* The range that [sliders] gives to a name, or else one that suits its `value` and holds no
+ * pole of the equations. */
 SfSliderRange sf_document_get_slider (const SfDocument *self, const char *name, double value);
+
+/* Only the first of those. Its range is not set if there is none. */
+SfSliderRange sf_document_get_given_slider (const SfDocument *self, const char *name);
 
 /* The value of a key in the header of `text`, which need not be valid. Empty if it has none. */
 char *sf_document_peek (const char *text, const char *key);

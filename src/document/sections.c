@@ -1,6 +1,7 @@
 #include "document/sections.h"
 
 #include "base/names.h"
+#include "base/number.h"
 
 const char *
 sf_section_name (SfSectionId id)
@@ -184,16 +185,14 @@ sf_section_read_entries (const SfSections *self, SfSectionId id, GError **error)
   return g_steal_pointer (&entries);
 }
 
-/* The last that [study] names, interned. */
+/* The last value that [study] gives a key, interned; empty if there is none. */
 static const char *
-find_preset (const SfSections *self)
+find_setting (const GArray *settings, const char *key)
 {
-  g_autoptr (GArray) settings = sf_section_read_entries (self, SF_SECTION_STUDY, NULL);
-
   for (guint i = settings ? settings->len : 0; i-- > 0;) {
     const SfEntry *entry = &g_array_index (settings, SfEntry, i);
 
-    if (sf_name_equal (entry->key, "preset"))
+    if (sf_name_equal (entry->key, key))
       return g_intern_string (entry->value);
   }
   return "";
@@ -202,11 +201,17 @@ find_preset (const SfSections *self)
 SfSource
 sf_sections_get_source (const SfSections *self)
 {
+  g_autoptr (GArray) settings = sf_section_read_entries (self, SF_SECTION_STUDY, NULL);
+  const char *stepper = find_setting (settings, "stepper");
+  double start;
+
   return (SfSource){
     .parts = { [SF_SOURCE_MODEL] = self->of[SF_SECTION_MODEL],
                [SF_SOURCE_LIFTING] = self->of[SF_SECTION_LIFTING],
                [SF_SOURCE_RESTRICTION] = self->of[SF_SECTION_RESTRICTION] },
-    .preset = find_preset (self),
+    .preset = find_setting (settings, "preset"),
+    .start = sf_number_parse (find_setting (settings, "start"), &start, NULL) ? start : NAN,
+    .stays_random = *stepper && !sf_name_equal (stepper, "auto") && !sf_name_equal (stepper, "ode"),
     .is_xppaut = self->of[SF_SECTION_MODEL].start == self->text,
   };
 }

@@ -42,6 +42,15 @@ parse_tskip (const SfSettingKey *key, const char *text, gpointer field, GError *
 }
 
 static gboolean
+parse_start (const SfSettingKey *key, const char *text, gpointer field, GError **error)
+{
+  if (g_ascii_strcasecmp (text, "auto") != 0)
+    return parse_number (key, text, field, error);
+  *(double *) field = NAN;
+  return TRUE;
+}
+
+static gboolean
 parse_choice (const SfSettingKey *key, const char *text, gpointer field, GError **error)
 {
   int index = sf_choice_parse (key->name, key->placeholder, text, error);
@@ -145,6 +154,13 @@ const SfSettingKey sf_setting_keys[] = {
     .offset = FIELD (time),
     .parse = parse_number,
     .least = 0,
+    .most = SF_LARGEST_SETTING },
+  { .name = "start",
+    .placeholder = "T|auto",
+    .help = N_ ("the value of t at which runs from the lifting begin"),
+    .offset = FIELD (start),
+    .parse = parse_start,
+    .least = -SF_LARGEST_SETTING,
     .most = SF_LARGEST_SETTING },
   { .name = "rows",
     .placeholder = "N",
@@ -378,6 +394,7 @@ sf_settings_default (void)
   return (SfSettings){ .tskip = 1,
                        .delta = 1,
                        .time = 20,
+                       .start = NAN,
                        .rows = 200,
                        .bounds = { -INFINITY, INFINITY },
                        .seed = 1,

@@ -16,6 +16,7 @@ typedef struct {
   double delta;
   SfSweep sweep;
   double time;
+  double start;   /* NaN for that of the model */
   int method;     /* SfMethod */
   int stepper;    /* 0 for `auto`, or its place among those declared, from 1 */
   SfRange bounds; /* either may be infinite */

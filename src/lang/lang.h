@@ -8,6 +8,8 @@
 #include "lang/compile/graph-shorthand.h"
 #include "lang/compile/graph.h"
 #include "lang/compile/model.h"
+#include "lang/eval/domain.h"
+#include "lang/eval/forcing.h"
 #include "lang/eval/lanes.h"
 #include "lang/eval/program.h"
 #include "lang/parse/scan.h"

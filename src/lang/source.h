@@ -30,5 +30,8 @@ typedef struct {
   const SfOverride *overrides;
   guint n_overrides;
   const char *preset; /* the `set` of the model whose values count; empty for none */
+  double start;       /* the time at which runs begin; NaN for that of the model */
+  gboolean
+      stays_random;   /* even if the noise is of size 0, since a stepper for noise is asked for */
   gboolean is_xppaut; /* the model has no heading, so XPPAUT may be meant to read it too */
 } SfSource;

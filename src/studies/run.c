@@ -124,27 +124,24 @@ sf_run_get_map (SfRun *run, GError **error)
   return run->map;
 }
 
+/* On a map of its own: one that a study has used carries its runs on, which changes the last
+ * digits, and the result is shared with all other studies. */
 static gpointer
 compute_exact (gpointer data, GCancellable *cancellable, GError **error)
 {
   SfRun *run = data;
+  const SfStepper *reference = run->stepper->reference;
   SfMapRequest request = sf_run_request_map (run, run->model, run->settings);
   g_autoptr (GError) failure = NULL;
-  g_autoptr (SfMap) reference = NULL;
+  g_autoptr (SfMap) map = sf_stepper_new_map (reference ? reference : run->stepper, &request,
+                                              reference ? &failure : error);
 
-  if (run->stepper->reference)
-    reference = sf_stepper_new_map (run->stepper->reference, &request, &failure);
-  if (failure && g_cancellable_set_error_if_cancelled (cancellable, error))
-    return NULL;
-  if (failure)
+  if (failure && !g_cancellable_set_error_if_cancelled (cancellable, error))
     return sf_exact_new_unknown (failure);
-
-  SfMap *map = reference ? reference : sf_run_get_map (run, error);
-
   if (!map)
     return NULL;
-  return sf_exact_new (map, run->model->coords.values, run->settings->delta, SF_MAX_ORDER,
-                       cancellable, error);
+  return sf_exact_new (map, run->model->coords.values, run->settings->delta,
+                       sf_highest_order (map->d), cancellable, error);
 }
 
 const SfExact *

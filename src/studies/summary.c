@@ -47,7 +47,7 @@ run_summary (SfRun *run, GError **error)
          sf_rates_predicted_error (&exact->rates, run->settings->perturbation), NAN);
   }
 
-  sf_flow_sweep_init (&curve, times, SF_MAX_ORDER, exact);
+  sf_flow_sweep_init (&curve, times, sf_highest_order (run->model->coords.n), exact);
   if (!sf_flow_sweep_compute (&curve, run, NULL, error))
     return FALSE;
   for (guint j = 0; j <= curve.order; j++) {

@@ -172,7 +172,7 @@ describe_layout (const GArray *controls, const SfDocument *document)
 
   for (guint i = 0; i < controls->len; i++) {
     const Control *control = &g_array_index (controls, Control, i);
-    SfSliderRange given = sf_document_get_slider (document, control->name, 0);
+    SfSliderRange given = sf_document_get_given_slider (document, control->name);
 
     g_string_append_printf (layout, "%s %a %a %d %s\n", control->name, given.range.low,
                             given.range.high, given.logarithmic,

@@ -206,6 +206,32 @@ read_arguments (SfParser *self, const SfName *name, guint arity, SfNode *argumen
   return TRUE;
 }
 
+/* Numbers are folded as they are read, so at a removable singularity they give 0/0. The function is
+ * then read for unknown arguments, which shows the singularity, and they are put in afterwards. */
+static gboolean
+apply_function (SfParser *self, const SfStatement *function, const SfNode *arguments, SfNode *node,
+                GError **error)
+{
+  SfGraph *graph = self->compiler->graph;
+  g_autoptr (GError) ignored = NULL;
+  SfNode unknowns[MAX_ARGUMENTS], general;
+
+  if (!sf_compiler_read (self->compiler, function, self->place, arguments, node, error))
+    return FALSE;
+
+  const SfNodeInfo *info = sf_graph_node (graph, *node);
+
+  if (!sf_node_is_uniform (info) || isfinite (info->value))
+    return TRUE;
+  for (guint i = 0; i < function->n_arguments; i++)
+    unknowns[i] = sf_graph_fresh_input (graph);
+  if (sf_compiler_read (self->compiler, function, self->place, unknowns, &general, &ignored)) {
+    sf_graph_substitute (graph, unknowns, arguments, function->n_arguments, &general, 1);
+    *node = general;
+  }
+  return TRUE;
+}
+
 /* A function, a table or a `special` that the document defines. */
 static gboolean
 apply_own (SfParser *self, SfSymbol *own, const SfName *name, const SfNode *arguments, SfNode *node,
@@ -217,7 +243,7 @@ apply_own (SfParser *self, SfSymbol *own, const SfName *name, const SfNode *argu
   case SF_STATEMENT_SPECIAL:
     return sf_parser_read_special (self, own, name, arguments[0], node, error);
   default:
-    return sf_compiler_read (self->compiler, own->statement, self->place, arguments, node, error);
+    return apply_function (self, own->statement, arguments, node, error);
   }
 }
 

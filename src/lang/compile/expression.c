@@ -5,6 +5,7 @@
  * Each level groups from the left. */
 #include "lang/compile/compiler.h"
 #include "lang/compile/functions.h"
+#include "lang/compile/singularities.h"
 
 /* Operands read in all, counting each call of a function and each term of a sum. */
 #define MAX_TERMS 5000000
@@ -144,9 +145,9 @@ combine (SfGraph *graph, int kind, SfNode a, SfNode b)
   case '*':
     return is_switched_off (graph, a, b) || is_switched_off (graph, b, a)
                ? SF_ZERO
-               : sf_graph_binary (graph, SF_OP_MUL, a, b);
+               : sf_graph_remove_singularity (graph, sf_graph_binary (graph, SF_OP_MUL, a, b));
   case '/':
-    return sf_graph_binary (graph, SF_OP_DIV, a, b);
+    return sf_graph_remove_singularity (graph, sf_graph_binary (graph, SF_OP_DIV, a, b));
   case '^':
     return sf_graph_binary (graph, SF_OP_POW, a, b);
   case '<':

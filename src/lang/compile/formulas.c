@@ -44,6 +44,10 @@ unary_slope (SfGraph *graph, SfOp op, SfNode f, SfNode a)
     return f;
   case SF_OP_LOG:
     return BINARY (DIV, SF_ONE, a);
+  case SF_OP_EXPM1:
+    return UNARY (EXP, a);
+  case SF_OP_LOG1P:
+    return BINARY (DIV, SF_ONE, BINARY (ADD, SF_ONE, a));
   case SF_OP_LOG10:
     return BINARY (DIV, CONSTANT (1 / G_LN10), a);
   case SF_OP_SIN:
@@ -134,7 +138,8 @@ chain_rule (SfGraph *graph, SfNode f, const SfNode *tangents)
   case SF_OP_SELECT:
     return sf_graph_select (graph, a, db, dc);
   case SF_OP_POLYGAMMA:
-    return BINARY (MUL, BINARY (POLYGAMMA, BINARY (ADD, a, SF_ONE), b), db);
+  case SF_OP_BERNOULLI:
+    return BINARY (MUL, sf_graph_binary (graph, info.op, BINARY (ADD, a, SF_ONE), b), db);
   case SF_OP_BESSEL_I:
   case SF_OP_BESSEL_J:
   case SF_OP_BESSEL_Y:

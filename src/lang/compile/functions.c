@@ -32,6 +32,14 @@ build_ceil (SfGraph *graph, SfNode a, SfNode b)
                          sf_graph_unary (graph, SF_OP_FLOOR, sf_graph_unary (graph, SF_OP_NEG, a)));
 }
 
+/* (exp a − 1)/a */
+static SfNode
+build_exprel (SfGraph *graph, SfNode a, SfNode b)
+{
+  return sf_graph_binary (graph, SF_OP_DIV, SF_ONE,
+                          sf_graph_binary (graph, SF_OP_BERNOULLI, SF_ZERO, a));
+}
+
 /* As in XPPAUT: the remainder with the sign of a, plus b if that is negative. */
 static SfNode
 build_mod (SfGraph *graph, SfNode a, SfNode b)
@@ -47,41 +55,25 @@ build_mod (SfGraph *graph, SfNode a, SfNode b)
 }
 
 const SfFunction sf_functions[] = {
-  { "abs", 1, .op = SF_OP_ABS },
-  { "acos", 1, .op = SF_OP_ACOS },
-  { "acosh", 1, .op = SF_OP_ACOSH },
-  { "asin", 1, .op = SF_OP_ASIN },
-  { "asinh", 1, .op = SF_OP_ASINH },
-  { "atan", 1, .op = SF_OP_ATAN },
-  { "atan2", 2, .op = SF_OP_ATAN2 },
-  { "atanh", 1, .op = SF_OP_ATANH },
-  { "besseli", 2, .op = SF_OP_BESSEL_I },
-  { "besselj", 2, .op = SF_OP_BESSEL_J },
-  { "bessely", 2, .op = SF_OP_BESSEL_Y },
-  { "ceil", 1, .build = build_ceil },
-  { "cos", 1, .op = SF_OP_COS },
-  { "cosh", 1, .op = SF_OP_COSH },
-  { "erf", 1, .op = SF_OP_ERF },
-  { "erfc", 1, .op = SF_OP_ERFC },
-  { "exp", 1, .op = SF_OP_EXP },
-  { "floor", 1, .op = SF_OP_FLOOR },
-  { "flr", 1, .op = SF_OP_FLOOR },
-  { "heav", 1, .build = build_heav },
-  { "lgamma", 1, .op = SF_OP_LGAMMA },
-  { "ln", 1, .op = SF_OP_LOG },
-  { "log", 1, .op = SF_OP_LOG },
-  { "log10", 1, .op = SF_OP_LOG10 },
-  { "max", 2, .op = SF_OP_MAX },
-  { "min", 2, .op = SF_OP_MIN },
-  { "mod", 2, .build = build_mod },
-  { "not", 1, .build = build_not },
-  { "sign", 1, .build = build_sign },
-  { "sin", 1, .op = SF_OP_SIN },
-  { "sinh", 1, .op = SF_OP_SINH },
-  { "sqrt", 1, .op = SF_OP_SQRT },
-  { "tan", 1, .op = SF_OP_TAN },
-  { "tanh", 1, .op = SF_OP_TANH },
-  { 0 },
+  { "abs", 1, .op = SF_OP_ABS },          { "acos", 1, .op = SF_OP_ACOS },
+  { "acosh", 1, .op = SF_OP_ACOSH },      { "asin", 1, .op = SF_OP_ASIN },
+  { "asinh", 1, .op = SF_OP_ASINH },      { "atan", 1, .op = SF_OP_ATAN },
+  { "atan2", 2, .op = SF_OP_ATAN2 },      { "atanh", 1, .op = SF_OP_ATANH },
+  { "besseli", 2, .op = SF_OP_BESSEL_I }, { "besselj", 2, .op = SF_OP_BESSEL_J },
+  { "bessely", 2, .op = SF_OP_BESSEL_Y }, { "ceil", 1, .build = build_ceil },
+  { "cos", 1, .op = SF_OP_COS },          { "cosh", 1, .op = SF_OP_COSH },
+  { "erf", 1, .op = SF_OP_ERF },          { "erfc", 1, .op = SF_OP_ERFC },
+  { "exp", 1, .op = SF_OP_EXP },          { "expm1", 1, .op = SF_OP_EXPM1 },
+  { "exprel", 1, .build = build_exprel }, { "floor", 1, .op = SF_OP_FLOOR },
+  { "flr", 1, .op = SF_OP_FLOOR },        { "heav", 1, .build = build_heav },
+  { "lgamma", 1, .op = SF_OP_LGAMMA },    { "ln", 1, .op = SF_OP_LOG },
+  { "log", 1, .op = SF_OP_LOG },          { "log10", 1, .op = SF_OP_LOG10 },
+  { "log1p", 1, .op = SF_OP_LOG1P },      { "max", 2, .op = SF_OP_MAX },
+  { "min", 2, .op = SF_OP_MIN },          { "mod", 2, .build = build_mod },
+  { "not", 1, .build = build_not },       { "sign", 1, .build = build_sign },
+  { "sin", 1, .op = SF_OP_SIN },          { "sinh", 1, .op = SF_OP_SINH },
+  { "sqrt", 1, .op = SF_OP_SQRT },        { "tan", 1, .op = SF_OP_TAN },
+  { "tanh", 1, .op = SF_OP_TANH },        { 0 },
 };
 
 const SfFunction *

@@ -285,7 +285,7 @@ sf_graph_substitute (SfGraph *self, const SfNode *from, const SfNode *to, guint 
     images[from[i]] = to[i];
   for (SfNode node = 0; node < size; node++) {
     SfNodeInfo info = self->nodes[node];
-    guint arity = needed[node] ? sf_op_arity (info.op) : 0;
+    guint arity = needed[node] && images[node] == node ? sf_op_arity (info.op) : 0;
     const SfNode *operand = info.operand;
 
     if (arity == 1)

@@ -54,7 +54,7 @@ SfNode sf_graph_unary (SfGraph *self, SfOp op, SfNode a);
 SfNode sf_graph_binary (SfGraph *self, SfOp op, SfNode a, SfNode b);
 SfNode sf_graph_select (SfGraph *self, SfNode condition, SfNode then, SfNode otherwise);
 
-/* Replaces each of the inputs `from` by the node in `to`, within the `roots`, in place. */
+/* Replaces each of the nodes `from` by the node in `to`, within the `roots`, in place. */
 void sf_graph_substitute (SfGraph *self, const SfNode *from, const SfNode *to, guint count,
                           SfNode *roots, guint n_roots);
 

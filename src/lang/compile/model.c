@@ -2,6 +2,58 @@
 
 #include "base/names.h"
 
+static SfQuantities
+copy_quantities (const SfQuantities *from, const char *last)
+{
+  SfQuantities copy = { .n = from->n + (last != NULL),
+                        .names = g_new0 (char *, from->n + 2),
+                        .values = g_new0 (double, from->n + 1) };
+
+  for (guint i = 0; i < from->n; i++)
+    copy.names[i] = g_strdup (from->names[i]);
+  copy.names[from->n] = g_strdup (last);
+  sf_copy (copy.values, from->values, from->n);
+  return copy;
+}
+
+static SfFormulas *
+extend_formulas (const SfFormulas *from, SfGraph *graph, SfNode input, SfNode output)
+{
+  SfFormulas *extended = sf_formulas_new (graph, from->n_inputs + 1, from->n_outputs + 1);
+
+  memcpy (extended->inputs, from->inputs, from->n_inputs * sizeof (SfNode));
+  memcpy (extended->outputs, from->outputs, from->n_outputs * sizeof (SfNode));
+  extended->inputs[from->n_inputs] = input;
+  extended->outputs[from->n_outputs] = output;
+  return extended;
+}
+
+SfModel *
+sf_model_new_autonomous (const SfModel *forced)
+{
+  g_return_val_if_fail (forced->lifting && !forced->is_random, NULL);
+
+  g_autoptr (SfGraph) graph = sf_graph_copy (forced->field->graph);
+  SfNode time = sf_graph_input (graph, SF_INPUT_TIME, 0);
+  SfNode clock = sf_graph_input (graph, SF_INPUT_STATE, forced->states.n);
+  SfNode phase = sf_graph_input (graph, SF_INPUT_COORD, forced->coords.n);
+  SfNode tick = forced->is_discrete ? sf_graph_binary (graph, SF_OP_ADD, clock, SF_ONE) : SF_ONE;
+  SfModel *self = g_new (SfModel, 1);
+
+  *self = (SfModel){
+    .states = copy_quantities (&forced->states, "t"),
+    .parameters = copy_quantities (&forced->parameters, NULL),
+    .coords = copy_quantities (&forced->coords, "t"),
+    .restrictions = copy_quantities (&forced->restrictions, "t"),
+    .field = extend_formulas (forced->field, graph, clock, tick),
+    .lifting = extend_formulas (forced->lifting, graph, phase, phase),
+    .restriction = extend_formulas (forced->restriction, graph, clock, clock),
+    .is_discrete = forced->is_discrete,
+  };
+  sf_graph_substitute (graph, &time, &clock, 1, self->field->outputs, forced->states.n);
+  return self;
+}
+
 void
 sf_model_free (SfModel *self)
 {

@@ -63,6 +63,10 @@ typedef struct {
   GArray *components;      /* SfComponent, in the order of the lifting's lines */
 } SfModel;
 
+/* The same model without noise, with t as a last state variable, coordinate and restriction. Its
+ * runs can start at any phase of the forcing. It has no aux quantities. */
+SfModel *sf_model_new_autonomous (const SfModel *forced);
+
 void sf_model_free (SfModel *self);
 
 /* The index of a name, or −1. */

@@ -39,6 +39,74 @@ sf_bessel_y (double order, double x)
   return in_range (order, x) ? yn ((int) order, x) : NAN;
 }
 
+/* Below this |x| the closed form of a derivative cancels, and its series is taken. That converges
+ * up to 2π, so each of its terms is a tenth of the one before. */
+#define BERNOULLI_SERIES_RADIUS 2
+
+/* Constrained runs of the highest order need the fifth derivative. */
+#define MAX_BERNOULLI_ORDER 8
+
+/* The derivative of 1 − x/2 + Σ B_n·xⁿ/n!, over the Bernoulli numbers of even n from 2 on. */
+static double
+sum_bernoulli_series (int order, double x)
+{
+  static const double coefficients[] = {
+    0.08333333333333333,   -0.001388888888888889,   3.306878306878307e-05,  -8.267195767195768e-07,
+    2.08767569878681e-08,  -5.284190138687493e-10,  1.3382536530684679e-11, -3.3896802963225827e-13,
+    8.586062056277845e-15, -2.174868698558062e-16,  5.5090028283602295e-18, -1.3954464685812522e-19,
+    3.534707039629467e-21, -8.953517427037546e-23,  2.267952452337683e-24,  -5.744790668872202e-26,
+    1.455172475614865e-27, -3.6859949406653103e-29, 9.336734257095045e-31,  -2.36502241570063e-32,
+    5.990671762482134e-34, -1.5174548844682903e-35, 3.843758125454189e-37,  -9.736353072646691e-39
+  };
+  int first = MAX (order + order % 2, 2);
+  double sum = 0;
+
+  for (int n = 2 * G_N_ELEMENTS (coefficients); n >= first; n -= 2) {
+    double factor = coefficients[n / 2 - 1];
+
+    for (int k = 0; k < order; k++)
+      factor *= n - k;
+    sum = sum * x * x + factor;
+  }
+  return (first > order ? sum * x : sum) - (order == 1 ? 0.5 : 0);
+}
+
+/* For x > 0, by Leibniz's rule for x·q with q = 1/(exp x − 1). Since q′ = −q − q², each derivative
+ * of q is a polynomial in q. */
+static double
+differentiate_bernoulli (int order, double x)
+{
+  double q = 1 / expm1 (x), terms[MAX_BERNOULLI_ORDER + 2] = { 0, 1 }, before = 0, derivative = q;
+
+  for (int k = 1; k <= order; k++) {
+    before = derivative;
+    derivative = 0;
+    for (int power = k + 1; power >= 1; power--) {
+      terms[power] = -power * terms[power] - (power - 1) * terms[power - 1];
+      derivative = (derivative + terms[power]) * q;
+    }
+  }
+  return x * derivative + order * before;
+}
+
+double
+sf_bernoulli_function (double order, double x)
+{
+  if (order == 0)
+    return x == 0 ? 1 : x / expm1 (x);
+  if (!(order > 0 && order <= MAX_BERNOULLI_ORDER))
+    return NAN;
+  if (fabs (x) < BERNOULLI_SERIES_RADIUS)
+    return sum_bernoulli_series ((int) order, x);
+  if (x > 0)
+    return differentiate_bernoulli ((int) order, x);
+
+  /* The function plus x/2 is even. */
+  double mirrored = differentiate_bernoulli ((int) order, -x);
+
+  return ((int) order % 2 ? -mirrored : mirrored) - (order == 1);
+}
+
 double
 sf_log_gamma (double x)
 {

@@ -7,6 +7,8 @@
 double sf_bessel_i (double order, double x);
 double sf_bessel_j (double order, double x);
 double sf_bessel_y (double order, double x);
+/* The derivative of this order of x/(exp x − 1), which is smooth at 0. */
+double sf_bernoulli_function (double order, double x);
 double sf_log_gamma (double x);
 double sf_polygamma (double order, double x);
 
@@ -45,6 +47,9 @@ double sf_polygamma (double order, double x);
   X (EXP,       1, exp (a))                               \
   X (LOG,       1, log (a))                               \
   X (LOG10,     1, log10 (a))                             \
+  X (EXPM1,     1, expm1 (a))                             \
+  X (LOG1P,     1, log1p (a))                             \
+  X (BERNOULLI, 2, sf_bernoulli_function (a, b))          \
   X (SIN,       1, sin (a))                               \
   X (COS,       1, cos (a))                               \
   X (TAN,       1, tan (a))                               \

@@ -68,6 +68,8 @@ sf_compiler_read_options (SfCompiler *self, SfModel *model, GError **error)
       sf_compiler_warn (self, option->name.span,
                         _ ("XPPAUT wraps this variable around a circle. Slowflow lets it run on."));
   }
+  if (!isnan (self->source->start))
+    model->start_time = self->start_time = self->source->start;
   if (model->is_discrete && self->is_random)
     return sf_unsupported_refuse (random, _ ("random discrete maps"), error);
   return TRUE;

@@ -17,6 +17,52 @@ add_noise_inputs (SfCompiler *self, const SfFormulas *formulas, guint n_noises)
   return wider;
 }
 
+/* Whether the noise enters with a factor that is 0 at the document's parameters, whatever the
+ * state. */
+static gboolean
+is_noise_zero (const SfGraph *graph, const SfNode *slopes, guint count)
+{
+  g_autofree gboolean *is_zero = g_new0 (gboolean, sf_graph_size (graph));
+
+  for (SfNode node = 0; node < sf_graph_size (graph); node++) {
+    const SfNodeInfo *info = sf_graph_node (graph, node);
+    gboolean a = sf_op_arity (info->op) > 0 && is_zero[info->operand[0]],
+             b = sf_op_arity (info->op) > 1 && is_zero[info->operand[1]];
+
+    if (sf_node_is_uniform (info))
+      is_zero[node] = info->value == 0;
+    else if (info->op == SF_OP_MUL || info->op == SF_OP_SCALE)
+      is_zero[node] = a || b;
+    else if (info->op == SF_OP_ADD || info->op == SF_OP_SUB)
+      is_zero[node] = a && b;
+    else if (info->op == SF_OP_DIV || info->op == SF_OP_NEG || info->op == SF_OP_SQRT ||
+             info->op == SF_OP_ABS)
+      is_zero[node] = a;
+  }
+  for (guint i = 0; i < count; i++)
+    if (!is_zero[slopes[i]])
+      return FALSE;
+  return TRUE;
+}
+
+/* Leaves the ODE. An aux quantity that shows the noise itself has no value. */
+static void
+drop_noise (SfCompiler *self, SfModel *model)
+{
+  gboolean has_distribution = FALSE;
+
+  for (guint i = 0; i < model->aux.n; i++)
+    if (sf_compiler_uses (self, model->auxiliary->outputs[i], SF_INPUT_NOISE))
+      model->auxiliary->outputs[i] = sf_graph_constant (self->graph, NAN);
+  memcpy (model->forced->outputs, model->field->outputs, model->states.n * sizeof (SfNode));
+  model->forced->n_inputs = model->auxiliary->n_inputs = model->states.n;
+  model->wieners.n = 0;
+  for (guint i = 0; i < self->families[SF_FAMILY_LIFTED]->len; i++)
+    has_distribution |= sf_compiler_member (self, SF_FAMILY_LIFTED, i)->statement->kind ==
+                        SF_STATEMENT_DISTRIBUTION;
+  model->is_random = self->is_random = has_distribution || self->source->stays_random;
+}
+
 gboolean
 sf_compiler_split_noise (SfCompiler *self, SfModel *model, GError **error)
 {
@@ -46,6 +92,8 @@ sf_compiler_split_noise (SfCompiler *self, SfModel *model, GError **error)
                          _ ("White noise can only be added, with a factor: write this equation as "
                             "drift + factor*%s."),
                          model->wieners.names[0]);
+  if (is_noise_zero (self->graph, slopes, n))
+    drop_noise (self, model);
   return TRUE;
 }
 

@@ -41,7 +41,7 @@ create (const SfModel *model, const SfSettings *settings, SfCache *cache, SfDiff
 {
   SfDensityMap *self = g_new (SfDensityMap, 1);
   guint d = model->coords.n;
-  gsize room = (gsize) sf_block_count (d, SF_MAX_ORDER) *
+  gsize room = (gsize) sf_block_count (d, sf_highest_order (d)) *
                (2 * diffusion->n_observables + SF_MAX_MODES + d + 1);
   double *memory = g_new0 (double, 3 * room);
 

@@ -91,56 +91,10 @@ struct SfIntegrator {
   double *velocity, *trial, *trial_velocity, *errors;
 };
 
-static SfOdeState *
-state_new (gsize n)
-{
-  SfOdeState *self = g_malloc0 (sizeof (SfOdeState) + 2 * n * sizeof (double));
-
-  self->n = n;
-  self->y = (double *) (void *) (self + 1);
-  self->peaks = self->y + n;
-  return self;
-}
-
 SfOdeState *
 sf_integrator_new_state (const SfIntegrator *self)
 {
-  return state_new (self->system->gsl.dimension);
-}
-
-void
-sf_ode_state_assign (SfOdeState *self, const SfOdeState *from)
-{
-  g_return_if_fail (self->n == from->n);
-
-  double *y = self->y, *peaks = self->peaks;
-
-  *self = *from;
-  self->y = y;
-  self->peaks = peaks;
-  sf_copy (self->y, from->y, 2 * self->n);
-}
-
-SfOdeState *
-sf_ode_state_copy (const SfOdeState *self)
-{
-  SfOdeState *copy = state_new (self->n);
-
-  sf_ode_state_assign (copy, self);
-  return copy;
-}
-
-void
-sf_ode_state_free (SfOdeState *self)
-{
-  g_free (self);
-}
-
-void
-sf_ode_state_restart (SfOdeState *self)
-{
-  *self = (SfOdeState){ .n = self->n, .y = self->y, .peaks = self->peaks };
-  sf_fill (self->peaks, 0, self->n);
+  return sf_ode_state_new (self->system->gsl.dimension);
 }
 
 SfIntegrator *
@@ -418,6 +372,43 @@ longest_explicit_step (const SfOdeState *state, double end)
   return fmax (end / FEWEST_STEPS, fmin (state->safe_step, end / FEWEST_SAFE_STEPS));
 }
 
+/* A variable at rest has no size to measure its error against when a stimulus sets in. So it takes
+ * the size of the push that it meets within the step h. */
+static void
+anticipate_push (SfIntegrator *self, SfOdeState *state, double h)
+{
+  double duration = state->safe_step > 0 ? fmin (h, state->safe_step) : h;
+
+  sf_copy (self->trial, state->y, state->n);
+  sf_add_scaled (self->trial, duration, self->velocity, state->n);
+  sf_program_run (self->system->program, state->t + h, self->trial, self->errors);
+  for (gsize i = 0; i < state->n; i++) {
+    double push = duration * fabs (self->errors[i] - self->velocity[i]);
+
+    if (isfinite (push))
+      state->peaks[i] = fmax (state->peaks[i], push);
+  }
+}
+
+/* Takes up the run at its present time. Returns whether the observer wants it to go on. */
+static gboolean
+resume (SfIntegrator *self, const SfOdeState *state)
+{
+  sf_program_run (self->system->program, state->t, state->y, self->velocity);
+  return !self->observer || self->observer (state, self->velocity, self->observer_data);
+}
+
+/* Where the next step must end at the latest: at `end`, or just before a breakpoint. */
+static double
+find_stop (SfIntegrator *self, SfOdeState *state, double end)
+{
+  if (!self->system->breakpoints)
+    return end;
+  if (state->t >= state->breakpoint.high)
+    state->breakpoint = sf_breakpoints_find (self->system->breakpoints, (SfRange){ state->t, end });
+  return state->breakpoint.high > state->t ? fmin (state->breakpoint.low, end) : end;
+}
+
 gboolean
 sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancellable *cancellable,
                        GError **error)
@@ -430,9 +421,8 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
     return iterate (self, state, t, cancellable, error);
 
   self->system->cancellable = cancellable;
-  sf_program_run (self->system->program, state->t, state->y, self->velocity);
   sf_ode_system_has_switched (self->system, state->t, state->y);
-  if (self->observer && !self->observer (state, self->velocity, self->observer_data))
+  if (!resume (self, state))
     return TRUE;
   if (state->t < t && !sf_all_finite (self->velocity, state->n))
     return report_failure (self, state, TRUE, error);
@@ -447,21 +437,33 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
           _ ("The model needs too many steps: it reached only t = %.4g of %.4g. It may oscillate "
              "fast or chatter at a jump. Shorten the times, or smooth the model."),
           state->t, t);
+
+    double stop = find_stop (self, state, t);
+
+    if (stop == state->t) {
+      state->t = state->breakpoint.high;
+      if (!resume (self, state))
+        break;
+      continue;
+    }
     if (state->h == 0)
       state->h = first_step (self, state, t - state->t);
 
     if (!state->stiff)
       state->h = fmin (state->h, longest_explicit_step (state, t));
 
-    gboolean last = state->t + LAST_STEP_STRETCH * state->h >= t;
-    double end = last ? t : state->t + state->h, h = end - state->t;
+    gboolean last = state->t + LAST_STEP_STRETCH * state->h >= stop;
+    double end = last ? stop : state->t + state->h, h = end - state->t;
     double ratio = try_step (self, state, h);
     double factor = step_factor (ratio);
 
     if (!(ratio <= 1)) {
       state->h = h * factor;
-      if (state->h > TIME_RESOLUTION * state->t && state->h > SHORTEST_STEP)
+      if (state->h > TIME_RESOLUTION * state->t && state->h > SHORTEST_STEP) {
+        if (self->system->is_rough)
+          anticipate_push (self, state, h);
         continue;
+      }
       if (g_cancellable_set_error_if_cancelled (cancellable, error))
         return FALSE;
       if (!self->system->is_rough || !(ratio < JUMP_TOLERANCE / self->tolerance))

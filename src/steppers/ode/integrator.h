@@ -5,6 +5,7 @@
 #pragma once
 
 #include "lang/lang.h"
+#include "steppers/ode/ode-state.h"
 
 /* Of one step: some 500 roundings, so that the estimate of its error still stands clear of those.
  */
@@ -16,26 +17,6 @@
 
 /* Some seconds of work for a small model. */
 #define SF_ODE_MAX_STEPS 1000000
-
-typedef struct {
-  double t;
-  double h;            /* the next step; 0 if none has been taken */
-  double safe_step;    /* a tenth of the shortest time scale at the start, or 0 if there is none */
-  double longest_step; /* of the steps so far */
-  guint steps;         /* since the start */
-  gboolean stiff;
-  gboolean switched; /* it has crossed a jump or kink of the model, which the derivatives miss */
-  gsize n;
-  double *y;     /* in blocks, as for sf_formulas_differentiate() */
-  double *peaks; /* the size that each entry has had of late; for a map, the last whole iterate */
-} SfOdeState;
-
-SfOdeState *sf_ode_state_copy (const SfOdeState *self);
-void sf_ode_state_assign (SfOdeState *self, const SfOdeState *from);
-void sf_ode_state_free (SfOdeState *self);
-
-/* Makes the values in `y` the start of a run at time 0. */
-void sf_ode_state_restart (SfOdeState *self);
 
 typedef struct SfIntegrator SfIntegrator;
 
@@ -60,5 +41,4 @@ SfOdeState *sf_integrator_new_state (const SfIntegrator *self);
 gboolean sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t,
                                 GCancellable *cancellable, GError **error);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfOdeState, sf_ode_state_free)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfIntegrator, sf_integrator_free)

@@ -16,6 +16,7 @@ sources = files(
   'lifting.c',
   'manifold-point.c',
   'ode-map.c',
+  'ode-state.c',
   'ode-stepper.c',
   'rates.c',
   'system.c',

@@ -293,7 +293,8 @@ sf_ode_map_new (const SfModel *model, double tolerance)
   self->max_steps = SF_ODE_MAX_STEPS;
   self->field = sf_program_new (model->field);
   self->restriction_tangent = sf_program_new_derivative (model->restriction, 1, 1);
-  self->blocks = g_new (double, d *sf_block_count (model->coords.n, SF_MAX_ORDER));
+  self->blocks =
+      g_new (double, d *sf_block_count (model->coords.n, sf_highest_order (model->coords.n)));
   self->work = g_new (double, 2 * (model->states.n + d));
   return &self->parent;
 }

@@ -67,6 +67,7 @@ sf_ode_system_new (const SfModel *model, guint directions, guint order)
                                    .dimension = self->formulas->n_inputs,
                                    .params = self };
   self->work = g_new (double, 4 * self->gsl.dimension);
+  self->breakpoints = sf_breakpoints_new (model->field);
   self->is_rough = switches || sf_formulas_use (model->field, SF_INPUT_TIME);
   if (switches && order > 0) {
     self->switches = sf_program_new (switches);
@@ -83,6 +84,7 @@ sf_ode_system_free (SfOdeSystem *self)
   sf_program_free (self->field);
   g_clear_pointer (&self->tangent, sf_program_free);
   g_clear_pointer (&self->switches, sf_program_free);
+  g_clear_pointer (&self->breakpoints, sf_breakpoints_free);
   g_free (self->sides);
   g_free (self->work);
   g_free (self);

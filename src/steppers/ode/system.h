@@ -12,11 +12,12 @@ typedef struct {
   const SfModel *model;
   SfFormulas *formulas;
   SfProgram *program;
-  SfProgram *tangent;  /* of `formulas`, made when first needed */
-  SfProgram *field;    /* the model alone */
-  SfProgram *switches; /* NULL if the derivatives do not care */
-  gboolean is_rough;   /* the model may jump, in the state or in time */
-  double *sides;       /* of the switches: the last and the present */
+  SfProgram *tangent;         /* of `formulas`, made when first needed */
+  SfProgram *field;           /* the model alone */
+  SfProgram *switches;        /* NULL if the derivatives do not care */
+  SfBreakpoints *breakpoints; /* NULL if there are none */
+  gboolean is_rough;          /* the model may jump, in the state or in time */
+  double *sides;              /* of the switches: the last and the present */
   double *work;
 } SfOdeSystem;
 

@@ -119,14 +119,51 @@ add_branches (SfDiagram *self, GError **error)
   return add_judged_branches (self, error);
 }
 
+/* The compiler relies on the values of parameters: it drops a forcing or a noise of size 0, and
+ * removes a singularity where two zeros meet. The exact branch varies the parameter within the
+ * compiled formulas, and so needs them to be the same across its range. */
+static gboolean
+check_formulas (const SfDiagram *self, gboolean *are_alike, GError **error)
+{
+  static const double shares[] = { 0.137, 0.861 };
+  const SfRun *run = self->run;
+
+  *are_alike = TRUE;
+  for (gsize k = 0; k < G_N_ELEMENTS (shares); k++) {
+    double value = self->range.low + shares[k] * (self->range.high - self->range.low);
+    g_autoptr (SfDocument) varied = sf_document_vary (run->request->document, self->name, value,
+                                                      (SfPrevious){ 0 }, run->cancellable, NULL);
+
+    if (!varied)
+      continue;
+    if (varied->model->is_random != run->model->is_random ||
+        sf_formulas_use (varied->model->forced, SF_INPUT_TIME))
+      return sf_fail (error, SF_ERROR_INPUT,
+                      _ ("“%s” switches a forcing or a noise on, so the equilibria do not go on "
+                         "along it. Vary another parameter."),
+                      self->name);
+    *are_alike = *are_alike && sf_formulas_hash_form (varied->model->field) ==
+                                   sf_formulas_hash_form (run->model->field);
+  }
+  return TRUE;
+}
+
 static gboolean
 trace_exact_diagram (SfDiagram *self, GError **error)
 {
   SfRun *run = self->run;
   SfMapRequest request = sf_run_request_map (run, run->model, run->settings);
+  gboolean are_alike;
 
   if (!run->stepper->trace_equilibria || !run->stepper->suits (run->model))
     return TRUE;
+  if (!check_formulas (self, &are_alike, error))
+    return FALSE;
+  if (!are_alike)
+    return run->model->lifting || sf_fail (error, SF_ERROR_INPUT,
+                                           _ ("“%s” changes the form of the equations, as an index "
+                                              "or a count does. Vary another parameter."),
+                                           self->name);
   self->exact = run->stepper->trace_equilibria (&request, self->parameter, self->range, error);
   if (self->exact && self->exact->branches->len > 0 && sf_run_is_due (run))
     sf_run_publish (run, sf_diagram_plot (self), 0);
@@ -143,11 +180,6 @@ draw_diagram (SfRun *run, gboolean overlays, GError **error)
                                   model->coords.n > 0 ? &model->restrictions : &model->states };
   SfSliderRange range;
 
-  if (sf_stepper_has (run->stepper, SF_STEPPER_EQUATIONS) &&
-      sf_formulas_use (model->field, SF_INPUT_TIME))
-    return sf_fail (error, SF_ERROR_INPUT,
-                    _ ("The model depends on the time t, so it has no equilibria. Switch the "
-                       "forcing off to see those without it."));
   if (!sf_run_get_parameter (run, &self.parameter, &range, error) ||
       !choose_healing_times (&self, error))
     return FALSE;
@@ -177,7 +209,7 @@ const SfStudy sf_branch_study = {
   .title = N_ ("Branch of equilibria"),
   .summary = N_ ("coarse and exact equilibria along a parameter, with stability and bifurcations"),
   .view = N_ ("Branch"),
-  .needs = SF_NEEDS_EQUILIBRIA | SF_NEEDS_PARAMETER,
+  .needs = SF_NEEDS_EQUILIBRIA | SF_NEEDS_PARAMETER | SF_NEEDS_NO_FORCING,
   .run = run_branch,
 };
 
@@ -186,6 +218,6 @@ const SfStudy sf_branches_study = {
   .title = N_ ("Several healing times"),
   .summary = N_ ("the branches of several healing times in one diagram"),
   .view = N_ ("Branch"),
-  .needs = SF_NEEDS_LIFTING | SF_NEEDS_PARAMETER,
+  .needs = SF_NEEDS_LIFTING | SF_NEEDS_PARAMETER | SF_NEEDS_NO_FORCING,
   .run = run_branches,
 };

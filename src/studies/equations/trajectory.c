@@ -1,5 +1,6 @@
 /* The microscopic model from its initial values. */
 #include "base/number.h"
+#include "document/edit.h"
 #include "lang/lang.h"
 #include "numerics/linear.h"
 #include "steppers/ode/integrator.h"
@@ -119,7 +120,7 @@ plot (const Envelope *envelope)
 }
 
 static gboolean
-run_trajectory (SfRun *run, GError **error)
+add_trajectory (SfRun *run, GError **error)
 {
   if (run->model->wieners.n > 0)
     return sf_run_sampled_trajectory (run, error);
@@ -174,6 +175,28 @@ run_trajectory (SfRun *run, GError **error)
       sf_run_publish (run, plot (&envelope), t / time);
   }
   sf_run_set_figure (run, plot (&envelope));
+  return ok;
+}
+
+/* The initial values belong to the model's own first time, and not to the setting `start`. */
+static gboolean
+run_trajectory (SfRun *run, GError **error)
+{
+  if (isnan (run->settings->start))
+    return add_trajectory (run, error);
+
+  g_autofree char *text =
+      sf_edit_set_entry (run->request->document->text, SF_SECTION_STUDY, "start", "auto");
+  g_autoptr (SfDocument) document = sf_document_new (text, run->cancellable, error);
+  const SfModel *model = run->model;
+
+  if (!document)
+    return FALSE;
+  run->model = document->model;
+
+  gboolean ok = add_trajectory (run, error);
+
+  run->model = model;
   return ok;
 }
 

@@ -225,7 +225,8 @@ run_convergence (SfRun *run, GError **error)
   for (guint j = 0; j <= SF_MAX_ORDER && run->settings->uncertainty; j++)
     sf_table_add_column (run->table, "floor%u", j);
 
-  sf_flow_sweep_init (&curve, times, exact->phi ? SF_MAX_ORDER : 0, exact);
+  sf_flow_sweep_init (&curve, times, exact->phi ? sf_highest_order (run->model->coords.n) : 0,
+                      exact);
   if (!sf_flow_sweep_compute (&curve, run, on_point, &failure))
     return sf_fail_with (error, exact->problem && !sf_error_is_cancelled (failure) ? exact->problem
                                                                                    : failure);

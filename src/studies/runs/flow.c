@@ -113,6 +113,10 @@ run_flow (SfRun *run, GError **error)
   SfSweep times = { run->settings->tskip, 1, 1 };
   g_auto (SfFlowSweep) curve = { 0 };
 
+  if (run->settings->derivatives > sf_highest_order (run->model->coords.n))
+    return sf_fail (error, SF_ERROR_INPUT,
+                    _ ("Second derivatives are given for %d coordinates at most."),
+                    SF_MAX_SECOND_ORDER_COORDS);
   if (!sf_run_get_map (run, error))
     return FALSE;
   add_header (run);

@@ -225,6 +225,6 @@ const SfStudy sf_right_hand_side_study = {
   .title = N_ ("Coarse right-hand side"),
   .summary = N_ ("(Φ − x)/δ against one coordinate, with its zeros"),
   .view = N_ ("Slow flow"),
-  .needs = SF_NEEDS_ONE_COORD | SF_NEEDS_NO_SAMPLING,
+  .needs = SF_NEEDS_ONE_COORD | SF_NEEDS_NO_SAMPLING | SF_NEEDS_NO_FORCING,
   .run = run_right_hand_side,
 };

@@ -1,7 +1,8 @@
 /* Coarse time stepping, drawn over the full simulation: by iterating Φ, and by projective
  * integration.
  *
- * A coarse point x at the time t stands for P(tskip; x), and is compared with P(tskip + t; x₀). */
+ * A coarse point x at the time t stands for P(tskip; x), and is compared with P(tskip + t; x₀).
+ * Under a forcing its run starts at that t, so the time is one more coordinate of the steps. */
 #include "base/names.h"
 #include "base/number.h"
 #include "core/projective.h"
@@ -21,6 +22,9 @@
 
 typedef struct {
   SfRun *run;
+  SfModel *autonomous; /* if the model is forced, */
+  SfMap *own_map;      /* and the map of that */
+  SfMap *map;          /* on which steps are taken */
   double tskip;
   guint drawn; /* the restriction that is drawn */
   SfFigure *figure;
@@ -33,6 +37,8 @@ static void
 stepping_clear (Stepping *self)
 {
   g_clear_pointer (&self->figure, sf_figure_unref);
+  g_clear_pointer (&self->own_map, sf_map_free);
+  g_clear_pointer (&self->autonomous, sf_model_free);
   g_clear_pointer (&self->healed, sf_jet_free);
   g_clear_pointer (&self->full, sf_jet_free);
 }
@@ -54,6 +60,28 @@ choose_restriction (const SfRun *run, const double *start, const double *end)
   return last;
 }
 
+static gboolean
+choose_map (Stepping *self, GError **error)
+{
+  SfRun *run = self->run;
+
+  self->map = run->map;
+  if (sf_formulas_use (run->model->forced, SF_INPUT_TIME)) {
+    if (run->model->is_random || run->model->coords.n == SF_MAX_COORDS)
+      return sf_fail (error, SF_ERROR_INPUT,
+                      _ ("Coarse steps cannot follow a forcing in t in this model. Make time a "
+                         "state variable with the derivative 1, and give it a coordinate."));
+    self->autonomous = sf_model_new_autonomous (run->model);
+
+    SfMapRequest request = sf_run_request_map (run, self->autonomous, run->settings);
+
+    self->map = self->own_map = sf_stepper_new_map (run->stepper, &request, error);
+  }
+  if (self->map)
+    self->healed = sf_jet_new (self->map->d);
+  return self->map != NULL;
+}
+
 /* Draws the full simulation. */
 static gboolean
 start_stepping (Stepping *self, SfRun *run, double duration, GError **error)
@@ -61,8 +89,9 @@ start_stepping (Stepping *self, SfRun *run, double duration, GError **error)
   const SfModel *model = run->model;
   guint d = model->coords.n;
 
-  *self = (Stepping){ .run = run, .healed = sf_jet_new (d), .full = sf_jet_new (d) };
-  if (!sf_run_get_map (run, error) || !sf_run_get_tskip (run, &self->tskip, error))
+  *self = (Stepping){ .run = run, .full = sf_jet_new (d) };
+  if (!sf_run_get_map (run, error) || !sf_run_get_tskip (run, &self->tskip, error) ||
+      !choose_map (self, error))
     return FALSE;
 
   guint samples = sf_map_is_sampled (run->map) ? SAMPLED_STEPS : SAMPLES;
@@ -102,7 +131,7 @@ add_point (Stepping *self, SfSeries *series, double t, const double *x, GError *
   SfRun *run = self->run;
   guint d = run->map->d;
 
-  if (!sf_map_evaluate (run->map, self->tskip, x, 0, self->healed, run->cancellable, error) ||
+  if (!sf_map_evaluate (self->map, self->tskip, x, 0, self->healed, run->cancellable, error) ||
       (t >= 0 && !sf_map_evaluate (run->map, self->tskip + t, run->model->coords.values, 0,
                                    self->full, run->cancellable, error)))
     return FALSE;
@@ -111,7 +140,8 @@ add_point (Stepping *self, SfSeries *series, double t, const double *x, GError *
   sf_table_add_number (run->table, t);
   sf_table_add_numbers (run->table, x, d);
   sf_table_add_numbers (run->table, self->healed->value, d);
-  sf_table_add_number (run->table, t >= 0 ? sf_jet_distance (self->healed, self->full, 0) : NAN);
+  sf_table_add_number (run->table,
+                       t >= 0 ? sf_distance (self->healed->value, self->full->value, d) : NAN);
   return TRUE;
 }
 
@@ -120,12 +150,12 @@ static gboolean
 step_by_flow (const Stepping *self, double delta, double *x, GError **error)
 {
   SfRun *run = self->run;
-  g_autoptr (SfFlow) flow = sf_flow_new (run->map, x, delta, 0);
-  g_autoptr (SfFlowPoint) point = sf_flow_point_new (run->map->d);
+  g_autoptr (SfFlow) flow = sf_flow_new (self->map, x, delta, 0);
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (self->map->d);
 
   if (!sf_flow_solve (flow, self->tskip + fmax (-delta, 0), point, run->cancellable, error))
     return FALSE;
-  sf_copy (x, point->phi->value, run->map->d);
+  sf_copy (x, point->phi->value, self->map->d);
   return TRUE;
 }
 
@@ -136,13 +166,13 @@ take_steps (Stepping *self, SfSeries *series, guint order, double step, guint co
 {
   SfRun *run = self->run;
   g_autoptr (GError) failure = NULL;
-  double x[SF_MAX_COORDS];
+  double x[SF_MAX_COORDS] = { 0 };
   guint k = 0;
 
   sf_copy (x, run->model->coords.values, run->map->d);
   for (; add_point (self, series, k * step + 0.0, x, &failure) && k < count; k++) {
     gboolean ok = order == 0 ? step_by_flow (self, step, x, &failure)
-                             : sf_projective_step (run->map, self->tskip, run->settings->delta,
+                             : sf_projective_step (self->map, self->tskip, run->settings->delta,
                                                    order, step, x, run->cancellable, &failure);
 
     if (!ok)
