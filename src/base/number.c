@@ -111,6 +111,16 @@ sf_round_to_digits (double value, int digits)
 }
 
 double
+sf_round_up_to_digits (double value, int digits)
+{
+  double nearest = sf_round_to_digits (value, digits);
+
+  if (nearest >= value)
+    return nearest;
+  return sf_round_to_digits (nearest + pow (10, floor (log10 (fabs (value))) + 1 - digits), digits);
+}
+
+double
 sf_round_to_step (double value, double step)
 {
   return sf_round_to_digits (round (value / step) * step, CLEAN_DIGITS) + 0.0;

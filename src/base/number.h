@@ -25,6 +25,9 @@ gboolean sf_number_parse (const char *text, double *value, GError **error);
 
 double sf_round_to_digits (double value, int digits);
 
+/* The least number of so many digits that is not below `value`. */
+double sf_round_up_to_digits (double value, int digits);
+
 /* The multiple of `step` next to `value`, free of binary residue such as 0.30000000000000004. */
 double sf_round_to_step (double value, double step);
 

@@ -12,14 +12,18 @@
 #define HALF_LIFE 0.7
 #define LONGEST_SPACING 10
 
-/* A rate below this share of the fastest counts as zero. */
-#define NEGLIGIBLE_RATE 1e-3
+/* So many steps at least fit in before the gap ends, or the slow flow has contracted y to rounding.
+ */
+#define FEWEST_STEPS 10
 
 /* Without a gap a limit is unlikely, and is sought for this many evaluations of single equations,
  * so that the diagnosis is not long in coming. From this many equations on, second derivatives
  * would use those up, and are left out. */
 #define WORK_WITHOUT_GAP 3e7
 #define LARGE_MODEL 12
+
+/* With a gap it is sought for some seconds. */
+#define WORK_WITH_GAP 1e9
 
 /* A later minimum of the error is worth its longer healing time only if it is a digit lower. */
 #define BETTER_MINIMUM 10
@@ -40,17 +44,30 @@
 #define HORIZON_FACTOR 1.3
 #define HORIZON_STEPS 10
 
+/* The longest healing time whose runs end before the gap does; infinite if it does not end, or δ
+ * alone reaches beyond that. */
+static double
+find_last_tskip (const SfExact *self, double delta)
+{
+  double end = sf_exact_has_gap (self) ? self->rates.gap_end : 0;
+
+  return end > fabs (delta) ? end - fmax (delta, 0) : INFINITY;
+}
+
 static double
 choose_spacing (const SfExact *self, double delta)
 {
   const SfRates *rates = &self->rates;
 
   if (sf_exact_has_gap (self))
-    return DECAY_PER_STEP / (rates->transversal - rates->backward);
+    return fmin (DECAY_PER_STEP / (rates->transversal - rates->backward),
+                 fmin (find_last_tskip (self, delta) - fmax (0, -delta),
+                       -log (DBL_EPSILON) / rates->backward) /
+                     FEWEST_STEPS);
 
   double slow = fmax (sf_rates_tangential (rates),
                       isfinite (rates->transversal) ? fabs (rates->transversal) : 0);
-  double spacing = HALF_LIFE / fmax (slow, NEGLIGIBLE_RATE * rates->fastest);
+  double spacing = HALF_LIFE / fmax (slow, SF_NEGLIGIBLE_RATE * rates->fastest);
 
   if (self->has_rates && spacing < LONGEST_SPACING * fabs (delta))
     return spacing;
@@ -60,8 +77,8 @@ choose_spacing (const SfExact *self, double delta)
 static void
 take_limit (SfExact *self, const SfFlowSequence *sequence)
 {
-  /* Symmetries and conserved quantities can hide a gap from the rates, so a limit is sought even
-   * where none is expected. */
+  /* A symmetry or a conserved quantity that is not linear can hide a gap from the rates, so a limit
+   * is sought even where none is expected. */
   gboolean is_expected = self->has_rates && self->rates.geometry == SF_GEOMETRY_GENERIC;
   const SfFlowPoint *limit =
       sf_flow_sequence_find_limit (sequence, 0, is_expected, &self->uncertainty[0]);
@@ -178,50 +195,12 @@ sf_exact_best_tskip (const SfExact *self, double perturbation, double *error)
   double level = get_floor (self, k, perturbation);
   double growth = fmax (0, log (get_floor (self, next, perturbation) / level));
   double steps =
-      fmin (fmax (log (samples[k].error / level) / (DECAY_PER_STEP + growth), 0), most_steps);
+      fmin (fmax (log (samples[k].error / level) / (self->decay + growth), 0), most_steps);
 
   if (error)
-    *error = level * exp (growth * steps) + samples[k].error * exp (-DECAY_PER_STEP * steps);
+    *error = level * exp (growth * steps) + samples[k].error * exp (-self->decay * steps);
   return fmax (sf_round_to_digits (samples[k].tskip + steps * self->spacing, BEST_TSKIP_DIGITS),
                samples[0].tskip);
-}
-
-static void
-explain_geometry (SfExact *self, const SfMap *map, const double *x)
-{
-  const SfRates *rates = &self->rates;
-  g_autofree char *point = sf_map_describe_point (map, x);
-
-  if (rates->geometry == SF_GEOMETRY_LIFTING_ALONG_FIBRES)
-    sf_fail (&self->problem, SF_ERROR_LIFTING,
-             _ ("The lifting is not transversal to the stable fibres near %s: its coordinates move "
-                "fast directions and miss a slow one. Let the slow variables depend on them, or "
-                "add a coordinate: as they are, they leave no spectral gap."),
-             point);
-  else if (rates->geometry == SF_GEOMETRY_RESTRICTION_DEGENERATE)
-    sf_fail (&self->problem, SF_ERROR_RESTRICTION,
-             _ ("The restriction is not transversal near %s: it stays the same along a direction "
-                "of the slow manifold, so it cannot tell slow states apart. Let it measure the "
-                "slow variables."),
-             point);
-  else if (rates->geometry == SF_GEOMETRY_DRIVEN)
-    sf_fail (&self->problem, SF_ERROR_NO_CONVERGENCE,
-             _ ("The model depends on the time t, so it has no fixed slow manifold to heal toward. "
-                "Make time a state variable with the derivative 1, and give it a coordinate."));
-  else if (rates->geometry == SF_GEOMETRY_NO_GAP &&
-           rates->transversal <= NEGLIGIBLE_RATE * rates->fastest &&
-           rates->transversal <= sf_rates_tangential (rates) / 2)
-    sf_fail (
-        &self->problem, SF_ERROR_NO_GAP,
-        _ ("There is no spectral gap near %s: the directions that the coordinates leave out do not "
-           "decay, so healing cannot remove them. Try more coordinates, or other parameters."),
-        point);
-  else if (rates->geometry == SF_GEOMETRY_NO_GAP)
-    sf_fail (&self->problem, SF_ERROR_NO_GAP,
-             _ ("There is no spectral gap near %s: the rate across the slow directions (%.2g) does "
-                "not clearly exceed the rate along them (%.2g). Try another number of coordinates, "
-                "or parameters that separate the time scales."),
-             point, rates->transversal, sf_rates_tangential (rates));
 }
 
 SfExact *
@@ -244,7 +223,12 @@ explain_missing_limit (SfExact *self, SfFlowSequence *sequence)
     g_clear_error (&self->problem);
   if (self->problem)
     return;
-  if (sequence->failure && sequence->failure->code != SF_ERROR_PRECISION)
+  if (sequence->is_cut_short)
+    sf_fail (&self->problem, SF_ERROR_TOO_MANY_STEPS,
+             _ ("Φ would settle only at healing times far beyond %g, which take too long to "
+                "compute, so the exact flow is unknown."),
+             sf_round_to_digits (self->spacing, 1));
+  else if (sequence->failure && sequence->failure->code != SF_ERROR_PRECISION)
     self->problem = g_steal_pointer (&sequence->failure);
   else
     sf_fail (&self->problem, SF_ERROR_NO_CONVERGENCE,
@@ -253,28 +237,56 @@ explain_missing_limit (SfExact *self, SfFlowSequence *sequence)
                 "number of coordinates."));
 }
 
+/* The best healing time lies between those of the sequence, which were reached one from another.
+ * Where Φ fails at some, the history is cut back until the best one has a Φ by itself. */
+static void
+confirm_best_tskip (SfExact *self, SfMap *map, const double *x, double delta,
+                    GCancellable *cancellable)
+{
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
+
+  while (self->history->len > 1 && !g_cancellable_is_cancelled (cancellable)) {
+    g_autoptr (SfFlow) flow = sf_flow_new (map, x, delta, 0);
+    double best = sf_exact_best_tskip (self, 0, NULL);
+    guint length = self->history->len - 1;
+
+    if (sf_flow_solve (flow, best, point, cancellable, NULL))
+      return;
+    while (length > 1 && g_array_index (self->history, SfErrorSample, length - 1).tskip >= best)
+      length--;
+    g_array_set_size (self->history, length);
+  }
+}
+
 /* Lets the healing time grow, for the limit unless that is known, and for the history of errors. */
 static void
 follow_sequence (SfExact *self, SfMap *map, const double *x, double delta, guint order,
                  GCancellable *cancellable)
 {
   g_auto (SfFlowSequence) sequence = { 0 };
-  double work_limit = INFINITY;
+  double work_limit =
+      (double) map->work * map->size + (self->problem ? WORK_WITHOUT_GAP : WORK_WITH_GAP);
 
-  if (self->problem)
-    work_limit = (double) map->work * map->size + WORK_WITHOUT_GAP;
   if (self->phi || (self->problem && map->size >= LARGE_MODEL))
     order = 0;
   self->spacing = choose_spacing (self, delta);
+  self->decay = sf_exact_has_gap (self)
+                    ? self->spacing * (self->rates.transversal - self->rates.backward)
+                    : DECAY_PER_STEP;
   sf_flow_sequence_init (&sequence, order, work_limit);
+  sequence.least_ratio = sf_exact_has_gap (self) ? exp (-self->decay) : 0;
+  sequence.last_tskip = find_last_tskip (self, delta);
   if (!sf_flow_sequence_compute (&sequence, map, x, delta, self->spacing, cancellable, NULL))
     return;
   if (!self->phi)
     take_limit (self, &sequence);
-  if (self->phi)
-    record_history (self, &sequence);
-  else
+  if (!self->phi) {
     explain_missing_limit (self, &sequence);
+    return;
+  }
+  record_history (self, &sequence);
+  if (sequence.has_failed || self->rates.gap_end > 0)
+    confirm_best_tskip (self, map, x, delta, cancellable);
 }
 
 /* Sets `phi`, or `problem`, or both; unless it is cancelled. */
@@ -282,21 +294,17 @@ static void
 find_exact (SfExact *self, SfMap *map, const double *x, double delta, guint order,
             GCancellable *cancellable)
 {
-  if (!map->klass->rates) {
+  if (!self->has_rates && !self->problem)
     sf_fail (&self->problem, SF_ERROR_NO_CONVERGENCE, _ ("The exact flow cannot be found."));
-    return;
-  }
-  self->has_rates = map->klass->rates (map, x, &self->rates, cancellable, &self->problem);
-  if (!self->has_rates || g_cancellable_is_cancelled (cancellable))
-    return;
-  explain_geometry (self, map, x);
 
   /* With such a restriction Φ can converge perfectly well, but to the flow of the fast variables.
    */
-  if (self->rates.geometry == SF_GEOMETRY_RESTRICTION_DEGENERATE)
+  if (!self->has_rates || self->rates.geometry == SF_GEOMETRY_RESTRICTION_DEGENERATE)
     return;
   if (map->klass->project) {
-    if (!self->problem)
+    SfRates rates;
+
+    if (!self->problem && map->klass->rates (map, x, &rates, cancellable, &self->problem))
       take_projection (self, map, x, delta, order, cancellable);
     if (!self->phi)
       return;
@@ -305,13 +313,15 @@ find_exact (SfExact *self, SfMap *map, const double *x, double delta, guint orde
 }
 
 SfExact *
-sf_exact_new (SfMap *map, const double *x, double delta, guint order, GCancellable *cancellable,
-              GError **error)
+sf_exact_new (SfMap *map, const SfDiagnosis *diagnosis, const double *x, double delta, guint order,
+              GCancellable *cancellable, GError **error)
 {
   g_return_val_if_fail (order <= SF_MAX_ORDER, NULL);
 
-  g_autoptr (SfExact) self = sf_exact_new_unknown (NULL);
+  g_autoptr (SfExact) self = sf_exact_new_unknown (diagnosis->problem);
 
+  self->has_rates = diagnosis->has_rates;
+  self->rates = diagnosis->rates;
   find_exact (self, map, x, delta, order, cancellable);
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return NULL;
@@ -339,6 +349,8 @@ sf_exact_horizon (const SfExact *self, double delta)
 {
   double start = fmax (0, -delta), best = sf_exact_best_tskip (self, 0, NULL);
 
-  return best > start ? start + HORIZON_FACTOR * (best - start)
-                      : start + HORIZON_STEPS * choose_spacing (self, delta);
+  double horizon = best > start ? start + HORIZON_FACTOR * (best - start)
+                                : start + HORIZON_STEPS * choose_spacing (self, delta);
+
+  return fmin (horizon, fmax (find_last_tskip (self, delta), best));
 }

@@ -1,6 +1,7 @@
 /* The exact slow flow Φ_*, as the limit of Φ_tskip, with the rates that govern the approach. */
 #pragma once
 
+#include "core/diagnosis.h"
 #include "core/flow.h"
 
 typedef struct {
@@ -19,13 +20,14 @@ typedef struct {
   double size;                          /* as in SfFlowPoint */
   GArray *history;                      /* SfErrorSample, at rising healing times */
   double spacing;                       /* of those, where no failure lies between them */
+  double decay;                         /* the e-foldings of the error in that time */
   double evaluation_error;              /* Δ, near the best healing time */
   GError *problem; /* why `phi` is missing; or, beside it, why the theorem does not apply */
 } SfExact;
 
 /* Fails only if it is cancelled. */
-SfExact *sf_exact_new (SfMap *map, const double *x, double delta, guint order,
-                       GCancellable *cancellable, GError **error);
+SfExact *sf_exact_new (SfMap *map, const SfDiagnosis *diagnosis, const double *x, double delta,
+                       guint order, GCancellable *cancellable, GError **error);
 SfExact *sf_exact_new_unknown (const GError *problem);
 void sf_exact_unref (SfExact *self);
 

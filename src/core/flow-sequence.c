@@ -36,6 +36,7 @@ sf_flow_sequence_init (SfFlowSequence *self, guint order, double work_limit)
 
   *self = (SfFlowSequence){ .order = order,
                             .work_limit = work_limit,
+                            .last_tskip = INFINITY,
                             .points = g_ptr_array_new_with_free_func (
                                 (GDestroyNotify) sf_flow_point_free) };
 }
@@ -55,15 +56,20 @@ resolution (const SfFlowSequence *self, guint j, guint k)
          sf_flow_sequence_get (self, k - 1)->uncertainty[j];
 }
 
-/* A bound on the distance of point k from the limit, if the changes go on as a geometric series. */
+/* A bound on the distance of point k from the limit, if the changes go on as a geometric series. A
+ * change across a failed healing time is one of several steps. */
 static double
 distance_to_limit (const SfFlowSequence *self, guint j, guint k)
 {
   double before = self->change[j][k], after = self->change[j][k + 1];
   double least = resolution (self, j, k + 1), ratio = 0;
+  double stride =
+      (sf_flow_sequence_get (self, k)->tskip - sf_flow_sequence_get (self, k - 1)->tskip) /
+      (sf_flow_sequence_get (self, k + 1)->tskip - sf_flow_sequence_get (self, k)->tskip);
 
   if (after > least)
-    ratio = fmin (after / before, fmax (LARGEST_RATIO, 1 - least / after));
+    ratio = fmin (fmax (stride, 1) * after / before, fmax (LARGEST_RATIO, 1 - least / after));
+  ratio = fmax (ratio, self->least_ratio);
   return fmax (LEAST_SHARE_OF_CHANGE * before, TAIL_SAFETY * after / (1 - ratio)) +
          sf_flow_sequence_get (self, k)->uncertainty[j];
 }
@@ -113,6 +119,7 @@ add_point (SfFlowSequence *self, SfFlowPoint *point)
 static gboolean
 add_failure (SfFlowSequence *self, const GError *failure)
 {
+  self->has_failed = TRUE;
   if (!self->failure || self->failure->code == SF_ERROR_SINGULAR) {
     g_clear_error (&self->failure);
     self->failure = g_error_copy (failure);
@@ -133,7 +140,12 @@ sf_flow_sequence_compute (SfFlowSequence *self, SfMap *map, const double *x, dou
   guint failures = 0;
 
   for (guint attempt = 1; attempt <= SF_MAX_SEQUENCE_LENGTH; attempt++) {
-    if ((double) map->work * map->size >= self->work_limit)
+    double distance;
+
+    self->is_cut_short = (double) map->work * map->size >= self->work_limit;
+    if (self->is_cut_short)
+      break;
+    if (tskip > self->last_tskip && sf_flow_sequence_find_limit (self, 0, TRUE, &distance))
       break;
 
     g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);

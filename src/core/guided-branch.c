@@ -165,6 +165,18 @@ start_at (Walk *self, guint index, const double *guess)
     walk (self, seed, index, direction);
 }
 
+static guint
+find_nearest (const SfGuide *guide)
+{
+  guint nearest = 0;
+
+  for (guint k = 1; k < guide->count; k++)
+    if (fabs (guide->points[k].parameter - guide->parameter) <
+        fabs (guide->points[nearest].parameter - guide->parameter))
+      nearest = k;
+  return nearest;
+}
+
 GError *
 sf_follow_guide (SfMapFamily *family, const SfGuide *guide)
 {
@@ -177,7 +189,8 @@ sf_follow_guide (SfMapFamily *family, const SfGuide *guide)
   for (gsize k = 0; k < starts; k++) {
     double *guess = guesses + k * (d + 1);
 
-    indices[k] = (guint) ((2 * k + 1) * guide->count / (2 * (gsize) starts));
+    indices[k] = k == 0 ? find_nearest (guide)
+                        : (guint) ((2 * k - 1) * guide->count / (2 * (gsize) (starts - 1)));
     guess_coordinates (&self, &guide->points[indices[k]], guess);
     for (guint i = 0; i < d; i++)
       family->scales[i] = fmax (family->scales[i], fabs (guess[i] - guesses[i]));

@@ -17,6 +17,7 @@ typedef struct {
   const SfGuidePoint *points; /* in their order, and none of them special */
   guint count;
   const double *units; /* of the restrictions and then the parameter */
+  double parameter;    /* near which to start */
   const double *x;     /* coordinates from which to look for those of a point */
 
   /* Offers the coarse point for the one with this index. Returns whether it belongs to that. */

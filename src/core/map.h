@@ -22,8 +22,14 @@ typedef struct {
   double tangential_spread; /* how much d_tan and d_tr vary along the trajectory */
   double transversal_spread;
   double fastest; /* of any kind: it sets the time scale where there is no gap */
+  double
+      gap_end; /* the time at which the run leaves the gap, as at a fold; 0 if it was not seen to */
+  double forcing_end; /* of a driven model: when it stops depending on time; it may be infinite */
   SfGeometryKind geometry;
 } SfRates;
+
+/* A rate below this share of the fastest counts as zero. */
+#define SF_NEGLIGIBLE_RATE 1e-3
 
 static inline double
 sf_rates_tangential (const SfRates *self)

@@ -1,5 +1,6 @@
 sources = files(
   'backward.c',
+  'diagnosis.c',
   'equilibrium.c',
   'exact.c',
   'explicit.c',

@@ -119,6 +119,13 @@ add_exact (SfRun *run, const SfFlowPoint *point)
             exact->rates.tangential_spread, _ ("The rate of motion along the slow manifold"));
   add_rate (run, "<i>d</i><sub>tr</sub>", exact->rates.transversal, exact->rates.transversal_spread,
             _ ("The rate of attraction toward the slow manifold"));
+
+  g_autofree char *gap_end = sf_rates_describe_gap_end (&exact->rates);
+  g_autofree char *until =
+      g_strconcat ("<i>t</i> ≈ ", sf_number_markup (exact->rates.gap_end, 2).text, NULL);
+
+  if (gap_end)
+    sf_result_add_readout (run->result, _ ("gap until"), until, gap_end);
 }
 
 static SfFigure *

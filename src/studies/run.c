@@ -36,6 +36,7 @@ void
 sf_run_clear (SfRun *run)
 {
   g_clear_pointer (&run->map, sf_map_free);
+  g_clear_pointer (&run->diagnosis, sf_diagnosis_unref);
   g_clear_pointer (&run->exact, sf_exact_unref);
   g_clear_pointer (&run->result, sf_result_unref);
 }
@@ -124,35 +125,84 @@ sf_run_get_map (SfRun *run, GError **error)
   return run->map;
 }
 
-/* On a map of its own: one that a study has used carries its runs on, which changes the last
- * digits, and the result is shared with all other studies. */
+static const SfStepper *
+get_exact_stepper (const SfRun *run)
+{
+  return run->stepper->reference ? run->stepper->reference : run->stepper;
+}
+
+/* What studies share is computed on a map of its own. One that a study has used carries its runs
+ * on, which changes the last digits. */
+static SfMap *
+new_exact_map (const SfRun *run, GError **error)
+{
+  SfMapRequest request = sf_run_request_map (run, run->model, run->settings);
+
+  return sf_stepper_new_map (get_exact_stepper (run), &request, error);
+}
+
+static char *
+describe_exact_map (const SfRun *run)
+{
+  const SfStepper *stepper = get_exact_stepper (run);
+  g_autofree char *settings = stepper->describe ? stepper->describe (run->settings) : g_strdup ("");
+
+  return g_strdup_printf ("%s %s %s", run->request->document->fingerprint, run->stepper->name,
+                          settings);
+}
+
+static gpointer
+compute_diagnosis (gpointer data, GCancellable *cancellable, GError **error)
+{
+  const SfRun *run = data;
+  g_autoptr (GError) failure = NULL;
+  g_autoptr (SfMap) map = new_exact_map (run, &failure);
+
+  if (map)
+    return sf_diagnosis_new (map, run->model->coords.values, cancellable, error);
+
+  /* A stepper can run a model that its reference cannot. */
+  if (run->stepper->reference && !sf_error_is_cancelled (failure))
+    return sf_diagnosis_new_unknown (failure);
+  sf_fail_with (error, failure);
+  return NULL;
+}
+
+const SfDiagnosis *
+sf_run_get_diagnosis (SfRun *run, GError **error)
+{
+  if (!run->diagnosis) {
+    g_autofree char *description = describe_exact_map (run);
+    g_autofree char *key = g_strconcat ("diagnosis ", description, NULL);
+
+    run->diagnosis = sf_cache_get (run->request->cache, key, compute_diagnosis, run,
+                                   (GDestroyNotify) sf_diagnosis_unref, run->cancellable, error);
+  }
+  return run->diagnosis;
+}
+
 static gpointer
 compute_exact (gpointer data, GCancellable *cancellable, GError **error)
 {
-  SfRun *run = data;
-  const SfStepper *reference = run->stepper->reference;
-  SfMapRequest request = sf_run_request_map (run, run->model, run->settings);
-  g_autoptr (GError) failure = NULL;
-  g_autoptr (SfMap) map = sf_stepper_new_map (reference ? reference : run->stepper, &request,
-                                              reference ? &failure : error);
+  const SfRun *run = data;
 
-  if (failure && !g_cancellable_set_error_if_cancelled (cancellable, error))
-    return sf_exact_new_unknown (failure);
+  if (!run->diagnosis->has_rates && run->diagnosis->problem)
+    return sf_exact_new_unknown (run->diagnosis->problem);
+
+  g_autoptr (SfMap) map = new_exact_map (run, error);
+
   if (!map)
     return NULL;
-  return sf_exact_new (map, run->model->coords.values, run->settings->delta,
+  return sf_exact_new (map, run->diagnosis, run->model->coords.values, run->settings->delta,
                        sf_highest_order (map->d), cancellable, error);
 }
 
 const SfExact *
 sf_run_get_exact (SfRun *run, GError **error)
 {
-  if (!run->exact) {
-    const SfStepper *source = run->stepper->reference ? run->stepper->reference : run->stepper;
-    g_autofree char *settings = source->describe ? source->describe (run->settings) : g_strdup ("");
-    g_autofree char *key =
-        g_strdup_printf ("exact %s %s %s %a", run->request->document->fingerprint,
-                         run->stepper->name, settings, run->settings->delta);
+  if (!run->exact && sf_run_get_diagnosis (run, error)) {
+    g_autofree char *description = describe_exact_map (run);
+    g_autofree char *key = g_strdup_printf ("exact %s %a", description, run->settings->delta);
 
     run->exact = sf_cache_get (run->request->cache, key, compute_exact, run,
                                (GDestroyNotify) sf_exact_unref, run->cancellable, error);
@@ -162,20 +212,36 @@ sf_run_get_exact (SfRun *run, GError **error)
   return run->exact;
 }
 
+const SfRates *
+sf_run_require_rates (SfRun *run, GError **error)
+{
+  const SfDiagnosis *diagnosis =
+      sf_run_get_map (run, error) ? sf_run_get_diagnosis (run, error) : NULL;
+
+  if (!diagnosis)
+    return NULL;
+  if (diagnosis->problem)
+    sf_fail_with (error, diagnosis->problem);
+  else if (!diagnosis->has_rates)
+    sf_fail (error, SF_ERROR_NO_CONVERGENCE, _ ("The exact flow cannot be found."));
+  else if (isinf (diagnosis->rates.transversal))
+    sf_fail (error, SF_ERROR_NO_GAP,
+             _ ("The coordinates cover all directions in which the state can move, so the slow "
+                "manifold is the whole space."));
+  else
+    return &diagnosis->rates;
+  return NULL;
+}
+
 gboolean
 sf_run_require_gap (SfRun *run, GError **error)
 {
   SfRates rates;
 
-  if (!sf_run_get_map (run, error) || !sf_run_get_exact (run, error))
+  if (!sf_run_require_rates (run, error) || !sf_run_get_exact (run, error))
     return FALSE;
-  if (!sf_exact_has_gap (run->exact))
-    return run->exact->problem ? sf_fail_with (error, run->exact->problem)
-                               : sf_fail (error, SF_ERROR_NO_GAP,
-                                          _ ("There are as many coordinates as state variables, so "
-                                             "the slow manifold is the whole space."));
 
-  /* Φ_* may have come from the cache, but a map can project only once it has found its rates. */
+  /* The rates may have come from the cache, but a map can project only once it has found them. */
   if (!sf_stepper_has (run->stepper, SF_STEPPER_PROJECTION))
     return TRUE;
   return run->map->klass->rates (run->map, run->model->coords.values, &rates, run->cancellable,
@@ -292,8 +358,13 @@ sf_run_get_sweep (SfRun *run, SfSweep *sweep, GError **error)
 
     double first = sf_round_to_step (ceil (fmax (0, -run->settings->delta) / step) * step, step);
 
+    /* A round number of steps, unless that would pass the end of the gap. */
+    double steps = (horizon - first) / step;
+
     *sweep =
-        (SfSweep){ first, step, 1 + (guint) fmax (5 * ceil ((horizon - first) / step / 5), 5) };
+        (SfSweep){ first, step,
+                   1 + (guint) fmax (exact->rates.gap_end > 0 ? ceil (steps) : 5 * ceil (steps / 5),
+                                     5) };
   }
   run->result->sweep = *sweep;
   return TRUE;

@@ -30,6 +30,7 @@ typedef struct {
   SfResult *result;
   SfTable *table;
   SfMap *map;
+  SfDiagnosis *diagnosis;
   SfExact *exact;
   gint64 next_update;
   double work_done; /* within evaluations of the map, in microscopic steps */
@@ -66,7 +67,12 @@ void sf_run_note (SfRun *run, const char *format, ...) G_GNUC_PRINTF (2, 3);
 
 /* These belong to the run. Φ_* is shared with other studies through the cache. */
 SfMap *sf_run_get_map (SfRun *run, GError **error);
+const SfDiagnosis *sf_run_get_diagnosis (SfRun *run, GError **error);
 const SfExact *sf_run_get_exact (SfRun *run, GError **error);
+
+/* Makes the run's map, and fails with the cause unless there is a gap. It is far quicker than Φ_*.
+ */
+const SfRates *sf_run_require_rates (SfRun *run, GError **error);
 
 /* Both make the run's map and Φ_*, and fail with the cause unless there is a limit, or a gap. After
  * either, the map knows its rates. */

@@ -12,23 +12,10 @@ add (SfRun *run, const char *name, const char *suffix, double value, double unce
 }
 
 static gboolean
-run_summary (SfRun *run, GError **error)
+add_limit (SfRun *run, SfSweep times, GError **error)
 {
-  const SfExact *exact = sf_run_get_exact (run, error);
+  const SfExact *exact = run->exact;
   g_auto (SfFlowSweep) curve = { 0 };
-  SfSweep times;
-
-  if (!exact || !sf_run_get_sweep (run, &times, error))
-    return FALSE;
-  sf_table_add_columns (run->table, (char *[]){ "quantity", "value", "uncertainty", NULL }, "");
-  if (exact->has_rates) {
-    add (run, "d_tan", "", sf_rates_tangential (&exact->rates), exact->rates.tangential_spread);
-    add (run, "d_tr", "", exact->rates.transversal, exact->rates.transversal_spread);
-  }
-  if (!exact->phi)
-    return sf_fail_with (error, exact->problem);
-  if (exact->problem)
-    sf_run_note (run, "%s", exact->problem->message);
 
   for (guint i = 0; i < exact->phi->d; i++)
     add (run, "exact_", run->model->coords.names[i], exact->phi->value[i], exact->phi->noise[i]);
@@ -58,6 +45,35 @@ run_summary (SfRun *run, GError **error)
     add (run, "predicted_slope", digit,
          sf_exact_has_gap (exact) ? sf_rates_predicted_slope (&exact->rates, j) : NAN, NAN);
   }
+  return TRUE;
+}
+
+static gboolean
+run_summary (SfRun *run, GError **error)
+{
+  const SfExact *exact = sf_run_get_exact (run, error);
+  SfSweep times;
+
+  if (!exact || !sf_run_get_sweep (run, &times, error))
+    return FALSE;
+  sf_table_add_columns (run->table, (char *[]){ "quantity", "value", "uncertainty", NULL }, "");
+  if (exact->has_rates) {
+    add (run, "d_tan", "", sf_rates_tangential (&exact->rates), exact->rates.tangential_spread);
+    add (run, "d_tr", "", exact->rates.transversal, exact->rates.transversal_spread);
+  }
+
+  g_autofree char *gap_end = sf_rates_describe_gap_end (&exact->rates);
+
+  if (gap_end)
+    sf_run_note (run, "%s", gap_end);
+  if (!exact->phi && !sf_exact_has_gap (exact))
+    return sf_fail_with (error, exact->problem);
+  if (exact->problem)
+    sf_run_note (run, "%s", exact->problem->message);
+  if (exact->phi && !add_limit (run, times, error))
+    return FALSE;
+  if (gap_end)
+    add (run, "gap_end", "", exact->rates.gap_end, NAN);
   return TRUE;
 }
 

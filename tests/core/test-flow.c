@@ -319,10 +319,11 @@ test_honest_limits (void)
       test_run ("flow", test_model ("saturated-lifting.slowflow"), "derivatives=1");
   double height = exp (-0.1) * tanh (12);
 
-  /* Φ seems to settle once y has decayed, short of its limit. The gap to w is so narrow that runs
-   * underflow before it has healed, and that must be said in place of the number. */
-  g_assert_error (lurking->error, SF_ERROR, SF_ERROR_SINGULAR);
-  g_assert_true (isnan (test_number (lurking, 0, "z")));
+  /* Φ seems to settle once y has decayed, short of its limit. The gap to w is so narrow that it has
+   * not healed at any time that is tried, and the uncertainty must cover what is left. */
+  assert_close (test_number (lurking, 0, "z"), exp (-0.1),
+                test_number (lurking, 0, "uncertainty0"));
+  g_assert_cmpfloat (test_number (lurking, 0, "uncertainty0"), <, 1e-6);
   assert_close (test_number (saturated, 0, "dz/dz") * pow (cosh (12), 2),
                 exp (-0.1) / (1 - height * height), 1e-11);
 }

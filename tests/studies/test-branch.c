@@ -79,6 +79,7 @@ test_hopf (void)
   assert_stability_changes_only_at (result, hopf);
 }
 
+/* All of x = p/2 and x = 1.5·p − 0.3 are followed, and of x = 0 and x² = p − 0.25. */
 static void
 test_branch_points (void)
 {
@@ -86,11 +87,28 @@ test_branch_points (void)
   g_autofree char *pitchfork = scalar_model ("(p - 0.25)*x - x^3", 0.7, 0.7);
   g_autoptr (SfResult) first = test_run ("branch", crossing, "tskip=36");
   g_autoptr (SfResult) second = test_run ("branch", pitchfork, "");
+  int on_branch[2][2] = { 0 };
 
   assert_close (test_number (first, find_point (first, "branch"), "p"), 0.3, 1e-6);
-  assert_stability_changes_only_at (first, find_point (first, "branch"));
-  assert_close (test_number (second, find_point (second, "branch"), "p"), 0.25, 1e-6);
-  assert_close (test_number (second, 0, "r"), -test_number (second, -1, "r"), 1e-6);
+  assert_close (test_number (second, find_point (second, "branch"), "p"), 0.25, 1e-4);
+  assert_close (test_number (second, find_point (second, "branch"), "exact_p"), 0.25, 1e-7);
+  for (int row = 0; row < test_count_rows (first); row++) {
+    double p = test_number (first, row, "p"), x = test_number (first, row, "r") / 1.3;
+    gboolean is_other = fabs (x - 0.5 * p) > 1e-4;
+
+    assert_close (x, is_other ? 1.5 * p - 0.3 : 0.5 * p, 1e-4);
+    if (fabs (p - 0.3) > 1e-3)
+      g_assert_cmpfloat (test_number (first, row, "stable"), ==, is_other == (p > 0.3));
+    on_branch[0][is_other]++;
+  }
+  for (int row = 0; row < test_count_rows (second); row++) {
+    double p = test_number (second, row, "p"), x = test_number (second, row, "r") / 1.3;
+
+    assert_close (x * (p - 0.25 - x * x), 0, 1e-5);
+    on_branch[1][fabs (x) > 1e-3]++;
+  }
+  for (int k = 0; k < 4; k++)
+    g_assert_cmpint (on_branch[k / 2][k % 2], >, 20);
 }
 
 static void
@@ -109,15 +127,22 @@ test_far_from_zero (void)
   g_assert_cmpint (folds, ==, 2);
 }
 
+/* For large p the slow flow contracts so fast that rounding hides the coarse one. */
 static void
 test_lost_precision (void)
 {
   g_autofree char *model = scalar_model ("p + y - x^3", 1, 1.3);
   g_autoptr (SfResult) result = test_run ("branch", model, "range=0.5:200");
 
-  assert_contains (test_messages (result), "rounding hides");
-  for (int row = 0; row < test_count_rows (result); row++)
+  g_assert_cmpstr (test_word (result, 0, "status"), ==, "ok");
+  g_assert_cmpstr (test_word (result, -1, "status"), ==, "exact");
+  g_assert_cmpfloat (test_number (result, -1, "p"), ==, 200);
+  for (int row = 0; row < test_count_rows (result); row++) {
+    double x = test_number (result, row, "exact_r") / 1.3;
+
+    assert_close (x * x * x - x, test_number (result, row, "exact_p"), 1e-9);
     g_assert_cmpfloat (test_number (result, row, "stable"), ==, 1);
+  }
 }
 
 static void
@@ -160,10 +185,11 @@ test_random (void)
       test_run ("branch", model, "stepper=ensemble particles=20000 step=0.05");
 
   g_assert_no_error (particles->error);
-  assert_contains (test_messages (particles), "one sample");
   for (int row = 0; row < test_count_rows (particles); row++) {
     assert_close (test_number (particles, row, "m"), 1, 1e-9);
-    assert_close (test_number (particles, row, "m1"), test_number (particles, row, "p"), 0.06);
+    assert_close (test_number (particles, row, "m1"), test_number (particles, row, "p"),
+                  2 * test_number (particles, row, "m1_uncertainty"));
+    g_assert_cmpfloat (test_number (particles, row, "m1_uncertainty"), <, 0.1);
     g_assert_cmpfloat (test_number (particles, row, "stable"), ==, 1);
   }
 }
@@ -194,18 +220,21 @@ test_overlay (void)
   g_assert_cmpfloat (test_number (result, -1, "tskip"), ==, 6);
 
   /* At the origin, z = 1.5·exp(−t) brakes the rotation all through the step, which moves the Hopf
-   * point. That of the unhealed step is too far off to be confirmed, and so is not marked. */
-  int hopf = find_point (result, "hopf");
+   * point from the model's own at 0. */
+  int points = 0;
 
-  g_assert_cmpfloat (test_number (result, hopf, "tskip"), ==, 6);
-  assert_close (test_number (result, hopf, "mu"), 1.5 * exp (-6) / 25, 1e-7);
   for (int row = 0; row < test_count_rows (result); row++) {
     double beyond =
         test_number (result, row, "mu") - 1.5 * exp (-test_number (result, row, "tskip")) / 25;
 
-    if (fabs (beyond) > 1e-7)
+    if (g_str_equal (test_word (result, row, "point"), "hopf")) {
+      assert_close (beyond, 0, 1e-7);
+      assert_close (test_number (result, row, "exact_mu"), 0, 1e-10);
+      g_assert_cmpstr (test_word (result, row, "status"), ==, points++ ? "ok" : "unconfirmed");
+    } else if (!g_str_equal (test_word (result, row, "status"), "exact"))
       g_assert_cmpfloat (test_number (result, row, "stable"), ==, beyond < 0);
   }
+  g_assert_cmpint (points, ==, 2);
   g_assert_cmpuint (result->figure->details->len, ==, sf_table_count_rows (result->table));
 }
 
@@ -241,21 +270,22 @@ test_false_equilibria (void)
   for (int row = 0; row < test_count_rows (unsound); row++) {
     double w = test_number (unsound, row, "r"), v = 0.8 * w - 0.7;
 
-    g_assert_cmpfloat (fabs (v - v * v * v / 3 - w + test_number (unsound, row, "p")), >, 0.1);
-    g_assert_cmpfloat (test_number (unsound, row, "confirmed"), ==, 0);
+    assert_close (v - v * v * v / 3 - w + test_number (unsound, row, "p"), 0, 1e-9);
+    g_assert_cmpstr (test_word (unsound, row, "status"), ==, "exact");
   }
-  assert_contains (test_messages (unsound), "does not confirm");
+  assert_contains (test_messages (unsound), "no coarse equilibrium lies near");
 
   /* Unhealed, the step has a fold far from the model's at p = 0.2. */
   g_autoptr (SfResult) early = test_run ("branch", fold, "tskip=2 range=-1:0.75");
+  int turn = find_point (early, "fold");
 
-  assert_contains (test_messages (early), "does not confirm");
-  for (int row = 0; row < test_count_rows (early); row++)
-    g_assert_cmpstr (test_word (early, row, "point"), ==, "");
+  assert_contains (test_messages (early), "do not confirm");
+  g_assert_cmpstr (test_word (early, turn, "status"), !=, "ok");
+  assert_close (test_number (early, turn, "exact_p"), 0.2, 1e-10);
   g_assert_cmpint (test_count_rows (sound), >, 5);
   for (int row = 0; row < test_count_rows (sound); row++)
     g_assert_cmpfloat (test_number (sound, row, "confirmed"), ==, 1);
-  g_assert_null (strstr (test_messages (sound), "does not confirm"));
+  g_assert_cmpstr (test_messages (sound), ==, "");
 }
 
 /* The only equilibrium is 0. Unhealed, what is left of y makes up for the drift of x, at
@@ -313,7 +343,6 @@ test_stalled_flow (void)
     if (test_number (rotated, row, "confirmed") > 0)
       assert_close (test_number (rotated, row, "r"), 0, 0.01);
   }
-  assert_contains (test_messages (rotated), "does not confirm");
 }
 
 /* Only where the two rates are equal does the unhealed step find the equilibrium, 0. One point
@@ -357,7 +386,7 @@ main (int argc, char **argv)
   g_test_add_func ("/branch/several-healing-times", test_overlay);
   g_test_add_func ("/branch/traffic-folds", test_traffic);
   g_test_add_func ("/branch/folds-far-from-zero", test_far_from_zero);
-  g_test_add_func ("/branch/lost-precision-ends-it", test_lost_precision);
+  g_test_add_func ("/branch/lost-precision-leaves-the-exact-branch", test_lost_precision);
   g_test_add_func ("/branch/a-map-doubles-its-period", test_map);
   g_test_add_func ("/branch/false-equilibria-are-not-confirmed", test_false_equilibria);
   g_test_add_func ("/branch/a-stalled-flow-shows-no-fold", test_stalled_flow);

@@ -226,8 +226,8 @@ find_refusal (const SfModel *model, const SfSettings *settings)
     return _ ("Densities can be followed for one state variable only, and this model has more. Use "
               "the stepper ensemble.");
   if (model->wieners.n == 0)
-    return _ ("Densities need noise, and this model has none. Declare a “wiener” and add it to the "
-              "equation, or choose another stepper.");
+    return _ ("Densities need noise, and this model has none, or the noise is zero. Add a “wiener” "
+              "to the equation and give it a strength, or choose another stepper.");
   if (sf_formulas_use (model->forced, SF_INPUT_TIME))
     return _ (
         "Densities need a model that does not depend on the time t. Use the stepper ensemble.");

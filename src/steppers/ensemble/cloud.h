@@ -3,7 +3,7 @@
 #pragma once
 
 #include "document/settings.h"
-#include "steppers/ode/geometry.h"
+#include "steppers/ode/geometry/geometry.h"
 
 typedef struct {
   const SfModel *model;

@@ -2,8 +2,7 @@
 
 #include "lang/lang.h"
 #include "numerics/linear.h"
-#include "steppers/ode/discrete-rates.h"
-#include "steppers/ode/rates.h"
+#include "steppers/ode/rates/rates.h"
 
 /* Every other checkpoint is dropped when they take more memory than this, or are so many that
  * searching them shows; but a few are kept at any size. */
@@ -34,6 +33,8 @@ typedef struct {
   const SfModel *model;
   double tolerance;
   guint max_steps;
+  double duration; /* of the run that the model is analysed on */
+  SfCache *cache;
   Pipeline pipelines[SF_MAX_ORDER + 1]; /* made when first needed */
   const Pipeline *last_used;
   SfProgram *field;
@@ -226,10 +227,12 @@ find_rates (SfMap *map, const double *x, SfRates *rates, GCancellable *cancellab
 
   if (!lift (self, pipeline, x, 1, error))
     return FALSE;
-  if (self->model->is_discrete)
-    return sf_discrete_find_rates (self->model, pipeline->state->y, rates, cancellable, error);
-  return sf_ode_find_rates (self->model, pipeline->integrator, pipeline->state, rates, cancellable,
-                            error);
+
+  g_autoptr (SfOdeAnalysis) analysis =
+      sf_ode_analysis_get (self->model, self->duration, self->cache, cancellable, error);
+
+  return analysis &&
+         sf_ode_find_rates (self->model, analysis, pipeline->state->y, rates, cancellable, error);
 }
 
 static void
@@ -297,6 +300,17 @@ sf_ode_map_new (const SfModel *model, double tolerance)
       g_new (double, d *sf_block_count (model->coords.n, sf_highest_order (model->coords.n)));
   self->work = g_new (double, 2 * (model->states.n + d));
   return &self->parent;
+}
+
+void
+sf_ode_map_set_analysis (SfMap *map, double duration, SfCache *cache)
+{
+  g_assert (map->klass == &ode_map_class);
+
+  OdeMap *self = (OdeMap *) map;
+
+  self->duration = duration;
+  self->cache = cache;
 }
 
 void

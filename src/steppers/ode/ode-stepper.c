@@ -23,12 +23,22 @@ suits (const SfModel *model)
 static SfMap *
 new_map (const SfMapRequest *request, GError **error)
 {
-  if (suits (request->model))
-    return sf_ode_map_new (request->model, fmax (request->tolerance, SF_ODE_TOLERANCE));
+  if (suits (request->model)) {
+    SfMap *map = sf_ode_map_new (request->model, fmax (request->tolerance, SF_ODE_TOLERANCE));
+
+    sf_ode_map_set_analysis (map, request->settings->time, request->cache);
+    return map;
+  }
   sf_fail (error, SF_ERROR_INPUT,
            _ ("The stepper ode cannot run a model with noise or a random lifting. Choose another "
               "stepper."));
   return NULL;
+}
+
+static char *
+describe (const SfSettings *settings)
+{
+  return g_strdup_printf ("%a", settings->time);
 }
 
 const SfStepper sf_ode_stepper = {
@@ -39,7 +49,8 @@ const SfStepper sf_ode_stepper = {
   .new_map = new_map,
   .difference_step = DIFFERENCE_STEP,
   .roughness = ROUGHNESS,
+  .describe = describe,
   .step_constrained = sf_constrained_step,
- .trace_equilibria = sf_ode_trace_equilibria,
- .find_equilibrium = sf_ode_find_equilibrium,
+  .trace_equilibria = sf_ode_trace_equilibria,
+  .find_equilibrium = sf_ode_find_equilibrium,
 };

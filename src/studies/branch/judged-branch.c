@@ -246,6 +246,7 @@ find_coarse_rows (Comparison *self, double tskip)
     .points = (const void *) points->data,
     .count = points->len,
     .units = units,
+    .parameter = diagram->run->model->parameters.values[diagram->parameter],
     .x = diagram->run->model->coords.values,
     .accept = accept,
     .on_special_point = on_special_point,

@@ -178,7 +178,9 @@ converges (const char *text, GCancellable *cancellable)
 
   sf_ode_map_set_max_steps (map, TRIAL_STEPS);
 
-  g_autoptr (SfExact) exact = sf_exact_new (map, document->model->coords.values,
+  g_autoptr (SfDiagnosis) diagnosis =
+      sf_diagnosis_new (map, document->model->coords.values, cancellable, NULL);
+  g_autoptr (SfExact) exact = sf_exact_new (map, diagnosis, document->model->coords.values,
                                             document->settings.delta, 0, cancellable, NULL);
 
   return exact && exact->phi;

@@ -1,6 +1,6 @@
 /* Points of the slow manifold, to full precision. */
 #include "base/names.h"
-#include "steppers/ode/manifold-point.h"
+#include "steppers/ode/geometry/manifold-point.h"
 #include "studies/column-plot.h"
 #include "studies/registry.h"
 

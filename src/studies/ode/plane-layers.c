@@ -1,7 +1,7 @@
 /* The layers of a phase portrait that do not depend on the healing time. */
 #include "base/names.h"
 #include "lang/lang.h"
-#include "steppers/ode/lifting.h"
+#include "steppers/ode/geometry/lifting.h"
 #include "studies/ode/plane.h"
 
 #define ARROWS_ACROSS 15

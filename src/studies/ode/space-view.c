@@ -2,7 +2,7 @@
 
 #include "base/names.h"
 #include "lang/lang.h"
-#include "steppers/ode/lifting.h"
+#include "steppers/ode/geometry/lifting.h"
 #include "steppers/ode/trace.h"
 
 #define SIDE 21 /* of the grid of coordinates */

@@ -94,15 +94,24 @@ run_exact (SfRun *run, GError **error)
 }
 
 /* A value of Φ says little if the theory behind it fails, and a failure is better explained by
- * that. */
+ * that: so the root cause comes first. */
 static gboolean
-add_diagnosis (SfRun *run, gboolean ok, GError **error)
+add_diagnosis (SfRun *run, gboolean ok, double last_tskip, GError **error)
 {
-  const SfExact *exact = sf_error_is_cancelled (*error) ? NULL : sf_run_get_exact (run, NULL);
+  const SfDiagnosis *diagnosis =
+      sf_error_is_cancelled (*error) ? NULL : sf_run_get_diagnosis (run, NULL);
 
-  if (exact && exact->problem && (exact->has_rates || ok) &&
-      (ok || (*error)->code != exact->problem->code))
-    sf_run_note (run, "%s", exact->problem->message);
+  if (!diagnosis)
+    return ok;
+
+  g_autofree char *gap_end = sf_rates_describe_gap_end (&diagnosis->rates);
+  const GError *problem = diagnosis->problem;
+
+  if (gap_end && isfinite (last_tskip) &&
+      last_tskip + run->settings->delta > diagnosis->rates.gap_end && !run->request->wants_figure)
+    sf_run_note (run, "%s", gap_end);
+  if (problem && (diagnosis->has_rates || ok) && (ok || (*error)->code != problem->code))
+    sf_run_note (run, "%s", problem->message);
   return ok;
 }
 
@@ -124,7 +133,7 @@ run_flow (SfRun *run, GError **error)
     if (!sf_run_get_sweep (run, &times, error) || (drawn && !sf_run_get_exact (run, error)))
       return FALSE;
   } else if (isinf (times.first))
-    return add_diagnosis (run, run_exact (run, error), error);
+    return add_diagnosis (run, run_exact (run, error), INFINITY, error);
 
   sf_flow_sweep_init (&curve, times, (guint) run->settings->derivatives, NULL);
 
@@ -132,7 +141,7 @@ run_flow (SfRun *run, GError **error)
 
   if (ok)
     sf_run_set_figure (run, plot (run));
-  return add_diagnosis (run, ok, error);
+  return add_diagnosis (run, ok, sf_sweep_last (&times), error);
 }
 
 const SfStudy sf_flow_study = {

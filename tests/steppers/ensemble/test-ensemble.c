@@ -246,7 +246,7 @@ test_divergence (void)
   g_autoptr (SfResult) many =
       test_run ("map", "double-well-ensemble", "particles=20000 rows=1 variance=100");
 
-  assert_contains (test_messages (some), "diverged");
+  assert_contains (test_messages (some), "They diverge");
   assert_contains (test_messages (some), "tamed");
   for (int row = 1; row <= 20; row++)
     g_assert_cmpfloat (test_number (some, row, "m2"), <, 14.25);

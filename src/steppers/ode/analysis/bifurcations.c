@@ -142,10 +142,43 @@ keeps_signs (const SfSampledRun *run, const double *u)
   return TRUE;
 }
 
+/* An equilibrium of the reduced system may drift along a symmetry, or feed an inert variable. It is
+ * none of the document's if the restriction sees that. */
+static gboolean
+is_seen_to_move (const Setting *setting, const SfModel *model, const double *u, double p)
+{
+  if (!model->lifting)
+    return FALSE;
+
+  const GArray *times = setting->analysis->run.times;
+  g_autoptr (SfLinearisation) outputs = make_outputs (setting, model);
+  g_autoptr (SfLinearisation) change =
+      sf_linearisation_new_change (model, (int) setting->parameter);
+  const double *velocity = sf_linearisation_evaluate (change, u, p);
+  g_autofree double *moved = g_memdup2 (velocity, model->states.n * sizeof (double));
+  g_autofree double *reach =
+      g_memdup2 (setting->analysis->run.sizes, model->states.n * sizeof (double));
+
+  /* The other variables are at rest, apart from rounding. */
+  sf_invariants_remove_symmetries (&setting->invariants, moved);
+  for (guint i = 0; i < model->states.n; i++) {
+    moved[i] = setting->invariants.is_inert[i] ? velocity[i] : velocity[i] - moved[i];
+    reach[i] *= 1 + fabs (sin (i));
+  }
+  sf_linearisation_evaluate (outputs, u, p);
+
+  double size = sf_norm (sf_linearisation_apply (outputs, reach, 0), model->coords.n);
+  double speed = sf_norm (sf_linearisation_apply (outputs, moved, 0), model->coords.n);
+
+  return speed * g_array_index (times, double, times->len - 1) > NEGLIGIBLE * size;
+}
+
 /* The branches through the equilibria at one value of the parameter. */
 static void
-start_branches (SfBranchNetwork *network, const SfSampledRun *run, double p, GError **failure)
+start_branches (SfBranchNetwork *network, const Setting *setting, const SfModel *model, double p,
+                GError **failure)
 {
+  const SfSampledRun *run = &setting->analysis->run;
   SfEquilibriumProblem *problem = network->problem;
   g_autoptr (GPtrArray) found =
       sf_search_fixed_points (problem->system, run, p, NULL, problem->parent.cancellable);
@@ -154,7 +187,7 @@ start_branches (SfBranchNetwork *network, const SfSampledRun *run, double p, GEr
     for (guint k = 0; k < found->len; k++) {
       const double *u = ((const SfFixedPoint *) found->pdata[k])->state;
 
-      if (keeps_signs (run, u) != (pass == 0))
+      if (keeps_signs (run, u) != (pass == 0) || is_seen_to_move (setting, model, u, p))
         continue;
       if (network->branches->len == 0)
         sf_equilibrium_problem_choose_units (problem, u, p);
@@ -163,7 +196,7 @@ start_branches (SfBranchNetwork *network, const SfSampledRun *run, double p, GEr
 }
 
 static void
-note_inert_variables (SfExactDiagram *self, const SfModel *model)
+note_moving_variables (SfExactDiagram *self, const SfModel *model)
 {
   const Setting *setting = self->data;
   g_autoptr (GString) names = g_string_new (NULL);
@@ -171,6 +204,13 @@ note_inert_variables (SfExactDiagram *self, const SfModel *model)
   for (guint i = 0; i < model->states.n; i++)
     if (setting->invariants.is_inert[i])
       g_string_append_printf (names, "%s%s", names->len > 0 ? ", " : "", model->states.names[i]);
+  if (!model->lifting && setting->invariants.symmetries.count > 0)
+    g_ptr_array_add (
+        self->notes,
+        g_strdup_printf (
+            _ ("The equations stay the same if some variables are shifted together, so these "
+               "states may drift steadily. They are shown at the initial value of %s."),
+            model->states.names[setting->invariants.symmetries.pivots[0]]));
   if (names->len > 0)
     g_ptr_array_add (
         self->notes,
@@ -191,12 +231,12 @@ trace (SfExactDiagram *self, const SfModel *model, SfEquilibriumProblem *problem
 
   sf_branch_network_init (&network, problem, range, value);
   start += (start < range.low + width / 2 ? START_OFFSET : -START_OFFSET) * width;
-  start_branches (&network, &setting->analysis->run, start, &failure);
+  start_branches (&network, setting, model, start, &failure);
 
   gboolean is_elsewhere = network.branches->len == 0;
 
   for (int k = 0; k < OTHER_VALUES && network.branches->len == 0; k++)
-    start_branches (&network, &setting->analysis->run,
+    start_branches (&network, setting, model,
                     range.low + width * (k + 0.5 + START_OFFSET) / OTHER_VALUES, &failure);
   if (network.branches->len == 0 && failure)
     sf_fail (&self->problem, SF_ERROR_SINGULAR,
@@ -222,7 +262,7 @@ trace (SfExactDiagram *self, const SfModel *model, SfEquilibriumProblem *problem
   setting->units = g_memdup2 (problem->units, problem->parent.n * sizeof (double));
   take_branches (self, model, &network);
   complete_sizes (self, model);
-  note_inert_variables (self, model);
+  note_moving_variables (self, model);
 }
 
 typedef struct {

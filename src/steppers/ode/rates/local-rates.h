@@ -1,4 +1,4 @@
-/* The rates along and across the slow manifold of an ODE.
+/* The rates of an ODE from the eigenvalues of its Jacobian.
  *
  * The flow turns the tangent space of the lifting into that of the slow manifold. With Q a basis of
  * it and J the Jacobian, the eigenvalues of QᵀJQ are the rates along, and those of J on the normal
@@ -7,9 +7,6 @@
  * bends, as on a limit cycle. */
 #pragma once
 
-#include "core/map.h"
-#include "steppers/ode/integrator.h"
+#include "steppers/ode/rates/rates-problem.h"
 
-/* `state` holds L(x) and its first derivatives, for `integrator`, and is used up. */
-gboolean sf_ode_find_rates (const SfModel *model, SfIntegrator *integrator, SfOdeState *state,
-                            SfRates *rates, GCancellable *cancellable, GError **error);
+gboolean sf_find_local_rates (const SfRatesProblem *problem, SfRates *rates, GError **error);

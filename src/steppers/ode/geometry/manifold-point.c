@@ -1,4 +1,4 @@
-#include "steppers/ode/manifold-point.h"
+#include "steppers/ode/geometry/manifold-point.h"
 
 #include "core/homotopy.h"
 #include "numerics/linear.h"

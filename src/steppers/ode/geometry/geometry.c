@@ -1,4 +1,4 @@
-#include "steppers/ode/geometry.h"
+#include "steppers/ode/geometry/geometry.h"
 
 #include "lang/lang.h"
 #include "numerics/linear.h"

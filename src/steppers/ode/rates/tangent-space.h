@@ -1,9 +1,13 @@
 /* A basis Q of the directions that a run carries along, and the Jacobian J along and across it.
  *
- * The space across is a Krylov space of J (Arnoldi, 1951), so a large model is never factored. */
+ * The space across is a Krylov space (Arnoldi, 1951), so that only the directions which the run
+ * excites count. For a small model it is one of the resolvent of J too, which finds the slow ones
+ * among them however stiff the others are (A. Ruhe, 1984). */
 #pragma once
 
+#include "numerics/lu.h"
 #include "steppers/ode/integrator.h"
+#include "steppers/ode/rates/rates-problem.h"
 
 /* Real parts of the eigenvalues of J. */
 typedef struct {
@@ -20,21 +24,23 @@ typedef struct {
 
 typedef struct {
   const SfModel *model;
+  const SfQuotient *quotient;
   gsize n;
   guint d;
   guint capacity; /* of `basis` */
   SfProgram *tangent;
   double *in, *out;
-  double *seeds;  /* the velocity and J·Q at the start: what the lifting excites */
-  double *basis;  /* Q, then a Krylov basis of the normal space */
-  double *images; /* J times each of those */
-  double *scales; /* the units in which the basis measures the state variables */
-  double *sizes;  /* the largest that they have been */
+  double *seeds;    /* the velocity and J·Q at the start: what the lifting excites */
+  double *basis;    /* Q, then a Krylov basis of the normal space */
+  double *images;   /* J times each of those */
+  double *scales;   /* the units in which the basis measures the state variables */
+  double *sizes;    /* the largest that they have been */
+  double *jacobian; /* in the quotient, for a small model; or NULL */
   double *vector;
   double *matrix;
 } SfTangentSpace;
 
-void sf_tangent_space_init (SfTangentSpace *self, const SfModel *model);
+void sf_tangent_space_init (SfTangentSpace *self, const SfModel *model, const SfQuotient *quotient);
 void sf_tangent_space_clear (SfTangentSpace *self);
 
 /* Takes Q from the directions of `state`, and makes those orthonormal. The first state is that at

@@ -1,21 +1,11 @@
-#include "steppers/ode/rates.h"
+#include "steppers/ode/rates/local-rates.h"
 
-#include "steppers/ode/tangent-space.h"
+#include "steppers/ode/rates/tangent-space.h"
 
 /* The angle between Q and the slow manifold falls like exp (−∫ gap dt), and the run is measured in
  * its e-foldings. Averaging starts at an angle of 1e-6, and ends where that is lost in rounding. */
 #define AVERAGING_START 14.0
 #define AVERAGING_END 34.0
-
-/* After this many, the angle is below 2%: there is a gap, and Q spans its slow side. */
-#define CLEAR_GAP 4
-
-/* The gap is watched for closing once the first transient is over. The run up to there can stand
- * for the whole after a little more than CLEAR_GAP, and a run that fails after more still. These
- * three were found by trial. */
-#define TRANSIENT 2
-#define ENOUGH_BEFORE_CLOSING 5
-#define ENOUGH_BEFORE_FAILURE 6
 
 /* If Q is faster than the normal space for this many e-foldings and does not turn into it, the
  * lifting has less than 1e-7 of a slow direction. */
@@ -46,10 +36,9 @@
 /* An eigenvalue is the limit of a drifting rate if it lies within so many spreads of its mean. */
 #define DRIFT_SPREADS 3
 
-/* Rates that vary by this share of d_tr are suspected of a gap that closes; it has closed where
- * d_tr is less than the second factor times d_tan. */
-#define LARGE_SPREAD 0.5
-#define CLOSED_GAP 2
+/* On the way to a fold the rates run into each other. They are averaged only as long as d_tr is
+ * this many times d_tan, if it ever was. */
+#define WIDE_GAP 2
 
 /* d_tr must exceed d_tan by this factor, or the two may be one rate that is measured twice. */
 #define LEAST_GAP 1.01
@@ -123,7 +112,7 @@ average_rate (const Sample *samples, guint first, guint last, gsize offset)
   Average eigenvalue =
       average_field (samples, first, last, offsetof (Sample, rates.whole) + offset);
 
-  if (samples[last].healing > CLEAR_GAP && eigenvalue.spread < rate.spread &&
+  if (samples[last].healing > SF_CLEAR_GAP && eigenvalue.spread < rate.spread &&
       fabs (eigenvalue.mean - rate.mean) < DRIFT_SPREADS * rate.spread)
     return eigenvalue;
   return rate;
@@ -155,28 +144,26 @@ average_rates (const Sample *samples, guint last)
   return rates;
 }
 
-/* The last sample before the gap closes, as it does where a trajectory drops off a fold of the
- * manifold or blows up; or `last` if the gap stays open or was never open for long. */
-static guint
-last_on_manifold (const Sample *samples, guint last)
+static gboolean
+has_gap (const SfRealParts *parts, double ratio)
 {
-  for (guint k = 1; k <= last; k++) {
-    const SfRealParts *parts = &samples[k].rates.blocks;
+  return -parts->across > ratio * fmax (parts->slowest, -parts->fastest);
+}
 
-    if (samples[k].healing > TRANSIENT &&
-        -parts->across < CLOSED_GAP * fmax (parts->slowest, -parts->fastest))
-      return samples[k - 1].healing >= ENOUGH_BEFORE_CLOSING ? k - 1 : last;
-  }
+static guint
+find_last_wide_gap (const Sample *samples, guint last)
+{
+  for (guint k = last; k > 0 && samples[k].healing >= SF_CLEAR_GAP / 2.0; k--)
+    if (has_gap (&samples[k].rates.blocks, WIDE_GAP))
+      return k;
   return last;
 }
 
 static SfGeometryKind
 classify_geometry (SfTangentSpace *space, const SfRates *rates, double healing)
 {
-  if (sf_formulas_use (space->model->field, SF_INPUT_TIME))
-    return SF_GEOMETRY_DRIVEN;
   if (isfinite (rates->transversal) &&
-      (healing < CLEAR_GAP || rates->transversal <= LEAST_GAP * sf_rates_tangential (rates)))
+      (healing < SF_CLEAR_GAP || rates->transversal <= LEAST_GAP * sf_rates_tangential (rates)))
     return SF_GEOMETRY_NO_GAP;
   if (sf_tangent_space_is_unobserved (space, healing >= AVERAGING_END ? NO_RESPONSE
                                                                       : NO_RESPONSE_UNCONVERGED))
@@ -189,10 +176,7 @@ fail_at_start (const SfTangentSpace *space, SfIntegrator *integrator, SfOdeState
                GCancellable *cancellable, GError **error)
 {
   if (sf_tangent_space_is_defined (space))
-    return sf_fail (
-        error, SF_ERROR_LIFTING,
-        _ ("The lifting is not transversal: its coordinates do not move the state in independent "
-           "directions here. Let the state depend on each coordinate, or move the point."));
+    return sf_fail_for_dependent_coordinates (error);
 
   /* The integrator's own failure names the equation. */
   if (!sf_integrator_advance (integrator, state, 1, cancellable, error))
@@ -201,59 +185,87 @@ fail_at_start (const SfTangentSpace *space, SfIntegrator *integrator, SfOdeState
                   _ ("The model has no derivative at the lifted point. Move the point."));
 }
 
-gboolean
-sf_ode_find_rates (const SfModel *model, SfIntegrator *integrator, SfOdeState *state,
-                   SfRates *rates, GCancellable *cancellable, GError **error)
+typedef struct {
+  Sample samples[MAX_SAMPLES];
+  guint last;
+  double along_fibres; /* the e-foldings for which Q has been the faster */
+  double gap_end;      /* when a clear gap closed, which ends the run; or 0 */
+  double early_end;    /* when the eigenvalues first met after a wide gap, however brief; or 0 */
+  gboolean has_been_wide;
+} Run;
+
+/* Takes the last sample into account. Returns whether the run should go on. */
+static gboolean
+add_sample (Run *self, double t)
 {
-  g_return_val_if_fail (
-      state->t == 0 && state->n == (gsize) model->states.n * (1 + model->coords.n), FALSE);
+  Sample *before = &self->samples[self->last], *sample = before + 1;
+  double gain = (t - before->t) * (gap_of (before) + gap_of (sample)) / 2;
+  gboolean attracts = sample->rates.blocks.across <= NEGLIGIBLE_GROWTH * sample->rates.radius;
 
-  g_autofree Sample *samples = g_new0 (Sample, MAX_SAMPLES);
-  g_auto (SfTangentSpace) space = { 0 };
-  guint last = 0, limit = model->states.n > LARGE_MODEL ? MAX_SAMPLES_OF_LARGE_MODEL : MAX_SAMPLES;
+  self->has_been_wide |=
+      has_gap (&before->rates.whole, WIDE_GAP) && has_gap (&before->rates.blocks, WIDE_GAP);
+  if (self->early_end == 0 && self->has_been_wide && !has_gap (&sample->rates.whole, LEAST_GAP))
+    self->early_end = (before->t + t) / 2;
+  if (before->healing >= SF_CLEAR_GAP && has_gap (&before->rates.blocks, 1) &&
+      !has_gap (&sample->rates.blocks, 1)) {
+    self->gap_end = (before->t + t) / 2;
+    return FALSE;
+  }
+  self->last++;
+  sample->t = t;
+  sample->healing = fmax (before->healing + gain, 0);
+  self->along_fibres = attracts ? fmax (self->along_fibres - gain, 0) : 0;
+  return sample->healing < AVERAGING_END && self->along_fibres < ALONG_FIBRES;
+}
+
+static gboolean
+sample_run (Run *self, SfTangentSpace *space, const SfRatesProblem *problem, GError **error)
+{
+  const SfModel *model = problem->model;
+  g_autoptr (SfIntegrator) integrator =
+      sf_integrator_new (model, model->coords.n, 1, SF_ODE_TOLERANCE);
+  g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
+  guint limit = model->states.n > LARGE_MODEL ? MAX_SAMPLES_OF_LARGE_MODEL : MAX_SAMPLES;
   double interval = 0, time_scales = 0;
-  double along_fibres = 0; /* the e-foldings for which Q has been the faster */
 
-  sf_tangent_space_init (&space, model);
-  if (!sf_tangent_space_measure (&space, state, &samples[0].rates))
-    return fail_at_start (&space, integrator, state, cancellable, error);
+  sf_copy (state->y, problem->lifted, state->n);
+  if (!sf_tangent_space_measure (space, state, &self->samples[0].rates))
+    return fail_at_start (space, integrator, state, problem->cancellable, error);
 
-  gboolean has_normal_space = isfinite (samples[0].rates.blocks.across);
-
-  while (has_normal_space && last + 1 < limit) {
-    Sample *before = &samples[last], *sample = before + 1;
+  while (isfinite (self->samples[self->last].rates.blocks.across) && self->last + 1 < limit &&
+         time_scales < MAX_TIME_SCALES) {
+    const Sample *before = &self->samples[self->last];
+    SfLocalRates *rates = &self->samples[self->last + 1].rates;
     g_autoptr (GError) failure = NULL;
 
     interval = next_interval (before, interval);
-    if (!sf_integrator_advance (integrator, state, state->t + interval, cancellable, &failure)) {
-      if (before->healing < ENOUGH_BEFORE_FAILURE || sf_error_is_cancelled (failure))
-        return sf_fail_with (error, failure);
+    if (!sf_integrator_advance (integrator, state, state->t + interval, problem->cancellable,
+                                &failure))
+      return (before->healing >= SF_CLEAR_GAP && !sf_error_is_cancelled (failure)) ||
+             sf_fail_with (error, failure);
+    if (!sf_tangent_space_measure (space, state, rates) || !isfinite (rates->blocks.across) ||
+        !add_sample (self, state->t))
       break;
-    }
-    if (!sf_tangent_space_measure (&space, state, &sample->rates))
-      break;
-    last++;
-
-    const SfRealParts *parts = &sample->rates.blocks;
-    double gain = interval * (gap_of (before) + gap_of (sample)) / 2;
-    gboolean attracts = parts->across <= NEGLIGIBLE_GROWTH * sample->rates.radius;
-
-    sample->t = state->t;
-    sample->healing = fmax (before->healing + gain, 0);
-    along_fibres = attracts ? fmax (along_fibres - gain, 0) : 0;
-    time_scales += interval * fmax (fabs (parts->fastest), fabs (parts->across));
-    if (sample->healing >= AVERAGING_END || along_fibres >= ALONG_FIBRES ||
-        !(time_scales < MAX_TIME_SCALES))
-      break;
+    time_scales += interval * fmax (fabs (rates->blocks.fastest), fabs (rates->blocks.across));
   }
+  return TRUE;
+}
 
-  *rates = average_rates (samples, last);
-  if (fmax (rates->tangential_spread, rates->transversal_spread) >
-      LARGE_SPREAD * rates->transversal)
-    *rates = average_rates (samples, last_on_manifold (samples, last));
-  if (along_fibres >= ALONG_FIBRES)
+gboolean
+sf_find_local_rates (const SfRatesProblem *problem, SfRates *rates, GError **error)
+{
+  g_autofree Run *run = g_new0 (Run, 1);
+  g_auto (SfTangentSpace) space = { 0 };
+
+  sf_tangent_space_init (&space, problem->model, problem->quotient);
+  if (!sample_run (run, &space, problem, error))
+    return FALSE;
+  *rates = average_rates (
+      run->samples, run->gap_end > 0 ? find_last_wide_gap (run->samples, run->last) : run->last);
+  if (run->along_fibres >= ALONG_FIBRES)
     rates->geometry = SF_GEOMETRY_LIFTING_ALONG_FIBRES;
   else
-    rates->geometry = classify_geometry (&space, rates, samples[last].healing);
+    rates->geometry = classify_geometry (&space, rates, run->samples[run->last].healing);
+  rates->gap_end = rates->geometry == SF_GEOMETRY_NO_GAP ? run->early_end : run->gap_end;
   return TRUE;
 }

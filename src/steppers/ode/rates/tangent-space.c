@@ -1,4 +1,4 @@
-#include "steppers/ode/tangent-space.h"
+#include "steppers/ode/rates/tangent-space.h"
 
 #include "numerics/linear.h"
 
@@ -6,12 +6,22 @@
  * bounds the cost of the eigenvalues, which grows with its cube. */
 #define KRYLOV_DIMENSION 48
 
+/* Up to this size the Jacobian is formed and factored, in a few milliseconds. */
+#define LARGEST_DENSE 200
+
+/* A variable that stays below this share of what the others drive it to has no size of its own. */
+#define LEAST_SHARE_OF_DRIVE 1e-3
+
+/* Variables whose sizes differ by less than this factor keep their common units, in which a
+ * rotation among them is most likely to be one. */
+#define LIKE_SIZE 30
+
 /* A vector is in a span if less than this share of it is left: far above the error of a run, so
  * that this does not pass for a direction. */
 #define DEPENDENT 1e-7
 
-/* A variable below the largest by more than this factor is magnified, so that it stays three digits
- * above DEPENDENT. One below the second share of it counts as zero. */
+/* In a large model, a variable below the largest by more than this factor is magnified, so that it
+ * stays three digits above DEPENDENT. One below the second share of it counts as zero. */
 #define LARGEST_SIZE_RATIO 1e4
 #define ZERO_SHARE 1e-60
 
@@ -23,15 +33,18 @@ sf_tangent_space_clear (SfTangentSpace *self)
 {
   sf_program_free (self->tangent);
   g_free (self->in);
+  g_free (self->jacobian);
 }
 
 void
-sf_tangent_space_init (SfTangentSpace *self, const SfModel *model)
+sf_tangent_space_init (SfTangentSpace *self, const SfModel *model, const SfQuotient *quotient)
 {
   gsize n = model->states.n;
   guint d = model->coords.n, capacity = MIN (model->states.n, d + KRYLOV_DIMENSION);
 
   *self = (SfTangentSpace){ .model = model,
+                            .quotient = quotient,
+                            .jacobian = n <= LARGEST_DENSE ? g_new (double, n *n) : NULL,
                             .n = n,
                             .d = d,
                             .capacity = capacity,
@@ -47,8 +60,59 @@ sf_tangent_space_init (SfTangentSpace *self, const SfModel *model)
   self->matrix = self->vector + n;
 }
 
-/* Variables of like size keep their units. One that is far smaller than the largest is magnified,
- * or its direction would be lost in rounding. */
+static void
+take_jacobian (SfTangentSpace *self, double t)
+{
+  gsize n = self->n;
+
+  sf_fill (self->in + n, 0, n);
+  for (gsize k = 0; k < n; k++) {
+    self->in[n + k] = 1;
+    sf_program_run (self->tangent, t, self->in, self->out);
+    self->in[n + k] = 0;
+    sf_quotient_project (self->quotient, self->out + n);
+    for (gsize i = 0; i < n; i++)
+      self->jacobian[i * n + k] = self->out[n + i];
+  }
+}
+
+/* The size to which the others, or its own velocity, would drive a variable: their push over the
+ * fastest rate that it takes part in. It changes with the units as the variable does. */
+static double
+find_drive (const SfTangentSpace *self, gsize i)
+{
+  const double *jacobian = self->jacobian;
+  double push = fabs (self->out[i]), rate = 0;
+
+  for (gsize k = 0; k < self->n; k++) {
+    push = fmax (push, fabs (jacobian[i * self->n + k]) * self->sizes[k]);
+    rate = fmax (rate, sqrt (fabs (jacobian[i * self->n + k] * jacobian[k * self->n + i])));
+  }
+  return rate > 0 ? push / rate : 0;
+}
+
+static void
+share_scales (SfTangentSpace *self)
+{
+  double limit = INFINITY;
+
+  for (;;) {
+    double largest = 0;
+
+    for (gsize i = 0; i < self->n; i++)
+      if (self->scales[i] < limit)
+        largest = fmax (largest, self->scales[i]);
+    if (largest == 0)
+      return;
+    limit = largest / LIKE_SIZE;
+    for (gsize i = 0; i < self->n; i++)
+      if (self->scales[i] >= limit && self->scales[i] < largest)
+        self->scales[i] = largest;
+  }
+}
+
+/* A small model's variables are measured by their sizes, so that no verdict depends on the units.
+ * Those of a large one are taken to share their units. */
 static void
 choose_scales (SfTangentSpace *self, const SfOdeState *state)
 {
@@ -59,10 +123,15 @@ choose_scales (SfTangentSpace *self, const SfOdeState *state)
     largest = fmax (largest, self->sizes[i]);
   }
   for (gsize i = 0; i < self->n; i++) {
-    gboolean is_zero = !(self->sizes[i] > ZERO_SHARE * largest);
+    double size = self->jacobian
+                      ? fmax (self->sizes[i], LEAST_SHARE_OF_DRIVE * find_drive (self, i))
+                      : fmin (LARGEST_SIZE_RATIO * self->sizes[i], largest);
 
-    self->scales[i] = is_zero ? 1 : fmin (LARGEST_SIZE_RATIO * self->sizes[i] / largest, 1);
+    self->scales[i] = size > ZERO_SHARE * largest && isfinite (size) ? size : largest;
+    if (self->scales[i] == 0)
+      self->scales[i] = 1;
   }
+  share_scales (self);
 }
 
 static void
@@ -70,13 +139,6 @@ rescale (const SfTangentSpace *self, const double *from, gboolean into_basis, do
 {
   for (gsize i = 0; i < self->n; i++)
     to[i] = into_basis ? from[i] / self->scales[i] : from[i] * self->scales[i];
-}
-
-/* Entry i of the kth of some vectors that have no pattern, and are the same in every run. */
-static double
-arbitrary_entry (gsize k, gsize i)
-{
-  return sin ((double) ((i + 1) * (i + k + 2)));
 }
 
 /* Adds `vector` to the basis unless that spans it already. */
@@ -95,33 +157,72 @@ extend (SfTangentSpace *self, guint *count, const double *vector, double t)
     return;
   rescale (self, next, FALSE, self->in + n);
   sf_program_run (self->tangent, t, self->in, self->out);
+  sf_quotient_project (self->quotient, self->out + n);
   rescale (self, self->out + n, TRUE, self->images + (*count)++ * n);
 }
 
 static void
 extend_unscaled (SfTangentSpace *self, guint *count, const double *vector, double t)
 {
-  rescale (self, vector, TRUE, self->vector);
+  if (vector != self->vector)
+    sf_copy (self->vector, vector, self->n);
+  sf_quotient_project (self->quotient, self->vector);
+  rescale (self, self->vector, TRUE, self->vector);
   extend (self, count, self->vector, t);
 }
 
-/* Only directions that the run excites count, so a conserved total does not pass for a missing gap.
+/* The factors of σ − J in the scaled units, or NULL. */
+static SfLu *
+factor_shifted (const SfTangentSpace *self, double shift)
+{
+  gsize n = self->n;
+  g_autofree double *matrix = g_new (double, n *n);
+
+  for (gsize i = 0; i < n; i++)
+    for (gsize k = 0; k < n; k++)
+      matrix[i * n + k] =
+          (i == k ? shift : 0) - self->jacobian[i * n + k] * self->scales[k] / self->scales[i];
+  return sf_lu_new (matrix, (guint) n, n);
+}
+
+/* The resolvent would magnify what rounding does to the totals, so they are set as they should be.
  */
+static void
+extend_by_resolvent (SfTangentSpace *self, guint *count, const SfLu *lu, guint index, double t)
+{
+  g_autofree double *source = g_memdup2 (self->basis + index * self->n, self->n * sizeof (double));
+
+  sf_copy (self->vector, source, self->n);
+  if (!sf_lu_solve (lu, self->vector))
+    return;
+  rescale (self, self->vector, FALSE, self->vector);
+  rescale (self, source, FALSE, source);
+  sf_quotient_match_totals (self->quotient, self->vector, t, source);
+  extend_unscaled (self, count, self->vector, t);
+}
+
 static guint
 span_normal_space (SfTangentSpace *self, double t)
 {
   guint count = self->d;
   gsize n = self->n;
 
+  /* Its shift is the rate of what has been healed by now. */
+  g_autoptr (SfLu) lu = self->jacobian && t > 0 ? factor_shifted (self, 1 / t) : NULL;
+
   for (gsize k = 0; k <= self->d; k++)
     extend_unscaled (self, &count, self->seeds + k * n, t);
-  for (gsize k = 0; k < n && count == self->d; k++) {
+  for (gsize k = 0; k < MIN (n, TEST_DIRECTIONS) && count == self->d; k++) {
     for (gsize i = 0; i < n; i++)
-      self->vector[i] = arbitrary_entry (k, i);
-    extend (self, &count, self->vector, t);
+      self->vector[i] = self->scales[i] * sf_arbitrary_entry (k, i);
+    sf_quotient_match_totals (self->quotient, self->vector, 0, NULL);
+    extend_unscaled (self, &count, self->vector, t);
   }
-  for (gsize k = self->d; k < count; k++)
+  for (guint k = self->d; k < count && count < self->capacity; k++) {
+    if (lu)
+      extend_by_resolvent (self, &count, lu, k, t);
     extend (self, &count, self->images + k * n, t);
+  }
   return count;
 }
 
@@ -152,6 +253,8 @@ sf_tangent_space_measure (SfTangentSpace *self, SfOdeState *state, SfLocalRates 
 
   *rates = (SfLocalRates){ .blocks.across = -INFINITY };
   sf_copy (self->in, state->y, n);
+  if (self->jacobian)
+    take_jacobian (self, state->t);
   choose_scales (self, state);
   for (gsize k = 0; k < self->d; k++)
     extend_unscaled (self, &count, state->y + (1 + k) * n, state->t);
@@ -200,7 +303,8 @@ restriction_response (SfTangentSpace *self)
 
   for (gsize k = 0; k < d + TEST_DIRECTIONS; k++) {
     for (gsize i = 0; i < n; i++)
-      self->in[n + i] = self->scales[i] * (k < d ? self->basis[k * n + i] : arbitrary_entry (k, i));
+      self->in[n + i] =
+          self->scales[i] * (k < d ? self->basis[k * n + i] : sf_arbitrary_entry (k, i));
     sf_program_run (tangent, 0, self->in, self->out);
     for (gsize i = 0; i < d; i++) {
       lengths[i] = fmax (lengths[i], fabs (self->out[d + i]));

@@ -1,0 +1,32 @@
+/* What both ways to find the rates start from. */
+#pragma once
+
+#include "core/map.h"
+#include "steppers/ode/rates/quotient.h"
+
+typedef struct {
+  const SfModel *model;
+  const SfQuotient *quotient;
+  const double *lifted; /* L(x), and then its derivative in each coordinate */
+  GCancellable *cancellable;
+} SfRatesProblem;
+
+/* The angle between the lifting's directions and the slow manifold falls like exp(−∫ gap dt). After
+ * this many e-foldings it is below 2%: there is a gap, and those directions span its slow side. */
+#define SF_CLEAR_GAP 4
+
+/* Entry i of the kth of some vectors that have no pattern, and are the same in every run. */
+static inline double
+sf_arbitrary_entry (gsize k, gsize i)
+{
+  return sin ((double) ((i + 1) * (i + k + 2)));
+}
+
+static inline gboolean
+sf_fail_for_dependent_coordinates (GError **error)
+{
+  return sf_fail (
+      error, SF_ERROR_LIFTING,
+      _ ("The lifting is not transversal: its coordinates do not move the state in independent "
+         "directions here. Let the state depend on each coordinate, or move the point."));
+}
