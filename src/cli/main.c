@@ -5,7 +5,7 @@
 #include "cli/study.h"
 #include "document/catalogue.h"
 #include "steppers/table.h"
-#include "studies/equations/proposal.h"
+#include "studies/equations/proposal/proposal.h"
 
 #include <errno.h>
 #include <stdio.h>

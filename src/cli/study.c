@@ -3,7 +3,7 @@
 #include "cli/model.h"
 #include "document/edit.h"
 #include "export/frames.h"
-#include "studies/equations/proposal.h"
+#include "studies/equations/proposal/proposal.h"
 #include "studies/registry.h"
 
 #include <stdio.h>

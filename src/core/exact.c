@@ -264,7 +264,8 @@ follow_sequence (SfExact *self, SfMap *map, const double *x, double delta, guint
                  GCancellable *cancellable)
 {
   g_auto (SfFlowSequence) sequence = { 0 };
-  double work_limit =
+  double own_limit = map->work_limit;
+  double limit =
       (double) map->work * map->size + (self->problem ? WORK_WITHOUT_GAP : WORK_WITH_GAP);
 
   if (self->phi || (self->problem && map->size >= LARGE_MODEL))
@@ -273,10 +274,16 @@ follow_sequence (SfExact *self, SfMap *map, const double *x, double delta, guint
   self->decay = sf_exact_has_gap (self)
                     ? self->spacing * (self->rates.transversal - self->rates.backward)
                     : DECAY_PER_STEP;
-  sf_flow_sequence_init (&sequence, order, work_limit);
+  sf_flow_sequence_init (&sequence, order);
   sequence.least_ratio = sf_exact_has_gap (self) ? exp (-self->decay) : 0;
   sequence.last_tskip = find_last_tskip (self, delta);
-  if (!sf_flow_sequence_compute (&sequence, map, x, delta, self->spacing, cancellable, NULL))
+  map->work_limit = own_limit > 0 ? fmin (own_limit, limit) : limit;
+
+  gboolean ok =
+      sf_flow_sequence_compute (&sequence, map, x, delta, self->spacing, cancellable, NULL);
+
+  map->work_limit = own_limit;
+  if (!ok)
     return;
   if (!self->phi)
     take_limit (self, &sequence);

@@ -30,12 +30,12 @@
 #define CONSTANT_SHARE 1e-10
 
 void
-sf_flow_sequence_init (SfFlowSequence *self, guint order, double work_limit)
+sf_flow_sequence_init (SfFlowSequence *self, guint order)
 {
   g_return_if_fail (order <= SF_MAX_ORDER);
 
   *self = (SfFlowSequence){ .order = order,
-                            .work_limit = work_limit,
+
                             .last_tskip = INFINITY,
                             .points = g_ptr_array_new_with_free_func (
                                 (GDestroyNotify) sf_flow_point_free) };
@@ -142,9 +142,6 @@ sf_flow_sequence_compute (SfFlowSequence *self, SfMap *map, const double *x, dou
   for (guint attempt = 1; attempt <= SF_MAX_SEQUENCE_LENGTH; attempt++) {
     double distance;
 
-    self->is_cut_short = (double) map->work * map->size >= self->work_limit;
-    if (self->is_cut_short)
-      break;
     if (tskip > self->last_tskip && sf_flow_sequence_find_limit (self, 0, TRUE, &distance))
       break;
 
@@ -161,7 +158,8 @@ sf_flow_sequence_compute (SfFlowSequence *self, SfMap *map, const double *x, dou
     }
     if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
-    if (!add_failure (self, failure) || ++failures == MAX_FAILURES)
+    self->is_cut_short = sf_map_is_exhausted (map);
+    if (self->is_cut_short || !add_failure (self, failure) || ++failures == MAX_FAILURES)
       break;
 
     /* An uneven step, so as not to keep time with an oscillation. */

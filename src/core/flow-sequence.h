@@ -7,18 +7,18 @@
 #define SF_MAX_SEQUENCE_LENGTH 64
 
 typedef struct {
-  guint order;           /* of the highest derivative */
-  double work_limit;     /* for the map's `work` times its `size` */
+  guint order; /* of the highest derivative */
+
   double last_tskip;     /* it goes beyond this only while it has no limit; infinite at first */
   double least_ratio;    /* of successive changes, if the gap predicts one */
-  gboolean is_cut_short; /* by the limit on work */
+  gboolean is_cut_short; /* by the map's limit on work */
   gboolean has_failed;   /* at some healing time */
   GPtrArray *points;     /* SfFlowPoint, at rising healing times */
   double change[SF_MAX_ORDER + 1][SF_MAX_SEQUENCE_LENGTH]; /* from the point before */
   GError *failure;                                         /* the first since the last point */
 } SfFlowSequence;
 
-void sf_flow_sequence_init (SfFlowSequence *self, guint order, double work_limit);
+void sf_flow_sequence_init (SfFlowSequence *self, guint order);
 void sf_flow_sequence_clear (SfFlowSequence *self);
 
 /* Adds points until no more can be learnt from them. Fails only if it is cancelled. */

@@ -14,6 +14,11 @@ sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet
 {
   g_return_val_if_fail (order <= sf_highest_order (self->d) && jet->d == self->d, FALSE);
 
+  if (sf_map_is_exhausted (self))
+    return sf_fail (error, SF_ERROR_TOO_MANY_STEPS,
+                    _ ("The runs at the time %.4g take too long to compute. Shorten the times."),
+                    t);
+
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return FALSE;
   if (!self->klass->evaluate (self, t, x, order, jet, cancellable, error))

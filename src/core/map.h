@@ -111,7 +111,8 @@ struct SfMap {
   guint64 samples; /* of which it is an average; 0 if it is deterministic, and then it has a twin */
   guint64 sample_block; /* after a multiple of so many samples, more can be added to a run; or 0 */
   guint64 work; /* evaluations of an ODE so far, where a direction of derivatives counts as one */
-  guint size;   /* of that ODE */
+  double work_limit;  /* for `work` times `size`, beyond which evaluations fail; 0 for none */
+  guint size;         /* of that ODE */
   char *const *names; /* of the coordinates, for messages */
 };
 
@@ -121,6 +122,12 @@ static inline gboolean
 sf_map_is_sampled (const SfMap *self)
 {
   return self->samples > 0;
+}
+
+static inline gboolean
+sf_map_is_exhausted (const SfMap *self)
+{
+  return self->work_limit > 0 && (double) self->work * self->size >= self->work_limit;
 }
 
 /* Fails where P or a derivative is not finite. */

@@ -3,7 +3,7 @@
 
 #include "document/import.h"
 #include "document/text.h"
-#include "studies/equations/proposal.h"
+#include "studies/equations/proposal/proposal.h"
 
 #define EXAMPLES "/usr/share/doc/xppaut/examples/ode"
 

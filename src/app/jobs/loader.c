@@ -2,7 +2,7 @@
 
 #include "document/edit.h"
 #include "document/import.h"
-#include "studies/equations/proposal.h"
+#include "studies/equations/proposal/proposal.h"
 
 void
 sf_loaded_free (SfLoaded *self)

@@ -115,7 +115,7 @@ build_dynamics (SfModel *self, SfCompiler *compiler, const SfSourceText *section
          !sf_compiler_read_value (compiler, state->init, &self->states.values[i], error)))
       return FALSE;
   }
-  sf_formulas_drop_ended_forcing (self->field);
+  sf_formulas_drop_ended_forcing (self->field, self->start_time);
   self->auxiliary = formulas_of (compiler, SF_INPUT_STATE, n, self->aux.n);
   return resolve_family (compiler, SF_FAMILY_AUX, SF_AT_STATE, self->auxiliary->outputs, error) &&
          sf_compiler_split_noise (compiler, self, error);

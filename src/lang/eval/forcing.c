@@ -5,6 +5,9 @@
 /* No setting allows a later time. */
 #define END_OF_TIME 1e100
 
+/* A stimulus that lasts until the start, and a few roundings of that time beyond, has ended. */
+#define JUST_AFTER (8 * DBL_EPSILON)
+
 /* A breakpoint takes some hundred halvings to locate. Far more are the sign of bounds that stay too
  * wide, and then the search gives back what it has cleared so far. */
 #define MOST_HALVINGS 5000
@@ -207,17 +210,17 @@ sf_formulas_find_end_of_forcing (const SfFormulas *self)
 
     *(freeze_forcing (self, graph, middle, outputs) ? &bracket.high : &bracket.low) = middle;
   }
-  return bracket.high;
+  return fmax (bracket.low * (1 - JUST_AFTER / 4), DBL_MIN);
 }
 
 void
-sf_formulas_drop_ended_forcing (SfFormulas *self)
+sf_formulas_drop_ended_forcing (SfFormulas *self, double start_time)
 {
   if (!sf_formulas_use (self, SF_INPUT_TIME))
     return;
 
   g_autofree SfNode *outputs = g_new (SfNode, self->n_outputs);
 
-  if (freeze_forcing (self, self->graph, 0, outputs))
+  if (freeze_forcing (self, self->graph, JUST_AFTER * fabs (start_time), outputs))
     memcpy (self->outputs, outputs, self->n_outputs * sizeof (SfNode));
 }

@@ -22,6 +22,6 @@ double sf_formulas_find_end_of_forcing (const SfFormulas *self);
 
 /* Takes t out of the outputs if their dependence on it has ended by the time 0. It adds nodes to
  * the graph. */
-void sf_formulas_drop_ended_forcing (SfFormulas *self);
+void sf_formulas_drop_ended_forcing (SfFormulas *self, double start_time);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfBreakpoints, sf_breakpoints_free)

@@ -196,9 +196,9 @@ evaluate (SfMap *map, double t, const double *x, guint order, SfJet *jet, GCance
   gboolean ok = is_base_point ? run_from_base_point (self, pipeline, t, cancellable, error)
                               : run_from (self, carried, x, t, cancellable, error);
 
+  map->work += sf_integrator_take_work (pipeline->integrator);
   if (!ok)
     return FALSE;
-  map->work += sf_integrator_take_work (pipeline->integrator);
   sf_program_run (pipeline->restriction, t, pipeline->state->y, self->blocks);
   sf_jet_unpack (jet, self->blocks, carried);
   find_rate_and_noise (self, pipeline->state, jet);

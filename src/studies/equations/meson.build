@@ -1,5 +1,9 @@
 sources = files(
   'cloud.c',
-  'proposal.c',
+  'proposal/lifting-text.c',
+  'proposal/moments.c',
+  'proposal/proposal.c',
+  'proposal/settings-text.c',
+  'proposal/trial.c',
   'trajectory.c',
 )
