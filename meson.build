@@ -45,6 +45,11 @@ core_deps = [
   dependency('gsl', version: '>= 2.7', include_type: 'system'),
   cc.find_library('m'),
 ]
+# SuiteSparse has had a file for pkg-config only since version 7.
+klu_dep = dependency('KLU', required: false, include_type: 'system')
+if not klu_dep.found()
+  klu_dep = cc.find_library('klu', has_headers: 'suitesparse/klu.h')
+endif
 cc.has_header('Random123/philox.h', required: true)
 cairo_dep = dependency('pangocairo', include_type: 'system')
 plplot_dep = dependency('plplot', version: '>= 5.15', include_type: 'system')

@@ -16,6 +16,7 @@ lang = [
   'lang/compile/functions.h',
   'lang/compile/graph-shorthand.h',
   'lang/compile/graph.h',
+  'lang/compile/jacobian.h',
   'lang/compile/model.h',
   'lang/compile/ops.h',
   'lang/eval/domain.h',
@@ -30,7 +31,7 @@ any_stepper = modelling + ['steppers/table.h', 'figure', 'studies']
 output = any_stepper + ['render', 'export']
 layers = {
   'base': {'uses': ['base']},
-  'numerics': {'uses': ['base', 'numerics']},
+  'numerics': {'uses': ['base', 'numerics'], 'libraries': [klu_dep]},
   'lang': {'uses': ['base', 'lang']},
   'document': {'uses': ['base', lang, 'document']},
   'core': {'uses': ['base', 'numerics', 'core']},

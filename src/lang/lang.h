@@ -7,6 +7,7 @@
 #include "lang/compile/functions.h"
 #include "lang/compile/graph-shorthand.h"
 #include "lang/compile/graph.h"
+#include "lang/compile/jacobian.h"
 #include "lang/compile/model.h"
 #include "lang/eval/domain.h"
 #include "lang/eval/forcing.h"

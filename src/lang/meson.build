@@ -5,6 +5,7 @@ sources = files(
   'compile/formulas.c',
   'compile/functions.c',
   'compile/graph.c',
+  'compile/jacobian.c',
   'compile/model.c',
   'compile/ops.c',
   'compile/options.c',

@@ -6,6 +6,8 @@ sources = files(
   'local-regression.c',
   'lu.c',
   'null-space.c',
+  'radau-tableau.c',
   'roots.c',
+  'sparse-lu.c',
   'stability.c',
 )

@@ -97,11 +97,10 @@ bessel_slope (SfGraph *graph, SfOp op, SfNode order, SfNode x)
 
 /* The derivative of the node `f`, given those of its operands. */
 static SfNode
-chain_rule (SfGraph *graph, SfNode f, const SfNode *tangents)
+chain_rule (SfGraph *graph, SfNode f, SfNode da, SfNode db, SfNode dc)
 {
   SfNodeInfo info = *sf_graph_node (graph, f);
   SfNode a = info.operand[0], b = info.operand[1];
-  SfNode da = tangents[a], db = tangents[b], dc = tangents[info.operand[2]];
 
   if (da == SF_ZERO && db == SF_ZERO && dc == SF_ZERO)
     return SF_ZERO;
@@ -149,6 +148,17 @@ chain_rule (SfGraph *graph, SfNode f, const SfNode *tangents)
   }
 }
 
+SfNode
+sf_graph_partial (SfGraph *graph, SfNode node, SfNode operand)
+{
+  const SfNode *operands = sf_graph_node (graph, node)->operand;
+  SfNode tangents[3];
+
+  for (int k = 0; k < 3; k++)
+    tangents[k] = operands[k] == operand ? SF_ONE : SF_ZERO;
+  return chain_rule (graph, node, tangents[0], tangents[1], tangents[2]);
+}
+
 /* Differentiates the nodes `roots` in forward mode (Wengert, 1964). The caller has set the tangents
  * of the inputs. */
 static void
@@ -158,9 +168,13 @@ propagate_tangents (SfGraph *graph, SfNode *tangents, const SfNode *roots, guint
   guint size = sf_graph_size (graph);
   g_autofree guint8 *needed = sf_graph_mark (graph, roots, n_roots);
 
-  for (SfNode node = 0; node < size; node++)
-    if (needed[node] && sf_op_arity (sf_graph_node (graph, node)->op) > 0)
-      tangents[node] = chain_rule (graph, node, tangents);
+  for (SfNode node = 0; node < size; node++) {
+    SfNodeInfo info = *sf_graph_node (graph, node);
+
+    if (needed[node] && sf_op_arity (info.op) > 0)
+      tangents[node] = chain_rule (graph, node, tangents[info.operand[0]],
+                                   tangents[info.operand[1]], tangents[info.operand[2]]);
+  }
   for (guint i = 0; i < n_roots; i++)
     derivatives[i] = tangents[roots[i]];
 }

@@ -32,6 +32,9 @@ SfFormulas *sf_formulas_differentiate (const SfFormulas *self, guint directions,
 void sf_graph_differentiate (SfGraph *graph, const SfNode *inputs, const SfNode *tangents,
                              guint count, SfNode *roots, guint n_roots);
 
+/* The derivative of an operation in one of its operands, which is no constant. */
+SfNode sf_graph_partial (SfGraph *graph, SfNode node, SfNode operand);
+
 /* The same for functions that are written alike and have the same values of their parameters. */
 guint64 sf_formulas_hash (const SfFormulas *self);
 

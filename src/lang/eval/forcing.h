@@ -20,8 +20,8 @@ SfRange sf_breakpoints_find (SfBreakpoints *self, SfRange span);
  * infinite if they go on doing so. */
 double sf_formulas_find_end_of_forcing (const SfFormulas *self);
 
-/* Takes t out of the outputs if their dependence on it has ended by the time 0. It adds nodes to
- * the graph. */
+/* Takes t out of the outputs if their dependence on it has ended by the time 0, at which t is
+ * `start_time`. It adds nodes to the graph. */
 void sf_formulas_drop_ended_forcing (SfFormulas *self, double start_time);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfBreakpoints, sf_breakpoints_free)

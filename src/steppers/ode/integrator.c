@@ -1,7 +1,7 @@
 #include "steppers/ode/integrator.h"
 
 #include "numerics/linear.h"
-#include "steppers/ode/system.h"
+#include "steppers/ode/implicit/radau.h"
 
 #include <gsl/gsl_errno.h>
 
@@ -54,25 +54,29 @@
 #define EXPLICIT_STEPS_PER_CHECK 24
 #define IMPLICIT_STEPS_PER_CHECK 8
 
-/* See implicit_cost(). */
+/* The cost of an explicit step: its evaluations, and the work on each entry of the vectors for
+ * each. */
 #define EXPLICIT_STAGES 13
 #define WORK_PER_ENTRY 10
-#define FACTORISATIONS 8
-#define SUBSTEPS 150
+
+/* An implicit step costs at least so many explicit ones, and counts as many against the limit on
+ * steps. Only a run that is longer than some of those has its Jacobian made and its cost counted.
+ */
+#define IMPLICIT_STEP_WEIGHT 4
 
 /* In costs of an implicit step: the explicit steps of a run for which ρ is worth estimating, and
  * the ρ·t left for which a change is worth making. Both allow for the few implicit steps that any
  * run takes. The first implicit step is twice as long as one that would just pay, so that it is
  * kept. */
 #define WORTH_CHECKING 20
-#define WORTH_SWITCHING 10
+#define WORTH_SWITCHING 50
 #define FIRST_IMPLICIT_STEP 2
 
-/* An implicit step counts as so many against the limit on steps: about its least cost. */
-#define IMPLICIT_STEP_WEIGHT 20
-
-/* Beyond this size, one implicit step takes seconds. */
-#define LARGEST_STIFF_SYSTEM 1200
+/* An implicit step keeps its length, and so its factors, unless it could grow by more than this.
+ * One whose equations cannot be solved is shortened as if its error were the second number too
+ * large. */
+#define LEAST_IMPLICIT_GROWTH 1.25
+#define UNSOLVED_RATIO 1e3
 
 /* Where the model is trivial for a while, steps would grow until they leap over whatever comes
  * next. Steps that resolve the shortest time scale may be fewer. */
@@ -84,11 +88,12 @@ struct SfIntegrator {
   SfOdeSystem *system;
   double tolerance;
   guint max_steps;
-  gsl_odeiv2_step *steppers[2]; /* by SfOdeState.stiff */
+  gsl_odeiv2_step *explicit;
+  SfRadau *implicit; /* made when first needed */
   SfStepFunc observer;
   gpointer observer_data;
   double *memory;
-  double *velocity, *trial, *trial_velocity, *errors;
+  double *velocity, *trial, *trial_velocity, *errors, *sizes;
 };
 
 SfOdeState *
@@ -105,26 +110,27 @@ sf_integrator_new (const SfModel *model, guint directions, guint order, double t
   SfIntegrator *self = g_new0 (SfIntegrator, 1);
   SfOdeSystem *system = sf_ode_system_new (model, directions, order);
   gsize n = system->gsl.dimension;
-  double *memory = g_new0 (double, 4 * n);
+  double *memory = g_new0 (double, 5 * n);
 
   *self = (SfIntegrator){ .model = model,
                           .system = system,
                           .tolerance = tolerance,
                           .max_steps = SF_ODE_MAX_STEPS,
-                          .steppers = { gsl_odeiv2_step_alloc (gsl_odeiv2_step_rk8pd, n) },
+                          .explicit = gsl_odeiv2_step_alloc (gsl_odeiv2_step_rk8pd, n),
                           .memory = memory,
                           .velocity = memory,
                           .trial = memory + n,
                           .trial_velocity = memory + 2 * n,
-                          .errors = memory + 3 * n };
+                          .errors = memory + 3 * n,
+                          .sizes = memory + 4 * n };
   return self;
 }
 
 void
 sf_integrator_free (SfIntegrator *self)
 {
-  g_clear_pointer (&self->steppers[FALSE], gsl_odeiv2_step_free);
-  g_clear_pointer (&self->steppers[TRUE], gsl_odeiv2_step_free);
+  gsl_odeiv2_step_free (self->explicit);
+  g_clear_pointer (&self->implicit, sf_radau_free);
   sf_ode_system_free (self->system);
   g_free (self->memory);
   g_free (self);
@@ -152,34 +158,44 @@ sf_integrator_take_work (SfIntegrator *self)
   return work;
 }
 
-/* The largest error of the trial step as a multiple of what is allowed; NaN if it is not finite. */
-static double
-error_ratio (const SfIntegrator *self, const SfOdeState *state)
+/* The size against which the error of each entry is measured, for the values y. */
+static void
+find_sizes (const SfIntegrator *self, const SfOdeState *state, const double *y)
 {
   gsize length = self->model->states.n;
-  double worst = 0, sum = 0, lower_peak = 0;
+  double lower_peak = 0;
 
   for (gsize start = 0; start < state->n; start += length) {
     double block_peak = 0;
 
     for (gsize i = start; i < start + length; i++)
-      block_peak = MAX (block_peak, MAX (state->peaks[i], fabs (self->trial[i])));
+      block_peak = MAX (block_peak, MAX (state->peaks[i], fabs (y[i])));
 
     /* A block that should be zero holds rounding from the blocks before it. */
     double least = BLOCK_SHARE * MAX (block_peak, lower_peak) + DBL_MIN / DBL_EPSILON;
 
-    for (gsize i = start; i < start + length; i++) {
-      double size = fabs (self->trial[i]) + PEAK_SHARE * state->peaks[i] + least;
-      double ratio = fabs (self->errors[i]) / size;
-
-      worst = MAX (worst, ratio);
-
-      /* The product is NaN unless both terms are finite. */
-      sum += ratio + 0 * (self->trial[i] + self->trial_velocity[i]);
-    }
+    for (gsize i = start; i < start + length; i++)
+      self->sizes[i] = fabs (y[i]) + PEAK_SHARE * state->peaks[i] + least;
     lower_peak = start > 0 ? MAX (lower_peak, block_peak) : 0;
   }
-  return isfinite (sum) ? worst / self->tolerance : NAN;
+}
+
+/* The largest error of the trial step as a multiple of what is allowed; NaN if it is not finite. */
+static double
+error_ratio (const SfIntegrator *self, const SfOdeState *state, double tolerance)
+{
+  double worst = 0, sum = 0;
+
+  find_sizes (self, state, self->trial);
+  for (gsize i = 0; i < state->n; i++) {
+    double ratio = fabs (self->errors[i]) / self->sizes[i];
+
+    worst = MAX (worst, ratio);
+
+    /* The product is NaN unless both terms are finite. */
+    sum += ratio + 0 * (self->trial[i] + self->trial_velocity[i]);
+  }
+  return isfinite (sum) ? worst / tolerance : NAN;
 }
 
 static double
@@ -192,50 +208,49 @@ first_step (SfIntegrator *self, SfOdeState *state, double span)
   return fmin (span, FIRST_STEP / radius);
 }
 
-/* The cost of an implicit step over that of an explicit one, both in multiply-adds.
- *
- * An evaluation costs its instructions, and some work on each entry of the vectors. rk8pd takes 13.
- * bsimp extrapolates from 7 passes over the step, with 138 substeps in all; both counts are rounded
- * up here. Each pass factors a matrix (n³/3). Each substep solves with it (n²) and evaluates, which
- * is counted twice for the extra work on vectors. The Jacobian takes n derivatives, of two
- * evaluations each. It is a count and no timing, and need only be right to a small factor. */
+/* The cost of an implicit step over that of an explicit one. It is a count of multiply-adds and no
+ * timing, and need only be right to a small factor. */
 static double
 implicit_cost (const SfIntegrator *self)
 {
-  double n = (double) self->system->gsl.dimension;
-  double evaluation = self->system->program->n_instructions + WORK_PER_ENTRY * n;
-  double factoring = FACTORISATIONS * n * n * n / 3;
-  double substeps = SUBSTEPS * (n * n + 2 * evaluation);
-  double jacobian = 2 * n * evaluation;
+  double evaluation =
+      self->system->program->n_instructions + WORK_PER_ENTRY * (double) self->system->gsl.dimension;
 
-  return (factoring + substeps + jacobian) / (EXPLICIT_STAGES * evaluation);
+  return fmax (self->implicit ? sf_radau_get_cost (self->implicit) / (EXPLICIT_STAGES * evaluation)
+                              : 0,
+               IMPLICIT_STEP_WEIGHT);
 }
 
-/* Changes the method if the other one would reach `end` with less work. */
+static gboolean
+is_worth_switching (const SfIntegrator *self, const SfOdeState *state, double radius, double end)
+{
+  return state->h * radius > STIFF_STEP && end * radius > WORTH_SWITCHING * implicit_cost (self);
+}
+
+/* Changes the method if the other one would reach `end` with less work. The time already run counts
+ * too, since a run that is advanced in short legs tends to go on. */
 static void
 choose_method (SfIntegrator *self, SfOdeState *state, double end)
 {
-  if (state->n > LARGEST_STIFF_SYSTEM)
-    return;
-
-  double cost_ratio = implicit_cost (self);
-
-  /* The steps already taken count too, since a run that is advanced in short legs tends to go on.
-   */
-  if (!state->stiff && (end - state->t) / state->h + state->steps < WORTH_CHECKING * cost_ratio)
+  if (!state->stiff && end / state->h < WORTH_CHECKING * implicit_cost (self))
     return;
 
   double radius =
       sf_ode_system_spectral_radius (self->system, state->t, state->y, CLOSE_ITERATIONS);
 
-  if (!state->stiff && state->h * radius > STIFF_STEP &&
-      (end - state->t) * radius > WORTH_SWITCHING * cost_ratio) {
-    state->stiff = TRUE;
-    state->h *= FIRST_IMPLICIT_STEP * cost_ratio;
-  } else if (state->stiff && state->h * radius < cost_ratio) {
-    state->stiff = FALSE;
+  if (state->stiff) {
+    state->stiff = state->h * radius >= implicit_cost (self);
+    if (state->stiff)
+      return;
     state->h = fmin (state->h, 1 / radius);
+    sf_ode_system_evaluate (self->system, state->t, state->y, self->velocity);
+    return;
   }
+  if (!self->implicit && is_worth_switching (self, state, radius, end))
+    self->implicit = sf_radau_new (self->system);
+  state->stiff = is_worth_switching (self, state, radius, end);
+  if (state->stiff)
+    state->h *= FIRST_IMPLICIT_STEP * implicit_cost (self);
 }
 
 /* The entry to name in a failure: the first whose velocity is not finite; or, if a formula is
@@ -280,17 +295,45 @@ report_failure (const SfIntegrator *self, const SfOdeState *state, gboolean unde
                   state->t, name, value);
 }
 
+/* Where rounding exceeds the tolerance, it takes its place. A twin's stays as many times looser. */
+static double
+try_implicit_step (SfIntegrator *self, const SfOdeState *state, double h)
+{
+  SfRadauStep step = { .t = state->t,
+                       .h = h,
+                       .y = state->y,
+                       .sizes = self->sizes,
+                       .tolerance = self->tolerance,
+                       .end = self->trial,
+                       .velocity = self->trial_velocity,
+                       .errors = self->errors };
+
+  if (!self->implicit)
+    self->implicit = sf_radau_new (self->system);
+  find_sizes (self, state, state->y);
+  switch (sf_radau_step (self->implicit, &step)) {
+  case SF_RADAU_DONE:
+    return error_ratio (self, state,
+                        self->tolerance + step.rounding * fmin (self->tolerance / SF_ODE_TOLERANCE,
+                                                                SF_ODE_TWIN_FACTOR));
+  case SF_RADAU_UNDEFINED:
+    return NAN;
+  case SF_RADAU_NOT_CONVERGED:
+  default:
+    return UNSOLVED_RATIO;
+  }
+}
+
 static double
 try_step (SfIntegrator *self, const SfOdeState *state, double h)
 {
-  if (state->stiff && !self->steppers[TRUE])
-    self->steppers[TRUE] = gsl_odeiv2_step_alloc (gsl_odeiv2_step_bsimp, state->n);
+  if (state->stiff)
+    return try_implicit_step (self, state, h);
   sf_copy (self->trial, state->y, state->n);
-  if (gsl_odeiv2_step_apply (self->steppers[state->stiff], state->t, h, self->trial, self->errors,
-                             self->velocity, self->trial_velocity,
-                             &self->system->gsl) != GSL_SUCCESS)
+  if (gsl_odeiv2_step_apply (self->explicit, state->t, h, self->trial, self->errors, self->velocity,
+                             self->trial_velocity, &self->system->gsl) != GSL_SUCCESS)
     return INFINITY;
-  return error_ratio (self, state);
+  return error_ratio (self, state, self->tolerance);
 }
 
 static gboolean
@@ -356,8 +399,8 @@ iterate (SfIntegrator *self, SfOdeState *state, double t, GCancellable *cancella
   return TRUE;
 }
 
-/* By what factor to change a step whose error was `ratio` times what is allowed. The power −1/8
- * suits rk8pd and is cautious for bsimp. */
+/* By what factor to change a step whose error was `ratio` times what is allowed. Both methods
+ * estimate an error of the order 8. */
 static double
 step_factor (double ratio)
 {
@@ -466,10 +509,19 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
       }
       if (g_cancellable_set_error_if_cancelled (cancellable, error))
         return FALSE;
+      if (state->stiff) {
+        /* Only an explicit step can be taken across a jump. */
+        state->stiff = FALSE;
+        state->h = LARGEST_FACTOR * h;
+        sf_ode_system_evaluate (self->system, state->t, state->y, self->velocity);
+        continue;
+      }
       if (!self->system->is_rough || !(ratio < JUMP_TOLERANCE / self->tolerance))
         return report_failure (self, state, isnan (ratio), error);
       factor = LARGEST_FACTOR;
     }
+    if (state->stiff && factor > 1 && factor < LEAST_IMPLICIT_GROWTH)
+      factor = 1;
     if (!accept_step (self, state, end) || h == 0)
       return report_failure (self, state, FALSE, error);
     state->h = last ? MAX (state->h, h * factor) : h * factor;

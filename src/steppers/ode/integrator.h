@@ -1,7 +1,7 @@
 /* The flow M(t; u) of an ODE, with derivatives in some directions carried along.
  *
- * It takes GSL's rk8pd steps (Prince and Dormand, 1981), and its bsimp steps (Bader and Deuflhard,
- * 1983) for as long as stiffness makes those cheaper. */
+ * It takes GSL's rk8pd steps (Prince and Dormand, 1981), and Radau steps
+ * for as long as stiffness makes those cheaper. */
 #pragma once
 
 #include "lang/lang.h"

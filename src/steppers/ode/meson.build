@@ -14,6 +14,8 @@ sources = files(
   'geometry/geometry.c',
   'geometry/lifting.c',
   'geometry/manifold-point.c',
+  'implicit/radau.c',
+  'implicit/resolvent.c',
   'integrator.c',
   'ode-map.c',
   'ode-state.c',

@@ -7,49 +7,23 @@
 /* From this size on, one step can take long enough to delay a cancellation. */
 #define LARGE_SYSTEM 32
 
-/* The relative steps of one-sided differences in the time and in the state, near the square root of
- * the rounding; and the sizes that stand in where those are zero. */
-#define TIME_DIFFERENCE 1e-8
+/* The relative step of a one-sided difference in the state, near the square root of the rounding;
+ * and the size that stands in where that is zero. */
 #define STATE_DIFFERENCE 1e-7
-#define LEAST_TIME 1e-4
 #define LEAST_STATE 1e-20
+
+gboolean
+sf_ode_system_evaluate (SfOdeSystem *self, double t, const double *y, double *velocity)
+{
+  self->calls++;
+  sf_program_run (self->program, t, y, velocity);
+  return self->gsl.dimension <= LARGE_SYSTEM || !g_cancellable_is_cancelled (self->cancellable);
+}
 
 static int
 evaluate (double t, const double *y, double *velocity, void *data)
 {
-  SfOdeSystem *self = data;
-
-  self->calls++;
-  sf_program_run (self->program, t, y, velocity);
-  return self->gsl.dimension > LARGE_SYSTEM && g_cancellable_is_cancelled (self->cancellable)
-             ? GSL_EBADFUNC
-             : GSL_SUCCESS;
-}
-
-static int
-linearise (double t, const double *y, double *jacobian, double *time_derivative, void *data)
-{
-  SfOdeSystem *self = data;
-  gsize n = self->gsl.dimension;
-  double *in = self->work, *out = self->work + 2 * n;
-  double dt = TIME_DIFFERENCE * (fabs (t) + LEAST_TIME);
-
-  if (!self->tangent)
-    self->tangent = sf_program_new_derivative (self->formulas, 1, 1);
-  self->calls += n;
-  sf_copy (in, y, n);
-  sf_fill (in + n, 0, n);
-  for (gsize k = 0; k < n; k++) {
-    in[n + k] = 1;
-    sf_program_run (self->tangent, t, in, out);
-    in[n + k] = 0;
-    for (gsize i = 0; i < n; i++)
-      jacobian[i * n + k] = out[n + i];
-  }
-  sf_program_run (self->program, t + dt, y, time_derivative);
-  for (gsize i = 0; i < n; i++)
-    time_derivative[i] = (time_derivative[i] - out[i]) / dt;
-  return sf_all_finite (jacobian, n * n) ? GSL_SUCCESS : GSL_FAILURE;
+  return sf_ode_system_evaluate (data, t, y, velocity) ? GSL_SUCCESS : GSL_EBADFUNC;
 }
 
 SfOdeSystem *
@@ -63,7 +37,7 @@ sf_ode_system_new (const SfModel *model, guint directions, guint order)
   self->program = sf_program_new (self->formulas);
   self->field = sf_program_new (model->field);
   self->gsl = (gsl_odeiv2_system){ .function = evaluate,
-                                   .jacobian = linearise,
+
                                    .dimension = self->formulas->n_inputs,
                                    .params = self };
   self->work = g_new (double, 4 * self->gsl.dimension);
@@ -82,7 +56,6 @@ sf_ode_system_free (SfOdeSystem *self)
   sf_formulas_free (self->formulas);
   sf_program_free (self->program);
   sf_program_free (self->field);
-  g_clear_pointer (&self->tangent, sf_program_free);
   g_clear_pointer (&self->switches, sf_program_free);
   g_clear_pointer (&self->breakpoints, sf_breakpoints_free);
   g_free (self->sides);

@@ -12,7 +12,7 @@ typedef struct {
   const SfModel *model;
   SfFormulas *formulas;
   SfProgram *program;
-  SfProgram *tangent;         /* of `formulas`, made when first needed */
+
   SfProgram *field;           /* the model alone */
   SfProgram *switches;        /* NULL if the derivatives do not care */
   SfBreakpoints *breakpoints; /* NULL if there are none */
@@ -23,6 +23,9 @@ typedef struct {
 
 SfOdeSystem *sf_ode_system_new (const SfModel *model, guint directions, guint order);
 void sf_ode_system_free (SfOdeSystem *self);
+
+/* Returns FALSE if the work has been cancelled. */
+gboolean sf_ode_system_evaluate (SfOdeSystem *self, double t, const double *y, double *velocity);
 
 /* An estimate of the largest eigenvalue of the model's Jacobian in modulus, by power iteration. */
 double sf_ode_system_spectral_radius (SfOdeSystem *self, double t, const double *u, int iterations);

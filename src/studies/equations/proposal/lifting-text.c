@@ -10,8 +10,9 @@
 #define TANGENT_DIGITS 4
 #define MOST_DIGITS 6
 
-/* Of the numbers in a conserved total, which are found to some thirteen. */
-#define TOTAL_DIGITS 11
+/* Of a conserved total, and of the factors in it, which elimination leaves with ten or more. */
+#define TOTAL_DIGITS 10
+#define FACTOR_DIGITS 9
 
 typedef struct {
   const SfModel *model;
@@ -88,7 +89,7 @@ write_total (const Writer *self, const double *total, guint pivot)
 
   for (guint i = 0; i < states->n; i++)
     if (i != pivot)
-      append_term (sum, -sf_round_to_digits (total[i], TOTAL_DIGITS), states->names[i]);
+      append_term (sum, -sf_round_to_digits (total[i], FACTOR_DIGITS), states->names[i]);
   self->formulas[pivot] = g_string_free (sum, FALSE);
 }
 
@@ -109,7 +110,7 @@ write_inert_totals (const Writer *self)
         largest = fabs (total[i]);
         pivot = i;
       }
-    if (largest <= pow (10, -TOTAL_DIGITS) * sf_norm (total, n))
+    if (largest <= pow (10, -FACTOR_DIGITS) * sf_norm (total, n))
       continue;
 
     double factor = total[pivot];
@@ -157,7 +158,7 @@ write_restriction (const Writer *self, const char *text)
     for (gsize s = 0; s < symmetries->count; s++)
       append_term (
           measured,
-          -sf_round_to_digits (symmetries->vectors[s * self->model->states.n + i], TOTAL_DIGITS),
+          -sf_round_to_digits (symmetries->vectors[s * self->model->states.n + i], FACTOR_DIGITS),
           names[symmetries->pivots[s]]);
     g_string_append_printf (restriction, self->model->is_random ? "%s = expect(%s)\n" : "%s = %s\n",
                             name, measured->str);

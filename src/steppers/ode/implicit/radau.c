@@ -1,0 +1,333 @@
+#include "steppers/ode/implicit/radau.h"
+#include "base/cpu.h"
+#include "numerics/linear.h"
+#include "numerics/radau-tableau.h"
+#include "steppers/ode/implicit/resolvent.h"
+
+/* Its estimate of the error then has the order of that of the explicit steps. */
+#define STAGES 7
+#define PAIRS (STAGES / 2)
+
+/* Newton's method stops when the error that it leaves is this share of the tolerance, and gives up
+ * after so many iterations. It takes the second number as a rule. */
+#define NEWTON_SHARE 0.03
+#define MOST_ITERATIONS 12
+#define USUAL_ITERATIONS 4
+
+/* The Jacobian is kept for the next step if each iteration has won two digits. */
+#define FAST_CONVERGENCE 0.01
+
+/* The last step's polynomial starts the iteration unless the new step is so many times as long,
+ * where a polynomial of this degree says nothing. */
+#define LONGEST_EXTRAPOLATION 2.5
+
+/* The estimate of the error differentiates the stages, which magnifies their rounding about so
+ * much. */
+#define ROUNDING_GAIN 4
+
+/* A complex multiply-add takes so many real ones, and an entry of a sparse matrix as long as so
+ * many of a dense one. */
+#define COMPLEX_COST 3
+#define SPARSE_COST 1.5
+
+struct SfRadau {
+  SfOdeSystem *system;
+  SfRadauTableau tableau;
+  gsize n, length; /* of the model, and with its derivatives */
+  SfJacobian *jacobian;
+  SfResolvent *resolvents[1 + PAIRS];
+
+  double factored_step;   /* 0 if the factors are not those of the Jacobian */
+  gboolean has_converged; /* the last step, so that its pivots will do */
+  gboolean is_jacobian_good;
+
+  /* The last step that converged. Its stages are kept as changes from its start. */
+  double last_t, last_h;
+  double *last_start, *last_end, *last_stages;
+
+  double *stages, *residuals, *transformed, *point, *terms;
+};
+
+SfRadau *
+sf_radau_new (SfOdeSystem *system)
+{
+  SfRadau *self = g_new (SfRadau, 1);
+  gsize length = system->gsl.dimension;
+  double *memory = g_new0 (double, (4 * STAGES + 4) * length);
+
+  *self = (SfRadau){ .system = system,
+                     .n = system->model->states.n,
+                     .length = length,
+                     .jacobian = sf_jacobian_new (system->model->field),
+                     .last_start = memory,
+                     .last_end = memory + length,
+                     .point = memory + 2 * length,
+                     .terms = memory + 3 * length,
+                     .stages = memory + 4 * length,
+                     .last_stages = memory + (4 + STAGES) * length,
+                     .residuals = memory + (4 + 2 * STAGES) * length,
+                     .transformed = memory + (4 + 3 * STAGES) * length };
+  sf_radau_tableau_init (&self->tableau, STAGES);
+  for (int k = 0; k <= PAIRS; k++)
+    self->resolvents[k] = sf_resolvent_new (self->jacobian, k > 0);
+  return self;
+}
+
+void
+sf_radau_free (SfRadau *self)
+{
+  for (int k = 0; k <= PAIRS; k++)
+    sf_resolvent_free (self->resolvents[k]);
+  sf_jacobian_free (self->jacobian);
+  g_free (self->last_start);
+  g_free (self);
+}
+
+double
+sf_radau_get_cost (const SfRadau *self)
+{
+  const SfSparsePattern *pattern = self->jacobian->pattern;
+  double matrices = SPARSE_COST * (1 + COMPLEX_COST * PAIRS), length = (double) self->length;
+  double iteration =
+      STAGES * (self->system->program->n_instructions + STAGES * length) +
+      matrices * sf_sparse_pattern_get_solve_cost (pattern) * length / (double) self->n;
+
+  return USUAL_ITERATIONS * iteration + self->jacobian->program->n_instructions +
+         matrices * sf_sparse_pattern_get_factor_cost (pattern);
+}
+
+/* to = factor·matrix·from, plus itself if `adds`, for vectors of stages. */
+SF_ALWAYS_INLINE void
+combine_body (const double *matrix, double factor, const double *restrict from, double *restrict to,
+              gsize length, gboolean adds)
+{
+  for (gsize i = 0; i < STAGES; i++) {
+    double weights[STAGES], *restrict row = to + i * length;
+
+    for (gsize k = 0; k < STAGES; k++)
+      weights[k] = factor * matrix[i * STAGES + k];
+    if (!adds)
+      sf_fill (row, 0, length);
+    for (gsize j = 0; j < length; j++) {
+      double sum = 0;
+
+      for (gsize k = 0; k < STAGES; k++)
+        sum += weights[k] * from[k * length + j];
+      row[j] += sum;
+    }
+  }
+}
+
+SF_DEFINE_VECTORISED (combine,
+                      (const double *matrix, double factor, const double *restrict from,
+                       double *restrict to, gsize length, gboolean adds),
+                      (matrix, factor, from, to, length, adds))
+
+static double
+measure (const SfRadau *self, const SfRadauStep *step, const double *vectors, gsize count)
+{
+  double worst = 0;
+
+  for (gsize k = 0; k < count; k++)
+    for (gsize i = 0; i < self->length; i++) {
+      double size = step->sizes[i] + fabs (self->stages[(STAGES - 1) * self->length + i]);
+      double ratio = fabs (vectors[k * self->length + i]) / size;
+
+      worst = MAX (worst, ratio);
+    }
+  return worst;
+}
+
+static gboolean
+factor (SfRadau *self, double h, gboolean keeps_pivots)
+{
+  const double *values = self->tableau.eigenvalues;
+
+  self->factored_step = 0;
+  for (gsize k = 0; k <= PAIRS; k++)
+    if (!sf_resolvent_factor (self->resolvents[k],
+                              (k == 0 ? values[0] : CMPLX (values[2 * k - 1], values[2 * k])) / h,
+                              keeps_pivots))
+      return FALSE;
+  self->factored_step = h;
+  return TRUE;
+}
+
+/* An equation is rounded by a share of its terms, which in a fine grid are far larger than their
+ * sum. This is what such errors, with signs in no order, do to a step. */
+static double
+estimate_rounding (SfRadau *self, const SfRadauStep *step)
+{
+  guint32 signs = 1;
+
+  for (gsize start = 0; start < self->length; start += self->n)
+    sf_jacobian_measure_terms (self->jacobian, step->y + start, self->terms + start);
+  for (gsize i = 0; i < self->length; i++) {
+    signs = signs * 1664525 + 1013904223;
+    self->terms[i] *= signs >> 31 ? DBL_EPSILON / 2 : -DBL_EPSILON / 2;
+  }
+  sf_resolvent_apply (self->resolvents[0], self->terms, NULL, (guint) (self->length / self->n));
+  return ROUNDING_GAIN * measure (self, step, self->terms, 1);
+}
+
+static gboolean
+is_same (const SfRadau *self, const double *a, const double *b)
+{
+  return memcmp (a, b, self->length * sizeof (double)) == 0;
+}
+
+/* `offset` is where the step begins in units of the last one: 0, 1, or NaN if it is unrelated. */
+static void
+predict (SfRadau *self, double offset, double h)
+{
+  double weights[STAGES * STAGES];
+
+  if (!(offset + h / self->last_h <= 1 + LONGEST_EXTRAPOLATION)) {
+    sf_fill (self->stages, 0, STAGES * self->length);
+    return;
+  }
+  for (gsize i = 0; i < STAGES; i++) {
+    sf_radau_tableau_interpolate (
+        &self->tableau, offset + self->tableau.nodes[i] * h / self->last_h, weights + i * STAGES);
+    weights[i * STAGES + STAGES - 1] -= offset;
+  }
+  combine (weights, 1, self->last_stages, self->stages, self->length, FALSE);
+}
+
+/* Leaves Newton's step in `residuals`, and takes it. */
+static SfRadauOutcome
+iterate (SfRadau *self, const SfRadauStep *step)
+{
+  gsize length = self->length;
+  guint blocks = (guint) (length / self->n);
+
+  for (gsize k = 0; k < STAGES; k++) {
+    double *slope = self->residuals + k * length;
+
+    for (gsize i = 0; i < length; i++)
+      self->point[i] = step->y[i] + self->stages[k * length + i];
+    if (!sf_ode_system_evaluate (self->system, step->t + self->tableau.nodes[k] * step->h,
+                                 self->point, slope))
+      return SF_RADAU_NOT_CONVERGED;
+    if (!sf_all_finite (slope, length)) {
+      sf_copy (step->velocity, slope, length);
+      return SF_RADAU_UNDEFINED;
+    }
+  }
+  combine (self->tableau.derivative, -1 / step->h, self->stages, self->residuals, length, TRUE);
+  combine (self->tableau.inverse_transform, 1, self->residuals, self->transformed, length, FALSE);
+  sf_resolvent_apply (self->resolvents[0], self->transformed, NULL, blocks);
+  for (gsize k = 1; k <= PAIRS; k++)
+    sf_resolvent_apply (self->resolvents[k], self->transformed + (2 * k - 1) * length,
+                        self->transformed + 2 * k * length, blocks);
+  combine (self->tableau.transform, 1, self->transformed, self->residuals, length, FALSE);
+  sf_add_scaled (self->stages, 1, self->residuals, STAGES * length);
+  return SF_RADAU_DONE;
+}
+
+/* An error in the state reaches the first derivatives one iteration later, and the second ones
+ * after another. So the steps need not shrink before the third. */
+static SfRadauOutcome
+solve_stages (SfRadau *self, const SfRadauStep *step)
+{
+  double allowed = step->tolerance + step->rounding, before = INFINITY;
+  int settling = self->length > self->n ? 3 : 1;
+
+  for (int count = 0; count < MOST_ITERATIONS; count++) {
+    SfRadauOutcome outcome = iterate (self, step);
+
+    if (outcome != SF_RADAU_DONE)
+      return outcome;
+
+    double change = measure (self, step, self->residuals, STAGES), rate = change / before;
+    double left = count > 0 && rate < 1 ? change * rate / (1 - rate) : change;
+
+    if (left <= NEWTON_SHARE * allowed || (change <= allowed && rate > 0.5)) {
+      self->is_jacobian_good = rate < FAST_CONVERGENCE || count <= 1;
+      return SF_RADAU_DONE;
+    }
+    if (count >= settling &&
+        !(rate < 1 && left * pow (rate, MOST_ITERATIONS - 1 - count) <= allowed))
+      break;
+    before = change;
+  }
+  return SF_RADAU_NOT_CONVERGED;
+}
+
+/* The polynomial misses the velocity at the start by a term of the order 7. The resolvent turns
+ * that into an error, and damps its stiff part. If the start lies off the slow manifold, it is
+ * repeated from the corrected one (Hairer and Wanner, equations IV.8.19 and IV.8.20). */
+static void
+estimate_errors (SfRadau *self, const SfRadauStep *step)
+{
+  gsize length = self->length;
+
+  sf_copy (self->point, step->y, length);
+  for (int pass = 0; pass < 2; pass++) {
+    sf_ode_system_evaluate (self->system, step->t, self->point, step->errors);
+    for (gsize k = 0; k < STAGES; k++)
+      sf_add_scaled (step->errors, -self->tableau.first_derivative[k] / step->h,
+                     self->stages + k * length, length);
+    sf_resolvent_apply (self->resolvents[0], step->errors, NULL, (guint) (length / self->n));
+    if (measure (self, step, step->errors, 1) <= step->tolerance + step->rounding)
+      return;
+    sf_add_scaled (self->point, 1, step->errors, length);
+  }
+}
+
+static void
+finish (SfRadau *self, const SfRadauStep *step)
+{
+  gsize length = self->length;
+  const double *last_row = self->tableau.derivative + (gsize) (STAGES - 1) * STAGES;
+
+  sf_copy (step->end, step->y, length);
+  sf_add_scaled (step->end, 1, self->stages + (STAGES - 1) * length, length);
+
+  /* The formulas would magnify the error of the end by the stiffness. */
+  sf_fill (step->velocity, 0, length);
+  for (gsize k = 0; k < STAGES; k++)
+    sf_add_scaled (step->velocity, last_row[k] / step->h, self->stages + k * length, length);
+
+  self->last_t = step->t;
+  self->last_h = step->h;
+  sf_copy (self->last_start, step->y, length);
+  sf_copy (self->last_end, step->end, length);
+  sf_copy (self->last_stages, self->stages, STAGES * length);
+}
+
+SfRadauOutcome
+sf_radau_step (SfRadau *self, SfRadauStep *step)
+{
+  double offset = NAN;
+
+  if (self->last_h > 0 && step->t == self->last_t && is_same (self, step->y, self->last_start))
+    offset = 0;
+  else if (self->last_h > 0 && is_same (self, step->y, self->last_end))
+    offset = 1;
+
+  /* Rounding of the time changes a step's length a little, which does not call for new factors. */
+  gboolean keeps_factors =
+      !isnan (offset) && self->is_jacobian_good &&
+      fabs (step->h - self->factored_step) <= FAST_CONVERGENCE * FAST_CONVERGENCE * step->h;
+  gboolean keeps_pivots = self->has_converged;
+
+  self->has_converged = self->is_jacobian_good = FALSE;
+  sf_fill (step->velocity, 0, self->length);
+  if (!keeps_factors && !(sf_jacobian_evaluate (self->jacobian, step->t, step->y) &&
+                          factor (self, step->h, keeps_pivots)))
+    return SF_RADAU_NOT_CONVERGED;
+  predict (self, offset, step->h);
+  step->rounding = estimate_rounding (self, step);
+
+  SfRadauOutcome outcome = solve_stages (self, step);
+
+  if (outcome != SF_RADAU_DONE) {
+    self->last_h = 0;
+    return outcome;
+  }
+  self->has_converged = TRUE;
+  estimate_errors (self, step);
+  finish (self, step);
+  return SF_RADAU_DONE;
+}
