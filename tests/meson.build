@@ -62,6 +62,7 @@ foreach source : [
   'studies/test-branch.c',
   'studies/test-diagnosis.c',
   'studies/test-methods.c',
+  'studies/test-pages.c',
   'studies/test-portrait.c',
   'studies/test-space.c',
 ]

@@ -15,6 +15,12 @@ sf_range_is_set (SfRange range)
   return range.low < range.high;
 }
 
+static inline gboolean
+sf_range_holds (SfRange range, double value)
+{
+  return value >= range.low && value <= range.high;
+}
+
 /* Widened to take in a value. { INFINITY, -INFINITY } is the range to start from. */
 static inline SfRange
 sf_range_include (SfRange range, double value)

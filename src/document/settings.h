@@ -48,6 +48,7 @@ typedef struct {
   double elevation;
   const char *preset;
   const char *show;
+  const char *omit;
   const char *zoom;
   const char *present;
   const char *hide;

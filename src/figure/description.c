@@ -9,8 +9,10 @@
 static char *
 describe_series (const SfSeries *series)
 {
-  if (series->kind == SF_SERIES_MARK && series->text)
-    return g_strdup_printf (_ ("%s at about %s, %s"), series->text,
+  const char *name = series->explanation ? series->explanation : series->text;
+
+  if (series->kind == SF_SERIES_MARK && name)
+    return g_strdup_printf (_ ("%s at about %s, %s"), name,
                             sf_number_markup (sf_series_at (series, 0).x, 2).text,
                             sf_number_markup (sf_series_at (series, 0).y, 2).text);
   if (series->text)

@@ -17,6 +17,7 @@ series_clear (gpointer data)
 
   g_free (self->label);
   g_free (self->text);
+  g_free (self->explanation);
   g_array_unref (self->points);
   g_clear_pointer (&self->values, g_array_unref);
 }

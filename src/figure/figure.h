@@ -28,6 +28,7 @@ typedef struct {
   const char *name; /* in CSV; interned */
   char *label;      /* in the legend; NULL to stay out of it */
   char *text;
+  char *explanation; /* shown under the pointer, in place of those; or NULL */
 
   gboolean is_guide;  /* it neither sets the ranges of the axes nor answers to the pointer */
   gboolean is_remark; /* it stands in the legend even without points */

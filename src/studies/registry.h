@@ -49,3 +49,9 @@ extern const SfStudy *const sf_studies[];
 extern const SfStudy sf_readout_study;
 
 const SfStudy *sf_study_find (const char *name, GError **error);
+
+/* The studies that the window offers on the page with this name. */
+GPtrArray *sf_page_list_studies (const char *view, const SfDocument *document);
+
+/* The index of the one among those that the left or the right panel opens with. */
+guint sf_page_choose_study (const GPtrArray *studies, guint position);

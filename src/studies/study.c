@@ -1,5 +1,6 @@
 #include "studies/study.h"
 
+#include "base/names.h"
 #include "steppers/table.h"
 #include "studies/sampling.h"
 
@@ -59,6 +60,13 @@ sf_study_suits (const SfStudy *study, const SfDocument *document, GError **error
     if (study->needs & checks[i].need && !checks[i].met)
       return sf_fail (error, SF_ERROR_INPUT, "%s", _ (checks[i].message));
   return TRUE;
+}
+
+gboolean
+sf_study_is_offered (const SfStudy *study, const SfDocument *document)
+{
+  return study->view && !sf_list_contains (document->settings.omit, study->name) &&
+         sf_study_suits (study, document, NULL);
 }
 
 static gboolean

@@ -43,5 +43,8 @@ typedef struct {
 /* Whether the document has what the study needs. If not, `error` says what is missing. */
 gboolean sf_study_suits (const SfStudy *study, const SfDocument *document, GError **error);
 
+/* Whether the window offers it: it suits the document, which does not list it under `omit`. */
+gboolean sf_study_is_offered (const SfStudy *study, const SfDocument *document);
+
 /* Never NULL: a failure is in the result's `error`, beside whatever was computed before it. */
 SfResult *sf_study_run (const SfStudy *study, const SfRequest *request);

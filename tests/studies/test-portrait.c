@@ -142,7 +142,8 @@ test_choices (void)
   g_assert_cmpfloat (test_point (result, "trajectories", 0).y, ==, 4);
   g_assert_null (test_series (result, "field"));
   g_assert_null (test_series (result, "fibres"));
-  g_assert_cmpuint (test_series (result, "manifold")->points->len, >, 20);
+  g_assert_null (test_series (result, "manifold"));
+  assert_contains (test_series (result, "remark")->label, "is a surface");
   assert_contains (test_messages (wrong), "Did you mean “z”?");
 }
 

@@ -244,6 +244,8 @@ format_position (const SfScale *scale, double value, double pixels, gboolean com
 static const char *
 get_name (const SfSeries *series)
 {
+  if (series->explanation)
+    return series->explanation;
   return series->text ? series->text : series->label;
 }
 

@@ -4,26 +4,6 @@
 
 #define PANELS_PER_PAGE 2
 
-static GPtrArray *
-list_studies (const char *view, const SfDocument *document)
-{
-  GPtrArray *studies = g_ptr_array_new ();
-
-  for (const SfStudy *const *study = sf_studies; *study; study++)
-    if (g_strcmp0 ((*study)->view, view) == 0 && sf_study_suits (*study, document, NULL))
-      g_ptr_array_add (studies, (gpointer) *study);
-  return studies;
-}
-
-static guint
-choose_study (const GPtrArray *studies, guint position)
-{
-  for (guint i = 1; position > 0 && i < studies->len; i++)
-    if (((const SfStudy *) studies->pdata[i])->opens_in_right_panel)
-      return i;
-  return position;
-}
-
 static gboolean
 are_same_studies (const GPtrArray *a, const GPtrArray *b)
 {
@@ -39,7 +19,7 @@ static void
 update_page (GtkStack *stack, GtkWidget *page, const SfDocument *document)
 {
   GtkStackPage *info = gtk_stack_get_page (stack, page);
-  g_autoptr (GPtrArray) studies = list_studies (gtk_stack_page_get_name (info), document);
+  g_autoptr (GPtrArray) studies = sf_page_list_studies (gtk_stack_page_get_name (info), document);
   const GPtrArray *before = g_object_get_data (G_OBJECT (page), "studies");
   guint position = 0;
 
@@ -51,7 +31,7 @@ update_page (GtkStack *stack, GtkWidget *page, const SfDocument *document)
        panel = gtk_widget_get_next_sibling (panel), position++) {
     if (studies->len > 0)
       sf_panel_set_studies (SF_PANEL (panel), studies,
-                            choose_study (studies, MIN (position, studies->len - 1)));
+                            sf_page_choose_study (studies, MIN (position, studies->len - 1)));
     gtk_widget_set_visible (panel, position < studies->len);
   }
   gtk_stack_page_set_visible (info, studies->len > 0);
@@ -85,7 +65,7 @@ show_named (GtkStack *stack, const SfDocument *document)
     return;
 
   GtkWidget *page = gtk_stack_get_visible_child (stack), *right = gtk_widget_get_last_child (page);
-  gboolean has_second = second && second->view && sf_study_suits (second, document, NULL);
+  gboolean has_second = second && sf_study_is_offered (second, document);
 
   /* A study that is named alone has the page to itself, until that is turned. */
   gtk_widget_set_visible (right, has_second);

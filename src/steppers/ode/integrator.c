@@ -464,6 +464,8 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
     return iterate (self, state, t, cancellable, error);
 
   self->system->cancellable = cancellable;
+  if (self->implicit)
+    sf_radau_forget (self->implicit);
   sf_ode_system_has_switched (self->system, state->t, state->y);
   if (!resume (self, state))
     return TRUE;

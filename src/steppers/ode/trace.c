@@ -9,6 +9,10 @@
 /* On the cubic Hermite interpolant. A step turns by some tens of degrees at most. */
 #define POINTS_PER_STEP 6
 
+/* A run repeats itself if it comes back so closely that, at this pace, it would drift by less than
+ * this share of its extent in all the time that is left. That is about a pixel. */
+#define LARGEST_DRIFT 2e-3
+
 struct SfTracer {
   SfTraceFunc visit;
   gpointer data;
@@ -76,4 +80,89 @@ sf_ode_trace (const SfModel *model, double *u, double duration, SfTraceFunc visi
 
   sf_copy (u, state->y, state->n);
   return ok;
+}
+
+/* Watches a run come back to the plane across it at one of its points, the anchor. That moves on
+ * each time the run has doubled its age, so that it gets past any transient. */
+typedef struct {
+  SfTraceFunc visit;
+  gpointer data;
+  gsize n;
+  double duration, anchor_time;
+  double *anchor, *heading, *last;
+  SfRange *extents; /* since the anchor */
+} Orbit;
+
+/* How far u lies beyond the anchor's plane. */
+static double
+measure_lead (const Orbit *self, const double *u)
+{
+  double lead = 0;
+
+  for (gsize i = 0; i < self->n; i++)
+    if (sf_range_is_set (self->extents[i]))
+      lead += (u[i] - self->anchor[i]) * self->heading[i] /
+              pow (self->extents[i].high - self->extents[i].low, 2);
+  return lead;
+}
+
+static gboolean
+has_closed (const Orbit *self, double t, const double *u)
+{
+  double before = measure_lead (self, self->last), after = measure_lead (self, u);
+
+  if (!(before < 0 && after >= 0))
+    return FALSE;
+  for (gsize i = 0; i < self->n; i++) {
+    double miss =
+        self->last[i] + (u[i] - self->last[i]) * before / (before - after) - self->anchor[i];
+
+    if (fabs (miss) * fmax ((self->duration - t) / (t - self->anchor_time), 1) >
+        LARGEST_DRIFT * (self->extents[i].high - self->extents[i].low))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static gboolean
+watch_orbit (double t, const double *u, gpointer data)
+{
+  Orbit *self = data;
+
+  if (!self->visit (t, u, self->data))
+    return FALSE;
+  if (t >= 2 * self->anchor_time) {
+    self->anchor_time = t;
+    for (gsize i = 0; i < self->n; i++) {
+      self->anchor[i] = u[i];
+      self->heading[i] = u[i] - self->last[i];
+      self->extents[i] = (SfRange){ u[i], u[i] };
+    }
+  } else if (has_closed (self, t, u))
+    return FALSE;
+  for (gsize i = 0; i < self->n; i++)
+    self->extents[i] = sf_range_include (self->extents[i], u[i]);
+  sf_copy (self->last, u, self->n);
+  return TRUE;
+}
+
+gboolean
+sf_ode_trace_orbit (const SfModel *model, double *u, double duration, SfTraceFunc visit,
+                    gpointer data, GCancellable *cancellable, GError **error)
+{
+  gsize n = model->states.n;
+  g_autofree double *memory = g_new0 (double, 3 * n);
+  g_autofree SfRange *extents = g_new0 (SfRange, n);
+  Orbit orbit = { .visit = visit,
+                  .data = data,
+                  .n = n,
+                  .duration = duration,
+                  .anchor = memory,
+                  .heading = memory + n,
+                  .last = memory + 2 * n,
+                  .extents = extents };
+
+  if (sf_formulas_use (model->field, SF_INPUT_TIME))
+    return sf_ode_trace (model, u, duration, visit, data, cancellable, error);
+  return sf_ode_trace (model, u, duration, watch_orbit, &orbit, cancellable, error);
 }

@@ -17,4 +17,8 @@ void sf_tracer_free (SfTracer *self);
 gboolean sf_ode_trace (const SfModel *model, double *u, double duration, SfTraceFunc visit,
                        gpointer data, GCancellable *cancellable, GError **error);
 
+/* The same, but it ends once the run repeats itself as far as a figure shows. */
+gboolean sf_ode_trace_orbit (const SfModel *model, double *u, double duration, SfTraceFunc visit,
+                             gpointer data, GCancellable *cancellable, GError **error);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfTracer, sf_tracer_free)

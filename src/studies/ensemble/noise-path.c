@@ -19,7 +19,7 @@ plot (const SfRun *run)
 
   figure->x.range = (SfRange){ 0, run->settings->time };
   for (guint k = 0; k < 2 * MIN (d, MOST_CURVES); k++) {
-    gboolean is_flow = k % 2;
+    gboolean is_flow = k % 2 == 1;
     guint i = k / 2, column = 1 + i + (is_flow ? 0 : d);
     g_autofree char *name =
         sf_name_markup (is_flow ? run->model->coords.names[i] : run->model->restrictions.names[i]);

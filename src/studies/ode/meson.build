@@ -1,9 +1,11 @@
 sources = files(
+  'equilibrium-marks.c',
   'manifold.c',
   'plane-layers.c',
   'plane.c',
   'portrait.c',
   'profile.c',
+  'slow-curves.c',
   'space-view.c',
   'space.c',
 )

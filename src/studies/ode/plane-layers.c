@@ -3,6 +3,7 @@
 #include "lang/lang.h"
 #include "steppers/ode/geometry/lifting.h"
 #include "studies/ode/plane.h"
+#include "studies/ode/slow-curves.h"
 
 #define ARROWS_ACROSS 15
 #define NULLCLINE_CELLS 127
@@ -37,6 +38,14 @@ add_arrows (const SfPlane *self, SfFigure *figure)
   }
 }
 
+static const char *
+get_nullcline_format (const SfModel *model)
+{
+  if (sf_formulas_use (model->field, SF_INPUT_TIME))
+    return _ ("%s′ = 0 at the start");
+  return model->states.n > 2 ? _ ("%s′ = 0 in this slice") : "%s′ = 0";
+}
+
 void
 sf_plane_add_field (const SfPlane *self, SfFigure *figure)
 {
@@ -50,8 +59,7 @@ sf_plane_add_field (const SfPlane *self, SfFigure *figure)
   for (guint k = 0; k < 2; k++) {
     const char *name = model->states.names[self->box.axes[k]];
     g_autofree char *symbol = sf_name_markup (name);
-    g_autofree char *label =
-        g_strdup_printf (model->states.n > 2 ? _ ("%s′ = 0 in this slice") : "%s′ = 0", symbol);
+    g_autofree char *label = g_strdup_printf (get_nullcline_format (model), symbol);
     g_autofree char *id = g_strconcat ("nullcline_", name, NULL);
     SfSeries *series = sf_figure_add (figure, SF_SERIES_LINE,
                                       k == 0 ? SF_STYLE (MUTED, 1.1, LONG, NONE)
@@ -71,43 +79,74 @@ add_rows (const SfPlane *self, SfSeries *series, const GArray *rows, gsize width
   sf_series_break (series);
 }
 
+static void
+add_sheets (const SfPlane *self, const SfSlowCurves *curves, SfFigure *figure)
+{
+  SfSeries *repelling = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (GREEN, 2, DASHED, NONE),
+                                       "repelling", _ ("repelling sheet"));
+  SfSeries *manifold = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (GREEN, 3.4, SOLID, NONE),
+                                      "manifold", _ ("slow manifold"));
+  gsize width = sf_slow_curves_get_width (curves);
+  gboolean is_explained = FALSE;
+
+  for (guint k = 0; k < curves->sheets->len; k++) {
+    const SfSheet *sheet = &g_array_index (curves->sheets, SfSheet, k);
+
+    add_rows (self, sheet->repels ? repelling : manifold, sheet->rows, width);
+    if (!sheet->ends_at_fold)
+      continue;
+
+    const double *end = &g_array_index (sheet->rows, double, sheet->rows->len - width);
+
+    if (sf_box_excess (&self->box, end) > 0)
+      continue;
+
+    SfSeries *mark = sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (GREEN, 0, SOLID, CROSS),
+                                         "fold", NULL, sf_plane_project (self, end));
+
+    mark->explanation = g_strdup (_ ("fold: runs leave the slow manifold here"));
+    mark->label = is_explained ? NULL : g_strdup (_ ("fold"));
+    is_explained = TRUE;
+  }
+}
+
 void
 sf_plane_add_slow_geometry (const SfPlane *self, SfFigure *figure)
 {
-  SfRun *run = self->run;
-  gsize n = run->model->states.n, d = run->model->coords.n;
+  const SfRun *run = self->run;
+  gboolean has_gap = run->exact && sf_exact_has_gap (run->exact);
 
-  if (!sf_exact_has_gap (run->exact))
+  /* Seen from the side, a surface covers the plane. */
+  if (run->model->coords.n > 1) {
+    if (has_gap && sf_figure_offer_layer (figure, run->settings, "manifold", _ ("Slow manifold")))
+      sf_figure_add_key (figure, (SfStyle){ 0 }, "remark",
+                         run->model->coords.n == 2
+                             ? _ ("the slow manifold is a surface: see Space")
+                             : _ ("the slow manifold has too many dimensions to draw"));
     return;
-
-  g_autoptr (SfGeometry) geometry =
-      sf_geometry_new (run->model, &run->exact->rates, &self->box, run->cancellable);
-  SfSeries *fibres =
-      sf_figure_offer_layer (figure, run->settings, "fibres", _ ("Stable fibres"))
-          ? sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (PALE_GREEN, 1, SOLID, NONE), "fibres",
-                           _ ("stable fibres"))
-          : NULL;
-  SfSeries *manifold =
-      sf_figure_offer_layer (figure, run->settings, "manifold", _ ("Slow manifold"))
-          ? sf_figure_add (figure, SF_SERIES_LINE,
-                           SF_STYLE (GREEN, d == 1 ? 3.4 : 1.8, SOLID, NONE), "manifold",
-                           d == 1 ? _ ("slow manifold") : _ ("lines on the slow manifold"))
-          : NULL;
-
-  for (guint k = 0; k < d && (fibres || manifold); k++) {
-    g_autoptr (GArray) rows = sf_geometry_trace_manifold (geometry, run->model->coords.values, k);
-    g_autoptr (GArray) places =
-        sf_geometry_space_evenly (geometry, rows, FIBRE_SPACING * (double) d);
-
-    if (manifold)
-      add_rows (self, manifold, rows, n + d);
-    for (gsize start = 0; fibres && start < places->len; start += d) {
-      g_autoptr (GArray) fibre =
-          sf_geometry_trace_fibre (geometry, &g_array_index (places, double, start));
-
-      add_rows (self, fibres, fibre, n);
-    }
   }
+
+  gboolean shows_fibres =
+      run->model->lifting &&
+      sf_figure_offer_layer (figure, run->settings, "fibres", _ ("Stable fibres"));
+  gboolean shows_manifold =
+      sf_figure_offer_layer (figure, run->settings, "manifold", _ ("Slow manifold"));
+  g_auto (SfSlowCurves) curves = { 0 };
+
+  if (!shows_fibres && !shows_manifold)
+    return;
+  sf_slow_curves_init (&curves, run, self->analysis, &self->box, self->base,
+                       has_gap ? &run->exact->rates : NULL);
+  if (shows_fibres) {
+    g_autoptr (GPtrArray) fibres = sf_slow_curves_trace_fibres (&curves, FIBRE_SPACING);
+    SfSeries *series = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (PALE_GREEN, 1, SOLID, NONE),
+                                      "fibres", _ ("stable fibres"));
+
+    for (guint k = 0; k < fibres->len; k++)
+      add_rows (self, series, fibres->pdata[k], run->model->states.n);
+  }
+  if (shows_manifold)
+    add_sheets (self, &curves, figure);
 }
 
 void
@@ -119,8 +158,9 @@ sf_plane_add_lifting (const SfPlane *self, SfFigure *figure)
     return;
 
   g_autoptr (SfProgram) lifting = sf_program_new_derivative (model->lifting, 1, 1);
-  SfSeries *series = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (PURPLE, 1.8, SOLID, NONE),
-                                    "lifting", _ ("range of <i>L</i>"));
+  SfSeries *series = sf_figure_add (
+      figure, SF_SERIES_LINE, SF_STYLE (PURPLE, 1.8, SOLID, NONE), "lifting",
+      model->coords.n == 1 ? _ ("range of <i>L</i>") : _ ("<i>L</i> along each coordinate"));
 
   for (guint k = 0; k < model->coords.n; k++)
     for (int direction = -1; direction <= 1; direction += 2) {

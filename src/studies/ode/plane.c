@@ -7,8 +7,8 @@
 
 /* The margin of the view: a share of its width, and at least a share of its distance from 0, unless
  * that is as good as none. */
-#define PADDING 0.3
-#define LEAST_PADDING 0.2
+#define PADDING 0.15
+#define LEAST_PADDING 0.02
 #define ZERO_SIZE 1e-100
 
 /* In widths of the view: about a pixel. */
@@ -17,16 +17,13 @@
 /* In units of 1/d_tr: the plane goes through a state that is on the manifold as far as shows. */
 #define HEALING 8
 
-/* A state this large has blown up. */
-#define LARGEST_STATE 1e12
-
-/* A run that grows this many times beyond its start is leaving, and should not set the view. */
-#define LARGEST_GROWTH 30
+/* A run whose extent grows by this factor in the later half of its time is leaving, and only its
+ * beginning should set the view. */
+#define LARGEST_GROWTH 5
 
 typedef struct {
   gsize n;
   double *low, *high;
-  double limit;
 } Extent;
 
 static gboolean
@@ -34,8 +31,6 @@ include_state (double t, const double *u, gpointer data)
 {
   Extent *self = data;
 
-  if (!(sf_norm (u, self->n) <= self->limit))
-    return FALSE;
   for (gsize i = 0; i < self->n; i++) {
     self->low[i] = fmin (self->low[i], u[i]);
     self->high[i] = fmax (self->high[i], u[i]);
@@ -43,39 +38,68 @@ include_state (double t, const double *u, gpointer data)
   return TRUE;
 }
 
-/* Runs the model from where the portrait's runs start. */
+/* Whether a variable is at its farthest at this time, and has got there of late. */
+static gboolean
+is_leaving (const SfSampledRun *run, guint variable, double time)
+{
+  SfRange whole = { INFINITY, -INFINITY }, early = whole;
+  double value = NAN;
+
+  for (guint k = 0; k < run->times->len && g_array_index (run->times, double, k) <= time; k++) {
+    value = sf_sampled_run_get_state (run, k)[variable];
+    whole = sf_range_include (whole, value);
+    if (g_array_index (run->times, double, k) <= time / 2)
+      early = whole;
+  }
+  return (value == whole.low || value == whole.high) &&
+         whole.high - whole.low > LARGEST_GROWTH * (early.high - early.low);
+}
+
+/* How much of the sampled run the view should take in: all of it, unless it is leaving. */
+static double
+choose_reach (const SfPlane *self, double least)
+{
+  const SfSampledRun *run = &self->analysis->run;
+  double reach = g_array_index (run->times, double, run->times->len - 1);
+
+  for (guint k = 0; k < 2; k++)
+    while (reach > least && is_leaving (run, self->box.axes[k], reach))
+      reach /= 2;
+  return reach;
+}
+
+/* Takes in the portrait's runs, and finds the state that the plane goes through. */
 static gboolean
 measure_extent (SfPlane *self, Extent *extent, GError **error)
 {
   SfRun *run = self->run;
   const SfModel *model = run->model;
+  const SfSampledRun *sampled = &self->analysis->run;
   double healing = 0;
 
-  sf_copy (self->base, model->states.values, extent->n);
+  sf_copy (self->base, sf_sampled_run_get_state (sampled, 0), extent->n);
   self->duration = run->settings->time;
   if (model->lifting) {
     g_autoptr (SfProgram) lifting = sf_program_new (model->lifting);
+    g_autofree double *u = g_new (double, extent->n);
     const SfExact *exact = sf_run_get_exact (run, error);
     SfSweep sweep;
 
     if (!exact || !sf_run_get_sweep (run, &sweep, error))
       return FALSE;
     if (exact->phi) {
-      sf_program_run (lifting, 0, exact->phi->value, self->base);
-      include_state (0, self->base, extent);
+      sf_program_run (lifting, 0, exact->phi->value, u);
+      include_state (0, u, extent);
     }
-    sf_program_run (lifting, 0, model->coords.values, self->base);
-    if (!sf_all_finite (self->base, extent->n))
-      sf_fill (self->base, 0, extent->n);
     self->duration = sf_sweep_last (&sweep) + fmax (run->settings->delta, 0);
     healing =
         sf_exact_has_gap (exact) ? fmin (HEALING / exact->rates.transversal, self->duration) : 0;
-    extent->limit = LARGEST_GROWTH * (1 + sf_norm (self->base, extent->n));
   }
-
-  g_autofree double *end = g_memdup2 (self->base, extent->n * sizeof (double));
-
-  sf_ode_trace (model, end, self->duration, include_state, extent, run->cancellable, NULL);
+  self->reach = choose_reach (self, model->lifting ? fabs (run->settings->delta) + healing
+                                                   : run->settings->time);
+  for (guint k = 0;
+       k < sampled->times->len && g_array_index (sampled->times, double, k) <= self->reach; k++)
+    include_state (0, sf_sampled_run_get_state (sampled, k), extent);
   sf_ode_trace (model, self->base, healing, include_state, extent, run->cancellable, NULL);
   return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
 }
@@ -104,7 +128,7 @@ sf_plane_init (SfPlane *self, SfRun *run, GError **error)
   const SfSettings *settings = run->settings;
   gsize n = states->n;
   g_autofree double *bounds = g_new (double, 2 * n);
-  Extent extent = { .n = n, .low = bounds, .high = bounds + n, .limit = LARGEST_STATE };
+  Extent extent = { .n = n, .low = bounds, .high = bounds + n };
   int across = 0, up = 0;
 
   *self = (SfPlane){ .run = run, .base = g_new (double, n) };
@@ -116,10 +140,12 @@ sf_plane_init (SfPlane *self, SfRun *run, GError **error)
     return FALSE;
 
   sf_fill (bounds, NAN, 2 * n);
-  if (!measure_extent (self, &extent, error))
+  self->box = (SfBox){ .n_axes = 2, .axes = { (guint) across, (guint) up } };
+  self->analysis = sf_ode_analysis_get (run->model, settings->time, run->request->cache,
+                                        run->cancellable, error);
+  if (!self->analysis || !measure_extent (self, &extent, error))
     return FALSE;
 
-  self->box = (SfBox){ .n_axes = 2, .axes = { (guint) across, (guint) up } };
   for (guint k = 0; k < 2; k++) {
     SfRange given = k == 0 ? settings->xrange : settings->yrange;
     double low = extent.low[self->box.axes[k]], high = extent.high[self->box.axes[k]];
@@ -138,6 +164,7 @@ void
 sf_plane_clear (SfPlane *self)
 {
   g_clear_pointer (&self->base, g_free);
+  g_clear_pointer (&self->analysis, sf_ode_analysis_unref);
 }
 
 void
@@ -172,11 +199,12 @@ add_run_point (double t, const double *u, gpointer data)
 }
 
 gboolean
-sf_plane_add_run (const SfPlane *self, SfSeries *series, double *u, double duration, GError **error)
+sf_plane_add_run (const SfPlane *self, SfSeries *series, double *u, double duration,
+                  gboolean may_close, GError **error)
 {
   RunDrawing drawing = { self, series };
-  gboolean ok = sf_ode_trace (self->run->model, u, duration, add_run_point, &drawing,
-                              self->run->cancellable, error);
+  gboolean ok = (may_close ? sf_ode_trace_orbit : sf_ode_trace) (
+      self->run->model, u, duration, add_run_point, &drawing, self->run->cancellable, error);
 
   sf_series_break (series);
   return ok;

@@ -2,13 +2,16 @@
 #pragma once
 
 #include "figure/contour.h"
-#include "steppers/ode/geometry/geometry.h"
+#include "steppers/ode/analysis/analysis.h"
+#include "steppers/ode/geometry/box.h"
 #include "studies/study.h"
 
 typedef struct {
   SfRun *run;
+  SfOdeAnalysis *analysis;
   SfBox box;
   double *base;    /* a state in the plane: it gives the variables that are not shown */
+  double reach;    /* the time of the run from the start that the view takes in */
   double duration; /* of a run that shows all that there is to see */
 } SfPlane;
 
@@ -31,9 +34,10 @@ sf_plane_range (const SfPlane *self, guint axis)
 /* Adds a point unless it is too close to the last one to be seen. */
 void sf_plane_add_state (const SfPlane *self, SfSeries *series, const double *u);
 
-/* Draws the run from u, and leaves its end there. */
+/* Draws the run from u, and leaves its end there. With `may_close`, that may be where it begins to
+ * repeat itself. */
 gboolean sf_plane_add_run (const SfPlane *self, SfSeries *series, double *u, double duration,
-                           GError **error);
+                           gboolean may_close, GError **error);
 
 /* Draws where one output of `formulas` equals `level`, in the parallel plane through `base`. */
 void sf_plane_add_level (const SfPlane *self, SfSeries *series, const SfFormulas *formulas,
@@ -43,5 +47,8 @@ void sf_plane_add_level (const SfPlane *self, SfSeries *series, const SfFormulas
 void sf_plane_add_field (const SfPlane *self, SfFigure *figure);
 void sf_plane_add_slow_geometry (const SfPlane *self, SfFigure *figure);
 void sf_plane_add_lifting (const SfPlane *self, SfFigure *figure);
+
+/* In equilibrium-marks.c. */
+void sf_plane_add_equilibria (const SfPlane *self, SfFigure *figure);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfPlane, sf_plane_clear)

@@ -23,27 +23,50 @@ start_figure (const SfPlane *plane)
   return figure;
 }
 
+static void
+add_whole_run (const SfPlane *plane, SfFigure *figure)
+{
+  const SfSampledRun *sampled = &plane->analysis->run;
+  g_autofree double *u =
+      g_memdup2 (sf_sampled_run_get_state (sampled, 0), sampled->n * sizeof (double));
+
+  if (!sf_list_contains (plane->run->settings->hide, "runs") &&
+      sf_figure_offer_layer (figure, plane->run->settings, "onward",
+                             _ ("Where the run from L(x) goes on")))
+    sf_plane_add_run (
+        plane,
+        sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 0.7, SOLID, NONE), "onward", NULL),
+        u, plane->reach, TRUE, NULL);
+}
+
 static gpointer
 draw_background (gpointer data, GCancellable *cancellable, GError **error)
 {
   const SfPlane *plane = data;
   g_autoptr (SfFigure) figure = start_figure (plane);
 
+  const SfModel *model = plane->run->model;
+  gboolean is_autonomous = !sf_formulas_use (model->field, SF_INPUT_TIME);
+
   sf_plane_add_field (plane, figure);
-  if (plane->run->model->lifting) {
+  if (model->lifting)
+    add_whole_run (plane, figure);
+  if (is_autonomous)
     sf_plane_add_slow_geometry (plane, figure);
+  if (model->lifting)
     sf_plane_add_lifting (plane, figure);
-  }
+  if (is_autonomous)
+    sf_plane_add_equilibria (plane, figure);
   return g_cancellable_set_error_if_cancelled (cancellable, error) ? NULL
                                                                    : g_steal_pointer (&figure);
 }
 
 static void
-add_run (const SfPlane *plane, SfSeries *series, double *u, double duration)
+add_run (const SfPlane *plane, SfSeries *series, double *u, double duration, gboolean may_close)
 {
   g_autoptr (GError) failure = NULL;
 
-  if (!sf_plane_add_run (plane, series, u, duration, &failure))
+  if (!sf_plane_add_run (plane, series, u, duration, may_close, &failure))
     sf_run_note (plane->run, "%s", failure->message);
 }
 
@@ -60,7 +83,7 @@ add_started_runs (const SfPlane *plane, SfFigure *figure, GError **error)
 
   if (!model->lifting) {
     sf_plane_add_state (plane, dots, u);
-    add_run (plane, runs, u, plane->duration);
+    add_run (plane, runs, u, plane->duration, TRUE);
   }
   for (guint k = 0; starts[k]; k++) {
     g_auto (GStrv) parts = g_strsplit (starts[k], ",", -1);
@@ -74,7 +97,7 @@ add_started_runs (const SfPlane *plane, SfFigure *figure, GError **error)
     sf_series_add (dots, u[plane->box.axes[0]], u[plane->box.axes[1]]);
 
     /* A run that leaves for infinity is part of the picture, and needs no message. */
-    sf_plane_add_run (plane, runs, u, 3 * plane->duration, NULL);
+    sf_plane_add_run (plane, runs, u, 3 * plane->duration, TRUE, NULL);
   }
   return TRUE;
 }
@@ -145,7 +168,7 @@ add_step (const SfPlane *plane, SfFigure *figure, GError **error)
                                     "run_x", _ ("run from <i>L</i>(<i>x</i>)"));
 
   sf_program_run (lifting, 0, model->coords.values, u);
-  if (sf_plane_add_run (plane, from_x, u, fmax (tskip + run->settings->delta, 0), NULL)) {
+  if (sf_plane_add_run (plane, from_x, u, fmax (tskip + run->settings->delta, 0), FALSE, NULL)) {
     if (shows_level)
       add_level_sets (plane, figure, u);
     if (shows_runs)
@@ -172,7 +195,7 @@ add_step (const SfPlane *plane, SfFigure *figure, GError **error)
     add_run (plane,
              sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (RED, 2.2, DASHED, NONE), "run_y",
                             _ ("run from <i>L</i>(<i>y</i>)")),
-             u, tskip);
+             u, tskip, FALSE);
     sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (RED, 0, SOLID, RING), "end_y", NULL,
                         sf_plane_project (plane, u));
   }
@@ -196,10 +219,10 @@ run_portrait (SfRun *run, GError **error)
     sf_run_publish (run, sf_figure_ref (foreground), 0.5);
 
   const SfBox *box = &plane.box;
-  g_autofree char *key =
-      g_strdup_printf ("portrait %s %u %u %a %a %a %a %a %s", run->request->document->fingerprint,
-                       box->axes[0], box->axes[1], box->low[0], box->high[0], box->low[1],
-                       box->high[1], plane.duration, run->settings->hide);
+  g_autofree char *key = g_strdup_printf (
+      "portrait %s %u %u %a %a %a %a %a %a %a %s", run->request->document->fingerprint,
+      box->axes[0], box->axes[1], box->low[0], box->high[0], box->low[1], box->high[1],
+      plane.duration, plane.reach, run->settings->time, run->settings->hide);
   g_autoptr (SfFigure) background =
       sf_cache_get (run->request->cache, key, draw_background, &plane,
                     (GDestroyNotify) sf_figure_unref, run->cancellable, error);

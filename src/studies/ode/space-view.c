@@ -2,11 +2,15 @@
 
 #include "base/names.h"
 #include "lang/lang.h"
+#include "steppers/ode/geometry/fibres.h"
+#include "steppers/ode/geometry/geometry.h"
 #include "steppers/ode/geometry/lifting.h"
 #include "steppers/ode/trace.h"
+#include "studies/ode/slow-curves.h"
 
 #define SIDE 21 /* of the grid of coordinates */
 #define FIBRE_STRIDE 7
+#define FIBRE_SPACING 0.15 /* along a curve, in widths of the box */
 
 /* A state this large has blown up, and does not size the box. */
 #define LARGEST_STATE 1e12
@@ -66,6 +70,27 @@ patch_unref (gpointer patch)
   g_atomic_rc_box_release_full (patch, patch_clear);
 }
 
+/* A lifted point may heal onto a jump, or past a fold. */
+static void
+drop_unattracting (const SfRun *run, GArray *patch)
+{
+  const SfModel *model = run->model;
+  g_autoptr (SfOdeAnalysis) analysis =
+      sf_ode_analysis_get (model, run->settings->time, run->request->cache, run->cancellable, NULL);
+  g_autoptr (GArray) own =
+      sf_lifting_heal (model, &run->exact->rates, model->coords.values, 1, run->cancellable);
+  g_auto (SfLocalGap) gap = { 0 };
+
+  if (!analysis)
+    return;
+  sf_local_gap_init (&gap, analysis, model, analysis->run.sizes);
+  if (!sf_local_gap_attracts (&gap, &g_array_index (own, double, 0), model->coords.n))
+    return;
+  for (gsize start = 0; start < patch->len; start += model->states.n)
+    if (!sf_local_gap_attracts (&gap, &g_array_index (patch, double, start), model->coords.n))
+      sf_fill (&g_array_index (patch, double, start), NAN, model->states.n);
+}
+
 static gpointer
 heal_patch (gpointer data, GCancellable *cancellable, GError **error)
 {
@@ -78,6 +103,8 @@ heal_patch (gpointer data, GCancellable *cancellable, GError **error)
     place_on_grid (run, i, grid + (gsize) i * d);
 
   g_autoptr (GArray) patch = sf_lifting_heal (model, &run->exact->rates, grid, count, cancellable);
+
+  drop_unattracting (run, patch);
 
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return NULL;
@@ -134,8 +161,9 @@ sf_space_view_init (SfSpaceView *self, SfRun *run, GError **error)
   const SfModel *model = run->model;
   g_autoptr (SfProgram) lifting =
       model->lifting && !model->is_random ? sf_program_new (model->lifting) : NULL;
-  g_autoptr (GString) key = g_string_new (run->request->document->fingerprint);
+  g_autoptr (GString) key = g_string_new (NULL);
 
+  g_string_printf (key, "%s %a", run->request->document->fingerprint, run->settings->time);
   *self =
       (SfSpaceView){ .run = run,
                      .base = g_memdup2 (model->states.values, model->states.n * sizeof (double)) };
@@ -226,15 +254,13 @@ sf_space_view_add_run (const SfSpaceView *self, SfPart *part, double *u, double 
                        self->run->cancellable, error);
 }
 
-/* Takes over `rows`. */
 static void
-add_curve (const SfSpaceView *self, SfPart *part, GArray *rows, gsize stride)
+add_curve (const SfSpaceView *self, SfPart *part, const GArray *rows, gsize stride)
 {
   for (gsize i = 0; i < rows->len; i += stride)
     sf_space_view_add_state (self, part, &g_array_index (rows, double, i));
   if (part->kind == SF_PART_LINE)
     sf_space_view_add_state (self, part, NULL);
-  g_array_unref (rows);
 }
 
 typedef struct {
@@ -242,40 +268,101 @@ typedef struct {
   gboolean with_fibres;
 } Request;
 
+/* NULL if they are not wanted. */
+static SfPart *
+add_fibres_part (const Request *request, SfFigure *figure)
+{
+  if (!request->with_fibres ||
+      !sf_figure_offer_layer (figure, request->view->run->settings, "fibres", _ ("Stable fibres")))
+    return NULL;
+  return sf_figure_add_part (figure, SF_PART_LINE, SF_STYLE (MUTED, 0.8, SOLID, NONE), "fibres",
+                             _ ("stable fibres"));
+}
+
+static void
+add_curves (const Request *request, const SfOdeAnalysis *analysis, SfFigure *figure)
+{
+  const SfSpaceView *self = request->view;
+  const SfRun *run = self->run;
+  g_auto (SfSlowCurves) curves = { 0 };
+
+  sf_slow_curves_init (&curves, run, analysis, &self->box, self->base, &run->exact->rates);
+  if (sf_figure_offer_layer (figure, run->settings, "manifold", _ ("Slow manifold"))) {
+    SfPart *manifold = sf_figure_add_part (figure, SF_PART_LINE, SF_STYLE (GREEN, 2.4, SOLID, NONE),
+                                           "manifold", _ ("slow manifold"));
+
+    for (guint k = 0; k < curves.sheets->len; k++)
+      if (!g_array_index (curves.sheets, SfSheet, k).repels)
+        add_curve (self, manifold, g_array_index (curves.sheets, SfSheet, k).rows,
+                   sf_slow_curves_get_width (&curves));
+  }
+
+  SfPart *part = add_fibres_part (request, figure);
+  g_autoptr (GPtrArray) fibres = part ? sf_slow_curves_trace_fibres (&curves, FIBRE_SPACING) : NULL;
+
+  for (guint k = 0; fibres && k < fibres->len; k++)
+    add_curve (self, part, fibres->pdata[k], run->model->states.n);
+}
+
+static void
+add_surface (const Request *request, const SfOdeAnalysis *analysis, SfFigure *figure)
+{
+  const SfSpaceView *self = request->view;
+  const SfRun *run = self->run;
+  gsize n = run->model->states.n;
+
+  if (sf_figure_offer_layer (figure, run->settings, "manifold", _ ("Slow manifold"))) {
+    SfPart *manifold =
+        sf_figure_add_part (figure, SF_PART_SURFACE, SF_STYLE (GREEN, 0.7, SOLID, NONE), "manifold",
+                            _ ("slow manifold"));
+
+    manifold->columns = SIDE;
+    add_curve (self, manifold, self->patch, n);
+  }
+
+  SfPart *part = add_fibres_part (request, figure);
+  g_autofree double *scales = g_new (double, 2 * n);
+  double *lifted = scales + n, z[2];
+
+  if (!part)
+    return;
+  sf_box_get_scales (&self->box, &analysis->run, scales);
+
+  g_autoptr (SfGeometry) geometry =
+      sf_geometry_new (run->model, &run->exact->rates, &self->box, scales, run->cancellable);
+  g_autoptr (SfFibres) tracer = sf_fibres_new (run->model, 2, &self->box, scales, run->cancellable);
+  g_autoptr (SfProgram) lifting = sf_program_new (run->model->lifting);
+
+  for (guint i = 0; i < SIDE * SIDE; i++) {
+    if (i % SIDE % FIBRE_STRIDE != FIBRE_STRIDE / 2 ||
+        i / SIDE % FIBRE_STRIDE != FIBRE_STRIDE / 2 ||
+        isnan (g_array_index (self->patch, double, i *n)))
+      continue;
+    place_on_grid (run, i, z);
+    sf_program_run (lifting, 0, z, lifted);
+
+    const double *foot = sf_geometry_heal (geometry, z);
+    g_autoptr (GArray) fibre =
+        foot ? sf_fibres_trace (tracer, foot, lifted, sf_geometry_get_healing_time (geometry))
+             : NULL;
+
+    if (fibre)
+      add_curve (self, part, fibre, n);
+  }
+}
+
 static gpointer
 draw_manifold (gpointer data, GCancellable *cancellable, GError **error)
 {
   const Request *request = data;
-  const SfSpaceView *self = request->view;
-  const SfRun *run = self->run;
-  gsize n = run->model->states.n, d = run->model->coords.n;
-  g_autoptr (SfFigure) figure = sf_space_view_new_figure (self);
-  g_autoptr (SfGeometry) geometry =
-      sf_geometry_new (run->model, &run->exact->rates, &self->box, cancellable);
-  double z[SF_MAX_COORDS];
+  const SfRun *run = request->view->run;
+  g_autoptr (SfFigure) figure = sf_space_view_new_figure (request->view);
+  g_autoptr (SfOdeAnalysis) analysis = sf_ode_analysis_get (
+      run->model, run->settings->time, run->request->cache, cancellable, error);
 
-  if (sf_figure_offer_layer (figure, run->settings, "manifold", _ ("Slow manifold"))) {
-    SfPart *manifold = sf_figure_add_part (figure, d == 1 ? SF_PART_LINE : SF_PART_SURFACE,
-                                           SF_STYLE (GREEN, d == 1 ? 2.4 : 0.7, SOLID, NONE),
-                                           "manifold", _ ("slow manifold"));
-
-    manifold->columns = SIDE;
-    add_curve (self, manifold,
-               d == 1 ? sf_geometry_trace_manifold (geometry, run->model->coords.values, 0)
-                      : g_array_ref (self->patch),
-               d == 1 ? n + d : n);
-  }
-  if (request->with_fibres &&
-      sf_figure_offer_layer (figure, run->settings, "fibres", _ ("Stable fibres"))) {
-    SfPart *fibres = sf_figure_add_part (figure, SF_PART_LINE, SF_STYLE (MUTED, 0.8, SOLID, NONE),
-                                         "fibres", _ ("stable fibres"));
-
-    for (guint i = 0; i < self->patch->len / n; i++)
-      if (d == 1 ? i % 2 == 0 : i % SIDE % FIBRE_STRIDE == 3 && i / SIDE % FIBRE_STRIDE == 3) {
-        place_on_grid (run, i, z);
-        add_curve (self, fibres, sf_geometry_trace_fibre (geometry, z), n);
-      }
-  }
+  if (!analysis)
+    return NULL;
+  (run->model->coords.n == 1 ? add_curves : add_surface) (request, analysis, figure);
   return g_cancellable_set_error_if_cancelled (cancellable, error) ? NULL
                                                                    : g_steal_pointer (&figure);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "figure/scene.h"
-#include "steppers/ode/geometry/geometry.h"
+#include "steppers/ode/geometry/box.h"
 #include "studies/study.h"
 
 typedef struct {

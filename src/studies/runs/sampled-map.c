@@ -121,5 +121,6 @@ sf_run_sampled_map (SfRun *run, GError **error)
     if (run->request->wants_figure)
       sf_run_show_level (run, plot (run, table));
   }
+  g_assert (table);
   return keep_rows (run, table, error);
 }

@@ -1,4 +1,5 @@
 #include "steppers/ode/geometry/lifting.h"
+#include "steppers/ode/integrator.h"
 
 /* In widths of the box: the step within it, which looks smooth; its growth with the distance
  * outside, where nothing shows; the distance from which a curve that moves away is not expected

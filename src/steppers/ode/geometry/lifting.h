@@ -1,7 +1,8 @@
 /* The range of an ODE's lifting, and where healing takes it, as closely as a drawing needs. */
 #pragma once
 
-#include "steppers/ode/geometry/geometry.h"
+#include "core/map.h"
+#include "steppers/ode/geometry/box.h"
 
 /* The states L(z) as one coordinate moves one way from the model's value, until they leave the box
  * for good or the domain of L ends. `lifting` is its derivative in one direction. */

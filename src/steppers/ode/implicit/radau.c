@@ -83,6 +83,13 @@ sf_radau_free (SfRadau *self)
   g_free (self);
 }
 
+void
+sf_radau_forget (SfRadau *self)
+{
+  self->last_h = 0;
+  self->has_converged = FALSE;
+}
+
 double
 sf_radau_get_cost (const SfRadau *self)
 {
@@ -255,24 +262,17 @@ solve_stages (SfRadau *self, const SfRadauStep *step)
 }
 
 /* The polynomial misses the velocity at the start by a term of the order 7. The resolvent turns
- * that into an error, and damps its stiff part. If the start lies off the slow manifold, it is
- * repeated from the corrected one (Hairer and Wanner, equations IV.8.19 and IV.8.20). */
+ * that into an error, and damps its stiff part (Hairer and Wanner, equation IV.8.19). */
 static void
 estimate_errors (SfRadau *self, const SfRadauStep *step)
 {
   gsize length = self->length;
 
-  sf_copy (self->point, step->y, length);
-  for (int pass = 0; pass < 2; pass++) {
-    sf_ode_system_evaluate (self->system, step->t, self->point, step->errors);
-    for (gsize k = 0; k < STAGES; k++)
-      sf_add_scaled (step->errors, -self->tableau.first_derivative[k] / step->h,
-                     self->stages + k * length, length);
-    sf_resolvent_apply (self->resolvents[0], step->errors, NULL, (guint) (length / self->n));
-    if (measure (self, step, step->errors, 1) <= step->tolerance + step->rounding)
-      return;
-    sf_add_scaled (self->point, 1, step->errors, length);
-  }
+  sf_ode_system_evaluate (self->system, step->t, step->y, step->errors);
+  for (gsize k = 0; k < STAGES; k++)
+    sf_add_scaled (step->errors, -self->tableau.first_derivative[k] / step->h,
+                   self->stages + k * length, length);
+  sf_resolvent_apply (self->resolvents[0], step->errors, NULL, (guint) (length / self->n));
 }
 
 static void

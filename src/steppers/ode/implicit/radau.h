@@ -13,6 +13,9 @@ typedef struct SfRadau SfRadau;
 SfRadau *sf_radau_new (SfOdeSystem *system);
 void sf_radau_free (SfRadau *self);
 
+/* Makes the next step independent of all earlier ones, to the last digit. */
+void sf_radau_forget (SfRadau *self);
+
 /* Of a step, in multiply-adds. */
 double sf_radau_get_cost (const SfRadau *self);
 
