@@ -29,6 +29,7 @@ sf_run_init (SfRun *run, const SfRequest *request)
                   .cancellable = request->cancellable,
                   .result = sf_result_new (table),
                   .table = table,
+                  .needs_exact_derivatives = TRUE,
                   .next_update = g_get_monotonic_time () + FIRST_UPDATE };
 }
 
@@ -194,7 +195,8 @@ compute_exact (gpointer data, GCancellable *cancellable, GError **error)
   if (!map)
     return NULL;
   return sf_exact_new (map, run->diagnosis, run->model->coords.values, run->settings->delta,
-                       sf_highest_order (map->d), cancellable, error);
+                       run->needs_exact_derivatives ? sf_highest_order (map->d) : 0, cancellable,
+                       error);
 }
 
 const SfExact *
@@ -202,7 +204,8 @@ sf_run_get_exact (SfRun *run, GError **error)
 {
   if (!run->exact && sf_run_get_diagnosis (run, error)) {
     g_autofree char *description = describe_exact_map (run);
-    g_autofree char *key = g_strdup_printf ("exact %s %a", description, run->settings->delta);
+    g_autofree char *key = g_strdup_printf ("exact %s %a %d", description, run->settings->delta,
+                                            run->needs_exact_derivatives);
 
     run->exact = sf_cache_get (run->request->cache, key, compute_exact, run,
                                (GDestroyNotify) sf_exact_unref, run->cancellable, error);

@@ -31,7 +31,7 @@ keep_picture (const SfResult *result, const char *model, const char *study)
   g_autofree char *base = g_path_get_basename (model);
   g_autofree char *path = g_strdup_printf ("%s/%s %s.png", folder, base, study);
   g_autoptr (GFile) file = g_file_new_for_path (path);
-  SfExportOptions options = sf_export_options_default ();
+  SfExport options = sf_export_default ();
 
   options.format = SF_FORMAT_PNG;
 

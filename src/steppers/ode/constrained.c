@@ -2,6 +2,7 @@
 
 #include "lang/lang.h"
 #include "numerics/linear.h"
+#include "steppers/ode/analysis/analysis.h"
 #include "steppers/ode/integrator.h"
 #include "steppers/stepper.h"
 
@@ -16,22 +17,51 @@
 /* The twin starts from the same state, and so misses its error and that of the last restriction. */
 #define SHARED_ROUNDING (2 * CONVERGED)
 
-/* Newton's method for derivative(u) = R′(u)ᵀ·λ and R(u) = r, with λ found afresh in each step.
- * Returns the iterations, or 0. */
-static guint
-solve (SfProgram *derivative, SfProgram *restriction, const double *r, double *u,
-       GCancellable *cancellable)
+/* A total with less than this share outside the span of R′ is fixed by R already. */
+#define LEAST_NEW_SHARE 1e-8
+
+/* Rows of n: the conserved totals that the restriction leaves free. Nothing else would fix them. */
+static GArray *
+list_free_totals (const SfModel *model, SfProgram *restriction, const double *u)
 {
-  gsize n = derivative->n_inputs / 2, d = restriction->n_outputs / 2, m = n + d;
+  gsize n = model->states.n, d = model->coords.n;
+  g_autoptr (SfOdeAnalysis) analysis = sf_ode_analysis_get (model, 0, NULL, NULL, NULL);
+  const SfEchelonBasis *totals = &analysis->invariants.totals;
+  g_autofree double *rows = g_new0 (double, (d + totals->count) * n);
+  GArray *free_totals = g_array_new (FALSE, FALSE, sizeof (double));
+  double values[SF_MAX_COORDS];
+
+  sf_program_linearise (restriction, u, values, rows, n);
+  sf_copy (rows + d * n, totals->vectors, totals->count * n);
+  for (guint k = 0; k < d + totals->count; k++) {
+    double *row = rows + k * n, length = sf_norm (row, n);
+
+    if (sf_orthonormalise (row, rows, k, n) <= LEAST_NEW_SHARE * length)
+      sf_fill (row, 0, n);
+    else if (k >= d)
+      g_array_append_vals (free_totals, totals->vectors + (k - d) * n, (guint) n);
+  }
+  return free_totals;
+}
+
+/* Newton's method for derivative(u) = R′(u)ᵀ·λ and R(u) = r, with λ found afresh in each step. The
+ * totals count as further restrictions, which hold from the start. Returns the iterations, or 0. */
+static guint
+solve (SfProgram *derivative, SfProgram *restriction, const GArray *totals, const double *r,
+       double *u, GCancellable *cancellable)
+{
+  gsize n = derivative->n_inputs / 2, d = restriction->n_outputs / 2, m = n + d + totals->len / n;
   g_autofree double *matrix = g_new0 (double, 2 * m * (m + 1));
   double *inverse = matrix + m * m, *residual = inverse + m * m, *step = residual + m,
          before = INFINITY;
 
+  for (gsize k = 0; k < totals->len; k++)
+    matrix[(n + d + k / n) * m + k % n] = g_array_index (totals, double, k);
   for (guint count = 1; count <= MOST_ITERATIONS && !g_cancellable_is_cancelled (cancellable);
        count++) {
     sf_program_linearise (derivative, u, residual, matrix, m);
     sf_program_linearise (restriction, u, residual + n, matrix + n * m, m);
-    for (gsize k = 0; k < d * n; k++)
+    for (gsize k = 0; k < (m - n) * n; k++)
       matrix[k % n * m + n + k / n] = matrix[(n + k / n) * m + k % n];
     sf_add_scaled (residual + n, -1, r, d);
     if (!sf_invert (matrix, (guint) m, inverse))
@@ -69,13 +99,16 @@ sf_constrain (const SfModel *model, guint order, const double *r, double *u, gui
   memcpy (formulas->inputs, model->field->inputs, n * sizeof (SfNode));
   memcpy (formulas->outputs, model->field->outputs, n * sizeof (SfNode));
   sf_program_run (lifting, 0, r, u);
+
+  g_autoptr (GArray) totals = list_free_totals (model, restriction, u);
+
   for (guint m = 0; m <= order; m++) {
     if (m > 0)
       sf_graph_differentiate (graph, formulas->inputs, model->field->outputs, n, formulas->outputs,
                               n);
 
     g_autoptr (SfProgram) derivative = sf_program_new_derivative (formulas, 1, 1);
-    guint64 count = solve (derivative, restriction, r, u, cancellable);
+    guint64 count = solve (derivative, restriction, totals, r, u, cancellable);
 
     if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;

@@ -146,6 +146,7 @@ add_parameter_row (SfRun *run, const char *name, double value, double tskip, Met
   g_auto (SfMethodComparison) comparison = { 0 };
 
   sf_run_init (&part, &request);
+  part.needs_exact_derivatives = FALSE;
 
   gboolean ok = sf_method_comparison_init (&comparison, &part, TRUE, error);
 

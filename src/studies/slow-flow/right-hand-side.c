@@ -21,6 +21,9 @@
 /* A value has a sign if it is this many times its uncertainty. */
 #define SIGNIFICANT 3
 
+/* If so many rows fail from the start, the model is asked whether any can succeed. */
+#define FAILURES_BEFORE_DIAGNOSIS 3
+
 typedef struct {
   SfRun *run;
   double tskip;
@@ -151,6 +154,22 @@ plot (const Scan *self)
   return figure;
 }
 
+/* Fails with the root cause if the theory fails at the document's own point, and so does Φ. */
+static gboolean
+check_diagnosis (Scan *self, GError **error)
+{
+  const SfDiagnosis *diagnosis = sf_run_get_diagnosis (self->run, error);
+  const char *status;
+  double uncertainty;
+
+  if (!diagnosis)
+    return FALSE;
+  if (diagnosis->problem &&
+      isnan (evaluate (self, self->run->model->coords.values[0], &uncertainty, &status)))
+    return sf_fail_with (error, diagnosis->problem);
+  return TRUE;
+}
+
 static gboolean
 scan (Scan *self, GError **error)
 {
@@ -187,6 +206,8 @@ scan (Scan *self, GError **error)
     }
     add_row (run, x, value, uncertainty, "", status);
     any = any || !isnan (value);
+    if (!any && k + 1 == FAILURES_BEFORE_DIAGNOSIS && !check_diagnosis (self, error))
+      return FALSE;
     if (sf_run_is_due (run))
       sf_run_publish (run, plot (self), k / steps);
   }

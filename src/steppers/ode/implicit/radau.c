@@ -35,7 +35,7 @@ struct SfRadau {
   SfRadauTableau tableau;
   gsize n, length; /* of the model, and with its derivatives */
   SfJacobian *jacobian;
-  SfResolvent *resolvents[1 + PAIRS];
+  SfJacobianResolvent *resolvents[1 + PAIRS];
 
   double factored_step;   /* 0 if the factors are not those of the Jacobian */
   gboolean has_converged; /* the last step, so that its pivots will do */
@@ -69,7 +69,7 @@ sf_radau_new (SfOdeSystem *system)
                      .transformed = memory + (4 + 3 * STAGES) * length };
   sf_radau_tableau_init (&self->tableau, STAGES);
   for (int k = 0; k <= PAIRS; k++)
-    self->resolvents[k] = sf_resolvent_new (self->jacobian, k > 0);
+    self->resolvents[k] = sf_jacobian_resolvent_new (self->jacobian, k > 0);
   return self;
 }
 
@@ -77,7 +77,7 @@ void
 sf_radau_free (SfRadau *self)
 {
   for (int k = 0; k <= PAIRS; k++)
-    sf_resolvent_free (self->resolvents[k]);
+    sf_jacobian_resolvent_free (self->resolvents[k]);
   sf_jacobian_free (self->jacobian);
   g_free (self->last_start);
   g_free (self);
@@ -152,9 +152,9 @@ factor (SfRadau *self, double h, gboolean keeps_pivots)
 
   self->factored_step = 0;
   for (gsize k = 0; k <= PAIRS; k++)
-    if (!sf_resolvent_factor (self->resolvents[k],
-                              (k == 0 ? values[0] : CMPLX (values[2 * k - 1], values[2 * k])) / h,
-                              keeps_pivots))
+    if (!sf_jacobian_resolvent_factor (
+            self->resolvents[k],
+            (k == 0 ? values[0] : CMPLX (values[2 * k - 1], values[2 * k])) / h, keeps_pivots))
       return FALSE;
   self->factored_step = h;
   return TRUE;
@@ -173,7 +173,8 @@ estimate_rounding (SfRadau *self, const SfRadauStep *step)
     signs = signs * 1664525 + 1013904223;
     self->terms[i] *= signs >> 31 ? DBL_EPSILON / 2 : -DBL_EPSILON / 2;
   }
-  sf_resolvent_apply (self->resolvents[0], self->terms, NULL, (guint) (self->length / self->n));
+  sf_jacobian_resolvent_apply (self->resolvents[0], self->terms, NULL,
+                               (guint) (self->length / self->n));
   return ROUNDING_GAIN * measure (self, step, self->terms, 1);
 }
 
@@ -223,10 +224,10 @@ iterate (SfRadau *self, const SfRadauStep *step)
   }
   combine (self->tableau.derivative, -1 / step->h, self->stages, self->residuals, length, TRUE);
   combine (self->tableau.inverse_transform, 1, self->residuals, self->transformed, length, FALSE);
-  sf_resolvent_apply (self->resolvents[0], self->transformed, NULL, blocks);
+  sf_jacobian_resolvent_apply (self->resolvents[0], self->transformed, NULL, blocks);
   for (gsize k = 1; k <= PAIRS; k++)
-    sf_resolvent_apply (self->resolvents[k], self->transformed + (2 * k - 1) * length,
-                        self->transformed + 2 * k * length, blocks);
+    sf_jacobian_resolvent_apply (self->resolvents[k], self->transformed + (2 * k - 1) * length,
+                                 self->transformed + 2 * k * length, blocks);
   combine (self->tableau.transform, 1, self->transformed, self->residuals, length, FALSE);
   sf_add_scaled (self->stages, 1, self->residuals, STAGES * length);
   return SF_RADAU_DONE;
@@ -272,7 +273,7 @@ estimate_errors (SfRadau *self, const SfRadauStep *step)
   for (gsize k = 0; k < STAGES; k++)
     sf_add_scaled (step->errors, -self->tableau.first_derivative[k] / step->h,
                    self->stages + k * length, length);
-  sf_resolvent_apply (self->resolvents[0], step->errors, NULL, (guint) (length / self->n));
+  sf_jacobian_resolvent_apply (self->resolvents[0], step->errors, NULL, (guint) (length / self->n));
 }
 
 static void

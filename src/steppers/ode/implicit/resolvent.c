@@ -3,7 +3,7 @@
 /* KLU solves for so many right-hand sides in one pass over the factors. */
 #define BATCH 4
 
-struct SfResolvent {
+struct SfJacobianResolvent {
   SfJacobian *jacobian;
   SfSparseLu *lu;
   gsize width; /* of a number, in doubles */
@@ -61,22 +61,23 @@ sf_jacobian_measure_terms (const SfJacobian *self, const double *u, double *term
   sf_copy (terms, sums, matrix->n);
 }
 
-SfResolvent *
-sf_resolvent_new (SfJacobian *jacobian, gboolean is_complex)
+SfJacobianResolvent *
+sf_jacobian_resolvent_new (SfJacobian *jacobian, gboolean is_complex)
 {
-  SfResolvent *self = g_new (SfResolvent, 1);
+  SfJacobianResolvent *self = g_new (SfJacobianResolvent, 1);
   gsize width = is_complex ? 2 : 1;
 
-  *self = (SfResolvent){ .jacobian = jacobian,
-                         .lu = sf_sparse_lu_new (jacobian->pattern, is_complex),
-                         .width = width,
-                         .entries = g_new0 (double, width * jacobian->program->n_outputs),
-                         .vectors = g_new (double, width *BATCH * jacobian->formulas->order) };
+  *self =
+      (SfJacobianResolvent){ .jacobian = jacobian,
+                             .lu = sf_sparse_lu_new (jacobian->pattern, is_complex),
+                             .width = width,
+                             .entries = g_new0 (double, width * jacobian->program->n_outputs),
+                             .vectors = g_new (double, width *BATCH * jacobian->formulas->order) };
   return self;
 }
 
 void
-sf_resolvent_free (SfResolvent *self)
+sf_jacobian_resolvent_free (SfJacobianResolvent *self)
 {
   sf_sparse_lu_free (self->lu);
   g_free (self->entries);
@@ -85,7 +86,8 @@ sf_resolvent_free (SfResolvent *self)
 }
 
 gboolean
-sf_resolvent_factor (SfResolvent *self, double complex shift, gboolean keeps_pivots)
+sf_jacobian_resolvent_factor (SfJacobianResolvent *self, double complex shift,
+                              gboolean keeps_pivots)
 {
   const SfSparseFormulas *matrix = self->jacobian->formulas;
 
@@ -102,7 +104,7 @@ sf_resolvent_factor (SfResolvent *self, double complex shift, gboolean keeps_piv
 }
 
 static void
-pack (const SfResolvent *self, const double *real, const double *imaginary, double *packed)
+pack (const SfJacobianResolvent *self, const double *real, const double *imaginary, double *packed)
 {
   gsize n = self->jacobian->formulas->n, order = self->jacobian->formulas->order;
 
@@ -116,7 +118,7 @@ pack (const SfResolvent *self, const double *real, const double *imaginary, doub
 }
 
 static void
-unpack (const SfResolvent *self, const double *packed, double *real, double *imaginary)
+unpack (const SfJacobianResolvent *self, const double *packed, double *real, double *imaginary)
 {
   gsize n = self->jacobian->formulas->n;
 
@@ -129,7 +131,8 @@ unpack (const SfResolvent *self, const double *packed, double *real, double *ima
 }
 
 void
-sf_resolvent_apply (SfResolvent *self, double *real, double *imaginary, guint count)
+sf_jacobian_resolvent_apply (SfJacobianResolvent *self, double *real, double *imaginary,
+                             guint count)
 {
   g_return_if_fail ((imaginary != NULL) == (self->width == 2));
 
@@ -153,7 +156,7 @@ sf_resolvent_apply (SfResolvent *self, double *real, double *imaginary, guint co
 }
 
 void
-sf_resolvent_apply_transposed (SfResolvent *self, double *vector)
+sf_jacobian_resolvent_apply_transposed (SfJacobianResolvent *self, double *vector)
 {
   pack (self, vector, NULL, self->vectors);
   sf_sparse_lu_solve_transposed (self->lu, self->vectors, 1);

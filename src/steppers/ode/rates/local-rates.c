@@ -36,6 +36,12 @@
 /* An eigenvalue is the limit of a drifting rate if it lies within so many spreads of its mean. */
 #define DRIFT_SPREADS 3
 
+/* The state moves slowly if the rates and the eigenvalues differ by less than this share of the
+ * gap. A rate that varies by less than the second share of that difference has no drift to blame
+ * for it, as on a circle that is run through at constant speed. */
+#define ADIABATIC_SHARE 0.05
+#define NO_DRIFT 1e-6
+
 /* On the way to a fold the rates run into each other. They are averaged only as long as d_tr is
  * this many times d_tan, if it ever was. */
 #define WIDE_GAP 2
@@ -103,19 +109,22 @@ average_field (const Sample *samples, guint first, guint last, gsize offset)
 }
 
 /* Of the rate at `offset` in SfRealParts. Lengths change as Q turns, which makes a rate drift for a
- * while about its limit. An eigenvalue of J that lies within that drift and is steadier is the
- * better estimate. */
+ * while about its limit, by an amount that depends on the units. An eigenvalue of J does not depend
+ * on them, and is the better estimate if the state moves slowly, or if it is steadier and lies
+ * within that drift. */
 static Average
 average_rate (const Sample *samples, guint first, guint last, gsize offset)
 {
   Average rate = average_field (samples, first, last, offsetof (Sample, rates.blocks) + offset);
   Average eigenvalue =
       average_field (samples, first, last, offsetof (Sample, rates.whole) + offset);
+  double difference = fabs (eigenvalue.mean - rate.mean);
+  gboolean is_slow =
+      difference < ADIABATIC_SHARE * gap_of (&samples[last]) && rate.spread > NO_DRIFT * difference;
+  gboolean is_within_drift =
+      eigenvalue.spread < rate.spread && difference < DRIFT_SPREADS * rate.spread;
 
-  if (samples[last].healing > SF_CLEAR_GAP && eigenvalue.spread < rate.spread &&
-      fabs (eigenvalue.mean - rate.mean) < DRIFT_SPREADS * rate.spread)
-    return eigenvalue;
-  return rate;
+  return samples[last].healing > SF_CLEAR_GAP && (is_slow || is_within_drift) ? eigenvalue : rate;
 }
 
 /* Over the samples up to `last` in which Q has converged. */
