@@ -15,8 +15,9 @@
 #define SHARE_OF_LAST_CHANGE 0.3
 #define TAIL_FACTOR 2
 
-/* There is a limit if the changes fall by three digits, or stay below ten digits of the value. */
-#define CONVERGED_FALL 1e-3
+/* There is a limit if the changes fall by more than they scatter, as for Φ_* under a gap, or stay
+ * below ten digits of the value. */
+#define CONVERGED_FALL (1.0 / 30)
 #define CONSTANT_SHARE 1e-10
 
 /* Errors of the two values partly cancel: what is left is late − P′(tskip + δ)·P′(tskip)⁻¹·early.

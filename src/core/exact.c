@@ -74,8 +74,27 @@ choose_spacing (const SfExact *self, double delta)
   return delta != 0 ? fabs (delta) : 1;
 }
 
+/* Where neighbouring runs part, as in chaos, ever smaller changes of x reach any target, and Φ
+ * tends to x. Under a gap they part more slowly than they heal, which explains under half of the
+ * fall. */
+static gboolean
+is_trivial_limit (const SfFlowSequence *sequence, const SfFlowPoint *limit, const double *x,
+                  double uncertainty)
+{
+  guint d = limit->phi->d;
+  double largest = 0, amplification = 0;
+
+  for (guint k = 0; sf_flow_sequence_get (sequence, k) != limit; k++) {
+    largest = fmax (largest, sf_distance (sf_flow_sequence_get (sequence, k)->phi->value, x, d));
+    amplification = fmax (amplification, sf_flow_sequence_get (sequence, k)->amplification);
+  }
+  return sf_distance (limit->phi->value, x, d) <= CLEAR_OF_FLOOR * uncertainty &&
+         largest > CLEAR_OF_FLOOR * uncertainty &&
+         amplification / limit->amplification > sqrt (largest / uncertainty);
+}
+
 static void
-take_limit (SfExact *self, const SfFlowSequence *sequence)
+take_limit (SfExact *self, const SfFlowSequence *sequence, const double *x)
 {
   /* A symmetry or a conserved quantity that is not linear can hide a gap from the rates, so a limit
    * is sought even where none is expected. */
@@ -85,6 +104,14 @@ take_limit (SfExact *self, const SfFlowSequence *sequence)
 
   if (!limit)
     return;
+  if (is_trivial_limit (sequence, limit, x, self->uncertainty[0])) {
+    if (!self->problem)
+      sf_fail (
+          &self->problem, SF_ERROR_NO_GAP,
+          _ ("Runs from neighbouring points part faster than they heal, as in chaos, so there is "
+             "no spectral gap and Φ only tends to x. Move the point to where the model is calm."));
+    return;
+  }
   self->phi = sf_jet_new (limit->phi->d);
   self->size = limit->size;
   sf_fill (self->phi->noise, self->uncertainty[0], self->phi->d);
@@ -286,7 +313,7 @@ follow_sequence (SfExact *self, SfMap *map, const double *x, double delta, guint
   if (!ok)
     return;
   if (!self->phi)
-    take_limit (self, &sequence);
+    take_limit (self, &sequence, x);
   if (!self->phi) {
     explain_missing_limit (self, &sequence);
     return;

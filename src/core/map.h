@@ -124,10 +124,16 @@ sf_map_is_sampled (const SfMap *self)
   return self->samples > 0;
 }
 
+static inline double
+sf_map_get_work_left (const SfMap *self)
+{
+  return self->work_limit > 0 ? self->work_limit - (double) self->work * self->size : INFINITY;
+}
+
 static inline gboolean
 sf_map_is_exhausted (const SfMap *self)
 {
-  return self->work_limit > 0 && (double) self->work * self->size >= self->work_limit;
+  return sf_map_get_work_left (self) <= 0;
 }
 
 /* Fails where P or a derivative is not finite. */

@@ -177,10 +177,7 @@ def average_particles(document, duration, count=40000):
 
 
 def average_density(document, duration, cells):
-    """The restrictions of a Gaussian lifting, by finite volumes between the bounds.
-
-    `# Lives in A:B` stands for bounds that the document does not have.
-    """
+    """The restrictions of a Gaussian lifting, by finite volumes between reflecting walls."""
     (name,), (wiener,) = document.states, document.wieners
     edges = np.linspace(*document.interval, cells + 1)
     centres, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
@@ -199,7 +196,8 @@ def average_density(document, duration, cells):
 
     shape = re.search(r"~\s*gauss\((.*),(.*)\)", "\n".join(document.sections["lifting"]))
     mean, variance = (evaluate(part, centres) for part in shape.groups())
-    mass = np.exp(-((centres - mean) ** 2) / (2 * variance))
+    images = [centres, 2 * edges[0] - centres, 2 * edges[-1] - centres]
+    mass = sum(np.exp(-((image - mean) ** 2) / (2 * variance)) for image in images)
     mass = expm_multiply(duration * operator, mass / mass.sum())
     measured = [line.split("=")[1] for line in document.sections["restriction"]]
     return np.array([evaluate(formula, centres) @ mass for formula in measured])

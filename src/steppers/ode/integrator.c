@@ -88,6 +88,7 @@ struct SfIntegrator {
   SfOdeSystem *system;
   double tolerance;
   guint max_steps;
+  double max_work;
   gsl_odeiv2_step *explicit;
   SfRadau *implicit; /* made when first needed */
   SfStepFunc observer;
@@ -116,6 +117,7 @@ sf_integrator_new (const SfModel *model, guint directions, guint order, double t
                           .system = system,
                           .tolerance = tolerance,
                           .max_steps = SF_ODE_MAX_STEPS,
+                          .max_work = INFINITY,
                           .explicit = gsl_odeiv2_step_alloc (gsl_odeiv2_step_rk8pd, n),
                           .memory = memory,
                           .velocity = memory,
@@ -140,6 +142,12 @@ void
 sf_integrator_set_max_steps (SfIntegrator *self, guint max_steps)
 {
   self->max_steps = max_steps;
+}
+
+void
+sf_integrator_set_max_work (SfIntegrator *self, double max_work)
+{
+  self->max_work = max_work;
 }
 
 void
@@ -476,7 +484,8 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
     if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
     attempts += state->stiff ? IMPLICIT_STEP_WEIGHT : 1;
-    if (attempts > self->max_steps)
+    if (attempts > self->max_steps ||
+        (double) self->system->calls * (double) state->n > self->max_work)
       return sf_fail (
           error, SF_ERROR_TOO_MANY_STEPS,
           _ ("The model needs too many steps: it reached only t = %.4g of %.4g. It may oscillate "

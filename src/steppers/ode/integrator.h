@@ -30,6 +30,9 @@ void sf_integrator_free (SfIntegrator *self);
 
 /* For runs that are only drawn, and had better fail than take long. */
 void sf_integrator_set_max_steps (SfIntegrator *self, guint max_steps);
+
+/* A run fails once the work since sf_integrator_take_work(), times the equations, exceeds this. */
+void sf_integrator_set_max_work (SfIntegrator *self, double max_work);
 void sf_integrator_set_observer (SfIntegrator *self, SfStepFunc observer, gpointer data);
 
 /* The work since the last call, as SfMap counts it. */

@@ -64,6 +64,7 @@ get_pipeline (OdeMap *self, guint order)
     pipeline->x[0] = NAN;
   }
   sf_integrator_set_max_steps (pipeline->integrator, self->max_steps);
+  sf_integrator_set_max_work (pipeline->integrator, sf_map_get_work_left (&self->parent));
   return self->last_used = pipeline;
 }
 

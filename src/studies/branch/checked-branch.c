@@ -1,7 +1,7 @@
 #include "studies/branch/checked-branch.h"
 
 #include "base/names.h"
-#include "core/healing-check.h"
+#include "core/branch/healing-check.h"
 #include "studies/branch/diagram-plot.h"
 #include "studies/sampling.h"
 #include "studies/study.h"
@@ -22,8 +22,6 @@
 #define LEAST_RESCALING 1e-4
 #define GREATEST_RESCALING 30
 #define NO_SLOPE 1e-6
-
-
 
 /* A point that waits for the next check. */
 typedef struct {
@@ -165,8 +163,8 @@ fit_scales (const SfRun *run, SfMapFamily *family, SfEquilibrium *start, GError 
 
   g_autoptr (SfEquilibrium) previous = sf_equilibrium_copy (start, family);
 
-  return !changed ||
-         sf_equilibrium_correct (start, family, previous, normal, SF_FIRST_POINT_TOLERANCE, error) > 0;
+  return !changed || sf_equilibrium_correct (start, family, previous, normal,
+                                             SF_FIRST_POINT_TOLERANCE, error) > 0;
 }
 
 static SfBranchEnd

@@ -2,6 +2,9 @@
 
 #include "studies/state-plot.h"
 
+/* As a share of the range: ten times the tolerance to which special points are sought. */
+#define SPECIAL_POINT_ERROR 1e-9
+
 void
 sf_branch_row_free (SfBranchRow *self)
 {
@@ -86,6 +89,12 @@ sf_diagram_new_coarse_row (const SfDiagram *self, const SfEquilibrium *point)
   return row;
 }
 
+double
+sf_diagram_get_special_error (const SfDiagram *self)
+{
+  return SPECIAL_POINT_ERROR * (self->range.high - self->range.low);
+}
+
 SfBranchRow *
 sf_diagram_new_exact_row (const SfDiagram *self, const SfExactPoint *point)
 {
@@ -93,6 +102,8 @@ sf_diagram_new_exact_row (const SfDiagram *self, const SfExactPoint *point)
 
   sf_copy (row->exact, row->place, self->outputs->n + 1);
   sf_fill (row->uncertainties, 0, self->outputs->n + 1);
+  if (point->kind != SF_POINT_REGULAR)
+    row->uncertainties[self->outputs->n] = sf_diagram_get_special_error (self);
   row->status = SF_ROW_EXACT;
   row->kind = point->is_repeat ? SF_POINT_REGULAR : point->kind;
   row->is_stable = point->is_stable;

@@ -1,7 +1,7 @@
 /* Branches of equilibria as rows, which the studies of this folder fill in, tabulate and draw. */
 #pragma once
 
-#include "core/equilibrium.h"
+#include "core/branch/equilibrium.h"
 #include "studies/run.h"
 
 /* As many curves as the styles can tell apart. */
@@ -50,6 +50,9 @@ typedef struct {
 } SfDiagram;
 
 void sf_diagram_clear (SfDiagram *self);
+
+/* What is uncertain of the parameter at a special point of the exact branch. */
+double sf_diagram_get_special_error (const SfDiagram *self);
 
 SfBranch *sf_diagram_add_branch (SfDiagram *self, guint healing);
 

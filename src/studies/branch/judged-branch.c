@@ -1,7 +1,7 @@
 #include "studies/branch/judged-branch.h"
 
-#include "core/guided-branch.h"
-#include "core/healing-check.h"
+#include "core/branch/guided-branch.h"
+#include "core/branch/healing-check.h"
 #include "studies/branch/diagram-plot.h"
 
 /* A point is confirmed if it is right to this share, as a step Φ is `ok`. */
@@ -86,6 +86,8 @@ compare_row (const Comparison *self, SfBranchRow *row, const SfExactPoint *exact
     row->uncertainties[i] = fabs (row->place[i] - row->exact[i]);
     row->shift = fmax (row->shift, row->uncertainties[i] / size);
   }
+  if (exact->kind != SF_POINT_REGULAR)
+    row->uncertainties[d] += sf_diagram_get_special_error (diagram);
   row->status = row->shift <= TOLERATED_ERROR && row->is_stable == exact->is_stable
                     ? SF_ROW_CONFIRMED
                     : SF_ROW_UNCONFIRMED;
@@ -170,6 +172,19 @@ find_partner (const Comparison *self, guint index)
   return best;
 }
 
+/* Whether the coarse branch is unbroken from its special point to the exact one at `index`. */
+static gboolean
+is_connected (const GPtrArray *rows, const Special *special, guint index)
+{
+  for (guint k = MIN (special->index + 1, index + 1); k < MAX (special->index + 1, index); k++) {
+    const SfBranchRow *row = rows->pdata[k];
+
+    if (row->status == SF_ROW_EXACT && row->kind == SF_POINT_REGULAR)
+      return FALSE;
+  }
+  return TRUE;
+}
+
 /* Each special point of the model has one row: the coarse one that goes with it, or else its own. A
  * coarse one that goes with none is an artefact of the healing time, and is dropped. */
 static void
@@ -177,6 +192,7 @@ merge_special_points (const Comparison *self)
 {
   g_autoptr (GPtrArray) old = g_ptr_array_copy (self->branch->rows, NULL, NULL);
   g_autofree gboolean *is_paired = g_new0 (gboolean, self->specials->len);
+  g_autoptr (GPtrArray) replaced = g_ptr_array_new ();
   GPtrArray *rows = self->branch->rows;
 
   g_ptr_array_set_free_func (old, NULL);
@@ -190,6 +206,8 @@ merge_special_points (const Comparison *self)
 
     Special *special = &g_array_index (self->specials, Special, partner);
 
+    if (!is_connected (old, special, k))
+      continue;
     compare_row (self, special->row, exact);
     if (special->row->uncertainties[self->diagram->outputs->n] >
         SAME_POINT * (self->diagram->range.high - self->diagram->range.low))
@@ -197,8 +215,10 @@ merge_special_points (const Comparison *self)
     is_paired[partner] = TRUE;
     g_ptr_array_find (rows, old->pdata[special->index], &place);
     g_ptr_array_insert (rows, (int) place + 1, special->row);
-    g_ptr_array_remove (rows, old->pdata[k]);
+    g_ptr_array_add (replaced, old->pdata[k]);
   }
+  for (guint k = 0; k < replaced->len; k++)
+    g_ptr_array_remove (rows, replaced->pdata[k]);
   for (guint k = 0; k < self->specials->len; k++)
     if (!is_paired[k])
       sf_branch_row_free (g_array_index (self->specials, Special, k).row);

@@ -33,6 +33,7 @@ typedef struct {
   const char **statuses;
   GError *failure; /* the first */
   guint found;
+  SfWorkBudget budget;
 } Scan;
 
 static void
@@ -110,7 +111,7 @@ find_point (Scan *self, guint row, double *z, GError **error)
   self->healed->value[0] = get_value (self, row);
   sf_copy (start, z, model->coords.n);
   if (!sf_manifold_find_point (model, self->rates, self->healed->value, start, u,
-                               u + model->states.n, self->run->cancellable, error))
+                               u + model->states.n, &self->budget, self->run->cancellable, error))
     return FALSE;
   if (self->tests_gap && !sf_local_gap_attracts (&self->gap, u, model->coords.n))
     return sf_fail (error, SF_ERROR_NO_GAP,

@@ -1,6 +1,7 @@
 /* For one coordinate: (Φ(δ; x) − x)/δ against x, with its zeros. */
 #include "base/names.h"
 #include "base/number.h"
+#include "core/work-budget.h"
 #include "numerics/roots.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
@@ -30,6 +31,7 @@ typedef struct {
   SfJet *jet;
   GError *failure; /* the first */
   SfRange range;
+  SfWorkBudget budget;
 } Scan;
 
 /* Zero where Φ(x) = x. It needs no solving, and is smooth even where Φ is not to be had. */
@@ -81,7 +83,10 @@ evaluate (Scan *self, double x, double *uncertainty, const char **status)
   g_autoptr (SfFlow) flow = sf_run_new_flow (run, &x, 0, &failure);
   g_autoptr (SfFlowPoint) point = sf_flow_point_new (1);
 
-  if (flow && sf_flow_solve (flow, self->tskip, point, run->cancellable, &failure)) {
+  sf_work_budget_begin (&self->budget, run->map);
+  if (sf_work_budget_end (
+          &self->budget, run->map,
+          flow && sf_flow_solve (flow, self->tskip, point, run->cancellable, &failure))) {
     *uncertainty = point->uncertainty[0] / fabs (run->settings->delta);
     *status = sf_status_of (point->uncertainty[0], point->size);
     return (point->phi->value[0] - x) / run->settings->delta;

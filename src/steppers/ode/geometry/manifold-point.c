@@ -12,12 +12,11 @@
 /* States that never agree to this share, which a figure would begin to show, have no limit. */
 #define LARGEST_UNCERTAINTY 1e-4
 
-gboolean
-sf_manifold_find_point (const SfModel *model, const SfRates *rates, const double *r, double *z,
-                        double *u, double *uncertainty, GCancellable *cancellable, GError **error)
+static gboolean
+find_point (SfMap *map, const SfModel *model, const SfRates *rates, const double *r, double *z,
+            double *u, double *uncertainty, GCancellable *cancellable, GError **error)
 {
   gsize n = model->states.n;
-  g_autoptr (SfMap) map = sf_ode_map_new (model, SF_ODE_TOLERANCE);
   g_autoptr (SfJet) target = sf_jet_new (map->d);
   g_autofree double *previous = g_new0 (double, n);
   g_auto (SfNewton) newton = { 0 };
@@ -57,4 +56,16 @@ sf_manifold_find_point (const SfModel *model, const SfRates *rates, const double
   return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
                   _ ("Runs that end at this restriction do not settle on one state, so no "
                      "attracting slow manifold is there."));
+}
+
+gboolean
+sf_manifold_find_point (const SfModel *model, const SfRates *rates, const double *r, double *z,
+                        double *u, double *uncertainty, SfWorkBudget *budget,
+                        GCancellable *cancellable, GError **error)
+{
+  g_autoptr (SfMap) map = sf_ode_map_new (model, SF_ODE_TOLERANCE);
+
+  sf_work_budget_begin (budget, map);
+  return sf_work_budget_end (
+      budget, map, find_point (map, model, rates, r, z, u, uncertainty, cancellable, error));
 }

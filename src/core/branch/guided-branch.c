@@ -1,4 +1,4 @@
-#include "core/guided-branch.h"
+#include "core/branch/guided-branch.h"
 
 #include "core/homotopy.h"
 #include "numerics/linear.h"

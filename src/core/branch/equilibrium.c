@@ -1,4 +1,4 @@
-#include "core/equilibrium.h"
+#include "core/branch/equilibrium.h"
 
 #include "numerics/linear.h"
 
@@ -43,8 +43,6 @@
 
 /* Steps that stop shrinking below this have met the roughness of the stepper. */
 #define ROUGHNESS 1e-7
-
-
 
 /* P at tskip and at tskip + δ, and the derivatives of their values in the parameter. */
 typedef struct {
@@ -385,8 +383,8 @@ approach (SfEquilibrium *self, SfMapFamily *family, const double *normal, guint 
     step[family->d] = 0;
 
     gboolean is_newton = round >= feedback + flowing;
-    double length =
-        is_newton ? find_newton_step (self, family, &pair, normal, step) : sf_norm (step, family->d);
+    double length = is_newton ? find_newton_step (self, family, &pair, normal, step)
+                              : sf_norm (step, family->d);
 
     if (isnan (length) || (is_newton && length < (family->uses_previous ? NEAR_WITH_LAG : NEAR)))
       break;
@@ -408,7 +406,8 @@ approach_and_correct (SfEquilibrium *self, SfMapFamily *family, guint flowing, g
 
   g_autoptr (SfEquilibrium) previous = sf_equilibrium_copy (self, family);
 
-  return sf_equilibrium_correct (self, family, previous, normal, SF_FIRST_POINT_TOLERANCE, error) > 0;
+  return sf_equilibrium_correct (self, family, previous, normal, SF_FIRST_POINT_TOLERANCE, error) >
+         0;
 }
 
 gboolean

@@ -2,7 +2,7 @@
  * doubled. If that at least halves its error, the error is at most twice the move. */
 #pragma once
 
-#include "core/equilibrium.h"
+#include "core/branch/equilibrium.h"
 
 /* A point is confirmed if it moves by less than this share of what a figure shows. */
 #define SF_TOLERATED_SHIFT 0.02

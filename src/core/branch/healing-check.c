@@ -1,4 +1,4 @@
-#include "core/healing-check.h"
+#include "core/branch/healing-check.h"
 
 #include "numerics/linear.h"
 

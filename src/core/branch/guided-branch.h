@@ -5,7 +5,7 @@
  * is steep, in the plane across it. */
 #pragma once
 
-#include "core/equilibrium.h"
+#include "core/branch/equilibrium.h"
 
 typedef struct {
   const double *restrictions;
