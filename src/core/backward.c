@@ -1,6 +1,7 @@
 #include "core/backward.h"
 
 #include "core/homotopy.h"
+#include "core/work-budget.h"
 #include "numerics/linear.h"
 
 /* The steps to the horizon, over which the error falls by some sixteen digits at most: so it falls
@@ -93,14 +94,18 @@ sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delt
                         GCancellable *cancellable, GError **error)
 {
   g_autoptr (SfJet) jet = sf_jet_new (map->d);
+  SfWorkBudget budget = { 0 };
   double z[SF_MAX_COORDS], before[SF_MAX_COORDS];
   double first = fmax (0, -delta), least = INFINITY, last = INFINITY, largest = 0;
 
   sf_copy (z, r, map->d);
   sf_fill (before, NAN, map->d);
   for (int k = 0, failures = 0; k <= STEPS && failures < MAX_FAILURES; k++) {
-    if (!sf_heal_backward (map, r, first + (horizon - first) * k / STEPS, delta, z, jet,
-                           cancellable, NULL)) {
+    double tskip = first + (horizon - first) * k / STEPS;
+
+    sf_work_budget_begin (&budget, map);
+    if (!sf_work_budget_end (&budget, map,
+                             sf_heal_backward (map, r, tskip, delta, z, jet, cancellable, NULL))) {
       failures++;
       continue;
     }

@@ -8,6 +8,13 @@
 /* A coordinate near zero takes its difference step from this share of the size of all. */
 #define LEAST_SIZE 0.1
 
+static gboolean
+fail_for_work (double t, GError **error)
+{
+  return sf_fail (error, SF_ERROR_TOO_MANY_STEPS,
+                  _ ("The runs at the time %.4g take too long to compute. Shorten the times."), t);
+}
+
 gboolean
 sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet,
                  GCancellable *cancellable, GError **error)
@@ -15,14 +22,15 @@ sf_map_evaluate (SfMap *self, double t, const double *x, guint order, SfJet *jet
   g_return_val_if_fail (order <= sf_highest_order (self->d) && jet->d == self->d, FALSE);
 
   if (sf_map_is_exhausted (self))
-    return sf_fail (error, SF_ERROR_TOO_MANY_STEPS,
-                    _ ("The runs at the time %.4g take too long to compute. Shorten the times."),
-                    t);
-
+    return fail_for_work (t, error);
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return FALSE;
-  if (!self->klass->evaluate (self, t, x, order, jet, cancellable, error))
-    return FALSE;
+  if (!self->klass->evaluate (self, t, x, order, jet, cancellable, error)) {
+    if (!sf_map_is_exhausted (self) || g_cancellable_is_cancelled (cancellable))
+      return FALSE;
+    g_clear_error (error);
+    return fail_for_work (t, error);
+  }
 
   for (guint j = 0; j <= order; j++) {
     gsize length;

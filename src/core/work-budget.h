@@ -10,9 +10,10 @@
 typedef struct {
   double most;  /* the work of the dearest success so far */
   double start; /* that of the map when this problem began */
+  double outer_limit;
 } SfWorkBudget;
 
 void sf_work_budget_begin (SfWorkBudget *self, SfMap *map);
 
-/* Lifts the limit, and returns `has_succeeded`. */
+/* Gives the map its former limit back, and returns `has_succeeded`. */
 gboolean sf_work_budget_end (SfWorkBudget *self, SfMap *map, gboolean has_succeeded);

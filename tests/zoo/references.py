@@ -119,18 +119,20 @@ def find_equilibrium(document, p, outputs, guesses):
 
     End products may go on growing, so only the variables that act on some equation must rest.
     """
-    sizes = document.sizes
-    acts = np.abs(document.field.jacobian(0.7 * sizes, p)).sum(axis=0) > 0
+    sizes, end = document.sizes, document.options["total"]
+    typical = np.abs(document.field.jacobian(0.7 * sizes, p, end)) * sizes
+    acts = typical.sum(axis=0) > 0
+    least = np.concatenate([1e-3 * typical.max(axis=1)[acts], 0 * outputs]) + 1e-300
 
     def linearise(u):
-        change = document.field(u, p) - document.is_discrete * u
+        change = document.field(u, p, end) - document.is_discrete * u
         values, rows = u, np.eye(len(u))
         if document.coordinates:
             values, rows = document.restriction(u, p), document.restriction.jacobian(u, p)
         scales = np.maximum(sizes, abs(u))
-        matrix = document.field.jacobian(u, p) - document.is_discrete * np.eye(len(u))
+        matrix = document.field.jacobian(u, p, end) - document.is_discrete * np.eye(len(u))
         matrix = np.vstack([matrix[acts], rows]) * scales
-        weights = 1 / np.maximum(np.abs(matrix).max(axis=1), 1e-300)
+        weights = 1 / np.maximum(np.abs(matrix).max(axis=1), least)
         residual = np.concatenate([change[acts], values - outputs]) * weights
         return matrix * weights[:, None], residual, scales
 

@@ -42,7 +42,8 @@ sf_branch_is_nonstationary (const SfDocumentFamily *family, const SfEquilibrium 
        doublings++) {
     SfHealingCheck check = sf_check_by_healing (point, NULL, &maps);
 
-    if (sf_healing_check_passes (&check))
+    /* A chaotic state wavers by little, but by no less as it heals. */
+    if (sf_healing_check_passes (&check) && !(check.shift > TOLERATED_ERROR))
       return !isnan (check.shift);
     maps.tskip = sf_map_family_double_tskip (&maps);
     if (doublings == MOST_DOUBLINGS || !sf_equilibrium_find_near (point, &maps, NULL))
@@ -117,6 +118,10 @@ accept (guint index, const SfEquilibrium *point, gboolean holds_parameter, gpoin
     exact = run->stepper->find_equilibrium (run->model, self->diagram->exact, &query);
   if (!exact || query.parameter < self->diagram->range.low ||
       query.parameter > self->diagram->range.high)
+    return FALSE;
+
+  /* Beside a fold, the other sheet is near too. */
+  if (exact->unstable != query.near->unstable && exact->parameter == query.near->parameter)
     return FALSE;
 
   SfBranchRow *row = sf_diagram_new_coarse_row (self->diagram, point);

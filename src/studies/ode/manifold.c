@@ -33,13 +33,14 @@ typedef struct {
   const char **statuses;
   GError *failure; /* the first */
   guint found;
-  SfWorkBudget budget;
+  SfManifoldSearch *search;
 } Scan;
 
 static void
 scan_clear (Scan *self)
 {
   sf_local_gap_clear (&self->gap);
+  g_clear_pointer (&self->search, sf_manifold_search_free);
   g_clear_pointer (&self->analysis, sf_ode_analysis_unref);
   g_clear_pointer (&self->healed, sf_jet_free);
   g_free (self->states);
@@ -98,26 +99,25 @@ scan_init (Scan *self, SfRun *run, GError **error)
       self->rates->gap_end > 0 &&
       sf_local_gap_attracts (&self->gap, run->map->klass->get_state (run->map), model->coords.n);
   self->analysis = g_steal_pointer (&analysis);
+  self->search = sf_manifold_search_new (model, self->rates);
   choose_range (self);
   return TRUE;
 }
 
 static gboolean
-find_point (Scan *self, guint row, double *z, GError **error)
+find_point (Scan *self, guint row, GError **error)
 {
   const SfModel *model = self->run->model;
-  double *u = self->states + (gsize) row * (model->states.n + 1), start[SF_MAX_COORDS];
+  double *u = self->states + (gsize) row * (model->states.n + 1);
 
   self->healed->value[0] = get_value (self, row);
-  sf_copy (start, z, model->coords.n);
-  if (!sf_manifold_find_point (model, self->rates, self->healed->value, start, u,
-                               u + model->states.n, &self->budget, self->run->cancellable, error))
+  if (!sf_manifold_search_find (self->search, self->healed->value, u, u + model->states.n,
+                                self->run->cancellable, error))
     return FALSE;
   if (self->tests_gap && !sf_local_gap_attracts (&self->gap, u, model->coords.n))
     return sf_fail (error, SF_ERROR_NO_GAP,
                     _ ("The slow manifold stops attracting before %s = %.4g."),
                     model->restrictions.names[0], get_value (self, row));
-  sf_copy (z, start, model->coords.n);
   return TRUE;
 }
 
@@ -128,16 +128,15 @@ scan_one_way (Scan *self, guint first, int direction)
 {
   SfRun *run = self->run;
   const char *status = NULL;
-  double z[SF_MAX_COORDS];
 
-  sf_copy (z, run->model->coords.values, run->model->coords.n);
+  sf_manifold_search_restart (self->search);
 
   /* Counting down past 0 wraps round, and so ends the loop too. */
   for (guint row = first, failures = 0; row < self->rows; row += (guint) direction) {
     g_autoptr (GError) cause = NULL;
 
     if (failures < MOST_FAILURES && !g_cancellable_is_cancelled (run->cancellable)) {
-      failures = find_point (self, row, z, &cause) ? 0 : failures + 1;
+      failures = find_point (self, row, &cause) ? 0 : failures + 1;
       status = cause ? sf_error_get_status (cause) : NULL;
       self->found += cause ? 0 : 1;
     }

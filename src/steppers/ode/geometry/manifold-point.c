@@ -1,6 +1,7 @@
 #include "steppers/ode/geometry/manifold-point.h"
 
 #include "core/homotopy.h"
+#include "core/work-budget.h"
 #include "numerics/linear.h"
 #include "steppers/ode/ode-map.h"
 
@@ -12,60 +13,141 @@
 /* States that never agree to this share, which a figure would begin to show, have no limit. */
 #define LARGEST_UNCERTAINTY 1e-4
 
-static gboolean
-find_point (SfMap *map, const SfModel *model, const SfRates *rates, const double *r, double *z,
-            double *u, double *uncertainty, GCancellable *cancellable, GError **error)
+/* The search ends so many steps after its best, and the next begins as many before that. */
+#define STEPS_AROUND_BEST 2
+
+struct SfManifoldSearch {
+  const SfModel *model;
+  SfMap *map;
+  SfNewton newton;
+  SfJet *target;
+  SfWorkBudget budget;
+  double spacing;
+  double size;   /* of the coordinates */
+  int first;     /* the step at which to begin */
+  int last;      /* the last step that has a root */
+  double *roots; /* the coordinates that healed to the last point in each number of steps */
+  double *previous;
+};
+
+SfManifoldSearch *
+sf_manifold_search_new (const SfModel *model, const SfRates *rates)
 {
-  gsize n = model->states.n;
-  g_autoptr (SfJet) target = sf_jet_new (map->d);
-  g_autofree double *previous = g_new0 (double, n);
-  g_auto (SfNewton) newton = { 0 };
-  double size = sf_norm (z, map->d),
-         spacing = HEALING_PER_STEP / (rates->transversal - rates->backward), root[SF_MAX_COORDS];
+  SfManifoldSearch *self = g_new (SfManifoldSearch, 1);
 
-  sf_newton_init (&newton, map);
-  sf_copy (target->value, r, map->d);
-  sf_copy (root, z, map->d);
-  *uncertainty = INFINITY;
+  *self = (SfManifoldSearch){
+    .model = model,
+    .map = sf_ode_map_new (model, SF_ODE_TOLERANCE),
+    .target = sf_jet_new (model->coords.n),
+    .spacing = HEALING_PER_STEP / (rates->transversal - rates->backward),
+    .size = sf_norm (model->coords.values, model->coords.n),
+    .roots = g_new0 (double, (MAX_STEPS + 1) * (gsize) model->coords.n),
+    .previous = g_new0 (double, model->states.n),
+  };
+  sf_newton_init (&self->newton, self->map);
+  sf_manifold_search_restart (self);
+  return self;
+}
 
-  /* As for Φ_*: the healing time at which successive answers differ least. */
-  for (int k = 1; k <= MAX_STEPS; k++) {
-    if (!sf_invert_map (&newton, k * spacing, target, 1, root, cancellable,
-                        isinf (*uncertainty) ? error : NULL)) {
-      if (isinf (*uncertainty) || g_cancellable_set_error_if_cancelled (cancellable, error))
-        return FALSE;
+void
+sf_manifold_search_free (SfManifoldSearch *self)
+{
+  sf_newton_clear (&self->newton);
+  sf_jet_free (self->target);
+  sf_map_free (self->map);
+  g_free (self->roots);
+  g_free (self->previous);
+  g_free (self);
+}
+
+void
+sf_manifold_search_restart (SfManifoldSearch *self)
+{
+  self->first = 1;
+  self->last = 0;
+  sf_copy (self->roots, self->model->coords.values, self->map->d);
+}
+
+static gboolean
+heal_to_target (SfManifoldSearch *self, int step, GCancellable *cancellable, GError **error)
+{
+  gsize d = self->map->d;
+  double root[SF_MAX_COORDS];
+
+  sf_copy (root, self->roots + d * (gsize) MIN (step, self->last), d);
+  sf_work_budget_begin (&self->budget, self->map);
+  if (!sf_work_budget_end (&self->budget, self->map,
+                           sf_invert_map (&self->newton, step * self->spacing, self->target, 1,
+                                          root, cancellable, error)))
+    return FALSE;
+  sf_copy (self->roots + d * (gsize) step, root, d);
+  self->last = MAX (self->last, step);
+  return TRUE;
+}
+
+/* As for Φ_*: the healing time at which successive answers differ least. Returns its step, or 0. */
+static int
+find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancellable *cancellable,
+                GError **error)
+{
+  gsize n = self->model->states.n;
+  int best = 0;
+
+  for (int step = self->first; step <= MAX_STEPS && (best == 0 || step <= best + STEPS_AROUND_BEST);
+       step++) {
+    if (!heal_to_target (self, step, cancellable, error)) {
+      self->last = MIN (self->last, step - 1);
       break;
     }
 
-    const double *state = sf_ode_map_get_state (map);
-    double least = SF_ODE_TOLERANCE * fmax (sf_norm (state, n), size),
-           change = sf_distance (state, previous, n);
+    const double *state = sf_ode_map_get_state (self->map);
+    double least = SF_ODE_TOLERANCE * fmax (sf_norm (state, n), self->size);
+    double change = step > self->first ? sf_distance (state, self->previous, n) : INFINITY;
 
-    if (k == 1)
-      sf_copy (z, root, map->d);
-    else if (change + least < *uncertainty) {
+    if (change + least < *uncertainty) {
       *uncertainty = change + least;
+      best = step;
       sf_copy (u, state, n);
     }
-    if (k > 1 && change <= least)
+    if (change <= least)
       break;
-    sf_copy (previous, state, n);
+    sf_copy (self->previous, state, n);
   }
-  if (*uncertainty <= LARGEST_UNCERTAINTY * fmax (sf_norm (u, n), size))
-    return TRUE;
-  return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
-                  _ ("Runs that end at this restriction do not settle on one state, so no "
-                     "attracting slow manifold is there."));
+  return best;
 }
 
 gboolean
-sf_manifold_find_point (const SfModel *model, const SfRates *rates, const double *r, double *z,
-                        double *u, double *uncertainty, SfWorkBudget *budget,
-                        GCancellable *cancellable, GError **error)
+sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u, double *uncertainty,
+                         GCancellable *cancellable, GError **error)
 {
-  g_autoptr (SfMap) map = sf_ode_map_new (model, SF_ODE_TOLERANCE);
+  g_autoptr (GError) failure = NULL;
 
-  sf_work_budget_begin (budget, map);
-  return sf_work_budget_end (
-      budget, map, find_point (map, model, rates, r, z, u, uncertainty, cancellable, error));
+  sf_copy (self->target->value, r, self->map->d);
+  *uncertainty = INFINITY;
+
+  int best = find_best_step (self, u, uncertainty, cancellable, &failure);
+
+  if (best == 0 && self->first > 1) {
+    self->first = 1;
+    g_clear_error (&failure);
+    best = find_best_step (self, u, uncertainty, cancellable, &failure);
+  }
+  if (g_cancellable_set_error_if_cancelled (cancellable, error))
+    return FALSE;
+  self->first = MAX (best - STEPS_AROUND_BEST, 1);
+  if (best > 0 &&
+      *uncertainty <= LARGEST_UNCERTAINTY * fmax (sf_norm (u, self->model->states.n), self->size))
+    return TRUE;
+  if (best == 0 && failure && failure->code != SF_ERROR_TOO_MANY_STEPS &&
+      failure->code != SF_ERROR_NO_CONVERGENCE)
+    return sf_fail_with (error, failure);
+  if (failure)
+    return sf_fail (
+        error, SF_ERROR_NO_CONVERGENCE,
+        _ ("No lifted state takes long enough to come to %s = %.4g, so none heals on the way. "
+           "Start the lifting earlier along the slow manifold, or choose a range further on."),
+        self->model->restrictions.names[0], r[0]);
+  return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+                  _ ("Runs that end at this restriction do not settle on one state, so no "
+                     "attracting slow manifold is there."));
 }

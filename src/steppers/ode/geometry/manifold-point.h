@@ -1,11 +1,21 @@
 /* Single points of the slow manifold, by backward healing. */
 #pragma once
 
-#include "core/work-budget.h"
+#include "core/map.h"
 #include "steppers/ode/integrator.h"
 
-/* The point of the slow manifold whose restriction is `r`, to full precision. `z` holds a guess at
- * coordinates that heal to near it, and is updated. */
-gboolean sf_manifold_find_point (const SfModel *model, const SfRates *rates, const double *r,
-                                 double *z, double *u, double *uncertainty, SfWorkBudget *budget,
-                                 GCancellable *cancellable, GError **error);
+/* Each point starts from what the one before has found, so they should follow each other closely.
+ */
+typedef struct SfManifoldSearch SfManifoldSearch;
+
+SfManifoldSearch *sf_manifold_search_new (const SfModel *model, const SfRates *rates);
+void sf_manifold_search_free (SfManifoldSearch *self);
+
+/* Lets the next point start from the document's own coordinates. */
+void sf_manifold_search_restart (SfManifoldSearch *self);
+
+/* The point of the slow manifold whose restriction is `r`, to full precision. */
+gboolean sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u,
+                                  double *uncertainty, GCancellable *cancellable, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfManifoldSearch, sf_manifold_search_free)

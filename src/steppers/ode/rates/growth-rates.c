@@ -331,7 +331,7 @@ find_growth_rates (const SfRatesProblem *problem, gboolean is_across_flow, SfRat
   *rates = latest.rates;
   if (shows_gap (&latest))
     return TRUE;
-  if (best_time > 0 && best.is_steady && !is_across_flow) {
+  if (best_time > 0 && (best.is_steady || best.healing >= STEADY_HEALING) && !is_across_flow) {
     *rates = best.rates;
     rates->gap_end = best_time;
   } else if (latest.healing < -SF_CLEAR_GAP && rates->transversal >= 0)
