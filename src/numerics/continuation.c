@@ -32,31 +32,56 @@
  * that turns by LEAST_COSINE. */
 #define LOOP_DETOUR 1.02
 
-
-
 typedef struct {
-  double point;         /* the error left in a point */
-  double special_point; /* the distance left to a fold or a bifurcation */
-  double least_step;    /* below which the branch is given up */
-  double slack;         /* a correction that is allowed however short the step */
-double unquestioned_step; /* one this short is taken whatever it passes */
-double crossing_step; /* across a branch point, which is then found on its chord */
-int most_trials; /* to find a special point */
-double unbounded; /* the distance at which the branch has left for infinity */
+  double point;             /* the error left in a point */
+  double special_point;     /* the distance left to a fold or a bifurcation */
+  double least_step;        /* below which the branch is given up */
+  double slack;             /* a correction that is allowed however short the step */
+  double unquestioned_step; /* one this short is taken whatever it passes */
+  double crossing_step;     /* across a branch point, which is then found on its chord */
+  int most_trials;          /* to find a special point */
+  double unbounded;         /* the distance at which the branch has left for infinity */
 } Tolerances;
 
 /* Nine digits are more than a figure or a reader needs. The least step is a hundred times that
  * error, so that it still has a direction. The Illinois method has order 1.44, so 14 trials take
  * one digit to far beyond rounding. */
-static const Tolerances usual_tolerances = { .point = 1e-9, .special_point = 1e-10, .least_step = 1e-7, .slack = 1e-5, .unquestioned_step = 1e-4, .crossing_step = 1e-3, .most_trials = 14, .unbounded = 1e6, };
+static const Tolerances usual_tolerances = {
+  .point = 1e-9,
+  .special_point = 1e-10,
+  .least_step = 1e-7,
+  .slack = 1e-5,
+  .unquestioned_step = 1e-4,
+  .crossing_step = 1e-3,
+  .most_trials = 14,
+  .unbounded = 1e6,
+};
 
 /* Equations that lag put each point off by a part of the step before, so digits would be wasted. */
-static const Tolerances lagging_tolerances = { .point = 1e-6, .special_point = 1e-6, .least_step = 1e-4, .slack = 0.012, .unquestioned_step = 1e-4, .crossing_step = 1e-3, .most_trials = 14, .unbounded = 1e6, };
+static const Tolerances lagging_tolerances = {
+  .point = 1e-6,
+  .special_point = 1e-6,
+  .least_step = 1e-4,
+  .slack = 0.012,
+  .unquestioned_step = 1e-4,
+  .crossing_step = 1e-3,
+  .most_trials = 14,
+  .unbounded = 1e6,
+};
 
 /* The chord of a crossing, and the tangents at a corner, miss by the square of their step, which
- * leaves ten digits. The trials suffice for bisection, as at a jump of the test function. Such a problem
- * measures large values by their logarithm, so that a few scales are many decades. */
-static const Tolerances exact_tolerances = { .point = 1e-12, .special_point = 1e-13, .least_step = 1e-9, .slack = 1e-10, .unquestioned_step = 1e-7, .crossing_step = 1e-5, .most_trials = 60, .unbounded = 6, };
+ * leaves ten digits. The trials suffice for bisection, as at a jump of the test function. Such a
+ * problem measures large values by their logarithm, so that a few scales are many decades. */
+static const Tolerances exact_tolerances = {
+  .point = 1e-12,
+  .special_point = 1e-13,
+  .least_step = 1e-9,
+  .slack = 1e-10,
+  .unquestioned_step = 1e-7,
+  .crossing_step = 1e-5,
+  .most_trials = 60,
+  .unbounded = 6,
+};
 
 /* The test function of a special point is only as good as the points that it is taken at. */
 #define TRIAL_TOLERANCE 1e-11
@@ -65,8 +90,8 @@ typedef struct {
   SfBranchProblem *problem;
   const Tolerances *tolerances;
   double longest_step;
- const SfBranchPoint *start;
- SfBranchPoint *last, *next;
+  const SfBranchPoint *start;
+  SfBranchPoint *last, *next;
   double *curvature; /* the derivative of the tangent along the last step */
   double *scratch;
   SfRange range;
@@ -133,6 +158,18 @@ step_crosses_branch (const Continuation *self)
   return (self->last->determinant > 0) != (self->next->determinant > 0);
 }
 
+/* Under a symmetry two real eigenvalues pass through zero together, which the determinant misses.
+ */
+static gboolean
+step_meets_singularity (const Continuation *self)
+{
+  const SfBranchPoint *a = self->last, *b = self->next;
+  guint first = MIN (a->unstable, b->unstable), change = MAX (a->unstable, b->unstable) - first;
+
+  return step_crosses_branch (self) ||
+         (change >= 2 && !a->oscillates[first] && !b->oscillates[first]);
+}
+
 /* A function along the branch that changes sign at a special point. */
 typedef struct {
   enum {
@@ -160,7 +197,7 @@ find_between (const Continuation *self, double length, double s, SfBranchPoint *
   SfBranchProblem *problem = self->problem;
   const SfBranchPoint *a = self->last, *b = self->next;
 
-  if (step_crosses_branch (self)) {
+  if (step_meets_singularity (self)) {
     for (guint i = 0; i <= problem->n; i++)
       point->w[i] = a->w[i] + s * (b->w[i] - a->w[i]);
     return problem->klass->inspect (problem, point, a, a->tangent, NULL);
@@ -169,7 +206,8 @@ find_between (const Continuation *self, double length, double s, SfBranchPoint *
     point->w[i] =
         a->w[i] + s * s * (3 - 2 * s) * (b->w[i] - a->w[i]) +
         length * problem->scales[i] * s * (1 - s) * ((1 - s) * a->tangent[i] - s * b->tangent[i]);
-  return problem->klass->correct (problem, point, a, a->tangent, fmin (TRIAL_TOLERANCE, self->tolerances->point), NULL) > 0;
+  return problem->klass->correct (problem, point, a, a->tangent,
+                                  fmin (TRIAL_TOLERANCE, self->tolerances->point), NULL) > 0;
 }
 
 /* The zero of a test within the last step, by the Illinois method (M. Dowell and P. Jarratt, 1971).
@@ -185,8 +223,9 @@ find_zero (const Continuation *self, Test test)
   double rise = fabs (values[1] - values[0]), miss = INFINITY;
   double enough = self->tolerances->special_point;
 
-  for (int count = 0, side = -1;
-       count < self->tolerances->most_trials && miss > enough && (places[1] - places[0]) * length > enough; count++) {
+  for (int count = 0, side = -1; count < self->tolerances->most_trials && miss > enough &&
+                                 (places[1] - places[0]) * length > enough;
+       count++) {
     SfBranchPoint *trial = problem->klass->new_point (problem, NULL);
     double s = places[0] + (places[1] - places[0]) * values[0] / (values[0] - values[1]);
 
@@ -203,7 +242,7 @@ find_zero (const Continuation *self, Test test)
     values[moved] = value;
     places[moved] = s;
     side = moved;
-    
+
     /* Where the test jumps, only the bracket tells how near the trial is. */
     double estimate = fmin (fabs (value) / rise, places[1] - places[0]) * length;
 
@@ -262,7 +301,7 @@ is_too_long (const Continuation *self, double step)
   if (sf_dot (a->tangent, b->tangent, self->problem->n + 1) < LEAST_COSINE ||
       a->orientation != b->orientation)
     return TRUE;
-  if (crosses && step > self->tolerances->crossing_step)
+  if (step_meets_singularity (self) && step > self->tolerances->crossing_step)
     return TRUE;
   /* One special point changes the stability of one mode, or of a pair at a Hopf point. */
   return change > 2 || (change == 2 && (turns || crosses)) || (change == 0 && turns != crosses);
@@ -271,8 +310,9 @@ is_too_long (const Continuation *self, double step)
 static gboolean
 fail_to_join (GError **error)
 {
-  return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
-           _ ("The next equilibrium does not join up with it. The model may not be smooth there."));
+  return sf_fail (
+      error, SF_ERROR_NO_CONVERGENCE,
+      _ ("The next equilibrium does not join up with it. The model may not be smooth there."));
 }
 
 /* A point that lies far from its guess belongs to another branch. */
@@ -288,7 +328,7 @@ correct (const Continuation *self, const double *normal, double step, GError **e
                         fmax (LARGEST_CORRECTION * step, self->tolerances->slack))
     return count;
   fail_to_join (error);
- return 0;
+  return 0;
 }
 
 static gboolean
@@ -361,7 +401,8 @@ advance (Continuation *self, double step, guint iterations)
   if (iterations <= EASY_ITERATIONS)
     step *= STEP_GROWTH;
   step = fmin (step, self->longest_step * fmax (1, FAR_STEP_GROWTH * (reach - 1)));
-  return fmin (step, fmax (PLANNED_TURN / sf_norm (self->curvature, n + 1), self->tolerances->unquestioned_step));
+  return fmin (step, fmax (PLANNED_TURN / sf_norm (self->curvature, n + 1),
+                           self->tolerances->unquestioned_step));
 }
 
 /* A smooth branch is straight over so short a step. */
@@ -369,7 +410,8 @@ static gboolean
 is_at_corner (const Continuation *self, double step, const GError *failure)
 {
   return self->problem->is_exact && step <= self->tolerances->unquestioned_step &&
-         (failure || sf_dot (self->last->tangent, self->next->tangent, self->problem->n + 1) < LEAST_COSINE);
+         (failure ||
+          sf_dot (self->last->tangent, self->next->tangent, self->problem->n + 1) < LEAST_COSINE);
 }
 
 static void
@@ -393,7 +435,8 @@ report_corner (const Continuation *self)
 
   const double *chord = self->scratch;
   double cosine = sf_dot (a->tangent, b->tangent, n + 1);
-  double along = (sf_dot (chord, a->tangent, n + 1) - cosine * sf_dot (chord, b->tangent, n + 1)) / (1 - cosine * cosine);
+  double along = (sf_dot (chord, a->tangent, n + 1) - cosine * sf_dot (chord, b->tangent, n + 1)) /
+                 (1 - cosine * cosine);
 
   for (guint i = 0; i <= n; i++)
     corner->w[i] = a->w[i] + along * problem->scales[i] * a->tangent[i];
@@ -497,8 +540,9 @@ choose_tolerances (const SfBranchProblem *problem)
 }
 
 gboolean
-sf_branch_find_special_point (SfBranchProblem *problem, const SfBranchPoint *a, const SfBranchPoint *b,
-                              SfBranchFunc on_point, gpointer data, GError **error)
+sf_branch_find_special_point (SfBranchProblem *problem, const SfBranchPoint *a,
+                              const SfBranchPoint *b, SfBranchFunc on_point, gpointer data,
+                              GError **error)
 {
   g_autofree double *scratch = g_new0 (double, problem->n + 1);
   Continuation self = {
@@ -525,7 +569,7 @@ sf_branch_follow (SfBranchProblem *problem, const SfBranchPoint *start, int dire
   Continuation self = {
     .problem = problem,
     .tolerances = choose_tolerances (problem),
- .longest_step = problem->longest_step > 0 ? problem->longest_step : SF_USUAL_BRANCH_STEP,
+    .longest_step = problem->longest_step > 0 ? problem->longest_step : SF_USUAL_BRANCH_STEP,
     .start = start,
     .last = problem->klass->new_point (problem, start),
     .next = problem->klass->new_point (problem, NULL),

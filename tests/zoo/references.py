@@ -53,6 +53,16 @@ def survey(document):
     document.neutral = min(count_zeros(document, u) for u in states)
 
 
+def find_totals(document):
+    """Rows c for which c·u is conserved."""
+    states = document.sizes * np.random.default_rng(3).uniform(0.5, 1, (3, len(document.sizes)))
+    jacobians = np.hstack([scale_jacobian(document, u) for u in states])
+    norms = np.maximum(np.abs(jacobians).max(axis=1), 1e-300)
+    jacobians = jacobians / norms[:, None]
+    jacobians /= np.maximum(np.abs(jacobians).max(axis=0), 1e-300)
+    return linalg.null_space(jacobians.T, rcond=1e-13).T / (norms * document.sizes)
+
+
 def scale_jacobian(document, u, p=None):
     """Of the change of the state, in the sizes of the variables."""
     jacobian = document.field.jacobian(u, p or document.p, document.options["total"])
@@ -122,7 +132,10 @@ def find_equilibrium(document, p, outputs, guesses):
     sizes, end = document.sizes, document.options["total"]
     typical = np.abs(document.field.jacobian(0.7 * sizes, p, end)) * sizes
     acts = typical.sum(axis=0) > 0
-    least = np.concatenate([1e-3 * typical.max(axis=1)[acts], 0 * outputs]) + 1e-300
+    totals = find_totals(document)
+    start = document.lifting(document.x, p) if document.coordinates else document.start
+    least = np.full(acts.sum() + len(outputs) + len(totals), 1e-300)
+    least[: acts.sum()] += 1e-3 * typical.max(axis=1)[acts]
 
     def linearise(u):
         change = document.field(u, p, end) - document.is_discrete * u
@@ -131,9 +144,9 @@ def find_equilibrium(document, p, outputs, guesses):
             values, rows = document.restriction(u, p), document.restriction.jacobian(u, p)
         scales = np.maximum(sizes, abs(u))
         matrix = document.field.jacobian(u, p, end) - document.is_discrete * np.eye(len(u))
-        matrix = np.vstack([matrix[acts], rows]) * scales
+        matrix = np.vstack([matrix[acts], rows, totals]) * scales
         weights = 1 / np.maximum(np.abs(matrix).max(axis=1), least)
-        residual = np.concatenate([change[acts], values - outputs]) * weights
+        residual = np.concatenate([change[acts], values - outputs, totals @ (u - start)]) * weights
         return matrix * weights[:, None], residual, scales
 
     for u in guesses:

@@ -81,9 +81,11 @@ compare_row (const Comparison *self, SfBranchRow *row, const SfExactPoint *exact
   for (guint i = 0; i <= d; i++) {
     double size = diagram->range.high - diagram->range.low;
 
-    /* A concentration that spans decades should be right in each of them. */
+    /* A concentration or a rate that spans decades should be right in each of them. */
     if (i < d)
       size = self->keeps_sign[i] ? fabs (row->exact[i]) : diagram->exact->sizes[i];
+    else if (diagram->range.low > 0)
+      size = fmin (size, row->exact[d]);
     row->uncertainties[i] = fabs (row->place[i] - row->exact[i]);
     row->shift = fmax (row->shift, row->uncertainties[i] / size);
   }

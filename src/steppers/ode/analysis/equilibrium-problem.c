@@ -3,19 +3,23 @@
 #include "numerics/linear.h"
 #include "numerics/lu.h"
 
-/* A variable that grows by so many factors of e has gone as far as the parameter across its range. */
+/* A variable that grows by so many factors of e has gone as far as the parameter across its range.
+ */
 #define E_FOLDINGS 3
 
 /* Up to this order a point costs next to nothing, and short steps miss fewer pairs of folds. */
 #define SMALL_ORDER 50
 #define SHORT_STEP 0.01
 
-/* A unit is at least this share of the variable's size. Much less, and a variable on its way through
- * zero would crawl down one decade after another. */
+/* A unit is at least this share of the variable's size. Much less, and a variable on its way
+ * through zero would crawl down one decade after another. */
 #define LEAST_UNIT 1e-3
 
 /* A value below this share of its size, or of its change across the range, is a zero. */
 #define NEGLIGIBLE 1e-9
+
+/* Rounding splits a double eigenvalue into a pair by up to this share of the largest. */
+#define ROUNDED_PAIR 1e-13
 
 #define MOST_ITERATIONS 10
 
@@ -25,7 +29,6 @@
 /* This far along the branch from a branch point, the matrix is just regular. Solving with it then
  * turns any vector into its null vector, to as many digits. */
 #define CROSSING_OFFSET 1e-7
-
 
 static void
 find_variables (SfEquilibriumProblem *self, const double *w)
@@ -81,16 +84,22 @@ describe (SfEquilibriumProblem *self, const SfLu *lu, SfBranchPoint *point)
 
   sf_fill (point->tangent, 0, m);
   point->tangent[m] = 1;
-  if (!sf_lu_solve (lu, point->tangent) || !sf_reduced_system_find_eigenvalues (self->system, self->matrix, eigenvalues))
+  if (!sf_lu_solve (lu, point->tangent) ||
+      !sf_reduced_system_find_eigenvalues (self->system, self->matrix, eigenvalues))
     return FALSE;
   sf_orthonormalise (point->tangent, NULL, 0, m + 1);
   point->determinant = sf_lu_get_signed_pivot (lu);
   point->orientation = 1;
   point->kind = SF_POINT_REGULAR;
   point->unstable = 0;
+
+  double radius = 0;
+
+  for (guint k = 0; k < m; k++)
+    radius = fmax (radius, hypot (eigenvalues[k].real, eigenvalues[k].imaginary));
   for (guint k = 0; k < m; k++) {
     point->growth[k] = eigenvalues[k].growth;
-    point->oscillates[k] = eigenvalues[k].imaginary != 0;
+    point->oscillates[k] = fabs (eigenvalues[k].imaginary) > ROUNDED_PAIR * radius;
     point->unstable += eigenvalues[k].growth > 0;
   }
   return TRUE;
@@ -99,13 +108,16 @@ describe (SfEquilibriumProblem *self, const SfLu *lu, SfBranchPoint *point)
 static gboolean
 fail_to_linearise (const SfEquilibriumProblem *self, GError **error)
 {
-  if (!sf_all_finite (self->change, self->parent.n) || !sf_all_finite (self->matrix, (gsize) self->parent.n * (self->parent.n + 1)))
-    return sf_fail (error, SF_ERROR_UNDEFINED, _ ("The model’s formulas are not defined beyond that point."));
+  if (!sf_all_finite (self->change, self->parent.n) ||
+      !sf_all_finite (self->matrix, (gsize) self->parent.n * (self->parent.n + 1)))
+    return sf_fail (error, SF_ERROR_UNDEFINED,
+                    _ ("The model’s formulas are not defined beyond that point."));
   return sf_fail (error, SF_ERROR_SINGULAR, _ ("The equilibria are not isolated there."));
 }
 
 static guint
-correct (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *previous, const double *normal, double tolerance, GError **error)
+correct (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *previous,
+         const double *normal, double tolerance, GError **error)
 {
   SfEquilibriumProblem *self = (SfEquilibriumProblem *) problem;
   double before = INFINITY;
@@ -123,17 +135,21 @@ correct (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *pr
     gboolean has_stalled = !(length < before / 2);
 
     /* The last iteration only confirms the one before it. */
-    if ((length <= tolerance || (has_stalled && length <= ROUNDING_STEP)) && describe (self, lu, point))
+    if ((length <= tolerance || (has_stalled && length <= ROUNDING_STEP)) &&
+        describe (self, lu, point))
       return MAX (count - 1, 1);
     if (!(length < before))
       break;
     before = length;
   }
-  return (guint) sf_fail (error, SF_ERROR_NO_CONVERGENCE, _ ("The model has no equilibrium just beyond that point. It may jump there."));
+  return (guint) sf_fail (
+      error, SF_ERROR_NO_CONVERGENCE,
+      _ ("The model has no equilibrium just beyond that point. It may jump there."));
 }
 
 static gboolean
-inspect (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *previous, const double *normal, GError **error)
+inspect (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *previous,
+         const double *normal, GError **error)
 {
   SfEquilibriumProblem *self = (SfEquilibriumProblem *) problem;
   g_autoptr (SfLu) lu = linearise (self, point->w, normal);
@@ -171,7 +187,12 @@ free_point (SfBranchPoint *point)
 SfEquilibriumProblem *
 sf_equilibrium_problem_new (SfReducedSystem *system, SfRange range, GCancellable *cancellable)
 {
-  static const SfBranchProblemClass klass = { .new_point = new_point, .free_point = free_point, .correct = correct, .inspect = inspect, };
+  static const SfBranchProblemClass klass = {
+    .new_point = new_point,
+    .free_point = free_point,
+    .correct = correct,
+    .inspect = inspect,
+  };
   gsize m = system->m;
 
   g_return_val_if_fail (m > 0 && sf_range_is_set (range), NULL);
@@ -179,13 +200,17 @@ sf_equilibrium_problem_new (SfReducedSystem *system, SfRange range, GCancellable
   SfEquilibriumProblem *self = g_new (SfEquilibriumProblem, 1);
 
   *self = (SfEquilibriumProblem){
-    .parent = { .klass = &klass, .n = system->m, .scales = g_new (double, m + 1), .is_exact = TRUE,
-                .longest_step = m <= SMALL_ORDER ? SHORT_STEP : SF_USUAL_BRANCH_STEP, .cancellable = cancellable },
+    .parent = { .klass = &klass,
+                .n = system->m,
+                .scales = g_new (double, m + 1),
+                .is_exact = TRUE,
+                .longest_step = m <= SMALL_ORDER ? SHORT_STEP : SF_USUAL_BRANCH_STEP,
+                .cancellable = cancellable },
     .system = system,
     .units = g_memdup2 (system->sizes, m * sizeof (double)),
     .y = g_new0 (double, m),
     .change = g_new0 (double, m),
-    .matrix = g_new0 (double, m * (m + 1)),
+    .matrix = g_new0 (double, m *(m + 1)),
     .step = g_new0 (double, m + 1),
   };
 
@@ -230,7 +255,8 @@ sf_equilibrium_problem_choose_units (SfEquilibriumProblem *self, const double *u
       size = fabs (drift[k]);
 
     /* The variables of a large model are the points of a profile, which moves through them. */
-    self->units[k] = value < NEGLIGIBLE * size || m > SMALL_ORDER ? size : fmax (value, LEAST_UNIT * size);
+    self->units[k] =
+        value < NEGLIGIBLE * size || m > SMALL_ORDER ? size : fmax (value, LEAST_UNIT * size);
   }
 }
 
@@ -274,7 +300,8 @@ sf_equilibrium_problem_step (SfEquilibriumProblem *self, double *w, const double
 }
 
 gboolean
-sf_equilibrium_problem_find_crossing (SfEquilibriumProblem *self, const double *w, const double *tangent, double *direction)
+sf_equilibrium_problem_find_crossing (SfEquilibriumProblem *self, const double *w,
+                                      const double *tangent, double *direction)
 {
   gsize m = self->parent.n;
   g_autofree double *nearby = g_new (double, m + 1);
@@ -288,12 +315,13 @@ sf_equilibrium_problem_find_crossing (SfEquilibriumProblem *self, const double *
   for (gsize k = 0; k <= m; k++)
     nearby[k] = w[k] + self->parent.longest_step * self->parent.scales[k] * tangent[k];
   find_variables (self, nearby);
-  if (!lu || !sf_reduced_system_evaluate (self->system, self->y, nearby[m], self->change, self->matrix))
+  if (!lu ||
+      !sf_reduced_system_evaluate (self->system, self->y, nearby[m], self->change, self->matrix))
     return FALSE;
   sf_fill (direction, 0, m + 1);
   for (gsize i = 0; i < m; i++)
     for (gsize k = 0; k < m; k++)
-      direction[i] += sin (1.0 + (double) i) * fabs (self->matrix[i * (m + 1) + k]) * self->units[k];
+      direction[i] +=
+          sin (1.0 + (double) i) * fabs (self->matrix[i * (m + 1) + k]) * self->units[k];
   return sf_lu_solve (lu, direction) && sf_orthonormalise (direction, tangent, 1, m + 1) > 0;
 }
-

@@ -215,8 +215,11 @@ add_sample (Run *self, double t)
       has_gap (&before->rates.whole, WIDE_GAP) && has_gap (&before->rates.blocks, WIDE_GAP);
   if (self->early_end == 0 && self->has_been_wide && !has_gap (&sample->rates.whole, LEAST_GAP))
     self->early_end = (before->t + t) / 2;
-  if (before->healing >= SF_CLEAR_GAP && has_gap (&before->rates.blocks, 1) &&
-      !has_gap (&sample->rates.blocks, 1)) {
+
+  /* While Q swings about its limit, as fast oscillations make it, so do its rates. */
+  if (before->healing >= SF_CLEAR_GAP &&
+      (has_gap (&before->rates.blocks, 1) || has_gap (&before->rates.whole, WIDE_GAP)) &&
+      !has_gap (&sample->rates.blocks, 1) && !has_gap (&sample->rates.whole, WIDE_GAP)) {
     self->gap_end = (before->t + t) / 2;
     return FALSE;
   }
