@@ -25,6 +25,12 @@ take_option (SfArguments *self, const char *key, const char *value, GError **err
                       "NAME=VALUE");
     return TRUE;
   }
+  if (g_str_equal (key, "propose")) {
+    int choice = sf_choice_parse (key, "yes|no", value, error);
+
+    self->proposes = choice == 0;
+    return choice >= 0;
+  }
   if (sf_export_find_option (key))
     return sf_export_set (&self->export, key, value, error);
   g_ptr_array_add (self->settings, (gpointer) key);
@@ -35,7 +41,8 @@ take_option (SfArguments *self, const char *key, const char *value, GError **err
 gboolean
 sf_arguments_parse (SfArguments *self, int argc, char **argv, GError **error)
 {
-  *self = (SfArguments){ .assignments = g_ptr_array_new (),
+  *self = (SfArguments){ .proposes = TRUE,
+                         .assignments = g_ptr_array_new (),
                          .settings = g_ptr_array_new (),
                          .export = sf_export_default (),
                          .strings = g_string_chunk_new (256) };
@@ -112,6 +119,7 @@ sf_print_help (const SfCommand *commands)
 
   printf ("\n%s\n", _ ("Options:"));
   print_row ("--", "set", "NAME=VALUE", _ ("changes a parameter or a coordinate"));
+  print_row ("--", "propose", "yes|no", _ ("whether a document without a lifting gets one"));
   for (const SfSettingKey *key = sf_setting_keys; key->name; key++)
     print_row ("--", key->name, key->placeholder, _ (key->help));
 

@@ -194,7 +194,7 @@ sf_run_studies (const SfArguments *arguments, GError **error)
 
   gboolean lacks_lifting = study->needs & (SF_NEEDS_LIFTING | SF_NEEDS_ONE_COORD | SF_NEEDS_PLANE |
                                            SF_NEEDS_EQUILIBRIA) &&
-                           !given->model->lifting;
+                           !given->model->lifting && arguments->proposes;
   g_autoptr (SfDocument) document =
       lacks_lifting ? add_lifting (given, study, error) : sf_document_ref (given);
 

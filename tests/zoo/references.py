@@ -124,8 +124,8 @@ def correct_flow(document, tskip, y):
     return corrections[0], 3 * error + 100 * TOLERANCES[0] * linalg.norm(abs(inverse) @ abs(target))
 
 
-def find_equilibrium(document, p, outputs, guesses):
-    """A state at rest that has these outputs, by the Gauss-Newton method; or None.
+def find_equilibria(document, p, outputs, guesses):
+    """States at rest that have these outputs, by the Gauss-Newton method from each guess.
 
     End products may go on growing, so only the variables that act on some equation must rest.
     """
@@ -158,10 +158,9 @@ def find_equilibrium(document, p, outputs, guesses):
                 if linalg.norm(step) < 1e-11:
                     break
             if linalg.norm(linearise(u)[1]) < 1e-7:
-                return u
+                yield u
         except (ArithmeticError, ValueError, TypeError):
             continue
-    return None
 
 
 def evaluate_on_arrays(document, formula, values):

@@ -1,9 +1,11 @@
 /* Points of the slow manifold, to full precision. */
 #include "base/names.h"
+#include "numerics/linear.h"
 #include "steppers/ode/geometry/local-gap.h"
 #include "steppers/ode/geometry/manifold-point.h"
 #include "studies/column-plot.h"
 #include "studies/registry.h"
+#include "studies/sweep.h"
 
 /* In units of 1/d_tr. It only centres the range, so 2% of the distance may be left. */
 #define HEALING 4
@@ -168,10 +170,13 @@ run_manifold (SfRun *run, GError **error)
   sf_table_add_columns (run->table, run->model->states.names, "");
   sf_table_add_columns (run->table, (char *[]){ "uncertainty", "status", NULL }, "");
   for (guint row = 0; row < self.rows; row++) {
+    const double *state = self.states + row * (n + 1);
+
     sf_table_add_number (run->table, get_value (&self, row));
-    sf_table_add_numbers (run->table, self.statuses[row] ? NULL : self.states + row * (n + 1),
-                          n + 1);
-    sf_table_add_text (run->table, self.statuses[row] ? self.statuses[row] : "ok");
+    sf_table_add_numbers (run->table, self.statuses[row] ? NULL : state, n + 1);
+    sf_table_add_text (run->table, self.statuses[row]
+                                       ? self.statuses[row]
+                                       : sf_status_of (state[n], sf_norm (state, n)));
   }
   if (self.found == 0)
     return sf_fail_with (error, self.failure);

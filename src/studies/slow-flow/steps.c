@@ -6,6 +6,7 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "core/projective.h"
+#include "core/work-budget.h"
 #include "numerics/linear.h"
 #include "studies/registry.h"
 
@@ -31,6 +32,7 @@ typedef struct {
   SfRange extent;      /* of the full simulation */
   gboolean has_failed; /* the last series of steps */
   SfJet *healed, *full;
+  SfWorkBudget budget;
 } Stepping;
 
 static void
@@ -159,6 +161,18 @@ step_by_flow (const Stepping *self, double delta, double *x, GError **error)
   return TRUE;
 }
 
+/* Backward in time most slow flows soon leave what the lifting covers, or all bounds. */
+static void
+note_end_of_past (const Stepping *self, SfSeries *series, double t)
+{
+  g_free (series->label);
+  series->label = g_strdup (_ ("Φ backward, until no earlier state is found"));
+  if (!self->run->request->wants_figure)
+    sf_run_note (self->run, _ ("The steps end at t = %.4g. %s"), t,
+                 _ ("No earlier state is found among the lifted ones. Move the point further along "
+                    "the slow flow, or shorten δ."));
+}
+
 /* `order` is 0 for Φ. Fails only if it is cancelled. */
 static gboolean
 take_steps (Stepping *self, SfSeries *series, guint order, double step, guint count,
@@ -171,11 +185,13 @@ take_steps (Stepping *self, SfSeries *series, guint order, double step, guint co
 
   sf_copy (x, run->model->coords.values, run->map->d);
   for (; add_point (self, series, k * step + 0.0, x, &failure) && k < count; k++) {
+    sf_work_budget_begin (&self->budget, self->map);
+
     gboolean ok = order == 0 ? step_by_flow (self, step, x, &failure)
                              : sf_projective_step (self->map, self->tskip, run->settings->delta,
                                                    order, step, x, run->cancellable, &failure);
 
-    if (!ok)
+    if (!sf_work_budget_end (&self->budget, self->map, ok))
       break;
     if (sf_run_is_due (run))
       sf_run_publish (run, NULL, progress.low + (progress.high - progress.low) * k / count);
@@ -186,6 +202,8 @@ take_steps (Stepping *self, SfSeries *series, guint order, double step, guint co
         run,
         _ ("Leaps of order %u break down at t = %.4g. Make the setting “leap” shorter than %g."),
         order, k * step, step);
+  else if (failure && step < 0)
+    note_end_of_past (self, series, k * step + 0.0);
   else if (failure)
     sf_run_note (run, _ ("The steps end at t = %.4g. %s"), k * step + 0.0, failure->message);
   return !g_cancellable_set_error_if_cancelled (run->cancellable, error);

@@ -10,8 +10,12 @@
 #define HEALING_PER_STEP 4
 #define MAX_STEPS 16
 
-/* States that never agree to this share, which a figure would begin to show, have no limit. */
-#define LARGEST_UNCERTAINTY 1e-4
+/* Where the manifold has too short a past for two such steps, they are halved so many times. The
+ * change in a step of one e-folding still exceeds the error that is left after it. */
+#define MOST_HALVINGS 2
+
+/* States that never agree to this share, which a figure would show, have no limit. */
+#define LARGEST_UNCERTAINTY 3e-3
 
 /* The search ends so many steps after its best, and the next begins as many before that. */
 #define STEPS_AROUND_BEST 2
@@ -23,6 +27,7 @@ struct SfManifoldSearch {
   SfJet *target;
   SfWorkBudget budget;
   double spacing;
+  int halvings;  /* of the spacing */
   double size;   /* of the coordinates */
   int first;     /* the step at which to begin */
   int last;      /* the last step that has a root */
@@ -64,7 +69,7 @@ void
 sf_manifold_search_restart (SfManifoldSearch *self)
 {
   self->first = 1;
-  self->last = 0;
+  self->last = self->halvings = 0;
   sf_copy (self->roots, self->model->coords.values, self->map->d);
 }
 
@@ -77,8 +82,9 @@ heal_to_target (SfManifoldSearch *self, int step, GCancellable *cancellable, GEr
   sf_copy (root, self->roots + d * (gsize) MIN (step, self->last), d);
   sf_work_budget_begin (&self->budget, self->map);
   if (!sf_work_budget_end (&self->budget, self->map,
-                           sf_invert_map (&self->newton, step * self->spacing, self->target, 1,
-                                          root, cancellable, error)))
+                           sf_invert_map (&self->newton,
+                                          step * ldexp (self->spacing, -self->halvings),
+                                          self->target, 1, root, cancellable, error)))
     return FALSE;
   sf_copy (self->roots + d * (gsize) step, root, d);
   self->last = MAX (self->last, step);
@@ -127,7 +133,12 @@ sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u, dou
 
   int best = find_best_step (self, u, uncertainty, cancellable, &failure);
 
-  if (best == 0 && self->first > 1) {
+  while (best == 0 && (self->first > 1 || self->halvings < MOST_HALVINGS) &&
+         !sf_error_is_cancelled (failure)) {
+    if (self->first == 1) {
+      self->halvings++;
+      self->last = 0;
+    }
     self->first = 1;
     g_clear_error (&failure);
     best = find_best_step (self, u, uncertainty, cancellable, &failure);
