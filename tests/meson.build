@@ -45,11 +45,13 @@ foreach source : [
   'core/test-newton.c',
   'core/test-steps.c',
   'document/test-xppaut.c',
+  'lang/test-analysis.c',
   'lang/test-language.c',
   'lang/test-program.c',
   'lessons/test-lessons.c',
   'numerics/test-continuation.c',
   'numerics/test-decay-fit.c',
+  'numerics/test-factors.c',
   'numerics/test-linear.c',
   'numerics/test-regression.c',
   'numerics/test-roots.c',
@@ -60,6 +62,9 @@ foreach source : [
   'steppers/ode/test-integrator.c',
   'steppers/test-table.c',
   'studies/test-branch.c',
+  'studies/test-cases.c',
+  'studies/test-exact-branch.c',
+  'studies/test-invariance.c',
   'studies/test-diagnosis.c',
   'studies/test-methods.c',
   'studies/test-pages.c',
@@ -104,6 +109,7 @@ test('mouse', headless, args: [files('app/test-mouse'), gui], env: test_env, is_
 test('accessibility', headless, args: [files('app/test-accessibility'), gui], env: test_env, is_parallel: false, protocol: 'tap', suite: 'installed', timeout: 600)
 test('project', files('project/test-project'), args: [meson.project_source_root(), cli], protocol: 'tap', suite: 'installed', timeout: 600)
 test('references', files('references/michaelis-menten.py'), args: ['--check', '--quick'], protocol: 'tap', suite: 'installed', timeout: 600)
+test('zoo', files('zoo/test-zoo'), args: cli, is_parallel: false, protocol: 'tap', suite: 'installed', timeout: 1800)
 test('structure', files('project/test-structure'), args: [meson.project_source_root(), meson.project_build_root()], depends: [cli, gui], protocol: 'tap', suite: 'installed', timeout: 600)
 test(
   'installed',

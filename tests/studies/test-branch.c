@@ -134,7 +134,7 @@ test_lost_precision (void)
   g_autofree char *model = scalar_model ("p + y - x^3", 1, 1.3);
   g_autoptr (SfResult) result = test_run ("branch", model, "range=0.5:200");
 
-  g_assert_cmpstr (test_word (result, 0, "status"), ==, "ok");
+  g_assert_cmpstr (test_word (result, 1, "status"), ==, "ok");
   g_assert_cmpstr (test_word (result, -1, "status"), ==, "exact");
   g_assert_cmpfloat (test_number (result, -1, "p"), ==, 200);
   for (int row = 0; row < test_count_rows (result); row++) {

@@ -4,6 +4,7 @@
 #include "document/catalogue.h"
 #include "document/edit.h"
 #include "steppers/table.h"
+#include "studies/equations/proposal/proposal.h"
 
 #include <ftw.h>
 #include <stdio.h>
@@ -98,6 +99,17 @@ test_document (const char *model, const char *options)
 
   g_assert_no_error (error);
   return document;
+}
+
+const char *
+test_propose (const char *model)
+{
+  g_autoptr (SfDocument) document = test_document (model, "");
+  g_autoptr (GError) error = NULL;
+  g_autofree char *text = sf_propose (document, NULL, &error);
+
+  g_assert_no_error (error);
+  return g_intern_string (text);
 }
 
 static SfResult *

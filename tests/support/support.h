@@ -32,6 +32,9 @@ void test_init (int *argc, char ***argv);
 /* The text of a file in tests/models, which belongs to nobody. */
 const char *test_model (const char *name);
 
+/* The text of a document with a proposed lifting, which belongs to nobody. */
+const char *test_propose (const char *model);
+
 /* A built-in model by its name, or else the document with this text. `options` are like
  * "tskip=5 eps=0.1": settings, parameters and coordinates between spaces. */
 char *test_text (const char *model, const char *options);

@@ -10,8 +10,9 @@
 #define LEAST_POINTS 2
 #define MOST_ENTRIES 500000
 
-/* How far a random state lies from the run, in sizes of each variable: far enough to switch on every
- * term, and near enough that most formulas are still defined. Otherwise it is drawn again, nearer. */
+/* How far a random state lies from the run, in sizes of each variable: far enough to switch on
+ * every term, and near enough that most formulas are still defined. Otherwise it is drawn again,
+ * nearer. */
 #define SCATTER 0.3
 #define MOST_DRAWS 12
 
@@ -40,7 +41,8 @@ perturb (double value, GRand *rand)
 
 /* Fills in the next point, and returns whether it is finite. */
 static gboolean
-take_jacobian (const Jacobians *self, SfLinearisation *change, const double *u, double p, GRand *rand)
+take_jacobian (const Jacobians *self, SfLinearisation *change, const double *u, double p,
+               GRand *rand)
 {
   gsize n = self->n;
   g_autofree double *nearby = g_memdup2 (u, n * sizeof (double));
@@ -53,7 +55,8 @@ take_jacobian (const Jacobians *self, SfLinearisation *change, const double *u, 
              sf_linearisation_evaluate (change, nearby, copy > 0 ? perturb (p, rand) : p), n);
     for (gsize k = 0; k < n; k++) {
       direction[k] = 1;
-      sf_copy (get_column (self, self->count, k) + copy * n, sf_linearisation_apply (change, direction, 0), n);
+      sf_copy (get_column (self, self->count, k) + copy * n,
+               sf_linearisation_apply (change, direction, 0), n);
       direction[k] = 0;
     }
   }
@@ -79,11 +82,13 @@ scatter (const SfSampledRun *run, double share, double distance, GRand *rand, do
   const double *centre = sf_sampled_run_get_state (run, sf_sampled_run_find_share (run, share));
 
   for (gsize i = 0; i < run->n; i++)
-    u[i] = centre[i] + (centre[i] < 0 ? -distance : distance) * run->sizes[i] * g_rand_double (rand);
+    u[i] =
+        centre[i] + (centre[i] < 0 ? -distance : distance) * run->sizes[i] * g_rand_double (rand);
 }
 
 static void
-take_jacobians (Jacobians *self, const SfModel *model, const SfSampledRun *run, int parameter, SfRange range)
+take_jacobians (Jacobians *self, const SfModel *model, const SfSampledRun *run, int parameter,
+                SfRange range)
 {
   gsize n = run->n;
   guint points = (guint) CLAMP (MOST_ENTRIES / (n * n), LEAST_POINTS, MOST_POINTS);
@@ -91,11 +96,12 @@ take_jacobians (Jacobians *self, const SfModel *model, const SfSampledRun *run, 
   g_autoptr (GRand) rand = g_rand_new_with_seed (1);
   g_autofree double *u = g_new (double, n);
 
-  *self = (Jacobians){ .n = n, .columns = g_new (double, points * (n + 1) * COPIES * n) };
+  *self = (Jacobians){ .n = n, .columns = g_new (double, points *(n + 1) * COPIES * n) };
   for (guint point = 0; point < points; point++)
     for (int draw = 0; draw < MOST_DRAWS; draw++) {
       scatter (run, point / (points - 1.0), ldexp (SCATTER, -draw), rand, u);
-      if (take_jacobian (self, change, u, g_rand_double_range (rand, range.low, range.high), rand)) {
+      if (take_jacobian (self, change, u, g_rand_double_range (rand, range.low, range.high),
+                         rand)) {
         self->count++;
         break;
       }
@@ -127,7 +133,7 @@ static SfEchelonBasis
 find_symmetries (const Jacobians *jacobians, const double *sizes, const gboolean *is_inert)
 {
   gsize n = jacobians->n;
-  g_autofree double *row = g_new (double, COPIES * n);
+  g_autofree double *row = g_new (double, COPIES *n);
 
   for (gsize i = 0; i < n; i++)
     row[i] = 1 / sizes[i];
@@ -155,7 +161,7 @@ find_totals (const Jacobians *jacobians, const double *sizes, const SfInvariants
 {
   gsize n = jacobians->n;
   g_autoptr (SfNullSpace) space = sf_null_space_new ((guint) n, sizes);
-  g_autofree double *column = g_new (double, COPIES * n);
+  g_autofree double *column = g_new (double, COPIES *n);
 
   for (guint i = 0; reduction && i < n; i++)
     if (reduction->is_inert[i])
@@ -172,8 +178,43 @@ find_totals (const Jacobians *jacobians, const double *sizes, const SfInvariants
   return sf_null_space_get_basis (space);
 }
 
+/* Elimination leaves ten digits or more of a total's factors, so one below this share is zero. */
+#define LEAST_FACTOR 1e-9
+
+/* By Gauss-Jordan elimination. */
+static SfEchelonBasis
+find_inert_totals (const SfInvariants *self)
+{
+  gsize n = self->n, count = self->totals.count;
+  g_autofree double *totals = g_memdup2 (self->totals.vectors, count * n * sizeof (double));
+  SfEchelonBasis basis = { .pivots = g_new (guint, count), .vectors = g_new (double, count *n) };
+
+  for (gsize k = 0; k < count; k++) {
+    const double *total = totals + k * n;
+    double *kept = basis.vectors + basis.count * n, largest = 0;
+    guint pivot = 0;
+
+    for (guint i = 0; i < n; i++)
+      if (self->is_inert[i] && fabs (total[i]) > largest) {
+        largest = fabs (total[i]);
+        pivot = i;
+      }
+    if (largest <= LEAST_FACTOR * sf_norm (total, n))
+      continue;
+    for (gsize i = 0; i < n; i++)
+      kept[i] = total[i] / total[pivot];
+    for (gsize later = k + 1; later < count; later++)
+      sf_add_scaled (totals + later * n, -totals[later * n + pivot], kept, n);
+    for (double *earlier = basis.vectors; earlier < kept; earlier += n)
+      sf_add_scaled (earlier, -earlier[pivot], kept, n);
+    basis.pivots[basis.count++] = pivot;
+  }
+  return basis;
+}
+
 void
-sf_invariants_init (SfInvariants *self, const SfModel *model, const SfSampledRun *run, int parameter, SfRange range)
+sf_invariants_init (SfInvariants *self, const SfModel *model, const SfSampledRun *run,
+                    int parameter, SfRange range)
 {
   Jacobians jacobians = { 0 };
 
@@ -187,6 +228,7 @@ sf_invariants_init (SfInvariants *self, const SfModel *model, const SfSampledRun
     self->reduced_totals = find_totals (&jacobians, run->sizes, self);
   }
   g_free (jacobians.columns);
+  self->inert_totals = find_inert_totals (self);
 }
 
 void
@@ -196,11 +238,13 @@ sf_invariants_clear (SfInvariants *self)
   sf_echelon_basis_clear (&self->symmetries);
   sf_echelon_basis_clear (&self->totals);
   sf_echelon_basis_clear (&self->reduced_totals);
+  sf_echelon_basis_clear (&self->inert_totals);
 }
 
 void
 sf_invariants_remove_symmetries (const SfInvariants *self, double *change)
 {
   for (gsize k = 0; k < self->symmetries.count; k++)
-    sf_add_scaled (change, -change[self->symmetries.pivots[k]], self->symmetries.vectors + k * self->n, self->n);
+    sf_add_scaled (change, -change[self->symmetries.pivots[k]],
+                   self->symmetries.vectors + k * self->n, self->n);
 }

@@ -1,5 +1,5 @@
-/* What a model conserves, and the directions in which nothing pulls it back. Each gives its Jacobian
- * an eigenvalue 0 everywhere, which is neither a slow direction nor a bifurcation.
+/* What a model conserves, and the directions in which nothing pulls it back. Each gives its
+ * Jacobian an eigenvalue 0 everywhere, which is neither a slow direction nor a bifurcation.
  *
  * Only linear ones are found. They are read off the Jacobian at random states near a run. */
 #pragma once
@@ -15,7 +15,8 @@
 typedef struct {
   gsize n;
 
-  /* Whether a variable acts on none but inert ones, and not on itself: an end product, or a counter. */
+  /* Whether a variable acts on none but inert ones, and not on itself: an end product, or a
+   * counter. */
   gboolean *is_inert;
 
   /* The other directions v along which the equations do not change, f(u + s·v) = f(u), such as a
@@ -28,6 +29,9 @@ typedef struct {
   /* The totals that are left once inert variables are dropped, and the pivots of the symmetries are
    * held fixed. */
   SfEchelonBasis reduced_totals;
+
+  /* The totals that hold an inert variable, with one of those as their pivot. */
+  SfEchelonBasis inert_totals;
 } SfInvariants;
 
 /* They hold for all of the `range` of a parameter, unless that is SF_NO_PARAMETER. */
@@ -35,7 +39,8 @@ void sf_invariants_init (SfInvariants *self, const SfModel *model, const SfSampl
                          int parameter, SfRange range);
 void sf_invariants_clear (SfInvariants *self);
 
-/* Takes from a change of the state its part along the symmetries, so that their pivots do not move. */
+/* Takes from a change of the state its part along the symmetries, so that their pivots do not move.
+ */
 void sf_invariants_remove_symmetries (const SfInvariants *self, double *change);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfInvariants, sf_invariants_clear)

@@ -18,7 +18,8 @@ is_pivot (const SfEchelonBasis *basis, guint index)
 }
 
 SfReducedSystem *
-sf_reduced_system_new (const SfModel *model, const SfSampledRun *run, const SfInvariants *invariants, int parameter)
+sf_reduced_system_new (const SfModel *model, const SfSampledRun *run,
+                       const SfInvariants *invariants, int parameter)
 {
   SfReducedSystem *self = g_new (SfReducedSystem, 1);
   gsize n = invariants->n;
@@ -34,7 +35,8 @@ sf_reduced_system_new (const SfModel *model, const SfSampledRun *run, const SfIn
     .scratch = g_new (double, n),
   };
   for (guint i = 0; i < n; i++)
-    if (!invariants->is_inert[i] && !is_pivot (&invariants->symmetries, i) && !is_pivot (&invariants->reduced_totals, i)) {
+    if (!invariants->is_inert[i] && !is_pivot (&invariants->symmetries, i) &&
+        !is_pivot (&invariants->reduced_totals, i)) {
       self->sizes[self->m] = run->sizes[i];
       self->variables[self->m++] = i;
     }
@@ -53,7 +55,8 @@ sf_reduced_system_free (SfReducedSystem *self)
   g_free (self);
 }
 
-/* u, moved along the symmetries until their pivots are those of the base. It is left in `scratch`. */
+/* u, moved along the symmetries until their pivots are those of the base. It is left in `scratch`.
+ */
 static const double *
 fix_symmetries (SfReducedSystem *self, const double *u)
 {
@@ -62,7 +65,8 @@ fix_symmetries (SfReducedSystem *self, const double *u)
 
   sf_copy (self->scratch, u, n);
   for (gsize k = 0; k < symmetries->count; k++)
-    sf_add_scaled (self->scratch, self->base[symmetries->pivots[k]] - u[symmetries->pivots[k]], symmetries->vectors + k * n, n);
+    sf_add_scaled (self->scratch, self->base[symmetries->pivots[k]] - u[symmetries->pivots[k]],
+                   symmetries->vectors + k * n, n);
   return self->scratch;
 }
 
@@ -95,6 +99,14 @@ sf_reduced_system_expand (const SfReducedSystem *self, const double *y, double *
     for (gsize t = 0; t < totals->count; t++)
       u[totals->pivots[t]] -= totals->vectors[t * n + i] * (y[k] - self->base[i]);
   }
+
+  /* An end product takes up what the others have lost. */
+  totals = &self->invariants->inert_totals;
+  for (gsize t = 0; t < totals->count; t++) {
+    const double *total = totals->vectors + t * n;
+
+    u[totals->pivots[t]] -= sf_dot (total, u, n) - sf_dot (total, self->base, n);
+  }
 }
 
 /* The change of y that a change of the state amounts to. */
@@ -108,7 +120,8 @@ project (SfReducedSystem *self, const double *change, double *out, gsize stride)
 }
 
 gboolean
-sf_reduced_system_evaluate (SfReducedSystem *self, const double *y, double p, double *change, double *jacobian)
+sf_reduced_system_evaluate (SfReducedSystem *self, const double *y, double p, double *change,
+                            double *jacobian)
 {
   const SfEchelonBasis *totals = &self->invariants->reduced_totals;
   gsize n = self->invariants->n, m = self->m;
@@ -131,7 +144,8 @@ sf_reduced_system_evaluate (SfReducedSystem *self, const double *y, double p, do
 }
 
 gboolean
-sf_reduced_system_is_at_rest (const SfReducedSystem *self, const double *y, const double *change, const double *jacobian)
+sf_reduced_system_is_at_rest (const SfReducedSystem *self, const double *y, const double *change,
+                              const double *jacobian)
 {
   gsize m = self->m;
 
@@ -156,7 +170,8 @@ compare_growth (const void *a, const void *b)
 }
 
 gboolean
-sf_reduced_system_find_eigenvalues (const SfReducedSystem *self, const double *jacobian, SfEigenvalue *eigenvalues)
+sf_reduced_system_find_eigenvalues (const SfReducedSystem *self, const double *jacobian,
+                                    SfEigenvalue *eigenvalues)
 {
   g_autofree double *real = g_new (double, self->m);
   g_autofree double *imaginary = g_new (double, self->m);

@@ -79,47 +79,23 @@ write_tangents (const Writer *self)
   }
 }
 
-/* Solves a total, which has a 1 at the pivot, for that variable. */
+/* Solves each total for the variable at its pivot. */
 static void
-write_total (const Writer *self, const double *total, guint pivot)
+write_totals (const Writer *self, const SfEchelonBasis *totals)
 {
   const SfQuantities *states = &self->model->states;
-  double value = sf_dot (total, sf_sampled_run_get_state (&self->search->run, 0), states->n);
-  GString *sum = g_string_new (sf_number_rounded (value, TOTAL_DIGITS).text);
 
-  for (guint i = 0; i < states->n; i++)
-    if (i != pivot)
-      append_term (sum, -sf_round_to_digits (total[i], FACTOR_DIGITS), states->names[i]);
-  self->formulas[pivot] = g_string_free (sum, FALSE);
-}
+  for (gsize k = 0; k < totals->count; k++) {
+    const double *total = totals->vectors + k * states->n;
+    double value = sf_dot (total, sf_sampled_run_get_state (&self->search->run, 0), states->n);
+    GString *sum = g_string_new (sf_number_rounded (value, TOTAL_DIGITS).text);
 
-/* The totals that hold an inert variable are solved for one of those, by elimination. */
-static void
-write_inert_totals (const Writer *self)
-{
-  const SfInvariants *invariants = &self->search->invariants;
-  gsize n = invariants->n, count = invariants->totals.count;
-  g_autofree double *totals = g_memdup2 (invariants->totals.vectors, count * n * sizeof (double));
-
-  for (gsize k = 0; k < count; k++) {
-    double *total = totals + k * n, largest = 0;
-    guint pivot = 0;
-
-    for (guint i = 0; i < n; i++)
-      if (invariants->is_inert[i] && fabs (total[i]) > largest) {
-        largest = fabs (total[i]);
-        pivot = i;
-      }
-    if (largest <= pow (10, -FACTOR_DIGITS) * sf_norm (total, n))
-      continue;
-
-    double factor = total[pivot];
-
-    for (gsize i = 0; i < n; i++)
-      total[i] /= factor;
-    for (gsize later = k + 1; later < count; later++)
-      sf_add_scaled (totals + later * n, -totals[later * n + pivot], total, n);
-    write_total (self, total, pivot);
+    for (guint i = 0; i < states->n; i++)
+      if (i != totals->pivots[k])
+        append_term (sum, -sf_round_to_digits (total[i], FACTOR_DIGITS), states->names[i]);
+    if (g_str_has_prefix (sum->str, "0 + "))
+      g_string_erase (sum, 0, (gssize) strlen ("0 + "));
+    self->formulas[totals->pivots[k]] = g_string_free (sum, FALSE);
   }
 }
 
@@ -172,7 +148,7 @@ offer_axes (const Writer *self, const SfSettings *settings, char **text)
   guint across = get_slow_variable (self, 0),
         up = self->search->system->variables[self->directions->fast];
 
-  if (*settings->xaxis || *settings->yaxis || up == across)
+  if (*settings->xaxis || *settings->yaxis || up == across || self->model->states.n == 2)
     return;
   sf_text_offer_entry (text, SF_SECTION_STUDY, "xaxis", self->model->states.names[across]);
   sf_text_offer_entry (text, SF_SECTION_STUDY, "yaxis", self->model->states.names[up]);
@@ -183,7 +159,6 @@ sf_write_lifting (const SfDocument *document, const SfGapSearch *search, const S
                   const SfSlowDirections *directions, gboolean is_tangent)
 {
   const SfModel *model = document->model;
-  const SfEchelonBasis *totals = &search->invariants.reduced_totals;
   gsize n = model->states.n;
   g_autofree double *u = g_new (double, 2 * n);
   g_autoptr (GPtrArray) formulas = g_ptr_array_new_with_free_func (g_free);
@@ -204,9 +179,8 @@ sf_write_lifting (const SfDocument *document, const SfGapSearch *search, const S
   }
   if (is_tangent)
     write_tangents (&self);
-  for (gsize k = 0; k < totals->count; k++)
-    write_total (&self, totals->vectors + k * n, totals->pivots[k]);
-  write_inert_totals (&self);
+  write_totals (&self, &search->invariants.reduced_totals);
+  write_totals (&self, &search->invariants.inert_totals);
 
   g_autofree char *lifting = join_lifting (&self);
   g_autofree char *restriction = write_restriction (&self, document->text);

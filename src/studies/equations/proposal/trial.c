@@ -20,6 +20,10 @@
 /* The slider of δ reaches to so many times it. */
 #define DELTA_REACH 5
 
+/* A model without a time span is shown for so many times as long as its gap holds, which takes a
+ * relaxation oscillation once round. */
+#define SPAN_IN_GAPS 3
+
 static char *
 write_times (const char *from, gboolean is_discrete, double delta, double across)
 {
@@ -112,9 +116,15 @@ sf_try_proposal (const char *text, double along, double across, double longest_d
     delta = fmin (delta, DELTA_SHARE * rates->gap_end);
   if (isfinite (rates->transversal))
     across = rates->transversal;
+
+  g_autofree char *spanned = g_strdup (text);
+
+  if (isnan (model->hints.total) && SPAN_IN_GAPS * rates->gap_end > document->settings.time)
+    sf_text_offer_entry (&spanned, SF_SECTION_STUDY, "time",
+                         sf_number_rounded (SPAN_IN_GAPS * rates->gap_end, 1).text);
   for (int attempt = 0; attempt < 2 && self.digits == 0; attempt++) {
-    SfTrial trial = { .text = write_times (text, model->is_discrete, delta / pow (SHORTER, attempt),
-                                           across) };
+    SfTrial trial = { .text = write_times (spanned, model->is_discrete,
+                                           delta / pow (SHORTER, attempt), across) };
 
     trial.digits = measure (&trial, diagnosis, cache, cancellable);
     sf_trial_keep_better (&self, trial);

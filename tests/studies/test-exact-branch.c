@@ -1,0 +1,215 @@
+/* Branches that the model's own equilibria judge. The values are closed forms, or SciPy's. */
+#include "support.h"
+
+/* The parameters at the exact points of one kind, in rising order. */
+static GArray *
+list_points (const SfResult *result, const char *kind, const char *column)
+{
+  GArray *values = g_array_new (FALSE, FALSE, sizeof (double));
+
+  for (int row = 0; row < test_count_rows (result); row++)
+    if (g_str_equal (test_word (result, row, "point"), kind))
+      g_array_append_vals (values, &(double){ test_number (result, row, column) }, 1);
+  g_array_sort (values, sf_compare_doubles);
+  return values;
+}
+
+static void
+assert_pair (const SfResult *result, const char *kind, const char *column, double low, double high,
+             double tolerance)
+{
+  g_autoptr (GArray) values = list_points (result, kind, column);
+
+  g_assert_cmpuint (values->len, ==, 2);
+  assert_close (g_array_index (values, double, 0), low, tolerance);
+  assert_close (g_array_index (values, double, 1), high, tolerance);
+}
+
+static void
+assert_point (const SfResult *result, const char *kind, const char *column, double value,
+              double tolerance)
+{
+  g_autoptr (GArray) values = list_points (result, kind, column);
+  double least = INFINITY;
+
+  for (guint k = 0; k < values->len; k++)
+    least = fmin (least, fabs (g_array_index (values, double, k) - value));
+  g_assert_cmpfloat (least, <, tolerance);
+}
+
+static void
+test_no_false_folds (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch", test_propose (test_model ("cases/false-fold.ode")), "range=0.4:3");
+  g_autoptr (SfResult) bare =
+      test_run ("branch", test_model ("cases/false-fold.ode"), "range=0.4:3");
+  g_autoptr (GArray) folds = list_points (result, "fold", "tau");
+
+  g_assert_cmpuint (folds->len, ==, 0);
+  for (int row = 0; row < test_count_rows (bare); row++)
+    assert_close (test_number (bare, row, "s"), 0.04666, 1e-5);
+}
+
+/* At rest z = 4(x + 1.6) and x³ + 2x² + 4x + 5.4 = I. */
+static void
+test_burster (void)
+{
+  g_autoptr (SfResult) result = test_run ("branch", test_model ("cases/burster.slowflow"),
+                                          "parameter=I I=1 z0=0.9 range=0:3 uncertainty=yes");
+  int confirmed = 0;
+
+  assert_point (result, "hopf", "exact_I", 1.26986, 1e-5);
+  for (int row = 0; row < test_count_rows (result); row++) {
+    double x = test_number (result, row, "zr") / 4 - 1.6, current = test_number (result, row, "I");
+
+    if (test_number (result, row, "confirmed") != 1 || *test_word (result, row, "point"))
+      continue;
+    assert_close (x * x * x + 2 * x * x + 4 * x + 5.4, current,
+                  1e-9 + test_number (result, row, "I_uncertainty") +
+                      2 * test_number (result, row, "zr_uncertainty"));
+    g_assert_cmpfloat (test_number (result, row, "stable"), ==, current < 1.26986);
+    confirmed += g_str_equal (test_word (result, row, "status"), "ok");
+  }
+  g_assert_cmpint (confirmed, >, 10);
+}
+
+static void
+test_oregonator (void)
+{
+  g_autoptr (SfResult) result = test_run ("branch", test_model ("cases/oregonator.slowflow"),
+                                          "f=2 y0=4.5e-7 z0=7e-8 delta=0.1 tskip=0.05");
+
+  assert_pair (result, "hopf", "exact_f", 0.501069, 1.526776, 1e-6);
+  for (int row = 0; row < test_count_rows (result); row++)
+    g_assert_cmpfloat (fabs (test_number (result, row, "f") - test_number (result, row, "exact_f")),
+                       <=, test_number (result, row, "f_uncertainty"));
+}
+
+static void
+test_locked_oscillators (void)
+{
+  g_autoptr (SfResult) result = test_run ("branch", test_model ("cases/kuramoto.slowflow"), "");
+
+  assert_point (result, "fold", "exact_K", 1.272631, 1e-6);
+}
+
+static void
+test_fitzhugh_nagumo (void)
+{
+  const char *model = test_model ("cases/fitzhugh-nagumo.ode");
+  g_autoptr (SfResult) result = test_run ("branch", test_propose (model), "range=0:2");
+  g_autoptr (SfResult) bare = test_run ("branch", model, "range=0.5:2");
+  int first = test_number (bare, 0, "I") == 0.5 ? 0 : -1;
+
+  assert_pair (result, "hopf", "exact_I", 0.33128134, 1.41871866, 1e-8);
+  assert_close (test_number (bare, first, "w"), -0.13105968, 1e-8);
+}
+
+static void
+test_corners (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch", test_model ("cases/corner-fold.slowflow"), "range=-2:2");
+
+  assert_pair (result, "fold", "exact_p", -0.5, 0.5, 1e-8);
+  g_assert_cmpfloat (test_number (result, 0, "p") * test_number (result, -1, "p"), ==, -4);
+}
+
+static void
+test_without_gap (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch", test_model ("cases/branch-needs-gap.ode"), "range=0:300");
+
+  assert_pair (result, "hopf", result->table->columns->pdata[0], 93.858, 212.019, 1e-3);
+}
+
+static void
+test_equilibria_elsewhere (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch", test_model ("cases/no-equilibrium.slowflow"), "range=-1:2");
+
+  assert_contains (test_messages (result), "No equilibrium was found at p = 1");
+  assert_point (result, "fold", "exact_p", 0, 1e-9);
+  for (int row = 0; row < test_count_rows (result); row++)
+    assert_close (pow (test_number (result, row, "exact_r"), 2),
+                  -test_number (result, row, "exact_p"), 1e-10);
+}
+
+static void
+test_other_branch (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch", "par p=-0.5\nx' = p*x - x^3\ninit x=0.1", "range=-1:4");
+  SfRange extent = { 0, 0 };
+
+  assert_point (result, "branch", "p", 0, 1e-8);
+  for (int row = 0; row < test_count_rows (result); row++)
+    extent = sf_range_include (extent, test_number (result, row, "x"));
+  assert_close (extent.low, -2, 1e-10);
+  assert_close (extent.high, 2, 1e-10);
+}
+
+/* On a ring of three, the uniform state 0 has the eigenvalues p, and p − 3 twice. */
+static void
+test_double_branch_point (void)
+{
+  g_autoptr (SfResult) result = test_run (
+      "branch", "par p=-1\nu0 = u3\nu4 = u1\nu[1..3]' = u[j-1] - 2*u[j] + u[j+1] + p*u[j] - u[j]^3",
+      "range=-2:4");
+  double furthest = 0;
+
+  assert_point (result, "branch", "p", 3, 1e-7);
+  for (int row = 0; row < test_count_rows (result); row++)
+    if (test_number (result, row, "branch") == 1)
+      furthest = fmax (furthest, test_number (result, row, "p"));
+  g_assert_cmpfloat (furthest, ==, 4);
+}
+
+static void
+test_end_product (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch", "par k=1\na' = -k*a\nb' = k*a - 5*b\nc' = 10*b\ninit a=3", "range=0.5:2");
+
+  for (int row = 0; row < test_count_rows (result); row++)
+    assert_close (test_number (result, row, "c"), 6, 1e-10);
+}
+
+/* The coarse branch nears the exact one at the rate of the gap. */
+static void
+test_convergence (void)
+{
+  const char *model = "[model]\npar p=1\nx' = 0.1*(p - y)\ny' = x - y\n[lifting]\ncoord z=1\nx = "
+                      "z\ny = 0\n[restriction]\nr = x\n";
+  g_autoptr (SfResult) early = test_run ("branch", model, "range=1:2 tskip=2");
+  g_autoptr (SfResult) late = test_run ("branch", model, "range=1:2 tskip=12");
+  double gap = sqrt (1 - 4 * 0.1), fast = (1 + gap) / 2;
+
+  assert_close (test_number (late, 3, "exact_r"), test_number (late, 3, "p"), 1e-12);
+  assert_close (
+      log (test_number (early, 3, "r_uncertainty") / test_number (late, 3, "r_uncertainty")),
+      10 * fast, 0.3);
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init (&argc, &argv);
+  g_test_add_func ("/exact-branch/a-time-constant-makes-no-folds", test_no_false_folds);
+  g_test_add_func ("/exact-branch/a-burster-loses-its-rest", test_burster);
+  g_test_add_func ("/exact-branch/hopf-points-at-tiny-concentrations", test_oregonator);
+  g_test_add_func ("/exact-branch/locked-oscillators-fold", test_locked_oscillators);
+  g_test_add_func ("/exact-branch/a-relaxation-oscillator-has-two-hopf-points",
+                   test_fitzhugh_nagumo);
+  g_test_add_func ("/exact-branch/corners-are-passed", test_corners);
+  g_test_add_func ("/exact-branch/needs-no-gap", test_without_gap);
+  g_test_add_func ("/exact-branch/starts-where-there-are-equilibria", test_equilibria_elsewhere);
+  g_test_add_func ("/exact-branch/follows-the-other-branch", test_other_branch);
+  g_test_add_func ("/exact-branch/passes-a-double-eigenvalue", test_double_branch_point);
+  g_test_add_func ("/exact-branch/an-end-product-keeps-the-total", test_end_product);
+  g_test_add_func ("/exact-branch/the-coarse-one-converges-to-it", test_convergence);
+  return g_test_run ();
+}
