@@ -1,6 +1,7 @@
 #include "numerics/continuation.h"
 
 #include "numerics/linear.h"
+#include "numerics/special-points.h"
 
 /* The first step is cautious, since the curvature is not known yet. */
 #define FIRST_STEP 0.01
@@ -32,21 +33,10 @@
  * that turns by LEAST_COSINE. */
 #define LOOP_DETOUR 1.02
 
-typedef struct {
-  double point;             /* the error left in a point */
-  double special_point;     /* the distance left to a fold or a bifurcation */
-  double least_step;        /* below which the branch is given up */
-  double slack;             /* a correction that is allowed however short the step */
-  double unquestioned_step; /* one this short is taken whatever it passes */
-  double crossing_step;     /* across a branch point, which is then found on its chord */
-  int most_trials;          /* to find a special point */
-  double unbounded;         /* the distance at which the branch has left for infinity */
-} Tolerances;
-
 /* Nine digits are more than a figure or a reader needs. The least step is a hundred times that
  * error, so that it still has a direction. The Illinois method has order 1.44, so 14 trials take
  * one digit to far beyond rounding. */
-static const Tolerances usual_tolerances = {
+static const SfBranchTolerances usual_tolerances = {
   .point = 1e-9,
   .special_point = 1e-10,
   .least_step = 1e-7,
@@ -58,7 +48,7 @@ static const Tolerances usual_tolerances = {
 };
 
 /* Equations that lag put each point off by a part of the step before, so digits would be wasted. */
-static const Tolerances lagging_tolerances = {
+static const SfBranchTolerances lagging_tolerances = {
   .point = 1e-6,
   .special_point = 1e-6,
   .least_step = 1e-4,
@@ -72,7 +62,7 @@ static const Tolerances lagging_tolerances = {
 /* The chord of a crossing, and the tangents at a corner, miss by the square of their step, which
  * leaves ten digits. The trials suffice for bisection, as at a jump of the test function. Such a
  * problem measures large values by their logarithm, so that a few scales are many decades. */
-static const Tolerances exact_tolerances = {
+static const SfBranchTolerances exact_tolerances = {
   .point = 1e-12,
   .special_point = 1e-13,
   .least_step = 1e-9,
@@ -82,22 +72,6 @@ static const Tolerances exact_tolerances = {
   .most_trials = 60,
   .unbounded = 6,
 };
-
-/* The test function of a special point is only as good as the points that it is taken at. */
-#define TRIAL_TOLERANCE 1e-11
-
-typedef struct {
-  SfBranchProblem *problem;
-  const Tolerances *tolerances;
-  double longest_step;
-  const SfBranchPoint *start;
-  SfBranchPoint *last, *next;
-  double *curvature; /* the derivative of the tangent along the last step */
-  double *scratch;
-  SfRange range;
-  SfBranchFunc on_point;
-  gpointer data;
-} Continuation;
 
 void
 sf_branch_point_init (SfBranchPoint *self, guint n)
@@ -138,170 +112,20 @@ sf_branch_point_reverse (SfBranchPoint *self, guint n)
     self->tangent[i] = -self->tangent[i];
 }
 
-static double
-distance (const Continuation *self, const double *a, const double *b)
-{
-  for (guint i = 0; i <= self->problem->n; i++)
-    self->scratch[i] = (b[i] - a[i]) / self->problem->scales[i];
-  return sf_norm (self->scratch, self->problem->n + 1);
-}
-
-static gboolean
-step_turns_back (const Continuation *self)
-{
-  return (self->last->tangent[self->problem->n] > 0) != (self->next->tangent[self->problem->n] > 0);
-}
-
-static gboolean
-step_crosses_branch (const Continuation *self)
-{
-  return (self->last->determinant > 0) != (self->next->determinant > 0);
-}
-
-/* Under a symmetry two real eigenvalues pass through zero together, which the determinant misses.
- */
-static gboolean
-step_meets_singularity (const Continuation *self)
-{
-  const SfBranchPoint *a = self->last, *b = self->next;
-  guint first = MIN (a->unstable, b->unstable), change = MAX (a->unstable, b->unstable) - first;
-
-  return step_crosses_branch (self) ||
-         (change >= 2 && !a->oscillates[first] && !b->oscillates[first]);
-}
-
-/* A function along the branch that changes sign at a special point. */
-typedef struct {
-  enum {
-    BY_TANGENT,
-    BY_GROWTH,
-    BY_DETERMINANT
-  } measure;
-  guint index;
-} Test;
-
-static double
-apply_test (Test test, const SfBranchPoint *point)
-{
-  if (test.measure == BY_TANGENT)
-    return point->tangent[test.index];
-  return test.measure == BY_GROWTH ? point->growth[test.index] : point->determinant;
-}
-
-/* The point at the share s of the last step, from Hermite's cubic through both its ends. At a
- * branch point the equations are singular: tangents are poor, and Newton's method would spoil the
- * guess, so there the point stays on the chord. */
-static gboolean
-find_between (const Continuation *self, double length, double s, SfBranchPoint *point)
-{
-  SfBranchProblem *problem = self->problem;
-  const SfBranchPoint *a = self->last, *b = self->next;
-
-  if (step_meets_singularity (self)) {
-    for (guint i = 0; i <= problem->n; i++)
-      point->w[i] = a->w[i] + s * (b->w[i] - a->w[i]);
-    return problem->klass->inspect (problem, point, a, a->tangent, NULL);
-  }
-  for (guint i = 0; i <= problem->n; i++)
-    point->w[i] =
-        a->w[i] + s * s * (3 - 2 * s) * (b->w[i] - a->w[i]) +
-        length * problem->scales[i] * s * (1 - s) * ((1 - s) * a->tangent[i] - s * b->tangent[i]);
-  return problem->klass->correct (problem, point, a, a->tangent,
-                                  fmin (TRIAL_TOLERANCE, self->tolerances->point), NULL) > 0;
-}
-
-/* The zero of a test within the last step, by the Illinois method (M. Dowell and P. Jarratt, 1971).
- * NULL if no point could be had. */
-static SfBranchPoint *
-find_zero (const Continuation *self, Test test)
-{
-  SfBranchProblem *problem = self->problem;
-  SfBranchPoint *best = NULL;
-  double length = distance (self, self->last->w, self->next->w);
-  double places[] = { 0, 1 };
-  double values[] = { apply_test (test, self->last), apply_test (test, self->next) };
-  double rise = fabs (values[1] - values[0]), miss = INFINITY;
-  double enough = self->tolerances->special_point;
-
-  for (int count = 0, side = -1; count < self->tolerances->most_trials && miss > enough &&
-                                 (places[1] - places[0]) * length > enough;
-       count++) {
-    SfBranchPoint *trial = problem->klass->new_point (problem, NULL);
-    double s = places[0] + (places[1] - places[0]) * values[0] / (values[0] - values[1]);
-
-    if (!find_between (self, length, s, trial)) {
-      problem->klass->free_point (trial);
-      break;
-    }
-
-    double value = apply_test (test, trial);
-    int moved = (value > 0) != (values[0] > 0);
-
-    if (moved == side)
-      values[!moved] /= 2;
-    values[moved] = value;
-    places[moved] = s;
-    side = moved;
-
-    /* Where the test jumps, only the bracket tells how near the trial is. */
-    double estimate = fmin (fabs (value) / rise, places[1] - places[0]) * length;
-
-    if (estimate < miss) {
-      miss = estimate;
-      g_clear_pointer (&best, problem->klass->free_point);
-      best = g_steal_pointer (&trial);
-    }
-    g_clear_pointer (&trial, problem->klass->free_point);
-  }
-  return best;
-}
-
-static gboolean
-report_zero (const Continuation *self, Test test, SfPointKind kind, GError **error)
-{
-  SfBranchPoint *point = find_zero (self, test);
-  gboolean ok = !g_cancellable_set_error_if_cancelled (self->problem->cancellable, error);
-
-  if (!point)
-    return ok && sf_fail (error, SF_ERROR_NO_CONVERGENCE,
-                          _ ("Stability changes there, but the point could not be located."));
-  point->kind = test.measure == BY_GROWTH && point->oscillates[test.index] ? SF_POINT_HOPF : kind;
-  point->unstable = MAX (self->last->unstable, self->next->unstable);
-  if (ok)
-    self->on_point (point, self->data);
-  self->problem->klass->free_point (point);
-  return ok;
-}
-
-static gboolean
-report_special_point (const Continuation *self, GError **error)
-{
-  const SfBranchPoint *a = self->last, *b = self->next;
-
-  if (step_turns_back (self) && !step_crosses_branch (self))
-    return report_zero (self, (Test){ BY_TANGENT, self->problem->n }, SF_POINT_FOLD, error);
-  if (a->unstable != b->unstable)
-    return report_zero (self, (Test){ BY_GROWTH, MIN (a->unstable, b->unstable) }, SF_POINT_BRANCH,
-                        error);
-  if (step_crosses_branch (self))
-    return report_zero (self, (Test){ BY_DETERMINANT, 0 }, SF_POINT_BRANCH, error);
-  return TRUE;
-}
-
 /* Whether the step may have leapt to another branch, or over two special points. */
 static gboolean
-is_too_long (const Continuation *self, double step)
+is_too_long (const SfContinuation *self, double step)
 {
   const SfBranchPoint *a = self->last, *b = self->next;
   guint change = MAX (a->unstable, b->unstable) - MIN (a->unstable, b->unstable);
-  gboolean turns = step_turns_back (self), crosses = step_crosses_branch (self);
+  gboolean turns = sf_step_turns_back (self), crosses = sf_step_crosses_branch (self);
 
   if (step <= self->tolerances->unquestioned_step)
     return FALSE;
   if (sf_dot (a->tangent, b->tangent, self->problem->n + 1) < LEAST_COSINE ||
       a->orientation != b->orientation)
     return TRUE;
-  if (step_meets_singularity (self) && step > self->tolerances->crossing_step)
+  if (sf_step_meets_singularity (self) && step > self->tolerances->crossing_step)
     return TRUE;
   /* One special point changes the stability of one mode, or of a pair at a Hopf point. */
   return change > 2 || (change == 2 && (turns || crosses)) || (change == 0 && turns != crosses);
@@ -317,14 +141,14 @@ fail_to_join (GError **error)
 
 /* A point that lies far from its guess belongs to another branch. */
 static guint
-correct (const Continuation *self, const double *normal, double step, GError **error)
+correct (const SfContinuation *self, const double *normal, double step, GError **error)
 {
   SfBranchProblem *problem = self->problem;
   g_autofree double *guess = g_memdup2 (self->next->w, (problem->n + 1) * sizeof (double));
   guint count = problem->klass->correct (problem, self->next, self->last, normal,
                                          self->tolerances->point, error);
 
-  if (count == 0 || distance (self, guess, self->next->w) <
+  if (count == 0 || sf_continuation_distance (self, guess, self->next->w) <
                         fmax (LARGEST_CORRECTION * step, self->tolerances->slack))
     return count;
   fail_to_join (error);
@@ -332,7 +156,7 @@ correct (const Continuation *self, const double *normal, double step, GError **e
 }
 
 static gboolean
-is_within_range (const Continuation *self, const SfBranchPoint *point)
+is_within_range (const SfContinuation *self, const SfBranchPoint *point)
 {
   return point->w[self->problem->n] > self->range.low &&
          point->w[self->problem->n] < self->range.high;
@@ -340,7 +164,7 @@ is_within_range (const Continuation *self, const SfBranchPoint *point)
 
 /* Takes the next point back to where the step has left the range. */
 static guint
-move_to_edge (const Continuation *self, double step, GError **error)
+move_to_edge (const SfContinuation *self, double step, GError **error)
 {
   const SfBranchPoint *a = self->last;
   SfBranchPoint *b = self->next;
@@ -362,7 +186,7 @@ move_to_edge (const Continuation *self, double step, GError **error)
 
 /* Predicts to second order, and corrects. Returns the iterations, or 0. */
 static guint
-take_step (const Continuation *self, double step, gboolean *at_edge, GError **error)
+take_step (const SfContinuation *self, double step, gboolean *at_edge, GError **error)
 {
   const SfBranchPoint *a = self->last;
   guint count = 1;
@@ -377,21 +201,22 @@ take_step (const Continuation *self, double step, gboolean *at_edge, GError **er
 }
 
 static gboolean
-passes_start (const Continuation *self)
+passes_start (const SfContinuation *self)
 {
-  double step = distance (self, self->last->w, self->next->w);
-  double before = distance (self, self->last->w, self->start->w);
+  double step = sf_continuation_distance (self, self->last->w, self->next->w);
+  double before = sf_continuation_distance (self, self->last->w, self->start->w);
 
-  return before > 0 && before + distance (self, self->start->w, self->next->w) < LOOP_DETOUR * step;
+  return before > 0 && before + sf_continuation_distance (self, self->start->w, self->next->w) <
+                           LOOP_DETOUR * step;
 }
 
 /* Makes the next point the last, and returns the length of the step after it. */
 static double
-advance (Continuation *self, double step, guint iterations)
+advance (SfContinuation *self, double step, guint iterations)
 {
   guint n = self->problem->n;
-  double length = distance (self, self->last->w, self->next->w);
-  double reach = distance (self, self->start->w, self->next->w);
+  double length = sf_continuation_distance (self, self->last->w, self->next->w);
+  double reach = sf_continuation_distance (self, self->start->w, self->next->w);
   SfBranchPoint *spare = self->last;
 
   for (guint i = 0; i <= n; i++)
@@ -407,7 +232,7 @@ advance (Continuation *self, double step, guint iterations)
 
 /* A smooth branch is straight over so short a step. */
 static gboolean
-is_at_corner (const Continuation *self, double step, const GError *failure)
+is_at_corner (const SfContinuation *self, double step, const GError *failure)
 {
   return self->problem->is_exact && step <= self->tolerances->unquestioned_step &&
          (failure ||
@@ -415,7 +240,7 @@ is_at_corner (const Continuation *self, double step, const GError *failure)
 }
 
 static void
-predict (const Continuation *self, const double *direction, double step)
+predict (const SfContinuation *self, const double *direction, double step)
 {
   for (guint i = 0; i <= self->problem->n; i++)
     self->next->w[i] = self->last->w[i] + step * self->problem->scales[i] * direction[i];
@@ -423,7 +248,7 @@ predict (const Continuation *self, const double *direction, double step)
 
 /* The corner is where the two tangents meet. */
 static void
-report_corner (const Continuation *self)
+report_corner (const SfContinuation *self)
 {
   SfBranchProblem *problem = self->problem;
   const SfBranchPoint *a = self->last, *b = self->next;
@@ -431,7 +256,7 @@ report_corner (const Continuation *self)
   SfBranchPoint *corner = problem->klass->new_point (problem, unstable);
   guint n = problem->n;
 
-  distance (self, a->w, b->w);
+  sf_continuation_distance (self, a->w, b->w);
 
   const double *chord = self->scratch;
   double cosine = sf_dot (a->tangent, b->tangent, n + 1);
@@ -440,7 +265,7 @@ report_corner (const Continuation *self)
 
   for (guint i = 0; i <= n; i++)
     corner->w[i] = a->w[i] + along * problem->scales[i] * a->tangent[i];
-  if (step_turns_back (self))
+  if (sf_step_turns_back (self))
     corner->kind = SF_POINT_FOLD;
   else if (a->unstable != b->unstable)
     corner->kind = unstable->oscillates[unstable->unstable - 1] ? SF_POINT_HOPF : SF_POINT_BRANCH;
@@ -451,7 +276,7 @@ report_corner (const Continuation *self)
 /* Takes the direction of the branch from the equations just beyond the corner. Of its two senses,
  * one leads along the new piece, and the other back to where the old equations hold. */
 static gboolean
-leave_corner (const Continuation *self, double step)
+leave_corner (const SfContinuation *self, double step)
 {
   SfBranchProblem *problem = self->problem;
   guint n = problem->n;
@@ -479,7 +304,7 @@ leave_corner (const Continuation *self, double step)
 
 /* Otherwise the step has failed, and keeps its own cause if it has one. */
 static gboolean
-pass_corner (const Continuation *self, double step, GError **failure)
+pass_corner (const SfContinuation *self, double step, GError **failure)
 {
   if (leave_corner (self, step))
     return TRUE;
@@ -487,7 +312,7 @@ pass_corner (const Continuation *self, double step, GError **failure)
 }
 
 static SfBranchEnd
-follow (Continuation *self, GError **error)
+follow (SfContinuation *self, GError **error)
 {
   guint n = self->problem->n;
   double step = FIRST_STEP;
@@ -518,20 +343,21 @@ follow (Continuation *self, GError **error)
       return SF_END_COORDINATES;
     if (passes_start (self))
       return SF_END_LOOP;
-    if (!report_special_point (self, error))
+    if (!sf_report_special_point (self, error))
       return SF_END_FAILURE;
     self->on_point (self->next, self->data);
     count++;
     if (at_edge)
       return SF_END_RANGE;
-    if (distance (self, self->start->w, self->next->w) > self->tolerances->unbounded)
+    if (sf_continuation_distance (self, self->start->w, self->next->w) >
+        self->tolerances->unbounded)
       return SF_END_INFINITY;
     step = advance (self, step, iterations);
   }
   return SF_END_LENGTH;
 }
 
-static const Tolerances *
+static const SfBranchTolerances *
 choose_tolerances (const SfBranchProblem *problem)
 {
   if (problem->is_exact)
@@ -545,7 +371,7 @@ sf_branch_find_special_point (SfBranchProblem *problem, const SfBranchPoint *a,
                               GError **error)
 {
   g_autofree double *scratch = g_new0 (double, problem->n + 1);
-  Continuation self = {
+  SfContinuation self = {
     .problem = problem,
     .tolerances = choose_tolerances (problem),
     .last = (SfBranchPoint *) a,
@@ -555,7 +381,7 @@ sf_branch_find_special_point (SfBranchProblem *problem, const SfBranchPoint *a,
     .data = data,
   };
 
-  return report_special_point (&self, error);
+  return sf_report_special_point (&self, error);
 }
 
 SfBranchEnd
@@ -566,7 +392,7 @@ sf_branch_follow (SfBranchProblem *problem, const SfBranchPoint *start, int dire
 
   g_autofree double *curvature = g_new0 (double, problem->n + 1);
   g_autofree double *scratch = g_new0 (double, problem->n + 1);
-  Continuation self = {
+  SfContinuation self = {
     .problem = problem,
     .tolerances = choose_tolerances (problem),
     .longest_step = problem->longest_step > 0 ? problem->longest_step : SF_USUAL_BRANCH_STEP,

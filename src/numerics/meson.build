@@ -9,5 +9,6 @@ sources = files(
   'radau-tableau.c',
   'roots.c',
   'sparse-lu.c',
+  'special-points.c',
   'stability.c',
 )

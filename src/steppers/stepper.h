@@ -31,6 +31,10 @@ typedef struct {
   double
       tolerance; /* a relative error that will do, if that saves work; 0 for the least there is */
   GCancellable *cancellable;
+
+  /* If this is positive, the map need only evaluate P up to this time, and have no twin or rates.
+   */
+  double horizon;
 } SfMapRequest;
 
 /* Constrained runs factor a dense Jacobian, which takes about a second at this size. */
@@ -57,6 +61,9 @@ struct SfStepper {
   double difference_step;
   /* By what factor the errors of P exceed its rounding, at the tolerance of a branch. */
   double roughness;
+
+  /* Whether making a map costs far more than evaluating it, and is cached for each parameter. */
+  gboolean has_dear_maps;
 
   /* The settings that Φ_* depends on, as text for the key of a cache. */
   char *(*describe) (const SfSettings *settings);

@@ -80,7 +80,7 @@ def count_zeros(document, u):
 def find_exponents(document, u, p=None):
     """The eigenvalues, or for a map their logarithms, by falling real part."""
     values = linalg.eigvals(scale_jacobian(document, u, p))
-    values = values[np.argsort(abs(values))][document.neutral :]
+    values = np.delete(values, np.argsort(abs(values))[: document.neutral])
     if document.is_discrete:
         values = np.log(values + 1 + 1e-300)
     return values[np.argsort(-values.real)]

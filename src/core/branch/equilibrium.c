@@ -44,6 +44,9 @@
 /* Steps that stop shrinking below this have met the roughness of the stepper. */
 #define ROUGHNESS 1e-7
 
+/* Within 60° of the parameter's axis, a branch can be corrected at a fixed parameter. */
+#define FLAT_COSINE 0.5
+
 /* P at tskip and at tskip + δ, and the derivatives of their values in the parameter. */
 typedef struct {
   SfJet *jets[2];
@@ -456,8 +459,14 @@ static guint
 correct_point (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *previous,
                const double *normal, double tolerance, GError **error)
 {
-  return sf_equilibrium_correct ((SfEquilibrium *) point, (SfMapFamily *) problem,
-                                 (const SfEquilibrium *) previous, normal, tolerance, error);
+  SfMapFamily *family = (SfMapFamily *) problem;
+  double along_parameter[SF_MAX_COORDS + 1] = { 0 };
+
+  along_parameter[family->d] = copysign (1, normal[family->d]);
+  if (family->prefers_fixed_parameter && fabs (normal[family->d]) > FLAT_COSINE)
+    normal = along_parameter;
+  return sf_equilibrium_correct ((SfEquilibrium *) point, family, (const SfEquilibrium *) previous,
+                                 normal, tolerance, error);
 }
 
 void

@@ -64,6 +64,8 @@ create (const SfModel *model, const SfSettings *settings, SfCache *cache, SfDiff
 static SfMap *
 derive (SfDensityMap *self, int resolution, gboolean is_projected)
 {
+  g_assert (self->horizon == 0);
+
   SfDensityMap *other =
       create (self->model, &self->settings, self->cache, sf_diffusion_copy (self->diffusion));
 
@@ -131,8 +133,8 @@ static const SfMapClass density_map_class = {
 };
 
 SfMap *
-sf_density_map_new (const SfModel *model, const SfSettings *settings, SfCache *cache,
-                    GCancellable *cancellable, GError **error)
+sf_density_map_new (const SfModel *model, const SfSettings *settings, double horizon,
+                    SfCache *cache, GCancellable *cancellable, GError **error)
 {
   SfDiffusion *diffusion = sf_diffusion_new (model, settings, error);
 
@@ -142,6 +144,7 @@ sf_density_map_new (const SfModel *model, const SfSettings *settings, SfCache *c
   SfDensityMap *self = create (model, settings, cache, diffusion);
   g_autoptr (SfMap) map = &self->parent;
 
+  self->horizon = horizon;
   if (!sf_density_map_load_solution (self, 0, cancellable, error))
     return NULL;
 

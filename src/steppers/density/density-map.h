@@ -6,8 +6,8 @@
 #include "steppers/density/lifted/mixture.h"
 
 /* The model and the cache must outlive the map. */
-SfMap *sf_density_map_new (const SfModel *model, const SfSettings *settings, SfCache *cache,
-                           GCancellable *cancellable, GError **error);
+SfMap *sf_density_map_new (const SfModel *model, const SfSettings *settings, double horizon,
+                           SfCache *cache, GCancellable *cancellable, GError **error);
 
 /* All that follows asserts that `map` was made by that function, or is a twin or a projection of
  * one that was. */

@@ -12,7 +12,7 @@ suits (const SfModel *model)
 static SfMap *
 new_map (const SfMapRequest *request, GError **error)
 {
-  return sf_density_map_new (request->model, request->settings, request->cache,
+  return sf_density_map_new (request->model, request->settings, request->horizon, request->cache,
                              request->cancellable, error);
 }
 
@@ -40,6 +40,7 @@ const SfStepper sf_density_stepper = {
   .requirement =
       N_ ("This study needs densities: a model with one state variable and a “wiener”, and the "
           "stepper fokker-planck."),
+  .has_dear_maps = TRUE,
   .describe = describe,
   .needs_draft = needs_draft,
 };

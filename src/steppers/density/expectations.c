@@ -25,7 +25,7 @@ sf_density_map_load_solution (SfDensityMap *self, guint widenings, GCancellable 
                               GError **error)
 {
   SfSolution *solution = sf_solution_get (self->diffusion, widenings, self->settings.is_draft,
-                                          self->cache, cancellable, error);
+                                          self->horizon, self->cache, cancellable, error);
 
   if (!solution)
     return FALSE;

@@ -10,18 +10,6 @@
 #define BLOW_UP 1e100
 #define NEARLY_BLOWN_UP 1e10
 
-/* An entry's error is measured against its size, plus these shares of its own peak and of the
- * largest in its block. Without them, rounding in the formulas would pass for error wherever an
- * entry is near zero, and the steps would collapse. */
-#define PEAK_SHARE 0.5
-#define BLOCK_SHARE 1e-5
-
-/* Where a whole block decays, its peaks follow by up to this factor in a step, so that it keeps its
- * digits. Steps below this share of the longest are the sign that rounding has set in, and then the
- * peaks stay. These four shares were found by trial. */
-#define PEAK_DECAY 0.05
-#define COLLAPSED_STEP 0.25
-
 /* The usual control of the step (Hairer, Nørsett and Wanner, Solving Ordinary Differential
  * Equations I, section II.4), with the safety factor and the limits that GSL takes. */
 #define SAFETY 0.9
@@ -166,35 +154,13 @@ sf_integrator_take_work (SfIntegrator *self)
   return work;
 }
 
-/* The size against which the error of each entry is measured, for the values y. */
-static void
-find_sizes (const SfIntegrator *self, const SfOdeState *state, const double *y)
-{
-  gsize length = self->model->states.n;
-  double lower_peak = 0;
-
-  for (gsize start = 0; start < state->n; start += length) {
-    double block_peak = 0;
-
-    for (gsize i = start; i < start + length; i++)
-      block_peak = MAX (block_peak, MAX (state->peaks[i], fabs (y[i])));
-
-    /* A block that should be zero holds rounding from the blocks before it. */
-    double least = BLOCK_SHARE * MAX (block_peak, lower_peak) + DBL_MIN / DBL_EPSILON;
-
-    for (gsize i = start; i < start + length; i++)
-      self->sizes[i] = fabs (y[i]) + PEAK_SHARE * state->peaks[i] + least;
-    lower_peak = start > 0 ? MAX (lower_peak, block_peak) : 0;
-  }
-}
-
 /* The largest error of the trial step as a multiple of what is allowed; NaN if it is not finite. */
 static double
 error_ratio (const SfIntegrator *self, const SfOdeState *state, double tolerance)
 {
   double worst = 0, sum = 0;
 
-  find_sizes (self, state, self->trial);
+  sf_ode_state_find_sizes (state, self->model->states.n, self->trial, self->sizes);
   for (gsize i = 0; i < state->n; i++) {
     double ratio = fabs (self->errors[i]) / self->sizes[i];
 
@@ -318,7 +284,7 @@ try_implicit_step (SfIntegrator *self, const SfOdeState *state, double h)
 
   if (!self->implicit)
     self->implicit = sf_radau_new (self->system);
-  find_sizes (self, state, state->y);
+  sf_ode_state_find_sizes (state, self->model->states.n, state->y, self->sizes);
   switch (sf_radau_step (self->implicit, &step)) {
   case SF_RADAU_DONE:
     return error_ratio (self, state,
@@ -347,29 +313,9 @@ try_step (SfIntegrator *self, const SfOdeState *state, double h)
 static gboolean
 accept_step (SfIntegrator *self, SfOdeState *state, double t)
 {
-  gsize length = self->model->states.n;
-  double largest = 0;
+  double largest = sf_ode_state_move (state, self->model->states.n, t, self->trial);
 
-  state->longest_step = MAX (state->longest_step, t - state->t);
-
-  double decay = state->h > COLLAPSED_STEP * state->longest_step ? PEAK_DECAY : 1;
-
-  state->t = t;
-  for (gsize start = 0; start < state->n; start += length) {
-    double size = 0;
-
-    for (gsize i = start; i < start + length; i++) {
-      state->y[i] = self->trial[i];
-      self->velocity[i] = self->trial_velocity[i];
-      size = MAX (size, fabs (state->y[i]));
-    }
-    for (gsize i = start; i < start + length; i++) {
-      double peak = state->peaks[i] > size ? MAX (size, decay * state->peaks[i]) : state->peaks[i];
-
-      state->peaks[i] = MAX (peak, fabs (state->y[i]));
-    }
-    largest = MAX (largest, size);
-  }
+  sf_copy (self->velocity, self->trial_velocity, state->n);
   state->switched |= sf_ode_system_has_switched (self->system, t, state->y);
   return largest < BLOW_UP;
 }

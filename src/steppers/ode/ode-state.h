@@ -25,4 +25,11 @@ void sf_ode_state_free (SfOdeState *self);
 /* Makes the values in `y` the start of a run at time 0. */
 void sf_ode_state_restart (SfOdeState *self);
 
+/* The size against which the error of each entry is measured, for the values y. A block has
+ * `length` entries. */
+void sf_ode_state_find_sizes (const SfOdeState *self, gsize length, const double *y, double *sizes);
+
+/* Takes the values y at the time t. Returns the largest of their magnitudes. */
+double sf_ode_state_move (SfOdeState *self, gsize length, double t, const double *y);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfOdeState, sf_ode_state_free)

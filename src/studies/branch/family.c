@@ -1,5 +1,7 @@
 #include "studies/branch/family.h"
 
+#include "core/branch/healing-check.h"
+
 /* Ample for the 1e-9 to which points are solved, and twice as quick as an ODE's usual tolerance. */
 #define MAP_TOLERANCE 1e-11
 
@@ -29,6 +31,7 @@ make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError
   settings.follows_paper = FALSE;
   settings.seed += self->replica;
   request.tolerance = MAP_TOLERANCE;
+  request.horizon = self->horizon;
   return sf_stepper_new_map (run->stepper, &request, error);
 }
 
@@ -52,6 +55,7 @@ sf_document_family_init (SfDocumentFamily *self, SfDiagram *diagram, double tski
     .is_discrete = model->is_discrete,
     .keeps_sign = diagram->range.low * diagram->range.high >= 0,
     .replica = sf_run_is_sampled (run) ? &self->replica : NULL,
+    .prefers_fixed_parameter = run->stepper->has_dear_maps,
     .roughness = fmax (run->stepper->roughness, 1),
     .data = self,
     .cancellable = run->cancellable,
@@ -62,6 +66,13 @@ sf_document_family_init (SfDocumentFamily *self, SfDiagram *diagram, double tski
     self->maps.scales[i] = extent.high - extent.low;
   }
   sf_map_family_init (&self->maps);
+
+  /* Far enough for the check of the longest healing time, so that all can share their maps. */
+  SfMapFamily longest = self->maps;
+
+  for (guint k = 0; k < diagram->n_tskips; k++)
+    longest.tskip = fmax (longest.tskip, diagram->tskips[k]);
+  self->horizon = sf_map_family_double_tskip (&longest) + 2 * longest.delta;
 }
 
 void

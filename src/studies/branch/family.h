@@ -7,6 +7,7 @@
 typedef struct {
   SfMapFamily maps;
   SfDiagram *diagram;
+  double horizon;
   SfDocument *varied; /* behind the map that was last made */
   guint replica;
 } SfDocumentFamily;

@@ -45,6 +45,7 @@ typedef struct {
   SfDiffusion *diffusion;
   guint widenings;
   const Quality *quality;
+  double horizon;
 } Request;
 
 static void
@@ -85,7 +86,10 @@ resolve (SfSolution *self, const Request *request, int which, const double *gues
   SfBasis *basis = &resolution->basis;
   gsize m = request->diffusion->n_observables;
 
-  sf_basis_init (basis, &self->mesh, request->quality->terms[which]);
+  /* Alone, the coarser resolution will do: it is right to twelve digits. */
+  int level = request->horizon > 0 ? 1 : which;
+
+  sf_basis_init (basis, &self->mesh, request->quality->terms[level]);
 
   g_autofree double *functions = sf_basis_observe (basis, request->diffusion, error);
 
@@ -95,8 +99,9 @@ resolve (SfSolution *self, const Request *request, int which, const double *gues
   g_autofree double *generator = sf_basis_generator (basis, request->diffusion);
   const SfModes *modes = &resolution->modes;
 
-  sf_modes_find (&resolution->modes, basis, generator, request->diffusion, &self->stationary,
-                 guesses, n_guesses, cancellable);
+  if (request->horizon == 0)
+    sf_modes_find (&resolution->modes, basis, generator, request->diffusion, &self->stationary,
+                   guesses, n_guesses, cancellable);
   resolution->amplitudes = g_new0 (double, m *(SF_MAX_MODES + 1) + 1);
   resolution->sizes = resolution->amplitudes + m * SF_MAX_MODES;
   sf_basis_typical_sizes (basis, &self->stationary, functions, m, resolution->sizes);
@@ -112,11 +117,13 @@ resolve (SfSolution *self, const Request *request, int which, const double *gues
       sf_mesh_edge (&self->mesh, sf_mesh_count (&self->mesh)) - sf_mesh_edge (&self->mesh, 0);
 
   stationary_time += span / self->stationary.deviation / self->stationary.rate * DECAY_TIMES;
+  if (request->horizon > 0)
+    longest = fmin (longest, request->horizon);
   self->end = stationary_time <= longest ? INFINITY : longest;
   if (m == 0)
     return !g_cancellable_set_error_if_cancelled (cancellable, error);
   resolution->evolution = sf_evolution_new (basis, generator, functions, resolution->sizes, m,
-                                            request->quality->time_tolerance[which],
+                                            request->quality->time_tolerance[level],
                                             fmin (stationary_time, longest), cancellable, error);
   return resolution->evolution != NULL;
 }
@@ -151,6 +158,9 @@ solve (gpointer data, GCancellable *cancellable, GError **error)
                       quality->space_tolerance, cancellable, error))
     return NULL;
 
+  if (request->horizon > 0)
+    return resolve (self, request, 0, NULL, 0, cancellable, error) ? g_steal_pointer (&self) : NULL;
+
   guint n_guesses = sf_modes_guess (&self->mesh, request->diffusion, &self->stationary,
                                     quality->guess_terms, guesses);
   const SfModes *modes = &self->resolutions[0].modes;
@@ -170,20 +180,21 @@ solve (gpointer data, GCancellable *cancellable, GError **error)
 }
 
 static char *
-make_key (const SfDiffusion *diffusion, guint widenings, gboolean is_draft)
+make_key (const SfDiffusion *diffusion, guint widenings, gboolean is_draft, double horizon)
 {
-  return g_strdup_printf ("density %" G_GINT64_MODIFIER "x %.12e %.12e %d %d %u %d",
+  return g_strdup_printf ("density %" G_GINT64_MODIFIER "x %.12e %.12e %d %d %u %d %a",
                           diffusion->hash, diffusion->bounds[0], diffusion->bounds[1],
-                          diffusion->ends[0], diffusion->ends[1], widenings, is_draft);
+                          diffusion->ends[0], diffusion->ends[1], widenings, is_draft, horizon);
 }
 
 SfSolution *
-sf_solution_get (SfDiffusion *diffusion, guint widenings, gboolean is_draft, SfCache *cache,
-                 GCancellable *cancellable, GError **error)
+sf_solution_get (SfDiffusion *diffusion, guint widenings, gboolean is_draft, double horizon,
+                 SfCache *cache, GCancellable *cancellable, GError **error)
 {
-  g_autofree char *key = make_key (diffusion, widenings, is_draft);
+  g_autofree char *key = make_key (diffusion, widenings, is_draft, horizon);
   Request request = { .diffusion = diffusion,
                       .widenings = widenings,
+                      .horizon = horizon,
                       .quality = is_draft ? &draft : &final };
 
   return sf_cache_get (cache, key, solve, &request, (GDestroyNotify) sf_solution_unref, cancellable,
@@ -193,7 +204,7 @@ sf_solution_get (SfDiffusion *diffusion, guint widenings, gboolean is_draft, SfC
 gboolean
 sf_solution_is_cached (const SfDiffusion *diffusion, SfCache *cache)
 {
-  g_autofree char *key = make_key (diffusion, 0, FALSE);
+  g_autofree char *key = make_key (diffusion, 0, FALSE, 0);
 
   return sf_cache_has (cache, key);
 }

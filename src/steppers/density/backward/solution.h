@@ -25,9 +25,11 @@ typedef struct {
   double end;    /* of the times at which it holds; infinite if it has become stationary */
 } SfSolution;
 
-/* Each widening makes the tails four times as wide. */
+/* Each widening makes the tails four times as wide. With a positive `horizon` it has one resolution
+ * and no modes, and holds up to that time. */
 SfSolution *sf_solution_get (SfDiffusion *diffusion, guint widenings, gboolean is_draft,
-                             SfCache *cache, GCancellable *cancellable, GError **error);
+                             double horizon, SfCache *cache, GCancellable *cancellable,
+                             GError **error);
 void sf_solution_unref (SfSolution *self);
 
 /* Whether the final solution without widenings is at hand. */

@@ -46,7 +46,11 @@ static SfMap *
 new_map (const SfDocument *document, SfCache *cache, GCancellable *cancellable, GError **error)
 {
   const SfStepper *stepper = sf_steppers_choose (document->model, &document->settings);
-  SfMapRequest request = { document->model, &document->settings, cache, TOLERANCE, cancellable };
+  SfMapRequest request = { .model = document->model,
+                           .settings = &document->settings,
+                           .cache = cache,
+                           .tolerance = TOLERANCE,
+                           .cancellable = cancellable };
   SfMap *map =
       sf_stepper_new_map (stepper->reference ? stepper->reference : stepper, &request, error);
 
