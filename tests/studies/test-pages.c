@@ -76,6 +76,10 @@ test_pages (gconstpointer model)
   g_autoptr (SfCache) cache = sf_cache_new ();
   g_autoptr (GHashTable) pages = g_hash_table_new (g_str_hash, g_str_equal);
 
+  if (document->model->states.n > 100 && !g_test_slow ()) {
+    g_test_skip ("It takes minutes. Run it with -m slow.");
+    return;
+  }
 #ifdef __SANITIZE_ADDRESS__
   if (document->model->is_random || document->model->states.n >= SF_MANY_STATES) {
     g_test_skip ("It takes minutes with a sanitizer.");

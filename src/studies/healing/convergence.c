@@ -140,6 +140,13 @@ add_perturbation (SfFigure *figure, const SfRun *run, const SfFlowSweep *curve)
                       _ ("predicted best, Δ<sup><i>p</i></sup>"), least);
 }
 
+/* The theory holds then, so a figure tells of it in its legend and needs no warning. */
+static gboolean
+is_limit_out_of_reach (const SfExact *exact)
+{
+  return !exact->phi && sf_exact_has_gap (exact) && exact->problem->code == SF_ERROR_TOO_MANY_STEPS;
+}
+
 static SfFigure *
 plot (const SfRun *run, const SfFlowSweep *curve)
 {
@@ -169,6 +176,9 @@ plot (const SfRun *run, const SfFlowSweep *curve)
 
     for (guint k = 0; k < curve->count; k++)
       sf_series_add (series, curve->tskips[k], curve->changes[k]);
+    if (is_limit_out_of_reach (exact))
+      sf_figure_add_key (figure, (SfStyle){ 0 }, "remark",
+                         _ ("Φ settles too late to compute its limit"));
   }
   if (sf_figure_offer_layer (figure, run->settings, "floor", _ ("Error floor")))
     add_floor (figure, curve);
@@ -232,7 +242,7 @@ run_convergence (SfRun *run, GError **error)
                                                                                    : failure);
 
   note_slow_fall (run, &curve);
-  if (exact->problem)
+  if (exact->problem && !(is_limit_out_of_reach (exact) && run->request->wants_figure))
     sf_run_note (run, exact->phi ? _ ("Φ converges, but not by the theorem. %s") : "%s",
                  exact->problem->message);
   for (guint j = 1; j <= curve.order; j++)

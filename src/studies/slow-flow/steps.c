@@ -21,6 +21,9 @@
  * its heights: a whole height beyond it. */
 #define DIVERGED 1.5
 
+/* Steps of Φ should stay on it to far less than this share of its height. */
+#define DEPARTED 0.25
+
 typedef struct {
   SfRun *run;
   SfModel *autonomous; /* if the model is forced, */
@@ -209,6 +212,30 @@ take_steps (Stepping *self, SfSeries *series, guint order, double step, guint co
   return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
 }
 
+/* Φ knows one sheet of the slow manifold, and so stalls at a fold that the model falls over. */
+static void
+note_departure (const Stepping *self, SfSeries *series)
+{
+  const SfTable *table = self->run->table;
+
+  for (guint row = 0; row < sf_table_count_rows (table) && self->map->d == 1; row++) {
+    double t = sf_table_get (table, row, 1)->number;
+
+    if (!(sf_table_get (table, row, table->columns->len - 1)->number >
+          DEPARTED * (self->extent.high - self->extent.low) + NEGLIGIBLE * fabs (self->extent.low)))
+      continue;
+    g_free (series->label);
+    series->label = g_strdup_printf (_ ("Φ forward: wrong from <i>t</i> = %s on"),
+                                     sf_number_markup (t, 3).text);
+    if (!self->run->request->wants_figure)
+      sf_run_note (self->run,
+                   _ ("From t = %.4g on, the steps have left the full simulation. That may have "
+                      "left the slow manifold at a fold; if not, heal for longer."),
+                   t);
+    return;
+  }
+}
+
 static gboolean
 run_steps (SfRun *run, GError **error)
 {
@@ -231,8 +258,10 @@ run_steps (SfRun *run, GError **error)
   SfSeries *backward = sf_figure_add (stepping.figure, SF_SERIES_LINE,
                                       SF_STYLE (RED, 0, SOLID, RING), "backward", _ ("Φ backward"));
 
-  if (!take_steps (&stepping, forward, 0, step, count, (SfRange){ 0, 0.8 }, error) ||
-      !take_steps (&stepping, backward, 0, -step, (count + 3) / 4, (SfRange){ 0.8, 1 }, error))
+  if (!take_steps (&stepping, forward, 0, step, count, (SfRange){ 0, 0.8 }, error))
+    return FALSE;
+  note_departure (&stepping, forward);
+  if (!take_steps (&stepping, backward, 0, -step, (count + 3) / 4, (SfRange){ 0.8, 1 }, error))
     return FALSE;
   sf_run_set_figure (run, sf_figure_ref (stepping.figure));
   return TRUE;
