@@ -167,14 +167,15 @@ test_tables_carry_warnings (void)
 {
   SfWindow *window = driver_open ();
 
-  sf_session_set_setting (sf_window_get_session (window), "show", "branch", NULL);
+  driver_choose_model (window, "linear-gap");
+  sf_session_set_setting (sf_window_get_session (window), "show", "convergence", NULL);
+  sf_session_set_setting (sf_window_get_session (window), "delta", "-2", NULL);
   driver_settle (window);
 
   GtkWindow *table = sf_data_window_new (
       GTK_WINDOW (window), &(GPtrArray){ (gpointer[]){ driver_panel (window, 0) }, 1 });
 
-  assert_contains (gtk_label_get_text (driver_find (table, GTK_TYPE_LABEL, "messages")),
-                   "does not confirm");
+  assert_contains (gtk_label_get_text (driver_find (table, GTK_TYPE_LABEL, "messages")), "cannot run backward");
   gtk_window_destroy (table);
 
   /* This branch has a second note, after its doubts. */
@@ -182,7 +183,7 @@ test_tables_carry_warnings (void)
       sf_session_get_open_document (sf_window_get_session (window)),
       "[model]\npar k=0.1\nwiener w\nx' = -k*x + 0.001*w\ny' = -y\n[lifting]\n"
       "coord z=0\nx = z\ny = 1\n[restriction]\nr = expect(x + y)\n[study]\ntskip = 0.5\n"
-      "delta = 2\nparticles = 20\nshow = branch\n",
+      "delta = 2\nparticles = 20\nstep = 0.25\nshow = branch\n",
       NULL);
   driver_settle (window);
 
@@ -191,7 +192,7 @@ test_tables_carry_warnings (void)
 
   adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "format"), SF_FORMAT_CSV);
   wait_until ((warning = driver_find (dialog, GTK_TYPE_LABEL, "warning")));
-  assert_contains (gtk_label_get_text (warning), "one sample");
+  assert_contains (gtk_label_get_text (warning), "Halve the step");
   assert_contains (gtk_label_get_text (warning), "does not confirm");
   gtk_window_destroy (GTK_WINDOW (dialog));
   driver_close (window);

@@ -46,6 +46,11 @@ get_title (SfPointKind kind)
 static const char *
 get_remark (const SfBranchRow *row)
 {
+  if (row->status == SF_ROW_UNCONFIRMED && row->kind != SF_POINT_REGULAR) {
+    g_autofree char *both = g_strdup_printf ("%s, %s", get_title (row->kind), _ ("not confirmed"));
+
+    return g_intern_string (both);
+  }
   if (row->status == SF_ROW_UNCONFIRMED)
     return _ ("not confirmed");
   if (row->kind != SF_POINT_REGULAR)
