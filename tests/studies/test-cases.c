@@ -368,6 +368,20 @@ test_history (void)
       g_assert_cmpfloat (test_number (last, row, "value"), ==, test_number (fresh, row, "value"));
 }
 
+/* The slow manifold of x′ = −x/10, y′ = x − y is y = x/0.9. */
+static void
+test_counter (void)
+{
+  const char *model = "[model]\nx' = -x/10\ny' = x - y\ncount' = y\nother' = x^2\n[lifting]\ncoord "
+                      "z=1\nx = z\ny = 0\ncount = 0\nother = 0\n[restriction]\nr = x\n";
+  g_autoptr (SfResult) manifold = test_run ("manifold", model, "range=1:2 rows=1");
+  g_autoptr (SfResult) constrained = test_run ("flow", model, "method=constrained");
+
+  assert_close (test_number (manifold, 1, "y"), 2 / 0.9, 1e-10);
+  g_assert_true (isnan (test_number (manifold, 1, "other")));
+  assert_close (test_number (constrained, 0, "z"), exp (-0.1), 1e-12);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -396,6 +410,7 @@ main (int argc, char **argv)
   g_test_add_func ("/cases/eighty-coordinates", test_many_coordinates);
   g_test_add_func ("/cases/a-slider-holds-no-pole", test_slider_avoids_pole);
   g_test_add_func ("/cases/constrained-runs-keep-totals", test_constrained_runs_keep_totals);
+  g_test_add_func ("/cases/a-counter-hides-no-manifold", test_counter);
   g_test_add_func ("/cases/earlier-edits-change-no-digit", test_history);
   return g_test_run ();
 }

@@ -22,6 +22,9 @@ def run(document, u, times, tolerance=TOLERANCES[0], p=None):
         return np.array([states[round(t)] for t in times])
     if times[-1] == 0:
         return np.array([u for _ in times])
+
+    # LSODA cannot start on the jump at which a stimulus ends.
+    start *= 1 + 1e-14
     sizes = getattr(document, "sizes", 1e-9)
     states, report = integrate.odeint(
         lambda u, t: document.field.real(u.tolist(), p, t),

@@ -20,26 +20,35 @@
 /* A total with less than this share outside the span of R′ is fixed by R already. */
 #define LEAST_NEW_SHARE 1e-8
 
-/* Rows of n: the conserved totals that the restriction leaves free. Nothing else would fix them. */
+/* Rows of n: the conserved totals and the inert variables that the restriction leaves free. Nothing
+ * else would fix them. */
 static GArray *
 list_free_totals (const SfModel *model, SfProgram *restriction, const double *u)
 {
   gsize n = model->states.n, d = model->coords.n;
   g_autoptr (SfOdeAnalysis) analysis = sf_ode_analysis_get (model, 0, NULL, NULL, NULL);
-  const SfEchelonBasis *totals = &analysis->invariants.totals;
-  g_autofree double *rows = g_new0 (double, (d + totals->count) * n);
+  const SfInvariants *invariants = &analysis->invariants;
+  gsize first = invariants->totals.count, count = first;
+  g_autofree double *held = g_new0 (double, (first + n) * n);
   GArray *free_totals = g_array_new (FALSE, FALSE, sizeof (double));
   double values[SF_MAX_COORDS];
 
+  sf_copy (held, invariants->totals.vectors, first * n);
+  for (gsize i = 0; i < n; i++)
+    if (invariants->is_inert[i])
+      held[count++ * n + i] = 1;
+
+  g_autofree double *rows = g_new0 (double, (d + count) * n);
+
   sf_program_linearise (restriction, u, values, rows, n);
-  sf_copy (rows + d * n, totals->vectors, totals->count * n);
-  for (guint k = 0; k < d + totals->count; k++) {
+  sf_copy (rows + d * n, held, count * n);
+  for (guint k = 0; k < d + count; k++) {
     double *row = rows + k * n, length = sf_norm (row, n);
 
     if (sf_orthonormalise (row, rows, k, n) <= LEAST_NEW_SHARE * length)
       sf_fill (row, 0, n);
     else if (k >= d)
-      g_array_append_vals (free_totals, totals->vectors + (k - d) * n, (guint) n);
+      g_array_append_vals (free_totals, held + (k - d) * n, (guint) n);
   }
   return free_totals;
 }

@@ -1,6 +1,5 @@
 /* Points of the slow manifold, to full precision. */
 #include "base/names.h"
-#include "numerics/linear.h"
 #include "steppers/ode/geometry/local-gap.h"
 #include "steppers/ode/geometry/manifold-point.h"
 #include "studies/column-plot.h"
@@ -101,7 +100,7 @@ scan_init (Scan *self, SfRun *run, GError **error)
       self->rates->gap_end > 0 &&
       sf_local_gap_attracts (&self->gap, run->map->klass->get_state (run->map), model->coords.n);
   self->analysis = g_steal_pointer (&analysis);
-  self->search = sf_manifold_search_new (model, self->rates);
+  self->search = sf_manifold_search_new (model, self->rates, &self->analysis->invariants);
   choose_range (self);
   return TRUE;
 }
@@ -150,6 +149,17 @@ scan_one_way (Scan *self, guint first, int direction)
   }
 }
 
+/* Of the entries that are numbers. */
+static double
+find_size (const double *state, gsize n)
+{
+  double size = 0;
+
+  for (gsize i = 0; i < n; i++)
+    size = fmax (size, fabs (state[i]));
+  return size;
+}
+
 static gboolean
 run_manifold (SfRun *run, GError **error)
 {
@@ -176,7 +186,7 @@ run_manifold (SfRun *run, GError **error)
     sf_table_add_numbers (run->table, self.statuses[row] ? NULL : state, n + 1);
     sf_table_add_text (run->table, self.statuses[row]
                                        ? self.statuses[row]
-                                       : sf_status_of (state[n], sf_norm (state, n)));
+                                       : sf_status_of (state[n], find_size (state, n)));
   }
   if (self.found == 0)
     return sf_fail_with (error, self.failure);

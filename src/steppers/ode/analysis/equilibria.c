@@ -13,7 +13,8 @@
 /* With a shorter share of Newton's step, it is creeping toward a fold and not toward a root. */
 #define LEAST_DAMPING 1e-4
 
-/* Rounding leaves a triple root uncertain by the cube root of itself, so closer ones are the same. */
+/* Rounding leaves a triple root uncertain by the cube root of itself, so closer ones are the same.
+ */
 #define SAME_POINT 1e-5
 
 /* Implicit Euler steps may move the state by this much, and so follow the flow roughly. Their
@@ -37,9 +38,14 @@ static Solver
 make_solver (SfReducedSystem *system, double p)
 {
   gsize m = system->m;
-  double *memory = g_new0 (double, m * (m + 4));
+  double *memory = g_new0 (double, m *(m + 4));
 
-  return (Solver){ system, p, .change = memory, .step = memory + m, .trial = memory + 2 * m, .jacobian = memory + 3 * m };
+  return (Solver){ system,
+                   p,
+                   .change = memory,
+                   .step = memory + m,
+                   .trial = memory + 2 * m,
+                   .jacobian = memory + 3 * m };
 }
 
 static void
@@ -61,7 +67,8 @@ measure (const SfReducedSystem *system, const double *y, const double *step)
 }
 
 /* Takes the longest share of the step after which the next one, with the same Jacobian, is shorter.
- * That test does not depend on the units of the equations (P. Deuflhard's natural monotonicity test). */
+ * That test does not depend on the units of the equations (P. Deuflhard's natural monotonicity
+ * test). */
 static gboolean
 take_damped_step (Solver *self, const SfLu *lu, double *y)
 {
@@ -74,7 +81,8 @@ take_damped_step (Solver *self, const SfLu *lu, double *y)
     sf_copy (self->trial, y, system->m);
     sf_add_scaled (self->trial, -damping, self->step, system->m);
     if (sf_reduced_system_evaluate (system, self->trial, self->p, self->change, NULL) &&
-        sf_lu_solve (lu, self->change) && measure (system, y, self->change) <= (1 - damping / 2) * length) {
+        sf_lu_solve (lu, self->change) &&
+        measure (system, y, self->change) <= (1 - damping / 2) * length) {
       sf_copy (y, self->trial, system->m);
       return TRUE;
     }
@@ -89,7 +97,8 @@ sf_find_fixed_point (SfReducedSystem *system, double p, double *y, GCancellable 
 
   g_auto (Solver) self = make_solver (system, p);
 
-  for (int count = 0; count < MOST_ITERATIONS && !g_cancellable_is_cancelled (cancellable); count++) {
+  for (int count = 0; count < MOST_ITERATIONS && !g_cancellable_is_cancelled (cancellable);
+       count++) {
     if (!sf_reduced_system_evaluate (system, y, p, self.change, self.jacobian))
       return FALSE;
     if (sf_norm (self.change, system->m) == 0 && count == 0)
@@ -129,8 +138,9 @@ find_euler_step (Solver *self, double h)
   return lu && sf_lu_solve (lu, self->step);
 }
 
-/* Follows the flow with ever longer implicit steps, which end as Newton's. It gets past the folds at
- * which Newton's method is stuck (pseudo-transient continuation: C. T. Kelley and D. E. Keyes, 1998). */
+/* Follows the flow with ever longer implicit steps, which end as Newton's. It gets past the folds
+ * at which Newton's method is stuck (pseudo-transient continuation: C. T. Kelley and D. E. Keyes,
+ * 1998). */
 static void
 relax (SfReducedSystem *system, double p, double *y, GCancellable *cancellable)
 {
@@ -141,17 +151,20 @@ relax (SfReducedSystem *system, double p, double *y, GCancellable *cancellable)
 
   double h = LONGEST_MOVE / measure (system, y, self.change);
 
-  for (int count = 0; count < MOST_EULER_STEPS && !g_cancellable_is_cancelled (cancellable); count++) {
+  for (int count = 0; count < MOST_EULER_STEPS && !g_cancellable_is_cancelled (cancellable);
+       count++) {
     double length = find_euler_step (&self, h) ? measure (system, y, self.step) : INFINITY;
 
     sf_copy (self.trial, y, system->m);
     sf_add_scaled (self.trial, -1, self.step, system->m);
-    if (length > LONGEST_MOVE || !sf_reduced_system_evaluate (system, self.trial, p, self.step, NULL)) {
+    if (length > LONGEST_MOVE ||
+        !sf_reduced_system_evaluate (system, self.trial, p, self.step, NULL)) {
       h /= STEP_GROWTH * STEP_GROWTH;
       continue;
     }
     sf_copy (y, self.trial, system->m);
-    if (length <= CONVERGED || !sf_reduced_system_evaluate (system, y, p, self.change, self.jacobian))
+    if (length <= CONVERGED ||
+        !sf_reduced_system_evaluate (system, y, p, self.change, self.jacobian))
       return;
     h *= STEP_GROWTH;
   }
@@ -181,9 +194,21 @@ find_distance (const Search *self, const double *a, const double *b)
   for (guint k = 0; k < self->system->m; k++) {
     guint i = self->system->variables[k];
 
-    distance = hypot (distance, (a[i] - b[i]) / (self->system->sizes[k] + fmin (fabs (a[i]), fabs (b[i]))));
+    distance = hypot (distance,
+                      (a[i] - b[i]) / (self->system->sizes[k] + fmin (fabs (a[i]), fabs (b[i]))));
   }
   return distance;
+}
+
+/* Newton's method may creep toward a point at which the formulas are 0/0, and never get there. */
+static gboolean
+is_defined_at_limit (const Search *self, const Solver *solver, const double *y)
+{
+  SfReducedSystem *system = self->system;
+
+  for (guint k = 0; k < system->m; k++)
+    solver->trial[k] = fabs (y[k]) < CONVERGED * system->sizes[k] ? 0 : y[k];
+  return sf_reduced_system_evaluate (system, solver->trial, self->p, solver->change, NULL);
 }
 
 static void
@@ -204,7 +229,8 @@ add_point (const Search *self, const double *y)
       return;
     place += find_distance (self, other->state, start) <= find_distance (self, u, start);
   }
-  if (!sf_reduced_system_evaluate (system, y, self->p, solver.change, solver.jacobian) ||
+  if (!is_defined_at_limit (self, &solver, y) ||
+      !sf_reduced_system_evaluate (system, y, self->p, solver.change, solver.jacobian) ||
       !sf_reduced_system_find_eigenvalues (system, solver.jacobian, eigenvalues))
     return;
 
@@ -248,17 +274,21 @@ search_box (const Search *self, const SfRange *box)
 }
 
 GPtrArray *
-sf_search_fixed_points (SfReducedSystem *system, const SfSampledRun *run, double p, const SfRange *box, GCancellable *cancellable)
+sf_search_fixed_points (SfReducedSystem *system, const SfSampledRun *run, double p,
+                        const SfRange *box, GCancellable *cancellable)
 {
-  Search self = { system, run, p, g_ptr_array_new_with_free_func ((GDestroyNotify) sf_fixed_point_free), cancellable };
+  Search self = { system, run, p,
+                  g_ptr_array_new_with_free_func ((GDestroyNotify) sf_fixed_point_free),
+                  cancellable };
   gboolean is_small = system->m <= SMALL_ORDER;
   int starts = is_small ? STARTS_ON_RUN : 2;
 
   if (system->m == 0 || system->m > SF_MAX_DENSE_ORDER)
     return self.found;
   for (int k = 0; k < starts; k++)
-    search_from (&self, sf_sampled_run_get_state (run, sf_sampled_run_find_share (run, k / (starts - 1.0))),
-                 k + 1 == starts && (is_small || self.found->len == 0));
+    search_from (
+        &self, sf_sampled_run_get_state (run, sf_sampled_run_find_share (run, k / (starts - 1.0))),
+        k + 1 == starts && (is_small || self.found->len == 0));
   if (is_small)
     search_box (&self, box);
   return self.found;

@@ -33,10 +33,11 @@ struct SfManifoldSearch {
   int last;      /* the last step that has a root */
   double *roots; /* the coordinates that healed to the last point in each number of steps */
   double *previous;
+  const gboolean *is_inert;
 };
 
 SfManifoldSearch *
-sf_manifold_search_new (const SfModel *model, const SfRates *rates)
+sf_manifold_search_new (const SfModel *model, const SfRates *rates, const SfInvariants *invariants)
 {
   SfManifoldSearch *self = g_new (SfManifoldSearch, 1);
 
@@ -48,6 +49,7 @@ sf_manifold_search_new (const SfModel *model, const SfRates *rates)
     .size = sf_norm (model->coords.values, model->coords.n),
     .roots = g_new0 (double, (MAX_STEPS + 1) * (gsize) model->coords.n),
     .previous = g_new0 (double, model->states.n),
+    .is_inert = invariants->is_inert,
   };
   sf_newton_init (&self->newton, self->map);
   sf_manifold_search_restart (self);
@@ -62,6 +64,7 @@ sf_manifold_search_free (SfManifoldSearch *self)
   sf_map_free (self->map);
   g_free (self->roots);
   g_free (self->previous);
+
   g_free (self);
 }
 
@@ -91,6 +94,19 @@ heal_to_target (SfManifoldSearch *self, int step, GCancellable *cancellable, GEr
   return TRUE;
 }
 
+/* The distance from `other`, or from 0, without the inert variables. Those may only count the past.
+ */
+static double
+measure (const SfManifoldSearch *self, const double *state, const double *other)
+{
+  double length = 0;
+
+  for (guint i = 0; i < self->model->states.n; i++)
+    if (!self->is_inert[i])
+      length = hypot (length, state[i] - (other ? other[i] : 0));
+  return length;
+}
+
 /* As for Φ_*: the healing time at which successive answers differ least. Returns its step, or 0. */
 static int
 find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancellable *cancellable,
@@ -108,12 +124,13 @@ find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancell
 
     const double *state = sf_ode_map_get_state (self->map);
     double least = SF_ODE_TOLERANCE * fmax (sf_norm (state, n), self->size);
-    double change = step > self->first ? sf_distance (state, self->previous, n) : INFINITY;
+    double change = step > self->first ? measure (self, state, self->previous) : INFINITY;
 
     if (change + least < *uncertainty) {
       *uncertainty = change + least;
       best = step;
-      sf_copy (u, state, n);
+      for (gsize i = 0; i < n; i++)
+        u[i] = fabs (state[i] - self->previous[i]) <= *uncertainty ? state[i] : NAN;
     }
     if (change <= least)
       break;
@@ -146,8 +163,7 @@ sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u, dou
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return FALSE;
   self->first = MAX (best - STEPS_AROUND_BEST, 1);
-  if (best > 0 &&
-      *uncertainty <= LARGEST_UNCERTAINTY * fmax (sf_norm (u, self->model->states.n), self->size))
+  if (best > 0 && *uncertainty <= LARGEST_UNCERTAINTY * fmax (measure (self, u, NULL), self->size))
     return TRUE;
   if (best == 0 && failure && failure->code != SF_ERROR_TOO_MANY_STEPS &&
       failure->code != SF_ERROR_NO_CONVERGENCE)

@@ -2,19 +2,22 @@
 #pragma once
 
 #include "core/map.h"
+#include "steppers/ode/analysis/invariants.h"
 #include "steppers/ode/integrator.h"
 
 /* Each point starts from what the one before has found, so they should follow each other closely.
  */
 typedef struct SfManifoldSearch SfManifoldSearch;
 
-SfManifoldSearch *sf_manifold_search_new (const SfModel *model, const SfRates *rates);
+SfManifoldSearch *sf_manifold_search_new (const SfModel *model, const SfRates *rates,
+                                          const SfInvariants *invariants);
 void sf_manifold_search_free (SfManifoldSearch *self);
 
 /* Lets the next point start from the document's own coordinates. */
 void sf_manifold_search_restart (SfManifoldSearch *self);
 
-/* The point of the slow manifold whose restriction is `r`, to full precision. */
+/* The point of the slow manifold whose restriction is `r`, to full precision. A variable
+ * that only counts the past, such as an angle of rotation, is NaN. */
 gboolean sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u,
                                   double *uncertainty, GCancellable *cancellable, GError **error);
 
