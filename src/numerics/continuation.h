@@ -54,9 +54,10 @@ struct SfBranchProblem {
   const SfBranchProblemClass *klass;
   guint n;
   double *scales; /* of the n + 1 unknowns */
-  gboolean lags; /* the equations depend on the previous point, so each point is a little off */
-gboolean is_exact; /* they are right to rounding, so special points are too, and corners are passed */
-double longest_step; /* 0 for SF_USUAL_BRANCH_STEP */
+  gboolean lags;  /* the equations depend on the previous point, so each point is a little off */
+  gboolean
+      is_exact; /* they are right to rounding, so special points are too, and corners are passed */
+  double longest_step; /* 0 for SF_USUAL_BRANCH_STEP */
   GCancellable *cancellable;
 };
 
@@ -85,5 +86,6 @@ SfBranchEnd sf_branch_follow (SfBranchProblem *problem, const SfBranchPoint *sta
 
 /* Reports the fold or bifurcation between two neighbouring points, if there is one. Both tangents
  * point from `a` toward `b`. */
-gboolean sf_branch_find_special_point (SfBranchProblem *problem, const SfBranchPoint *a, const SfBranchPoint *b,
-                                       SfBranchFunc on_point, gpointer data, GError **error);
+gboolean sf_branch_find_special_point (SfBranchProblem *problem, const SfBranchPoint *a,
+                                       const SfBranchPoint *b, SfBranchFunc on_point, gpointer data,
+                                       GError **error);

@@ -5,7 +5,8 @@
 
 typedef struct SfLu SfLu;
 
-/* Of the n × n matrix whose rows are `stride` apart. NULL if it is not finite, or exactly singular. */
+/* Of the n × n matrix whose rows are `stride` apart. NULL if it is not finite, or exactly singular.
+ */
 SfLu *sf_lu_new (const double *matrix, guint n, gsize stride);
 void sf_lu_free (SfLu *self);
 

@@ -7,8 +7,8 @@
 struct SfNullSpace {
   gsize n;
   double *units;
-  GArray *kept;     /* guint: the rows of `rows` that make the basis; each has a 1 at its own index */
-  double *rows;     /* [(row·COPIES + copy)·n + i] */
+  GArray *kept; /* guint: the rows of `rows` that make the basis; each has a 1 at its own index */
+  double *rows; /* [(row·COPIES + copy)·n + i] */
   double *products; /* [row·COPIES + copy], with the last vector */
 };
 
@@ -34,8 +34,8 @@ sf_null_space_new (guint n, const double *units)
     .n = n,
     .units = g_memdup2 (units, n * sizeof (double)),
     .kept = g_array_new (FALSE, FALSE, sizeof (guint)),
-    .rows = g_new0 (double, (gsize) COPIES * n * n),
-    .products = g_new0 (double, (gsize) COPIES * n),
+    .rows = g_new0 (double, (gsize) COPIES *n *n),
+    .products = g_new0 (double, (gsize) COPIES *n),
   };
   for (guint row = 0; row < n; row++) {
     g_array_append_val (self->kept, row);

@@ -175,7 +175,8 @@ test_tables_carry_warnings (void)
   GtkWindow *table = sf_data_window_new (
       GTK_WINDOW (window), &(GPtrArray){ (gpointer[]){ driver_panel (window, 0) }, 1 });
 
-  assert_contains (gtk_label_get_text (driver_find (table, GTK_TYPE_LABEL, "messages")), "cannot run backward");
+  assert_contains (gtk_label_get_text (driver_find (table, GTK_TYPE_LABEL, "messages")),
+                   "cannot run backward");
   gtk_window_destroy (table);
 
   /* This branch has a second note, after its doubts. */

@@ -25,9 +25,11 @@ analyse (gpointer data, GCancellable *cancellable, GError **error)
   g_autoptr (SfOdeAnalysis) self = g_atomic_rc_box_new0 (SfOdeAnalysis);
   g_autofree double *start = find_start (request->model);
 
-  if (!sf_sampled_run_init (&self->run, request->model, start, request->duration, cancellable, error))
+  if (!sf_sampled_run_init (&self->run, request->model, start, request->duration, cancellable,
+                            error))
     return NULL;
-  sf_invariants_init (&self->invariants, request->model, &self->run, SF_NO_PARAMETER, (SfRange){ 0 });
+  sf_invariants_init (&self->invariants, request->model, &self->run, SF_NO_PARAMETER,
+                      (SfRange){ 0 });
   return g_steal_pointer (&self);
 }
 
@@ -41,13 +43,15 @@ sf_ode_analysis_describe (const SfModel *model, double duration)
   g_checksum_update (checksum, (const guchar *) start, length);
   g_checksum_update (checksum, (const guchar *) model->states.values, length);
   for (guint i = 0; i < model->states.n; i++)
-    g_checksum_update (checksum, (const guchar *) model->states.names[i], (gssize) strlen (model->states.names[i]) + 1);
+    g_checksum_update (checksum, (const guchar *) model->states.names[i],
+                       (gssize) strlen (model->states.names[i]) + 1);
   return g_strdup_printf ("%" G_GUINT64_FORMAT " %d %a %s", sf_formulas_hash (model->field),
                           model->is_discrete, duration, g_checksum_get_string (checksum));
 }
 
 SfOdeAnalysis *
-sf_ode_analysis_get (const SfModel *model, double duration, SfCache *cache, GCancellable *cancellable, GError **error)
+sf_ode_analysis_get (const SfModel *model, double duration, SfCache *cache,
+                     GCancellable *cancellable, GError **error)
 {
   Request request = { model, duration };
 
@@ -57,7 +61,8 @@ sf_ode_analysis_get (const SfModel *model, double duration, SfCache *cache, GCan
   g_autofree char *description = sf_ode_analysis_describe (model, duration);
   g_autofree char *key = g_strconcat ("analysis ", description, NULL);
 
-  return sf_cache_get (cache, key, analyse, &request, (GDestroyNotify) sf_ode_analysis_unref, cancellable, error);
+  return sf_cache_get (cache, key, analyse, &request, (GDestroyNotify) sf_ode_analysis_unref,
+                       cancellable, error);
 }
 
 static void

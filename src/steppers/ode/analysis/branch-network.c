@@ -37,9 +37,11 @@ branch_free (gpointer data)
 }
 
 void
-sf_branch_network_init (SfBranchNetwork *self, SfEquilibriumProblem *problem, SfRange range, double marked_value)
+sf_branch_network_init (SfBranchNetwork *self, SfEquilibriumProblem *problem, SfRange range,
+                        double marked_value)
 {
-  *self = (SfBranchNetwork){ problem, range, marked_value, g_ptr_array_new_with_free_func (branch_free), FALSE };
+  *self = (SfBranchNetwork){ problem, range, marked_value,
+                             g_ptr_array_new_with_free_func (branch_free), FALSE };
 }
 
 void
@@ -96,7 +98,8 @@ add_marked_point (const Collector *self, const SfBranchPoint *a, const SfBranchP
   double margin = SAME_BRANCH_POINT / distance (network, a, b);
 
   /* Next to a special point, that will do. */
-  if (!(share > 0 && share < 1) || (a->kind != SF_POINT_REGULAR && share < margin) || (b->kind != SF_POINT_REGULAR && share > 1 - margin))
+  if (!(share > 0 && share < 1) || (a->kind != SF_POINT_REGULAR && share < margin) ||
+      (b->kind != SF_POINT_REGULAR && share > 1 - margin))
     return;
 
   SfBranchPoint *point = copy_point (network, a);
@@ -139,7 +142,8 @@ follow (const SfBranchNetwork *self, const SfBranchPoint *start, SfBranchEnd *en
 
   double p = ((SfBranchPoint *) collector.points->pdata[collector.points->len - 1])->w[problem->n];
 
-  if (*end == SF_END_FAILURE && fmin (p - self->range.low, self->range.high - p) < AT_EDGE * problem->scales[problem->n]) {
+  if (*end == SF_END_FAILURE &&
+      fmin (p - self->range.low, self->range.high - p) < AT_EDGE * problem->scales[problem->n]) {
     *end = SF_END_RANGE;
     g_clear_error (failure);
   }
@@ -163,13 +167,15 @@ thin_out (const SfBranchNetwork *self, GPtrArray *points)
   guint n = self->problem->parent.n;
 
   for (guint k = 1; k + 1 < points->len;) {
-    const SfBranchPoint *before = points->pdata[k - 1], *point = points->pdata[k], *after = points->pdata[k + 1];
+    const SfBranchPoint *before = points->pdata[k - 1], *point = points->pdata[k],
+                        *after = points->pdata[k + 1];
     guint kept = k + 1;
 
     while (!must_keep (self, points, kept))
       kept++;
 
-    gboolean is_crowded = distance (self, before, point) < near || distance (self, point, points->pdata[kept]) < near;
+    gboolean is_crowded =
+        distance (self, before, point) < near || distance (self, point, points->pdata[kept]) < near;
     gboolean is_straight = sf_dot (before->tangent, after->tangent, n + 1) > VISIBLE_TURN;
 
     if (!must_keep (self, points, k) && is_crowded && is_straight)
@@ -182,10 +188,13 @@ thin_out (const SfBranchNetwork *self, GPtrArray *points)
 /* Joins the branch backward from one point and forward from another. Between them lies `middle`, or
  * they are the same place if that is NULL. Either may be NULL itself. */
 static void
-add_branch (SfBranchNetwork *self, const SfBranchPoint *backward, const SfBranchPoint *middle, const SfBranchPoint *forward)
+add_branch (SfBranchNetwork *self, const SfBranchPoint *backward, const SfBranchPoint *middle,
+            const SfBranchPoint *forward)
 {
   SfTracedBranch *branch = g_new0 (SfTracedBranch, 1);
-  g_autoptr (GPtrArray) before = backward ? follow (self, backward, &branch->ends[0], &branch->failures[0]) : new_points (self);
+  g_autoptr (GPtrArray) before =
+      backward ? follow (self, backward, &branch->ends[0], &branch->failures[0])
+               : new_points (self);
 
   branch->points = new_points (self);
   branch->ends[1] = branch->ends[0] == SF_END_LOOP ? SF_END_LOOP : SF_END_RANGE;
@@ -201,7 +210,8 @@ add_branch (SfBranchNetwork *self, const SfBranchPoint *backward, const SfBranch
     else
       g_ptr_array_remove_index (branch->points, branch->points->len - 1);
     if (forward)
-      g_ptr_array_extend_and_steal (branch->points, follow (self, forward, &branch->ends[1], &branch->failures[1]));
+      g_ptr_array_extend_and_steal (branch->points,
+                                    follow (self, forward, &branch->ends[1], &branch->failures[1]));
   }
   thin_out (self, branch->points);
   g_ptr_array_add (self->branches, branch);
@@ -228,9 +238,11 @@ sf_branch_network_is_repeat (const SfBranchNetwork *self, guint index, const SfB
   return point->kind == SF_POINT_BRANCH && count_visits (self, index, point) > 0;
 }
 
-/* The first point of the crossing branch on one side, or NULL (H. B. Keller's parallel search, 1977). */
+/* The first point of the crossing branch on one side, or NULL (H. B. Keller's parallel search,
+ * 1977). */
 static SfBranchPoint *
-step_aside (const SfBranchNetwork *self, const SfBranchPoint *crossing, const double *direction, int side)
+step_aside (const SfBranchNetwork *self, const SfBranchPoint *crossing, const double *direction,
+            int side)
 {
   SfBranchProblem *problem = &self->problem->parent;
   SfBranchPoint *point = copy_point (self, NULL);
@@ -241,7 +253,8 @@ step_aside (const SfBranchNetwork *self, const SfBranchPoint *crossing, const do
     point->w[i] = crossing->w[i] + SWITCHING_STEP * problem->scales[i] * normal[i];
   }
   if (problem->klass->correct (problem, point, NULL, normal, TOLERANCE, NULL) > 0 &&
-      distance (self, crossing, point) < SWITCHING_REACH && point->w[problem->n] > self->range.low && point->w[problem->n] < self->range.high)
+      distance (self, crossing, point) < SWITCHING_REACH &&
+      point->w[problem->n] > self->range.low && point->w[problem->n] < self->range.high)
     return point;
   problem->klass->free_point (point);
   return NULL;
@@ -253,7 +266,8 @@ switch_branch (SfBranchNetwork *self, const SfBranchPoint *crossing)
   SfBranchProblem *problem = &self->problem->parent;
   g_autofree double *direction = g_new (double, problem->n + 1);
 
-  if (!sf_equilibrium_problem_find_crossing (self->problem, crossing->w, crossing->tangent, direction))
+  if (!sf_equilibrium_problem_find_crossing (self->problem, crossing->w, crossing->tangent,
+                                             direction))
     return;
 
   SfBranchPoint *backward = step_aside (self, crossing, direction, -1);
@@ -292,7 +306,8 @@ is_on_known_branch (const SfBranchNetwork *self, const double *w)
     const GPtrArray *points = ((const SfTracedBranch *) self->branches->pdata[b])->points;
 
     for (guint k = 1; k < points->len; k++)
-      if (distance_from_chord (self, w, ((const SfBranchPoint *) points->pdata[k - 1])->w, ((const SfBranchPoint *) points->pdata[k])->w) <
+      if (distance_from_chord (self, w, ((const SfBranchPoint *) points->pdata[k - 1])->w,
+                               ((const SfBranchPoint *) points->pdata[k])->w) <
           NEAR * self->problem->parent.longest_step)
         return TRUE;
   }
@@ -325,7 +340,8 @@ sf_branch_network_add (SfBranchNetwork *self, const double *u, double p, GError 
     const GPtrArray *points = ((const SfTracedBranch *) self->branches->pdata[b])->points;
 
     for (guint k = 0; k < points->len; k++)
-      if (((const SfBranchPoint *) points->pdata[k])->kind == SF_POINT_BRANCH && count_visits (self, self->branches->len, points->pdata[k]) == 1)
+      if (((const SfBranchPoint *) points->pdata[k])->kind == SF_POINT_BRANCH &&
+          count_visits (self, self->branches->len, points->pdata[k]) == 1)
         switch_branch (self, points->pdata[k]);
   }
   return TRUE;

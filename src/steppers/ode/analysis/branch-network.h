@@ -12,12 +12,13 @@ typedef struct {
 typedef struct {
   SfEquilibriumProblem *problem;
   SfRange range;
-  double marked_value;  /* of the parameter, at which each branch gets a point */
-  GPtrArray *branches;  /* SfTracedBranch */
+  double marked_value;   /* of the parameter, at which each branch gets a point */
+  GPtrArray *branches;   /* SfTracedBranch */
   gboolean is_cut_short; /* there are more than are worth following */
 } SfBranchNetwork;
 
-void sf_branch_network_init (SfBranchNetwork *self, SfEquilibriumProblem *problem, SfRange range, double marked_value);
+void sf_branch_network_init (SfBranchNetwork *self, SfEquilibriumProblem *problem, SfRange range,
+                             double marked_value);
 void sf_branch_network_clear (SfBranchNetwork *self);
 
 /* Adds what is connected to an equilibrium, unless that lies on a known branch. Fails if no branch
@@ -25,6 +26,7 @@ void sf_branch_network_clear (SfBranchNetwork *self);
 gboolean sf_branch_network_add (SfBranchNetwork *self, const double *u, double p, GError **error);
 
 /* Whether a branch point of the branch with this index lies on an earlier one too. */
-gboolean sf_branch_network_is_repeat (const SfBranchNetwork *self, guint index, const SfBranchPoint *point);
+gboolean sf_branch_network_is_repeat (const SfBranchNetwork *self, guint index,
+                                      const SfBranchPoint *point);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfBranchNetwork, sf_branch_network_clear)

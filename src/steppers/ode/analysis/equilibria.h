@@ -15,7 +15,8 @@ typedef struct {
 void sf_fixed_point_free (SfFixedPoint *self);
 
 /* Moves y to an equilibrium, to full precision, by Newton's method with damping. */
-gboolean sf_find_fixed_point (SfReducedSystem *system, double p, double *y, GCancellable *cancellable);
+gboolean sf_find_fixed_point (SfReducedSystem *system, double p, double *y,
+                              GCancellable *cancellable);
 
 /* All SfFixedPoint that are found from the states of the run and, for a small model, from points
  * within `box`: a range for each state variable, or NULL for a box around the run. Those nearest to

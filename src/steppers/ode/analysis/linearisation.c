@@ -23,12 +23,15 @@ create (const SfModel *model, const SfFormulas *formulas, int parameter, gboolea
   memcpy (extended->outputs, formulas->outputs, formulas->n_outputs * sizeof (SfNode));
   extended->inputs[n] = sf_graph_fresh_input (graph);
   if (parameter != SF_NO_PARAMETER) {
-    SfNode fixed = sf_graph_parameter (graph, (guint) parameter, model->parameters.values[parameter]);
+    SfNode fixed =
+        sf_graph_parameter (graph, (guint) parameter, model->parameters.values[parameter]);
 
-    sf_graph_substitute (graph, &fixed, extended->inputs + n, 1, extended->outputs, extended->n_outputs);
+    sf_graph_substitute (graph, &fixed, extended->inputs + n, 1, extended->outputs,
+                         extended->n_outputs);
   }
   for (guint i = 0; subtracts_state && i < n; i++)
-    extended->outputs[i] = sf_graph_binary (graph, SF_OP_SUB, extended->outputs[i], extended->inputs[i]);
+    extended->outputs[i] =
+        sf_graph_binary (graph, SF_OP_SUB, extended->outputs[i], extended->inputs[i]);
   *self = (SfLinearisation){
     .n = n,
     .value = sf_program_new (extended),

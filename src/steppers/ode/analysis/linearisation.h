@@ -9,7 +9,8 @@
 typedef struct SfLinearisation SfLinearisation;
 
 /* `formulas` take the model's state, and are evaluated at the time 0. */
-SfLinearisation *sf_linearisation_new (const SfModel *model, const SfFormulas *formulas, int parameter);
+SfLinearisation *sf_linearisation_new (const SfModel *model, const SfFormulas *formulas,
+                                       int parameter);
 
 /* The rate of change of the state: f(u) for an ODE, and F(u) − u for a map. */
 SfLinearisation *sf_linearisation_new_change (const SfModel *model, int parameter);

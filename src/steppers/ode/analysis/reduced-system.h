@@ -1,6 +1,6 @@
 /* A model without its invariants: inert variables are dropped, one variable is held fixed for each
- * symmetry, and one follows from each conserved total. The m variables y that are left have isolated
- * equilibria, and a Jacobian with only those eigenvalues that matter.
+ * symmetry, and one follows from each conserved total. The m variables y that are left have
+ * isolated equilibria, and a Jacobian with only those eigenvalues that matter.
  *
  * An equilibrium of it may drift steadily along a symmetry, as locked oscillators do. */
 #pragma once
@@ -32,20 +32,23 @@ void sf_reduced_system_hold (SfReducedSystem *self, const double *u);
 void sf_reduced_system_reduce (SfReducedSystem *self, const double *u, double *y);
 void sf_reduced_system_expand (const SfReducedSystem *self, const double *y, double *u);
 
-/* The rate of change of y; for a map, its change in one step. `jacobian` may be NULL, or gets m rows
- * of m + 1 entries, of which the last is the derivative in p. Returns whether all is finite, apart
- * from that last column. */
-gboolean sf_reduced_system_evaluate (SfReducedSystem *self, const double *y, double p, double *change, double *jacobian);
+/* The rate of change of y; for a map, its change in one step. `jacobian` may be NULL, or gets m
+ * rows of m + 1 entries, of which the last is the derivative in p. Returns whether all is finite,
+ * apart from that last column. */
+gboolean sf_reduced_system_evaluate (SfReducedSystem *self, const double *y, double p,
+                                     double *change, double *jacobian);
 
 /* Whether `change` is no more than the rounding of the terms that make it up. */
-gboolean sf_reduced_system_is_at_rest (const SfReducedSystem *self, const double *y, const double *change, const double *jacobian);
+gboolean sf_reduced_system_is_at_rest (const SfReducedSystem *self, const double *y,
+                                       const double *change, const double *jacobian);
 
 typedef struct {
   double real, imaginary; /* for a map, of the multiplier */
-  double growth; /* the real part, or ln |μ|; exactly 0 if rounding hides its sign */
+  double growth;          /* the real part, or ln |μ|; exactly 0 if rounding hides its sign */
 } SfEigenvalue;
 
 /* The m eigenvalues of such a Jacobian, by falling growth. */
-gboolean sf_reduced_system_find_eigenvalues (const SfReducedSystem *self, const double *jacobian, SfEigenvalue *eigenvalues);
+gboolean sf_reduced_system_find_eigenvalues (const SfReducedSystem *self, const double *jacobian,
+                                             SfEigenvalue *eigenvalues);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfReducedSystem, sf_reduced_system_free)
