@@ -86,6 +86,21 @@ test_oregonator (void)
                        <=, test_number (result, row, "f_uncertainty"));
 }
 
+/* The refuge of a budworm population folds at r = 2x³/(1 + x²)² if q = 2x³/(x² − 1). With a large
+ * capacity q, that lies far nearer to the branch x = 0 than one step is long. */
+static void
+test_fold_beside_another_branch (void)
+{
+  for (int digits = 2; digits <= 5; digits++) {
+    double x = 1 + pow (10, -digits), q = 2 * x * x * x / (x * x - 1);
+    g_autofree char *model =
+        g_strdup_printf ("par r=0.3\nx'=r*x*(1-x/%.17g)-x^2/(1+x^2)\ninit x=%g\n", q, q / 2);
+    g_autoptr (SfResult) result = test_run ("branch", model, "range=0.1:1");
+
+    assert_point (result, "fold", "r", 2 * x * x * x / pow (1 + x * x, 2), 1e-10);
+  }
+}
+
 static void
 test_locked_oscillators (void)
 {
@@ -211,5 +226,6 @@ main (int argc, char **argv)
   g_test_add_func ("/exact-branch/passes-a-double-eigenvalue", test_double_branch_point);
   g_test_add_func ("/exact-branch/an-end-product-keeps-the-total", test_end_product);
   g_test_add_func ("/exact-branch/the-coarse-one-converges-to-it", test_convergence);
+  g_test_add_func ("/exact-branch/fold-beside-another-branch", test_fold_beside_another_branch);
   return g_test_run ();
 }

@@ -73,6 +73,11 @@ make_point (const SfModel *model, SfEquilibriumProblem *problem, SfLinearisation
     .kind = from->kind,
     .place = g_new (double, 2 * length),
   };
+
+  /* What the search for a special point leaves of a zero. */
+  if (from->kind != SF_POINT_REGULAR &&
+      fabs (point->parameter) < DBL_EPSILON * problem->parent.scales[length - 1])
+    point->parameter = 0;
   sf_equilibrium_problem_get_state (problem, from->w, point->state);
   sf_copy (point->outputs,
            outputs ? sf_linearisation_evaluate (outputs, point->state, point->parameter)
@@ -173,10 +178,10 @@ is_seen_to_move (const Setting *setting, const SfModel *model, const double *u, 
   return speed * g_array_index (times, double, times->len - 1) > NEGLIGIBLE * size;
 }
 
-/* The branches through the equilibria at one value of the parameter. */
+/* The branches through the equilibria at one value of the parameter. `units` may be NULL. */
 static void
 start_branches (SfBranchNetwork *network, const Setting *setting, const SfModel *model, double p,
-                GError **failure)
+                const double *units, GError **failure)
 {
   const SfSampledRun *run = &setting->analysis->run;
   SfEquilibriumProblem *problem = network->problem;
@@ -189,10 +194,50 @@ start_branches (SfBranchNetwork *network, const Setting *setting, const SfModel 
 
       if (keeps_signs (run, u) != (pass == 0) || is_seen_to_move (setting, model, u, p))
         continue;
-      if (network->branches->len == 0)
+      if (units)
+        sf_copy (problem->units, units, problem->parent.n);
+      else if (network->branches->len == 0)
         sf_equilibrium_problem_choose_units (problem, u, p);
       sf_branch_network_add (network, u, p, *failure ? NULL : failure);
     }
+}
+
+/* The units suit the first equilibrium. Where a variable has fallen far below its unit, a fold is
+ * too sharp to be followed. So the branches are followed again in units that suit the places where
+ * they have failed, and are kept if they fail less. */
+static void
+retry_in_finer_units (SfBranchNetwork *network, const Setting *setting, const SfModel *model,
+                      double p)
+{
+  SfEquilibriumProblem *problem = network->problem;
+  gsize m = problem->parent.n;
+  g_autofree double *former = g_memdup2 (problem->units, m * sizeof (double));
+  g_autofree double *units = g_memdup2 (problem->units, m * sizeof (double));
+  g_autoptr (GPtrArray) failed = sf_branch_network_list_failures (network);
+  g_auto (SfBranchNetwork) other = { 0 };
+  g_autoptr (GError) failure = NULL;
+
+  for (guint k = 0; k < failed->len; k++)
+    for (gsize i = 0; i < m; i++) {
+      double share = fabs (sinh (((const SfBranchPoint *) failed->pdata[k])->w[i]));
+
+      if (share > NEGLIGIBLE)
+        units[i] = fmin (units[i], share * former[i]);
+    }
+  if (sf_distance (units, former, m) == 0)
+    return;
+  sf_branch_network_init (&other, problem, network->range, network->marked_value);
+  start_branches (&other, setting, model, p, units, &failure);
+
+  g_autoptr (GPtrArray) still_failed = sf_branch_network_list_failures (&other);
+
+  if (other.branches->len == 0 || still_failed->len >= failed->len) {
+    sf_copy (problem->units, former, m);
+    return;
+  }
+  sf_branch_network_clear (network);
+  *network = other;
+  other.branches = NULL;
 }
 
 static void
@@ -231,13 +276,15 @@ trace (SfExactDiagram *self, const SfModel *model, SfEquilibriumProblem *problem
 
   sf_branch_network_init (&network, problem, range, value);
   start += (start < range.low + width / 2 ? START_OFFSET : -START_OFFSET) * width;
-  start_branches (&network, setting, model, start, &failure);
+  start_branches (&network, setting, model, start, NULL, &failure);
 
   gboolean is_elsewhere = network.branches->len == 0;
 
-  for (int k = 0; k < OTHER_VALUES && network.branches->len == 0; k++)
-    start_branches (&network, setting, model,
-                    range.low + width * (k + 0.5 + START_OFFSET) / OTHER_VALUES, &failure);
+  for (int k = 0; k < OTHER_VALUES && network.branches->len == 0; k++) {
+    start = range.low + width * (k + 0.5 + START_OFFSET) / OTHER_VALUES;
+    start_branches (&network, setting, model, start, NULL, &failure);
+  }
+  retry_in_finer_units (&network, setting, model, start);
   if (network.branches->len == 0 && failure)
     sf_fail (&self->problem, SF_ERROR_SINGULAR,
              _ ("The model’s equilibria are not isolated, so they make no branch. It may conserve "

@@ -217,6 +217,21 @@ add_branch (SfBranchNetwork *self, const SfBranchPoint *backward, const SfBranch
   g_ptr_array_add (self->branches, branch);
 }
 
+GPtrArray *
+sf_branch_network_list_failures (const SfBranchNetwork *self)
+{
+  GPtrArray *ends = g_ptr_array_new ();
+
+  for (guint b = 0; b < self->branches->len; b++) {
+    const SfTracedBranch *branch = self->branches->pdata[b];
+
+    for (guint end = 0; end < 2; end++)
+      if (branch->ends[end] == SF_END_FAILURE)
+        g_ptr_array_add (ends, branch->points->pdata[end * (branch->points->len - 1)]);
+  }
+  return ends;
+}
+
 static guint
 count_visits (const SfBranchNetwork *self, guint n_branches, const SfBranchPoint *crossing)
 {

@@ -29,4 +29,7 @@ gboolean sf_branch_network_add (SfBranchNetwork *self, const double *u, double p
 gboolean sf_branch_network_is_repeat (const SfBranchNetwork *self, guint index,
                                       const SfBranchPoint *point);
 
+/* The last points of the branches that could not be followed on. They stay the network's. */
+GPtrArray *sf_branch_network_list_failures (const SfBranchNetwork *self);
+
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfBranchNetwork, sf_branch_network_clear)

@@ -115,11 +115,30 @@ fail_to_linearise (const SfEquilibriumProblem *self, GError **error)
   return sf_fail (error, SF_ERROR_SINGULAR, _ ("The equilibria are not isolated there."));
 }
 
+/* Whether a step of Newton's method with the Jacobian at the root gets at least half way there from
+ * the guess, whose change is `residual`. Otherwise the equations are far from linear between them,
+ * and the root may be on another branch, however near that seems in the units. */
+static gboolean
+is_linear_between (SfEquilibriumProblem *self, const SfLu *lu, const double *guess,
+                   const double *residual, const double *root)
+{
+  guint m = self->parent.n;
+  g_autofree double *w = g_memdup2 (guess, (m + 1) * sizeof (double));
+  double distance = sf_equilibrium_problem_distance (self, guess, root);
+
+  sf_copy (self->change, residual, m);
+  return distance <= ROUNDING_STEP ||
+         (!isnan (take_step (self, lu, w)) &&
+          sf_equilibrium_problem_distance (self, w, root) <= distance / 2);
+}
+
 static guint
 correct (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *previous,
          const double *normal, double tolerance, GError **error)
 {
   SfEquilibriumProblem *self = (SfEquilibriumProblem *) problem;
+  g_autofree double *guess = g_memdup2 (point->w, (problem->n + 1) * sizeof (double));
+  g_autofree double *residual = g_new (double, problem->n);
   double before = INFINITY;
 
   for (guint count = 1; count <= MOST_ITERATIONS; count++) {
@@ -130,12 +149,15 @@ correct (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *pr
 
     if (!lu)
       return (guint) fail_to_linearise (self, error);
+    if (count == 1)
+      sf_copy (residual, self->change, problem->n);
 
     double length = take_step (self, lu, point->w);
     gboolean has_stalled = !(length < before / 2);
 
     /* The last iteration only confirms the one before it. */
     if ((length <= tolerance || (has_stalled && length <= ROUNDING_STEP)) &&
+        (!previous || is_linear_between (self, lu, guess, residual, point->w)) &&
         describe (self, lu, point))
       return MAX (count - 1, 1);
     if (!(length < before))
