@@ -87,8 +87,14 @@ sf_compare_doubles (gconstpointer a, gconstpointer b)
 static inline gboolean
 sf_all_finite (const double *values, gsize n)
 {
-  for (gsize i = 0; i < n; i++)
-    if (!isfinite (values[i]))
-      return FALSE;
-  return TRUE;
+  guint64 carries = 0;
+
+  /* Only an exponent of all ones carries into the sign. Without a branch, the loop vectorises. */
+  for (gsize i = 0; i < n; i++) {
+    guint64 bits;
+
+    memcpy (&bits, values + i, sizeof bits);
+    carries |= (bits & G_MAXINT64) + (G_GUINT64_CONSTANT (1) << (DBL_MANT_DIG - 1));
+  }
+  return carries >> 63 == 0;
 }

@@ -17,7 +17,9 @@ const char *sf_vectors_name (SfVectors vectors);
 
 #ifdef __clang__
 #define SF_PREFER_WIDE
+#define SF_INDEPENDENT_ITERATIONS
 #else
+#define SF_INDEPENDENT_ITERATIONS _Pragma ("GCC ivdep")
 #define SF_PREFER_WIDE ",prefer-vector-width=512"
 #endif
 

@@ -26,6 +26,14 @@ sf_from_bits (guint64 bits)
   return value;
 }
 
+/* The larger of a magnitude so far and that of a value, as bits; NaN is the largest of all. Unlike a
+ * comparison of doubles, this vectorises. */
+SF_ALWAYS_INLINE gint64
+sf_larger_magnitude (gint64 so_far, double value)
+{
+  return MAX (so_far, (gint64) (sf_bits_of (value) & G_MAXINT64));
+}
+
 /* Adding this leaves the nearest integer in the low bits. */
 #define SF_ROUNDER 0x1.8p52
 

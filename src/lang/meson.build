@@ -15,6 +15,7 @@ sources = files(
   'compile/special.c',
   'compile/symbols.c',
   'compile/tables.c',
+  'eval/arrays.c',
   'eval/domain.c',
   'eval/forcing.c',
   'eval/interval.c',

@@ -1,5 +1,7 @@
 #include "numerics/linear.h"
 
+#include "base/vector-math.h"
+
 #include <gsl/gsl_cblas.h>
 #include <gsl/gsl_eigen.h>
 #include <gsl/gsl_linalg.h>
@@ -23,27 +25,55 @@ sf_dot (const double *a, const double *b, gsize n)
   return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
+/* Whether no square in this sum can have overflowed, or lost digits that matter by underflow. */
+static gboolean
+is_safe_sum (double squares)
+{
+  return squares >= DBL_MIN / DBL_EPSILON && squares <= DBL_MAX;
+}
+
 double
 sf_norm (const double *values, gsize n)
 {
-  return cblas_dnrm2 ((int) n, values, 1);
+  if (n == 1)
+    return fabs (values[0]);
+
+  double squares = sf_dot (values, values, n);
+
+  return is_safe_sum (squares) ? sqrt (squares) : cblas_dnrm2 ((int) n, values, 1);
 }
 
 double
 sf_distance (const double *a, const double *b, gsize n)
 {
-  double length = 0;
+  double squares = 0, length = 0;
 
+  for (gsize i = 0; i < n; i++)
+    squares += (a[i] - b[i]) * (a[i] - b[i]);
+  if (is_safe_sum (squares))
+    return sqrt (squares);
   for (gsize i = 0; i < n; i++)
     length = hypot (length, a[i] - b[i]);
   return length;
 }
 
-void
-sf_add_scaled (double *y, double factor, const double *x, gsize n)
+SF_ALWAYS_INLINE void
+add_scaled_body (double *y, double factor, const double *x, gsize n)
 {
   for (gsize i = 0; i < n; i++)
     y[i] += factor * x[i];
+}
+
+SF_DEFINE_VECTORISED (add_scaled, (double *y, double factor, const double *x, gsize n),
+                      (y, factor, x, n))
+
+void
+sf_add_scaled (double *y, double factor, const double *x, gsize n)
+{
+  if (n < 2 * SF_VECTOR_LENGTH)
+    add_scaled_body (y, factor, x, n);
+  else
+    add_scaled (y, factor, x, n);
 }
 
 void

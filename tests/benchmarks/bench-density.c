@@ -2,28 +2,6 @@
  * 300. */
 #include "bench.h"
 
-#include <gsl/gsl_eigen.h>
-
-#define ORDER 300
-
-static void
-decompose (gpointer data)
-{
-  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
-  gsl_matrix *matrix = gsl_matrix_alloc (ORDER, ORDER);
-  gsl_vector_complex *values = gsl_vector_complex_alloc (ORDER);
-  gsl_matrix_complex *vectors = gsl_matrix_complex_alloc (ORDER, ORDER);
-  gsl_eigen_nonsymmv_workspace *workspace = gsl_eigen_nonsymmv_alloc (ORDER);
-
-  for (gsize i = 0; i < (gsize) ORDER * ORDER; i++)
-    matrix->data[i] = g_rand_double_range (rand, -1, 1);
-  gsl_eigen_nonsymmv (matrix, values, vectors, workspace);
-  gsl_eigen_nonsymmv_free (workspace);
-  gsl_matrix_complex_free (vectors);
-  gsl_vector_complex_free (values);
-  gsl_matrix_free (matrix);
-}
-
 typedef struct {
   SfCache *cache;
   const char *model;
@@ -57,9 +35,8 @@ main (int argc, char **argv)
   test_init (&argc, &argv);
 
   g_autoptr (SfCache) cache = sf_cache_new ();
-  double unit = bench_time (decompose, NULL, 5);
+  double unit = bench_measure_unit ();
 
-  bench_report ("The unit: gsl_eigen_nonsymmv of order 300", 1e3 * unit, "ms");
   bench_at_most (
       "61 points after a change of x",
       bench_time (sweep, &(Change){ cache, "double-well-gauss", "mean", 0.5, FALSE }, 10) / unit,

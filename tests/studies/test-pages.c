@@ -5,21 +5,6 @@
 #include "export/export.h"
 #include "support.h"
 
-static gboolean
-has_points (const SfFigure *figure)
-{
-  for (guint k = 0; k < figure->series->len; k++) {
-    const SfSeries *series = figure->series->pdata[k];
-    guint finite = 0;
-
-    for (guint i = 0; i < series->points->len; i++)
-      finite += sf_point_is_finite (sf_series_at (series, i)) ? 1 : 0;
-    if (finite >= 3)
-      return TRUE;
-  }
-  return figure->scene && (figure->scene->parts->len > 0 || figure->scene->cloud);
-}
-
 static void
 keep_picture (const SfResult *result, const char *model, const char *study)
 {
@@ -62,7 +47,7 @@ check_study (const SfStudy *study, const SfDocument *document, SfCache *cache, c
   /* That nothing heals is the point of this one. */
   if (g_str_equal (model, "heat-bath") && strstr (test_messages (result), "no spectral gap"))
     return;
-  if (*test_messages (result) || !result->figure || !has_points (result->figure))
+  if (*test_messages (result) || !test_has_picture (result))
     g_test_fail_printf ("%s has a warning or no picture", study->name);
   if (*test_messages (result))
     g_test_message ("WARNING of %s: %s", study->name, test_messages (result));

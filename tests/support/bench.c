@@ -1,5 +1,6 @@
 #include "bench.h"
 
+#include <gsl/gsl_eigen.h>
 #include <stdio.h>
 
 static int misses;
@@ -22,6 +23,35 @@ void
 bench_report (const char *what, double value, const char *unit)
 {
   printf ("%-62s %9.3g %s\n", what, value, unit);
+}
+
+#define ORDER 300
+
+static void
+decompose (gpointer data)
+{
+  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
+  gsl_matrix *matrix = gsl_matrix_alloc (ORDER, ORDER);
+  gsl_vector_complex *values = gsl_vector_complex_alloc (ORDER);
+  gsl_matrix_complex *vectors = gsl_matrix_complex_alloc (ORDER, ORDER);
+  gsl_eigen_nonsymmv_workspace *workspace = gsl_eigen_nonsymmv_alloc (ORDER);
+
+  for (gsize i = 0; i < (gsize) ORDER * ORDER; i++)
+    matrix->data[i] = g_rand_double_range (rand, -1, 1);
+  gsl_eigen_nonsymmv (matrix, values, vectors, workspace);
+  gsl_eigen_nonsymmv_free (workspace);
+  gsl_matrix_complex_free (vectors);
+  gsl_vector_complex_free (values);
+  gsl_matrix_free (matrix);
+}
+
+double
+bench_measure_unit (void)
+{
+  double unit = bench_time (decompose, NULL, 5);
+
+  bench_report ("The unit: gsl_eigen_nonsymmv of order 300", 1e3 * unit, "ms");
+  return unit;
 }
 
 static void

@@ -6,6 +6,9 @@
 /* The shortest of some timings of `func`, in seconds. */
 double bench_time (void (*func) (gpointer data), gpointer data, int repeats);
 
+/* Times one eigen-decomposition of order 300, reports it, and returns its seconds. */
+double bench_measure_unit (void);
+
 void bench_report (const char *what, double value, const char *unit);
 void bench_at_most (const char *what, double value, double target, const char *unit);
 void bench_at_least (const char *what, double value, double target, const char *unit);

@@ -1,6 +1,6 @@
 #include "lang/eval/lanes.h"
 
-#include "base/vector-math.h"
+#include "lang/eval/elementary.h"
 
 typedef struct {
   SfOp op;
@@ -102,45 +102,6 @@ sf_lanes_output (const SfLanes *self, guint index)
   return block (self, self->outputs[index]);
 }
 
-/* The C library's functions take one number at a time, so the usual ones have versions of their
- * own. */
-SF_ALWAYS_INLINE gboolean
-apply_elementary (SfOp op, double *restrict result, const double *as)
-{
-  int irregular = 0;
-
-  if (op == SF_OP_EXP)
-    SF_FOR_LANES (lane)
-      result[lane] = sf_vector_exp (as[lane]);
-  else if (op == SF_OP_TANH)
-    SF_FOR_LANES (lane)
-      result[lane] = sf_vector_tanh (as[lane]);
-  else if (op == SF_OP_LOG)
-    SF_FOR_LANES (lane) {
-      result[lane] = sf_vector_log (as[lane]);
-      irregular |= !(as[lane] >= DBL_MIN && as[lane] <= DBL_MAX);
-    }
-  else if (op == SF_OP_SIN || op == SF_OP_COS)
-    SF_FOR_LANES (lane) {
-      result[lane] = sf_vector_sin (as[lane], op == SF_OP_COS);
-      irregular |= !(fabs (as[lane]) <= SF_LARGEST_ANGLE);
-    }
-  else
-    return FALSE;
-
-  for (guint lane = 0; irregular && lane < SF_LANES; lane++)
-    if (op == SF_OP_LOG ? !(as[lane] >= DBL_MIN && as[lane] <= DBL_MAX)
-                        : !(fabs (as[lane]) <= SF_LARGEST_ANGLE))
-      result[lane] = sf_op_apply (op, as[lane], 0, 0);
-  return TRUE;
-}
-
-#ifdef __clang__
-#define INDEPENDENT_LANES
-#else
-#define INDEPENDENT_LANES _Pragma ("GCC ivdep")
-#endif
-
 SF_ALWAYS_INLINE void
 run_body (const SfLanes *self)
 {
@@ -154,7 +115,7 @@ run_body (const SfLanes *self)
     switch (next->op) {
 #define X(name, arity, value)                                                                      \
   case SF_OP_##name:                                                                               \
-    INDEPENDENT_LANES _Pragma ("GCC unroll 4") SF_FOR_LANES (lane)                                 \
+    SF_INDEPENDENT_ITERATIONS _Pragma ("GCC unroll 4") SF_FOR_LANES (lane)                                 \
     {                                                                                              \
       G_GNUC_UNUSED double a = as[lane], b = bs[lane], c = cs[lane];                               \
       result[lane] = (value);                                                                      \
@@ -163,7 +124,9 @@ run_body (const SfLanes *self)
       SF_ARITHMETIC_OPS (X)
 #undef X
     default:
-      if (!apply_elementary (next->op, result, as))
+      if (sf_op_is_elementary (next->op))
+        sf_apply_elementary (next->op, result, as, SF_LANES);
+      else
         SF_FOR_LANES (lane)
           result[lane] = sf_op_apply (next->op, as[lane], bs[lane], cs[lane]);
     }

@@ -1,11 +1,17 @@
 #include "lang/eval/program.h"
 
+#include "lang/eval/arrays.h"
+
 #include <stdlib.h>
+
+/* A prime near 2³² over the golden ratio (Knuth). */
+#define HASH_FACTOR 2654435761u
 
 typedef struct {
   SfNode node;
   SfOp op;
   guint depth;
+  guint32 role; /* a hash of its way to an output, which the equations of an array share */
   SfNode operand[3];
 } Step;
 
@@ -63,16 +69,19 @@ compare_steps (const void *first, const void *second)
     return a->depth > b->depth ? -1 : 1;
   if (a->op != b->op)
     return a->op < b->op ? -1 : 1;
+  if (a->role != b->role)
+    return a->role < b->role ? -1 : 1;
   return a->node < b->node ? -1 : 1;
 }
 
-/* Orders the work by its distance from the outputs and then by operation. Steps at one distance
- * are independent, so the equations of an array fall into long batches. */
+/* Orders the work by its distance from the outputs, by operation and by role. Steps at one distance
+ * are independent, so the equations of an array fall into long batches, which read consecutive registers. */
 static GArray *
 schedule (const SfGraph *graph, guint *readers)
 {
   GArray *steps = g_array_new (FALSE, FALSE, sizeof (Step));
   g_autofree guint *depths = g_new0 (guint, sf_graph_size (graph));
+  g_autofree guint32 *roles = g_new0 (guint32, sf_graph_size (graph));
 
   for (SfNode node = sf_graph_size (graph); node-- > 0;) {
     const SfNodeInfo *info = sf_graph_node (graph, node);
@@ -83,15 +92,48 @@ schedule (const SfGraph *graph, guint *readers)
     Step step = { .node = node,
                   .op = info->op,
                   .depth = depths[node],
+                  .role = roles[node],
                   .operand = { info->operand[0], info->operand[1], info->operand[2] } };
 
     fuse (graph, readers, &step);
     for (guint k = 0; k < 3; k++)
-      depths[step.operand[k]] = MAX (depths[step.operand[k]], step.depth + 1);
+      if (depths[step.operand[k]] <= step.depth) {
+        depths[step.operand[k]] = step.depth + 1;
+        roles[step.operand[k]] = (step.role + 3 * step.op + k) * HASH_FACTOR;
+      }
     g_array_append_val (steps, step);
   }
   g_array_sort (steps, compare_steps);
   return steps;
+}
+
+/* Gives registers to whatever is the same along a trajectory, in the order in which each operand of
+ * like steps reads them. Returns the next free one. */
+static guint
+place_uniform_nodes (SfProgram *self, const SfFormulas *formulas, const GArray *steps,
+                     guint32 *places, guint next)
+{
+  const Step *all = (const void *) steps->data;
+  g_autoptr (GArray) nodes = g_array_new (FALSE, FALSE, sizeof (SfNode));
+
+  for (guint first = 0, end = 0; first < steps->len; first = end) {
+    while (end < steps->len && all[end].role == all[first].role && all[end].op == all[first].op)
+      end++;
+    for (guint k = 0; k < 3; k++)
+      for (guint i = first; i < end && k < sf_op_arity (all[first].op); i++)
+        if (!places[all[i].operand[k]])
+          g_array_append_val (nodes, all[i].operand[k]);
+  }
+  g_array_append_vals (nodes, formulas->outputs, formulas->n_outputs);
+  for (guint i = 0; i < nodes->len; i++) {
+    SfNode node = g_array_index (nodes, SfNode, i);
+
+    if (!places[node] && sf_node_is_uniform (sf_graph_node (formulas->graph, node))) {
+      self->registers[next] = sf_graph_node (formulas->graph, node)->value;
+      places[node] = next++;
+    }
+  }
+  return next;
 }
 
 SfProgram *
@@ -111,13 +153,7 @@ sf_program_new (const SfFormulas *formulas)
   self->registers = g_new0 (double, size + formulas->n_inputs + 1);
   for (guint i = 0; i < formulas->n_inputs; i++)
     places[formulas->inputs[i]] = next++;
-  for (SfNode node = 0; node < size; node++)
-    if (readers[node] && sf_node_is_uniform (sf_graph_node (graph, node))) {
-      self->registers[next] = sf_graph_node (graph, node)->value;
-      places[node] = next++;
-    }
-
-  self->first_result = next;
+  self->first_result = next = place_uniform_nodes (self, formulas, steps, places, next);
   self->n_instructions = steps->len;
   self->instructions = g_new (SfInstruction, steps->len + 1);
   self->batches = g_new0 (SfBatch, steps->len + 1);
@@ -135,6 +171,7 @@ sf_program_new (const SfFormulas *formulas)
   self->outputs = g_new (guint32, formulas->n_outputs + 1);
   for (guint i = 0; i < formulas->n_outputs; i++)
     self->outputs[i] = places[formulas->outputs[i]];
+  self->arrays = sf_array_plan_new (self);
   return self;
 }
 
@@ -149,6 +186,7 @@ sf_program_new_derivative (const SfFormulas *formulas, guint directions, guint o
 void
 sf_program_free (SfProgram *self)
 {
+  g_clear_pointer (&self->arrays, sf_array_plan_free);
   g_free (self->instructions);
   g_free (self->batches);
   g_free (self->outputs);
@@ -167,25 +205,17 @@ sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs
   const SfBatch *last = self->batches + self->n_batches;
 
   registers[SF_TIME_REGISTER] = t;
+  if (self->arrays) {
+    sf_copy (registers + SF_FIRST_INPUT_REGISTER, inputs, self->n_inputs);
+    sf_array_plan_run (self->arrays, self, outputs);
+    return;
+  }
   for (gsize i = 0; i < self->n_inputs; i++)
     registers[SF_FIRST_INPUT_REGISTER + i] = inputs[i];
-
   for (const SfBatch *batch = self->batches; batch < last; batch++) {
-    const SfInstruction *end = next + batch->count;
-
-    switch (batch->op) {
-#define X(name, arity, value)                                                                      \
-  case SF_OP_##name:                                                                               \
-    do {                                                                                           \
-      G_GNUC_UNUSED double a = registers[next->a], b = registers[next->b], c = registers[next->c]; \
-      *result++ = (value);                                                                         \
-    } while (++next < end);                                                                        \
-    break;
-      SF_OPS (X)
-#undef X
-    default:
-      __builtin_unreachable ();
-    }
+    sf_run_batch (*batch, next, registers, result);
+    next += batch->count;
+    result += batch->count;
   }
   for (guint i = 0; i < self->n_outputs; i++)
     outputs[i] = registers[self->outputs[i]];

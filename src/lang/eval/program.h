@@ -14,6 +14,8 @@ typedef struct {
   guint32 count;
 } SfBatch;
 
+typedef struct SfArrayPlan SfArrayPlan;
+
 /* The registers are: time, the inputs, whatever depends on parameters alone (worked out when the
  * document was read), and one result per instruction. A program is for one thread at a time. */
 typedef struct {
@@ -27,6 +29,7 @@ typedef struct {
   SfBatch *batches;
   guint32 *outputs; /* registers */
   double *registers;
+  SfArrayPlan *arrays; /* or NULL */
 } SfProgram;
 
 #define SF_TIME_REGISTER 0
@@ -39,6 +42,7 @@ SfProgram *sf_program_new_derivative (const SfFormulas *formulas, guint directio
 
 void sf_program_free (SfProgram *self);
 
+/* Where the formulas are mostly arrays, exp, log, sin, cos and tanh are those of vector lanes. */
 void sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs);
 
 /* For the program of a derivative in one direction: the outputs at u and time 0, and their Jacobian

@@ -1,9 +1,9 @@
 #include "steppers/ode/integrator.h"
 
+#include "base/vector-math.h"
 #include "numerics/linear.h"
+#include "steppers/ode/explicit.h"
 #include "steppers/ode/implicit/radau.h"
-
-#include <gsl/gsl_errno.h>
 
 /* A state this large has blown up, though its square and cube are still finite. A formula that
  * fails beyond the second size is taken to have overflowed, and not to have left its domain. */
@@ -42,9 +42,7 @@
 #define EXPLICIT_STEPS_PER_CHECK 24
 #define IMPLICIT_STEPS_PER_CHECK 8
 
-/* The cost of an explicit step: its evaluations, and the work on each entry of the vectors for
- * each. */
-#define EXPLICIT_STAGES 13
+/* The work on each entry of the vectors in a stage of an explicit step. */
 #define WORK_PER_ENTRY 10
 
 /* An implicit step costs at least so many explicit ones, and counts as many against the limit on
@@ -77,7 +75,7 @@ struct SfIntegrator {
   double tolerance;
   guint max_steps;
   double max_work;
-  gsl_odeiv2_step *explicit;
+  SfExplicitStepper *explicit;
   SfRadau *implicit; /* made when first needed */
   SfStepFunc observer;
   gpointer observer_data;
@@ -106,7 +104,7 @@ sf_integrator_new (const SfModel *model, guint directions, guint order, double t
                           .tolerance = tolerance,
                           .max_steps = SF_ODE_MAX_STEPS,
                           .max_work = INFINITY,
-                          .explicit = gsl_odeiv2_step_alloc (gsl_odeiv2_step_rk8pd, n),
+                          .explicit = sf_explicit_stepper_new (system),
                           .memory = memory,
                           .velocity = memory,
                           .trial = memory + n,
@@ -119,7 +117,7 @@ sf_integrator_new (const SfModel *model, guint directions, guint order, double t
 void
 sf_integrator_free (SfIntegrator *self)
 {
-  gsl_odeiv2_step_free (self->explicit);
+  sf_explicit_stepper_free (self->explicit);
   g_clear_pointer (&self->implicit, sf_radau_free);
   sf_ode_system_free (self->system);
   g_free (self->memory);
@@ -154,22 +152,33 @@ sf_integrator_take_work (SfIntegrator *self)
   return work;
 }
 
+SF_ALWAYS_INLINE void
+measure_errors_body (const SfIntegrator *self, gsize n, double *worst)
+{
+  gint64 bits = 0;
+
+  /* The product is NaN unless both terms are finite. */
+  for (gsize i = 0; i < n; i++)
+    bits = sf_larger_magnitude (bits, self->errors[i] / self->sizes[i] +
+                                          0 * (self->trial[i] + self->trial_velocity[i]));
+  *worst = sf_from_bits ((guint64) bits);
+}
+
+SF_DEFINE_VECTORISED (measure_errors, (const SfIntegrator *self, gsize n, double *worst),
+                      (self, n, worst))
+
 /* The largest error of the trial step as a multiple of what is allowed; NaN if it is not finite. */
 static double
 error_ratio (const SfIntegrator *self, const SfOdeState *state, double tolerance)
 {
-  double worst = 0, sum = 0;
+  double worst;
 
   sf_ode_state_find_sizes (state, self->model->states.n, self->trial, self->sizes);
-  for (gsize i = 0; i < state->n; i++) {
-    double ratio = fabs (self->errors[i]) / self->sizes[i];
-
-    worst = MAX (worst, ratio);
-
-    /* The product is NaN unless both terms are finite. */
-    sum += ratio + 0 * (self->trial[i] + self->trial_velocity[i]);
-  }
-  return isfinite (sum) ? worst / tolerance : NAN;
+  if (state->n < SF_VECTOR_LENGTH)
+    measure_errors_body (self, state->n, &worst);
+  else
+    measure_errors (self, state->n, &worst);
+  return isfinite (worst) ? worst / tolerance : NAN;
 }
 
 static double
@@ -190,7 +199,7 @@ implicit_cost (const SfIntegrator *self)
   double evaluation =
       self->system->program->n_instructions + WORK_PER_ENTRY * (double) self->system->gsl.dimension;
 
-  return fmax (self->implicit ? sf_radau_get_cost (self->implicit) / (EXPLICIT_STAGES * evaluation)
+  return fmax (self->implicit ? sf_radau_get_cost (self->implicit) / (SF_EXPLICIT_STAGES * evaluation)
                               : 0,
                IMPLICIT_STEP_WEIGHT);
 }
@@ -303,9 +312,8 @@ try_step (SfIntegrator *self, const SfOdeState *state, double h)
 {
   if (state->stiff)
     return try_implicit_step (self, state, h);
-  sf_copy (self->trial, state->y, state->n);
-  if (gsl_odeiv2_step_apply (self->explicit, state->t, h, self->trial, self->errors, self->velocity,
-                             self->trial_velocity, &self->system->gsl) != GSL_SUCCESS)
+  if (!sf_explicit_stepper_step (self->explicit, state->t, h, state->y, self->velocity, self->trial,
+                                 self->trial_velocity, self->errors))
     return INFINITY;
   return error_ratio (self, state, self->tolerance);
 }

@@ -11,6 +11,7 @@ sources = files(
   'analysis/sampled-run.c',
   'analysis/slow-directions.c',
   'constrained.c',
+  'explicit.c',
   'geometry/box.c',
   'geometry/fibres.c',
   'geometry/geometry.c',

@@ -1,5 +1,7 @@
 #include "steppers/ode/ode-state.h"
 
+#include "base/vector-math.h"
+
 /* An entry's error is measured against its size, plus these shares of its own peak and of the
  * largest in its block. Without them, rounding in the formulas would pass for error wherever an
  * entry is near zero, and the steps would collapse. */
@@ -58,25 +60,68 @@ sf_ode_state_restart (SfOdeState *self)
   sf_fill (self->peaks, 0, self->n);
 }
 
-void
-sf_ode_state_find_sizes (const SfOdeState *self, gsize length, const double *y, double *sizes)
+SF_ALWAYS_INLINE void
+find_sizes_body (const SfOdeState *self, gsize length, const double *y, double *restrict sizes)
 {
+  const double *peaks = self->peaks;
   double lower_peak = 0;
 
   for (gsize start = 0; start < self->n; start += length) {
-    double block_peak = 0;
+    gint64 largest = 0;
 
     for (gsize i = start; i < start + length; i++)
-      block_peak = MAX (block_peak, MAX (self->peaks[i], fabs (y[i])));
+      largest = sf_larger_magnitude (sf_larger_magnitude (largest, peaks[i]), y[i]);
 
     /* A block that should be zero holds rounding from the blocks before it. */
+    double block_peak = sf_from_bits ((guint64) largest);
     double least = BLOCK_SHARE * MAX (block_peak, lower_peak) + DBL_MIN / DBL_EPSILON;
 
     for (gsize i = start; i < start + length; i++)
-      sizes[i] = fabs (y[i]) + PEAK_SHARE * self->peaks[i] + least;
+      sizes[i] = fabs (y[i]) + PEAK_SHARE * peaks[i] + least;
     lower_peak = start > 0 ? MAX (lower_peak, block_peak) : 0;
   }
 }
+
+SF_DEFINE_VECTORISED (find_sizes,
+                      (const SfOdeState *self, gsize length, const double *y, double *restrict sizes),
+                      (self, length, y, sizes))
+
+void
+sf_ode_state_find_sizes (const SfOdeState *self, gsize length, const double *y, double *sizes)
+{
+  if (length < SF_VECTOR_LENGTH)
+    find_sizes_body (self, length, y, sizes);
+  else
+    find_sizes (self, length, y, sizes);
+}
+
+SF_ALWAYS_INLINE void
+move_body (const SfOdeState *self, gsize length, const double *y, double decay, double *largest)
+{
+  double *restrict peaks = self->peaks, *restrict values = self->y;
+
+  for (gsize start = 0; start < self->n; start += length) {
+    gint64 bits = 0;
+
+    for (gsize i = start; i < start + length; i++) {
+      values[i] = y[i];
+      bits = sf_larger_magnitude (bits, y[i]);
+    }
+
+    double size = sf_from_bits ((guint64) bits);
+
+    for (gsize i = start; i < start + length; i++) {
+      double peak = MIN (peaks[i], MAX (size, decay * peaks[i]));
+
+      peaks[i] = MAX (peak, fabs (y[i]));
+    }
+    *largest = MAX (*largest, size);
+  }
+}
+
+SF_DEFINE_VECTORISED (move,
+                      (const SfOdeState *self, gsize length, const double *y, double decay, double *largest),
+                      (self, length, y, decay, largest))
 
 double
 sf_ode_state_move (SfOdeState *self, gsize length, double t, const double *y)
@@ -88,19 +133,9 @@ sf_ode_state_move (SfOdeState *self, gsize length, double t, const double *y)
   double decay = self->h > COLLAPSED_STEP * self->longest_step ? PEAK_DECAY : 1;
 
   self->t = t;
-  for (gsize start = 0; start < self->n; start += length) {
-    double size = 0;
-
-    for (gsize i = start; i < start + length; i++) {
-      self->y[i] = y[i];
-      size = MAX (size, fabs (y[i]));
-    }
-    for (gsize i = start; i < start + length; i++) {
-      double peak = self->peaks[i] > size ? MAX (size, decay * self->peaks[i]) : self->peaks[i];
-
-      self->peaks[i] = MAX (peak, fabs (y[i]));
-    }
-    largest = MAX (largest, size);
-  }
+  if (length < SF_VECTOR_LENGTH)
+    move_body (self, length, y, decay, &largest);
+  else
+    move (self, length, y, decay, &largest);
   return largest;
 }

@@ -1,5 +1,5 @@
 #include "steppers/ode/implicit/radau.h"
-#include "base/cpu.h"
+#include "base/vector-math.h"
 #include "numerics/linear.h"
 #include "numerics/radau-tableau.h"
 #include "steppers/ode/implicit/resolvent.h"
@@ -130,18 +130,33 @@ SF_DEFINE_VECTORISED (combine,
                        double *restrict to, gsize length, gboolean adds),
                       (matrix, factor, from, to, length, adds))
 
+SF_ALWAYS_INLINE void
+find_worst_body (const SfRadau *self, const double *sizes, const double *changes, gsize count,
+                 double *worst)
+{
+  const double *change = self->stages + (STAGES - 1) * self->length;
+  double *restrict weights = self->point;
+  gint64 bits = 0;
+
+  for (gsize i = 0; i < self->length; i++)
+    weights[i] = 1 / (sizes[i] + fabs (change[i]));
+  for (gsize k = 0; k < count; k++)
+    for (gsize i = 0; i < self->length; i++)
+      bits = sf_larger_magnitude (bits, changes[k * self->length + i] * weights[i]);
+  *worst = sf_from_bits ((guint64) bits);
+}
+
+SF_DEFINE_VECTORISED (find_worst,
+                      (const SfRadau *self, const double *sizes, const double *changes, gsize count,
+                       double *worst),
+                      (self, sizes, changes, count, worst))
+
 static double
 measure (const SfRadau *self, const SfRadauStep *step, const double *vectors, gsize count)
 {
-  double worst = 0;
+  double worst;
 
-  for (gsize k = 0; k < count; k++)
-    for (gsize i = 0; i < self->length; i++) {
-      double size = step->sizes[i] + fabs (self->stages[(STAGES - 1) * self->length + i]);
-      double ratio = fabs (vectors[k * self->length + i]) / size;
-
-      worst = MAX (worst, ratio);
-    }
+  find_worst (self, step->sizes, vectors, count, &worst);
   return worst;
 }
 
