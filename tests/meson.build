@@ -126,6 +126,7 @@ test(
 foreach name : ['branch', 'density', 'ensemble', 'sweep']
   benchmark(name, executable('bench-' + name, 'benchmarks/bench-@0@.c'.format(name), dependencies: support), timeout: 900, verbose: true)
 endforeach
+benchmark('stiff', files('benchmarks/bench-stiff'), args: cli, timeout: 900, verbose: true)
 benchmark('pages', executable('bench-pages', 'benchmarks/bench-pages.c', dependencies: support), timeout: 3600, verbose: true)
 program = executable('bench-window', 'benchmarks/bench-window.c', dependencies: driver)
 benchmark('window', headless, args: program, env: {'GTK_A11Y': 'none'}, timeout: 300, verbose: true)

@@ -4,5 +4,6 @@ sources = files(
   'cpu.c',
   'names.c',
   'number.c',
+  'parallel.c',
   'typeset.c',
 )

@@ -362,6 +362,28 @@ sf_exact_new (SfMap *map, const SfDiagnosis *diagnosis, const double *x, double 
   return g_steal_pointer (&self);
 }
 
+SfExact *
+sf_exact_add_derivatives (const SfExact *self, const SfExact *other)
+{
+  SfExact *sum = g_atomic_rc_box_new (SfExact);
+
+  *sum = *self;
+  g_array_ref (sum->history);
+  sum->problem = self->problem ? g_error_copy (self->problem) : NULL;
+  if (!self->phi)
+    return sum;
+  sum->phi = sf_jet_new (self->phi->d);
+  sf_jet_assign (sum->phi, self->phi);
+  for (guint j = 1; other->phi && j <= sf_highest_order (self->phi->d); j++) {
+    gsize length;
+    const double *part = sf_jet_part (other->phi, j, &length);
+
+    sf_copy (sf_jet_part (sum->phi, j, &length), part, length);
+    sum->uncertainty[j] = other->uncertainty[j];
+  }
+  return sum;
+}
+
 static void
 exact_clear (gpointer data)
 {

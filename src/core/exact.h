@@ -28,6 +28,9 @@ typedef struct {
 /* Fails only if it is cancelled. */
 SfExact *sf_exact_new (SfMap *map, const SfDiagnosis *diagnosis, const double *x, double delta,
                        guint order, GCancellable *cancellable, GError **error);
+
+/* `self` with the derivatives of another, which was found for the same step. */
+SfExact *sf_exact_add_derivatives (const SfExact *self, const SfExact *other);
 SfExact *sf_exact_new_unknown (const GError *problem);
 void sf_exact_unref (SfExact *self);
 

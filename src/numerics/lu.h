@@ -1,4 +1,4 @@
-/* The LU factors of a dense matrix, by GSL, for solving with it more than once. */
+/* The LU factors of a matrix, for solving with it more than once: by GSL, or by KLU if it is large and mostly 0. For one thread at a time. */
 #pragma once
 
 #include "base/base.h"

@@ -8,7 +8,7 @@ sources = files(
   'null-space.c',
   'radau-tableau.c',
   'roots.c',
-  'sparse-lu.c',
+  'sparse-resolvent.c',
   'special-points.c',
   'stability.c',
 )

@@ -7,6 +7,7 @@ sources = files(
   'branch/judged-branch.c',
   'column-plot.c',
   'healing/convergence.c',
+  'items.c',
   'methods/by-method.c',
   'methods/method-comparison.c',
   'methods/methods.c',

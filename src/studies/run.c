@@ -2,11 +2,16 @@
 
 #include "base/names.h"
 #include "base/number.h"
+#include "base/parallel.h"
 #include "steppers/table.h"
 
 /* A quick study shows only its final result, so that nothing flickers. */
 #define FIRST_UPDATE (40 * G_TIME_SPAN_MILLISECOND)
 #define UPDATE_INTERVAL (33 * G_TIME_SPAN_MILLISECOND)
+
+/* Up to so many equations, those of the derivatives included, Φ_* comes with its derivatives for
+ * all studies. That costs less than finding it a second time for the few that need them. */
+#define FEW_EQUATIONS 12
 
 #define AUTOMATIC_SWEEP_STEPS 70
 #define SAMPLED_SWEEP_STEPS 18
@@ -29,7 +34,6 @@ sf_run_init (SfRun *run, const SfRequest *request)
                   .cancellable = request->cancellable,
                   .result = sf_result_new (table),
                   .table = table,
-                  .needs_exact_derivatives = TRUE,
                   .next_update = g_get_monotonic_time () + FIRST_UPDATE };
 }
 
@@ -182,10 +186,18 @@ sf_run_get_diagnosis (SfRun *run, GError **error)
   return run->diagnosis;
 }
 
+typedef struct {
+  const SfRun *run;
+  guint order;
+  SfExact *exact;
+  GError *failure;
+} ExactTask;
+
 static gpointer
 compute_exact (gpointer data, GCancellable *cancellable, GError **error)
 {
-  const SfRun *run = data;
+  const ExactTask *task = data;
+  const SfRun *run = task->run;
 
   if (!run->diagnosis->has_rates && run->diagnosis->problem)
     return sf_exact_new_unknown (run->diagnosis->problem);
@@ -195,21 +207,58 @@ compute_exact (gpointer data, GCancellable *cancellable, GError **error)
   if (!map)
     return NULL;
   return sf_exact_new (map, run->diagnosis, run->model->coords.values, run->settings->delta,
-                       run->needs_exact_derivatives ? sf_highest_order (map->d) : 0, cancellable,
-                       error);
+                       task->order, cancellable, error);
+}
+
+static void
+fetch_exact (gpointer data)
+{
+  ExactTask *task = data;
+  const SfRun *run = task->run;
+  g_autofree char *description = describe_exact_map (run);
+  g_autofree char *key =
+      g_strdup_printf ("exact %s %a %u", description, run->settings->delta, task->order);
+
+  task->exact = sf_cache_get (run->request->cache, key, compute_exact, task,
+                              (GDestroyNotify) sf_exact_unref, run->cancellable, &task->failure);
+}
+
+/* Its value and the best healing time are the same whether or not a study needs derivatives. */
+static SfExact *
+find_exact (const SfRun *run, GError **error)
+{
+  guint d = run->model->coords.n, highest = sf_highest_order (d);
+  gboolean are_cheap = sf_stepper_has (get_exact_stepper (run), SF_STEPPER_PROJECTION) ||
+                       run->model->states.n * sf_block_count (d, highest) <= FEW_EQUATIONS;
+  ExactTask value = { .run = run, .order = are_cheap ? highest : 0 };
+  ExactTask derivatives = { .run = run, .order = highest };
+
+  if (run->needs_exact_derivatives && !are_cheap && !run->diagnosis->problem)
+    sf_parallel_both (fetch_exact, &derivatives, fetch_exact, &value);
+  else
+    fetch_exact (&value);
+
+  g_autoptr (SfExact) plain = value.exact;
+  g_autoptr (GError) failure = value.failure;
+
+  /* A limit that the rates did not promise. */
+  if (run->needs_exact_derivatives && !are_cheap && run->diagnosis->problem && plain && plain->phi)
+    fetch_exact (&derivatives);
+
+  g_autoptr (SfExact) full = derivatives.exact;
+  g_autoptr (GError) other_failure = derivatives.failure;
+
+  if (!failure && !other_failure)
+    return full ? sf_exact_add_derivatives (plain, full) : g_steal_pointer (&plain);
+  sf_fail_with (error, failure ? failure : other_failure);
+  return NULL;
 }
 
 const SfExact *
 sf_run_get_exact (SfRun *run, GError **error)
 {
-  if (!run->exact && sf_run_get_diagnosis (run, error)) {
-    g_autofree char *description = describe_exact_map (run);
-    g_autofree char *key = g_strdup_printf ("exact %s %a %d", description, run->settings->delta,
-                                            run->needs_exact_derivatives);
-
-    run->exact = sf_cache_get (run->request->cache, key, compute_exact, run,
-                               (GDestroyNotify) sf_exact_unref, run->cancellable, error);
-  }
+  if (!run->exact && sf_run_get_diagnosis (run, error))
+    run->exact = find_exact (run, error);
   if (run->exact)
     run->result->best_tskip = sf_exact_best_tskip (run->exact, run->settings->perturbation, NULL);
   return run->exact;
@@ -269,7 +318,7 @@ sf_run_new_flow (SfRun *run, const double *x, guint order, GError **error)
   const SfSettings *settings = run->settings;
   SfMap *map = sf_run_get_map (run, error);
 
-  if (!map || (settings->perturbation > 0 && !sf_run_get_exact (run, error)))
+  if (!map || (settings->perturbation > 0 && !sf_run_get_diagnosis (run, error)))
     return NULL;
 
   SfFlow *flow = sf_flow_new (map, x, settings->delta, order);
@@ -278,7 +327,7 @@ sf_run_new_flow (SfRun *run, const double *x, guint order, GError **error)
     sf_flow_set_sampled_iteration (flow, SF_PAPER_ITERATION);
   if (settings->perturbation > 0)
     sf_flow_set_perturbation (flow, (SfPerturbation){ .size = settings->perturbation,
-                                                      .growth = run->exact->rates.forward,
+                                                      .growth = run->diagnosis->rates.forward,
                                                       .seed = (guint64) settings->seed });
   return flow;
 }

@@ -32,7 +32,7 @@ typedef struct {
   SfMap *map;
   SfDiagnosis *diagnosis;
   SfExact *exact;
-  gboolean needs_exact_derivatives; /* a study may clear this before it asks for Φ_* */
+  gboolean needs_exact_derivatives; /* a study sets this before it asks for Φ_* */
   gint64 next_update;
   double work_done; /* within evaluations of the map, in microscopic steps */
   double work_expected;

@@ -1,6 +1,7 @@
 #include "studies/study.h"
 
 #include "base/names.h"
+#include "base/parallel.h"
 #include "steppers/table.h"
 #include "studies/sampling.h"
 
@@ -112,6 +113,7 @@ SfResult *
 sf_study_run (const SfStudy *study, const SfRequest *request)
 {
   SfRequest quiet = *request;
+  guint threads = sf_parallel_limit ((guint) request->settings.threads);
 
   if (request->wants_draft && needs_draft (request)) {
     quiet.on_progress = NULL;
@@ -131,6 +133,7 @@ sf_study_run (const SfStudy *study, const SfRequest *request)
 
   SfResult *result = run_once (study, &quiet);
 
+  sf_parallel_limit (threads);
   result->complete = TRUE;
   result->is_draft = FALSE;
   result->progress = 1;

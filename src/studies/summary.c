@@ -51,6 +51,8 @@ add_limit (SfRun *run, SfSweep times, GError **error)
 static gboolean
 run_summary (SfRun *run, GError **error)
 {
+  run->needs_exact_derivatives = TRUE;
+
   const SfExact *exact = sf_run_get_exact (run, error);
   SfSweep times;
 

@@ -1,11 +1,17 @@
 #include "studies/sweep.h"
 
+#include "studies/items.h"
+
 /* The share of Φ's size at which an uncertainty shows in a figure, and takes away the status `ok`.
  */
 #define DOUBTFUL 1e-3
 
 /* More notes than these would bury the first. */
 #define MOST_NOTES 4
+
+/* So many healing times are reached each from the one before. The first of them costs as much as
+ * a few of the others. */
+#define CHAIN 16
 
 /* Healing times in a row that fail for one cause. */
 typedef struct {
@@ -82,60 +88,100 @@ record (SfFlowSweep *self, const SfRun *run, const SfFlowPoint *point, const SfJ
   }
 }
 
+typedef struct {
+  SfFlowSweep *curve;
+  SfRun *run;
+  SfFlowSweepFunc on_point;
+  SfJet *previous;
+  gboolean has_previous, has_any;
+  FailedTimes failed;
+  double worst, uncertain_from;
+} Sweeping;
+
+static gpointer
+solve (SfRun *run, guint index, gpointer *flow, gpointer data, GError **error)
+{
+  const SfFlowSweep *curve = ((const Sweeping *) data)->curve;
+  g_autoptr (SfFlowPoint) point = sf_flow_point_new (run->model->coords.n);
+
+  if (!*flow)
+    *flow = sf_run_new_flow (run, run->model->coords.values, curve->order, error);
+  if (!*flow ||
+      !sf_flow_solve (*flow, sf_sweep_at (&curve->times, index), point, run->cancellable, error))
+    return NULL;
+  return g_steal_pointer (&point);
+}
+
+static gboolean
+prepare (gpointer data, GError **error)
+{
+  const Sweeping *self = data;
+
+  return self->curve->prepare (self->run, self->curve, error);
+}
+
+static gboolean
+collect (guint index, gconstpointer result, const GError *failure, gpointer data, GError **error)
+{
+  Sweeping *self = data;
+  SfFlowSweep *curve = self->curve;
+  const SfFlowPoint *point = result;
+  double tskip = curve->tskips[index] = sf_sweep_at (&curve->times, index);
+
+  if (self->failed.cause && (point || failure->code != self->failed.cause->code))
+    note_failed_times (&self->failed, self->run);
+  curve->status = sf_error_get_status (failure);
+  if (point) {
+    record (curve, self->run, point, self->has_previous ? self->previous : NULL);
+    sf_jet_assign (self->previous, point->phi);
+    curve->status = sf_status_of (point->uncertainty[0], point->size);
+    if (point->uncertainty[0] > SF_NOTICEABLE_UNCERTAINTY * point->size)
+      self->uncertain_from = fmin (self->uncertain_from, tskip);
+    self->worst = fmax (self->worst, point->uncertainty[0]);
+  } else if (!self->failed.cause)
+    self->failed = (FailedTimes){ g_error_copy (failure), tskip, tskip };
+  self->failed.last = tskip;
+  self->has_previous = point != NULL;
+  self->has_any |= self->has_previous;
+  curve->point = point;
+  curve->count++;
+  if (self->on_point)
+    self->on_point (self->run, curve);
+  curve->point = NULL;
+  return TRUE;
+}
+
 gboolean
 sf_flow_sweep_compute (SfFlowSweep *self, SfRun *run, SfFlowSweepFunc on_point, GError **error)
 {
-  g_autoptr (SfFlow) flow = sf_run_new_flow (run, run->model->coords.values, self->order, error);
-
-  if (!flow)
+  if (!sf_run_get_map (run, error))
     return FALSE;
 
-  const SfMap *map = run->map;
-  g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
-  g_autoptr (SfJet) previous = sf_jet_new (map->d);
-  FailedTimes failed = { 0 };
-  double worst = 0, uncertain_from = NAN;
-  gboolean any = FALSE;
+  g_autoptr (SfJet) previous = sf_jet_new (run->map->d);
+  Sweeping sweeping = { self, run, on_point, previous, .uncertain_from = NAN };
+  SfItems items = { .count = self->times.count,
+                    .chain = CHAIN,
+                    .compute = solve,
+                    .free_state = (GDestroyNotify) sf_flow_free,
+                    .free_result = (GDestroyNotify) sf_flow_point_free,
+                    .prepare = self->prepare ? prepare : NULL,
+                    .collect = collect,
+                    .data = &sweeping };
+  gboolean ok = sf_run_compute_items (run, &items, error);
 
-  while (self->count < self->times.count && !g_cancellable_is_cancelled (run->cancellable)) {
-    double tskip = self->tskips[self->count] = sf_sweep_at (&self->times, self->count);
-    g_autoptr (GError) failure = NULL;
-    gboolean solved = sf_flow_solve (flow, tskip, point, run->cancellable, &failure);
-
-    if (sf_error_is_cancelled (failure))
-      break;
-    if (failed.cause && (solved || failure->code != failed.cause->code))
-      note_failed_times (&failed, run);
-    self->status = sf_error_get_status (failure);
-    if (solved) {
-      record (self, run, point, self->point ? previous : NULL);
-      sf_jet_assign (previous, point->phi);
-      any = TRUE;
-      self->status = sf_status_of (point->uncertainty[0], point->size);
-      if (point->uncertainty[0] > SF_NOTICEABLE_UNCERTAINTY * point->size && isnan (uncertain_from))
-        uncertain_from = tskip;
-      worst = fmax (worst, point->uncertainty[0]);
-    } else if (!failed.cause)
-      failed = (FailedTimes){ g_steal_pointer (&failure), tskip, tskip };
-    failed.last = tskip;
-    self->point = solved ? point : NULL;
-    self->count++;
-    if (on_point)
-      on_point (run, self);
+  if (ok && !sweeping.has_any && sweeping.failed.cause) {
+    g_propagate_error (error, g_steal_pointer (&sweeping.failed.cause));
+    ok = FALSE;
   }
-
-  self->point = NULL;
-  if (!any && failed.cause && !g_cancellable_is_cancelled (run->cancellable))
-    g_propagate_error (error, g_steal_pointer (&failed.cause));
-  note_failed_times (&failed, run);
+  note_failed_times (&sweeping.failed, run);
 
   /* The figure of the errors shows this as its floor. */
-  if (!isnan (uncertain_from) && !(self->exact && run->request->wants_figure))
+  if (!isnan (sweeping.uncertain_from) && !(self->exact && run->request->wants_figure))
     sf_run_note (
         run,
         _ ("From a healing time of %.4g on, errors of evaluation leave Φ uncertain by up to %.1g."),
-        uncertain_from, worst);
-  return !*error && !g_cancellable_set_error_if_cancelled (run->cancellable, error);
+        sweeping.uncertain_from, sweeping.worst);
+  return ok;
 }
 
 SfDecayFit

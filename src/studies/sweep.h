@@ -7,7 +7,9 @@
 /* The share of Φ's size from which an uncertainty is worth a note: half of the digits are lost. */
 #define SF_NOTICEABLE_UNCERTAINTY 1e-8
 
-typedef struct {
+typedef struct SfFlowSweep SfFlowSweep;
+
+struct SfFlowSweep {
   guint order;
   const SfExact *exact; /* NULL if errors are not wanted */
   SfSweep times;
@@ -21,7 +23,10 @@ typedef struct {
   /* The last point. */
   const SfFlowPoint *point; /* NULL if it failed */
   const char *status;
-} SfFlowSweep;
+
+  /* Optional: what the study does while the first points are computed. It may set `exact`. */
+  gboolean (*prepare) (SfRun *run, SfFlowSweep *self, GError **error);
+};
 
 typedef void (*SfFlowSweepFunc) (SfRun *run, const SfFlowSweep *curve);
 

@@ -2,7 +2,7 @@
 #include "numerics/lu.h"
 #include "numerics/null-space.h"
 #include "numerics/radau-tableau.h"
-#include "numerics/sparse-lu.h"
+#include "numerics/sparse-resolvent.h"
 #include "support.h"
 
 static void
@@ -18,30 +18,62 @@ test_dense (void)
   g_assert_null (sf_lu_new ((double[]){ 1, 2, 2, 4 }, 2, 2));
 }
 
-/* The matrix has the rows (2, 1) and (0, 4), or those times i. */
+/* A cyclic shift of an even order has the determinant −1, and no entry on its diagonal. */
+static void
+test_mostly_zero (void)
+{
+  for (guint n = 40; n <= 41; n++) {
+    g_autofree double *matrix = g_new0 (double, (n + 1) * n);
+    double *vector = matrix + (gsize) n * n;
+
+    for (guint i = 0; i < n; i++) {
+      matrix[i * n + (i + 1) % n] = 1 + i;
+      vector[i] = (1.0 + i) * ((i + 1) % n);
+    }
+
+    g_autoptr (SfLu) lu = sf_lu_new (matrix, n, n);
+
+    g_assert_true (sf_lu_solve (lu, vector));
+    for (guint i = 0; i < n; i++)
+      assert_close (vector[i], i, 1e-13);
+    g_assert_cmpint (sf_lu_get_signed_pivot (lu) > 0, ==, n % 2);
+  }
+}
+
+/* A has the rows (1, 0, 1), (3, 0, 0) and (1, 1, −1), of which the last makes the third unknown the
+ * sum of the others. So J has the rows (2, 1) and (3, 0). The first shift needs a pivot. */
 static void
 test_sparse (void)
 {
-  static const int starts[] = { 0, 1, 3 }, rows[] = { 0, 0, 1 };
-  SfSparsePattern *pattern = sf_sparse_pattern_new (2, starts, rows);
-  SfSparseLu *real = sf_sparse_lu_new (pattern, FALSE),
-             *imaginary = sf_sparse_lu_new (pattern, TRUE);
-  double vector[] = { 4, 8 }, transposed[] = { 2, 9 }, pairs[] = { 4, 0, 8, 0 };
+  static const int starts[] = { 0, 3, 5, 7 }, rows[] = { 0, 1, 2, 1, 2, 0, 2 };
+  static const double entries[] = { 1, 3, 1, 0, 1, 1, -1 };
+  const double complex shifts[] = { 1, I, 2 + I, -1 - 2 * I };
+  g_autoptr (SfSparseResolvent) resolvent = sf_sparse_resolvent_new (3, 2, starts, rows);
+  double real[SF_SHIFTS][10], imaginary[SF_SHIFTS][10];
+  SfShiftedVectors parts;
 
-  g_assert_true (sf_sparse_lu_factor (real, (double[]){ 2, 1, 4 }, FALSE));
-  g_assert_true (sf_sparse_lu_factor (imaginary, (double[]){ 0, 2, 0, 1, 0, 4 }, FALSE));
-  sf_sparse_lu_solve (real, vector, 1);
-  sf_sparse_lu_solve_transposed (real, transposed, 1);
-  sf_sparse_lu_solve (imaginary, pairs, 1);
-  for (int i = 0; i < 2; i++) {
-    assert_close (vector[i], i + 1.0, 1e-15);
-    assert_close (transposed[i], i + 1.0, 1e-15);
-    assert_close (pairs[i == 0 ? 1 : 3], -(i + 1.0), 1e-15);
+  for (int s = 0; s < SF_SHIFTS; s++) {
+    parts.real[s] = real[s];
+    parts.imaginary[s] = imaginary[s];
+    for (int k = 0; k < 10; k += 2) {
+      double complex b[] = { (shifts[s] - 2) * k - (k + 1), -3 * k + shifts[s] * (k + 1) };
+
+      for (int i = 0; i < 2; i++) {
+        real[s][k + i] = creal (b[i]);
+        imaginary[s][k + i] = cimag (b[i]);
+      }
+    }
   }
-  g_assert_false (sf_sparse_lu_factor (real, (double[]){ 2, 1, 0 }, FALSE));
-  sf_sparse_lu_free (real);
-  sf_sparse_lu_free (imaginary);
-  sf_sparse_pattern_free (pattern);
+  g_assert_true (sf_sparse_resolvent_factor (resolvent, entries, shifts, FALSE));
+  sf_sparse_resolvent_apply (resolvent, &parts, 5);
+  for (int k = 0; k < SF_SHIFTS * 10; k++) {
+    assert_close (real[k / 10][k % 10], k % 10, 1e-13);
+    assert_close (imaginary[k / 10][k % 10], 0, 1e-13);
+  }
+
+  /* 3 is an eigenvalue of J. */
+  g_assert_false (
+      sf_sparse_resolvent_factor (resolvent, entries, (double complex[]){ 3, I, I, I }, FALSE));
 }
 
 static void
@@ -100,7 +132,8 @@ main (int argc, char **argv)
 {
   test_init (&argc, &argv);
   g_test_add_func ("/factors/dense-with-pivoting", test_dense);
-  g_test_add_func ("/factors/sparse-real-complex-and-transposed", test_sparse);
+  g_test_add_func ("/factors/mostly-zero-with-the-sign-of-the-determinant", test_mostly_zero);
+  g_test_add_func ("/factors/a-sparse-resolvent-for-four-shifts", test_sparse);
   g_test_add_func ("/factors/a-null-space-ignores-units", test_null_space);
   g_test_add_func ("/factors/the-radau-tableau-has-its-closed-forms", test_radau);
   return g_test_run ();

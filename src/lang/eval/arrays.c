@@ -4,6 +4,10 @@
 
 #define WIDTH SF_VECTOR_LENGTH
 
+/* In instructions that are not vectorised, as measured: one that is, and starting a stretch. */
+#define VECTOR_COST 0.25
+#define STRETCH_COST 4
+
 /* Consecutive instructions with one operation. */
 typedef struct {
   SfOp op;
@@ -24,6 +28,7 @@ typedef struct {
 struct SfArrayPlan {
   GArray *stretches;
   GArray *spans;
+  double cost;
 };
 
 static guint32
@@ -97,8 +102,8 @@ sf_array_plan_new (const SfProgram *program)
   SfArrayPlan *self = g_new (SfArrayPlan, 1);
   guint gained = 0;
 
-  *self = (SfArrayPlan){ g_array_new (FALSE, FALSE, sizeof (Stretch)),
-                         g_array_new (FALSE, FALSE, sizeof (Span)) };
+  *self = (SfArrayPlan){ .stretches = g_array_new (FALSE, FALSE, sizeof (Stretch)),
+                         .spans = g_array_new (FALSE, FALSE, sizeof (Span)) };
   for (guint b = 0, first = 0; b < program->n_batches; first += program->batches[b++].count)
     gained += add_batch (self, program, program->batches[b], first);
   for (guint i = 0; i < program->n_outputs; i++) {
@@ -106,7 +111,8 @@ sf_array_plan_new (const SfProgram *program)
       g_array_append_vals (self->spans, &(Span){ program->outputs[i], 0 }, 1);
     g_array_index (self->spans, Span, self->spans->len - 1).count++;
   }
-  if (4 * gained < program->n_instructions)
+  self->cost = program->n_instructions - (1 - VECTOR_COST) * gained + STRETCH_COST * self->stretches->len;
+  if (self->cost >= program->n_instructions)
     g_clear_pointer (&self, sf_array_plan_free);
   return self;
 }
@@ -117,6 +123,12 @@ sf_array_plan_free (SfArrayPlan *self)
   g_array_unref (self->stretches);
   g_array_unref (self->spans);
   g_free (self);
+}
+
+double
+sf_array_plan_get_cost (const SfArrayPlan *self)
+{
+  return self->cost;
 }
 
 /* The last vector overlaps the one before it. An operand that is one register is read from a vector

@@ -29,6 +29,7 @@ sf_run_batch (SfBatch batch, const SfInstruction *next, const double *registers,
 /* NULL if too little of the program would gain by it. */
 SfArrayPlan *sf_array_plan_new (const SfProgram *program);
 void sf_array_plan_free (SfArrayPlan *self);
+double sf_array_plan_get_cost (const SfArrayPlan *self);
 
 /* In place of the program's own batches. Its inputs are in its registers. */
 void sf_array_plan_run (const SfArrayPlan *self, const SfProgram *program, double *outputs);

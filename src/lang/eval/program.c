@@ -172,6 +172,7 @@ sf_program_new (const SfFormulas *formulas)
   for (guint i = 0; i < formulas->n_outputs; i++)
     self->outputs[i] = places[formulas->outputs[i]];
   self->arrays = sf_array_plan_new (self);
+  self->cost = self->arrays ? sf_array_plan_get_cost (self->arrays) : self->n_instructions;
   return self;
 }
 

@@ -25,6 +25,7 @@ typedef struct {
   guint first_result;
   guint n_instructions;
   guint n_batches;
+  double cost; /* of a run, in instructions that are not vectorised */
   SfInstruction *instructions;
   SfBatch *batches;
   guint32 *outputs; /* registers */

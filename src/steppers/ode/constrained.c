@@ -2,6 +2,7 @@
 
 #include "lang/lang.h"
 #include "numerics/linear.h"
+#include "numerics/lu.h"
 #include "steppers/ode/analysis/analysis.h"
 #include "steppers/ode/integrator.h"
 #include "steppers/stepper.h"
@@ -60,9 +61,8 @@ solve (SfProgram *derivative, SfProgram *restriction, const GArray *totals, cons
        double *u, GCancellable *cancellable)
 {
   gsize n = derivative->n_inputs / 2, d = restriction->n_outputs / 2, m = n + d + totals->len / n;
-  g_autofree double *matrix = g_new0 (double, 2 * m * (m + 1));
-  double *inverse = matrix + m * m, *residual = inverse + m * m, *step = residual + m,
-         before = INFINITY;
+  g_autofree double *matrix = g_new0 (double, m * (m + 2));
+  double *residual = matrix + m * m, *step = residual + m, before = INFINITY;
 
   for (gsize k = 0; k < totals->len; k++)
     matrix[(n + d + k / n) * m + k % n] = g_array_index (totals, double, k);
@@ -73,9 +73,12 @@ solve (SfProgram *derivative, SfProgram *restriction, const GArray *totals, cons
     for (gsize k = 0; k < (m - n) * n; k++)
       matrix[k % n * m + n + k / n] = matrix[(n + k / n) * m + k % n];
     sf_add_scaled (residual + n, -1, r, d);
-    if (!sf_invert (matrix, (guint) m, inverse))
+    sf_copy (step, residual, m);
+
+    g_autoptr (SfLu) lu = sf_lu_new (matrix, (guint) m, m);
+
+    if (!lu || !sf_lu_solve (lu, step))
       return 0;
-    sf_apply (inverse, residual, (guint) m, step);
     sf_add_scaled (u, -1, step, n);
 
     double length = sf_norm (step, n), size = sf_norm (u, n);

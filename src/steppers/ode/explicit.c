@@ -4,7 +4,11 @@
 
 #include <gsl/gsl_errno.h>
 
-#define STAGES SF_EXPLICIT_STAGES
+#define STAGES 13
+
+/* The work of a stage on each entry of the state, in instructions of a program, as measured. */
+#define ENTRY_COST 5
+#define VECTOR_ENTRY_COST 1
 
 /* From this size on, vector operations are the quicker. */
 #define LARGE_SYSTEM (2 * SF_VECTOR_LENGTH)
@@ -74,6 +78,13 @@ sf_explicit_stepper_free (SfExplicitStepper *self)
   g_clear_pointer (&self->small, gsl_odeiv2_step_free);
   g_aligned_free (self->slopes);
   g_free (self);
+}
+
+double
+sf_explicit_stepper_get_cost (const SfExplicitStepper *self)
+{
+  return STAGES * (self->system->program->cost + (self->small ? ENTRY_COST : VECTOR_ENTRY_COST) *
+                                                     (double) self->system->gsl.dimension);
 }
 
 /* to = start + h·Σ row·slopes, where `start` may be NULL for 0. */

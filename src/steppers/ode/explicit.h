@@ -4,13 +4,14 @@
 
 #include "steppers/ode/system.h"
 
-#define SF_EXPLICIT_STAGES 13
-
 typedef struct SfExplicitStepper SfExplicitStepper;
 
 /* The system must outlive it. */
 SfExplicitStepper *sf_explicit_stepper_new (SfOdeSystem *system);
 void sf_explicit_stepper_free (SfExplicitStepper *self);
+
+/* Of a step, in instructions of a program. */
+double sf_explicit_stepper_get_cost (const SfExplicitStepper *self);
 
 /* From y and its velocity. Returns FALSE if the work has been cancelled. */
 gboolean sf_explicit_stepper_step (SfExplicitStepper *self, double t, double h, const double *y,

@@ -30,6 +30,11 @@
  * error. A larger one is a pole. */
 #define JUMP_TOLERANCE 1e-6
 
+/* A step grows only while its error is below half of the tolerance, and an entry's size counts half
+ * of its peak. A relative error beyond the second number is not rounding, even of an entry at 0. */
+#define ROUNDING_MARGIN 4
+#define LARGEST_ROUNDING 1e-9
+
 /* rk8pd is stable up to h·ρ ≈ 5.2; a step near that is held back by stability and not by accuracy.
  */
 #define STIFF_STEP 2.0
@@ -41,9 +46,6 @@
 #define CLOSE_ITERATIONS 6
 #define EXPLICIT_STEPS_PER_CHECK 24
 #define IMPLICIT_STEPS_PER_CHECK 8
-
-/* The work on each entry of the vectors in a stage of an explicit step. */
-#define WORK_PER_ENTRY 10
 
 /* An implicit step costs at least so many explicit ones, and counts as many against the limit on
  * steps. Only a run that is longer than some of those has its Jacobian made and its cost counted.
@@ -196,12 +198,9 @@ first_step (SfIntegrator *self, SfOdeState *state, double span)
 static double
 implicit_cost (const SfIntegrator *self)
 {
-  double evaluation =
-      self->system->program->n_instructions + WORK_PER_ENTRY * (double) self->system->gsl.dimension;
+  double cost = self->implicit ? sf_radau_get_cost (self->implicit) : 0;
 
-  return fmax (self->implicit ? sf_radau_get_cost (self->implicit) / (SF_EXPLICIT_STAGES * evaluation)
-                              : 0,
-               IMPLICIT_STEP_WEIGHT);
+  return fmax (cost / sf_explicit_stepper_get_cost (self->explicit), IMPLICIT_STEP_WEIGHT);
 }
 
 static gboolean
@@ -395,6 +394,23 @@ anticipate_push (SfIntegrator *self, SfOdeState *state, double h)
   }
 }
 
+/* An entry that is small beside the terms of its equation, as at the node of a mode, gets their
+ * rounding. Measured against its own size that passes for error, which only ever shorter steps
+ * bring down. So it takes the size at which the rounding of a step h is well within the tolerance.
+ */
+static void
+allow_for_rounding (SfIntegrator *self, SfOdeState *state, double h)
+{
+  sf_ode_system_measure_rounding (self->system, state->t, state->y, self->velocity, state->steps,
+                                  self->errors);
+  for (gsize i = 0; i < state->n; i++) {
+    double size = ROUNDING_MARGIN * h * self->errors[i] / SF_ODE_TOLERANCE;
+
+    if (isfinite (size))
+      state->peaks[i] = MAX (state->peaks[i], size);
+  }
+}
+
 /* Takes up the run at its present time. Returns whether the observer wants it to go on. */
 static gboolean
 resume (SfIntegrator *self, const SfOdeState *state)
@@ -470,6 +486,8 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
       if (state->h > TIME_RESOLUTION * state->t && state->h > SHORTEST_STEP) {
         if (self->system->is_rough)
           anticipate_push (self, state, h);
+        if (!state->stiff && ratio * self->tolerance < LARGEST_ROUNDING)
+          allow_for_rounding (self, state, h);
         continue;
       }
       if (g_cancellable_set_error_if_cancelled (cancellable, error))

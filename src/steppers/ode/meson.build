@@ -20,7 +20,7 @@ sources = files(
   'geometry/manifold-point.c',
   'geometry/sheets.c',
   'implicit/radau.c',
-  'implicit/resolvent.c',
+  'implicit/sparse-jacobian.c',
   'integrator.c',
   'ode-map.c',
   'ode-state.c',

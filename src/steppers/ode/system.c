@@ -89,6 +89,26 @@ sf_ode_system_spectral_radius (SfOdeSystem *self, double t, const double *u, int
   return isfinite (radius * previous) ? sqrt (radius * previous) : 0;
 }
 
+void
+sf_ode_system_measure_rounding (SfOdeSystem *self, double t, const double *y,
+                                const double *velocity, guint32 seed, double *rounding)
+{
+  gsize n = self->gsl.dimension;
+  double *point = self->work, *moved = point + n;
+
+  /* A jump shows on one side only. */
+  sf_fill (rounding, INFINITY, n);
+  for (int side = 1; side >= (self->is_rough ? -1 : 1); side -= 2) {
+    guint32 signs = seed;
+
+    for (gsize i = 0; i < n; i++)
+      point[i] = y[i] * (1 + side * sf_next_sign (&signs) * DBL_EPSILON);
+    sf_ode_system_evaluate (self, t, point, moved);
+    for (gsize i = 0; i < n; i++)
+      rounding[i] = fmin (rounding[i], fabs (moved[i] - velocity[i]));
+  }
+}
+
 gboolean
 sf_ode_system_has_switched (SfOdeSystem *self, double t, const double *u)
 {

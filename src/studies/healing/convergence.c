@@ -222,30 +222,59 @@ note_slow_fall (SfRun *run, const SfFlowSweep *curve)
 }
 
 static gboolean
-run_convergence (SfRun *run, GError **error)
+find_limit (SfRun *run, SfFlowSweep *curve, GError **error)
 {
-  const SfExact *exact = sf_run_get_exact (run, error);
-  g_auto (SfFlowSweep) curve = { 0 };
-  g_autoptr (GError) failure = NULL;
+  curve->exact = sf_run_get_exact (run, error);
+  return curve->exact != NULL;
+}
+
+/* A gap promises a limit, and so a use for the derivatives. A sweep that is given need then not
+ * wait for it. */
+static gboolean
+start_sweep (SfRun *run, SfFlowSweep *curve, GError **error)
+{
   SfSweep times;
 
-  if (!exact || !sf_run_get_sweep (run, &times, error))
+  run->needs_exact_derivatives = TRUE;
+
+  const SfDiagnosis *diagnosis = sf_run_get_diagnosis (run, error);
+
+  if (!diagnosis || !sf_run_get_sweep (run, &times, error) ||
+      ((diagnosis->problem || !diagnosis->has_rates) && !sf_run_get_exact (run, error)))
+    return FALSE;
+
+  gboolean may_have_limit = !run->exact || run->exact->phi;
+
+  sf_flow_sweep_init (curve, times, may_have_limit ? sf_highest_order (run->model->coords.n) : 0,
+                      NULL);
+  curve->prepare = find_limit;
+  return TRUE;
+}
+
+static gboolean
+run_convergence (SfRun *run, GError **error)
+{
+  g_auto (SfFlowSweep) curve = { 0 };
+  g_autoptr (GError) failure = NULL;
+
+  if (!start_sweep (run, &curve, error))
     return FALSE;
   sf_run_add_flow_columns (run, TRUE);
   for (guint j = 0; j <= SF_MAX_ORDER && run->settings->uncertainty; j++)
     sf_table_add_column (run->table, "floor%u", j);
 
-  sf_flow_sweep_init (&curve, times, exact->phi ? sf_highest_order (run->model->coords.n) : 0,
-                      exact);
-  if (!sf_flow_sweep_compute (&curve, run, on_point, &failure))
-    return sf_fail_with (error, exact->problem && !sf_error_is_cancelled (failure) ? exact->problem
-                                                                                   : failure);
+  gboolean ok = sf_flow_sweep_compute (&curve, run, on_point, &failure);
+  const SfExact *exact = run->exact;
 
+  if (!ok)
+    return sf_fail_with (error, exact && exact->problem && !sf_error_is_cancelled (failure)
+                                    ? exact->problem
+                                    : failure);
   note_slow_fall (run, &curve);
   if (exact->problem && !(is_limit_out_of_reach (exact) && run->request->wants_figure))
     sf_run_note (run, exact->phi ? _ ("Φ converges, but not by the theorem. %s") : "%s",
                  exact->problem->message);
-  for (guint j = 1; j <= curve.order; j++)
+  for (guint j = 1; j <= curve.order && exact->phi; j++)
     if (!sf_exact_has_order (exact, j))
       sf_run_note (run,
                    _ ("Derivative %u of Φ does not settle before the errors of evaluation take "

@@ -101,6 +101,7 @@ sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *met
   g_autoptr (SfMap) fresh =
       self->counts_work ? sf_stepper_new_map (run->stepper, &request, error) : NULL;
   SfMap *map = fresh ? fresh : run->map;
+  SfWorkBudget *budget = &self->budgets[method - sf_compared_methods];
   gboolean ok;
 
   if (self->counts_work && !fresh)
@@ -111,6 +112,7 @@ sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *met
   if (!sf_compared_method_heals (method) && run->settings->delta < 0)
     return sf_fail (error, SF_ERROR_NEGATIVE_TIME,
                     _ ("This method cannot step backward in time. Take a positive δ."));
+  sf_work_budget_begin (budget, map);
   if (method->method == SF_METHOD_IMPLICIT)
     ok = step_implicitly (self, map, tskip, error);
   else if (method->method == SF_METHOD_EXPLICIT)
@@ -124,27 +126,59 @@ sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *met
     ok = run->stepper->step_constrained (run->model, method->order, x, run->settings->delta,
                                          self->step, &self->work, run->cancellable, error);
   self->work += map->work;
-  return ok;
+  return sf_work_budget_end (budget, map, ok);
+}
+
+SfMethodSteps *
+sf_method_comparison_take_steps (SfMethodComparison *self, gboolean heal, double tskip)
+{
+  const SfRun *run = self->run;
+  SfMethodSteps *steps = g_new0 (SfMethodSteps, 1);
+
+  for (guint k = 0; k < SF_N_COMPARED_METHODS; k++) {
+    const SfComparedMethod *method = &sf_compared_methods[k];
+
+    if (sf_compared_method_heals (method) != heal ||
+        (method->method == SF_METHOD_CONSTRAINED &&
+         (!run->stepper->step_constrained || run->model->is_discrete)) ||
+        !sf_method_comparison_step (self, method, tskip, &steps->failures[k]))
+      continue;
+    steps->steps[k] = sf_jet_new (self->step->d);
+    sf_jet_assign (steps->steps[k], self->step);
+    steps->work[k] = self->work;
+  }
+  return steps;
+}
+
+void
+sf_method_steps_free (SfMethodSteps *self)
+{
+  for (guint k = 0; k < SF_N_COMPARED_METHODS; k++) {
+    g_clear_pointer (&self->steps[k], sf_jet_free);
+    g_clear_error (&self->failures[k]);
+  }
+  g_free (self);
 }
 
 double
-sf_method_comparison_measure (SfMethodComparison *self, const SfComparedMethod *method,
-                              double tskip, double *floor, guint *reported)
+sf_method_comparison_measure (SfMethodComparison *self, const SfMethodSteps *steps, guint index,
+                              double *floor, guint *reported)
 {
+  const SfComparedMethod *method = &sf_compared_methods[index];
   const SfJet *exact = method->method == SF_METHOD_IMPLICIT ? self->run->exact->phi : self->limit;
-  g_autoptr (GError) failure = NULL;
-  guint bit = 1u << (method->method == SF_METHOD_CONSTRAINED ? 3 : method - sf_compared_methods);
+  const SfJet *step = steps->steps[index];
+  guint bit = 1u << (method->method == SF_METHOD_CONSTRAINED ? 3 : index);
 
   *floor = NAN;
-  if (method->method == SF_METHOD_CONSTRAINED &&
-      (!self->run->stepper->step_constrained || self->run->model->is_discrete))
+  if (!step && !steps->failures[index])
     return NAN;
-  if (exact && sf_method_comparison_step (self, method, tskip, &failure)) {
-    *floor = sf_norm (exact->noise, exact->d) + sf_norm (self->step->noise, exact->d);
-    return sf_jet_distance (self->step, exact, 0);
+  if (exact && step) {
+    *floor = sf_norm (exact->noise, exact->d) + sf_norm (step->noise, exact->d);
+    return sf_jet_distance (step, exact, 0);
   }
-  if (!(*reported & bit) && failure)
-    sf_run_note (self->run, _ ("Missing for “%s”: %s"), _ (method->label), failure->message);
+  if (!(*reported & bit) && exact)
+    sf_run_note (self->run, _ ("Missing for “%s”: %s"), _ (method->label),
+                 steps->failures[index]->message);
   else if (!(*reported & bit))
     sf_run_note (self->run, _ ("Only the implicit method can be measured. %s"),
                  self->problem->message);

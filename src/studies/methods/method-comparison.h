@@ -3,6 +3,7 @@
  * others. */
 #pragma once
 
+#include "core/work-budget.h"
 #include "studies/study.h"
 
 typedef struct {
@@ -31,6 +32,7 @@ typedef struct {
   double z[SF_MAX_COORDS];
   gboolean counts_work; /* so no step may lean on the one before */
   guint64 work;
+  SfWorkBudget budgets[SF_N_COMPARED_METHODS];
 } SfMethodComparison;
 
 /* Without `measures`, no exact flow is sought. */
@@ -41,9 +43,23 @@ void sf_method_comparison_clear (SfMethodComparison *self);
 gboolean sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *method,
                                     double tskip, GError **error);
 
-/* The error of a step, and in `floor` what is uncertain of it. After a failure both are NaN, and
- * the first for each method becomes a note. */
-double sf_method_comparison_measure (SfMethodComparison *self, const SfComparedMethod *method,
-                                     double tskip, double *floor, guint *reported);
+/* The steps of some methods, kept to be measured later. What a method was not asked for, or cannot
+ * do for the model, has neither a step nor a failure. */
+typedef struct {
+  SfJet *steps[SF_N_COMPARED_METHODS];
+  GError *failures[SF_N_COMPARED_METHODS];
+  guint64 work[SF_N_COMPARED_METHODS];
+} SfMethodSteps;
 
+/* Those of the methods that heal, or else of the others. */
+SfMethodSteps *sf_method_comparison_take_steps (SfMethodComparison *self, gboolean heal,
+                                                double tskip);
+void sf_method_steps_free (SfMethodSteps *self);
+
+/* The error of the step of the method with this index, and in `floor` what is uncertain of it. Where
+ * there is none both are NaN, and the first cause for each method becomes a note. */
+double sf_method_comparison_measure (SfMethodComparison *self, const SfMethodSteps *steps,
+                                     guint index, double *floor, guint *reported);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfMethodSteps, sf_method_steps_free)
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfMethodComparison, sf_method_comparison_clear)

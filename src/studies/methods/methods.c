@@ -1,10 +1,16 @@
 /* The errors of all methods side by side: against the healing time, a parameter, or their cost. */
 #include "base/names.h"
+#include "studies/items.h"
 #include "studies/methods/method-comparison.h"
 #include "studies/registry.h"
 
 #define PARAMETER_STEPS 12
 #define MOST_COST_POINTS 16
+
+/* So many healing times are reached each from the one before. Where costs are counted none is, but they
+ * share their limit on the work. */
+#define CHAIN 12
+#define COST_CHAIN 4
 
 /* Columns: the abscissa, an error for each method, and the largest floor. An error that does
  * not stand clear of that is left empty. */
@@ -17,29 +23,22 @@ add_header (const SfRun *run, const char *name)
   sf_table_add_column (run->table, "floor");
 }
 
-typedef struct {
-  double errors[SF_N_COMPARED_METHODS];
-  double floors[SF_N_COMPARED_METHODS];
-  guint reported;
-} MethodErrors;
-
-/* Methods that do not heal are run again only if the comparison `is_new`. */
+/* The errors of a row and its floor. `fixed` has the steps of the methods that do not heal. */
 static void
-add_row (SfTable *table, SfMethodComparison *comparison, double abscissa, double tskip,
-         gboolean is_new, MethodErrors *measured)
+measure_row (SfMethodComparison *comparison, const SfMethodSteps *healed,
+             const SfMethodSteps *fixed, guint *reported, double *row)
 {
-  double floor = NAN;
+  double largest = NAN, floor;
 
-  sf_table_add_number (table, abscissa);
   for (guint k = 0; k < SF_N_COMPARED_METHODS; k++) {
-    if (is_new || sf_compared_method_heals (&sf_compared_methods[k]))
-      measured->errors[k] = sf_method_comparison_measure (
-          comparison, &sf_compared_methods[k], tskip, &measured->floors[k], &measured->reported);
-    floor = fmax (floor, measured->floors[k]);
+    row[k] = sf_method_comparison_measure (
+        comparison, sf_compared_method_heals (&sf_compared_methods[k]) ? healed : fixed, k, &floor,
+        reported);
+    largest = fmax (largest, floor);
   }
   for (guint k = 0; k < SF_N_COMPARED_METHODS; k++)
-    sf_table_add_number (table, measured->errors[k] > floor ? measured->errors[k] : NAN);
-  sf_table_add_number (table, floor);
+    row[k] = row[k] > largest ? row[k] : NAN;
+  row[SF_N_COMPARED_METHODS] = largest;
 }
 
 static SfFigure *
@@ -101,39 +100,162 @@ plot (const SfRun *run, const char *x_label, SfSliderRange range, const char *pa
   return figure;
 }
 
-static gboolean
-run_over_tskip (SfRun *run, GError **error)
-{
-  g_auto (SfMethodComparison) comparison = { 0 };
-  MethodErrors measured = { 0 };
+/* The methods over a sweep of healing times, or over every so many of them. */
+typedef struct {
+  SfRun *run;
   SfSweep times;
+  guint stride;
+  gboolean counts_work;
+  SfMethodComparison comparison;
+  SfMethodSteps *fixed;
+  guint reported;
+  GArray *costs[SF_N_COMPARED_METHODS]; /* rows: the healing time, the work and the error */
+} Sweeping;
 
-  if (!sf_method_comparison_init (&comparison, run, TRUE, error) ||
-      !sf_run_get_sweep (run, &times, error))
-    return FALSE;
-  add_header (run, "tskip");
-  for (guint k = 0; k < times.count && !g_cancellable_is_cancelled (run->cancellable); k++) {
-    add_row (run->table, &comparison, sf_sweep_at (&times, k), sf_sweep_at (&times, k), k == 0,
-             &measured);
-    if (sf_run_is_due (run) || k + 1 == times.count)
-      sf_run_publish (run,
-                      plot (run, sf_tskip_label (),
-                            (SfSliderRange){ { times.first, sf_sweep_last (&times) }, FALSE },
-                            NULL),
-                      (k + 1.0) / times.count);
+static void
+sweeping_clear (Sweeping *self)
+{
+  sf_method_comparison_clear (&self->comparison);
+  g_clear_pointer (&self->fixed, sf_method_steps_free);
+  for (guint k = 0; k < SF_N_COMPARED_METHODS; k++)
+    g_clear_pointer (&self->costs[k], g_array_unref);
+}
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Sweeping, sweeping_clear)
+
+static void
+comparison_free (gpointer comparison)
+{
+  sf_method_comparison_clear (comparison);
+  g_free (comparison);
+}
+
+static gpointer
+take_healing_steps (SfRun *run, guint index, gpointer *state, gpointer data, GError **error)
+{
+  const Sweeping *self = data;
+  SfMethodComparison *comparison = *state;
+
+  if (!comparison) {
+    comparison = *state = g_new0 (SfMethodComparison, 1);
+    sf_method_comparison_init (comparison, run, FALSE, NULL);
+    comparison->counts_work = self->counts_work;
   }
+  if (!sf_run_get_map (run, error))
+    return NULL;
+  return sf_method_comparison_take_steps (comparison, TRUE,
+                                          sf_sweep_at (&self->times, index * self->stride));
+}
+
+static gboolean
+find_references (gpointer data, GError **error)
+{
+  Sweeping *self = data;
+
+  if (!sf_method_comparison_init (&self->comparison, self->run, TRUE, error))
+    return FALSE;
+  self->comparison.counts_work = self->counts_work;
+  self->fixed = sf_method_comparison_take_steps (&self->comparison, FALSE, 0);
   return TRUE;
 }
 
 static gboolean
-add_parameter_row (SfRun *run, const char *name, double value, double tskip, MethodErrors *measured,
-                   GError **error)
+start_sweep (Sweeping *self, SfRun *run, GError **error)
 {
-  g_autoptr (SfDocument) document = sf_document_vary (run->request->document, name, value,
-                                                      (SfPrevious){ 0 }, run->cancellable, error);
+  *self = (Sweeping){ .run = run, .stride = 1 };
+  return sf_run_require_exact (run, error) && sf_run_get_sweep (run, &self->times, error);
+}
+
+static SfItems
+list_items (Sweeping *self)
+{
+  return (SfItems){ .count = (self->times.count + self->stride - 1) / self->stride,
+                    .compute = take_healing_steps,
+                    .free_state = comparison_free,
+                    .free_result = (GDestroyNotify) sf_method_steps_free,
+                    .prepare = find_references,
+                    .data = self };
+}
+
+static gboolean
+add_tskip_row (guint index, gconstpointer steps, const GError *failure, gpointer data,
+               GError **error)
+{
+  Sweeping *self = data;
+  SfRun *run = self->run;
+  SfSliderRange range = { { self->times.first, sf_sweep_last (&self->times) }, FALSE };
+  double row[SF_N_COMPARED_METHODS + 1];
+
+  if (failure)
+    return sf_fail_with (error, failure);
+  measure_row (&self->comparison, steps, self->fixed, &self->reported, row);
+  sf_table_add_number (run->table, sf_sweep_at (&self->times, index));
+  sf_table_add_numbers (run->table, row, G_N_ELEMENTS (row));
+  if (sf_run_is_due (run) || index + 1 == self->times.count)
+    sf_run_publish (run, plot (run, sf_tskip_label (), range, NULL),
+                    (index + 1.0) / self->times.count);
+  return TRUE;
+}
+
+static gboolean
+run_over_tskip (SfRun *run, GError **error)
+{
+  g_auto (Sweeping) self = { 0 };
+
+  if (!start_sweep (&self, run, error))
+    return FALSE;
+
+  SfItems items = list_items (&self);
+
+  items.chain = CHAIN;
+  items.collect = add_tskip_row;
+  add_header (run, "tskip");
+  return sf_run_compute_items (run, &items, error);
+}
+
+typedef struct {
+  SfRun *run;
+  const char *name;
+  char *label;
+  SfSliderRange range;
+  double tskip;
+  guint found;
+  GError *first_failure;
+} Variation;
+
+static double
+get_parameter (const Variation *self, guint index)
+{
+  double low = self->range.range.low, high = self->range.range.high;
+  double share = (double) index / PARAMETER_STEPS;
+
+  if (index == PARAMETER_STEPS)
+    return high;
+  return self->range.logarithmic ? low * pow (high / low, share) : low + share * (high - low);
+}
+
+typedef struct {
+  double values[SF_N_COMPARED_METHODS + 1];
+  GPtrArray *notes;
+} ParameterRow;
+
+static void
+parameter_row_free (gpointer row)
+{
+  g_ptr_array_unref (((ParameterRow *) row)->notes);
+  g_free (row);
+}
+
+static gpointer
+compute_parameter_row (SfRun *run, guint index, gpointer *state, gpointer data, GError **error)
+{
+  const Variation *self = data;
+  g_autoptr (SfDocument) document =
+      sf_document_vary (run->request->document, self->name, get_parameter (self, index),
+                        (SfPrevious){ 0 }, run->cancellable, error);
 
   if (!document)
-    return FALSE;
+    return NULL;
 
   /* These values are not worth a place in the shared cache. */
   g_autoptr (SfCache) cache = sf_cache_new ();
@@ -146,94 +268,146 @@ add_parameter_row (SfRun *run, const char *name, double value, double tskip, Met
   g_auto (SfMethodComparison) comparison = { 0 };
 
   sf_run_init (&part, &request);
-  part.needs_exact_derivatives = FALSE;
+  if (!sf_method_comparison_init (&comparison, &part, TRUE, error))
+    return NULL;
 
-  gboolean ok = sf_method_comparison_init (&comparison, &part, TRUE, error);
+  g_autoptr (SfMethodSteps) healed =
+      sf_method_comparison_take_steps (&comparison, TRUE, self->tskip);
+  g_autoptr (SfMethodSteps) fixed = sf_method_comparison_take_steps (&comparison, FALSE, 0);
+  ParameterRow *row = g_new (ParameterRow, 1);
 
-  if (ok)
-    add_row (run->table, &comparison, value, tskip, TRUE, measured);
-  for (guint i = 0; i < part.result->notes->len; i++)
-    sf_run_note (run, _ ("At %s = %.3g: %s"), name, value, (char *) part.result->notes->pdata[i]);
+  measure_row (&comparison, healed, fixed, &(guint){ 0 }, row->values);
+  row->notes = g_ptr_array_ref (part.result->notes);
+  return row;
+}
 
-  return ok;
+/* Only the first row that has notes gives them, since the others would repeat its causes. */
+static gboolean
+add_parameter_row (guint index, gconstpointer result, const GError *failure, gpointer data,
+                   GError **error)
+{
+  Variation *self = data;
+  SfRun *run = self->run;
+  const ParameterRow *row = result;
+  double value = get_parameter (self, index);
+  guint n_notes = row && run->result->notes->len == 0 ? row->notes->len : 0;
+
+  sf_table_add_number (run->table, value);
+  sf_table_add_numbers (run->table, row ? row->values : NULL, SF_N_COMPARED_METHODS + 1);
+  for (guint i = 0; i < n_notes; i++)
+    sf_run_note (run, _ ("At %s = %.3g: %s"), self->name, value, (char *) row->notes->pdata[i]);
+  self->found += row ? 1 : 0;
+  if (failure && !self->first_failure)
+    self->first_failure = g_error_copy (failure);
+  if (sf_run_is_due (run))
+    sf_run_publish (run, plot (run, self->label, self->range, self->name),
+                    (double) index / PARAMETER_STEPS);
+  return TRUE;
 }
 
 static gboolean
 run_over_parameter (SfRun *run, GError **error)
 {
-  g_autoptr (GError) first = NULL;
-  MethodErrors measured = { 0 };
-  SfSliderRange range;
-  guint index, found = 0;
-  double tskip;
+  Variation self = { .run = run };
+  guint index;
 
-  if (!sf_run_get_parameter (run, &index, &range, error) || !sf_run_get_tskip (run, &tskip, error))
+  if (!sf_run_get_parameter (run, &index, &self.range, error) ||
+      !sf_run_get_tskip (run, &self.tskip, error))
     return FALSE;
 
-  const char *name = run->model->parameters.names[index];
-  g_autofree char *label = sf_name_markup (name);
-  double low = range.range.low, high = range.range.high;
+  g_autofree char *label = sf_name_markup (run->model->parameters.names[index]);
+  SfItems items = { .count = PARAMETER_STEPS + 1,
+                    .compute = compute_parameter_row,
+                    .free_result = parameter_row_free,
+                    .collect = add_parameter_row,
+                    .data = &self };
 
-  add_header (run, name);
-  for (int k = 0; k <= PARAMETER_STEPS && !g_cancellable_is_cancelled (run->cancellable); k++) {
-    double share = (double) k / PARAMETER_STEPS;
-    double between = range.logarithmic ? low * pow (high / low, share) : low + share * (high - low);
-    double value = k == PARAMETER_STEPS ? high : between;
+  self.name = run->model->parameters.names[index];
+  self.label = label;
+  add_header (run, self.name);
 
-    if (add_parameter_row (run, name, value, tskip, &measured, first ? NULL : &first))
-      found++;
-    else {
-      sf_table_add_number (run->table, value);
-      sf_table_add_numbers (run->table, NULL, SF_N_COMPARED_METHODS + 1);
-    }
-    if (sf_run_is_due (run))
-      sf_run_publish (run, plot (run, label, range, name), share);
-  }
-  if (first && found == 0)
+  gboolean ok = sf_run_compute_items (run, &items, error);
+  g_autoptr (GError) first = self.first_failure;
+
+  if (!ok)
+    return FALSE;
+  if (first && self.found == 0)
     return sf_fail_with (error, first);
   if (first)
     sf_run_note (run, _ ("Part of the curve is missing. %s"), first->message);
-  sf_run_set_figure (run, plot (run, label, range, name));
+  sf_run_set_figure (run, plot (run, label, self.range, self.name));
+  return TRUE;
+}
+
+static SfFigure *
+plot_costs (const Sweeping *self)
+{
+  SfFigure *figure = start_figure (_ ("evaluations of the model"));
+
+  figure->x.logarithmic = TRUE;
+  for (guint k = 0; k < SF_N_COMPARED_METHODS; k++) {
+    SfSeries *series = add_method (figure, k, TRUE);
+    const double *costs = (const void *) self->costs[k]->data;
+
+    series->style.width *= sf_compared_method_heals (&sf_compared_methods[k]);
+    for (guint i = 0; i < self->costs[k]->len; i += 3)
+      sf_series_add (series, costs[i + 1], costs[i + 2]);
+  }
+  return figure;
+}
+
+static gboolean
+add_costs (guint index, gconstpointer result, const GError *failure, gpointer data, GError **error)
+{
+  Sweeping *self = data;
+
+  if (failure)
+    return sf_fail_with (error, failure);
+  for (guint k = 0; k < SF_N_COMPARED_METHODS; k++) {
+    gboolean heals = sf_compared_method_heals (&sf_compared_methods[k]);
+    const SfMethodSteps *steps = heals ? result : self->fixed;
+    double floor;
+    double row[] = {
+      heals ? sf_sweep_at (&self->times, index * self->stride) : NAN,
+      (double) steps->work[k],
+      sf_method_comparison_measure (&self->comparison, steps, k, &floor, &self->reported),
+    };
+
+    if (row[2] > floor && (heals || index == 0))
+      g_array_append_vals (self->costs[k], row, G_N_ELEMENTS (row));
+  }
+  if (sf_run_is_due (self->run))
+    sf_run_publish (self->run, plot_costs (self),
+                    (double) (index * self->stride) / self->times.count);
   return TRUE;
 }
 
 static gboolean
 run_over_cost (SfRun *run, GError **error)
 {
-  g_autoptr (SfFigure) figure = start_figure (_ ("evaluations of the model"));
-  g_auto (SfMethodComparison) comparison = { 0 };
-  guint reported = 0;
-  SfSweep times;
+  g_auto (Sweeping) self = { 0 };
 
-  if (!sf_method_comparison_init (&comparison, run, TRUE, error) ||
-      !sf_run_get_sweep (run, &times, error))
+  if (!start_sweep (&self, run, error))
     return FALSE;
-  comparison.counts_work = figure->x.logarithmic = TRUE;
+  self.counts_work = TRUE;
+  self.stride = 1 + self.times.count / MOST_COST_POINTS;
+  for (guint k = 0; k < SF_N_COMPARED_METHODS; k++)
+    self.costs[k] = g_array_new (FALSE, FALSE, sizeof (double));
+
+  SfItems items = list_items (&self);
+
+  items.chain = COST_CHAIN;
+  items.collect = add_costs;
   sf_table_add_columns (run->table, (char *[]){ "method", "tskip", "evaluations", "error", NULL },
                         "");
-  for (guint k = 0; k < SF_N_COMPARED_METHODS; k++) {
-    gboolean heals = sf_compared_method_heals (&sf_compared_methods[k]);
-    SfSeries *series = add_method (figure, k, TRUE);
-
-    series->style.width *= heals;
-    for (guint i = 0; i < (heals ? times.count : 1); i += 1 + times.count / MOST_COST_POINTS) {
-      double floor,
-          step_error = sf_method_comparison_measure (&comparison, &sf_compared_methods[k],
-                                                     sf_sweep_at (&times, i), &floor, &reported);
-
-      if (!(step_error > floor))
-        continue;
-      sf_series_add (series, (double) comparison.work, step_error);
+  if (!sf_run_compute_items (run, &items, error))
+    return FALSE;
+  for (guint k = 0; k < SF_N_COMPARED_METHODS; k++)
+    for (guint i = 0; i < self.costs[k]->len; i += 3) {
       sf_table_add_text (run->table, sf_compared_methods[k].name);
-      sf_table_add_numbers (
-          run->table,
-          (double[]){ heals ? sf_sweep_at (&times, i) : NAN, (double) comparison.work, step_error },
-          3);
+      sf_table_add_numbers (run->table, &g_array_index (self.costs[k], double, i), 3);
     }
-    if (sf_run_is_due (run))
-      sf_run_publish (run, NULL, (k + 1.0) / SF_N_COMPARED_METHODS);
-  }
-  sf_run_set_figure (run, g_steal_pointer (&figure));
+  sf_run_set_figure (run, plot_costs (&self));
   return TRUE;
 }
 

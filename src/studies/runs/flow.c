@@ -115,6 +115,16 @@ add_diagnosis (SfRun *run, gboolean ok, double last_tskip, GError **error)
   return ok;
 }
 
+/* What the figure or the notes will need. A failure shows when they ask again. */
+static gboolean
+look_ahead (SfRun *run, SfFlowSweep *curve, GError **error)
+{
+  if (run->request->wants_figure)
+    return sf_run_get_exact (run, error) != NULL;
+  sf_run_get_diagnosis (run, NULL);
+  return TRUE;
+}
+
 static gboolean
 run_flow (SfRun *run, GError **error)
 {
@@ -129,13 +139,15 @@ run_flow (SfRun *run, GError **error)
   if (!sf_run_get_map (run, error))
     return FALSE;
   add_header (run);
+  run->needs_exact_derivatives = run->settings->derivatives > 0 && isinf (times.first);
   if (drawn || run->settings->over_sweep) {
-    if (!sf_run_get_sweep (run, &times, error) || (drawn && !sf_run_get_exact (run, error)))
+    if (!sf_run_get_sweep (run, &times, error))
       return FALSE;
   } else if (isinf (times.first))
     return add_diagnosis (run, run_exact (run, error), INFINITY, error);
 
   sf_flow_sweep_init (&curve, times, (guint) run->settings->derivatives, NULL);
+  curve.prepare = look_ahead;
 
   gboolean ok = sf_flow_sweep_compute (&curve, run, on_point, error);
 

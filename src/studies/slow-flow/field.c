@@ -4,6 +4,7 @@
 #include "figure/contour.h"
 #include "numerics/roots.h"
 #include "numerics/stability.h"
+#include "studies/items.h"
 #include "studies/registry.h"
 #include "studies/slow-flow/chart.h"
 
@@ -16,6 +17,8 @@ typedef struct {
   SfChart chart;
   double tskip;
   GError *failure; /* the first */
+  SfGrid *across, *up; /* the two parts of the velocity */
+  guint rows; /* of those, so far */
 } Field;
 
 static SfPoint
@@ -107,6 +110,76 @@ mark_equilibria (Field *self, const SfGrid *across, const SfGrid *up, SfFigure *
   }
 }
 
+typedef struct {
+  SfPoint velocities[CELLS + 1];
+  GError *failure;
+} Row;
+
+static void
+row_free (gpointer row)
+{
+  g_clear_error (&((Row *) row)->failure);
+  g_free (row);
+}
+
+static gpointer
+compute_row (SfRun *run, guint index, gpointer *state, gpointer data, GError **error)
+{
+  const Field *whole = data;
+  Field own = { .chart = whole->chart, .tskip = whole->tskip };
+
+  if (!sf_run_get_map (run, error))
+    return NULL;
+
+  Row *row = g_new (Row, 1);
+
+  own.chart.run = run;
+  for (gsize i = 0; i <= CELLS; i++)
+    row->velocities[i] = get_velocity (&own, sf_grid_point (whole->across, index * (CELLS + 1) + i));
+  row->failure = own.failure;
+  return row;
+}
+
+static SfFigure *
+plot_arrows (const Field *self)
+{
+  SfFigure *figure = sf_chart_new_figure (&self->chart);
+  SfSeries *arrows =
+      sf_figure_add (figure, SF_SERIES_ARROWS, SF_STYLE (MUTED, 1, SOLID, NONE), "field", NULL);
+
+  for (gsize row = 1; row < self->rows; row += 2)
+    for (gsize i = row * (CELLS + 1) + 1; i < (row + 1) * (CELLS + 1); i += 2) {
+      SfPoint point = sf_grid_point (self->across, i);
+      SfPoint velocity = { self->across->values[i], self->up->values[i] };
+
+      if (!sf_point_is_finite (velocity))
+        continue;
+      sf_series_add (arrows, point.x, point.y);
+      sf_series_add (arrows, velocity.x, velocity.y);
+    }
+  return figure;
+}
+
+static gboolean
+add_row (guint index, gconstpointer result, const GError *failure, gpointer data, GError **error)
+{
+  Field *self = data;
+  const Row *row = result;
+
+  if (failure)
+    return sf_fail_with (error, failure);
+  for (gsize i = 0; i <= CELLS; i++) {
+    self->across->values[index * (CELLS + 1) + i] = row->velocities[i].x;
+    self->up->values[index * (CELLS + 1) + i] = row->velocities[i].y;
+  }
+  if (row->failure && !self->failure)
+    self->failure = g_error_copy (row->failure);
+  self->rows++;
+  if (sf_run_is_due (self->chart.run))
+    sf_run_publish (self->chart.run, plot_arrows (self), self->rows / (CELLS + 1.0));
+  return TRUE;
+}
+
 static gboolean
 draw_field (Field *self, GError **error)
 {
@@ -114,26 +187,21 @@ draw_field (Field *self, GError **error)
   g_autoptr (SfGrid) across =
       sf_grid_new (self->chart.ranges[0], self->chart.ranges[1], CELLS, CELLS);
   g_autoptr (SfGrid) up = sf_grid_new (self->chart.ranges[0], self->chart.ranges[1], CELLS, CELLS);
-  g_autoptr (SfFigure) figure = sf_chart_new_figure (&self->chart);
-  SfSeries *arrows =
-      sf_figure_add (figure, SF_SERIES_ARROWS, SF_STYLE (MUTED, 1, SOLID, NONE), "field", NULL);
-  gsize size = sf_grid_size (across);
+  SfItems items = { .count = CELLS + 1,
+                    .chain = 2,
+                    .compute = compute_row,
+                    .free_result = row_free,
+                    .collect = add_row,
+                    .data = self };
 
-  for (gsize i = 0; i < size; i++) {
-    SfPoint point = sf_grid_point (across, i), velocity = get_velocity (self, point);
+  self->across = across;
+  self->up = up;
+  if (!sf_run_compute_items (run, &items, error))
+    return FALSE;
 
-    if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
-      return FALSE;
-    across->values[i] = velocity.x;
-    up->values[i] = velocity.y;
-    if (i % (CELLS + 1) % 2 && i / (CELLS + 1) % 2 && sf_point_is_finite (velocity)) {
-      sf_series_add (arrows, point.x, point.y);
-      sf_series_add (arrows, velocity.x, velocity.y);
-    }
-    if (sf_run_is_due (run))
-      sf_run_publish (run, NULL, (double) i / (double) size);
-  }
-  if (arrows->points->len == 0 && self->failure)
+  g_autoptr (SfFigure) figure = plot_arrows (self);
+
+  if (((const SfSeries *) figure->series->pdata[0])->points->len == 0 && self->failure)
     return sf_fail_with (error, self->failure);
   if (self->failure)
     sf_run_note (run, _ ("Part of the field is missing. %s"), self->failure->message);

@@ -3,6 +3,7 @@
 #include "base/number.h"
 #include "core/work-budget.h"
 #include "numerics/roots.h"
+#include "studies/items.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
 
@@ -25,13 +26,22 @@
 /* If so many rows fail from the start, the model is asked whether any can succeed. */
 #define FAILURES_BEFORE_DIAGNOSIS 3
 
+/* The rows are divided into so many chains, each of which has one limit on its work. */
+#define CHAINS 8
+
+typedef struct {
+  double x, value, uncertainty;
+  const char *status;
+} Row;
+
 typedef struct {
   SfRun *run;
   double tskip;
   SfJet *jet;
   GError *failure; /* the first */
   SfRange range;
-  SfWorkBudget budget;
+  Row known; /* the last that stands clear of its error */
+  gboolean has_any;
 } Scan;
 
 /* Zero where Φ(x) = x. It needs no solving, and is smooth even where Φ is not to be had. */
@@ -74,27 +84,40 @@ is_at_rest (Scan *self, double x)
   return TRUE;
 }
 
-/* The right-hand side at x and its uncertainty, or NaN. Sets the status. */
 static double
-evaluate (Scan *self, double x, double *uncertainty, const char **status)
+get_x (const Scan *self, guint index)
 {
-  SfRun *run = self->run;
-  g_autoptr (GError) failure = NULL;
-  g_autoptr (SfFlow) flow = sf_run_new_flow (run, &x, 0, &failure);
+  return self->range.low + (self->range.high - self->range.low) * index / self->run->settings->rows;
+}
+
+static Row *
+evaluate (SfRun *run, double tskip, double x, SfWorkBudget *budget, GError **error)
+{
+  g_autoptr (SfFlow) flow = sf_run_new_flow (run, &x, 0, error);
   g_autoptr (SfFlowPoint) point = sf_flow_point_new (1);
 
-  sf_work_budget_begin (&self->budget, run->map);
-  if (sf_work_budget_end (
-          &self->budget, run->map,
-          flow && sf_flow_solve (flow, self->tskip, point, run->cancellable, &failure))) {
-    *uncertainty = point->uncertainty[0] / fabs (run->settings->delta);
-    *status = sf_status_of (point->uncertainty[0], point->size);
-    return (point->phi->value[0] - x) / run->settings->delta;
-  }
-  *status = sf_error_get_status (failure);
-  if (!self->failure)
-    self->failure = g_steal_pointer (&failure);
-  return *uncertainty = NAN;
+  if (!flow)
+    return NULL;
+  sf_work_budget_begin (budget, run->map);
+  if (!sf_work_budget_end (budget, run->map,
+                           sf_flow_solve (flow, tskip, point, run->cancellable, error)))
+    return NULL;
+
+  Row row = { x, (point->phi->value[0] - x) / run->settings->delta,
+              point->uncertainty[0] / fabs (run->settings->delta),
+              sf_status_of (point->uncertainty[0], point->size) };
+
+  return g_memdup2 (&row, sizeof row);
+}
+
+static gpointer
+compute_row (SfRun *run, guint index, gpointer *budget, gpointer data, GError **error)
+{
+  const Scan *self = data;
+
+  if (!*budget)
+    *budget = g_new0 (SfWorkBudget, 1);
+  return evaluate (run, self->tskip, get_x (self, index), *budget, error);
 }
 
 static void
@@ -164,14 +187,60 @@ static gboolean
 check_diagnosis (Scan *self, GError **error)
 {
   const SfDiagnosis *diagnosis = sf_run_get_diagnosis (self->run, error);
-  const char *status;
-  double uncertainty;
 
-  if (!diagnosis)
+  if (!diagnosis || !diagnosis->problem)
+    return diagnosis != NULL;
+
+  g_autofree Row *own = evaluate (self->run, self->tskip, self->run->model->coords.values[0],
+                                  &(SfWorkBudget){ 0 }, NULL);
+
+  return own || sf_fail_with (error, diagnosis->problem);
+}
+
+/* A change of sign counts only between values that stand clear of their errors. */
+static void
+look_for_zero (Scan *self, const Row *row)
+{
+  SfRun *run = self->run;
+  Row known = self->known;
+
+  if (!(fabs (row->value) > SIGNIFICANT * row->uncertainty))
+    return;
+  self->known = *row;
+  if (!(known.value * row->value < 0))
+    return;
+
+  double zero =
+      sf_find_root_in_bracket (mismatch, self, (SfRange){ known.x, row->x }, ZERO_TOLERANCE);
+
+  if (!isnan (zero) && is_at_rest (self, zero))
+    add_row (run, zero, 0, fmax (row->uncertainty, known.uncertainty),
+             known.value > 0 ? "stable" : "unstable", "ok");
+  else if (!isnan (zero))
+    sf_run_note (run,
+                 _ ("The zero near %s = %.3g is no equilibrium: the run from there leaves and "
+                    "comes back within δ. Heal for longer, or shorten δ."),
+                 run->model->coords.names[0], zero);
+}
+
+static gboolean
+collect_row (guint index, gconstpointer result, const GError *failure, gpointer data,
+             GError **error)
+{
+  Scan *self = data;
+  SfRun *run = self->run;
+  Row row = result ? *(const Row *) result
+                   : (Row){ get_x (self, index), NAN, NAN, sf_error_get_status (failure) };
+
+  if (failure && !self->failure)
+    self->failure = g_error_copy (failure);
+  look_for_zero (self, &row);
+  add_row (run, row.x, row.value, row.uncertainty, "", row.status);
+  self->has_any |= result != NULL;
+  if (!self->has_any && index + 1 == FAILURES_BEFORE_DIAGNOSIS && !check_diagnosis (self, error))
     return FALSE;
-  if (diagnosis->problem &&
-      isnan (evaluate (self, self->run->model->coords.values[0], &uncertainty, &status)))
-    return sf_fail_with (error, diagnosis->problem);
+  if (sf_run_is_due (run))
+    sf_run_publish (run, plot (self), index / run->settings->rows);
   return TRUE;
 }
 
@@ -179,48 +248,23 @@ static gboolean
 scan (Scan *self, GError **error)
 {
   SfRun *run = self->run;
-  double steps = run->settings->rows, known_x = NAN, known = NAN, known_error = 0;
-  gboolean any = FALSE;
+  guint count = (guint) run->settings->rows + 1;
+  SfItems items = { .count = count,
+                    .chain = (count + CHAINS - 1) / CHAINS,
+                    .compute = compute_row,
+                    .free_state = g_free,
+                    .free_result = g_free,
+                    .collect = collect_row,
+                    .data = self };
 
-  for (guint k = 0; k <= steps; k++) {
-    const char *status;
-    double x = self->range.low + (self->range.high - self->range.low) * k / steps, uncertainty,
-           value = evaluate (self, x, &uncertainty, &status);
-
-    if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
-      return FALSE;
-
-    /* A change of sign counts only between values that stand clear of their errors. */
-    if (fabs (value) > SIGNIFICANT * uncertainty) {
-      double zero =
-          known * value < 0
-              ? sf_find_root_in_bracket (mismatch, self, (SfRange){ known_x, x }, ZERO_TOLERANCE)
-              : NAN;
-
-      if (!isnan (zero) && is_at_rest (self, zero))
-        add_row (run, zero, 0, fmax (uncertainty, known_error), known > 0 ? "stable" : "unstable",
-                 "ok");
-      else if (!isnan (zero))
-        sf_run_note (run,
-                     _ ("The zero near %s = %.3g is no equilibrium: the run from there leaves and "
-                        "comes back within δ. Heal for longer, or shorten δ."),
-                     run->model->coords.names[0], zero);
-      known_x = x;
-      known = value;
-      known_error = uncertainty;
-    }
-    add_row (run, x, value, uncertainty, "", status);
-    any = any || !isnan (value);
-    if (!any && k + 1 == FAILURES_BEFORE_DIAGNOSIS && !check_diagnosis (self, error))
-      return FALSE;
-    if (sf_run_is_due (run))
-      sf_run_publish (run, plot (self), k / steps);
-  }
-  if (self->failure && any)
+  if (!sf_run_compute_items (run, &items, error))
+    return FALSE;
+  if (!self->has_any)
+    return sf_fail_with (error, self->failure);
+  if (self->failure)
     sf_run_note (run, _ ("Part of the curve is missing. %s"), self->failure->message);
-  if (any)
-    sf_run_set_figure (run, plot (self));
-  return any || sf_fail_with (error, self->failure);
+  sf_run_set_figure (run, plot (self));
+  return TRUE;
 }
 
 static gboolean

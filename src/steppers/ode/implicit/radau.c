@@ -2,11 +2,13 @@
 #include "base/vector-math.h"
 #include "numerics/linear.h"
 #include "numerics/radau-tableau.h"
-#include "steppers/ode/implicit/resolvent.h"
+#include "steppers/ode/implicit/sparse-jacobian.h"
 
 /* Its estimate of the error then has the order of that of the explicit steps. */
 #define STAGES 7
 #define PAIRS (STAGES / 2)
+
+G_STATIC_ASSERT (1 + PAIRS == SF_SHIFTS);
 
 /* Newton's method stops when the error that it leaves is this share of the tolerance, and gives up
  * after so many iterations. It takes the second number as a rule. */
@@ -25,17 +27,16 @@
  * much. */
 #define ROUNDING_GAIN 4
 
-/* A complex multiply-add takes so many real ones, and an entry of a sparse matrix as long as so
- * many of a dense one. */
-#define COMPLEX_COST 3
-#define SPARSE_COST 1.5
+/* In instructions of a program, as measured: a multiply-add of the factors for all shifts, and the
+ * other work of an iteration on one entry of the state. */
+#define SPARSE_COST 2.5
+#define ENTRY_COST 25
 
 struct SfRadau {
   SfOdeSystem *system;
   SfRadauTableau tableau;
   gsize n, length; /* of the model, and with its derivatives */
   SfJacobian *jacobian;
-  SfJacobianResolvent *resolvents[1 + PAIRS];
 
   double factored_step;   /* 0 if the factors are not those of the Jacobian */
   gboolean has_converged; /* the last step, so that its pivots will do */
@@ -68,16 +69,12 @@ sf_radau_new (SfOdeSystem *system)
                      .residuals = memory + (4 + 2 * STAGES) * length,
                      .transformed = memory + (4 + 3 * STAGES) * length };
   sf_radau_tableau_init (&self->tableau, STAGES);
-  for (int k = 0; k <= PAIRS; k++)
-    self->resolvents[k] = sf_jacobian_resolvent_new (self->jacobian, k > 0);
   return self;
 }
 
 void
 sf_radau_free (SfRadau *self)
 {
-  for (int k = 0; k <= PAIRS; k++)
-    sf_jacobian_resolvent_free (self->resolvents[k]);
   sf_jacobian_free (self->jacobian);
   g_free (self->last_start);
   g_free (self);
@@ -93,14 +90,15 @@ sf_radau_forget (SfRadau *self)
 double
 sf_radau_get_cost (const SfRadau *self)
 {
-  const SfSparsePattern *pattern = self->jacobian->pattern;
-  double matrices = SPARSE_COST * (1 + COMPLEX_COST * PAIRS), length = (double) self->length;
-  double iteration =
-      STAGES * (self->system->program->n_instructions + STAGES * length) +
-      matrices * sf_sparse_pattern_get_solve_cost (pattern) * length / (double) self->n;
+  const SfSparseResolvent *resolvent = self->jacobian->resolvent;
+  double length = (double) self->length;
+  double solve =
+      SPARSE_COST * sf_sparse_resolvent_get_solve_cost (resolvent) * length / (double) self->n;
+  double iteration = STAGES * self->system->program->cost + ENTRY_COST * length + solve;
 
-  return USUAL_ITERATIONS * iteration + self->jacobian->program->n_instructions +
-         matrices * sf_sparse_pattern_get_factor_cost (pattern);
+  /* The rounding and the error take one more solution each. */
+  return USUAL_ITERATIONS * iteration + 2 * solve + self->jacobian->program->cost +
+         SPARSE_COST * sf_sparse_resolvent_get_factor_cost (resolvent);
 }
 
 /* to = factor·matrix·from, plus itself if `adds`, for vectors of stages. */
@@ -164,15 +162,16 @@ static gboolean
 factor (SfRadau *self, double h, gboolean keeps_pivots)
 {
   const double *values = self->tableau.eigenvalues;
+  double complex shifts[SF_SHIFTS] = { values[0] / h };
 
-  self->factored_step = 0;
-  for (gsize k = 0; k <= PAIRS; k++)
-    if (!sf_jacobian_resolvent_factor (
-            self->resolvents[k],
-            (k == 0 ? values[0] : CMPLX (values[2 * k - 1], values[2 * k])) / h, keeps_pivots))
-      return FALSE;
-  self->factored_step = h;
-  return TRUE;
+  for (gsize k = 1; k <= PAIRS; k++)
+    shifts[k] = CMPLX (values[2 * k - 1], values[2 * k]) / h;
+
+  gboolean ok = sf_sparse_resolvent_factor (self->jacobian->resolvent, self->jacobian->entries,
+                                            shifts, keeps_pivots);
+
+  self->factored_step = ok ? h : 0;
+  return ok;
 }
 
 /* An equation is rounded by a share of its terms, which in a fine grid are far larger than their
@@ -184,12 +183,9 @@ estimate_rounding (SfRadau *self, const SfRadauStep *step)
 
   for (gsize start = 0; start < self->length; start += self->n)
     sf_jacobian_measure_terms (self->jacobian, step->y + start, self->terms + start);
-  for (gsize i = 0; i < self->length; i++) {
-    signs = signs * 1664525 + 1013904223;
-    self->terms[i] *= signs >> 31 ? DBL_EPSILON / 2 : -DBL_EPSILON / 2;
-  }
-  sf_jacobian_resolvent_apply (self->resolvents[0], self->terms, NULL,
-                               (guint) (self->length / self->n));
+  for (gsize i = 0; i < self->length; i++)
+    self->terms[i] *= sf_next_sign (&signs) * DBL_EPSILON / 2;
+  sf_jacobian_solve_shifted (self->jacobian, self->terms, self->length / self->n);
   return ROUNDING_GAIN * measure (self, step, self->terms, 1);
 }
 
@@ -222,7 +218,7 @@ static SfRadauOutcome
 iterate (SfRadau *self, const SfRadauStep *step)
 {
   gsize length = self->length;
-  guint blocks = (guint) (length / self->n);
+  SfShiftedVectors parts = { .real[0] = self->transformed };
 
   for (gsize k = 0; k < STAGES; k++) {
     double *slope = self->residuals + k * length;
@@ -239,10 +235,11 @@ iterate (SfRadau *self, const SfRadauStep *step)
   }
   combine (self->tableau.derivative, -1 / step->h, self->stages, self->residuals, length, TRUE);
   combine (self->tableau.inverse_transform, 1, self->residuals, self->transformed, length, FALSE);
-  sf_jacobian_resolvent_apply (self->resolvents[0], self->transformed, NULL, blocks);
-  for (gsize k = 1; k <= PAIRS; k++)
-    sf_jacobian_resolvent_apply (self->resolvents[k], self->transformed + (2 * k - 1) * length,
-                                 self->transformed + 2 * k * length, blocks);
+  for (gsize k = 1; k <= PAIRS; k++) {
+    parts.real[k] = self->transformed + (2 * k - 1) * length;
+    parts.imaginary[k] = self->transformed + 2 * k * length;
+  }
+  sf_sparse_resolvent_apply (self->jacobian->resolvent, &parts, length / self->n);
   combine (self->tableau.transform, 1, self->transformed, self->residuals, length, FALSE);
   sf_add_scaled (self->stages, 1, self->residuals, STAGES * length);
   return SF_RADAU_DONE;
@@ -288,7 +285,7 @@ estimate_errors (SfRadau *self, const SfRadauStep *step)
   for (gsize k = 0; k < STAGES; k++)
     sf_add_scaled (step->errors, -self->tableau.first_derivative[k] / step->h,
                    self->stages + k * length, length);
-  sf_jacobian_resolvent_apply (self->resolvents[0], step->errors, NULL, (guint) (length / self->n));
+  sf_jacobian_solve_shifted (self->jacobian, step->errors, length / self->n);
 }
 
 static void

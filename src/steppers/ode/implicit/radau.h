@@ -16,7 +16,7 @@ void sf_radau_free (SfRadau *self);
 /* Makes the next step independent of all earlier ones, to the last digit. */
 void sf_radau_forget (SfRadau *self);
 
-/* Of a step, in multiply-adds. */
+/* Of a step, in instructions of a program. */
 double sf_radau_get_cost (const SfRadau *self);
 
 typedef struct {

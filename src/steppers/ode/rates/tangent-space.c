@@ -6,7 +6,7 @@
  * bounds the cost of the eigenvalues, which grows with its cube. */
 #define KRYLOV_DIMENSION 48
 
-/* Up to this size the Jacobian is formed and factored, in a few milliseconds. */
+/* Up to this size the whole Jacobian is formed, to find the sizes of the variables. */
 #define LARGEST_DENSE 200
 
 /* A variable that stays below this share of what the others drive it to has no size of its own. */
@@ -34,6 +34,7 @@ sf_tangent_space_clear (SfTangentSpace *self)
   sf_program_free (self->tangent);
   g_free (self->in);
   g_free (self->jacobian);
+  g_clear_pointer (&self->sparse, sf_jacobian_free);
 }
 
 void
@@ -45,6 +46,7 @@ sf_tangent_space_init (SfTangentSpace *self, const SfModel *model, const SfQuoti
   *self = (SfTangentSpace){ .model = model,
                             .quotient = quotient,
                             .jacobian = n <= LARGEST_DENSE ? g_new (double, n *n) : NULL,
+                            .sparse = sf_jacobian_new (model->field),
                             .n = n,
                             .d = d,
                             .capacity = capacity,
@@ -171,32 +173,18 @@ extend_unscaled (SfTangentSpace *self, guint *count, const double *vector, doubl
   extend (self, count, self->vector, t);
 }
 
-/* The factors of σ − J in the scaled units, or NULL. */
-static SfLu *
-factor_shifted (const SfTangentSpace *self, double shift)
-{
-  gsize n = self->n;
-  g_autofree double *matrix = g_new (double, n *n);
-
-  for (gsize i = 0; i < n; i++)
-    for (gsize k = 0; k < n; k++)
-      matrix[i * n + k] =
-          (i == k ? shift : 0) - self->jacobian[i * n + k] * self->scales[k] / self->scales[i];
-  return sf_lu_new (matrix, (guint) n, n);
-}
-
 /* The resolvent would magnify what rounding does to the totals, so they are set as they should be.
  */
 static void
-extend_by_resolvent (SfTangentSpace *self, guint *count, const SfLu *lu, guint index, double t)
+extend_by_resolvent (SfTangentSpace *self, guint *count, guint index, double t)
 {
-  g_autofree double *source = g_memdup2 (self->basis + index * self->n, self->n * sizeof (double));
+  g_autofree double *source = g_new (double, self->n);
 
+  rescale (self, self->basis + index * self->n, FALSE, source);
   sf_copy (self->vector, source, self->n);
-  if (!sf_lu_solve (lu, self->vector))
+  sf_jacobian_solve_shifted (self->sparse, self->vector, 1);
+  if (!sf_all_finite (self->vector, self->n))
     return;
-  rescale (self, self->vector, FALSE, self->vector);
-  rescale (self, source, FALSE, source);
   sf_quotient_match_totals (self->quotient, self->vector, t, source);
   extend_unscaled (self, count, self->vector, t);
 }
@@ -208,7 +196,8 @@ span_normal_space (SfTangentSpace *self, double t)
   gsize n = self->n;
 
   /* Its shift is the rate of what has been healed by now. */
-  g_autoptr (SfLu) lu = self->jacobian && t > 0 ? factor_shifted (self, 1 / t) : NULL;
+  gboolean has_resolvent = t > 0 && sf_jacobian_evaluate (self->sparse, t, self->in) &&
+ sf_jacobian_factor_shifted (self->sparse, 1 / t);
 
   for (gsize k = 0; k <= self->d; k++)
     extend_unscaled (self, &count, self->seeds + k * n, t);
@@ -219,8 +208,8 @@ span_normal_space (SfTangentSpace *self, double t)
     extend_unscaled (self, &count, self->vector, t);
   }
   for (guint k = self->d; k < count && count < self->capacity; k++) {
-    if (lu)
-      extend_by_resolvent (self, &count, lu, k, t);
+    if (has_resolvent)
+      extend_by_resolvent (self, &count, k, t);
     extend (self, &count, self->images + k * n, t);
   }
   return count;

@@ -1,11 +1,11 @@
 /* A basis Q of the directions that a run carries along, and the Jacobian J along and across it.
  *
  * The space across is a Krylov space (Arnoldi, 1951), so that only the directions which the run
- * excites count. For a small model it is one of the resolvent of J too, which finds the slow ones
+ * excites count. It is one of the resolvent of J too, which finds the slow ones
  * among them however stiff the others are (A. Ruhe, 1984). */
 #pragma once
 
-#include "numerics/lu.h"
+#include "steppers/ode/implicit/sparse-jacobian.h"
 #include "steppers/ode/integrator.h"
 #include "steppers/ode/rates/rates-problem.h"
 
@@ -36,6 +36,7 @@ typedef struct {
   double *scales;   /* the units in which the basis measures the state variables */
   double *sizes;    /* the largest that they have been */
   double *jacobian; /* in the quotient, for a small model; or NULL */
+  SfJacobian *sparse;
   double *vector;
   double *matrix;
 } SfTangentSpace;
