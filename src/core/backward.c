@@ -5,8 +5,9 @@
 #include "numerics/linear.h"
 
 /* The steps to the horizon, over which the error falls by some sixteen digits at most: so it falls
- * by less than a digit in each. */
-#define STEPS 40
+ * by about a digit in each. The search ends so many steps after its best, once there is a limit. */
+#define STEPS 20
+#define STEPS_AFTER_BEST 2
 
 /* Short healing times may fail; more failures than these are taken to mean that all will. */
 #define MAX_FAILURES 3
@@ -20,6 +21,44 @@
  * below ten digits of the value. */
 #define CONVERGED_FALL (1.0 / 30)
 #define CONSTANT_SHARE 1e-10
+
+struct SfBackwardHealing {
+  SfNewton newton;
+  SfMap *twin; /* NULL for a sampled map */
+  SfJet *target;
+  double delta;
+  double z[SF_MAX_COORDS];
+  SfRootHistory history;
+};
+
+SfBackwardHealing *
+sf_backward_healing_new (SfMap *map, const double *r, double delta)
+{
+  SfBackwardHealing *self = g_new0 (SfBackwardHealing, 1);
+
+  sf_newton_init (&self->newton, map);
+  self->twin = sf_map_is_sampled (map) ? NULL : map->klass->twin (map);
+  self->target = sf_jet_new (map->d);
+  self->delta = delta;
+  sf_copy (self->target->value, r, map->d);
+  sf_copy (self->z, r, map->d);
+  return self;
+}
+
+void
+sf_backward_healing_free (SfBackwardHealing *self)
+{
+  sf_newton_clear (&self->newton);
+  g_clear_pointer (&self->twin, sf_map_free);
+  sf_jet_free (self->target);
+  g_free (self);
+}
+
+const double *
+sf_backward_healing_get_root (const SfBackwardHealing *self)
+{
+  return self->z;
+}
 
 /* Errors of the two values partly cancel: what is left is late − P′(tskip + δ)·P′(tskip)⁻¹·early.
  */
@@ -36,19 +75,19 @@ combine_errors (const SfNewton *newton, const SfJet *result, const double *early
 }
 
 static gboolean
-add_twin_error (const SfNewton *newton, const double *r, double tskip, double delta,
-                const double *z, SfJet *result, GCancellable *cancellable, GError **error)
+add_twin_error (const SfBackwardHealing *self, double tskip, SfJet *result,
+                GCancellable *cancellable, GError **error)
 {
+  const SfNewton *newton = &self->newton;
   guint d = result->d;
-  g_autoptr (SfMap) twin = newton->map->klass->twin (newton->map);
   g_autoptr (SfJet) early = sf_jet_new (d);
   g_autoptr (SfJet) late = sf_jet_new (d);
   double left[SF_MAX_COORDS], rounding_error[SF_MAX_COORDS];
 
-  if (!sf_map_evaluate (twin, tskip, z, 0, early, cancellable, error) ||
-      !sf_map_evaluate (twin, tskip + delta, z, 0, late, cancellable, error))
+  if (!sf_map_evaluate (self->twin, tskip, self->z, 0, early, cancellable, error) ||
+      !sf_map_evaluate (self->twin, tskip + self->delta, self->z, 0, late, cancellable, error))
     return FALSE;
-  sf_add_scaled (early->value, -1, r, d);
+  sf_add_scaled (early->value, -1, self->target->value, d);
   sf_add_scaled (late->value, -1, result->value, d);
   combine_errors (newton, result, early->value, late->value, left);
   sf_apply_absolute (result->first, newton->rounding_error, d, rounding_error);
@@ -58,29 +97,33 @@ add_twin_error (const SfNewton *newton, const double *r, double tskip, double de
 }
 
 gboolean
-sf_heal_backward (SfMap *map, const double *r, double tskip, double delta, double *z, SfJet *result,
-                  GCancellable *cancellable, GError **error)
+sf_backward_healing_solve (SfBackwardHealing *self, double tskip, SfJet *result,
+                           GCancellable *cancellable, GError **error)
 {
-  g_autoptr (SfJet) target = sf_jet_new (map->d);
-  g_auto (SfNewton) newton = { 0 };
-  double root[SF_MAX_COORDS];
+  SfNewton *newton = &self->newton;
+  SfMap *map = newton->map;
+  double root[SF_MAX_COORDS], delta = self->delta;
 
   if (tskip + delta < 0)
     return sf_fail (error, SF_ERROR_NEGATIVE_TIME,
                     _ ("δ is below minus the healing time, so the model would have to run "
                        "backward. Heal for longer."));
-  sf_newton_init (&newton, map);
-  sf_copy (target->value, r, map->d);
-  sf_copy (root, z, map->d);
-  if (!sf_invert_map (&newton, tskip, target, 1, root, cancellable, error) ||
-      !sf_map_evaluate (map, tskip + delta, root, 1, result, cancellable, error))
+  sf_copy (root, self->z, map->d);
+  if (!sf_invert_map_in_turn (newton, &self->history, tskip, tskip, self->target, root, cancellable,
+                              error))
     return FALSE;
-  sf_copy (z, root, map->d);
-  if (!sf_map_is_sampled (map))
-    return add_twin_error (&newton, r, tskip, delta, z, result, cancellable, error);
+
+  /* The run from the last iterate is carried on, and moved to the root along its derivative. */
+  if (!sf_map_evaluate (map, tskip + delta, newton->iterate, 1, result, cancellable, error))
+    return FALSE;
+  sf_copy (self->z, root, map->d);
+  sf_apply (result->first, newton->step, map->d, root);
+  sf_add_scaled (result->value, 1, root, map->d);
+  if (self->twin)
+    return add_twin_error (self, tskip, result, cancellable, error);
 
   for (gsize k = 0; k < SF_REPLICAS; k++) {
-    combine_errors (&newton, result, newton.jet->deviations + k * map->d,
+    combine_errors (newton, result, newton->jet->deviations + k * map->d,
                     result->deviations + k * map->d, root);
     sf_copy (result->deviations + k * map->d, root, map->d);
   }
@@ -95,18 +138,19 @@ sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delt
 {
   g_autoptr (SfJet) jet = sf_jet_new (map->d);
   SfWorkBudget budget = { 0 };
-  double z[SF_MAX_COORDS], before[SF_MAX_COORDS];
+  g_autoptr (SfBackwardHealing) healing = sf_backward_healing_new (map, r, delta);
+  double before[SF_MAX_COORDS];
+  gboolean has_limit = FALSE;
   double first = fmax (0, -delta), least = INFINITY, last = INFINITY, largest = 0;
 
-  sf_copy (z, r, map->d);
   sf_fill (before, NAN, map->d);
-  for (int k = 0, failures = 0; k <= STEPS && failures < MAX_FAILURES; k++) {
+  for (int k = 0, failures = 0, best = 0; k <= STEPS && failures < MAX_FAILURES; k++) {
     double tskip = first + (horizon - first) * k / STEPS;
 
     sf_work_budget_begin (&budget, map);
     if (!sf_work_budget_end (&budget, map,
-                             sf_heal_backward (map, r, tskip, delta, z, jet, cancellable, NULL))) {
-      failures++;
+                             sf_backward_healing_solve (healing, tskip, jet, cancellable, NULL))) {
+      failures += has_limit ? MAX_FAILURES : 1;
       continue;
     }
 
@@ -116,16 +160,20 @@ sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delt
       uncertainty = fmax (change, SHARE_OF_LAST_CHANGE * last) + sf_norm (jet->noise, map->d);
     if (uncertainty < least) {
       least = uncertainty;
+      best = k;
       sf_jet_assign (result, jet);
       sf_fill (result->noise, TAIL_FACTOR * uncertainty, map->d);
     }
     largest = fmax (largest, change);
     last = isnan (change) ? INFINITY : change;
     sf_copy (before, jet->value, map->d);
+    has_limit = least < CONVERGED_FALL * largest + CONSTANT_SHARE * sf_norm (result->value, map->d) + DBL_MIN;
+    if (has_limit && (k >= best + STEPS_AFTER_BEST || uncertainty <= 2 * sf_norm (jet->noise, map->d)))
+      break;
   }
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return FALSE;
-  if (least < CONVERGED_FALL * largest + CONSTANT_SHARE * sf_norm (result->value, map->d) + DBL_MIN)
+  if (has_limit)
     return TRUE;
   return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
                   _ ("Backward healing does not settle: no lifted state heals to one whose "

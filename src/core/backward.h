@@ -4,11 +4,22 @@
 
 #include "core/map.h"
 
-/* `z` holds a guess, such as the root at a healing time nearby, and is updated. The noise of
- * `result` is its uncertainty. */
-gboolean sf_heal_backward (SfMap *map, const double *r, double tskip, double delta, double *z,
-                           SfJet *result, GCancellable *cancellable, GError **error);
+/* For one r and δ at any number of healing times. It is quickest if they rise in small steps. */
+typedef struct SfBackwardHealing SfBackwardHealing;
+
+/* The map must outlive it. */
+SfBackwardHealing *sf_backward_healing_new (SfMap *map, const double *r, double delta);
+void sf_backward_healing_free (SfBackwardHealing *self);
+
+/* The noise of `result` is its uncertainty. */
+gboolean sf_backward_healing_solve (SfBackwardHealing *self, double tskip, SfJet *result,
+                                    GCancellable *cancellable, GError **error);
+
+/* That of the last success. */
+const double *sf_backward_healing_get_root (const SfBackwardHealing *self);
 
 /* The value where it changes least, among healing times up to `horizon`. */
 gboolean sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delta,
                                  SfJet *result, GCancellable *cancellable, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfBackwardHealing, sf_backward_healing_free)

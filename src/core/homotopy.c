@@ -255,9 +255,61 @@ sf_invert_map (SfNewton *newton, double t, const SfJet *value, guint order, doub
   Line line = { .from = start, .to = value };
   SfNewtonProblem problem = { .t = t, .target = value, .order = order };
 
-  if (!sf_map_evaluate (newton->map, t, y, 0, start, cancellable, error))
+  if (!sf_map_evaluate (newton->map, t, y, 1, start, cancellable, error))
     return FALSE;
   if (!sf_follow_root (newton, t, along_line, &line, 1, y, cancellable, error))
     return FALSE;
   return sf_newton_solve (newton, &problem, y, cancellable, error);
+}
+
+/* By Lagrange's polynomial. */
+static void
+extrapolate (const SfRootHistory *self, double s, guint d, double *guess)
+{
+  sf_fill (guess, 0, d);
+  for (guint i = 0; i < self->count; i++) {
+    double weight = 1;
+
+    for (guint k = 0; k < self->count; k++)
+      weight *= k == i ? 1 : (s - self->places[k]) / (self->places[i] - self->places[k]);
+    sf_add_scaled (guess, weight, self->roots[i], d);
+  }
+}
+
+/* A root counts if it lies where it was predicted, to a share of its move. */
+static gboolean
+find_predicted_root (SfNewton *newton, const SfRootHistory *history, double s, double t,
+                     const SfJet *value, double *y, GCancellable *cancellable)
+{
+  guint d = newton->map->d;
+  double guess[SF_MAX_COORDS], root[SF_MAX_COORDS];
+  SfNewtonProblem problem = { .t = t, .target = value, .order = 1 };
+
+  extrapolate (history, s, d, guess);
+  sf_copy (root, guess, d);
+  if (history->count < 2 || !sf_all_finite (guess, d) ||
+      !sf_newton_solve (newton, &problem, root, cancellable, NULL) ||
+      sf_distance (root, guess, d) >
+          LINEARITY_TOLERANCE * sf_distance (root, history->roots[0], d) +
+              LINEARITY_RESOLUTIONS * RELATIVE_RESOLUTION * sf_norm (root, d))
+    return FALSE;
+  sf_copy (y, root, d);
+  return TRUE;
+}
+
+gboolean
+sf_invert_map_in_turn (SfNewton *newton, SfRootHistory *history, double s, double t,
+                       const SfJet *value, double *y, GCancellable *cancellable, GError **error)
+{
+  if (!find_predicted_root (newton, history, s, t, value, y, cancellable) &&
+      !sf_invert_map (newton, t, value, 1, y, cancellable, error))
+    return FALSE;
+  history->count = MIN (history->count + 1, SF_KEPT_ROOTS);
+  for (guint k = history->count - 1; k > 0; k--) {
+    history->places[k] = history->places[k - 1];
+    sf_copy (history->roots[k], history->roots[k - 1], value->d);
+  }
+  history->places[0] = s;
+  sf_copy (history->roots[0], y, value->d);
+  return TRUE;
 }

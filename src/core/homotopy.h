@@ -14,6 +14,22 @@ typedef gboolean (*SfPathFunc) (gpointer data, double s, SfJet *target, GCancell
 gboolean sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, double end,
                          double *y, GCancellable *cancellable, GError **error);
 
+/* The last roots of a problem that changes with some s, from which the next is extrapolated. It
+ * starts as zeros. */
+#define SF_KEPT_ROOTS 4
+
+typedef struct {
+  guint count;
+  double places[SF_KEPT_ROOTS]; /* the newest first */
+  double roots[SF_KEPT_ROOTS][SF_MAX_COORDS];
+} SfRootHistory;
+
+/* As sf_invert_map() from y, for the first derivative. If the roots before predict this one, that
+ * takes two or three evaluations. */
+gboolean sf_invert_map_in_turn (SfNewton *newton, SfRootHistory *history, double s, double t,
+                                const SfJet *value, double *y, GCancellable *cancellable,
+                                GError **error);
+
 /* Solves P(t; y) = `value` to full precision, on the sheet of the value in y. */
 gboolean sf_invert_map (SfNewton *newton, double t, const SfJet *value, guint order, double *y,
                         GCancellable *cancellable, GError **error);

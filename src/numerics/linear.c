@@ -10,19 +10,34 @@
 /* Beyond this condition number, rounding leaves no digit of an inverse. */
 #define SINGULAR_CONDITION (0.25 / DBL_EPSILON)
 
+/* Sums that do not wait for each other. */
+SF_ALWAYS_INLINE void
+dot_body (const double *a, const double *b, gsize n, double *sum)
+{
+  SfVector sums = { 0 };
+  gsize i = 0;
+
+  for (; i + SF_VECTOR_LENGTH <= n; i += SF_VECTOR_LENGTH)
+    sums += *(const SfVector *) (a + i) * *(const SfVector *) (b + i);
+  for (int k = 0; k < SF_VECTOR_LENGTH; k++)
+    *sum += sums[k];
+  for (; i < n; i++)
+    *sum += a[i] * b[i];
+}
+
+SF_DEFINE_VECTORISED (dot, (const double *a, const double *b, gsize n, double *sum), (a, b, n, sum))
+
 double
 sf_dot (const double *a, const double *b, gsize n)
 {
-  double sums[4] = { 0 };
-  gsize i = 0;
+  double sum = 0;
 
-  /* Four sums that do not wait for each other. */
-  for (; i + 4 <= n; i += 4)
-    for (gsize k = 0; k < 4; k++)
-      sums[k] += a[i + k] * b[i + k];
-  for (; i < n; i++)
-    sums[0] += a[i] * b[i];
-  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  if (n >= 2 * SF_VECTOR_LENGTH)
+    dot (a, b, n, &sum);
+  else
+    for (gsize i = 0; i < n; i++)
+      sum += a[i] * b[i];
+  return sum;
 }
 
 /* Whether no square in this sum can have overflowed, or lost digits that matter by underflow. */

@@ -75,11 +75,11 @@ test_backward (void)
 {
   g_autoptr (SfMap) map = closed_form_map_new (&usual);
   g_autoptr (SfJet) result = sf_jet_new (1);
-  double z = start;
+  g_autoptr (SfBackwardHealing) healing = sf_backward_healing_new (map, &start, delta);
 
   for (int tskip = 0; tskip <= 8; tskip++) {
-    g_assert_true (sf_heal_backward (map, &start, tskip, delta, &z, result, NULL, NULL));
-    assert_close (z, (start - exp (-2 * tskip)) * exp (0.1 * tskip), 1e-14);
+    g_assert_true (sf_backward_healing_solve (healing, tskip, result, NULL, NULL));
+    assert_close (*sf_backward_healing_get_root (healing), (start - exp (-2 * tskip)) * exp (0.1 * tskip), 1e-14);
     assert_close (result->value[0], healed_backward (tskip), 1e-14);
     assert_close (result->noise[0], 0, 1e-14);
   }
@@ -92,11 +92,13 @@ test_backward_errors (void)
   g_autoptr (SfMap) inexact = new_map_with_errors (1e-6, 0);
   g_autoptr (SfMap) sampled = new_map_with_errors (0, 10000);
   g_autoptr (SfJet) result = sf_jet_new (1);
-  double z = start, left = standard_error (1 + delta) - exp (-0.2) * standard_error (1);
+  g_autoptr (SfBackwardHealing) by_twin = sf_backward_healing_new (inexact, &start, delta);
+  g_autoptr (SfBackwardHealing) by_samples = sf_backward_healing_new (sampled, &start, delta);
+  double left = standard_error (1 + delta) - exp (-0.2) * standard_error (1);
 
-  g_assert_true (sf_heal_backward (inexact, &start, 1, delta, &z, result, NULL, NULL));
+  g_assert_true (sf_backward_healing_solve (by_twin, 1, result, NULL, NULL));
   assert_close (result->noise[0], 1e-6 * (1 - exp (-0.2)), 1e-14);
-  g_assert_true (sf_heal_backward (sampled, &start, 1, delta, &z, result, NULL, NULL));
+  g_assert_true (sf_backward_healing_solve (by_samples, 1, result, NULL, NULL));
   assert_close (result->value[0], healed_backward (1) + left, 1e-14);
   assert_close (result->noise[0], left, 1e-14);
 }
@@ -142,15 +144,15 @@ test_failures (void)
   g_autoptr (GError) error = NULL;
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
-    double z = 7;
+    g_autoptr (SfBackwardHealing) healing = sf_backward_healing_new (map, &start, cases[i].delta);
 
     g_assert_false (
-        sf_heal_backward (map, &start, cases[i].tskip, cases[i].delta, &z, result, NULL, &error));
+        sf_backward_healing_solve (healing, cases[i].tskip, result, NULL, &error));
     g_assert_error (error, SF_ERROR, (int) cases[i].code);
     g_clear_error (&error);
 
     /* The guess still serves for the next healing time. */
-    g_assert_cmpfloat (z, ==, 7);
+    g_assert_cmpfloat (*sf_backward_healing_get_root (healing), ==, start);
   }
   g_assert_false (sf_explicit_step (map, &start, 101, result, NULL, &error));
   g_assert_error (error, SF_ERROR, SF_ERROR_BLOW_UP);

@@ -1,6 +1,5 @@
 #include "studies/methods/method-comparison.h"
 
-#include "core/backward.h"
 #include "core/explicit.h"
 #include "numerics/linear.h"
 
@@ -48,7 +47,6 @@ sf_method_comparison_init (SfMethodComparison *self, SfRun *run, gboolean measur
   const SfQuantities *coords = &run->model->coords;
 
   *self = (SfMethodComparison){ .run = run, .step = sf_jet_new (coords->n) };
-  sf_copy (self->z, coords->values, coords->n);
   if (!measures)
     return sf_run_get_map (run, error) != NULL;
   if (!sf_run_require_exact (run, error))
@@ -71,6 +69,7 @@ sf_method_comparison_clear (SfMethodComparison *self)
   g_clear_pointer (&self->step, sf_jet_free);
   g_clear_pointer (&self->limit, sf_jet_free);
   g_clear_pointer (&self->flow, sf_flow_free);
+  g_clear_pointer (&self->backward, sf_backward_healing_free);
   g_clear_error (&self->problem);
 }
 
@@ -91,6 +90,22 @@ step_implicitly (SfMethodComparison *self, SfMap *map, double tskip, GError **er
   return ok;
 }
 
+static gboolean
+heal_backward (SfMethodComparison *self, SfMap *map, double tskip, GError **error)
+{
+  const SfRun *run = self->run;
+
+  if (!self->backward)
+    self->backward = sf_backward_healing_new (map, run->model->coords.values, run->settings->delta);
+
+  gboolean ok =
+      sf_backward_healing_solve (self->backward, tskip, self->step, run->cancellable, error);
+
+  if (self->counts_work)
+    g_clear_pointer (&self->backward, sf_backward_healing_free);
+  return ok;
+}
+
 gboolean
 sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *method, double tskip,
                            GError **error)
@@ -107,8 +122,6 @@ sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *met
   if (self->counts_work && !fresh)
     return FALSE;
   self->work = 0;
-  if (fresh)
-    sf_copy (self->z, x, map->d);
   if (!sf_compared_method_heals (method) && run->settings->delta < 0)
     return sf_fail (error, SF_ERROR_NEGATIVE_TIME,
                     _ ("This method cannot step backward in time. Take a positive δ."));
@@ -118,8 +131,7 @@ sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *met
   else if (method->method == SF_METHOD_EXPLICIT)
     ok = sf_explicit_step (map, x, run->settings->delta, self->step, run->cancellable, error);
   else if (method->method == SF_METHOD_BACKWARD)
-    ok = sf_heal_backward (map, x, tskip, run->settings->delta, self->z, self->step,
-                           run->cancellable, error);
+    ok = heal_backward (self, map, tskip, error);
   else if (!run->stepper->step_constrained)
     ok = sf_refuse_constrained_runs (error);
   else

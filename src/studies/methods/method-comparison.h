@@ -3,6 +3,7 @@
  * others. */
 #pragma once
 
+#include "core/backward.h"
 #include "core/work-budget.h"
 #include "studies/study.h"
 
@@ -29,7 +30,7 @@ typedef struct {
   SfJet *limit; /* of backward healing; or NULL, and then `problem` may say why */
   GError *problem;
   SfFlow *flow;
-  double z[SF_MAX_COORDS];
+  SfBackwardHealing *backward;
   gboolean counts_work; /* so no step may lean on the one before */
   guint64 work;
   SfWorkBudget budgets[SF_N_COMPARED_METHODS];

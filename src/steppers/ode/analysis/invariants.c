@@ -1,6 +1,7 @@
 #include "steppers/ode/analysis/invariants.h"
 
 #include "numerics/linear.h"
+#include "steppers/ode/implicit/sparse-jacobian.h"
 
 #define COPIES SF_NULL_SPACE_COPIES
 
@@ -19,6 +20,11 @@
 /* An entry that changes by this share between the copies is what rounding has left of a zero. No
  * formula that is of use magnifies their perturbation ten billion times. */
 #define NOISY_ENTRY 1e-3
+
+/* From this size on, the search takes longer than a sparse test of whether there is anything to find.
+ * A singular matrix magnifies by the inverse of some thousand roundings at least. */
+#define LARGE_MODEL 100
+#define SINGULAR_GAIN 1e11
 
 /* At each point, the n columns of the Jacobian and then the rate of change itself. */
 typedef struct {
@@ -106,6 +112,25 @@ take_jacobians (Jacobians *self, const SfModel *model, const SfSampledRun *run, 
         break;
       }
     }
+}
+
+/* Every invariant makes the Jacobian singular at every state. */
+static gboolean
+may_be_singular (const SfModel *model, const SfSampledRun *run)
+{
+  g_autoptr (SfJacobian) jacobian = sf_jacobian_new (model->field);
+  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
+  g_autofree double *u = g_new (double, run->n);
+
+  scatter (run, 0, SCATTER, rand, u);
+  if (!sf_jacobian_evaluate (jacobian, 0, u) ||
+      !sf_jacobian_factor_shifted (jacobian, model->is_discrete ? 1 : 0))
+    return TRUE;
+  sf_jacobian_measure_terms (jacobian, run->sizes, u);
+  for (gsize i = 0; i < run->n; i++)
+    u[i] *= g_rand_double_range (rand, -1, 1);
+  sf_jacobian_solve_shifted (jacobian, u, 1);
+  return !(sf_norm (u, run->n) < SINGULAR_GAIN * sf_norm (run->sizes, run->n));
 }
 
 static gboolean
@@ -219,7 +244,7 @@ sf_invariants_init (SfInvariants *self, const SfModel *model, const SfSampledRun
   Jacobians jacobians = { 0 };
 
   *self = (SfInvariants){ .n = run->n, .is_inert = g_new0 (gboolean, run->n) };
-  if (run->n <= SF_MAX_ANALYSED_STATES)
+  if (run->n < LARGE_MODEL || (run->n <= SF_MAX_ANALYSED_STATES && may_be_singular (model, run)))
     take_jacobians (&jacobians, model, run, parameter, range);
   if (jacobians.count > 0) {
     find_inert (&jacobians, self->is_inert);

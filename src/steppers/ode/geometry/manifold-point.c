@@ -32,6 +32,10 @@ struct SfManifoldSearch {
   int first;     /* the step at which to begin */
   int last;      /* the last step that has a root */
   double *roots; /* the coordinates that healed to the last point in each number of steps */
+  SfRootHistory *histories; /* and to the points before */
+  int reach;                /* the last step that is tried */
+  int points_to_retry;      /* until a step beyond that is */
+  int wait;                 /* for so many after the next failure */
   double *previous;
   const gboolean *is_inert;
 };
@@ -48,6 +52,7 @@ sf_manifold_search_new (const SfModel *model, const SfRates *rates, const SfInva
     .spacing = HEALING_PER_STEP / (rates->transversal - rates->backward),
     .size = sf_norm (model->coords.values, model->coords.n),
     .roots = g_new0 (double, (MAX_STEPS + 1) * (gsize) model->coords.n),
+    .histories = g_new0 (SfRootHistory, MAX_STEPS + 1),
     .previous = g_new0 (double, model->states.n),
     .is_inert = invariants->is_inert,
   };
@@ -63,16 +68,26 @@ sf_manifold_search_free (SfManifoldSearch *self)
   sf_jet_free (self->target);
   sf_map_free (self->map);
   g_free (self->roots);
+  g_free (self->histories);
   g_free (self->previous);
-
   g_free (self);
+}
+
+static void
+forget_roots (SfManifoldSearch *self)
+{
+  self->last = self->points_to_retry = self->wait = 0;
+  self->reach = MAX_STEPS;
+  for (int step = 0; step <= MAX_STEPS; step++)
+    self->histories[step].count = 0;
 }
 
 void
 sf_manifold_search_restart (SfManifoldSearch *self)
 {
   self->first = 1;
-  self->last = self->halvings = 0;
+  self->halvings = 0;
+  forget_roots (self);
   sf_copy (self->roots, self->model->coords.values, self->map->d);
 }
 
@@ -85,9 +100,9 @@ heal_to_target (SfManifoldSearch *self, int step, GCancellable *cancellable, GEr
   sf_copy (root, self->roots + d * (gsize) MIN (step, self->last), d);
   sf_work_budget_begin (&self->budget, self->map);
   if (!sf_work_budget_end (&self->budget, self->map,
-                           sf_invert_map (&self->newton,
+                           sf_invert_map_in_turn (&self->newton, &self->histories[step], self->target->value[0],
                                           step * ldexp (self->spacing, -self->halvings),
-                                          self->target, 1, root, cancellable, error)))
+                                          self->target, root, cancellable, error)))
     return FALSE;
   sf_copy (self->roots + d * (gsize) step, root, d);
   self->last = MAX (self->last, step);
@@ -115,10 +130,15 @@ find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancell
   gsize n = self->model->states.n;
   int best = 0;
 
-  for (int step = self->first; step <= MAX_STEPS && (best == 0 || step <= best + STEPS_AROUND_BEST);
+  for (int step = self->first; step <= MAX_STEPS && (best == 0 || step <= MIN (best + STEPS_AROUND_BEST, self->reach));
        step++) {
     if (!heal_to_target (self, step, cancellable, error)) {
       self->last = MIN (self->last, step - 1);
+      self->histories[step].count = 0;
+
+      /* The next points will fail there too, and a failure is dear. */
+      self->reach = step - 1;
+      self->points_to_retry = self->wait = 2 * self->wait + 1;
       break;
     }
 
@@ -147,6 +167,8 @@ sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u, dou
 
   sf_copy (self->target->value, r, self->map->d);
   *uncertainty = INFINITY;
+  if (self->points_to_retry-- <= 0)
+    self->reach = MAX_STEPS;
 
   int best = find_best_step (self, u, uncertainty, cancellable, &failure);
 
@@ -154,7 +176,7 @@ sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u, dou
          !sf_error_is_cancelled (failure)) {
     if (self->first == 1) {
       self->halvings++;
-      self->last = 0;
+      forget_roots (self);
     }
     self->first = 1;
     g_clear_error (&failure);

@@ -24,6 +24,9 @@
 #define MAX_SAMPLES_OF_LARGE_MODEL 100
 #define LARGE_MODEL 20
 
+/* Its run takes a third of the steps, and stays two digits below what counts as a direction. */
+#define TOLERANCE_OF_LARGE_MODEL 1e-9
+
 /* An average is over this many intervals at least, or else over the later half of the run. */
 #define FEWEST_INTERVALS 3
 
@@ -240,10 +243,11 @@ static gboolean
 sample_run (Run *self, SfTangentSpace *space, const SfRatesProblem *problem, GError **error)
 {
   const SfModel *model = problem->model;
-  g_autoptr (SfIntegrator) integrator =
-      sf_integrator_new (model, model->coords.n, 1, SF_ODE_TOLERANCE);
+  gboolean is_large = model->states.n > LARGE_MODEL;
+  g_autoptr (SfIntegrator) integrator = sf_integrator_new (
+      model, model->coords.n, 1, is_large ? TOLERANCE_OF_LARGE_MODEL : SF_ODE_TOLERANCE);
   g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
-  guint limit = model->states.n > LARGE_MODEL ? MAX_SAMPLES_OF_LARGE_MODEL : MAX_SAMPLES;
+  guint limit = is_large ? MAX_SAMPLES_OF_LARGE_MODEL : MAX_SAMPLES;
   double interval = 0, time_scales = 0;
 
   sf_copy (state->y, problem->lifted, state->n);

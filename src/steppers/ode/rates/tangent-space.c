@@ -3,10 +3,11 @@
 #include "numerics/linear.h"
 
 /* The normal space is whole for a model of up to so many fast variables. For a larger one this
- * bounds the cost of the eigenvalues, which grows with its cube. */
+ * bounds the cost of the eigenvalues, which grows with its cube. In a model beyond the next size,
+ * the space is a small part in any case, and the resolvent finds the slowest directions in half. */
 #define KRYLOV_DIMENSION 48
 
-/* Up to this size the whole Jacobian is formed, to find the sizes of the variables. */
+/* Below this size the whole Jacobian is formed, to find the sizes of the variables. */
 #define LARGEST_DENSE 200
 
 /* A variable that stays below this share of what the others drive it to has no size of its own. */
@@ -41,11 +42,12 @@ void
 sf_tangent_space_init (SfTangentSpace *self, const SfModel *model, const SfQuotient *quotient)
 {
   gsize n = model->states.n;
-  guint d = model->coords.n, capacity = MIN (model->states.n, d + KRYLOV_DIMENSION);
+  guint d = model->coords.n;
+  guint capacity = MIN (model->states.n, d + KRYLOV_DIMENSION / (n < LARGEST_DENSE ? 1u : 2u));
 
   *self = (SfTangentSpace){ .model = model,
                             .quotient = quotient,
-                            .jacobian = n <= LARGEST_DENSE ? g_new (double, n *n) : NULL,
+                            .jacobian = n < LARGEST_DENSE ? g_new (double, n *n) : NULL,
                             .sparse = sf_jacobian_new (model->field),
                             .n = n,
                             .d = d,
