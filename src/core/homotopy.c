@@ -9,6 +9,14 @@
 #define MAX_FAILURES 40
 #define LEAST_PROGRESS 1e-3 /* of such a step, as a share of the way so far */
 
+/* Where Newton's method fails in a step below this share of the way so far, the path has met its end.
+ */
+#define SHORTEST_STEP 1e-4
+
+/* Along a straight line the target has no transient to resolve. A root that takes more steps than
+ * these to follow it is leaving for infinity. */
+#define MAX_STEPS_ON_LINE 60
+
 /* A failed step shrinks by more than the next success makes it grow, so that the two cannot cycle.
  */
 #define STEP_GROWTH 2
@@ -174,9 +182,9 @@ fail_at (const Homotopy *self, GError *cause, double fraction, GError **error)
       self->t, floor (100 * fraction), point);
 }
 
-gboolean
-sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, double end, double *y,
-                GCancellable *cancellable, GError **error)
+static gboolean
+follow (SfNewton *newton, double t, SfPathFunc path, gpointer data, double end, int most_steps,
+        double *y, GCancellable *cancellable, GError **error)
 {
   guint d = newton->map->d;
   g_autoptr (SfJet) here = sf_jet_new (d);
@@ -198,7 +206,7 @@ sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, doub
     double to = fabs (ds) >= fabs (end - s) ? end : s + ds;
     g_autoptr (GError) failure = NULL;
 
-    if (steps == MAX_STEPS || failures >= MAX_FAILURES || to == s)
+    if (steps == most_steps || failures >= MAX_FAILURES || to == s)
       return fail_at (&self, cause, s / end, error);
     ds = to - s;
 
@@ -222,11 +230,19 @@ sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, doub
       continue;
     g_clear_error (&cause);
     cause = g_steal_pointer (&failure);
-    if (sf_error_is_cancelled (cause) || cause->code == SF_ERROR_TOO_MANY_STEPS)
+    if (sf_error_is_cancelled (cause) || cause->code == SF_ERROR_TOO_MANY_STEPS ||
+        fabs (ds) < SHORTEST_STEP * fabs (s))
       return fail_at (&self, cause, s / end, error);
     failures++;
   }
   return TRUE;
+}
+
+gboolean
+sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, double end, double *y,
+                GCancellable *cancellable, GError **error)
+{
+  return follow (newton, t, path, data, end, MAX_STEPS, y, cancellable, error);
 }
 
 typedef struct {
@@ -257,7 +273,7 @@ sf_invert_map (SfNewton *newton, double t, const SfJet *value, guint order, doub
 
   if (!sf_map_evaluate (newton->map, t, y, 1, start, cancellable, error))
     return FALSE;
-  if (!sf_follow_root (newton, t, along_line, &line, 1, y, cancellable, error))
+  if (!follow (newton, t, along_line, &line, 1, MAX_STEPS_ON_LINE, y, cancellable, error))
     return FALSE;
   return sf_newton_solve (newton, &problem, y, cancellable, error);
 }

@@ -3,6 +3,7 @@
 #include "steppers/ode/geometry/local-gap.h"
 #include "steppers/ode/geometry/manifold-point.h"
 #include "studies/column-plot.h"
+#include "studies/items.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
 
@@ -12,36 +13,25 @@
 /* Rows in a row that fail before the manifold is taken to have ended. */
 #define MOST_FAILURES 2
 
-static SfFigure *
-plot (const SfRun *run)
-{
-  g_autofree char *name = sf_name_markup (run->model->restrictions.names[0]);
-
-  return sf_plot_columns (run, name, _ ("state"), 1, run->model->states.n);
-}
-
 typedef struct {
   SfRun *run;
   const SfRates *rates;
   SfOdeAnalysis *analysis;
-  SfLocalGap gap;
   gboolean tests_gap;
   SfJet *healed; /* the first restriction runs through the range; the others keep these values */
   SfRange range;
   gboolean is_range_given;
   guint rows;
+  guint middle;   /* the row nearest to the healed point */
   double *states; /* for each row a state, and its uncertainty */
-  const char **statuses;
+  const char **statuses; /* NULL for a row that has been found */
   GError *failure; /* the first */
   guint found;
-  SfManifoldSearch *search;
 } Scan;
 
 static void
 scan_clear (Scan *self)
 {
-  sf_local_gap_clear (&self->gap);
-  g_clear_pointer (&self->search, sf_manifold_search_free);
   g_clear_pointer (&self->analysis, sf_ode_analysis_unref);
   g_clear_pointer (&self->healed, sf_jet_free);
   g_free (self->states);
@@ -87,6 +77,7 @@ scan_init (Scan *self, SfRun *run, GError **error)
   self->healed = sf_jet_new (model->coords.n);
   self->states = g_new (double, (gsize) self->rows *(model->states.n + 1));
   self->statuses = g_new0 (const char *, self->rows);
+  sf_fill (self->states, NAN, (gsize) self->rows * (model->states.n + 1));
 
   g_autoptr (SfOdeAnalysis) analysis = sf_ode_analysis_get (
       model, run->settings->time, run->request->cache, run->cancellable, error);
@@ -95,58 +86,93 @@ scan_init (Scan *self, SfRun *run, GError **error)
       !sf_map_evaluate (run->map, HEALING / self->rates->transversal, model->coords.values, 0,
                         self->healed, run->cancellable, error))
     return FALSE;
-  sf_local_gap_init (&self->gap, analysis, model, analysis->run.sizes);
+
+  g_auto (SfLocalGap) gap = { 0 };
+
+  sf_local_gap_init (&gap, analysis, model, analysis->run.sizes);
   self->tests_gap =
       self->rates->gap_end > 0 &&
-      sf_local_gap_attracts (&self->gap, run->map->klass->get_state (run->map), model->coords.n);
+      sf_local_gap_attracts (&gap, run->map->klass->get_state (run->map), model->coords.n);
   self->analysis = g_steal_pointer (&analysis);
-  self->search = sf_manifold_search_new (model, self->rates, &self->analysis->invariants);
   choose_range (self);
   return TRUE;
 }
 
+/* One of the two ways from the healed point, on which each row starts from the one before. */
+typedef struct {
+  SfManifoldSearch *search;
+  SfLocalGap gap;
+  guint failures; /* in a row */
+  GError *cause;  /* of the last */
+} Way;
+
+static void
+way_free (gpointer data)
+{
+  Way *self = data;
+
+  sf_manifold_search_free (self->search);
+  sf_local_gap_clear (&self->gap);
+  g_clear_error (&self->cause);
+  g_free (self);
+}
+
+/* Each way has as many items as the longer has rows. Those beyond its end have none. */
+static guint
+count_per_way (const Scan *self)
+{
+  return MAX (self->rows - self->middle, self->middle);
+}
+
+static guint
+get_row (const Scan *self, guint index)
+{
+  guint count = count_per_way (self);
+
+  /* Counting down past 0 wraps round. */
+  return index < count ? self->middle + index : self->middle - 1 - (index - count);
+}
+
 static gboolean
-find_point (Scan *self, guint row, GError **error)
+find_point (const Scan *self, Way *way, guint row, double *u, GCancellable *cancellable)
 {
   const SfModel *model = self->run->model;
-  double *u = self->states + (gsize) row * (model->states.n + 1);
+  double r[SF_MAX_COORDS];
 
-  self->healed->value[0] = get_value (self, row);
-  if (!sf_manifold_search_find (self->search, self->healed->value, u, u + model->states.n,
-                                self->run->cancellable, error))
+  sf_copy (r, self->healed->value, model->coords.n);
+  r[0] = get_value (self, row);
+  g_clear_error (&way->cause);
+  if (!sf_manifold_search_find (way->search, r, u, u + model->states.n, cancellable, &way->cause))
     return FALSE;
-  if (self->tests_gap && !sf_local_gap_attracts (&self->gap, u, model->coords.n))
-    return sf_fail (error, SF_ERROR_NO_GAP,
+  if (self->tests_gap && !sf_local_gap_attracts (&way->gap, u, model->coords.n))
+    return sf_fail (&way->cause, SF_ERROR_NO_GAP,
                     _ ("The slow manifold stops attracting before %s = %.4g."),
-                    model->restrictions.names[0], get_value (self, row));
+                    model->restrictions.names[0], r[0]);
   return TRUE;
 }
 
-/* Away from the healed point, each row from the one before. Where the manifold has ended, the rows
- * beyond are not tried. */
-static void
-scan_one_way (Scan *self, guint first, int direction)
+/* Where the manifold has ended, the rows beyond are not tried. */
+static gpointer
+compute_row (SfRun *run, guint index, gpointer *state, gpointer data, GError **error)
 {
-  SfRun *run = self->run;
-  const char *status = NULL;
+  const Scan *self = data;
+  g_autofree double *u = g_new0 (double, run->model->states.n + 1);
+  Way *way = *state;
 
-  sf_manifold_search_restart (self->search);
-
-  /* Counting down past 0 wraps round, and so ends the loop too. */
-  for (guint row = first, failures = 0; row < self->rows; row += (guint) direction) {
-    g_autoptr (GError) cause = NULL;
-
-    if (failures < MOST_FAILURES && !g_cancellable_is_cancelled (run->cancellable)) {
-      failures = find_point (self, row, &cause) ? 0 : failures + 1;
-      status = cause ? sf_error_get_status (cause) : NULL;
-      self->found += cause ? 0 : 1;
-    }
-    self->statuses[row] = status;
-    if (!self->failure)
-      self->failure = g_steal_pointer (&cause);
-    if (sf_run_is_due (run))
-      sf_run_publish (run, NULL, (double) self->found / self->rows);
+  if (!way) {
+    way = *state = g_new0 (Way, 1);
+    way->search = sf_manifold_search_new (run->model, self->rates, &self->analysis->invariants);
+    sf_local_gap_init (&way->gap, self->analysis, run->model, self->analysis->run.sizes);
   }
+  if (get_row (self, index) >= self->rows)
+    return NULL;
+  if (way->failures < MOST_FAILURES)
+    way->failures =
+        find_point (self, way, get_row (self, index), u, run->cancellable) ? 0 : way->failures + 1;
+  if (way->failures == 0)
+    return g_steal_pointer (&u);
+  sf_fail_with (error, way->cause);
+  return NULL;
 }
 
 /* Of the entries that are numbers. */
@@ -160,34 +186,82 @@ find_size (const double *state, gsize n)
   return size;
 }
 
+static void
+fill_table (const Scan *self, SfTable *table)
+{
+  const SfQuantities *states = &self->run->model->states;
+  gsize n = states->n;
+
+  sf_table_add_column (table, "restriction");
+  sf_table_add_columns (table, states->names, "");
+  sf_table_add_columns (table, (char *[]){ "uncertainty", "status", NULL }, "");
+  for (guint row = 0; row < self->rows; row++) {
+    const double *state = self->states + row * (n + 1);
+
+    sf_table_add_number (table, get_value (self, row));
+    sf_table_add_numbers (table, state, n + 1);
+    sf_table_add_text (table, self->statuses[row] ? self->statuses[row]
+                                                  : sf_status_of (state[n], find_size (state, n)));
+  }
+}
+
+/* Of the rows so far. They are not found in their order, so the study's own table waits for all. */
+static SfFigure *
+plot (const Scan *self)
+{
+  g_autofree char *name = sf_name_markup (self->run->model->restrictions.names[0]);
+  g_autoptr (SfTable) table = sf_table_new ();
+
+  if (!self->run->request->wants_figure)
+    return NULL;
+  fill_table (self, table);
+  return sf_plot_table (table, name, _ ("state"), 1, self->run->model->states.n);
+}
+
+static gboolean
+collect_row (guint index, gconstpointer state, const GError *failure, gpointer data, GError **error)
+{
+  Scan *self = data;
+  gsize row = get_row (self, index), width = self->run->model->states.n + 1;
+
+  if (row >= self->rows)
+    return TRUE;
+  if (state) {
+    sf_copy (self->states + row * width, state, width);
+    self->found++;
+  } else
+    self->statuses[row] = sf_error_get_status (failure);
+  if (failure && !self->failure)
+    self->failure = g_error_copy (failure);
+  if (sf_run_is_due (self->run))
+    sf_run_publish (self->run, plot (self),
+                    index / (2.0 * count_per_way (self)));
+  return TRUE;
+}
+
 static gboolean
 run_manifold (SfRun *run, GError **error)
 {
   g_auto (Scan) self = { 0 };
-  gsize n = run->model->states.n;
 
   if (!scan_init (&self, run, error))
     return FALSE;
 
   double share = (self.healed->value[0] - self.range.low) / (self.range.high - self.range.low);
-  guint middle = (guint) round (CLAMP (share, 0, 1) * (self.rows - 1));
 
-  scan_one_way (&self, middle, 1);
-  scan_one_way (&self, middle - 1, -1);
-  if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
+  self.middle = (guint) round (CLAMP (share, 0, 1) * (self.rows - 1));
+
+  SfItems items = { .count = 2 * count_per_way (&self),
+                    .chain = count_per_way (&self),
+                    .compute = compute_row,
+                    .free_state = way_free,
+                    .free_result = g_free,
+                    .collect = collect_row,
+                    .data = &self };
+
+  if (!sf_run_compute_items (run, &items, error))
     return FALSE;
-  sf_table_add_column (run->table, "restriction");
-  sf_table_add_columns (run->table, run->model->states.names, "");
-  sf_table_add_columns (run->table, (char *[]){ "uncertainty", "status", NULL }, "");
-  for (guint row = 0; row < self.rows; row++) {
-    const double *state = self.states + row * (n + 1);
-
-    sf_table_add_number (run->table, get_value (&self, row));
-    sf_table_add_numbers (run->table, self.statuses[row] ? NULL : state, n + 1);
-    sf_table_add_text (run->table, self.statuses[row]
-                                       ? self.statuses[row]
-                                       : sf_status_of (state[n], find_size (state, n)));
-  }
+  fill_table (&self, run->table);
   if (self.found == 0)
     return sf_fail_with (error, self.failure);
 
@@ -195,7 +269,7 @@ run_manifold (SfRun *run, GError **error)
   if (self.failure && (self.is_range_given || !run->request->wants_figure))
     sf_run_note (run, _ ("The lifting does not reach all of this range of the slow manifold. %s"),
                  self.failure->message);
-  sf_run_set_figure (run, plot (run));
+  sf_run_set_figure (run, plot (&self));
   return TRUE;
 }
 

@@ -35,6 +35,7 @@ typedef struct {
   SfRange extent;      /* of the full simulation */
   gboolean has_failed; /* the last series of steps */
   SfJet *healed, *full;
+  double *expected; /* P(tskip + k·step; x₀) for each step k; NULL with fresh noise */
   SfWorkBudget budget;
 } Stepping;
 
@@ -46,6 +47,7 @@ stepping_clear (Stepping *self)
   g_clear_pointer (&self->autonomous, sf_model_free);
   g_clear_pointer (&self->healed, sf_jet_free);
   g_clear_pointer (&self->full, sf_jet_free);
+  g_free (self->expected);
 }
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Stepping, stepping_clear)
@@ -87,9 +89,55 @@ choose_map (Stepping *self, GError **error)
   return self->map != NULL;
 }
 
-/* Draws the full simulation. */
+/* One that may be shown while its series go on growing. */
+static SfFigure *
+copy_figure (const Stepping *self)
+{
+  SfFigure *copy = sf_figure_new (self->figure->x.label, self->figure->y.label);
+
+  for (guint k = 0; k < self->figure->series->len; k++) {
+    const SfSeries *series = self->figure->series->pdata[k];
+    SfSeries *same = sf_figure_add (copy, series->kind, series->style, series->name, series->label);
+
+    same->is_guide = series->is_guide;
+    g_array_append_vals (same->points, series->points->data, series->points->len);
+  }
+  return copy;
+}
+
+/* Then each evaluation has its own, so one run cannot serve several times. */
 static gboolean
-start_stepping (Stepping *self, SfRun *run, double duration, GError **error)
+has_fresh_noise (const SfRun *run)
+{
+  return sf_run_is_sampled (run) && run->settings->follows_paper;
+}
+
+/* P(first + k·step; x₀) for k up to `count`, from one run; or NULL. */
+static double *
+simulate (const Stepping *self, double first, double step, guint count, GError **error)
+{
+  const SfRun *run = self->run;
+  gsize d = run->map->d;
+  g_autofree double *values = g_new0 (double, (count + 1) * d);
+  g_autofree double *times = g_new (double, count + 1);
+
+  for (gsize k = 0; k <= count; k++)
+    times[k] = first + (double) k * step;
+  sf_map_set_base_point (run->map, run->model->coords.values, 0);
+  if (!has_fresh_noise (run))
+    sf_map_announce_times (run->map, times, count + 1);
+  for (gsize k = 0; k <= count; k++) {
+    if (!sf_map_evaluate (run->map, times[k], run->model->coords.values, 0, self->full,
+                          run->cancellable, error))
+      return NULL;
+    sf_copy (values + k * d, self->full->value, d);
+  }
+  return g_steal_pointer (&values);
+}
+
+/* Draws the full simulation, for `count` steps of this length. */
+static gboolean
+start_stepping (Stepping *self, SfRun *run, double step, guint count, GError **error)
 {
   const SfModel *model = run->model;
   guint d = model->coords.n;
@@ -100,15 +148,11 @@ start_stepping (Stepping *self, SfRun *run, double duration, GError **error)
     return FALSE;
 
   guint samples = sf_map_is_sampled (run->map) ? SAMPLED_STEPS : SAMPLES;
-  g_autofree double *values = g_new0 (double, (samples + 1) * (gsize) d);
+  double spacing = (self->tskip + count * step) / samples;
+  g_autofree double *values = simulate (self, 0, spacing, samples, error);
 
-  sf_map_set_base_point (run->map, model->coords.values, 0);
-  for (gsize k = 0; k <= samples; k++) {
-    if (!sf_map_evaluate (run->map, (self->tskip + duration) * (double) k / samples,
-                          model->coords.values, 0, self->full, run->cancellable, error))
-      return FALSE;
-    sf_copy (values + k * d, self->full->value, d);
-  }
+  if (!values)
+    return FALSE;
   self->drawn = choose_restriction (run, values, self->full->value);
 
   g_autofree char *label = sf_name_markup (model->restrictions.names[self->drawn]);
@@ -119,26 +163,35 @@ start_stepping (Stepping *self, SfRun *run, double duration, GError **error)
   SfSeries *line = sf_figure_add (self->figure, SF_SERIES_LINE, SF_STYLE (GREEN, 2.6, SOLID, NONE),
                                   "full", _ ("full simulation"));
   for (gsize k = 0; k <= samples; k++) {
-    sf_series_add (line, (self->tskip + duration) * (double) k / samples - self->tskip,
-                   values[k * d + self->drawn]);
+    sf_series_add (line, (double) k * spacing - self->tskip, values[k * d + self->drawn]);
     self->extent = sf_range_include (self->extent, values[k * d + self->drawn]);
   }
   sf_table_add_columns (run->table, (char *[]){ "scheme", "t", NULL }, "");
   sf_table_add_columns (run->table, model->coords.names, "");
   sf_table_add_columns (run->table, model->restrictions.names, "_healed");
   sf_table_add_column (run->table, "error");
-  return TRUE;
+  if (sf_run_is_due (run))
+    sf_run_publish (run, copy_figure (self), 0);
+  if (has_fresh_noise (run))
+    return TRUE;
+  self->expected = simulate (self, self->tskip, step, count, error);
+  return self->expected != NULL;
 }
 
 static gboolean
-add_point (Stepping *self, SfSeries *series, double t, const double *x, GError **error)
+add_point (Stepping *self, SfSeries *series, guint index, double step, const double *x,
+           GError **error)
 {
   SfRun *run = self->run;
-  guint d = run->map->d;
+  gsize d = run->map->d;
+  double t = index * step + 0.0;
 
-  if (!sf_map_evaluate (self->map, self->tskip, x, 0, self->healed, run->cancellable, error) ||
-      (t >= 0 && !sf_map_evaluate (run->map, self->tskip + t, run->model->coords.values, 0,
-                                   self->full, run->cancellable, error)))
+  if (!sf_map_evaluate (self->map, self->tskip, x, 0, self->healed, run->cancellable, error))
+    return FALSE;
+  if (t >= 0 && self->expected)
+    sf_copy (self->full->value, self->expected + index * d, d);
+  else if (t >= 0 && !sf_map_evaluate (run->map, self->tskip + t, run->model->coords.values, 0,
+                                       self->full, run->cancellable, error))
     return FALSE;
   sf_series_add (series, t, self->healed->value[self->drawn]);
   sf_table_add_text (run->table, series->name);
@@ -187,7 +240,7 @@ take_steps (Stepping *self, SfSeries *series, guint order, double step, guint co
   guint k = 0;
 
   sf_copy (x, run->model->coords.values, run->map->d);
-  for (; add_point (self, series, k * step + 0.0, x, &failure) && k < count; k++) {
+  for (; add_point (self, series, k, step, x, &failure) && k < count; k++) {
     sf_work_budget_begin (&self->budget, self->map);
 
     gboolean ok = order == 0 ? step_by_flow (self, step, x, &failure)
@@ -197,7 +250,7 @@ take_steps (Stepping *self, SfSeries *series, guint order, double step, guint co
     if (!sf_work_budget_end (&self->budget, self->map, ok))
       break;
     if (sf_run_is_due (run))
-      sf_run_publish (run, NULL, progress.low + (progress.high - progress.low) * k / count);
+      sf_run_publish (run, copy_figure (self), progress.low + (progress.high - progress.low) * k / count);
   }
   self->has_failed = failure != NULL;
   if (failure && order > 0 && k > 0)
@@ -250,7 +303,7 @@ run_steps (SfRun *run, GError **error)
   guint count = (guint) CLAMP (run->settings->time / step + NEGLIGIBLE, 1,
                                sf_map_is_sampled (run->map) ? SAMPLED_STEPS : MOST_STEPS);
 
-  if (!start_stepping (&stepping, run, count * step, error))
+  if (!start_stepping (&stepping, run, step, count, error))
     return FALSE;
 
   SfSeries *forward = sf_figure_add (stepping.figure, SF_SERIES_LINE,
@@ -295,7 +348,7 @@ run_projective (SfRun *run, GError **error)
 
   guint count = (guint) fmax (settings->time / leap + NEGLIGIBLE, 1);
 
-  if (!start_stepping (&stepping, run, count * leap, error))
+  if (!start_stepping (&stepping, run, leap, count, error))
     return FALSE;
   for (guint k = 0; k < G_N_ELEMENTS (styles); k++) {
     guint order = 1u << k;

@@ -17,8 +17,10 @@
 /* States that never agree to this share, which a figure would show, have no limit. */
 #define LARGEST_UNCERTAINTY 3e-3
 
-/* The search ends so many steps after its best, and the next begins as many before that. */
+/* The search ends after so many steps in a row that leave more than a share of the uncertainty, and
+ * the next begins as many before the best. */
 #define STEPS_AROUND_BEST 2
+#define LEAST_GAIN 0.5
 
 struct SfManifoldSearch {
   const SfModel *model;
@@ -50,6 +52,8 @@ sf_manifold_search_new (const SfModel *model, const SfRates *rates, const SfInva
     .map = sf_ode_map_new (model, SF_ODE_TOLERANCE),
     .target = sf_jet_new (model->coords.n),
     .spacing = HEALING_PER_STEP / (rates->transversal - rates->backward),
+    .first = 1,
+    .reach = MAX_STEPS,
     .size = sf_norm (model->coords.values, model->coords.n),
     .roots = g_new0 (double, (MAX_STEPS + 1) * (gsize) model->coords.n),
     .histories = g_new0 (SfRootHistory, MAX_STEPS + 1),
@@ -57,7 +61,7 @@ sf_manifold_search_new (const SfModel *model, const SfRates *rates, const SfInva
     .is_inert = invariants->is_inert,
   };
   sf_newton_init (&self->newton, self->map);
-  sf_manifold_search_restart (self);
+  sf_copy (self->roots, model->coords.values, model->coords.n);
   return self;
 }
 
@@ -80,15 +84,6 @@ forget_roots (SfManifoldSearch *self)
   self->reach = MAX_STEPS;
   for (int step = 0; step <= MAX_STEPS; step++)
     self->histories[step].count = 0;
-}
-
-void
-sf_manifold_search_restart (SfManifoldSearch *self)
-{
-  self->first = 1;
-  self->halvings = 0;
-  forget_roots (self);
-  sf_copy (self->roots, self->model->coords.values, self->map->d);
 }
 
 static gboolean
@@ -128,9 +123,9 @@ find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancell
                 GError **error)
 {
   gsize n = self->model->states.n;
-  int best = 0;
+  int best = 0, stalled_steps = 0;
 
-  for (int step = self->first; step <= MAX_STEPS && (best == 0 || step <= MIN (best + STEPS_AROUND_BEST, self->reach));
+  for (int step = self->first; step <= MAX_STEPS && (best == 0 || step <= self->reach);
        step++) {
     if (!heal_to_target (self, step, cancellable, error)) {
       self->last = MIN (self->last, step - 1);
@@ -145,6 +140,7 @@ find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancell
     const double *state = sf_ode_map_get_state (self->map);
     double least = SF_ODE_TOLERANCE * fmax (sf_norm (state, n), self->size);
     double change = step > self->first ? measure (self, state, self->previous) : INFINITY;
+    gboolean has_stalled = change > LEAST_GAIN * *uncertainty;
 
     if (change + least < *uncertainty) {
       *uncertainty = change + least;
@@ -152,7 +148,8 @@ find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancell
       for (gsize i = 0; i < n; i++)
         u[i] = fabs (state[i] - self->previous[i]) <= *uncertainty ? state[i] : NAN;
     }
-    if (change <= least)
+    stalled_steps = has_stalled ? stalled_steps + 1 : 0;
+    if (change <= least || stalled_steps == STEPS_AROUND_BEST)
       break;
     sf_copy (self->previous, state, n);
   }

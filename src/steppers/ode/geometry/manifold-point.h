@@ -13,9 +13,6 @@ SfManifoldSearch *sf_manifold_search_new (const SfModel *model, const SfRates *r
                                           const SfInvariants *invariants);
 void sf_manifold_search_free (SfManifoldSearch *self);
 
-/* Lets the next point start from the document's own coordinates. */
-void sf_manifold_search_restart (SfManifoldSearch *self);
-
 /* The point of the slow manifold whose restriction is `r`, to full precision. A variable
  * that only counts the past, such as an angle of rotation, is NaN. */
 gboolean sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u,
