@@ -70,7 +70,12 @@ sf_map_announce_times (SfMap *self, const double *times, guint n_times)
 void
 sf_map_free (SfMap *self)
 {
+  gpointer kept = self->kept;
+  GDestroyNotify release = self->release;
+
   self->klass->free (self);
+  if (kept)
+    release (kept);
 }
 
 gboolean

@@ -114,6 +114,8 @@ struct SfMap {
   double work_limit;  /* for `work` times `size`, beyond which evaluations fail; 0 for none */
   guint size;         /* of that ODE */
   char *const *names; /* of the coordinates, for messages */
+  gpointer kept;      /* what has to outlive it, such as its document; or NULL */
+  GDestroyNotify release;
 };
 
 /* Whether P is an average over random samples, with standard errors. Otherwise it is deterministic,

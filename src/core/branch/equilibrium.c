@@ -1,5 +1,6 @@
 #include "core/branch/equilibrium.h"
 
+#include "base/parallel.h"
 #include "numerics/linear.h"
 
 /* From a predicted point Newton's method needs half of these; if not, a shorter step is cheaper.
@@ -122,16 +123,48 @@ run_pair (const SfMapFamily *family, const SfEquilibrium *previous, const double
   return TRUE;
 }
 
+typedef struct {
+  const SfMapFamily *family;
+  const SfEquilibrium *previous;
+  const double *x;
+  double parameter;
+  Pair *pair;
+  double *state;
+  GError *failure;
+} PairTask;
+
+static void
+run_task (gpointer data)
+{
+  PairTask *task = data;
+
+  run_pair (task->family, task->previous, task->x, task->parameter, task->pair, task->state,
+            &task->failure);
+}
+
 static gboolean
-take_slopes (const SfMapFamily *family, const SfEquilibrium *previous, const double *w, Pair *pair,
-             GError **error)
+run_pair_with_slopes (const SfMapFamily *family, const SfEquilibrium *previous, const double *w,
+                      Pair *pair, double *state, GError **error)
 {
   guint d = family->d;
   g_auto (Pair) shifted = { .jets = { sf_jet_new (d), sf_jet_new (d) } };
   double step = family->difference * family->scales[d];
 
-  if (!run_pair (family, previous, w, w[d] + step, &shifted, NULL, error))
-    return FALSE;
+  /* The previous point may be this one, whose state is still being read. */
+  g_autofree double *new_state = g_new0 (double, family->n_states + 1);
+  PairTask here = { family, previous, w, w[d], pair, new_state, NULL };
+  PairTask beside = { family, previous, w, w[d] + step, &shifted, NULL, NULL };
+  guint threads = sf_parallel_limit (family->is_dear ? sf_parallel_count_threads () : 1);
+
+  sf_parallel_both (run_task, &here, run_task, &beside);
+  sf_parallel_limit (threads);
+
+  g_autoptr (GError) failure = here.failure;
+  g_autoptr (GError) other_failure = beside.failure;
+
+  if (failure || other_failure)
+    return sf_fail_with (error, failure ? failure : other_failure);
+  sf_copy (state, new_state, family->n_states);
   for (guint k = 0; k < 2 * d; k++)
     pair->slopes[k / d][k % d] =
         (shifted.jets[k / d]->value[k % d] - pair->jets[k / d]->value[k % d]) / step;
@@ -197,8 +230,8 @@ linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previo
   g_autofree double *inverse = g_new0 (double, d *d);
   const SfJet *early = pair->jets[0], *late = pair->jets[1];
 
-  if (!run_pair (family, previous, self->point.w, self->point.w[d], pair, self->state, error) ||
-      (needs_slopes && !take_slopes (family, previous, self->point.w, pair, error)))
+  if (needs_slopes ? !run_pair_with_slopes (family, previous, self->point.w, pair, self->state, error)
+                   : !run_pair (family, previous, self->point.w, self->point.w[d], pair, self->state, error))
     return FALSE;
   find_conserved (family, pair);
   self->point.orientation = sf_invert (early->first, family->d, inverse);

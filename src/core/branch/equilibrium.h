@@ -39,7 +39,7 @@ typedef struct {
   double scales[SF_MAX_COORDS + 1];
   double difference; /* the step in the parameter for its derivative, as a share of its scale */
 
-  /* A new map. It is freed before the next is asked for. `previous` may be NULL. */
+  /* A new map. `previous` may be NULL. */
   SfMap *(*make_map) (gpointer data, double parameter, const SfEquilibrium *previous,
                       GError **error);
 
@@ -47,6 +47,7 @@ typedef struct {
   gboolean uses_previous;
   gboolean is_discrete;
   gboolean prefers_fixed_parameter; /* since a map for a new one is dear */
+  gboolean is_dear; /* two maps are worth running at once, and make_map() allows that */
   gboolean keeps_sign; /* whether the range of the parameter lies on one side of zero */
   guint *
       replica; /* make_map() takes other random numbers while this is not 0; NULL without samples */

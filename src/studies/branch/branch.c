@@ -50,7 +50,7 @@ choose_healing_times (SfDiagram *self, GError **error)
 static gboolean
 add_checked_branch (SfDiagram *self, guint healing, GError **error)
 {
-  g_auto (SfDocumentFamily) family = { 0 };
+  SfDocumentFamily family = { 0 };
 
   sf_document_family_init (&family, self, self->tskips[healing]);
 
@@ -100,7 +100,7 @@ static gboolean
 add_branches (SfDiagram *self, GError **error)
 {
   const SfModel *model = self->run->model;
-  g_auto (SfDocumentFamily) family = { 0 };
+  SfDocumentFamily family = { 0 };
   g_autoptr (SfEquilibrium) start = NULL;
 
   if (!self->exact)

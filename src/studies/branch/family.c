@@ -1,6 +1,7 @@
 #include "studies/branch/family.h"
 
 #include "core/branch/healing-check.h"
+#include "studies/study.h"
 
 /* Ample for the 1e-9 to which points are solved, and twice as quick as an ODE's usual tolerance. */
 #define MAP_TOLERANCE 1e-11
@@ -16,23 +17,29 @@ make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError
   const SfRun *run = diagram->run;
   SfSettings settings = *run->settings;
   SfPrevious known = { previous ? previous->state : NULL, previous ? previous->evolved : NULL };
+  g_autoptr (SfDocument) varied = sf_document_vary (run->request->document, diagram->name, parameter,
+                                                    known, run->cancellable, error);
 
-  g_clear_pointer (&self->varied, sf_document_unref);
-  self->varied = sf_document_vary (run->request->document, diagram->name, parameter, known,
-                                   run->cancellable, error);
-  if (!self->varied)
+  if (!varied)
     return NULL;
   if (run->stepper->get_fastest_rate)
     diagram->fastest_rate =
-        fmax (diagram->fastest_rate, run->stepper->get_fastest_rate (self->varied->model));
+        fmax (diagram->fastest_rate, run->stepper->get_fastest_rate (varied->model));
 
-  SfMapRequest request = sf_run_request_map (run, self->varied->model, &settings);
+  SfMapRequest request = sf_run_request_map (run, varied->model, &settings);
 
   settings.follows_paper = FALSE;
   settings.seed += self->replica;
   request.tolerance = MAP_TOLERANCE;
   request.horizon = self->horizon;
-  return sf_stepper_new_map (run->stepper, &request, error);
+
+  SfMap *map = sf_stepper_new_map (run->stepper, &request, error);
+
+  if (map) {
+    map->kept = g_steal_pointer (&varied);
+    map->release = (GDestroyNotify) sf_document_unref;
+  }
+  return map;
 }
 
 void
@@ -56,6 +63,7 @@ sf_document_family_init (SfDocumentFamily *self, SfDiagram *diagram, double tski
     .keeps_sign = diagram->range.low * diagram->range.high >= 0,
     .replica = sf_run_is_sampled (run) ? &self->replica : NULL,
     .prefers_fixed_parameter = run->stepper->has_dear_maps,
+    .is_dear = !sf_run_is_sampled (run) && (run->stepper->has_dear_maps || model->states.n >= SF_MANY_STATES),
     .roughness = fmax (run->stepper->roughness, 1),
     .data = self,
     .cancellable = run->cancellable,
@@ -73,12 +81,6 @@ sf_document_family_init (SfDocumentFamily *self, SfDiagram *diagram, double tski
   for (guint k = 0; k < diagram->n_tskips; k++)
     longest.tskip = fmax (longest.tskip, diagram->tskips[k]);
   self->horizon = sf_map_family_double_tskip (&longest) + 2 * longest.delta;
-}
-
-void
-sf_document_family_clear (SfDocumentFamily *self)
-{
-  g_clear_pointer (&self->varied, sf_document_unref);
 }
 
 SfEquilibrium *

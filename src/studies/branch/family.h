@@ -8,15 +8,11 @@ typedef struct {
   SfMapFamily maps;
   SfDiagram *diagram;
   double horizon;
-  SfDocument *varied; /* behind the map that was last made */
   guint replica;
 } SfDocumentFamily;
 
 /* Its scales are the ranges of the sliders. */
 void sf_document_family_init (SfDocumentFamily *self, SfDiagram *diagram, double tskip);
-void sf_document_family_clear (SfDocumentFamily *self);
 
 /* The coarse equilibrium near the document's point, or NULL. */
 SfEquilibrium *sf_document_family_find_start (SfDocumentFamily *self, GError **error);
-
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfDocumentFamily, sf_document_family_clear)

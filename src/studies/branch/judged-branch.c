@@ -250,7 +250,7 @@ find_coarse_rows (Comparison *self, double tskip)
 {
   SfDiagram *diagram = self->diagram;
   g_autoptr (GArray) points = g_array_new (FALSE, FALSE, sizeof (SfGuidePoint));
-  g_auto (SfDocumentFamily) family = { 0 };
+  SfDocumentFamily family = { 0 };
   double units[SF_MAX_COORDS + 1];
   guint d = diagram->outputs->n;
 

@@ -38,13 +38,28 @@ struct SfEvolution {
   GArray *panels;
 };
 
+/* Eight columns from j on, of up to eight rows. The more rows, the fewer sums wait for each other. */
+SF_ALWAYS_INLINE void
+multiply_rows (const double *left, const double *strip, double factor, gsize rows, gsize n,
+               gsize first, gsize end, gsize j, double *out)
+{
+  SfVector sums[8] = { { 0 } };
+
+  for (gsize k = first; k < end; k++)
+    for (gsize r = 0; r < rows; r++)
+      sums[r] += left[r * n + k] * *(const SfVector *) (strip + 8 * k);
+  for (gsize r = 0; r < rows; r++)
+    *(SfVector *) (out + r * n + j) = sums[r] + factor * *(const SfVector *) (left + r * n + j);
+}
+
 /* out = factor·left + left·right, for `rows` × n and n × n matrices; 4 divides `rows`, and 8
  * divides n. GSL's own BLAS is ten times slower at this, which is nearly all of the work. */
 SF_ALWAYS_INLINE void
 multiply_add_body (const double *left, const double *right, double factor, gsize rows, gsize n,
                    double *out)
 {
-  g_autofree double *strip = g_new (double, 8 * n);
+  double *strip = g_aligned_alloc (n, sizeof (SfVector), sizeof (SfVector));
+  gboolean has_many_registers = sf_vectors () == SF_VECTORS_AVX512;
 
   for (gsize j = 0; j < n; j += 8) {
     gsize first = n, end = 0;
@@ -58,18 +73,15 @@ multiply_add_body (const double *left, const double *right, double factor, gsize
       first = any ? MIN (first, k) : first;
       end = any ? k + 1 : end;
     }
-    for (gsize i = 0; i < rows; i += 4) {
-      const double *a = left + i * n;
-      SfVector sums[4] = { { 0 } };
 
-      for (gsize k = first; k < end; k++)
-        for (gsize r = 0; r < 4; r++)
-          sums[r] += a[r * n + k] * *(const SfVector *) (strip + 8 * k);
-      for (gsize r = 0; r < 4; r++)
-        *(SfVector *) (out + (i + r) * n + j) =
-            sums[r] + factor * *(const SfVector *) (a + r * n + j);
-    }
+    gsize i = 0;
+
+    for (; has_many_registers && i + 8 <= rows; i += 8)
+      multiply_rows (left + i * n, strip, factor, 8, n, first, end, j, out + i * n);
+    for (; i < rows; i += 4)
+      multiply_rows (left + i * n, strip, factor, 4, n, first, end, j, out + i * n);
   }
+  g_aligned_free (strip);
   for (gsize i = 0; i < rows * n; i++)
     out[i] = fabs (out[i]) < TINY ? 0 : out[i];
 }

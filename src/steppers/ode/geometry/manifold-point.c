@@ -1,7 +1,6 @@
 #include "steppers/ode/geometry/manifold-point.h"
 
 #include "core/homotopy.h"
-#include "core/work-budget.h"
 #include "numerics/linear.h"
 #include "steppers/ode/ode-map.h"
 
@@ -22,12 +21,16 @@
 #define STEPS_AROUND_BEST 2
 #define LEAST_GAIN 0.5
 
+/* A root may cost as much as so many runs from the document's point. One that needs more lies where
+ * the lifting no longer means anything, and is often far stiffer. */
+#define MOST_RUNS 200
+
 struct SfManifoldSearch {
   const SfModel *model;
   SfMap *map;
   SfNewton newton;
   SfJet *target;
-  SfWorkBudget budget;
+  double run_work[MAX_STEPS + 1]; /* of a run from the document’s point; 0 until it is known */
   double spacing;
   int halvings;  /* of the spacing */
   double size;   /* of the coordinates */
@@ -83,21 +86,32 @@ forget_roots (SfManifoldSearch *self)
   self->last = self->points_to_retry = self->wait = 0;
   self->reach = MAX_STEPS;
   for (int step = 0; step <= MAX_STEPS; step++)
-    self->histories[step].count = 0;
+    self->run_work[step] = self->histories[step].count = 0;
+}
+
+static double
+get_work (const SfManifoldSearch *self)
+{
+  return (double) self->map->work * self->map->size;
 }
 
 static gboolean
 heal_to_target (SfManifoldSearch *self, int step, GCancellable *cancellable, GError **error)
 {
   gsize d = self->map->d;
-  double root[SF_MAX_COORDS];
+  double root[SF_MAX_COORDS], t = step * ldexp (self->spacing, -self->halvings);
 
+  self->map->work_limit = 0;
+  if (self->run_work[step] == 0) {
+    double before = get_work (self);
+
+    sf_newton_linearise (&self->newton, t, self->model->coords.values, 1, cancellable, NULL);
+    self->run_work[step] = fmax (get_work (self) - before, self->run_work[step - 1]);
+  }
+  self->map->work_limit = get_work (self) + MOST_RUNS * self->run_work[step];
   sf_copy (root, self->roots + d * (gsize) MIN (step, self->last), d);
-  sf_work_budget_begin (&self->budget, self->map);
-  if (!sf_work_budget_end (&self->budget, self->map,
-                           sf_invert_map_in_turn (&self->newton, &self->histories[step], self->target->value[0],
-                                          step * ldexp (self->spacing, -self->halvings),
-                                          self->target, root, cancellable, error)))
+  if (!sf_invert_map_in_turn (&self->newton, &self->histories[step], self->target->value[0], t,
+                              self->target, root, cancellable, error))
     return FALSE;
   sf_copy (self->roots + d * (gsize) step, root, d);
   self->last = MAX (self->last, step);
