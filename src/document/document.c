@@ -279,7 +279,8 @@ narrow_sliders (SfDocument *self)
 SfDocument *
 sf_document_new (const char *text, GCancellable *cancellable, GError **error)
 {
-  SfDocument *self = compile (text, (SfPrevious){ 0 }, cancellable, error);
+  g_autoptr (GError) ignored = NULL;
+  SfDocument *self = compile (text, (SfPrevious){ 0 }, cancellable, error ? error : &ignored);
 
   if (self)
     narrow_sliders (self);

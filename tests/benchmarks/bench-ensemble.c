@@ -44,7 +44,7 @@ run_curve (gpointer data)
 int
 main (int argc, char **argv)
 {
-  static const double targets[] = { 0, 2, 3 };
+  static const double targets[] = { 0, 2, 6 };
 
   test_init (&argc, &argv);
 
@@ -66,6 +66,10 @@ main (int argc, char **argv)
       bench_at_least (what, plain / single, targets[vectors], "×");
   }
   bench_report ("A particle step on one core", single, "ns");
+  bench_report ("Times as fast with a restriction at 200 times",
+                plain / (1e9 * bench_time (run_map, "particles=1000000 rows=200 threads=1", 3) /
+                         PARTICLES / STEPS),
+                "×");
   if (g_get_num_processors () > 1)
     bench_at_least ("Two cores against one",
                     single / (1e9 * bench_time (run_map, "particles=1000000 rows=1 threads=2", 15) /

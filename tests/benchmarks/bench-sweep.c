@@ -92,7 +92,7 @@ main (int argc, char **argv)
   bench_report ("Plain C: 61 points with both derivatives", 1e3 * plain_time, "ms");
   bench_report ("From the document, with the exact flow and all uncertainties", 1e3 * our_time,
                 "ms");
-  bench_at_most ("Ratio", our_time / plain_time, 2, "×");
+  bench_at_most ("Ratio", our_time / plain_time, 1.5, "×");
   bench_report ("The whole error curve at eps = 1e-6 in slow time",
                 1e3 * bench_time (stiff_step, NULL, 5), "ms");
   return bench_finish ();

@@ -19,7 +19,7 @@ double sf_polygamma (double order, double x);
  *
  * SCALE is a product in which zero beats infinity. The chain rule uses it where a slope may be
  * infinite in a direction that does not move. SECH2 is the slope of tanh at a, given b = tanh a.
- * MULADD, MULSUB and SUBMUL arise only when a program
+ * Those from MULADD to DIFFMUL arise only when a program
  * is laid out; they round twice, like the operations that they replace. */
 /* clang-format off */
 #define SF_ARITHMETIC_OPS(X)                              \
@@ -31,6 +31,11 @@ double sf_polygamma (double order, double x);
   X (MULADD,    3, a * b + c)                             \
   X (MULSUB,    3, a * b - c)                             \
   X (SUBMUL,    3, c - a * b)                             \
+  X (MULMUL,    3, a * b * c)                             \
+  X (ADDADD,    3, a + b + c)                             \
+  X (SUBADD,    3, a - b + c)                             \
+  X (SUMMUL,    3, (a + b) * c)                           \
+  X (DIFFMUL,   3, (a - b) * c)                           \
   X (SCALE,     2, a == 0 || b == 0 ? 0.0 : a * b)         \
   X (SQRT,      1, sqrt (a))                              \
   X (ABS,       1, fabs (a))                              \

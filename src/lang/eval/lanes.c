@@ -2,6 +2,10 @@
 
 #include "lang/eval/elementary.h"
 
+/* A load waits for an earlier store whose address is the same modulo 4096, so blocks lie some cache
+ * lines further apart than they are long. */
+#define BLOCK_STRIDE (SF_LANES + 5 * SF_VECTOR_LENGTH)
+
 typedef struct {
   SfOp op;
   guint32 result, a, b, c; /* blocks */
@@ -11,7 +15,10 @@ struct SfLanes {
   guint n_instructions;
   LaneInstruction *instructions;
   guint32 *outputs;
-  double *blocks;
+  double *memory;
+  double **blocks; /* where each lies: in that memory, or wherever an input has been bound */
+  guint8 *strides; /* between the vectors of each: 0 if all lanes are alike, which spares the cache */
+  gboolean *is_own_output; /* whether an output has a block that holds nothing else in the end */
   gboolean uses_time;
 };
 
@@ -69,9 +76,23 @@ sf_lanes_new (const SfProgram *program)
   self->outputs = g_new (guint32, program->n_outputs + 1);
   for (guint i = 0; i < program->n_outputs; i++)
     self->outputs[i] = places[program->outputs[i]];
-  self->blocks = g_aligned_alloc0 (n_blocks, SF_LANES * sizeof (double), 64);
-  for (gsize i = 0; i < program->first_result; i++)
-    sf_fill (self->blocks + i * SF_LANES, program->registers[i], SF_LANES);
+
+  g_autofree guint *uses = g_new0 (guint, n_blocks);
+
+  self->is_own_output = g_new (gboolean, program->n_outputs + 1);
+  for (guint i = 0; i < program->n_outputs; i++)
+    uses[self->outputs[i]]++;
+  for (guint i = 0; i < program->n_outputs; i++)
+    self->is_own_output[i] = self->outputs[i] >= program->first_result && uses[self->outputs[i]] == 1;
+  self->memory = g_aligned_alloc0 (n_blocks, BLOCK_STRIDE * sizeof (double), 64);
+  self->blocks = g_new (double *, n_blocks);
+  self->strides = g_new (guint8, n_blocks);
+  for (gsize i = 0; i < n_blocks; i++) {
+    self->blocks[i] = self->memory + i * BLOCK_STRIDE;
+    self->strides[i] = i > program->n_inputs && i < program->first_result ? 0 : SF_VECTOR_LENGTH;
+    if (i < program->first_result)
+      sf_fill (self->blocks[i], program->registers[i], SF_LANES);
+  }
   return self;
 }
 
@@ -80,20 +101,36 @@ sf_lanes_free (SfLanes *self)
 {
   g_free (self->instructions);
   g_free (self->outputs);
-  g_aligned_free (self->blocks);
+  g_free (self->is_own_output);
+  g_free (self->blocks);
+  g_free (self->strides);
+  g_aligned_free (self->memory);
   g_free (self);
 }
 
 static double *
 block (const SfLanes *self, gsize index)
 {
-  return self->blocks + index * SF_LANES;
+  return self->blocks[index];
 }
 
 double *
 sf_lanes_input (SfLanes *self, guint index)
 {
   return block (self, SF_FIRST_INPUT_REGISTER + index);
+}
+
+void
+sf_lanes_set_factor (SfLanes *self, guint index, double value)
+{
+  sf_fill (sf_lanes_input (self, index), value, SF_VECTOR_LENGTH);
+  self->strides[SF_FIRST_INPUT_REGISTER + index] = 0;
+}
+
+void
+sf_lanes_bind_input (SfLanes *self, guint index, const double *values)
+{
+  self->blocks[SF_FIRST_INPUT_REGISTER + index] = (double *) values;
 }
 
 const double *
@@ -111,15 +148,17 @@ run_body (const SfLanes *self)
     const double *as = __builtin_assume_aligned (block (self, next->a), 64),
                  *bs = __builtin_assume_aligned (block (self, next->b), 64),
                  *cs = __builtin_assume_aligned (block (self, next->c), 64);
+    gsize sa = self->strides[next->a], sb = self->strides[next->b], sc = self->strides[next->c];
 
     switch (next->op) {
 #define X(name, arity, value)                                                                      \
   case SF_OP_##name:                                                                               \
-    SF_INDEPENDENT_ITERATIONS _Pragma ("GCC unroll 4") SF_FOR_LANES (lane)                                 \
-    {                                                                                              \
-      G_GNUC_UNUSED double a = as[lane], b = bs[lane], c = cs[lane];                               \
-      result[lane] = (value);                                                                      \
-    }                                                                                              \
+    _Pragma ("GCC unroll 4") for (gsize at = 0; at < SF_LANES; at += SF_VECTOR_LENGTH, as += sa, bs += sb, cs += sc) { \
+      SF_INDEPENDENT_ITERATIONS _Pragma ("GCC unroll 1") for (gsize i = 0; i < SF_VECTOR_LENGTH; i++) { \
+        G_GNUC_UNUSED double a = as[i], b = bs[i], c = cs[i]; \
+        result[at + i] = (value); \
+      } \
+    } \
     break;
       SF_ARITHMETIC_OPS (X)
 #undef X
@@ -143,22 +182,17 @@ sf_lanes_run (SfLanes *self, double t)
   run (self);
 }
 
-SF_ALWAYS_INLINE void
-feed_back_body (const SfLanes *self, guint count)
-{
-  for (guint i = 0; i < count; i++) {
-    SfVector *to = (SfVector *) block (self, SF_FIRST_INPUT_REGISTER + i);
-    const SfVector *from = (const SfVector *) block (self, self->outputs[i]);
-
-    for (guint k = 0; k < SF_LANES / SF_VECTOR_LENGTH && to != from; k++)
-      to[k] = from[k] + 0.0;
-  }
-}
-
-SF_DEFINE_VECTORISED (feed_back, (const SfLanes *self, guint count), (self, count))
-
 void
 sf_lanes_feed_back (SfLanes *self, guint count)
 {
-  feed_back (self, count);
+  for (guint i = 0; i < count; i++) {
+    double **input = &self->blocks[SF_FIRST_INPUT_REGISTER + i];
+    double **output = &self->blocks[self->outputs[i]], *spare = *input;
+
+    if (self->is_own_output[i]) {
+      *input = *output;
+      *output = spare;
+    } else if (input != output)
+      sf_copy (*input, *output, SF_LANES);
+  }
 }

@@ -16,11 +16,17 @@ void sf_lanes_free (SfLanes *self);
 double *sf_lanes_input (SfLanes *self, guint index);
 const double *sf_lanes_output (const SfLanes *self, guint index);
 
+/* Gives all lanes one value of an input that only arithmetic reads. */
+void sf_lanes_set_factor (SfLanes *self, guint index, double value);
+
+/* From now on an input is read from a block of other lanes, and must not be written to. */
+void sf_lanes_bind_input (SfLanes *self, guint index, const double *values);
+
 /* Agrees with sf_program_run() to the bit in arithmetic, and to three units in the last place in
  * functions. Every instruction set gives the same bits. */
 void sf_lanes_run (SfLanes *self, double t);
 
-/* Copies the first outputs to the first inputs. No output may be an input other than its own. */
+/* Moves the first outputs to the first inputs, whose blocks may then lie elsewhere. No output may be an input other than its own. */
 void sf_lanes_feed_back (SfLanes *self, guint count);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfLanes, sf_lanes_free)

@@ -39,25 +39,73 @@ count_readers (const SfFormulas *formulas)
   return readers;
 }
 
-/* Merges a product that nothing else reads into the sum that reads it. */
+static gboolean
+is_sole_reader (const SfGraph *graph, const guint *readers, SfNode operand, SfOp op)
+{
+  const SfNodeInfo *info = sf_graph_node (graph, operand);
+
+  return info->op == op && is_computed (info) && readers[operand] == 1;
+}
+
+static guint
+count_operations (const SfGraph *graph, const guint *readers)
+{
+  guint count = 0;
+
+  for (SfNode node = 0; node < sf_graph_size (graph); node++) {
+    const SfNodeInfo *info = sf_graph_node (graph, node);
+
+    if (!readers[node] || !is_computed (info))
+      continue;
+    count += !((info->op == SF_OP_ADD || info->op == SF_OP_SUB) &&
+               (is_sole_reader (graph, readers, info->operand[0], SF_OP_MUL) ||
+                is_sole_reader (graph, readers, info->operand[1], SF_OP_MUL)));
+  }
+  return count;
+}
+
+/* Pairs of operations that make one instruction. `side` is the operand of the outer one that the
+ * inner one is, or −1 for either. */
+static const struct {
+  SfOp outer, inner;
+  int side;
+  SfOp fused;
+} fusions[] = {
+  { SF_OP_ADD, SF_OP_MUL, -1, SF_OP_MULADD }, { SF_OP_SUB, SF_OP_MUL, 0, SF_OP_MULSUB },
+  { SF_OP_SUB, SF_OP_MUL, 1, SF_OP_SUBMUL },  { SF_OP_MUL, SF_OP_MUL, -1, SF_OP_MULMUL },
+  { SF_OP_ADD, SF_OP_ADD, -1, SF_OP_ADDADD }, { SF_OP_ADD, SF_OP_SUB, -1, SF_OP_SUBADD },
+  { SF_OP_MUL, SF_OP_ADD, -1, SF_OP_SUMMUL }, { SF_OP_MUL, SF_OP_SUB, -1, SF_OP_DIFFMUL },
+};
+
+/* Merges an operand that nothing else reads into the step that reads it. */
 static void
 fuse (const SfGraph *graph, guint *readers, Step *step)
 {
-  for (guint k = 0; k < 2 && (step->op == SF_OP_ADD || step->op == SF_OP_SUB); k++) {
-    SfNode term = step->operand[k];
-    const SfNodeInfo *product = sf_graph_node (graph, term);
+  for (gsize f = 0; f < G_N_ELEMENTS (fusions); f++)
+    for (int k = 0; k < 2 && step->op == fusions[f].outer; k++) {
+      SfNode term = step->operand[k];
+      const SfNodeInfo *inner = sf_graph_node (graph, term);
 
-    if (product->op != SF_OP_MUL || !is_computed (product) || readers[term] != 1)
-      continue;
-    readers[term] = 0;
-    if (step->op == SF_OP_ADD)
-      step->op = SF_OP_MULADD;
-    else
-      step->op = k == 0 ? SF_OP_MULSUB : SF_OP_SUBMUL;
-    step->operand[2] = step->operand[1 - k];
-    step->operand[0] = product->operand[0];
-    step->operand[1] = product->operand[1];
-  }
+      if (fusions[f].side == 1 - k || !is_sole_reader (graph, readers, term, fusions[f].inner))
+        continue;
+      readers[term] = 0;
+      step->op = fusions[f].fused;
+      step->operand[2] = step->operand[1 - k];
+      step->operand[0] = inner->operand[0];
+      step->operand[1] = inner->operand[1];
+    }
+}
+
+/* (−a)·b + c is c − a·b. */
+static void
+absorb_negation (const SfGraph *graph, guint *readers, Step *step)
+{
+  for (int k = 0; k < 2 && step->op == SF_OP_MULADD; k++)
+    if (is_sole_reader (graph, readers, step->operand[k], SF_OP_NEG)) {
+      readers[step->operand[k]] = 0;
+      step->operand[k] = sf_graph_node (graph, step->operand[k])->operand[0];
+      step->op = SF_OP_SUBMUL;
+    }
 }
 
 static int
@@ -96,6 +144,7 @@ schedule (const SfGraph *graph, guint *readers)
                   .operand = { info->operand[0], info->operand[1], info->operand[2] } };
 
     fuse (graph, readers, &step);
+    absorb_negation (graph, readers, &step);
     for (guint k = 0; k < 3; k++)
       if (depths[step.operand[k]] <= step.depth) {
         depths[step.operand[k]] = step.depth + 1;
@@ -142,12 +191,14 @@ sf_program_new (const SfFormulas *formulas)
   const SfGraph *graph = formulas->graph;
   guint size = sf_graph_size (graph);
   g_autofree guint *readers = count_readers (formulas);
+  guint n_operations = count_operations (graph, readers);
   g_autoptr (GArray) steps = schedule (graph, readers);
   g_autofree guint32 *places = g_new0 (guint32, size); /* time is in register 0 already */
   SfProgram *self = g_new0 (SfProgram, 1);
   guint next = SF_FIRST_INPUT_REGISTER;
 
   self->uses_time = sf_formulas_use (formulas, SF_INPUT_TIME);
+  self->n_operations = n_operations;
   self->n_inputs = formulas->n_inputs;
   self->n_outputs = formulas->n_outputs;
   self->registers = g_new0 (double, size + formulas->n_inputs + 1);

@@ -1,6 +1,7 @@
 #include "steppers/ensemble/block-runner.h"
 
 #include "base/cpu.h"
+#include "numerics/linear.h"
 #include "steppers/ensemble/random.h"
 
 /* A time this close to a whole number of steps is one. */
@@ -12,16 +13,30 @@
 /* Between looks at the cancellable. */
 #define STEPS_PER_LOOK 16
 
+/* Euler's steps are unstable once each goes back further than the last went forth. This ratio
+ * leaves a margin above 1. */
+#define OVERSHOOT 1.5
+
+/* Squares of a speed and of a state that count as infinite, well before their products overflow. */
+#define HUGE_SPEED 1e100
+#define HUGE_SIZE 1e200
+
+/* Few runs lose a particle, and one that is lost stays so. So blocks are first run with a test at
+ * one time in so many and at the last, and again with a test at each only if that finds one. */
+#define TIMES_PER_TEST 16
+
 G_STATIC_ASSERT (SF_MAX_STRATA <= 1 << 6);
 
 struct SfBlockRunner {
   const SfPlan *plan;
   SfLanes *liftings[SF_MAX_STRATA];
   SfLanes *step;
+  SfLanes *part; /* of a step, which is looked at but not taken */
+  guint32 drawn; /* the step whose random numbers are in `step` */
   SfLanes *observer;
   SfLanes *survival;
   double *scratch;
-  double alive[SF_LANES];
+  double *alive;
 };
 
 /* Only the state has derivatives: the other inputs of `formulas` follow after them all. */
@@ -87,10 +102,10 @@ sf_plan_clear (SfPlan *self)
 }
 
 static void
-set_step_length (SfBlockRunner *self, double h)
+set_step_length (const SfPlan *plan, SfLanes *step, double h)
 {
-  sf_fill (sf_lanes_input (self->step, self->plan->step->n_inputs - 2), h, SF_LANES);
-  sf_fill (sf_lanes_input (self->step, self->plan->step->n_inputs - 1), sqrt (h), SF_LANES);
+  sf_lanes_set_factor (step, plan->step->n_inputs - 2, h);
+  sf_lanes_set_factor (step, plan->step->n_inputs - 1, sqrt (h));
 }
 
 SfBlockRunner *
@@ -101,10 +116,12 @@ sf_block_runner_new (const SfPlan *plan)
 
   *self = (SfBlockRunner){ .plan = plan,
                            .step = sf_lanes_new (plan->step),
+.part = sf_lanes_new (plan->step),
+.alive = g_aligned_alloc (SF_LANES, sizeof (double), 64),
                            .observer = sf_lanes_new (plan->observer),
                            .survival = sf_lanes_new (plan->survival),
                            .scratch = g_new0 (double, plan->pass->scratch + 1) };
-  set_step_length (self, plan->settings->step);
+  set_step_length (plan, self->step, plan->settings->step);
   for (guint s = 0; s < plan->n_strata && plan->pass->x; s++) {
     self->liftings[s] = sf_lanes_new (plan->liftings[s]);
     for (guint k = 0; k < d; k++) {
@@ -122,6 +139,8 @@ sf_block_runner_free (SfBlockRunner *self)
   for (guint s = 0; s < self->plan->n_strata; s++)
     g_clear_pointer (&self->liftings[s], sf_lanes_free);
   sf_lanes_free (self->step);
+  sf_lanes_free (self->part);
+  g_aligned_free (self->alive);
   sf_lanes_free (self->observer);
   sf_lanes_free (self->survival);
   g_free (self->scratch);
@@ -185,55 +204,77 @@ lift (SfBlockRunner *self, guint stratum, guint64 first)
 }
 
 static void
-take_step (SfBlockRunner *self, guint stratum, guint64 first, guint32 index)
+draw_noise (SfBlockRunner *self, guint stratum, guint64 first, guint32 index)
 {
   const SfPlan *plan = self->plan;
 
-  for (guint k = 0; k < plan->model->wieners.n; k++) {
+  for (guint k = 0; k < plan->model->wieners.n && index != self->drawn; k++) {
     SfDraw draw = make_draw (plan, stratum, first, index, k);
 
     sf_draw_normals (&draw, sf_lanes_input (self->step, plan->step->n_outputs + k));
   }
-  sf_lanes_run (self->step, index * plan->settings->step);
+  self->drawn = index;
 }
 
-SF_ALWAYS_INLINE void
-multiply_body (double *restrict to, const double *restrict by)
-{
-  SF_FOR_LANES (lane)
-    to[lane] *= by[lane];
-}
-
-SF_DEFINE_VECTORISED (multiply, (double *restrict to, const double *restrict by), (to, by))
-
-/* `from_outputs` is for a part of a step, which is looked at but not taken. */
 static void
-observe (SfBlockRunner *self, SfBlock *block, gboolean from_outputs, double *sums)
+take_part_of_step (SfBlockRunner *self, guint32 index, double length)
+{
+  const SfPlan *plan = self->plan;
+
+  set_step_length (plan, self->part, length);
+  for (guint i = 0; i + 2 < plan->step->n_inputs; i++)
+    sf_lanes_bind_input (self->part, i, sf_lanes_input (self->step, i));
+  sf_lanes_run (self->part, index * plan->settings->step);
+}
+
+/* A particle is lost if it is not finite; or if its step is longer than its state, and the next one
+ * goes back half as far again. Where that next step is NaN, it only leaves the model's domain, which
+ * is for that step to find. */
+SF_ALWAYS_INLINE void
+drop_lost_body (const SfLanes *survival, double h, double *restrict alive)
+{
+  const double *sizes = sf_lanes_output (survival, 0), *speeds = sf_lanes_output (survival, 1),
+               *turns = sf_lanes_output (survival, 2);
+
+  SF_FOR_LANES (lane) {
+    double size = sizes[lane], speed = speeds[lane], turn = turns[lane];
+    int overshoots = (turn < -OVERSHOOT * speed) | ((turn != turn) & (speed > HUGE_SPEED));
+    int is_unstable = overshoots & (size < h * h * speed);
+
+    alive[lane] = (size < HUGE_SIZE) & (is_unstable == 0) ? alive[lane] : 0;
+  }
+}
+
+SF_DEFINE_VECTORISED (drop_lost, (const SfLanes *survival, double h, double *restrict alive),
+                      (survival, h, alive))
+
+static void
+observe (SfBlockRunner *self, SfBlock *block, gboolean is_part, gboolean tests, double *sums)
 {
   const SfPlan *plan = self->plan;
   double t = plan->pass->times[block->time];
   guint n = plan->model->states.n;
 
   for (guint i = 0; i < plan->step->n_outputs; i++) {
-    const double *values =
-        from_outputs ? sf_lanes_output (self->step, i) : sf_lanes_input (self->step, i);
+    const double *values = is_part ? sf_lanes_output (self->part, i) : sf_lanes_input (self->step, i);
 
-    sf_copy (sf_lanes_input (self->observer,
-                             (i < n ? 0 : 1 + plan->moving[i / n - 1]) * (n + 1) + i % n),
-             values, SF_LANES);
+    sf_lanes_bind_input (self->observer,
+                         (i < n ? 0 : 1 + plan->moving[i / n - 1]) * (n + 1) + i % n, values);
     if (i < n)
-      sf_copy (sf_lanes_input (self->survival, i), values, SF_LANES);
+      sf_lanes_bind_input (self->survival, i, values);
   }
-  if (t > 0) {
+  if (t > 0 && tests) {
     sf_lanes_run (self->survival, t);
-    multiply (self->alive, sf_lanes_output (self->survival, 0));
+    drop_lost (self->survival, plan->settings->step, self->alive);
+    block->are_all_alive = sf_dot (self->alive, self->alive, SF_LANES) == SF_LANES;
   }
   sf_lanes_run (self->observer, t);
   plan->pass->visit (block, sums, plan->pass->data);
 }
 
-gboolean
-sf_block_runner_run (SfBlockRunner *self, guint stratum, guint64 first, double *sums, guint64 *lost)
+static gboolean
+run_block (SfBlockRunner *self, guint stratum, guint64 first, guint times_per_test, double *sums,
+           guint64 *lost)
 {
   const SfPlan *plan = self->plan;
   SfBlock block = {
@@ -245,8 +286,10 @@ sf_block_runner_run (SfBlockRunner *self, guint stratum, guint64 first, double *
 
   if (!lift (self, stratum, first))
     return FALSE;
+  self->drawn = LIFTING_STEP;
   sf_fill (self->alive, 0, SF_LANES);
   sf_fill (self->alive, 1, count);
+  block.are_all_alive = count == SF_LANES;
 
   for (; block.time < plan->pass->n_times; block.time++) {
     double steps = plan->pass->times[block.time] / h,
@@ -256,17 +299,35 @@ sf_block_runner_run (SfBlockRunner *self, guint stratum, guint64 first, double *
     for (; index < whole; index++) {
       if ((index + 1) % STEPS_PER_LOOK == 0 && g_cancellable_is_cancelled (plan->cancellable))
         return TRUE;
-      take_step (self, stratum, first, index);
+      draw_noise (self, stratum, first, index);
+      sf_lanes_run (self->step, index * h);
       sf_lanes_feed_back (self->step, plan->step->n_outputs);
     }
     if (between) {
-      set_step_length (self, (steps - whole) * h);
-      take_step (self, stratum, first, index);
-      set_step_length (self, h);
+      draw_noise (self, stratum, first, index);
+      take_part_of_step (self, index, (steps - whole) * h);
     }
-    observe (self, &block, between, sums);
+    observe (self, &block, between, (plan->pass->n_times - 1 - block.time) % times_per_test == 0, sums);
   }
-  for (guint lane = 0; lane < count; lane++)
+  for (guint lane = 0; lane < count && !block.are_all_alive; lane++)
     *lost += self->alive[lane] == 0;
   return TRUE;
+}
+
+gboolean
+sf_block_runner_run (SfBlockRunner *self, guint stratum, guint64 first, guint64 blocks,
+                     double *sums, guint64 *lost)
+{
+  const SfPlan *plan = self->plan;
+  guint64 end = MIN (first + blocks * SF_LANES, plan->end);
+
+  for (guint times_per_test = plan->pass->n_times > 1 ? TIMES_PER_TEST : 1;; times_per_test = 1) {
+    *lost = 0;
+    for (guint64 start = first; start < end && (*lost == 0 || times_per_test == 1); start += SF_LANES)
+      if (!run_block (self, stratum, start, times_per_test, sums, lost))
+        return FALSE;
+    if (*lost == 0 || times_per_test == 1)
+      return TRUE;
+    sf_fill (sums, 0, plan->pass->width);
+  }
 }

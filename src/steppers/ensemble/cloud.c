@@ -1,5 +1,6 @@
 #include "steppers/ensemble/cloud.h"
 
+#include "base/parallel.h"
 #include "steppers/ensemble/random.h"
 
 /* In widths of the box: the error of a step, which is about a pixel, and the distance beyond which
@@ -173,40 +174,99 @@ advance_to (Block *self, double t, GCancellable *cancellable)
   return TRUE;
 }
 
+typedef struct {
+  const SfCloudRequest *request;
+  SfProgram *program;
+  gsize blocks, done;
+  gint16 *points;
+  double spent;
+} Cloud;
+
+static Block *
+block_new (const Cloud *cloud)
+{
+  const SfModel *model = cloud->request->model;
+  gsize length = (gsize) model->states.n * SF_LANES;
+  double *memory = g_new0 (double, 5 * length);
+  Block *self = g_new (Block, 1);
+
+  *self = (Block){
+    .request = cloud->request,
+    .lanes = sf_lanes_new (cloud->program),
+    .length = length,
+    .u = memory,
+    .slopes = { memory + length, memory + 2 * length, memory + 3 * length, memory + 4 * length },
+    .cost = cloud->program->n_operations + VARIABLE_COST * (model->states.n + model->wieners.n),
+  };
+  return self;
+}
+
+static void
+block_free (Block *self)
+{
+  sf_lanes_free (self->lanes);
+  g_free (self->u);
+  g_free (self);
+}
+
+typedef struct {
+  double spent;
+  gint16 points[][3 * SF_LANES]; /* for each time */
+} Frames;
+
+static gpointer
+run_block (guint index, gpointer *state, GCancellable *cancellable, gpointer data)
+{
+  const SfCloudRequest *request = ((const Cloud *) data)->request;
+  Block *block = block_new (data);
+  Frames *frames = g_malloc0 (sizeof *frames + request->n_times * sizeof frames->points[0]);
+
+  start_block (block, index);
+  for (guint k = 0; k < request->n_times && advance_to (block, request->times[k], cancellable); k++)
+    record (block, frames->points[k]);
+  frames->spent = block->spent;
+  block_free (block);
+  return frames;
+}
+
+static gboolean
+add_block (guint index, gpointer result, gpointer data)
+{
+  Cloud *self = data;
+  const SfCloudRequest *request = self->request;
+  const Frames *frames = result;
+  gsize length = G_N_ELEMENTS (frames->points[0]), stride = self->blocks * length;
+
+  self->spent += frames->spent;
+  if (self->spent >= BUDGET)
+    return FALSE;
+  for (gsize k = 0; k < request->n_times; k++)
+    memcpy (self->points + k * stride + index * length, frames->points[k], sizeof frames->points[k]);
+  self->done++;
+  request->on_progress (fmax ((double) index / (double) self->blocks, self->spent / BUDGET),
+                        self->points, self->done * SF_LANES, stride, request->data);
+  return TRUE;
+}
+
 GBytes *
 sf_cloud_run (const SfCloudRequest *request, gsize *count, GCancellable *cancellable)
 {
   g_assert (request->n_times > 0 && request->box->n_axes <= 3);
 
   g_autoptr (SfProgram) program = sf_program_new (request->model->forced);
-  g_autoptr (SfLanes) lanes = sf_lanes_new (program);
-  gsize length = (gsize) request->model->states.n * SF_LANES,
-        blocks = (*count + SF_LANES - 1) / SF_LANES, done = 0, stride = blocks * 3 * SF_LANES;
-  g_autofree double *memory = g_new0 (double, 5 * length);
+  gsize blocks = (*count + SF_LANES - 1) / SF_LANES, stride = blocks * 3 * SF_LANES;
   g_autofree gint16 *points = g_new0 (gint16, request->n_times * stride + 1);
-  Block self = {
-    .request = request,
-    .lanes = lanes,
-    .length = length,
-    .u = memory,
-    .slopes = { memory + length, memory + 2 * length, memory + 3 * length, memory + 4 * length },
-    .cost = program->n_instructions +
-            VARIABLE_COST * (request->model->states.n + request->model->wieners.n),
-  };
+  Cloud self = { .request = request, .program = program, .blocks = blocks, .points = points };
 
-  for (; done < blocks; done++) {
-    start_block (&self, done);
-    for (guint k = 0; k < request->n_times; k++) {
-      if (!advance_to (&self, request->times[k], cancellable))
-        return NULL;
-      record (&self, points + k * stride + done * 3 * SF_LANES);
-    }
-    if (self.spent >= BUDGET)
-      break;
-    request->on_progress (fmax ((double) done / (double) blocks, self.spent / BUDGET),
-                          request->data);
-  }
-  *count = MIN (*count, done * SF_LANES);
+  sf_parallel_run (&(SfParallelLoop){ .count = (guint) blocks,
+                                      .compute = run_block,
+                                      .free_result = g_free,
+                                      .collect = add_block,
+                                      .data = &self },
+                   cancellable);
+  if (g_cancellable_is_cancelled (cancellable))
+    return NULL;
+  *count = MIN (*count, self.done * SF_LANES);
   for (guint k = 1; k < request->n_times; k++)
     memmove (points + *count * 3 * k, points + k * stride, 3 * *count * sizeof (gint16));
   return g_bytes_new_take (g_steal_pointer (&points),

@@ -13,7 +13,9 @@ typedef struct {
   const double *times; /* rising */
   guint n_times;
   gint16 wall; /* what stands for the walls of the box */
-  void (*on_progress) (double share, gpointer data);
+
+  /* With the states so far, laid out as in the result, but with the times `stride` apart. */
+  void (*on_progress) (double share, const gint16 *points, gsize count, gsize stride, gpointer data);
   gpointer data;
 } SfCloudRequest;
 

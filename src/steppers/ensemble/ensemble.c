@@ -1,6 +1,6 @@
 #include "steppers/ensemble/ensemble.h"
 
-#include "numerics/linear.h"
+#include "base/cpu.h"
 #include "steppers/ensemble/block-runner.h"
 #include "steppers/ensemble/losses.h"
 
@@ -114,6 +114,18 @@ sf_ensemble_count_lost (const SfEnsemble *self, guint64 *out_of)
   return self->lost;
 }
 
+SF_ALWAYS_INLINE void
+move_sums_body (double *restrict total, double *restrict sums, gsize width)
+{
+  for (gsize i = 0; i < width; i++) {
+    total[i] += sums[i];
+    sums[i] = 0;
+  }
+}
+
+SF_DEFINE_VECTORISED (move_sums, (double *restrict total, double *restrict sums, gsize width),
+                      (total, sums, width))
+
 /* While the calling thread reports, it holds a chunk back, so a pause there stops the others too.
  */
 static void
@@ -121,7 +133,7 @@ run_chunks (Job *job, gboolean reports)
 {
   const SfPlan *plan = &job->plan;
   g_autoptr (SfBlockRunner) runner = sf_block_runner_new (plan);
-  g_autofree double *sums = g_new (double, plan->pass->width);
+  double *sums = g_aligned_alloc0 (plan->pass->width + 1, sizeof (double), 64);
   guint64 chunks = job->chunks_per_stratum * plan->n_strata;
 
   g_mutex_lock (&job->mutex);
@@ -129,7 +141,6 @@ run_chunks (Job *job, gboolean reports)
          !g_cancellable_is_cancelled (plan->cancellable)) {
     guint64 chunk = job->taken++, unreported = reports ? job->added - job->reported : 0, lost = 0;
     guint64 first = plan->first + chunk / plan->n_strata * job->blocks_per_chunk * SF_LANES;
-    gboolean defined = TRUE;
 
     job->reported += unreported;
     g_mutex_unlock (&job->mutex);
@@ -137,22 +148,20 @@ run_chunks (Job *job, gboolean reports)
       job->ensemble->on_work ((double) (unreported * job->blocks_per_chunk) * job->steps_per_block,
                               job->ensemble->data);
 
-    sf_fill (sums, 0, plan->pass->width);
-    for (guint64 k = 0; k < job->blocks_per_chunk && first + k * SF_LANES < plan->end && defined;
-         k++)
-      defined = sf_block_runner_run (runner, (guint) (chunk % plan->n_strata), first + k * SF_LANES,
-                                     sums, &lost);
+    gboolean defined = sf_block_runner_run (runner, (guint) (chunk % plan->n_strata), first,
+                                            job->blocks_per_chunk, sums, &lost);
 
     g_mutex_lock (&job->mutex);
     while (job->added != chunk)
       g_cond_wait (&job->turn, &job->mutex);
-    sf_add_scaled (job->sums, 1, sums, plan->pass->width);
+    move_sums (job->sums, sums, plan->pass->width);
     job->lost += lost;
     job->undefined |= !defined;
     job->added++;
     g_cond_broadcast (&job->turn);
   }
   g_mutex_unlock (&job->mutex);
+  g_aligned_free (sums);
 }
 
 static gpointer
@@ -211,7 +220,7 @@ sf_ensemble_run (SfEnsemble *self, const SfPass *pass, guint64 first, guint64 en
   job.plan.cancellable = cancellable;
   job.steps_per_block = SF_LANES * (steps + OBSERVATION_STEPS * pass->n_times);
   job.blocks_per_chunk = (guint64) CLAMP (
-      CHUNK_WORK / (job.steps_per_block * (job.plan.step->n_instructions + STEP_OVERHEAD)), 1,
+      CHUNK_WORK / (job.steps_per_block * (job.plan.step->n_operations + STEP_OVERHEAD)), 1,
       MOST_CHUNK_BLOCKS);
   job.chunks_per_stratum =
       ((end - first + SF_LANES - 1) / SF_LANES + job.blocks_per_chunk - 1) / job.blocks_per_chunk;

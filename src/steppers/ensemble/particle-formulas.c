@@ -2,14 +2,6 @@
 
 #include "steppers/ensemble/importance-sampling.h"
 
-/* Euler's steps are unstable once each goes back further than the last went forth. This ratio
- * leaves a margin above 1. */
-#define OVERSHOOT 1.5
-
-/* Squares of a speed and of a state that count as infinite, well before their products overflow. */
-#define HUGE_SPEED 1e100
-#define HUGE_SIZE 1e200
-
 /* Reflects or wraps the one state variable of a scalar model at its bounds. */
 static SfNode
 confine (SfGraph *graph, const SfModel *model, const SfSettings *settings, SfNode u)
@@ -172,7 +164,7 @@ sf_particle_survival (const SfModel *model, const SfSettings *settings)
 {
   g_autoptr (SfGraph) graph = sf_graph_copy (model->field->graph);
   guint n = model->states.n;
-  SfFormulas *survival = sf_formulas_new (graph, n, 1);
+  SfFormulas *survival = sf_formulas_new (graph, n, 3);
   g_autofree SfNode *moved = g_new0 (SfNode, 2 * (gsize) n);
   SfNode *next = moved + n, size = SF_ZERO, speed = SF_ZERO, turn = SF_ZERO;
 
@@ -187,23 +179,9 @@ sf_particle_survival (const SfModel *model, const SfSettings *settings)
     turn = BINARY (ADD, turn, BINARY (MUL, model->field->outputs[i], next[i]));
   }
 
-  /* The step is longer than the state, and the next one goes back half as far again. A NaN in this
-   * test only means that the next step leaves the model's domain, which is for that step to find.
-   */
-  SfNode overshoots =
-      sf_graph_select (graph, BINARY (EQUAL, turn, turn),
-                       BINARY (LESS, turn, BINARY (MUL, CONSTANT (-OVERSHOOT), speed)),
-                       BINARY (LESS, CONSTANT (HUGE_SPEED), speed));
-  SfNode unstable =
-      settings->tamed
-          ? SF_ZERO
-          : BINARY (MUL, overshoots,
-                    BINARY (LESS, size,
-                            BINARY (MUL, CONSTANT (settings->step * settings->step), speed)));
-
-  survival->outputs[0] =
-      BINARY (MUL, BINARY (EQUAL, BINARY (LESS, size, CONSTANT (HUGE_SIZE)), SF_ONE),
-              BINARY (SUB, SF_ONE, BINARY (EQUAL, unstable, SF_ONE)));
+  survival->outputs[0] = size;
+  survival->outputs[1] = settings->tamed ? SF_ZERO : speed;
+  survival->outputs[2] = settings->tamed ? SF_ZERO : turn;
   return survival;
 }
 

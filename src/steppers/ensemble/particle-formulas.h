@@ -23,8 +23,8 @@ GArray *sf_particle_strata (const SfModel *model, const SfSettings *settings, GE
  * Euler-Maruyama method. */
 SfFormulas *sf_particle_step (const SfModel *model, const SfSettings *settings);
 
-/* The state → 1, or 0 if the particle is lost: its state is not finite, or Euler's steps overshoot
- * more each time, so that it soon will not be. */
+/* The state u → what tells whether a particle is lost: |u|², |f(u)|², and f(u)·f(u + h·f(u)). Tamed
+ * steps cannot overshoot, so for them the last two are 0. */
 SfFormulas *sf_particle_survival (const SfModel *model, const SfSettings *settings);
 
 /* The state and the weight → the weight times each output of `formulas`, which take the state. */

@@ -25,20 +25,39 @@ struct SfParticleSums {
   double *sums;           /* [stratum][time][output, and then the count][replica] */
 };
 
+/* `alive` is NULL if all are. */
 SF_ALWAYS_INLINE void
-add_lanes_body (double *restrict replicas, const double *values, const double *alive)
+add_lanes (double *restrict replicas, const double *values, const double *alive)
 {
-  for (gsize start = 0; start < SF_LANES; start += SF_REPLICAS)
-    for (gsize i = 0; i < SF_REPLICAS; i++) {
+  for (gsize i = 0; i < SF_REPLICAS; i++) {
+    double sum = replicas[i];
+
+    for (gsize start = 0; start < SF_LANES; start += SF_REPLICAS) {
       double value = values[start + i];
 
-      replicas[i] += alive[start + i] != 0 ? value : 0;
+      sum += !alive || alive[start + i] != 0 ? value : 0;
     }
+    replicas[i] = sum;
+  }
 }
 
-SF_DEFINE_VECTORISED (add_lanes,
-                      (double *restrict replicas, const double *values, const double *alive),
-                      (replicas, values, alive))
+SF_ALWAYS_INLINE void
+add_block_body (const SfBlock *block, guint outputs, double *sums)
+{
+  for (guint k = 0; k < outputs; k++, sums += SF_REPLICAS)
+    if (block->are_all_alive)
+      add_lanes (sums, sf_lanes_output (block->observed, k), NULL);
+    else
+      add_lanes (sums, sf_lanes_output (block->observed, k), block->alive);
+  if (block->are_all_alive)
+    for (gsize i = 0; i < SF_REPLICAS; i++)
+      sums[i] += (double) SF_LANES / SF_REPLICAS;
+  else
+    add_lanes (sums, block->alive, NULL);
+}
+
+SF_DEFINE_VECTORISED (add_block, (const SfBlock *block, guint outputs, double *sums),
+                      (block, outputs, sums))
 
 static gsize
 locate (const SfParticleSums *self, gsize stratum, gsize time)
@@ -51,11 +70,7 @@ visit (const SfBlock *block, double *sums, gconstpointer data)
 {
   const SfParticleSums *self = data;
 
-  sums += locate (self, block->stratum, block->time);
-  for (guint k = 0; k <= self->outputs; k++)
-    add_lanes (sums + (gsize) k * SF_REPLICAS,
-               k < self->outputs ? sf_lanes_output (block->observed, k) : block->alive,
-               block->alive);
+  add_block (block, (guint) self->outputs, sums + locate (self, block->stratum, block->time));
 }
 
 SfParticleSums *

@@ -27,11 +27,38 @@ frames_unref (gpointer frames)
   g_atomic_rc_box_release_full (frames, frames_clear);
 }
 
-static void
-on_progress (double share, gpointer run)
+/* What is shown of the cloud. */
+typedef struct {
+  SfRun *run;
+  const SfSpaceView *view;
+  SfFigure *background;
+  guint frame;
+  double time;
+} Shown;
+
+/* Takes over the points. */
+static SfFigure *
+plot (const Shown *self, GBytes *points)
 {
-  if (sf_run_is_due (run))
-    sf_run_publish (run, NULL, share);
+  SfFigure *figure = sf_space_view_new_figure (self->view);
+  g_autofree char *label =
+      g_strdup_printf (_ ("states after <i>t</i> = %s"), sf_number_markup (self->time, 2).text);
+
+  sf_figure_add_scene (figure, self->background);
+  figure->scene->cloud = points;
+  sf_figure_add_key (figure, SF_STYLE (BLUE, 0, SOLID, CIRCLE), "cloud", label);
+  return figure;
+}
+
+static void
+on_progress (double share, const gint16 *points, gsize count, gsize stride, gpointer data)
+{
+  const Shown *self = data;
+
+  if (sf_run_is_due (self->run))
+    sf_run_publish (
+        self->run,
+        plot (self, g_bytes_new (points + self->frame * stride, 3 * count * sizeof *points)), share);
 }
 
 static gpointer
@@ -72,16 +99,17 @@ run_cloud (SfRun *run, GError **error)
     times[0] = isinf (settings->tskip) ? end : tskip;
   }
 
-  g_autoptr (SfFigure) figure = sf_space_view_new_figure (&view);
+  g_autoptr (SfFigure) background = sf_space_view_new_figure (&view);
   g_autofree char *key = g_strdup_printf ("cloud %s %a %a %a %a", view.key, end, settings->step,
                                           settings->seed, run->request->wants_draft ? 0 : tskip);
 
   if (!sf_cache_has (run->request->cache, key))
     sf_cache_drop (run->request->cache, "cloud ");
 
-  if (!sf_space_view_add_manifold (&view, figure, FALSE, error))
+  if (!sf_space_view_add_manifold (&view, background, FALSE, error))
     return FALSE;
 
+  Shown shown = { run, &view, background, frame, times[frame] };
   SfCloudRequest request = {
     .model = run->model,
     .settings = settings,
@@ -91,7 +119,7 @@ run_cloud (SfRun *run, GError **error)
     .n_times = run->request->wants_draft ? FRAMES : 1,
     .wall = SF_CLOUD_WALL,
     .on_progress = on_progress,
-    .data = run,
+    .data = &shown,
   };
   Frames *frames = sf_cache_get (run->request->cache, key, compute_frames, &request, frames_unref,
                                  run->cancellable, error);
@@ -100,16 +128,14 @@ run_cloud (SfRun *run, GError **error)
     return FALSE;
 
   gsize count = frames->count, size = 3 * count * sizeof (gint16);
-  g_autofree char *label =
-      g_strdup_printf (_ ("states after <i>t</i> = %s"), sf_number_markup (times[frame], 2).text);
+  g_autoptr (SfFigure) figure =
+      plot (&shown, g_bytes_new_from_bytes (frames->points, frame * size, size));
 
-  figure->scene->cloud = g_bytes_new_from_bytes (frames->points, frame * size, size);
   frames_unref (frames);
   if (count == 0)
     return sf_fail (
         error, SF_ERROR_TOO_MANY_STEPS,
         _ ("The model is too stiff or too large for a cloud. Shorten the sweep of healing times."));
-  sf_figure_add_key (figure, SF_STYLE (BLUE, 0, SOLID, CIRCLE), "cloud", label);
   sf_scene_tabulate (figure->scene, run->table);
   sf_run_set_figure (run, g_steal_pointer (&figure));
   return TRUE;
