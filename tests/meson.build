@@ -66,6 +66,7 @@ foreach source : [
   'studies/test-exact-branch.c',
   'studies/test-invariance.c',
   'studies/test-diagnosis.c',
+  'studies/test-large.c',
   'studies/test-methods.c',
   'studies/test-pages.c',
   'studies/test-portrait.c',
@@ -92,6 +93,8 @@ program = executable(
   link_with: libraries['app'],
 )
 test('worker', program, env: test_env, protocol: 'tap', timeout: 600)
+program = executable('test-parallel', ['base/test-parallel.c', thread_sources], dependencies: support, link_args: thread_link_args)
+test('parallel', program, env: test_env, protocol: 'tap', timeout: 600)
 
 # GTK, GtkSourceView and the OpenGL drivers leak, in ways that depend on timing.
 test_env += {'ASAN_OPTIONS': 'abort_on_error=1:detect_leaks=0'}
@@ -127,6 +130,7 @@ foreach name : ['branch', 'density', 'ensemble', 'sweep']
   benchmark(name, executable('bench-' + name, 'benchmarks/bench-@0@.c'.format(name), dependencies: support), timeout: 900, verbose: true)
 endforeach
 benchmark('stiff', files('benchmarks/bench-stiff'), args: cli, timeout: 900, verbose: true)
+benchmark('release', files('benchmarks/bench-release'), args: [cli, meson.current_build_dir() / 'first-release'], timeout: 3600, verbose: true)
 benchmark('pages', executable('bench-pages', 'benchmarks/bench-pages.c', dependencies: support), timeout: 3600, verbose: true)
 program = executable('bench-window', 'benchmarks/bench-window.c', dependencies: driver)
 benchmark('window', headless, args: program, env: {'GTK_A11Y': 'none'}, timeout: 300, verbose: true)

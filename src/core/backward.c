@@ -147,7 +147,7 @@ sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delt
   for (int k = 0, failures = 0, best = 0; k <= STEPS && failures < MAX_FAILURES; k++) {
     double tskip = first + (horizon - first) * k / STEPS;
 
-    sf_work_budget_begin (&budget, map);
+    sf_work_budget_begin (&budget, map, tskip + delta, r, cancellable);
     if (!sf_work_budget_end (&budget, map,
                              sf_backward_healing_solve (healing, tskip, jet, cancellable, NULL))) {
       failures += has_limit ? MAX_FAILURES : 1;

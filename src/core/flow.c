@@ -192,6 +192,7 @@ refine_root (SfFlow *self, double tskip, double *y, int orientation, gboolean is
                               .order = self->order,
                               .orientation = orientation,
                               .size = sf_norm (self->x, d),
+                              .reach = fmax (sf_norm (self->x, d), sf_norm (y, d)),
                               .is_near = is_near };
   Root root = { .known = TRUE, .tskip = tskip };
   double mismatch[SF_MAX_COORDS];

@@ -145,7 +145,8 @@ move_root (Homotopy *self, GCancellable *cancellable, GError **error)
                               .target = self->next,
                               .order = 1,
                               .orientation = self->orientation,
-                              .tolerance = CORRECTOR_TOLERANCE * length };
+                              .tolerance = CORRECTOR_TOLERANCE * length,
+ .reach = length + self->resolution };
 
   for (guint i = 0; i < d; i++)
     root[i] = self->y[i] + self->predicted_move[i];
@@ -303,6 +304,7 @@ find_predicted_root (SfNewton *newton, const SfRootHistory *history, double s, d
 
   extrapolate (history, s, d, guess);
   sf_copy (root, guess, d);
+  problem.reach = sf_distance (guess, history->roots[0], d) + RELATIVE_RESOLUTION * sf_norm (guess, d);
   if (history->count < 2 || !sf_all_finite (guess, d) ||
       !sf_newton_solve (newton, &problem, root, cancellable, NULL) ||
       sf_distance (root, guess, d) >

@@ -12,7 +12,7 @@ static gboolean
 fail_for_work (double t, GError **error)
 {
   return sf_fail (error, SF_ERROR_TOO_MANY_STEPS,
-                  _ ("The runs at the time %.4g take too long to compute. Shorten the times."), t);
+                  _ ("The search among runs of the length %.4g takes far more work than usual, and was given up. Shorten the times, or move the point."), t);
 }
 
 gboolean

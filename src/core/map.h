@@ -126,10 +126,17 @@ sf_map_is_sampled (const SfMap *self)
   return self->samples > 0;
 }
 
+/* In the units of `work_limit`. */
+static inline double
+sf_map_get_work (const SfMap *self)
+{
+  return (double) self->work * self->size;
+}
+
 static inline double
 sf_map_get_work_left (const SfMap *self)
 {
-  return self->work_limit > 0 ? self->work_limit - (double) self->work * self->size : INFINITY;
+  return self->work_limit > 0 ? self->work_limit - sf_map_get_work (self) : INFINITY;
 }
 
 static inline gboolean

@@ -132,7 +132,7 @@ sf_newton_solve (SfNewton *self, const SfNewtonProblem *problem, double *y,
 
   guint d = self->map->d;
   int orientation = problem->orientation;
-  double previous = INFINITY;
+  double previous = INFINITY, travelled = 0;
 
   /* Second derivatives are dear, so only an iterate that may be the last gets them. */
   gboolean may_be_last = problem->order < 2 || problem->is_near;
@@ -155,6 +155,9 @@ sf_newton_solve (SfNewton *self, const SfNewtonProblem *problem, double *y,
 
     self->stalled = !(length <= CONTRACTION * previous);
     if (self->stalled && significant_length (self, problem, y, &stepper_error) > 0)
+      break;
+    travelled += length;
+    if (problem->reach > 0 && travelled > problem->reach)
       break;
     sf_copy (self->iterate, y, d);
     sf_add_scaled (y, 1, self->step, d);

@@ -25,6 +25,7 @@ typedef struct {
   int orientation;  /* that the Jacobian must keep; 0 for that of the first iterate */
   double tolerance; /* a step this short is the last; 0 for full precision */
   double size;      /* of the coordinates, if they may be larger than y */
+  double reach;     /* it fails rather than go further from its start; 0 for no limit */
   gboolean is_near; /* the first iterate may be the last but one */
 } SfNewtonProblem;
 

@@ -206,6 +206,7 @@ compute_exact (gpointer data, GCancellable *cancellable, GError **error)
 
   if (!map)
     return NULL;
+  map->work_limit = run->exact_work_limit;
   return sf_exact_new (map, run->diagnosis, run->model->coords.values, run->settings->delta,
                        task->order, cancellable, error);
 }

@@ -217,6 +217,38 @@ test_idle_direction (void)
   assert_equal_arrays (out, ((double[]){ 1, 0, 1, 0, 0, 0 }));
 }
 
+/* Arrays of every length around a multiple of the vectors', with neighbours, factors that differ
+ * from point to point, a mean field, and every kind of operation. */
+static void
+test_arrays (void)
+{
+  for (int n = 5; n <= 42; n++) {
+    g_autofree char *text = g_strdup_printf (
+        "number n=%d\n"
+        "par a=1.3\n"
+        "mean=sum(1,n)of(u[i'])/n\n"
+        "u[1..n]'=a*(u[j%%n+1]-u[j])*u[j]+tanh(u[j]-1)/(2+[j])-exp(-u[j%%n+1])*sin([j]*u[j])"
+        "+max(u[j],0.5)*mean+log(u[j])+atan(u[j])\n",
+        n);
+    g_autoptr (SfDocument) document = test_document (text, "");
+    g_autoptr (SfProgram) program = sf_program_new (document->model->field);
+    double u[42], out[42], mean = 0;
+
+    for (int i = 0; i < n; i++)
+      mean += (u[i] = 1.1 + sin (i * i)) / n;
+    g_assert_true (n < 32 || program->arrays);
+    sf_program_run (program, 0, u, out);
+    for (int i = 0; i < n; i++) {
+      double x = u[i], next = u[(i + 1) % n];
+
+      assert_close (out[i],
+                    1.3 * (next - x) * x + tanh (x - 1) / (3 + i) - exp (-next) * sin ((i + 1) * x) +
+                        fmax (x, 0.5) * mean + log (x) + atan (x),
+                    1e-14);
+    }
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -227,5 +259,6 @@ main (int argc, char **argv)
   g_test_add_func ("/program/derivatives-grow-linearly-with-the-model", test_linear_growth);
   g_test_add_func ("/program/infinite-slope-in-an-idle-direction-is-harmless", test_idle_direction);
   g_test_add_func ("/program/vector-functions-match-the-c-library", test_elementary);
+  g_test_add_func ("/program/arrays-match-plain-c", test_arrays);
   return g_test_run ();
 }

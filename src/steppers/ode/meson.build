@@ -10,6 +10,7 @@ sources = files(
   'analysis/reduced-system.c',
   'analysis/sampled-run.c',
   'analysis/slow-directions.c',
+  'analysis/sparse-invariants.c',
   'constrained.c',
   'explicit.c',
   'geometry/box.c',

@@ -4,6 +4,7 @@
 #include "studies/branch/checked-branch.h"
 #include "studies/branch/diagram-plot.h"
 #include "studies/branch/judged-branch.h"
+#include "studies/items.h"
 #include "studies/registry.h"
 
 static gboolean
@@ -59,25 +60,101 @@ add_checked_branch (SfDiagram *self, guint healing, GError **error)
   return start && sf_diagram_add_checked_branch (&family, healing, start, error);
 }
 
-/* `first` is the start of the first healing time, if that has been found already. */
+/* The healing times of a diagram. The first is shown as it grows, and the others are followed beside
+ * it, each in a diagram of its own. */
+typedef struct {
+  SfDiagram *diagram;
+  SfDiagram blank; /* as that was before the first began */
+  SfDocumentFamily *family; /* of the first, if its start has been found already */
+  SfEquilibrium *start;
+  guint found;
+} Overlay;
+
 static gboolean
-add_checked_branches (SfDiagram *self, SfDocumentFamily *family, SfEquilibrium *first,
-                      GError **error)
+add_healing_time (SfDiagram *self, guint healing, GError **error)
 {
-  guint found = 0;
+  if (self->is_judged)
+    return sf_diagram_add_judged_branches (self, healing, error);
+  return add_checked_branch (self, healing, error);
+}
 
-  for (guint k = 0; k < self->n_tskips; k++) {
-    g_autoptr (GError) failure = NULL;
+/* One that fails gets a note, unless all do. */
+static gboolean
+count_healing_time (Overlay *self, guint healing, const GError *failure, GError **error)
+{
+  const SfDiagram *diagram = self->diagram;
 
-    if (k == 0 && first ? sf_diagram_add_checked_branch (family, 0, first, &failure)
-                        : add_checked_branch (self, k, &failure))
-      found++;
-    else if (sf_error_is_cancelled (failure) || (found == 0 && k + 1 == self->n_tskips))
-      return sf_fail_with (error, failure);
-    else
-      sf_run_note (self->run, _ ("At the healing time %g: %s"), self->tskips[k], failure->message);
-  }
-  sf_diagram_note_checks (self);
+  if (!failure)
+    self->found++;
+  else if (sf_error_is_cancelled (failure) || (self->found == 0 && healing + 1 == diagram->n_tskips))
+    return sf_fail_with (error, failure);
+  else
+    sf_run_note (diagram->run, _ ("At the healing time %g: %s"), diagram->tskips[healing],
+                 failure->message);
+  return TRUE;
+}
+
+static gboolean
+add_first (gpointer data, GError **error)
+{
+  Overlay *self = data;
+  g_autoptr (GError) failure = NULL;
+
+  if (self->start)
+    sf_diagram_add_checked_branch (self->family, 0, self->start, &failure);
+  else
+    add_healing_time (self->diagram, 0, &failure);
+  return count_healing_time (self, 0, failure, error);
+}
+
+static void
+diagram_free (gpointer diagram)
+{
+  sf_diagram_clear (diagram);
+  g_free (diagram);
+}
+
+static gpointer
+follow_other (SfRun *run, guint index, gpointer *state, gpointer data, GError **error)
+{
+  const Overlay *self = data;
+  SfDiagram *own = g_memdup2 (&self->blank, sizeof *own);
+
+  own->run = run;
+  own->exact = own->exact ? g_atomic_rc_box_acquire (own->exact) : NULL;
+  own->is_hidden = TRUE;
+  if (!add_healing_time (own, index + 1, error))
+    g_clear_pointer (&own, diagram_free);
+  return own;
+}
+
+static gboolean
+add_other (guint index, gconstpointer result, const GError *failure, gpointer data, GError **error)
+{
+  Overlay *self = data;
+  SfDiagram *diagram = self->diagram;
+
+  if (result)
+    sf_diagram_take_branches (diagram, result);
+  if (sf_run_is_due (diagram->run))
+    sf_run_publish (diagram->run, sf_diagram_plot (diagram), (index + 2.0) / diagram->n_tskips);
+  return count_healing_time (self, index + 1, failure, error);
+}
+
+static gboolean
+add_healing_times (SfDiagram *self, SfDocumentFamily *family, SfEquilibrium *start, GError **error)
+{
+  Overlay overlay = { .diagram = self, .blank = *self, .family = family, .start = start };
+  SfItems items = { .count = self->n_tskips - 1,
+                    .compute = follow_other,
+                    .free_result = diagram_free,
+                    .prepare = add_first,
+                    .collect = add_other,
+                    .data = &overlay };
+
+  if (!sf_run_compute_items (self->run, &items, error))
+    return FALSE;
+  (self->is_judged ? sf_diagram_note_judgement : sf_diagram_note_checks) (self);
   return TRUE;
 }
 
@@ -87,11 +164,7 @@ add_judged_branches (SfDiagram *self, GError **error)
   if (self->exact->problem)
     return sf_fail_with (error, self->exact->problem);
   self->is_judged = TRUE;
-  for (guint k = 0; k < self->n_tskips; k++)
-    if (!sf_diagram_add_judged_branches (self, k, error))
-      return FALSE;
-  sf_diagram_note_judgement (self);
-  return TRUE;
+  return add_healing_times (self, NULL, NULL, error);
 }
 
 /* The model's own equilibria judge the branch, unless it is one of moving states, or they cannot be
@@ -104,18 +177,18 @@ add_branches (SfDiagram *self, GError **error)
   g_autoptr (SfEquilibrium) start = NULL;
 
   if (!self->exact)
-    return add_checked_branches (self, NULL, NULL, error);
+    return add_healing_times (self, NULL, NULL, error);
   if (model->coords.n == 0)
     return add_judged_branches (self, error);
   if (self->exact->problem && self->exact->problem->code == SF_ERROR_TOO_MANY_STEPS)
-    return add_checked_branches (self, NULL, NULL, error);
+    return add_healing_times (self, NULL, NULL, error);
 
   /* A state cannot move unseen if the restrictions are as many as its variables. */
   sf_document_family_init (&family, self, self->tskips[0]);
   if (model->coords.n < model->states.n || self->exact->problem)
     start = sf_document_family_find_start (&family, NULL);
   if (start && sf_branch_is_nonstationary (&family, start))
-    return add_checked_branches (self, &family, start, error);
+    return add_healing_times (self, &family, start, error);
   return add_judged_branches (self, error);
 }
 

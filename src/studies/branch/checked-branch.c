@@ -136,7 +136,7 @@ on_point (const SfBranchPoint *point, gpointer data)
       check_last_point (self);
   }
   self->progress += PROGRESS_PER_POINT * (1 - self->progress);
-  if (sf_run_is_due (diagram->run))
+  if (!diagram->is_hidden && sf_run_is_due (diagram->run))
     sf_run_publish (diagram->run, sf_diagram_plot (diagram),
                     (self->branch->healing + self->progress) / diagram->n_tskips);
 }

@@ -44,6 +44,19 @@ sf_diagram_add_branch (SfDiagram *self, guint healing)
   return branch;
 }
 
+void
+sf_diagram_take_branches (SfDiagram *self, const SfDiagram *other)
+{
+  self->fastest_rate = fmax (self->fastest_rate, other->fastest_rate);
+  for (guint k = 0; other->branches && k < other->branches->len; k++) {
+    SfBranch *from = other->branches->pdata[k], *branch = sf_diagram_add_branch (self, from->healing);
+
+    g_ptr_array_extend_and_steal (branch->rows, from->rows);
+    from->rows = g_ptr_array_new ();
+    sf_diagram_write_rows (self, branch, branch->rows->len);
+  }
+}
+
 static SfBranchRow *
 new_row (const SfDiagram *self, const double *outputs, double parameter, const double *state)
 {
@@ -178,7 +191,7 @@ sf_diagram_write_rows (const SfDiagram *self, SfBranch *branch, guint end)
   SfTable *table = self->run->table;
   guint d = self->run->model->coords.n;
 
-  for (; branch->written < end; branch->written++) {
+  for (; branch->written < end && !self->is_hidden; branch->written++) {
     const SfBranchRow *row = sf_branch_get_row (branch, branch->written);
 
     sf_table_add_number (table, row->place[self->outputs->n]);

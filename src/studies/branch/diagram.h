@@ -45,6 +45,7 @@ typedef struct {
   double tskips[SF_MOST_HEALING_TIMES];
   SfExactDiagram *exact; /* or NULL */
   gboolean is_judged;    /* by that, and not by healing for longer */
+  gboolean is_hidden;    /* it is a part of another, and writes and shows nothing */
   GPtrArray *branches;   /* SfBranch */
   double fastest_rate;   /* that a stepper with fixed steps has met */
 } SfDiagram;
@@ -55,6 +56,9 @@ void sf_diagram_clear (SfDiagram *self);
 double sf_diagram_get_special_error (const SfDiagram *self);
 
 SfBranch *sf_diagram_add_branch (SfDiagram *self, guint healing);
+
+/* Moves the branches of a hidden diagram here, and writes their rows. */
+void sf_diagram_take_branches (SfDiagram *self, const SfDiagram *other);
 
 /* The caller adds them to a branch. The first is confirmed until it is told otherwise. */
 SfBranchRow *sf_diagram_new_coarse_row (const SfDiagram *self, const SfEquilibrium *point);

@@ -137,7 +137,7 @@ accept (guint index, const SfEquilibrium *point, gboolean holds_parameter, gpoin
   }
   replace_row (self, place, row);
   self->found++;
-  if (sf_run_is_due (run))
+  if (!self->diagram->is_hidden && sf_run_is_due (run))
     sf_run_publish (run, sf_diagram_plot (self->diagram),
                     self->progress[0] +
                         (self->progress[1] - self->progress[0]) * self->found / self->regular->len);

@@ -125,7 +125,7 @@ sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *met
   if (!sf_compared_method_heals (method) && run->settings->delta < 0)
     return sf_fail (error, SF_ERROR_NEGATIVE_TIME,
                     _ ("This method cannot step backward in time. Take a positive δ."));
-  sf_work_budget_begin (budget, map);
+  sf_work_budget_begin (budget, map, tskip + fmax (run->settings->delta, 0), x, run->cancellable);
   if (method->method == SF_METHOD_IMPLICIT)
     ok = step_implicitly (self, map, tskip, error);
   else if (method->method == SF_METHOD_EXPLICIT)

@@ -7,6 +7,12 @@
 #define PARAMETER_STEPS 12
 #define MOST_COST_POINTS 16
 
+/* Φ_* usually takes a hundred runs that heal by so many e-foldings. The least work, as a map counts it, is a tenth of a
+ * second or two. */
+#define USUAL_HEALING 30
+#define RUNS_FOR_LIMIT 400
+#define LEAST_WORK_FOR_LIMIT 1e7
+
 /* So many healing times are reached each from the one before. Where costs are counted none is, but they
  * share their limit on the work. */
 #define CHAIN 12
@@ -246,6 +252,29 @@ parameter_row_free (gpointer row)
   g_free (row);
 }
 
+/* Some values of a parameter make the model oscillate or chaotic. The search for Φ_* then takes a
+ * hundred times the usual work, as a rule in vain. */
+static gboolean
+limit_work (SfRun *run, GError **error)
+{
+  const SfDiagnosis *diagnosis =
+      sf_run_get_map (run, error) ? sf_run_get_diagnosis (run, error) : NULL;
+
+  if (!diagnosis)
+    return FALSE;
+
+  const SfRates *rates = &diagnosis->rates;
+  double healing = diagnosis->problem ? 0 : USUAL_HEALING / (rates->transversal - rates->backward);
+  double t = fmax (healing, 0) + fabs (run->settings->delta);
+
+  if (rates->gap_end > 0)
+    t = fmin (t, rates->gap_end + fabs (run->settings->delta));
+  run->exact_work_limit = fmax (
+      RUNS_FOR_LIMIT * sf_measure_run (run->map, t, run->model->coords.values, run->cancellable),
+      LEAST_WORK_FOR_LIMIT);
+  return TRUE;
+}
+
 static gpointer
 compute_parameter_row (SfRun *run, guint index, gpointer *state, gpointer data, GError **error)
 {
@@ -268,7 +297,7 @@ compute_parameter_row (SfRun *run, guint index, gpointer *state, gpointer data, 
   g_auto (SfMethodComparison) comparison = { 0 };
 
   sf_run_init (&part, &request);
-  if (!sf_method_comparison_init (&comparison, &part, TRUE, error))
+  if (!limit_work (&part, error) || !sf_method_comparison_init (&comparison, &part, TRUE, error))
     return NULL;
 
   g_autoptr (SfMethodSteps) healed =

@@ -36,7 +36,6 @@ typedef struct {
   gboolean has_failed; /* the last series of steps */
   SfJet *healed, *full;
   double *expected; /* P(tskip + k·step; x₀) for each step k; NULL with fresh noise */
-  SfWorkBudget budget;
 } Stepping;
 
 static void
@@ -236,19 +235,20 @@ take_steps (Stepping *self, SfSeries *series, guint order, double step, guint co
 {
   SfRun *run = self->run;
   g_autoptr (GError) failure = NULL;
-  double x[SF_MAX_COORDS] = { 0 };
+  double start[SF_MAX_COORDS] = { 0 }, x[SF_MAX_COORDS];
+  SfWorkBudget budget = { 0 };
   guint k = 0;
 
-  sf_copy (x, run->model->coords.values, run->map->d);
-  for (; add_point (self, series, k, step, x, &failure) && k < count; k++) {
-    sf_work_budget_begin (&self->budget, self->map);
-
-    gboolean ok = order == 0 ? step_by_flow (self, step, x, &failure)
-                             : sf_projective_step (self->map, self->tskip, run->settings->delta,
-                                                   order, step, x, run->cancellable, &failure);
-
-    if (!sf_work_budget_end (&self->budget, self->map, ok))
-      break;
+  sf_copy (start, run->model->coords.values, run->map->d);
+  sf_copy (x, start, self->map->d);
+  for (gboolean ok = add_point (self, series, 0, step, x, &failure); ok && k < count;) {
+    sf_work_budget_begin (&budget, self->map, self->tskip + fabs (run->settings->delta), start,
+                          run->cancellable);
+    ok = order == 0 ? step_by_flow (self, step, x, &failure)
+                    : sf_projective_step (self->map, self->tskip, run->settings->delta, order, step,
+                                          x, run->cancellable, &failure);
+    ok = ok && add_point (self, series, ++k, step, x, &failure);
+    sf_work_budget_end (&budget, self->map, ok);
     if (sf_run_is_due (run))
       sf_run_publish (run, copy_figure (self), progress.low + (progress.high - progress.low) * k / count);
   }

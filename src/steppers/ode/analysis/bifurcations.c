@@ -390,6 +390,19 @@ is_in_linear_range (SfEquilibriumProblem *problem, double *start, const double *
           sf_equilibrium_problem_distance (problem, start, root) <= distance / 2);
 }
 
+/* It is known if the root is the point that it was sought near. */
+static gboolean
+find_stability (SfEquilibriumProblem *problem, SfBranchPoint *root, const double *normal,
+                const SfExactPoint *near)
+{
+  if (near && sf_equilibrium_problem_distance (problem, root->w, near->place) < ON_EQUILIBRIUM) {
+    root->unstable = near->unstable;
+    return TRUE;
+  }
+  problem->skips_stability = FALSE;
+  return problem->parent.klass->inspect (&problem->parent, root, NULL, normal, NULL);
+}
+
 SfExactPoint *
 sf_ode_find_equilibrium (const SfModel *model, const SfExactDiagram *diagram,
                          const SfEquilibriumQuery *query)
@@ -407,6 +420,7 @@ sf_ode_find_equilibrium (const SfModel *model, const SfExactDiagram *diagram,
   SfBranchPoint *root = problem->parent.klass->new_point (&problem->parent, NULL);
   SfExactPoint *point = NULL;
 
+  problem->skips_stability = TRUE;
   sf_copy (problem->units, setting->units, m);
   sf_reduced_system_hold (problem->system, query->state);
   sf_equilibrium_problem_set_state (problem, query->state, query->parameter, start);
@@ -417,7 +431,8 @@ sf_ode_find_equilibrium (const SfModel *model, const SfExactDiagram *diagram,
   if (problem->parent.klass->correct (&problem->parent, root, NULL, normal, TOLERANCE, NULL) > 0 &&
       (!query->near || (sf_equilibrium_problem_distance (problem, root->w, query->near->place) <=
                             NEARBY_STEPS * SF_USUAL_BRANCH_STEP &&
-                        is_in_linear_range (problem, start, normal, root->w)))) {
+                        is_in_linear_range (problem, start, normal, root->w))) &&
+      find_stability (problem, root, normal, query->near)) {
     if (query->holds_parameter)
       root->w[m] = query->parameter;
     point = make_point (model, problem, outputs, root);

@@ -84,14 +84,17 @@ describe (SfEquilibriumProblem *self, const SfLu *lu, SfBranchPoint *point)
 
   sf_fill (point->tangent, 0, m);
   point->tangent[m] = 1;
-  if (!sf_lu_solve (lu, point->tangent) ||
-      !sf_reduced_system_find_eigenvalues (self->system, self->matrix, eigenvalues))
+  if (!sf_lu_solve (lu, point->tangent))
     return FALSE;
   sf_orthonormalise (point->tangent, NULL, 0, m + 1);
   point->determinant = sf_lu_get_signed_pivot (lu);
   point->orientation = 1;
   point->kind = SF_POINT_REGULAR;
   point->unstable = 0;
+  if (self->skips_stability)
+    return TRUE;
+  if (!sf_reduced_system_find_eigenvalues (self->system, self->matrix, eigenvalues))
+    return FALSE;
 
   double radius = 0;
 

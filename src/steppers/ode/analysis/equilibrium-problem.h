@@ -11,6 +11,7 @@ typedef struct {
   SfBranchProblem parent;
   SfReducedSystem *system;
   double *units;
+  gboolean skips_stability; /* its points then get no growth, which saves their eigenvalues */
 
   /* private */
   double *y, *change, *matrix, *step;

@@ -1,7 +1,7 @@
 #include "steppers/ode/analysis/invariants.h"
 
 #include "numerics/linear.h"
-#include "steppers/ode/implicit/sparse-jacobian.h"
+#include "steppers/ode/analysis/sparse-invariants.h"
 
 #define COPIES SF_NULL_SPACE_COPIES
 
@@ -21,10 +21,8 @@
  * formula that is of use magnifies their perturbation ten billion times. */
 #define NOISY_ENTRY 1e-3
 
-/* From this size on, the search takes longer than a sparse test of whether there is anything to find.
- * A singular matrix magnifies by the inverse of some thousand roundings at least. */
-#define LARGE_MODEL 100
-#define SINGULAR_GAIN 1e11
+/* Beyond this size, dense matrices take longer than all else that is asked of a model. */
+#define LARGEST_DENSE 250
 
 /* At each point, the n columns of the Jacobian and then the rate of change itself. */
 typedef struct {
@@ -112,25 +110,6 @@ take_jacobians (Jacobians *self, const SfModel *model, const SfSampledRun *run, 
         break;
       }
     }
-}
-
-/* Every invariant makes the Jacobian singular at every state. */
-static gboolean
-may_be_singular (const SfModel *model, const SfSampledRun *run)
-{
-  g_autoptr (SfJacobian) jacobian = sf_jacobian_new (model->field);
-  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
-  g_autofree double *u = g_new (double, run->n);
-
-  scatter (run, 0, SCATTER, rand, u);
-  if (!sf_jacobian_evaluate (jacobian, 0, u) ||
-      !sf_jacobian_factor_shifted (jacobian, model->is_discrete ? 1 : 0))
-    return TRUE;
-  sf_jacobian_measure_terms (jacobian, run->sizes, u);
-  for (gsize i = 0; i < run->n; i++)
-    u[i] *= g_rand_double_range (rand, -1, 1);
-  sf_jacobian_solve_shifted (jacobian, u, 1);
-  return !(sf_norm (u, run->n) < SINGULAR_GAIN * sf_norm (run->sizes, run->n));
 }
 
 static gboolean
@@ -237,6 +216,19 @@ find_inert_totals (const SfInvariants *self)
   return basis;
 }
 
+/* At the document's own parameters. */
+static void
+search_sparsely (SfInvariants *self, const SfModel *model, const SfSampledRun *run)
+{
+  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
+  g_autofree double *states = g_new (double, LEAST_POINTS * run->n);
+
+  for (guint point = 0; point < LEAST_POINTS; point++)
+    scatter (run, point / (LEAST_POINTS - 1.0), SCATTER, rand, states + point * run->n);
+  sf_find_sparse_invariants (model, states, LEAST_POINTS, self->is_inert, &self->symmetries,
+                             &self->totals, &self->reduced_totals);
+}
+
 void
 sf_invariants_init (SfInvariants *self, const SfModel *model, const SfSampledRun *run,
                     int parameter, SfRange range)
@@ -244,8 +236,10 @@ sf_invariants_init (SfInvariants *self, const SfModel *model, const SfSampledRun
   Jacobians jacobians = { 0 };
 
   *self = (SfInvariants){ .n = run->n, .is_inert = g_new0 (gboolean, run->n) };
-  if (run->n < LARGE_MODEL || (run->n <= SF_MAX_ANALYSED_STATES && may_be_singular (model, run)))
+  if (run->n <= LARGEST_DENSE)
     take_jacobians (&jacobians, model, run, parameter, range);
+  else
+    search_sparsely (self, model, run);
   if (jacobians.count > 0) {
     find_inert (&jacobians, self->is_inert);
     self->symmetries = find_symmetries (&jacobians, run->sizes, self->is_inert);

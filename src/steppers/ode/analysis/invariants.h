@@ -8,10 +8,6 @@
 #include "steppers/ode/analysis/linearisation.h"
 #include "steppers/ode/analysis/sampled-run.h"
 
-/* The search keeps dense matrices, which take a hundred megabytes at this size. A larger model is
- * taken to have no invariants. */
-#define SF_MAX_ANALYSED_STATES 1000
-
 typedef struct {
   gsize n;
 
@@ -34,7 +30,7 @@ typedef struct {
   SfEchelonBasis inert_totals;
 } SfInvariants;
 
-/* They hold for all of the `range` of a parameter, unless that is SF_NO_PARAMETER. */
+/* They hold for all of the `range` of a parameter, unless that is SF_NO_PARAMETER. Those of a large model are found at the parameter's present value. */
 void sf_invariants_init (SfInvariants *self, const SfModel *model, const SfSampledRun *run,
                          int parameter, SfRange range);
 void sf_invariants_clear (SfInvariants *self);

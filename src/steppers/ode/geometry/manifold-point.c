@@ -1,6 +1,7 @@
 #include "steppers/ode/geometry/manifold-point.h"
 
 #include "core/homotopy.h"
+#include "core/work-budget.h"
 #include "numerics/linear.h"
 #include "steppers/ode/ode-map.h"
 
@@ -89,26 +90,16 @@ forget_roots (SfManifoldSearch *self)
     self->run_work[step] = self->histories[step].count = 0;
 }
 
-static double
-get_work (const SfManifoldSearch *self)
-{
-  return (double) self->map->work * self->map->size;
-}
-
 static gboolean
 heal_to_target (SfManifoldSearch *self, int step, GCancellable *cancellable, GError **error)
 {
   gsize d = self->map->d;
   double root[SF_MAX_COORDS], t = step * ldexp (self->spacing, -self->halvings);
 
-  self->map->work_limit = 0;
-  if (self->run_work[step] == 0) {
-    double before = get_work (self);
-
-    sf_newton_linearise (&self->newton, t, self->model->coords.values, 1, cancellable, NULL);
-    self->run_work[step] = fmax (get_work (self) - before, self->run_work[step - 1]);
-  }
-  self->map->work_limit = get_work (self) + MOST_RUNS * self->run_work[step];
+  if (self->run_work[step] == 0)
+    self->run_work[step] = fmax (sf_measure_run (self->map, t, self->model->coords.values, cancellable),
+                                 self->run_work[step - 1]);
+  self->map->work_limit = sf_map_get_work (self->map) + MOST_RUNS * self->run_work[step];
   sf_copy (root, self->roots + d * (gsize) MIN (step, self->last), d);
   if (!sf_invert_map_in_turn (&self->newton, &self->histories[step], self->target->value[0], t,
                               self->target, root, cancellable, error))

@@ -5,6 +5,10 @@
  * thousand roundings, for a sum over many variables. */
 #define CANCELLED 1e-12
 
+/* A direction keeps a total if it changes it by this share of its terms, which is above the error of
+ * a total of a large model. */
+#define KEPT_TOTAL 1e-9
+
 /* A motion is unseen if the restriction responds to it by this share of what it could. The slow
  * drift of a wave's shape is well below that, and a phase that is seen is near 1. */
 #define UNSEEN 0.03
@@ -105,6 +109,7 @@ sf_quotient_init (SfQuotient *self, const SfModel *model, const SfOdeAnalysis *a
                         .is_dropped = g_new (gboolean, n),
                         .is_unseen = g_new (gboolean, invariants->symmetries.count + 1),
                         .totals = g_array_new (FALSE, FALSE, sizeof (double)),
+.held = g_array_new (FALSE, FALSE, sizeof (guint)),
                         .pivots = g_array_new (FALSE, FALSE, sizeof (guint)) };
   for (gsize i = 0; i < n; i++)
     self->is_dropped[i] = invariants->is_inert[i] && !is_observed[i];
@@ -125,7 +130,51 @@ sf_quotient_clear (SfQuotient *self)
   g_clear_pointer (&self->is_dropped, g_free);
   g_clear_pointer (&self->is_unseen, g_free);
   g_clear_pointer (&self->totals, g_array_unref);
+  g_clear_pointer (&self->held, g_array_unref);
   g_clear_pointer (&self->pivots, g_array_unref);
+}
+
+static gboolean
+keeps_total (const double *total, const double *change, gsize n)
+{
+  double terms = 0;
+
+  for (gsize i = 0; i < n; i++)
+    terms += fabs (total[i] * change[i]);
+  return fabs (sf_dot (total, change, n)) <= KEPT_TOTAL * terms;
+}
+
+/* Whether a total can be told from what the quotient keeps of a change. */
+static gboolean
+is_in_quotient (const SfQuotient *self, const double *total)
+{
+  const SfEchelonBasis *symmetries = &self->invariants->symmetries;
+  gsize n = self->invariants->n;
+
+  for (gsize i = 0; i < n; i++)
+    if (self->is_dropped[i] && total[i] != 0)
+      return FALSE;
+  for (gsize k = 0; k < symmetries->count; k++)
+    if (self->is_unseen[k] && !keeps_total (total, symmetries->vectors + k * n, n))
+      return FALSE;
+  return TRUE;
+}
+
+void
+sf_quotient_hold_totals (SfQuotient *self, const double *directions, guint count)
+{
+  const SfEchelonBasis *totals = &self->invariants->totals;
+  gsize n = self->invariants->n;
+
+  g_array_set_size (self->held, 0);
+  for (guint k = 0; k < totals->count; k++) {
+    gboolean is_held = is_in_quotient (self, totals->vectors + k * n);
+
+    for (gsize a = 0; a < count && is_held; a++)
+      is_held = keeps_total (totals->vectors + k * n, directions + a * n, n);
+    if (is_held)
+      g_array_append_val (self->held, k);
+  }
 }
 
 gboolean
@@ -152,8 +201,14 @@ void
 sf_quotient_project (const SfQuotient *self, double *change)
 {
   const SfEchelonBasis *symmetries = &self->invariants->symmetries;
+  const SfEchelonBasis *totals = &self->invariants->totals;
   gsize n = self->invariants->n;
 
+  for (guint i = 0; i < self->held->len; i++) {
+    gsize k = g_array_index (self->held, guint, i);
+
+    change[totals->pivots[k]] -= sf_dot (totals->vectors + k * n, change, n);
+  }
   for (gsize k = 0; k < symmetries->count; k++)
     if (self->is_unseen[k])
       sf_add_scaled (change, -change[symmetries->pivots[k]], symmetries->vectors + k * n, n);

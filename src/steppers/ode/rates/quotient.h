@@ -9,6 +9,7 @@ typedef struct {
   gboolean *is_dropped; /* for each variable */
   gboolean *is_unseen;  /* for each symmetry */
   GArray *totals;       /* rows of n doubles: conserved totals of what is left */
+  GArray *held;         /* guint: the totals of the invariants that the lifting does not change */
   GArray *pivots;       /* guint, for each of those */
 } SfQuotient;
 
@@ -16,6 +17,10 @@ typedef struct {
  * outlive it. */
 void sf_quotient_init (SfQuotient *self, const SfModel *model, const SfOdeAnalysis *analysis);
 void sf_quotient_clear (SfQuotient *self);
+
+/* From now on, a change keeps each total that these directions keep. Otherwise its rounding would
+ * grow into a direction that does not decay. */
+void sf_quotient_hold_totals (SfQuotient *self, const double *directions, guint count);
 
 /* Also drops every other variable that has no effect on the restriction, however indirect. Returns
  * whether there was one. */

@@ -30,6 +30,7 @@ sf_ode_find_rates (const SfModel *model, const SfOdeAnalysis *analysis, const do
   SfRates other;
 
   sf_quotient_init (&quotient, model, analysis);
+  sf_quotient_hold_totals (&quotient, lifted + model->states.n, model->coords.n);
   if (!find_first (&problem, rates, error))
     return FALSE;
   if (forcing_end > 0) {
@@ -38,8 +39,10 @@ sf_ode_find_rates (const SfModel *model, const SfOdeAnalysis *analysis, const do
     return TRUE;
   }
   if (rates->geometry == SF_GEOMETRY_NO_GAP || rates->geometry == SF_GEOMETRY_LIFTING_ALONG_FIBRES)
-    if (sf_quotient_drop_unobserved (&quotient, model))
+    if (sf_quotient_drop_unobserved (&quotient, model)) {
+      sf_quotient_hold_totals (&quotient, lifted + model->states.n, model->coords.n);
       prefer_gap (rates, find_first (&problem, &other, NULL), &other);
+    }
   if (!has_gap (rates) && !model->is_discrete) {
     if (sf_quotient_moves_unseen (&quotient, model, &analysis->run))
       prefer_gap (rates, sf_find_growth_rates_across_flow (&problem, &other, NULL), &other);

@@ -26,6 +26,12 @@
 #define LARGEST_SIZE_RATIO 1e4
 #define ZERO_SHARE 1e-60
 
+/* A Ritz value is confirmed by one within this share of it, from a space of so many vectors less.
+ * So many that are not may be passed over. */
+#define RITZ_AGREEMENT 0.1
+#define FEWER_VECTORS 2
+#define MOST_SPURIOUS 2
+
 /* The arbitrary directions that measure the length of a row of R′, since one may miss it. */
 #define TEST_DIRECTIONS 4
 
@@ -159,6 +165,14 @@ extend (SfTangentSpace *self, guint *count, const double *vector, double t)
   sf_copy (next, vector, n);
   if (!(sf_orthonormalise (next, self->basis, *count, n) > DEPENDENT * sf_norm (vector, n)))
     return;
+
+  /* What is left may be a small part of it, which has magnified the rounding of its totals. */
+  if (self->quotient->held->len > 0) {
+    rescale (self, next, FALSE, next);
+    sf_quotient_project (self->quotient, next);
+    rescale (self, next, TRUE, next);
+    sf_orthonormalise (next, self->basis, *count, n);
+  }
   rescale (self, next, FALSE, self->in + n);
   sf_program_run (self->tangent, t, self->in, self->out);
   sf_quotient_project (self->quotient, self->out + n);
@@ -235,6 +249,35 @@ block_rates (SfTangentSpace *self, guint first, guint end, SfLocalRates *rates)
   return real;
 }
 
+/* Where the space is a part of the whole and J is far from normal, a Ritz value may lie anywhere in
+ * its field of values. Unlike an eigenvalue, it then moves when the space is made smaller (J. Cullum
+ * and R. A. Willoughby, 1985). So this is block_rates() without such ones among the first `wanted`. */
+static const double *
+converged_rates (SfTangentSpace *self, guint first, guint end, guint wanted, SfLocalRates *rates)
+{
+  if (end < self->capacity || self->capacity == self->n)
+    return block_rates (self, first, end, rates);
+
+  guint m = end - first, fewer = m - FEWER_VECTORS, kept = 0;
+  const double *values = block_rates (self, first, end - FEWER_VECTORS, rates);
+  g_autofree double *others = values ? g_memdup2 (values, 2 * sizeof (double) * fewer) : NULL;
+  double confirmed[SF_MAX_COORDS + 1];
+
+  values = block_rates (self, first, end, rates);
+  for (guint k = 0; values && others && k < wanted + MOST_SPURIOUS && kept < wanted; k++) {
+    double distance = INFINITY;
+
+    for (guint i = 0; i < fewer; i++)
+      distance = fmin (distance, hypot (values[k] - others[i], values[m + k] - others[fewer + i]));
+    if (distance <= RITZ_AGREEMENT * hypot (values[k], values[m + k]) + DBL_EPSILON * rates->radius)
+      confirmed[kept++] = values[k];
+  }
+  if (kept < wanted)
+    return values;
+  sf_copy (self->matrix, confirmed, wanted);
+  return self->matrix;
+}
+
 gboolean
 sf_tangent_space_measure (SfTangentSpace *self, SfOdeState *state, SfLocalRates *rates)
 {
@@ -272,11 +315,11 @@ sf_tangent_space_measure (SfTangentSpace *self, SfOdeState *state, SfLocalRates 
   rates->blocks.fastest = real[self->d - 1];
   if (count == self->d)
     return TRUE;
-  real = block_rates (self, self->d, count, rates);
+  real = converged_rates (self, self->d, count, 1, rates);
   if (!real)
     return FALSE;
   rates->blocks.across = real[0];
-  real = block_rates (self, 0, count, rates);
+  real = converged_rates (self, 0, count, self->d + 1, rates);
   if (!real)
     return FALSE;
   rates->whole =
