@@ -169,8 +169,9 @@ sf_parallel_run (const SfParallelLoop *loop, GCancellable *cancellable)
   Progress self = { .loop = loop, .chain = chain, .ended = ended, .results = results };
   Task task = { compute_chains, &self };
   gulong handler =
-      cancellable ? g_cancellable_connect (cancellable, G_CALLBACK (pass_on_cancellation), ended, NULL)
-                  : 0;
+      cancellable
+          ? g_cancellable_connect (cancellable, G_CALLBACK (pass_on_cancellation), ended, NULL)
+          : 0;
 
   g_mutex_init (&self.mutex);
   g_cond_init (&self.computed);

@@ -28,8 +28,9 @@ typedef struct {
   GDestroyNotify free_state, free_result;
 
   /* On the calling thread: `prepare`, which is optional, while the first items are computed; and
-   * then `collect` for each in its order. Either returns FALSE to end the loop, which cancels what is being computed. While `collect` does not
-   * return, as in a pause, the other threads stop too. */
+   * then `collect` for each in its order. Either returns FALSE to end the loop, which cancels what
+   * is being computed. While `collect` does not return, as in a pause, the other threads stop too.
+   */
   gboolean (*prepare) (gpointer data);
   gboolean (*collect) (guint index, gpointer result, gpointer data);
   gpointer data;

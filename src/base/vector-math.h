@@ -26,8 +26,8 @@ sf_from_bits (guint64 bits)
   return value;
 }
 
-/* The larger of a magnitude so far and that of a value, as bits; NaN is the largest of all. Unlike a
- * comparison of doubles, this vectorises. */
+/* The larger of a magnitude so far and that of a value, as bits; NaN is the largest of all. Unlike
+ * a comparison of doubles, this vectorises. */
 SF_ALWAYS_INLINE gint64
 sf_larger_magnitude (gint64 so_far, double value)
 {

@@ -167,8 +167,10 @@ sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delt
     largest = fmax (largest, change);
     last = isnan (change) ? INFINITY : change;
     sf_copy (before, jet->value, map->d);
-    has_limit = least < CONVERGED_FALL * largest + CONSTANT_SHARE * sf_norm (result->value, map->d) + DBL_MIN;
-    if (has_limit && (k >= best + STEPS_AFTER_BEST || uncertainty <= 2 * sf_norm (jet->noise, map->d)))
+    has_limit = least < CONVERGED_FALL * largest +
+                            CONSTANT_SHARE * sf_norm (result->value, map->d) + DBL_MIN;
+    if (has_limit &&
+        (k >= best + STEPS_AFTER_BEST || uncertainty <= 2 * sf_norm (jet->noise, map->d)))
       break;
   }
   if (g_cancellable_set_error_if_cancelled (cancellable, error))

@@ -292,8 +292,7 @@ follow_sequence (SfExact *self, SfMap *map, const double *x, double delta, guint
 {
   g_auto (SfFlowSequence) sequence = { 0 };
   double own_limit = map->work_limit;
-  double limit =
-      sf_map_get_work (map) + (self->problem ? WORK_WITHOUT_GAP : WORK_WITH_GAP);
+  double limit = sf_map_get_work (map) + (self->problem ? WORK_WITHOUT_GAP : WORK_WITH_GAP);
 
   if (self->phi || (self->problem && map->size >= LARGE_MODEL))
     order = 0;

@@ -9,7 +9,8 @@
 #define MAX_FAILURES 40
 #define LEAST_PROGRESS 1e-3 /* of such a step, as a share of the way so far */
 
-/* Where Newton's method fails in a step below this share of the way so far, the path has met its end.
+/* Where Newton's method fails in a step below this share of the way so far, the path has met its
+ * end.
  */
 #define SHORTEST_STEP 1e-4
 
@@ -146,7 +147,7 @@ move_root (Homotopy *self, GCancellable *cancellable, GError **error)
                               .order = 1,
                               .orientation = self->orientation,
                               .tolerance = CORRECTOR_TOLERANCE * length,
- .reach = length + self->resolution };
+                              .reach = length + self->resolution };
 
   for (guint i = 0; i < d; i++)
     root[i] = self->y[i] + self->predicted_move[i];
@@ -304,7 +305,8 @@ find_predicted_root (SfNewton *newton, const SfRootHistory *history, double s, d
 
   extrapolate (history, s, d, guess);
   sf_copy (root, guess, d);
-  problem.reach = sf_distance (guess, history->roots[0], d) + RELATIVE_RESOLUTION * sf_norm (guess, d);
+  problem.reach =
+      sf_distance (guess, history->roots[0], d) + RELATIVE_RESOLUTION * sf_norm (guess, d);
   if (history->count < 2 || !sf_all_finite (guess, d) ||
       !sf_newton_solve (newton, &problem, root, cancellable, NULL) ||
       sf_distance (root, guess, d) >

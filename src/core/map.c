@@ -12,7 +12,9 @@ static gboolean
 fail_for_work (double t, GError **error)
 {
   return sf_fail (error, SF_ERROR_TOO_MANY_STEPS,
-                  _ ("The search among runs of the length %.4g takes far more work than usual, and was given up. Shorten the times, or move the point."), t);
+                  _ ("The search among runs of the length %.4g takes far more work than usual, and "
+                     "was given up. Shorten the times, or move the point."),
+                  t);
 }
 
 gboolean

@@ -1,15 +1,16 @@
 #include "core/work-budget.h"
 
 /* A usual problem takes some twenty runs, and one that follows a root along a winding path some
- * hundreds. In any case it gets the second number as a map counts it: a tenth of a second or two. */
+ * hundreds. In any case it gets the second number as a map counts it: a tenth of a second or two.
+ */
 #define MOST_RUNS 600
 #define LEAST_WORK 1e7
 
 /* Neighbouring problems differ in their work by less than this factor, if they can be solved. */
 #define LARGEST_FACTOR 8
 
-/* After a failure the next is likely to fail too. It gets this share of the work, down to the second
- * share, which is still enough for a usual problem. */
+/* After a failure the next is likely to fail too. It gets this share of the work, down to the
+ * second share, which is still enough for a usual problem. */
 #define SHARE_AFTER_FAILURE 0.25
 #define LEAST_SHARE (1.0 / 16)
 

@@ -1,9 +1,9 @@
 /* Limits the work for one of many like problems, such as the rows of a table.
  *
  * A search that is bound to fail can take a thousand times as long as one that succeeds, since it
- * tries many points, and absurd ones whose runs are far dearer. So its work is measured in runs from
- * a point that is known to make sense. That counts evaluations and not seconds, so the results are the
- * same on every machine. */
+ * tries many points, and absurd ones whose runs are far dearer. So its work is measured in runs
+ * from a point that is known to make sense. That counts evaluations and not seconds, so the results
+ * are the same on every machine. */
 #pragma once
 
 #include "core/map.h"

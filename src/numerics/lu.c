@@ -9,7 +9,8 @@
 #define LEAST_SPARSE_ORDER 32
 #define SPARSE_SHARE 0.2
 
-/* A diagonal pivot, which keeps the factors sparse, is taken if it has this share of the largest. */
+/* A diagonal pivot, which keeps the factors sparse, is taken if it has this share of the largest.
+ */
 #define PIVOT_TOLERANCE 0.1
 
 struct SfLu {
@@ -88,7 +89,8 @@ factor_sparse (SfLu *self, const double *matrix, gsize stride, gsize count)
   common.scale = 0;
   common.tol = PIVOT_TOLERANCE;
   self->symbolic = klu_analyze (n, starts, rows, &common);
-  self->numeric = self->symbolic ? klu_factor (starts, rows, entries, self->symbolic, &common) : NULL;
+  self->numeric =
+      self->symbolic ? klu_factor (starts, rows, entries, self->symbolic, &common) : NULL;
   if (self->numeric)
     self->signed_pivot = find_signed_pivot (self->numeric->Udiag, 1, self->n,
                                             find_parity (self->numeric->Pnum, self->n) *

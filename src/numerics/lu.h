@@ -1,4 +1,5 @@
-/* The LU factors of a matrix, for solving with it more than once: by GSL, or by KLU if it is large and mostly 0. For one thread at a time. */
+/* The LU factors of a matrix, for solving with it more than once: by GSL, or by KLU if it is large
+ * and mostly 0. For one thread at a time. */
 #pragma once
 
 #include "base/base.h"

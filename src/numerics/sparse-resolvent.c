@@ -8,7 +8,8 @@
  */
 #define BATCH 4
 
-typedef double Lanes __attribute__ ((vector_size (SF_SHIFTS * sizeof (double)), aligned (8), may_alias));
+typedef double Lanes
+    __attribute__ ((vector_size (SF_SHIFTS * sizeof (double)), aligned (8), may_alias));
 
 typedef struct {
   Lanes real, imaginary;

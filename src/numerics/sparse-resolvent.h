@@ -13,8 +13,8 @@
 
 typedef struct SfSparseResolvent SfSparseResolvent;
 
-/* A is in compressed columns, each with its diagonal entry, and the arrays must outlive it. Only its
- * first n rows are shifted. The others are constraints for further unknowns, whose b is 0. */
+/* A is in compressed columns, each with its diagonal entry, and the arrays must outlive it. Only
+ * its first n rows are shifted. The others are constraints for further unknowns, whose b is 0. */
 SfSparseResolvent *sf_sparse_resolvent_new (guint order, guint n, const int *starts,
                                             const int *rows);
 void sf_sparse_resolvent_free (SfSparseResolvent *self);
@@ -34,6 +34,7 @@ typedef struct {
 } SfShiftedVectors;
 
 /* In place, for `count` vectors of length n that follow one another in each part. */
-void sf_sparse_resolvent_apply (SfSparseResolvent *self, const SfShiftedVectors *parts, gsize count);
+void sf_sparse_resolvent_apply (SfSparseResolvent *self, const SfShiftedVectors *parts,
+                                gsize count);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfSparseResolvent, sf_sparse_resolvent_free)

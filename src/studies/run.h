@@ -33,7 +33,7 @@ typedef struct {
   SfDiagnosis *diagnosis;
   SfExact *exact;
   gboolean needs_exact_derivatives; /* a study sets this before it asks for Φ_* */
-  double exact_work_limit; /* for the map that seeks it; 0 for the usual one */
+  double exact_work_limit;          /* for the map that seeks it; 0 for the usual one */
   gint64 next_update;
   double work_done; /* within evaluations of the map, in microscopic steps */
   double work_expected;

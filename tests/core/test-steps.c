@@ -79,7 +79,8 @@ test_backward (void)
 
   for (int tskip = 0; tskip <= 8; tskip++) {
     g_assert_true (sf_backward_healing_solve (healing, tskip, result, NULL, NULL));
-    assert_close (*sf_backward_healing_get_root (healing), (start - exp (-2 * tskip)) * exp (0.1 * tskip), 1e-14);
+    assert_close (*sf_backward_healing_get_root (healing),
+                  (start - exp (-2 * tskip)) * exp (0.1 * tskip), 1e-14);
     assert_close (result->value[0], healed_backward (tskip), 1e-14);
     assert_close (result->noise[0], 0, 1e-14);
   }
@@ -146,8 +147,7 @@ test_failures (void)
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
     g_autoptr (SfBackwardHealing) healing = sf_backward_healing_new (map, &start, cases[i].delta);
 
-    g_assert_false (
-        sf_backward_healing_solve (healing, cases[i].tskip, result, NULL, &error));
+    g_assert_false (sf_backward_healing_solve (healing, cases[i].tskip, result, NULL, &error));
     g_assert_error (error, SF_ERROR, (int) cases[i].code);
     g_clear_error (&error);
 

@@ -242,8 +242,8 @@ test_arrays (void)
       double x = u[i], next = u[(i + 1) % n];
 
       assert_close (out[i],
-                    1.3 * (next - x) * x + tanh (x - 1) / (3 + i) - exp (-next) * sin ((i + 1) * x) +
-                        fmax (x, 0.5) * mean + log (x) + atan (x),
+                    1.3 * (next - x) * x + tanh (x - 1) / (3 + i) -
+                        exp (-next) * sin ((i + 1) * x) + fmax (x, 0.5) * mean + log (x) + atan (x),
                     1e-14);
     }
   }

@@ -70,12 +70,13 @@ test_insulated (void)
                 1, 2, G_PI / 1200);
 }
 
-/* Its matrix is far from normal, and tridiagonal: LAPACK has the rates from the symmetric one that is
- * similar to it. A linear model has no fold at which a gap could end. */
+/* Its matrix is far from normal, and tridiagonal: LAPACK has the rates from the symmetric one that
+ * is similar to it. A linear model has no fold at which a gap could end. */
 static void
 test_master_equation (void)
 {
-  g_autoptr (SfDocument) document = test_document (test_model ("cases/master-equation.slowflow"), "");
+  g_autoptr (SfDocument) document =
+      test_document (test_model ("cases/master-equation.slowflow"), "");
   g_autoptr (SfCache) cache = sf_cache_new ();
   SfRequest request = { .document = document, .settings = document->settings, .cache = cache };
   g_auto (SfRun) run = { 0 };
@@ -96,12 +97,11 @@ test_master_equation (void)
 static void
 test_node (void)
 {
-  g_autoptr (SfDocument) document =
-      test_document ("u0=0\n"
-                     "u20=0\n"
-                     "u[1..19]'=64*u[j-1]-127*u[j]+64*u[j+1]\n"
-                     "init u[1..19]=sin(pi*[j]/10)\n",
-                     "");
+  g_autoptr (SfDocument) document = test_document ("u0=0\n"
+                                                   "u20=0\n"
+                                                   "u[1..19]'=64*u[j-1]-127*u[j]+64*u[j+1]\n"
+                                                   "init u[1..19]=sin(pi*[j]/10)\n",
+                                                   "");
   g_autoptr (SfIntegrator) integrator = sf_integrator_new (document->model, 0, 0, SF_ODE_TOLERANCE);
   g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
 
@@ -111,7 +111,8 @@ test_node (void)
   g_assert_cmpuint (state->steps, <, 200);
 }
 
-/* Far below rest, only absurd lifted states heal to its slow manifold, and their runs are very stiff. */
+/* Far below rest, only absurd lifted states heal to its slow manifold, and their runs are very
+ * stiff. */
 static void
 test_manifold_ends (void)
 {

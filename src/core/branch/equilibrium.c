@@ -230,8 +230,9 @@ linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previo
   g_autofree double *inverse = g_new0 (double, d *d);
   const SfJet *early = pair->jets[0], *late = pair->jets[1];
 
-  if (needs_slopes ? !run_pair_with_slopes (family, previous, self->point.w, pair, self->state, error)
-                   : !run_pair (family, previous, self->point.w, self->point.w[d], pair, self->state, error))
+  if (needs_slopes
+          ? !run_pair_with_slopes (family, previous, self->point.w, pair, self->state, error)
+          : !run_pair (family, previous, self->point.w, self->point.w[d], pair, self->state, error))
     return FALSE;
   find_conserved (family, pair);
   self->point.orientation = sf_invert (early->first, family->d, inverse);

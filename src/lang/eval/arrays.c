@@ -81,9 +81,11 @@ add_batch (SfArrayPlan *self, const SfProgram *program, SfBatch batch, guint fir
       i += stretch.count;
       continue;
     }
-    if (!open || (open->kind == INDEPENDENT &&
-                  reads_from (program->instructions + i, program->first_result + i - open->count))) {
-      stretch = (Stretch){ batch.op, .kind = sf_op_is_elementary (batch.op) ? INDEPENDENT : DEPENDENT };
+    if (!open ||
+        (open->kind == INDEPENDENT &&
+         reads_from (program->instructions + i, program->first_result + i - open->count))) {
+      stretch =
+          (Stretch){ batch.op, .kind = sf_op_is_elementary (batch.op) ? INDEPENDENT : DEPENDENT };
       g_array_append_val (self->stretches, stretch);
       open = &g_array_index (self->stretches, Stretch, self->stretches->len - 1);
     }
@@ -111,7 +113,8 @@ sf_array_plan_new (const SfProgram *program)
       g_array_append_vals (self->spans, &(Span){ program->outputs[i], 0 }, 1);
     g_array_index (self->spans, Span, self->spans->len - 1).count++;
   }
-  self->cost = program->n_instructions - (1 - VECTOR_COST) * gained + STRETCH_COST * self->stretches->len;
+  self->cost =
+      program->n_instructions - (1 - VECTOR_COST) * gained + STRETCH_COST * self->stretches->len;
   if (self->cost >= program->n_instructions)
     g_clear_pointer (&self, sf_array_plan_free);
   return self;
@@ -160,16 +163,17 @@ run_regular (const Stretch *stretch, const SfInstruction *first, const double *r
   switch (stretch->op) {
 #define X(name, arity, value)                                                                      \
   case SF_OP_##name:                                                                               \
-    for (gsize done = 0; done < count; done += WIDTH) { \
-      gsize at = MIN (done, count - WIDTH); \
-      const double *as = from[0] + (at & masks[0]), *bs = from[1] + (at & masks[1]), \
-                   *cs = from[2] + (at & masks[2]); \
-\
-      SF_INDEPENDENT_ITERATIONS _Pragma ("GCC unroll 1") for (gsize i = 0; i < WIDTH; i++) { \
-        G_GNUC_UNUSED double a = as[i], b = bs[i], c = cs[i]; \
-        result[at + i] = (value); \
-      } \
-    } \
+    for (gsize done = 0; done < count; done += WIDTH) {                                            \
+      gsize at = MIN (done, count - WIDTH);                                                        \
+      const double *as = from[0] + (at & masks[0]), *bs = from[1] + (at & masks[1]),               \
+                   *cs = from[2] + (at & masks[2]);                                                \
+                                                                                                   \
+      SF_INDEPENDENT_ITERATIONS _Pragma ("GCC unroll 1") for (gsize i = 0; i < WIDTH; i++)         \
+      {                                                                                            \
+        G_GNUC_UNUSED double a = as[i], b = bs[i], c = cs[i];                                      \
+        result[at + i] = (value);                                                                  \
+      }                                                                                            \
+    }                                                                                              \
     break;
     SF_OPS (X)
 #undef X

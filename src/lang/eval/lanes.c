@@ -17,7 +17,8 @@ struct SfLanes {
   guint32 *outputs;
   double *memory;
   double **blocks; /* where each lies: in that memory, or wherever an input has been bound */
-  guint8 *strides; /* between the vectors of each: 0 if all lanes are alike, which spares the cache */
+  guint8
+      *strides; /* between the vectors of each: 0 if all lanes are alike, which spares the cache */
   gboolean *is_own_output; /* whether an output has a block that holds nothing else in the end */
   gboolean uses_time;
 };
@@ -83,7 +84,8 @@ sf_lanes_new (const SfProgram *program)
   for (guint i = 0; i < program->n_outputs; i++)
     uses[self->outputs[i]]++;
   for (guint i = 0; i < program->n_outputs; i++)
-    self->is_own_output[i] = self->outputs[i] >= program->first_result && uses[self->outputs[i]] == 1;
+    self->is_own_output[i] =
+        self->outputs[i] >= program->first_result && uses[self->outputs[i]] == 1;
   self->memory = g_aligned_alloc0 (n_blocks, BLOCK_STRIDE * sizeof (double), 64);
   self->blocks = g_new (double *, n_blocks);
   self->strides = g_new (guint8, n_blocks);
@@ -153,12 +155,16 @@ run_body (const SfLanes *self)
     switch (next->op) {
 #define X(name, arity, value)                                                                      \
   case SF_OP_##name:                                                                               \
-    _Pragma ("GCC unroll 4") for (gsize at = 0; at < SF_LANES; at += SF_VECTOR_LENGTH, as += sa, bs += sb, cs += sc) { \
-      SF_INDEPENDENT_ITERATIONS _Pragma ("GCC unroll 1") for (gsize i = 0; i < SF_VECTOR_LENGTH; i++) { \
-        G_GNUC_UNUSED double a = as[i], b = bs[i], c = cs[i]; \
-        result[at + i] = (value); \
-      } \
-    } \
+    _Pragma ("GCC unroll 4") for (gsize at = 0; at < SF_LANES;                                     \
+                                  at += SF_VECTOR_LENGTH, as += sa, bs += sb, cs += sc)            \
+    {                                                                                              \
+      SF_INDEPENDENT_ITERATIONS _Pragma ("GCC unroll 1") for (gsize i = 0; i < SF_VECTOR_LENGTH;   \
+                                                              i++)                                 \
+      {                                                                                            \
+        G_GNUC_UNUSED double a = as[i], b = bs[i], c = cs[i];                                      \
+        result[at + i] = (value);                                                                  \
+      }                                                                                            \
+    }                                                                                              \
     break;
       SF_ARITHMETIC_OPS (X)
 #undef X

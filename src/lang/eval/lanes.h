@@ -26,7 +26,8 @@ void sf_lanes_bind_input (SfLanes *self, guint index, const double *values);
  * functions. Every instruction set gives the same bits. */
 void sf_lanes_run (SfLanes *self, double t);
 
-/* Moves the first outputs to the first inputs, whose blocks may then lie elsewhere. No output may be an input other than its own. */
+/* Moves the first outputs to the first inputs, whose blocks may then lie elsewhere. No output may
+ * be an input other than its own. */
 void sf_lanes_feed_back (SfLanes *self, guint count);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfLanes, sf_lanes_free)

@@ -123,7 +123,8 @@ compare_steps (const void *first, const void *second)
 }
 
 /* Orders the work by its distance from the outputs, by operation and by role. Steps at one distance
- * are independent, so the equations of an array fall into long batches, which read consecutive registers. */
+ * are independent, so the equations of an array fall into long batches, which read consecutive
+ * registers. */
 static GArray *
 schedule (const SfGraph *graph, guint *readers)
 {

@@ -25,8 +25,8 @@ typedef struct {
   guint first_result;
   guint n_instructions;
   guint n_batches;
-  /* With a product and the sum that reads it as one. No tuning may change this count, since the order
-   * in which an ensemble adds up its particles depends on it, and so its last digits. */
+  /* With a product and the sum that reads it as one. No tuning may change this count, since the
+   * order in which an ensemble adds up its particles depends on it, and so its last digits. */
   guint n_operations;
   double cost; /* of a run, in instructions that are not vectorised */
   SfInstruction *instructions;

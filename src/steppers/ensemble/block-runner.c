@@ -116,8 +116,8 @@ sf_block_runner_new (const SfPlan *plan)
 
   *self = (SfBlockRunner){ .plan = plan,
                            .step = sf_lanes_new (plan->step),
-.part = sf_lanes_new (plan->step),
-.alive = g_aligned_alloc (SF_LANES, sizeof (double), 64),
+                           .part = sf_lanes_new (plan->step),
+                           .alive = g_aligned_alloc (SF_LANES, sizeof (double), 64),
                            .observer = sf_lanes_new (plan->observer),
                            .survival = sf_lanes_new (plan->survival),
                            .scratch = g_new0 (double, plan->pass->scratch + 1) };
@@ -228,8 +228,8 @@ take_part_of_step (SfBlockRunner *self, guint32 index, double length)
 }
 
 /* A particle is lost if it is not finite; or if its step is longer than its state, and the next one
- * goes back half as far again. Where that next step is NaN, it only leaves the model's domain, which
- * is for that step to find. */
+ * goes back half as far again. Where that next step is NaN, it only leaves the model's domain,
+ * which is for that step to find. */
 SF_ALWAYS_INLINE void
 drop_lost_body (const SfLanes *survival, double h, double *restrict alive)
 {
@@ -256,7 +256,8 @@ observe (SfBlockRunner *self, SfBlock *block, gboolean is_part, gboolean tests, 
   guint n = plan->model->states.n;
 
   for (guint i = 0; i < plan->step->n_outputs; i++) {
-    const double *values = is_part ? sf_lanes_output (self->part, i) : sf_lanes_input (self->step, i);
+    const double *values =
+        is_part ? sf_lanes_output (self->part, i) : sf_lanes_input (self->step, i);
 
     sf_lanes_bind_input (self->observer,
                          (i < n ? 0 : 1 + plan->moving[i / n - 1]) * (n + 1) + i % n, values);
@@ -307,7 +308,8 @@ run_block (SfBlockRunner *self, guint stratum, guint64 first, guint times_per_te
       draw_noise (self, stratum, first, index);
       take_part_of_step (self, index, (steps - whole) * h);
     }
-    observe (self, &block, between, (plan->pass->n_times - 1 - block.time) % times_per_test == 0, sums);
+    observe (self, &block, between, (plan->pass->n_times - 1 - block.time) % times_per_test == 0,
+             sums);
   }
   for (guint lane = 0; lane < count && !block.are_all_alive; lane++)
     *lost += self->alive[lane] == 0;
@@ -323,7 +325,8 @@ sf_block_runner_run (SfBlockRunner *self, guint stratum, guint64 first, guint64 
 
   for (guint times_per_test = plan->pass->n_times > 1 ? TIMES_PER_TEST : 1;; times_per_test = 1) {
     *lost = 0;
-    for (guint64 start = first; start < end && (*lost == 0 || times_per_test == 1); start += SF_LANES)
+    for (guint64 start = first; start < end && (*lost == 0 || times_per_test == 1);
+         start += SF_LANES)
       if (!run_block (self, stratum, start, times_per_test, sums, lost))
         return FALSE;
     if (*lost == 0 || times_per_test == 1)

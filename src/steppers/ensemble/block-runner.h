@@ -33,8 +33,8 @@ typedef struct SfBlockRunner SfBlockRunner;
 SfBlockRunner *sf_block_runner_new (const SfPlan *plan);
 void sf_block_runner_free (SfBlockRunner *self);
 
-/* Sets `sums`, which are 0, to those of so many blocks from the particle `first` on, and `lost` to the particles
- * that are. Returns FALSE if the lifting is not defined. */
+/* Sets `sums`, which are 0, to those of so many blocks from the particle `first` on, and `lost` to
+ * the particles that are. Returns FALSE if the lifting is not defined. */
 gboolean sf_block_runner_run (SfBlockRunner *self, guint stratum, guint64 first, guint64 blocks,
                               double *sums, guint64 *lost);
 

@@ -241,7 +241,8 @@ add_block (guint index, gpointer result, gpointer data)
   if (self->spent >= BUDGET)
     return FALSE;
   for (gsize k = 0; k < request->n_times; k++)
-    memcpy (self->points + k * stride + index * length, frames->points[k], sizeof frames->points[k]);
+    memcpy (self->points + k * stride + index * length, frames->points[k],
+            sizeof frames->points[k]);
   self->done++;
   request->on_progress (fmax ((double) index / (double) self->blocks, self->spent / BUDGET),
                         self->points, self->done * SF_LANES, stride, request->data);

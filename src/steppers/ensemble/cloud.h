@@ -15,7 +15,8 @@ typedef struct {
   gint16 wall; /* what stands for the walls of the box */
 
   /* With the states so far, laid out as in the result, but with the times `stride` apart. */
-  void (*on_progress) (double share, const gint16 *points, gsize count, gsize stride, gpointer data);
+  void (*on_progress) (double share, const gint16 *points, gsize count, gsize stride,
+                       gpointer data);
   gpointer data;
 } SfCloudRequest;
 

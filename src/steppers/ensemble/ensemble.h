@@ -16,7 +16,7 @@ typedef struct {
   const SfLanes *observed;
   const double *alive; /* 1 or 0 for each lane; the observations of the others may be anything */
   gboolean are_all_alive;
-  double *scratch;     /* the thread's own, kept from one time to the next */
+  double *scratch; /* the thread's own, kept from one time to the next */
 } SfBlock;
 
 typedef struct {

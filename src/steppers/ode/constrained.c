@@ -61,7 +61,7 @@ solve (SfProgram *derivative, SfProgram *restriction, const GArray *totals, cons
        double *u, GCancellable *cancellable)
 {
   gsize n = derivative->n_inputs / 2, d = restriction->n_outputs / 2, m = n + d + totals->len / n;
-  g_autofree double *matrix = g_new0 (double, m * (m + 2));
+  g_autofree double *matrix = g_new0 (double, m *(m + 2));
   double *residual = matrix + m * m, *step = residual + m, before = INFINITY;
 
   for (gsize k = 0; k < totals->len; k++)

@@ -83,7 +83,8 @@ find_sizes_body (const SfOdeState *self, gsize length, const double *y, double *
 }
 
 SF_DEFINE_VECTORISED (find_sizes,
-                      (const SfOdeState *self, gsize length, const double *y, double *restrict sizes),
+                      (const SfOdeState *self, gsize length, const double *y,
+                       double *restrict sizes),
                       (self, length, y, sizes))
 
 void
@@ -120,7 +121,8 @@ move_body (const SfOdeState *self, gsize length, const double *y, double decay, 
 }
 
 SF_DEFINE_VECTORISED (move,
-                      (const SfOdeState *self, gsize length, const double *y, double decay, double *largest),
+                      (const SfOdeState *self, gsize length, const double *y, double decay,
+                       double *largest),
                       (self, length, y, decay, largest))
 
 double

@@ -60,11 +60,11 @@ add_checked_branch (SfDiagram *self, guint healing, GError **error)
   return start && sf_diagram_add_checked_branch (&family, healing, start, error);
 }
 
-/* The healing times of a diagram. The first is shown as it grows, and the others are followed beside
- * it, each in a diagram of its own. */
+/* The healing times of a diagram. The first is shown as it grows, and the others are followed
+ * beside it, each in a diagram of its own. */
 typedef struct {
   SfDiagram *diagram;
-  SfDiagram blank; /* as that was before the first began */
+  SfDiagram blank;          /* as that was before the first began */
   SfDocumentFamily *family; /* of the first, if its start has been found already */
   SfEquilibrium *start;
   guint found;
@@ -86,7 +86,8 @@ count_healing_time (Overlay *self, guint healing, const GError *failure, GError 
 
   if (!failure)
     self->found++;
-  else if (sf_error_is_cancelled (failure) || (self->found == 0 && healing + 1 == diagram->n_tskips))
+  else if (sf_error_is_cancelled (failure) ||
+           (self->found == 0 && healing + 1 == diagram->n_tskips))
     return sf_fail_with (error, failure);
   else
     sf_run_note (diagram->run, _ ("At the healing time %g: %s"), diagram->tskips[healing],

@@ -49,7 +49,8 @@ sf_diagram_take_branches (SfDiagram *self, const SfDiagram *other)
 {
   self->fastest_rate = fmax (self->fastest_rate, other->fastest_rate);
   for (guint k = 0; other->branches && k < other->branches->len; k++) {
-    SfBranch *from = other->branches->pdata[k], *branch = sf_diagram_add_branch (self, from->healing);
+    SfBranch *from = other->branches->pdata[k],
+             *branch = sf_diagram_add_branch (self, from->healing);
 
     g_ptr_array_extend_and_steal (branch->rows, from->rows);
     from->rows = g_ptr_array_new ();

@@ -17,8 +17,8 @@ make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError
   const SfRun *run = diagram->run;
   SfSettings settings = *run->settings;
   SfPrevious known = { previous ? previous->state : NULL, previous ? previous->evolved : NULL };
-  g_autoptr (SfDocument) varied = sf_document_vary (run->request->document, diagram->name, parameter,
-                                                    known, run->cancellable, error);
+  g_autoptr (SfDocument) varied = sf_document_vary (run->request->document, diagram->name,
+                                                    parameter, known, run->cancellable, error);
 
   if (!varied)
     return NULL;
@@ -63,7 +63,8 @@ sf_document_family_init (SfDocumentFamily *self, SfDiagram *diagram, double tski
     .keeps_sign = diagram->range.low * diagram->range.high >= 0,
     .replica = sf_run_is_sampled (run) ? &self->replica : NULL,
     .prefers_fixed_parameter = run->stepper->has_dear_maps,
-    .is_dear = !sf_run_is_sampled (run) && (run->stepper->has_dear_maps || model->states.n >= SF_MANY_STATES),
+    .is_dear = !sf_run_is_sampled (run) &&
+               (run->stepper->has_dear_maps || model->states.n >= SF_MANY_STATES),
     .roughness = fmax (run->stepper->roughness, 1),
     .data = self,
     .cancellable = run->cancellable,

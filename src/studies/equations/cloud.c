@@ -58,7 +58,8 @@ on_progress (double share, const gint16 *points, gsize count, gsize stride, gpoi
   if (sf_run_is_due (self->run))
     sf_run_publish (
         self->run,
-        plot (self, g_bytes_new (points + self->frame * stride, 3 * count * sizeof *points)), share);
+        plot (self, g_bytes_new (points + self->frame * stride, 3 * count * sizeof *points)),
+        share);
 }
 
 static gpointer

@@ -57,8 +57,8 @@ SfMethodSteps *sf_method_comparison_take_steps (SfMethodComparison *self, gboole
                                                 double tskip);
 void sf_method_steps_free (SfMethodSteps *self);
 
-/* The error of the step of the method with this index, and in `floor` what is uncertain of it. Where
- * there is none both are NaN, and the first cause for each method becomes a note. */
+/* The error of the step of the method with this index, and in `floor` what is uncertain of it.
+ * Where there is none both are NaN, and the first cause for each method becomes a note. */
 double sf_method_comparison_measure (SfMethodComparison *self, const SfMethodSteps *steps,
                                      guint index, double *floor, guint *reported);
 

@@ -7,14 +7,14 @@
 #define PARAMETER_STEPS 12
 #define MOST_COST_POINTS 16
 
-/* Φ_* usually takes a hundred runs that heal by so many e-foldings. The least work, as a map counts it, is a tenth of a
- * second or two. */
+/* Φ_* usually takes a hundred runs that heal by so many e-foldings. The least work, as a map counts
+ * it, is a tenth of a second or two. */
 #define USUAL_HEALING 30
 #define RUNS_FOR_LIMIT 400
 #define LEAST_WORK_FOR_LIMIT 1e7
 
-/* So many healing times are reached each from the one before. Where costs are counted none is, but they
- * share their limit on the work. */
+/* So many healing times are reached each from the one before. Where costs are counted none is, but
+ * they share their limit on the work. */
 #define CHAIN 12
 #define COST_CHAIN 4
 

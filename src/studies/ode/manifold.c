@@ -22,10 +22,10 @@ typedef struct {
   SfRange range;
   gboolean is_range_given;
   guint rows;
-  guint middle;   /* the row nearest to the healed point */
-  double *states; /* for each row a state, and its uncertainty */
+  guint middle;          /* the row nearest to the healed point */
+  double *states;        /* for each row a state, and its uncertainty */
   const char **statuses; /* NULL for a row that has been found */
-  GError *failure; /* the first */
+  GError *failure;       /* the first */
   guint found;
 } Scan;
 
@@ -234,8 +234,7 @@ collect_row (guint index, gconstpointer state, const GError *failure, gpointer d
   if (failure && !self->failure)
     self->failure = g_error_copy (failure);
   if (sf_run_is_due (self->run))
-    sf_run_publish (self->run, plot (self),
-                    index / (2.0 * count_per_way (self)));
+    sf_run_publish (self->run, plot (self), index / (2.0 * count_per_way (self)));
   return TRUE;
 }
 

@@ -16,9 +16,9 @@
 typedef struct {
   SfChart chart;
   double tskip;
-  GError *failure; /* the first */
+  GError *failure;     /* the first */
   SfGrid *across, *up; /* the two parts of the velocity */
-  guint rows; /* of those, so far */
+  guint rows;          /* of those, so far */
 } Field;
 
 static SfPoint
@@ -135,7 +135,8 @@ compute_row (SfRun *run, guint index, gpointer *state, gpointer data, GError **e
 
   own.chart.run = run;
   for (gsize i = 0; i <= CELLS; i++)
-    row->velocities[i] = get_velocity (&own, sf_grid_point (whole->across, index * (CELLS + 1) + i));
+    row->velocities[i] =
+        get_velocity (&own, sf_grid_point (whole->across, index * (CELLS + 1) + i));
   row->failure = own.failure;
   return row;
 }

@@ -99,7 +99,7 @@ evaluate (SfRun *run, double tskip, double x, SfWorkBudget *budget, GError **err
   if (!flow)
     return NULL;
   sf_work_budget_begin (budget, run->map, tskip + fmax (run->settings->delta, 0),
- run->model->coords.values, run->cancellable);
+                        run->model->coords.values, run->cancellable);
   if (!sf_work_budget_end (budget, run->map,
                            sf_flow_solve (flow, tskip, point, run->cancellable, error)))
     return NULL;

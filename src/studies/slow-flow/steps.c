@@ -250,7 +250,8 @@ take_steps (Stepping *self, SfSeries *series, guint order, double step, guint co
     ok = ok && add_point (self, series, ++k, step, x, &failure);
     sf_work_budget_end (&budget, self->map, ok);
     if (sf_run_is_due (run))
-      sf_run_publish (run, copy_figure (self), progress.low + (progress.high - progress.low) * k / count);
+      sf_run_publish (run, copy_figure (self),
+                      progress.low + (progress.high - progress.low) * k / count);
   }
   self->has_failed = failure != NULL;
   if (failure && order > 0 && k > 0)

@@ -38,7 +38,8 @@ struct SfEvolution {
   GArray *panels;
 };
 
-/* Eight columns from j on, of up to eight rows. The more rows, the fewer sums wait for each other. */
+/* Eight columns from j on, of up to eight rows. The more rows, the fewer sums wait for each other.
+ */
 SF_ALWAYS_INLINE void
 multiply_rows (const double *left, const double *strip, double factor, gsize rows, gsize n,
                gsize first, gsize end, gsize j, double *out)

@@ -22,7 +22,7 @@
 #define NOISY_ENTRY 1e-3
 
 /* Beyond this size, dense matrices take longer than all else that is asked of a model. */
-#define LARGEST_DENSE 250
+#define LARGEST_DENSE 128
 
 /* At each point, the n columns of the Jacobian and then the rate of change itself. */
 typedef struct {

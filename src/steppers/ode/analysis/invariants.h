@@ -30,7 +30,8 @@ typedef struct {
   SfEchelonBasis inert_totals;
 } SfInvariants;
 
-/* They hold for all of the `range` of a parameter, unless that is SF_NO_PARAMETER. Those of a large model are found at the parameter's present value. */
+/* They hold for all of the `range` of a parameter, unless that is SF_NO_PARAMETER. Those of a large
+ * model are found at the parameter's present value. */
 void sf_invariants_init (SfInvariants *self, const SfModel *model, const SfSampledRun *run,
                          int parameter, SfRange range);
 void sf_invariants_clear (SfInvariants *self);

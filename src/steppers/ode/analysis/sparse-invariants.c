@@ -11,6 +11,10 @@
 #define SHIFT 1e-14
 #define RESIDUAL 3e-14
 
+/* A vector that is null at every state moves between them by its error alone: the rounding times
+ * the condition number of a fine grid. */
+#define LARGEST_MOVE 1e-6
+
 /* Each gains as many digits as the slowest rate lies above the shift. */
 #define ROUNDS 4
 
@@ -152,8 +156,9 @@ find_inert (const Matrices *self, gboolean *is_inert)
   memcpy (is_inert, flags, self->n * sizeof *flags);
 }
 
-/* One step at one state. It leaves the vector of unit length and normal to those that have been found, and returns
- * its growth times the size of the matrix. That is the inverse of its residual. */
+/* One step at one state. It leaves the vector of unit length and normal to those that have been
+ * found, and returns its growth times the size of the matrix. That is the inverse of its residual.
+ */
 static double
 iterate (const Matrices *self, guint state, const gboolean *is_left_out, double *found, guint count)
 {
@@ -166,21 +171,42 @@ iterate (const Matrices *self, guint state, const gboolean *is_left_out, double 
   return sf_orthonormalise (vector, found, count, self->n) * self->sizes[state];
 }
 
+static gboolean
+is_empty (const Matrices *self, gsize column)
+{
+  for (gsize state = 0; state < self->count; state++)
+    for (int k = self->starts[column]; k < self->starts[column + 1]; k++)
+      if (get_entries (self, state)[k] != 0)
+        return FALSE;
+  return TRUE;
+}
+
 /* Orthonormal vectors that all the matrices take to 0. Returns their number. */
 static guint
 find_null_vectors (Matrices *self, const gboolean *is_left_out, double *found)
 {
   g_autoptr (GRand) rand = g_rand_new_with_seed (1);
+  g_autofree double *before = g_new (double, self->n);
+  guint count = 0;
 
-  if (!factor (self))
-    return 0;
-  for (guint count = 0; count < MOST_VECTORS; count++) {
+  /* An empty column, as of a variable that stays as it is, needs no search. */
+  sf_fill (found, 0, MOST_VECTORS * self->n);
+  for (gsize i = 0; i < self->n && count < MOST_VECTORS; i++)
+    if (!(is_left_out && is_left_out[i]) && is_empty (self, i))
+      found[count++ * self->n + i] = 1;
+  if (count == MOST_VECTORS || !factor (self))
+    return count;
+  for (; count < MOST_VECTORS; count++) {
     for (gsize i = 0; i < self->n; i++)
       found[count * self->n + i] = g_rand_double_range (rand, -1, 1);
     for (guint step = 0; step < (ROUNDS + 1) * self->count; step++) {
-      double growth = iterate (self, step % self->count, is_left_out, found, count);
+      sf_copy (before, found + count * self->n, self->n);
 
-      if (!(growth > 0) || (step >= ROUNDS * self->count && !(growth * RESIDUAL >= 1)))
+      double growth = iterate (self, step % self->count, is_left_out, found, count);
+      gboolean is_common = growth * RESIDUAL >= 1 &&
+                           sf_distance (before, found + count * self->n, self->n) <= LARGEST_MOVE;
+
+      if (!(growth > 0) || (step >= ROUNDS * self->count && !is_common))
         return count;
     }
   }

@@ -2,8 +2,8 @@
  * the rounding times its condition number. */
 #pragma once
 
-#include "numerics/null-space.h"
 #include "lang/lang.h"
+#include "numerics/null-space.h"
 
 /* At `count` states that follow one another. It fills in the flags and the three bases of
  * SfInvariants that have these names. */

@@ -97,8 +97,9 @@ heal_to_target (SfManifoldSearch *self, int step, GCancellable *cancellable, GEr
   double root[SF_MAX_COORDS], t = step * ldexp (self->spacing, -self->halvings);
 
   if (self->run_work[step] == 0)
-    self->run_work[step] = fmax (sf_measure_run (self->map, t, self->model->coords.values, cancellable),
-                                 self->run_work[step - 1]);
+    self->run_work[step] =
+        fmax (sf_measure_run (self->map, t, self->model->coords.values, cancellable),
+              self->run_work[step - 1]);
   self->map->work_limit = sf_map_get_work (self->map) + MOST_RUNS * self->run_work[step];
   sf_copy (root, self->roots + d * (gsize) MIN (step, self->last), d);
   if (!sf_invert_map_in_turn (&self->newton, &self->histories[step], self->target->value[0], t,
@@ -130,8 +131,7 @@ find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancell
   gsize n = self->model->states.n;
   int best = 0, stalled_steps = 0;
 
-  for (int step = self->first; step <= MAX_STEPS && (best == 0 || step <= self->reach);
-       step++) {
+  for (int step = self->first; step <= MAX_STEPS && (best == 0 || step <= self->reach); step++) {
     if (!heal_to_target (self, step, cancellable, error)) {
       self->last = MIN (self->last, step - 1);
       self->histories[step].count = 0;

@@ -8,7 +8,8 @@ sf_jacobian_new (const SfFormulas *field)
 
   *self = (SfJacobian){ .formulas = formulas,
                         .program = sf_program_new (formulas->entries),
-.resolvent = sf_sparse_resolvent_new (formulas->order, formulas->n, formulas->starts, formulas->rows),
+                        .resolvent = sf_sparse_resolvent_new (formulas->order, formulas->n,
+                                                              formulas->starts, formulas->rows),
                         .entries = g_new0 (double, formulas->entries->n_outputs) };
 
   /* The graph is large, and the program has all that is needed of it. */

@@ -24,8 +24,8 @@
 #define MAX_SAMPLES_OF_LARGE_MODEL 100
 #define LARGE_MODEL 20
 
-/* Its run takes a third of the steps, and stays two digits below what counts as a direction. */
-#define TOLERANCE_OF_LARGE_MODEL 1e-9
+/* Its run takes a quarter of the steps, and stays below what counts as a direction. */
+#define TOLERANCE_OF_LARGE_MODEL 1e-8
 
 /* An average is over this many intervals at least, or else over the later half of the run. */
 #define FEWEST_INTERVALS 3

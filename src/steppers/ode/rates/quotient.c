@@ -5,13 +5,16 @@
  * thousand roundings, for a sum over many variables. */
 #define CANCELLED 1e-12
 
-/* A direction keeps a total if it changes it by this share of its terms, which is above the error of
- * a total of a large model. */
+/* A direction keeps a total if it changes it by this share of its terms, which is above the error
+ * of a total of a large model. */
 #define KEPT_TOTAL 1e-9
 
 /* A motion is unseen if the restriction responds to it by this share of what it could. The slow
  * drift of a wave's shape is well below that, and a phase that is seen is near 1. */
 #define UNSEEN 0.03
+
+/* In a larger model, neighbouring variables make one term. */
+#define MOST_TERMS 256
 
 /* The states of the run at which these things are tested. */
 #define TEST_POINTS 4
@@ -55,12 +58,14 @@ measure_response (SfLinearisation *restriction, const SfModel *model, const doub
   double sums[SF_MAX_COORDS] = { 0 }, terms[SF_MAX_COORDS] = { 0 }, share = 0;
 
   sf_linearisation_evaluate (restriction, u, 0);
-  for (gsize i = 0; i < n; i++) {
-    single[i] = change[i];
+  for (gsize first = 0, length = 1 + n / MOST_TERMS; first < n; first += length) {
+    gsize count = MIN (length, n - first);
+
+    sf_copy (single + first, change + first, count);
 
     const double *response = sf_linearisation_apply (restriction, single, 0);
 
-    single[i] = 0;
+    sf_fill (single + first, 0, count);
     for (gsize k = 0; k < d; k++) {
       sums[k] += response[k];
       terms[k] += fabs (response[k]);
@@ -109,7 +114,7 @@ sf_quotient_init (SfQuotient *self, const SfModel *model, const SfOdeAnalysis *a
                         .is_dropped = g_new (gboolean, n),
                         .is_unseen = g_new (gboolean, invariants->symmetries.count + 1),
                         .totals = g_array_new (FALSE, FALSE, sizeof (double)),
-.held = g_array_new (FALSE, FALSE, sizeof (guint)),
+                        .held = g_array_new (FALSE, FALSE, sizeof (guint)),
                         .pivots = g_array_new (FALSE, FALSE, sizeof (guint)) };
   for (gsize i = 0; i < n; i++)
     self->is_dropped[i] = invariants->is_inert[i] && !is_observed[i];

@@ -213,7 +213,7 @@ span_normal_space (SfTangentSpace *self, double t)
 
   /* Its shift is the rate of what has been healed by now. */
   gboolean has_resolvent = t > 0 && sf_jacobian_evaluate (self->sparse, t, self->in) &&
- sf_jacobian_factor_shifted (self->sparse, 1 / t);
+                           sf_jacobian_factor_shifted (self->sparse, 1 / t);
 
   for (gsize k = 0; k <= self->d; k++)
     extend_unscaled (self, &count, self->seeds + k * n, t);
@@ -250,8 +250,9 @@ block_rates (SfTangentSpace *self, guint first, guint end, SfLocalRates *rates)
 }
 
 /* Where the space is a part of the whole and J is far from normal, a Ritz value may lie anywhere in
- * its field of values. Unlike an eigenvalue, it then moves when the space is made smaller (J. Cullum
- * and R. A. Willoughby, 1985). So this is block_rates() without such ones among the first `wanted`. */
+ * its field of values. Unlike an eigenvalue, it then moves when the space is made smaller (J.
+ * Cullum and R. A. Willoughby, 1985). So this is block_rates() without such ones among the first
+ * `wanted`. */
 static const double *
 converged_rates (SfTangentSpace *self, guint first, guint end, guint wanted, SfLocalRates *rates)
 {
