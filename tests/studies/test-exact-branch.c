@@ -183,6 +183,51 @@ test_double_branch_point (void)
   g_assert_cmpfloat (furthest, ==, 4);
 }
 
+static guint
+count_points (const SfResult *result, const char *kind, const char *column)
+{
+  g_autoptr (GArray) values = list_points (result, kind, column);
+
+  return values->len;
+}
+
+/* Without reactions, any even spread of the two substances is at rest. */
+static void
+test_family_at_one_value (void)
+{
+  const char *ranges[] = { "range=0:1", "range=-0.01:1" };
+
+  for (gsize k = 0; k < G_N_ELEMENTS (ranges); k++) {
+    g_autoptr (SfResult) result =
+        test_run ("branch",
+                  "par k=0.5\n"
+                  "u1' = u2 - u1 + k*(0.1 - u1 + u1^2*v1)\nu2' = u1 - u2 + k*(0.1 - u2 + u2^2*v2)\n"
+                  "v1' = v2 - v1 + k*(0.9 - u1^2*v1)\nv2' = v1 - v2 + k*(0.9 - u2^2*v2)\n"
+                  "init u1=1.1, u2=0.9, v1=0.9, v2=0.9",
+                  ranges[k]);
+
+    g_assert_cmpuint (count_points (result, "fold", "k"), ==, 0);
+    for (int row = 0; row < test_count_rows (result); row++)
+      assert_close (test_number (result, row, "u1"), 1, 1e-6);
+  }
+
+  g_autoptr (SfResult) line = test_run ("branch", "par k=0.5\nx' = k*(1 - x)", "range=-1:1");
+
+  assert_contains (test_messages (line), "At k = 0 the equilibria are not isolated");
+}
+
+/* The branch p = x⁴ turns once. */
+static void
+test_flat_pitchfork (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch", "par p=0.5\nx' = p*x - x^5\ninit x=0.5", "range=-1:1");
+
+  g_assert_cmpuint (count_points (result, "fold", "p"), ==, 0);
+  g_assert_cmpuint (count_points (result, "branch", "p"), ==, 1);
+  assert_point (result, "branch", "p", 0, 1e-10);
+}
+
 static void
 test_end_product (void)
 {
@@ -227,5 +272,7 @@ main (int argc, char **argv)
   g_test_add_func ("/exact-branch/an-end-product-keeps-the-total", test_end_product);
   g_test_add_func ("/exact-branch/the-coarse-one-converges-to-it", test_convergence);
   g_test_add_func ("/exact-branch/fold-beside-another-branch", test_fold_beside_another_branch);
+  g_test_add_func ("/exact-branch/a-family-at-one-value-is-no-branch", test_family_at_one_value);
+  g_test_add_func ("/exact-branch/a-flat-pitchfork-has-no-folds", test_flat_pitchfork);
   return g_test_run ();
 }

@@ -300,6 +300,11 @@ trace (SfExactDiagram *self, const SfModel *model, SfEquilibriumProblem *problem
         g_strdup_printf (
             _ ("No equilibrium was found at %s = %g, but there are some at other values."), name,
             CLAMP (value, range.low, range.high)));
+  if (!isnan (network.degenerate_value))
+    g_ptr_array_add (self->notes,
+                     g_strdup_printf (_ ("At %s = %.6g the equilibria are not isolated: there is a "
+                                         "whole family of them, which is not drawn."),
+                                      name, network.degenerate_value));
   if (network.is_cut_short)
     g_ptr_array_add (
         self->notes,

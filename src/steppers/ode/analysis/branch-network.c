@@ -40,8 +40,11 @@ void
 sf_branch_network_init (SfBranchNetwork *self, SfEquilibriumProblem *problem, SfRange range,
                         double marked_value)
 {
-  *self = (SfBranchNetwork){ problem, range, marked_value,
-                             g_ptr_array_new_with_free_func (branch_free), FALSE };
+  *self = (SfBranchNetwork){ .problem = problem,
+                             .range = range,
+                             .marked_value = marked_value,
+                             .branches = g_ptr_array_new_with_free_func (branch_free),
+                             .degenerate_value = NAN };
 }
 
 void
@@ -275,6 +278,34 @@ step_aside (const SfBranchNetwork *self, const SfBranchPoint *crossing, const do
   return NULL;
 }
 
+/* Whether the parameter stays the same along it. Then its equilibria are not isolated, and rounding
+ * alone decides on their stability and on its special points. */
+static gboolean
+is_vertical (const SfBranchNetwork *self, const SfTracedBranch *branch,
+             const SfBranchPoint *crossing, double *value)
+{
+  const SfBranchProblem *problem = &self->problem->parent;
+  double low = INFINITY, high = -INFINITY;
+  guint count = 0;
+
+  for (guint k = 0; k < branch->points->len; k++) {
+    const SfBranchPoint *point = branch->points->pdata[k];
+
+    if (distance (self, point, crossing) > SAME_BRANCH_POINT) {
+      low = fmin (low, point->w[problem->n]);
+      high = fmax (high, point->w[problem->n]);
+      count++;
+    }
+  }
+
+  double accuracy = TOLERANCE * problem->scales[problem->n];
+
+  if (count < 2 || high - low > accuracy)
+    return FALSE;
+  *value = fabs (low) > accuracy ? low : 0;
+  return TRUE;
+}
+
 static void
 switch_branch (SfBranchNetwork *self, const SfBranchPoint *crossing)
 {
@@ -292,8 +323,13 @@ switch_branch (SfBranchNetwork *self, const SfBranchPoint *crossing)
   if (backward || forward) {
     sf_copy (middle->tangent, forward ? forward->tangent : direction, problem->n + 1);
     self->is_cut_short |= self->branches->len == MOST_BRANCHES;
-    if (!self->is_cut_short)
+    if (!self->is_cut_short) {
+      guint index = self->branches->len;
+
       add_branch (self, backward, middle, forward);
+      if (is_vertical (self, self->branches->pdata[index], crossing, &self->degenerate_value))
+        g_ptr_array_remove_index (self->branches, index);
+    }
   }
   g_clear_pointer (&backward, problem->klass->free_point);
   g_clear_pointer (&forward, problem->klass->free_point);

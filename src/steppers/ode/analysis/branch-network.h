@@ -15,6 +15,7 @@ typedef struct {
   double marked_value;   /* of the parameter, at which each branch gets a point */
   GPtrArray *branches;   /* SfTracedBranch */
   gboolean is_cut_short; /* there are more than are worth following */
+  double degenerate_value; /* of the parameter, where equilibria are not isolated; or NAN */
 } SfBranchNetwork;
 
 void sf_branch_network_init (SfBranchNetwork *self, SfEquilibriumProblem *problem, SfRange range,

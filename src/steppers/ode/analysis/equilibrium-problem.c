@@ -135,6 +135,20 @@ is_linear_between (SfEquilibriumProblem *self, const SfLu *lu, const double *gue
           sf_equilibrium_problem_distance (self, w, root) <= distance / 2);
 }
 
+/* The factors are those from before Newton's last step. Beside a branch point that spoils the
+ * tangent by up to the root of the step, which may be enough to turn a flat branch back. */
+static gboolean
+settle_direction (SfEquilibriumProblem *self, SfBranchPoint *point, const double *normal,
+                  double last_step)
+{
+  if (fabs (point->tangent[self->parent.n]) >= sqrt (last_step))
+    return TRUE;
+
+  g_autoptr (SfLu) lu = linearise (self, point->w, normal);
+
+  return !lu || describe (self, lu, point);
+}
+
 static guint
 correct (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *previous,
          const double *normal, double tolerance, GError **error)
@@ -161,7 +175,7 @@ correct (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *pr
     /* The last iteration only confirms the one before it. */
     if ((length <= tolerance || (has_stalled && length <= ROUNDING_STEP)) &&
         (!previous || is_linear_between (self, lu, guess, residual, point->w)) &&
-        describe (self, lu, point))
+        describe (self, lu, point) && settle_direction (self, point, normal, length))
       return MAX (count - 1, 1);
     if (!(length < before))
       break;
