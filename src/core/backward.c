@@ -5,9 +5,13 @@
 #include "numerics/linear.h"
 
 /* The steps to the horizon, over which the error falls by some sixteen digits at most: so it falls
- * by about a digit in each. The search ends so many steps after its best, once there is a limit. */
-#define STEPS 20
-#define STEPS_AFTER_BEST 2
+ * to about half in each. That finds a limit even if the lifting reaches only a part of the way. The
+ * search ends so many steps after its best, once there is a limit. */
+#define STEPS 40
+#define STEPS_AFTER_BEST 3
+
+/* To a first root that has to be followed from no healing. Each may be divided further. */
+#define STAGES 20
 
 /* Short healing times may fail; more failures than these are taken to mean that all will. */
 #define MAX_FAILURES 3
@@ -21,6 +25,9 @@
  * below ten digits of the value. */
 #define CONVERGED_FALL (1.0 / 30)
 #define CONSTANT_SHARE 1e-10
+
+/* They make a prediction 65,000 times as good. If it still fails, the root is being lost. */
+#define MOST_HALVINGS 4
 
 struct SfBackwardHealing {
   SfNewton newton;
@@ -96,6 +103,80 @@ add_twin_error (const SfBackwardHealing *self, double tskip, SfJet *result,
   return TRUE;
 }
 
+/* The error of a prediction falls like the fourth power of the step, so shorter steps are far
+ * cheaper than a search from the last root. */
+static gboolean
+predict_in_steps (SfBackwardHealing *self, double tskip, GCancellable *cancellable)
+{
+  double step = tskip - self->history.places[0];
+
+  for (int halvings = 0; self->history.count >= 2 && halvings <= MOST_HALVINGS;) {
+    double last = self->history.places[0];
+    double to = fabs (tskip - last) < 1.5 * fabs (step) ? tskip : last + step;
+
+    if (!sf_find_predicted_root (&self->newton, &self->history, to, to, self->target, self->z,
+                                 cancellable)) {
+      step = (to - last) / 2;
+      halvings++;
+    } else if (to == tskip) {
+      return TRUE;
+    }
+  }
+  return FALSE;
+}
+
+static gboolean
+solve_from_last_root (SfBackwardHealing *self, double tskip, double *root,
+                      GCancellable *cancellable, GError **error)
+{
+  gboolean is_predicted = predict_in_steps (self, tskip, cancellable);
+
+  sf_copy (root, self->z, self->target->d);
+  if (!is_predicted && !sf_invert_map_in_turn (&self->newton, &self->history, tskip, tskip,
+                                               self->target, root, cancellable, error))
+    return FALSE;
+  sf_copy (self->z, root, self->target->d);
+  return TRUE;
+}
+
+/* Follows the root from no healing on. Each stage may take this much work, if that is not 0. */
+static gboolean
+follow_in_healing_time (SfBackwardHealing *self, double tskip, double work, double *root,
+                        GCancellable *cancellable)
+{
+  SfMap *map = self->newton.map;
+
+  for (int k = 0, failures = 0; k <= STAGES && failures < MAX_FAILURES; k++) {
+    map->work_limit = work > 0 ? sf_map_get_work (map) + work : 0;
+    if (!solve_from_last_root (self, tskip * ((double) k / STAGES), root, cancellable, NULL))
+      failures += self->history.count > 0 ? MAX_FAILURES : 1;
+    else if (k == STAGES)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+/* After long healing the first root may be out of reach from r. */
+static gboolean
+find_first_root (SfBackwardHealing *self, double tskip, double *root, GCancellable *cancellable,
+                 GError **error)
+{
+  SfMap *map = self->newton.map;
+  double limit = map->work_limit, allowed = limit > 0 ? limit - sf_map_get_work (map) : 0;
+  g_autoptr (GError) failure = NULL;
+
+  if (solve_from_last_root (self, tskip, root, cancellable, &failure))
+    return TRUE;
+  if (failure->code != SF_ERROR_NO_CONVERGENCE && failure->code != SF_ERROR_TOO_MANY_STEPS)
+    return sf_fail_with (error, failure);
+
+  gboolean is_found = follow_in_healing_time (self, tskip, allowed, root, cancellable);
+
+  map->work_limit = is_found && limit > 0 ? sf_map_get_work (map) + allowed : limit;
+  return is_found || (!g_cancellable_set_error_if_cancelled (cancellable, error) &&
+                      sf_fail_with (error, failure));
+}
+
 gboolean
 sf_backward_healing_solve (SfBackwardHealing *self, double tskip, SfJet *result,
                            GCancellable *cancellable, GError **error)
@@ -108,15 +189,14 @@ sf_backward_healing_solve (SfBackwardHealing *self, double tskip, SfJet *result,
     return sf_fail (error, SF_ERROR_NEGATIVE_TIME,
                     _ ("δ is below minus the healing time, so the model would have to run "
                        "backward. Heal for longer."));
-  sf_copy (root, self->z, map->d);
-  if (!sf_invert_map_in_turn (newton, &self->history, tskip, tskip, self->target, root, cancellable,
-                              error))
+  if (self->history.count == 0 && tskip > 0
+          ? !find_first_root (self, tskip, root, cancellable, error)
+          : !solve_from_last_root (self, tskip, root, cancellable, error))
     return FALSE;
 
   /* The run from the last iterate is carried on, and moved to the root along its derivative. */
   if (!sf_map_evaluate (map, tskip + delta, newton->iterate, 1, result, cancellable, error))
     return FALSE;
-  sf_copy (self->z, root, map->d);
   sf_apply (result->first, newton->step, map->d, root);
   sf_add_scaled (result->value, 1, root, map->d);
   if (self->twin)

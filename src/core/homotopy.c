@@ -14,10 +14,6 @@
  */
 #define SHORTEST_STEP 1e-4
 
-/* Along a straight line the target has no transient to resolve. A root that takes more steps than
- * these to follow it is leaving for infinity. */
-#define MAX_STEPS_ON_LINE 60
-
 /* A failed step shrinks by more than the next success makes it grow, so that the two cannot cycle.
  */
 #define STEP_GROWTH 2
@@ -184,9 +180,9 @@ fail_at (const Homotopy *self, GError *cause, double fraction, GError **error)
       self->t, floor (100 * fraction), point);
 }
 
-static gboolean
-follow (SfNewton *newton, double t, SfPathFunc path, gpointer data, double end, int most_steps,
-        double *y, GCancellable *cancellable, GError **error)
+gboolean
+sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, double end, double *y,
+                GCancellable *cancellable, GError **error)
 {
   guint d = newton->map->d;
   g_autoptr (SfJet) here = sf_jet_new (d);
@@ -208,7 +204,7 @@ follow (SfNewton *newton, double t, SfPathFunc path, gpointer data, double end, 
     double to = fabs (ds) >= fabs (end - s) ? end : s + ds;
     g_autoptr (GError) failure = NULL;
 
-    if (steps == most_steps || failures >= MAX_FAILURES || to == s)
+    if (steps == MAX_STEPS || failures >= MAX_FAILURES || to == s)
       return fail_at (&self, cause, s / end, error);
     ds = to - s;
 
@@ -240,13 +236,6 @@ follow (SfNewton *newton, double t, SfPathFunc path, gpointer data, double end, 
   return TRUE;
 }
 
-gboolean
-sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, double end, double *y,
-                GCancellable *cancellable, GError **error)
-{
-  return follow (newton, t, path, data, end, MAX_STEPS, y, cancellable, error);
-}
-
 typedef struct {
   const SfJet *from;
   const SfJet *to;
@@ -275,7 +264,7 @@ sf_invert_map (SfNewton *newton, double t, const SfJet *value, guint order, doub
 
   if (!sf_map_evaluate (newton->map, t, y, 1, start, cancellable, error))
     return FALSE;
-  if (!follow (newton, t, along_line, &line, 1, MAX_STEPS_ON_LINE, y, cancellable, error))
+  if (!sf_follow_root (newton, t, along_line, &line, 1, y, cancellable, error))
     return FALSE;
   return sf_newton_solve (newton, &problem, y, cancellable, error);
 }
@@ -294,10 +283,22 @@ extrapolate (const SfRootHistory *self, double s, guint d, double *guess)
   }
 }
 
+static void
+keep_root (SfRootHistory *self, double s, const double *y, guint d)
+{
+  self->count = MIN (self->count + 1, SF_KEPT_ROOTS);
+  for (guint k = self->count - 1; k > 0; k--) {
+    self->places[k] = self->places[k - 1];
+    sf_copy (self->roots[k], self->roots[k - 1], d);
+  }
+  self->places[0] = s;
+  sf_copy (self->roots[0], y, d);
+}
+
 /* A root counts if it lies where it was predicted, to a share of its move. */
-static gboolean
-find_predicted_root (SfNewton *newton, const SfRootHistory *history, double s, double t,
-                     const SfJet *value, double *y, GCancellable *cancellable)
+gboolean
+sf_find_predicted_root (SfNewton *newton, SfRootHistory *history, double s, double t,
+                        const SfJet *value, double *y, GCancellable *cancellable)
 {
   guint d = newton->map->d;
   double guess[SF_MAX_COORDS], root[SF_MAX_COORDS];
@@ -314,6 +315,7 @@ find_predicted_root (SfNewton *newton, const SfRootHistory *history, double s, d
               LINEARITY_RESOLUTIONS * RELATIVE_RESOLUTION * sf_norm (root, d))
     return FALSE;
   sf_copy (y, root, d);
+  keep_root (history, s, y, d);
   return TRUE;
 }
 
@@ -321,15 +323,10 @@ gboolean
 sf_invert_map_in_turn (SfNewton *newton, SfRootHistory *history, double s, double t,
                        const SfJet *value, double *y, GCancellable *cancellable, GError **error)
 {
-  if (!find_predicted_root (newton, history, s, t, value, y, cancellable) &&
-      !sf_invert_map (newton, t, value, 1, y, cancellable, error))
+  if (sf_find_predicted_root (newton, history, s, t, value, y, cancellable))
+    return TRUE;
+  if (!sf_invert_map (newton, t, value, 1, y, cancellable, error))
     return FALSE;
-  history->count = MIN (history->count + 1, SF_KEPT_ROOTS);
-  for (guint k = history->count - 1; k > 0; k--) {
-    history->places[k] = history->places[k - 1];
-    sf_copy (history->roots[k], history->roots[k - 1], value->d);
-  }
-  history->places[0] = s;
-  sf_copy (history->roots[0], y, value->d);
+  keep_root (history, s, y, value->d);
   return TRUE;
 }

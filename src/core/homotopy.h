@@ -24,6 +24,10 @@ typedef struct {
   double roots[SF_KEPT_ROOTS][SF_MAX_COORDS];
 } SfRootHistory;
 
+/* Fails unless the roots before predict this one. */
+gboolean sf_find_predicted_root (SfNewton *newton, SfRootHistory *history, double s, double t,
+                                 const SfJet *value, double *y, GCancellable *cancellable);
+
 /* As sf_invert_map() from y, for the first derivative. If the roots before predict this one, that
  * takes two or three evaluations. */
 gboolean sf_invert_map_in_turn (SfNewton *newton, SfRootHistory *history, double s, double t,

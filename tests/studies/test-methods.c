@@ -26,14 +26,25 @@ test_closed_forms (void)
                 1e-11);
 }
 
+/* The root lies back beyond a spike. Long healing gives the limit that short healing has reached.
+ */
+static void
+test_backward_from_afar (void)
+{
+  g_autoptr (SfResult) near = test_run ("flow", "hodgkin-huxley", "method=backward tskip=3");
+  g_autoptr (SfResult) far = test_run ("flow", "hodgkin-huxley", "method=backward tskip=6");
+
+  assert_close (test_number (far, 0, "v0"), test_number (near, 0, "v0"), 1e-9);
+}
+
 static void
 test_constrained_orders (void)
 {
   for (guint order = 0; order <= SF_MAX_CONSTRAINED_ORDER; order++) {
     g_autoptr (SfDocument) document = test_document ("michaelis-menten", "");
     g_autofree char *options =
-        g_strdup_printf ("method=constrained order=%u sweep=0:0 eps=0.02 z=1 delta=5", order);
-    g_autofree char *halved = g_strconcat (options, " eps=0.01 delta=10", NULL);
+        g_strdup_printf ("method=constrained order=%u sweep=0:0 eps=0.04 z=1 delta=2.5", order);
+    g_autofree char *halved = g_strconcat (options, " eps=0.02 delta=5", NULL);
     g_autoptr (SfResult) coarse = test_run ("convergence", "michaelis-menten", options);
     g_autoptr (SfResult) fine = test_run ("convergence", "michaelis-menten", halved);
     double u[2];
@@ -42,6 +53,7 @@ test_constrained_orders (void)
     /* The state is off by ε^(order + 1), and its fibre by one order more. */
     g_assert_true (sf_constrain (document->model, order, (double[]){ 1 }, u, &work, NULL, NULL));
     assert_close (u[1], 0.500311527808, 0.05 * pow (0.01, order + 1) + 1e-12);
+    g_assert_cmpfloat (test_number (fine, 0, "error0"), >, 1e-13); /* clear of rounding */
     assert_close (log2 (test_number (coarse, 0, "error0") / test_number (fine, 0, "error0")),
                   order + 2, 0.1);
   }
@@ -123,5 +135,6 @@ main (int argc, char **argv)
   g_test_add_func ("/methods/projective-integration-has-its-orders", test_projective_orders);
   g_test_add_func ("/methods/field-finds-its-equilibria", test_field);
   g_test_add_func ("/methods/healing-does-not-help-a-heat-bath", test_heat_bath);
+  g_test_add_func ("/methods/backward-healing-finds-a-far-root", test_backward_from_afar);
   return g_test_run ();
 }

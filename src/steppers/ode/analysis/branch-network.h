@@ -12,9 +12,9 @@ typedef struct {
 typedef struct {
   SfEquilibriumProblem *problem;
   SfRange range;
-  double marked_value;   /* of the parameter, at which each branch gets a point */
-  GPtrArray *branches;   /* SfTracedBranch */
-  gboolean is_cut_short; /* there are more than are worth following */
+  double marked_value;     /* of the parameter, at which each branch gets a point */
+  GPtrArray *branches;     /* SfTracedBranch */
+  gboolean is_cut_short;   /* there are more than are worth following */
   double degenerate_value; /* of the parameter, where equilibria are not isolated; or NAN */
 } SfBranchNetwork;
 
