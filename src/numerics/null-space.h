@@ -9,10 +9,11 @@
 
 #include "base/base.h"
 
-#define SF_NULL_SPACE_COPIES 3
+/* A rounding error exceeds one perturbation up to once in a hundred times. One search gives
+ * thousands of verdicts, and loses a vector at the first wrong one. So four must all be exceeded. */
+#define SF_NULL_SPACE_COPIES 5
 
-/* The relative size of the perturbations. A rounding error exceeds two of them about once in a
- * million times. */
+/* The relative size of the perturbations. */
 #define SF_NULL_SPACE_PERTURBATION 1e-13
 
 /* A basis in echelon form: vector k has a 1 at `pivots[k]`, and a 0 at the other pivots. */
