@@ -239,6 +239,19 @@ is_at_corner (const SfContinuation *self, double step, const GError *failure)
           sf_dot (self->last->tangent, self->next->tangent, self->problem->n + 1) < LEAST_COSINE);
 }
 
+/* At the edge of a range, such as a rate of 0, equilibria often cease to be isolated. Rounding then
+ * turns the tangent, which must not be taken for a corner. */
+static gboolean
+is_held_up_at_edge (const SfContinuation *self, double step, const GError *failure)
+{
+  guint n = self->problem->n;
+  double edge = self->last->tangent[n] > 0 ? self->range.high : self->range.low;
+
+  return is_at_corner (self, step, failure) && !sf_error_is_cancelled (failure) &&
+         fabs (self->last->w[n] - edge) <
+             self->tolerances->unquestioned_step * self->problem->scales[n];
+}
+
 static void
 predict (const SfContinuation *self, const double *direction, double step)
 {
@@ -324,6 +337,8 @@ follow (SfContinuation *self, GError **error)
     gboolean at_edge;
     guint iterations = take_step (self, step, &at_edge, &failure);
 
+    if (is_held_up_at_edge (self, step, failure))
+      return SF_END_RANGE;
     if (is_at_corner (self, step, failure) && pass_corner (self, step, &failure)) {
       self->on_point (self->next, self->data);
       step = advance (self, CORNER_CLEARANCE * step, 0);

@@ -140,6 +140,20 @@ report_zero (const SfContinuation *self, Test test, SfPointKind kind, GError **e
   return ok;
 }
 
+/* Whether an eigenvalue has only become too small to be told from zero beside the others. The
+ * determinant still has its sign, and would change it if the eigenvalue did. */
+static gboolean
+is_lost_in_rounding (const SfContinuation *self)
+{
+  const SfBranchPoint *a = self->last, *b = self->next;
+  const SfBranchPoint *neutral = a->unstable < b->unstable ? a : b;
+  double p = neutral->w[self->problem->n];
+
+  return self->problem->is_exact && abs ((int) a->unstable - (int) b->unstable) == 1 &&
+         neutral->growth[neutral->unstable] == 0 && !sf_step_crosses_branch (self) &&
+         p != self->range.low && p != self->range.high;
+}
+
 gboolean
 sf_report_special_point (const SfContinuation *self, GError **error)
 {
@@ -147,7 +161,7 @@ sf_report_special_point (const SfContinuation *self, GError **error)
 
   if (sf_step_turns_back (self) && !sf_step_crosses_branch (self))
     return report_zero (self, (Test){ BY_TANGENT, self->problem->n }, SF_POINT_FOLD, error);
-  if (a->unstable != b->unstable)
+  if (a->unstable != b->unstable && !is_lost_in_rounding (self))
     return report_zero (self, (Test){ BY_GROWTH, MIN (a->unstable, b->unstable) }, SF_POINT_BRANCH,
                         error);
   if (sf_step_crosses_branch (self))

@@ -216,6 +216,36 @@ test_family_at_one_value (void)
   assert_contains (test_messages (line), "At k = 0 the equilibria are not isolated");
 }
 
+/* A laser's field is ±1 at any pump but 0, where it may be anything. */
+static void
+test_singular_edge (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch",
+                "par pump=0.5\ne' = 0.1*(p - e)\np' = 5*(e*d - p)\n"
+                "d' = 2*(pump + 1 - d - pump*e*p)\ninit e=0.1\n@ total=200",
+                "range=0:1");
+
+  g_assert_cmpuint (count_points (result, "fold", "pump"), ==, 0);
+  g_assert_null (strstr (test_messages (result), "loop"));
+  assert_contains (test_messages (result), "The branch ends at pump = 0. That is the end");
+}
+
+/* The determinant is positive throughout, while the two rates come to differ by twenty decades. The
+ * trace vanishes at ATP = √4.32, which is km·3/22. */
+static void
+test_vanishing_rate (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch",
+                "par km=20\ng' = 0.36 - 0.02*g*atp\natp' = 0.04*g*atp - 6*atp/(atp + km)\n"
+                "init g=10, atp=4\n@ total=600",
+                "range=0:50");
+
+  g_assert_cmpuint (count_points (result, "branch", "km"), ==, 0);
+  assert_point (result, "hopf", "km", sqrt (4.32) * 22 / 3, 1e-8);
+}
+
 /* The branch p = x⁴ turns once. */
 static void
 test_flat_pitchfork (void)
@@ -274,5 +304,7 @@ main (int argc, char **argv)
   g_test_add_func ("/exact-branch/fold-beside-another-branch", test_fold_beside_another_branch);
   g_test_add_func ("/exact-branch/a-family-at-one-value-is-no-branch", test_family_at_one_value);
   g_test_add_func ("/exact-branch/a-flat-pitchfork-has-no-folds", test_flat_pitchfork);
+  g_test_add_func ("/exact-branch/ends-at-a-singular-edge", test_singular_edge);
+  g_test_add_func ("/exact-branch/a-tiny-rate-makes-no-branch-point", test_vanishing_rate);
   return g_test_run ();
 }

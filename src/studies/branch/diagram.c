@@ -227,6 +227,10 @@ sf_diagram_note_end (const SfDiagram *self, double parameter, SfBranchEnd end,
     [SF_END_FAILURE] = failure ? failure->message : "",
   };
 
+  /* The last point may lie a little short of an edge at which the equations are singular. */
+  if (end == SF_END_RANGE)
+    parameter = parameter - self->range.low < self->range.high - parameter ? self->range.low
+                                                                           : self->range.high;
   if (!(self->run->request->wants_figure && (end == SF_END_RANGE || end == SF_END_LOOP)))
     sf_run_note (self->run, _ ("The branch ends at %s = %.5g. %s"), self->name, parameter,
                  causes[end]);
