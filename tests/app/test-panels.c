@@ -164,6 +164,12 @@ test_every_view (void)
   for (gsize i = 0; i < G_N_ELEMENTS (models); i++) {
     driver_choose_model (window, models[i]);
     wait_until (sf_session_is_checked (session));
+
+    /* Many particles take minutes with a sanitizer. */
+    if (sf_session_get_document (session)->model->is_random) {
+      sf_session_set_setting (session, "particles", "4000", NULL);
+      wait_until (sf_session_is_checked (session));
+    }
     g_assert_no_error (sf_session_get_error (session));
     show_new_studies (window, shown);
   }
