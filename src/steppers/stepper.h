@@ -45,13 +45,17 @@ typedef struct SfStepper SfStepper;
 struct SfStepper {
   const char *name;  /* its word for the setting `stepper` */
   const char *title; /* in the window; marked for translation */
-  SfCapabilities capabilities;
 
   /* Whether it is meant for this model. `auto` takes the first that is. */
   gboolean (*suits) (const SfModel *model);
   SfMap *(*new_map) (const SfMapRequest *request, GError **error);
 
+  SfCapabilities capabilities;
+
   /* All that follows is optional. */
+
+  /* Whether making a map costs far more than evaluating it, and is cached for each parameter. */
+  gboolean has_dear_maps;
 
   const char *controls;       /* the settings of its own that the window shows, between commas */
   const char *requirement;    /* why a study of this stepper alone refuses other documents */
@@ -61,9 +65,6 @@ struct SfStepper {
   double difference_step;
   /* By what factor the errors of P exceed its rounding, at the tolerance of a branch. */
   double roughness;
-
-  /* Whether making a map costs far more than evaluating it, and is cached for each parameter. */
-  gboolean has_dear_maps;
 
   /* The settings that Φ_* depends on, as text for the key of a cache. */
   char *(*describe) (const SfSettings *settings);

@@ -146,7 +146,7 @@ sf_check_by_healing (const SfEquilibrium *point, const SfEquilibrium *neighbour,
   gboolean is_special = point->point.kind != SF_POINT_REGULAR;
   SfMapFamily longer = *family;
   SfHealingCheck check = { .keeps_stability = TRUE };
-  double normal[SF_MAX_COORDS + 1], units[SF_MAX_COORDS + 1], moves[SF_MAX_COORDS + 1];
+  double normal[SF_MAX_COORDS + 1] = { 0 }, units[SF_MAX_COORDS + 1], moves[SF_MAX_COORDS + 1];
   double along = 0, along_error = 0;
   guint d = family->d;
 

@@ -241,7 +241,7 @@ drop_lost_body (const SfLanes *survival, double h, double *restrict alive)
     int overshoots = (turn < -OVERSHOOT * speed) | ((turn != turn) & (speed > HUGE_SPEED));
     int is_unstable = overshoots & (size < h * h * speed);
 
-    alive[lane] = (size < HUGE_SIZE) & (is_unstable == 0) ? alive[lane] : 0;
+    alive[lane] = ((size < HUGE_SIZE) & (is_unstable == 0)) ? alive[lane] : 0;
   }
 }
 

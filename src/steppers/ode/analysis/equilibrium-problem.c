@@ -343,7 +343,7 @@ sf_equilibrium_problem_find_crossing (SfEquilibriumProblem *self, const double *
                                       const double *tangent, double *direction)
 {
   gsize m = self->parent.n;
-  g_autofree double *nearby = g_new (double, m + 1);
+  g_autofree double *nearby = g_new0 (double, m + 1);
 
   for (gsize k = 0; k <= m; k++)
     nearby[k] = w[k] + CROSSING_OFFSET * self->parent.scales[k] * tangent[k];

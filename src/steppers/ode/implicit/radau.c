@@ -165,7 +165,7 @@ factor (SfRadau *self, double h, gboolean keeps_pivots)
   double complex shifts[SF_SHIFTS] = { values[0] / h };
 
   for (gsize k = 1; k <= PAIRS; k++)
-    shifts[k] = CMPLX (values[2 * k - 1], values[2 * k]) / h;
+    shifts[k] = values[2 * k - 1] / h + values[2 * k] / h * I;
 
   gboolean ok = sf_sparse_resolvent_factor (self->jacobian->resolvent, self->jacobian->entries,
                                             shifts, keeps_pivots);

@@ -145,8 +145,10 @@ frame_init (Frame *self, const SfRatesProblem *problem, gboolean is_across_flow,
            sf_linearisation_evaluate (change, problem->lifted, 0), n);
   sf_copy (vectors + first * n, problem->lifted + n, d * n);
   for (guint k = 0; k < self->count; k++)
-    if (!(orthonormalise (self, vectors, k, &share) > 0 && share > LEAST_FACTOR))
-      return sf_fail_for_dependent_coordinates (error);
+    if (!(orthonormalise (self, vectors, k, &share) > 0 && share > LEAST_FACTOR)) {
+      sf_fail_for_dependent_coordinates (error);
+      return FALSE;
+    }
   orthonormalise (self, vectors, self->count, &share);
   if (share > LEAST_FACTOR || seed_direction (self, vectors, self->count))
     self->count++;

@@ -103,6 +103,8 @@ try_sites (Proposal *self, gboolean fit_in_span)
 static void
 explain_failure (const Proposal *self, GError **error)
 {
+  g_return_if_fail (self->search.system != NULL);
+
   guint m = self->search.system->m;
 
   if (self->best.failure)

@@ -81,7 +81,9 @@ measure (SfTrial *self, const SfDiagnosis *diagnosis, SfCache *cache, GCancellab
   g_autoptr (SfExact) exact =
       sf_exact_new (map, diagnosis, x, settings->delta, 0, cancellable, &self->failure);
 
-  if (exact && !exact->phi)
+  if (!exact)
+    return 0;
+  if (!exact->phi)
     sf_fail_with (&self->failure, exact->problem);
   return self->failure ? 0 : CLAMP (log10 (exact->size / exact->uncertainty[0]), 1, DBL_DIG);
 }
@@ -110,7 +112,7 @@ sf_try_proposal (const char *text, double along, double across, double longest_d
 
   if (diagnosis && diagnosis->problem)
     sf_fail_with (&self.failure, diagnosis->problem);
-  if (self.failure)
+  if (!diagnosis || self.failure)
     return self;
 
   const SfRates *rates = &diagnosis->rates;
