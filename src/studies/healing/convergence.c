@@ -79,8 +79,7 @@ add_errors (SfFigure *figure, const SfRun *run, const SfFlowSweep *curve)
       sf_exact_has_gap (curve->exact) &&
       sf_figure_offer_layer (figure, run->settings, "slopes", _ ("Predicted slopes"));
 
-  g_assert (curve->order < G_N_ELEMENTS (layers));
-  for (guint j = 0; j <= curve->order; j++) {
+  for (guint j = 0; j < G_N_ELEMENTS (layers) && j <= curve->order; j++) {
     if (!sf_exact_has_order (curve->exact, j) ||
         !sf_figure_offer_layer (figure, run->settings, error_names[j], _ (layers[j])))
       continue;
