@@ -70,6 +70,9 @@ struct SfStepper {
   char *(*describe) (const SfSettings *settings);
   /* Whether making the map would take long enough that a draft should be shown first. */
   gboolean (*needs_draft) (const SfMapRequest *request);
+  /* Or else: changes the settings to ones whose results are rough and far quicker, for the draft of
+   * a study that turns out to be slow. Returns FALSE if there are none. */
+  gboolean (*roughen) (SfSettings *settings);
   /* If it takes steps of the fixed length `step`: the fastest rate that those must resolve. */
   double (*get_fastest_rate) (const SfModel *model);
   /* If its maps have `count_lost`: why samples are lost, and what keeps them. */

@@ -6,6 +6,7 @@ sources = files(
   'branch/family.c',
   'branch/judged-branch.c',
   'column-plot.c',
+  'draft.c',
   'healing/convergence.c',
   'items.c',
   'methods/by-method.c',

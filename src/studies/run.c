@@ -220,6 +220,13 @@ fetch_exact (gpointer data)
   g_autofree char *key =
       g_strdup_printf ("exact %s %a %u", description, run->settings->delta, task->order);
 
+  /* A draft takes the final one if that is known already. */
+  if (run->settings->is_draft && !sf_cache_has (run->request->cache, key)) {
+    g_autofree char *final = key;
+
+    key = g_strconcat ("draft of ", final, NULL);
+  }
+
   task->exact = sf_cache_get (run->request->cache, key, compute_exact, task,
                               (GDestroyNotify) sf_exact_unref, run->cancellable, &task->failure);
 }

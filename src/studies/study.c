@@ -3,6 +3,7 @@
 #include "base/names.h"
 #include "base/parallel.h"
 #include "steppers/table.h"
+#include "studies/draft.h"
 #include "studies/sampling.h"
 
 gboolean
@@ -98,40 +99,48 @@ run_once (const SfStudy *study, const SfRequest *request)
   return g_steal_pointer (&run.result);
 }
 
-static gboolean
-needs_draft (const SfRequest *request)
+/* Where it is known beforehand that the final map is dear, the draft has the cores to itself. */
+static SfResult *
+run_after_draft (const SfStudy *study, const SfRequest *request)
+{
+  SfRequest quiet = *request;
+
+  quiet.on_progress = NULL;
+  quiet.settings.is_draft = TRUE;
+
+  g_autoptr (SfResult) draft = run_once (study, &quiet);
+
+  quiet.settings.is_draft = FALSE;
+  draft->is_draft = TRUE;
+  draft->progress = 0.3;
+
+  /* What a draft cannot resolve, the final result may well. */
+  g_ptr_array_set_size (draft->notes, 0);
+  if (!draft->error)
+    request->on_progress (draft, request->data);
+  return run_once (study, &quiet);
+}
+
+static SfResult *
+run_passes (const SfStudy *study, const SfRequest *request)
 {
   const SfModel *model = request->document->model;
   const SfStepper *stepper = sf_steppers_choose (model, &request->settings);
+  SfMapRequest map = { .model = model, .settings = &request->settings, .cache = request->cache };
+  SfSettings rough = request->settings;
 
-  return stepper->needs_draft &&
-         stepper->needs_draft (&(SfMapRequest){
-             .model = model, .settings = &request->settings, .cache = request->cache });
+  if (request->wants_draft && stepper->needs_draft && stepper->needs_draft (&map))
+    return run_after_draft (study, request);
+  if (request->wants_draft && study->view && stepper->roughen && stepper->roughen (&rough))
+    return sf_run_with_draft (run_once, study, request, &rough);
+  return run_once (study, request);
 }
 
 SfResult *
 sf_study_run (const SfStudy *study, const SfRequest *request)
 {
-  SfRequest quiet = *request;
   guint threads = sf_parallel_limit ((guint) request->settings.threads);
-
-  if (request->wants_draft && needs_draft (request)) {
-    quiet.on_progress = NULL;
-    quiet.settings.is_draft = TRUE;
-
-    g_autoptr (SfResult) draft = run_once (study, &quiet);
-
-    quiet.settings.is_draft = FALSE;
-    draft->is_draft = TRUE;
-    draft->progress = 0.3;
-
-    /* What a draft cannot resolve, the final result may well. */
-    g_ptr_array_set_size (draft->notes, 0);
-    if (!draft->error)
-      request->on_progress (draft, request->data);
-  }
-
-  SfResult *result = run_once (study, &quiet);
+  SfResult *result = run_passes (study, request);
 
   sf_parallel_limit (threads);
   result->complete = TRUE;

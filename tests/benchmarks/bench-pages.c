@@ -39,7 +39,7 @@ on_progress (SfResult *result, gpointer data)
 {
   Watch *watch = data;
 
-  if (test_has_picture (result))
+  if (sf_figure_has_picture (result->figure))
     watch->first = fmin (watch->first, g_timer_elapsed (watch->timer, NULL));
 }
 

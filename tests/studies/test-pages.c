@@ -47,7 +47,7 @@ check_study (const SfStudy *study, const SfDocument *document, SfCache *cache, c
   /* That nothing heals is the point of this one. */
   if (g_str_equal (model, "heat-bath") && strstr (test_messages (result), "no spectral gap"))
     return;
-  if (*test_messages (result) || !test_has_picture (result))
+  if (*test_messages (result) || !sf_figure_has_picture (result->figure))
     g_test_fail_printf ("%s has a warning or no picture", study->name);
   if (*test_messages (result))
     g_test_message ("WARNING of %s: %s", study->name, test_messages (result));

@@ -209,22 +209,3 @@ test_messages (const SfResult *result)
 
   return g_intern_string (text);
 }
-
-gboolean
-test_has_picture (const SfResult *result)
-{
-  const SfFigure *figure = result->figure;
-
-  if (!figure)
-    return FALSE;
-  for (guint k = 0; k < figure->series->len; k++) {
-    const SfSeries *series = figure->series->pdata[k];
-    guint finite = 0;
-
-    for (guint i = 0; i < series->points->len; i++)
-      finite += sf_point_is_finite (sf_series_at (series, i)) ? 1 : 0;
-    if (finite >= 3)
-      return TRUE;
-  }
-  return figure->scene && (figure->scene->parts->len > 0 || figure->scene->cloud);
-}

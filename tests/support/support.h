@@ -60,9 +60,6 @@ const SfSeries *test_series (const SfResult *result, const char *name);
 /* A point of a series. It fails unless there is one. */
 SfPoint test_point (const SfResult *result, const char *name, guint index);
 
-/* Whether it has a figure with a curve or a scene to look at. */
-gboolean test_has_picture (const SfResult *result);
-
 /* The error and all notes as one text, which belongs to nobody. */
 const char *test_messages (const SfResult *result);
 

@@ -8,6 +8,9 @@
 /* Enough for the one or two digits with which the rate is reported. */
 #define POWER_ITERATIONS 12
 
+/* Their mean is within 2% of their spread. */
+#define DRAFT_PARTICLES 2048
+
 static gboolean
 suits (const SfModel *model)
 {
@@ -31,6 +34,15 @@ get_fastest_rate (const SfModel *model)
   return rate;
 }
 
+static gboolean
+roughen (SfSettings *settings)
+{
+  gboolean are_many = settings->particles > DRAFT_PARTICLES;
+
+  settings->particles = DRAFT_PARTICLES;
+  return are_many;
+}
+
 const SfStepper sf_ensemble_stepper = {
   .name = "ensemble",
   .title = N_ ("Particles"),
@@ -42,6 +54,7 @@ const SfStepper sf_ensemble_stepper = {
       N_ ("This study needs particles: a model with noise or a random lifting, and the stepper "
           "ensemble."),
   .reference = &sf_density_stepper,
+  .roughen = roughen,
   .get_fastest_rate = get_fastest_rate,
   .explain_losses = sf_explain_lost_particles,
 };

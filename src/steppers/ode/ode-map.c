@@ -32,6 +32,7 @@ typedef struct {
   SfMap parent;
   const SfModel *model;
   double tolerance;
+  double epsilon; /* the relative size of a rounding */
   guint max_steps;
   double duration; /* of the run that the model is analysed on */
   SfCache *cache;
@@ -159,7 +160,7 @@ find_rate_and_noise (OdeMap *self, const SfOdeState *state, SfJet *jet)
   gsize n = self->model->states.n, d = jet->d;
   double *direction = self->work + n;
   const double *base = self->model->is_discrete && state->t > 0 ? state->peaks : state->y;
-  double unit = DBL_EPSILON * (LAST_ROUNDING + ROUNDING_PER_STEP * sqrt (state->steps));
+  double unit = self->epsilon * (LAST_ROUNDING + ROUNDING_PER_STEP * sqrt (state->steps));
 
   sf_copy (self->work, state->y, n);
   sf_program_run (self->field, self->model->is_discrete ? state->steps : state->t, base, direction);
@@ -294,6 +295,7 @@ sf_ode_map_new (const SfModel *model, double tolerance)
                           .names = model->coords.names };
   self->model = model;
   self->tolerance = tolerance;
+  self->epsilon = DBL_EPSILON;
   self->max_steps = SF_ODE_MAX_STEPS;
   self->field = sf_program_new (model->field);
   self->restriction_tangent = sf_program_new_derivative (model->restriction, 1, 1);
@@ -301,6 +303,16 @@ sf_ode_map_new (const SfModel *model, double tolerance)
       g_new (double, d *sf_block_count (model->coords.n, sf_highest_order (model->coords.n)));
   self->work = g_new (double, 2 * (model->states.n + d));
   return &self->parent;
+}
+
+SfMap *
+sf_ode_map_new_rough (const SfModel *model, double tolerance)
+{
+  SfMap *map = sf_ode_map_new (model, tolerance);
+
+  if (!model->is_discrete)
+    ((OdeMap *) map)->epsilon *= tolerance / SF_ODE_TOLERANCE;
+  return map;
 }
 
 void

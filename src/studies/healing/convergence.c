@@ -164,7 +164,8 @@ plot (const SfRun *run, const SfFlowSweep *curve)
     add_errors (figure, run, curve);
     if (run->settings->perturbation > 0 && sf_exact_has_gap (exact))
       add_perturbation (figure, run, curve);
-    if (sf_figure_offer_layer (figure, run->settings, "best", _ ("Best healing time"))) {
+    if (sf_figure_offer_layer (figure, run->settings, "best", _ ("Best healing time")) &&
+        !run->settings->is_draft) {
       g_autofree char *text = g_strdup_printf (_ ("best %g"), run->result->best_tskip);
 
       sf_figure_add_mark (figure, SF_SERIES_RULE, SF_STYLE (GREEN, 1.4, DASH_DOT, NONE), "best",
