@@ -44,8 +44,7 @@ sf_exact_has_order (const SfExact *self, guint order)
 static inline gboolean
 sf_exact_has_gap (const SfExact *self)
 {
-  return self->has_rates && self->rates.geometry == SF_GEOMETRY_GENERIC &&
-         isfinite (self->rates.transversal);
+  return self->has_rates && sf_rates_have_gap (&self->rates);
 }
 
 /* The healing time at which the falling error meets the floor, or the effect of a perturbation of

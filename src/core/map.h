@@ -37,6 +37,12 @@ sf_rates_tangential (const SfRates *self)
   return fmax (self->forward, self->backward);
 }
 
+static inline gboolean
+sf_rates_have_gap (const SfRates *self)
+{
+  return self->geometry == SF_GEOMETRY_GENERIC && isfinite (self->transversal);
+}
+
 /* The theorem's bound on the slope of ln E^order against the healing time. */
 static inline double
 sf_rates_predicted_slope (const SfRates *self, guint order)

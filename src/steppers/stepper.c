@@ -25,6 +25,13 @@ sf_stepper_new_map (const SfStepper *self, const SfMapRequest *request, GError *
 }
 
 gboolean
+sf_roughen_by_draft (SfSettings *settings)
+{
+  settings->is_draft = TRUE;
+  return TRUE;
+}
+
+gboolean
 sf_refuse_constrained_runs (GError **error)
 {
   return sf_fail (

@@ -32,9 +32,7 @@ typedef struct {
       tolerance; /* a relative error that will do, if that saves work; 0 for the least there is */
   GCancellable *cancellable;
 
-  /* If this is positive, the map need only evaluate P up to this time, and have no twin or rates.
-   */
-  double horizon;
+  gboolean has_few_times; /* P is wanted at a few times only, and without a twin or rates */
 } SfMapRequest;
 
 /* Constrained runs factor a dense Jacobian, which takes about a second at this size. */
@@ -70,7 +68,7 @@ struct SfStepper {
   char *(*describe) (const SfSettings *settings);
   /* Whether making the map would take long enough that a draft should be shown first. */
   gboolean (*needs_draft) (const SfMapRequest *request);
-  /* Or else: changes the settings to ones whose results are rough and far quicker, for the draft of
+  /* Changes the settings to ones whose results are rough and far quicker, for the draft of
    * a study that turns out to be slow. Returns FALSE if there are none. */
   gboolean (*roughen) (SfSettings *settings);
   /* If it takes steps of the fixed length `step`: the fastest rate that those must resolve. */
@@ -100,6 +98,9 @@ sf_stepper_has (const SfStepper *self, SfCapabilities wanted)
 }
 
 SfMap *sf_stepper_new_map (const SfStepper *self, const SfMapRequest *request, GError **error);
+
+/* A `roughen` for steppers whose maps heed the setting `is_draft`. */
+gboolean sf_roughen_by_draft (SfSettings *settings);
 
 /* The refusal of constrained runs, for a stepper that has none or a model that they do not suit. */
 gboolean sf_refuse_constrained_runs (GError **error);

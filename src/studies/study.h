@@ -32,6 +32,7 @@ typedef struct {
   const char *summary;
   const char *view;       /* the page of the window that offers it; NULL for none */
   gboolean ignores_tskip; /* so the window need not run it again when that moves */
+  gboolean varies_model;  /* it makes maps for many values of a parameter */
   SfNeeds needs;
   const SfStepper *stepper; /* if it is a study of one stepper alone, whose maps it then knows */
   gboolean (*run) (SfRun *run, GError **error);

@@ -64,7 +64,7 @@ create (const SfModel *model, const SfSettings *settings, SfCache *cache, SfDiff
 static SfMap *
 derive (SfDensityMap *self, int resolution, gboolean is_projected)
 {
-  g_assert (self->horizon == 0);
+  g_assert (!self->has_few_times);
 
   SfDensityMap *other =
       create (self->model, &self->settings, self->cache, sf_diffusion_copy (self->diffusion));
@@ -133,7 +133,7 @@ static const SfMapClass density_map_class = {
 };
 
 SfMap *
-sf_density_map_new (const SfModel *model, const SfSettings *settings, double horizon,
+sf_density_map_new (const SfModel *model, const SfSettings *settings, gboolean has_few_times,
                     SfCache *cache, GCancellable *cancellable, GError **error)
 {
   SfDiffusion *diffusion = sf_diffusion_new (model, settings, error);
@@ -144,7 +144,7 @@ sf_density_map_new (const SfModel *model, const SfSettings *settings, double hor
   SfDensityMap *self = create (model, settings, cache, diffusion);
   g_autoptr (SfMap) map = &self->parent;
 
-  self->horizon = horizon;
+  self->has_few_times = has_few_times;
   if (!sf_density_map_load_solution (self, 0, cancellable, error))
     return NULL;
 

@@ -6,7 +6,7 @@
 #include "steppers/density/lifted/mixture.h"
 
 /* The model and the cache must outlive the map. */
-SfMap *sf_density_map_new (const SfModel *model, const SfSettings *settings, double horizon,
+SfMap *sf_density_map_new (const SfModel *model, const SfSettings *settings, gboolean has_few_times,
                            SfCache *cache, GCancellable *cancellable, GError **error);
 
 /* All that follows asserts that `map` was made by that function, or is a twin or a projection of

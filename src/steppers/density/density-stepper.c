@@ -12,7 +12,7 @@ suits (const SfModel *model)
 static SfMap *
 new_map (const SfMapRequest *request, GError **error)
 {
-  return sf_density_map_new (request->model, request->settings, request->horizon, request->cache,
+  return sf_density_map_new (request->model, request->settings, request->has_few_times, request->cache,
                              request->cancellable, error);
 }
 
@@ -43,4 +43,5 @@ const SfStepper sf_density_stepper = {
   .has_dear_maps = TRUE,
   .describe = describe,
   .needs_draft = needs_draft,
+  .roughen = sf_roughen_by_draft,
 };

@@ -25,7 +25,7 @@ sf_density_map_load_solution (SfDensityMap *self, guint widenings, GCancellable 
                               GError **error)
 {
   SfSolution *solution = sf_solution_get (self->diffusion, widenings, self->settings.is_draft,
-                                          self->horizon, self->cache, cancellable, error);
+                                          self->has_few_times, self->cache, cancellable, error);
 
   if (!solution)
     return FALSE;
@@ -44,8 +44,12 @@ sf_density_map_integrate (SfDensityMap *self, double t, const double *x, guint o
     g_autoptr (GError) failure = NULL;
 
     if (!isnan (t) && t != self->time && count > 0) {
+      self->time = NAN;
+      if (resolution->evolution)
+        sf_evolution_at (resolution->evolution, t, self->functions);
+      else if (!sf_propagator_at (resolution->propagator, t, self->functions, cancellable, error))
+        return 0;
       self->time = t;
-      sf_evolution_at (resolution->evolution, t, self->functions);
     }
     if (sf_lifted_integrate (self->lifted, &resolution->basis, x, order,
                              isnan (t) ? resolution->modes.functions : self->functions, count,

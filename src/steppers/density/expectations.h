@@ -10,7 +10,7 @@ typedef struct {
   SfMap parent;
   const SfModel *model;
   SfSettings settings;
-  double horizon; /* as in SfMapRequest */
+  gboolean has_few_times; /* as in SfMapRequest */
   SfCache *cache;
   int resolution; /* its index in the solution */
   gboolean is_projected;

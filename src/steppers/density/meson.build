@@ -3,6 +3,7 @@ sources = files(
   'backward/evolution.c',
   'backward/meshing.c',
   'backward/modes.c',
+  'backward/propagator.c',
   'backward/resolvent.c',
   'backward/solution.c',
   'density-map.c',

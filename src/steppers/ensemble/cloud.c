@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 #include "steppers/ensemble/random.h"
+#include "steppers/ode/integrator.h"
 
 /* In widths of the box: the error of a step, which is about a pixel, and the distance beyond which
  * a state is given up, so that it does not hold the steps of the others back. */
@@ -24,6 +25,19 @@
 /* A guess at the instructions that each variable costs outside the model's program. */
 #define VARIABLE_COST 4
 
+/* A model whose first block takes over this share of the budget may be stiff. Its states are then
+ * tried one by one, in groups, with steps that may be implicit. */
+#define TRIAL_SHARE (1.0 / 24)
+#define GROUP 16
+
+/* For such a state: the tolerance, which is relative; the steps after which it is given up; and
+ * the cost of an evaluation with its linear algebra, as a share of one on a block, as measured. */
+#define SINGLE_TOLERANCE 1e-4
+#define MOST_SINGLE_STEPS 4000
+#define SINGLE_COST 0.15
+
+G_STATIC_ASSERT (SF_LANES % GROUP == 0);
+
 /* SF_LANES states that take their steps together. */
 typedef struct {
   const SfCloudRequest *request;
@@ -33,7 +47,7 @@ typedef struct {
   double *slopes[4];
   SfDraw draw;
   double t, h;
-  double cost, spent;
+  double cost, spent, budget;
 } Block;
 
 /* The slopes at u + h·direction. */
@@ -142,20 +156,16 @@ start_block (Block *self, gsize block)
     evaluate (self, 0, self->u, self->slopes[0]);
 }
 
+/* One state, whose variables lie `stride` apart. */
 static void
-record (const Block *self, gint16 *points)
+record (const SfCloudRequest *request, const double *u, gsize stride, gint16 *point)
 {
-  const SfBox *box = self->request->box;
+  const SfBox *box = request->box;
 
   for (guint a = 0; a < box->n_axes; a++) {
-    const double *row = self->u + (gsize) box->axes[a] * SF_LANES;
-    double scale = 2 / (box->high[a] - box->low[a]);
+    double unit = (u[box->axes[a] * stride] - box->low[a]) * 2 / (box->high[a] - box->low[a]) - 1;
 
-    SF_FOR_LANES (lane) {
-      double unit = (row[lane] - box->low[a]) * scale - 1;
-
-      points[3 * lane + a] = (gint16) (fabs (unit) <= 1 ? unit * self->request->wall : G_MAXINT16);
-    }
+    point[a] = (gint16) (fabs (unit) <= 1 ? unit * request->wall : G_MAXINT16);
   }
 }
 
@@ -163,7 +173,7 @@ record (const Block *self, gint16 *points)
 static gboolean
 advance_to (Block *self, double t, GCancellable *cancellable)
 {
-  while (t - self->t > TIME_ROUNDING * t && self->spent < BUDGET) {
+  while (t - self->t > TIME_ROUNDING * t && self->spent < self->budget) {
     if (g_cancellable_is_cancelled (cancellable))
       return FALSE;
     if (self->request->model->wieners.n > 0)
@@ -177,7 +187,8 @@ advance_to (Block *self, double t, GCancellable *cancellable)
 typedef struct {
   const SfCloudRequest *request;
   SfProgram *program;
-  gsize blocks, done;
+  gsize count, done; /* of states */
+  gsize item_size;   /* the states of a block, or of a group */
   gint16 *points;
   double spent;
 } Cloud;
@@ -197,6 +208,7 @@ block_new (const Cloud *cloud)
     .u = memory,
     .slopes = { memory + length, memory + 2 * length, memory + 3 * length, memory + 4 * length },
     .cost = cloud->program->n_operations + VARIABLE_COST * (model->states.n + model->wieners.n),
+    .budget = BUDGET,
   };
   return self;
 }
@@ -211,41 +223,107 @@ block_free (Block *self)
 
 typedef struct {
   double spent;
-  gint16 points[][3 * SF_LANES]; /* for each time */
+  gint16 points[]; /* for each time, three for each state */
 } Frames;
+
+static Frames *
+frames_new (const SfCloudRequest *request, gsize states)
+{
+  return g_malloc0 (sizeof (Frames) + 3 * states * request->n_times * sizeof (gint16));
+}
 
 static gpointer
 run_block (guint index, gpointer *state, GCancellable *cancellable, gpointer data)
 {
   const SfCloudRequest *request = ((const Cloud *) data)->request;
   Block *block = block_new (data);
-  Frames *frames = g_malloc0 (sizeof *frames + request->n_times * sizeof frames->points[0]);
+  Frames *frames = frames_new (request, SF_LANES);
 
   start_block (block, index);
-  for (guint k = 0; k < request->n_times && advance_to (block, request->times[k], cancellable); k++)
-    record (block, frames->points[k]);
+  for (gsize k = 0; k < request->n_times && advance_to (block, request->times[k], cancellable); k++)
+    for (gsize lane = 0; lane < SF_LANES; lane++)
+      record (request, block->u + lane, SF_LANES, frames->points + 3 * (k * SF_LANES + lane));
   frames->spent = block->spent;
   block_free (block);
   return frames;
 }
 
+static gpointer
+run_group (guint index, gpointer *state, GCancellable *cancellable, gpointer data)
+{
+  const SfCloudRequest *request = ((const Cloud *) data)->request;
+  g_autoptr (SfIntegrator) integrator = sf_integrator_new (request->model, 0, 0, SINGLE_TOLERANCE);
+  g_autoptr (SfOdeState) run = sf_integrator_new_state (integrator);
+  Block *starts = block_new (data);
+  Frames *frames = frames_new (request, GROUP);
+  gsize first = (gsize) index * GROUP;
+
+  start_block (starts, first / SF_LANES);
+  sf_integrator_set_max_steps (integrator, MOST_SINGLE_STEPS);
+  for (gsize member = 0; member < GROUP; member++) {
+    gboolean is_lost = FALSE;
+
+    for (gsize i = 0; i < run->n; i++)
+      run->y[i] = starts->u[i * SF_LANES + first % SF_LANES + member];
+    sf_ode_state_restart (run);
+    for (gsize k = 0; k < request->n_times; k++) {
+      is_lost =
+          is_lost || !sf_integrator_advance (integrator, run, request->times[k], cancellable, NULL);
+      if (is_lost)
+        sf_fill (run->y, NAN, run->n);
+      record (request, run->y, 1, frames->points + 3 * (k * GROUP + member));
+    }
+  }
+  frames->spent = SINGLE_COST * starts->cost * (double) sf_integrator_take_work (integrator);
+  block_free (starts);
+  return frames;
+}
+
+/* Whether single states cost less than those of a block. */
 static gboolean
-add_block (guint index, gpointer result, gpointer data)
+is_stiff (Cloud *self, GCancellable *cancellable)
+{
+  const SfCloudRequest *request = self->request;
+  double end = request->times[request->n_times - 1];
+
+  if (request->model->wieners.n > 0)
+    return FALSE;
+
+  Block *block = block_new (self);
+
+  block->budget = TRIAL_SHARE * BUDGET;
+  start_block (block, 0);
+  advance_to (block, end, cancellable);
+
+  gboolean is_cheap = block->spent < block->budget;
+  double block_cost = block->spent * end / block->t;
+
+  block_free (block);
+  if (is_cheap)
+    return FALSE;
+
+  g_autofree Frames *group = run_group (0, NULL, cancellable, self);
+
+  return group->spent / GROUP < block_cost / SF_LANES;
+}
+
+static gboolean
+add_item (guint index, gpointer result, gpointer data)
 {
   Cloud *self = data;
   const SfCloudRequest *request = self->request;
   const Frames *frames = result;
-  gsize length = G_N_ELEMENTS (frames->points[0]), stride = self->blocks * length;
+  gsize length = 3 * self->item_size, stride = 3 * self->count;
 
   self->spent += frames->spent;
   if (self->spent >= BUDGET)
     return FALSE;
   for (gsize k = 0; k < request->n_times; k++)
-    memcpy (self->points + k * stride + index * length, frames->points[k],
-            sizeof frames->points[k]);
-  self->done++;
-  request->on_progress (fmax ((double) index / (double) self->blocks, self->spent / BUDGET),
-                        self->points, self->done * SF_LANES, stride, request->data);
+    memcpy (self->points + k * stride + index * length, frames->points + k * length,
+            length * sizeof (gint16));
+  self->done += self->item_size;
+  request->on_progress (fmax ((double) self->done / (double) self->count, self->spent / BUDGET),
+                        self->points, self->done, stride, request->data);
   return TRUE;
 }
 
@@ -255,19 +333,20 @@ sf_cloud_run (const SfCloudRequest *request, gsize *count, GCancellable *cancell
   g_assert (request->n_times > 0 && request->box->n_axes <= 3);
 
   g_autoptr (SfProgram) program = sf_program_new (request->model->forced);
-  gsize blocks = (*count + SF_LANES - 1) / SF_LANES, stride = blocks * 3 * SF_LANES;
+  gsize room = (*count + SF_LANES - 1) / SF_LANES * SF_LANES, stride = 3 * room;
   g_autofree gint16 *points = g_new0 (gint16, request->n_times * stride + 1);
-  Cloud self = { .request = request, .program = program, .blocks = blocks, .points = points };
+  Cloud self = { .request = request, .program = program, .count = room, .points = points };
 
-  sf_parallel_run (&(SfParallelLoop){ .count = (guint) blocks,
-                                      .compute = run_block,
+  self.item_size = is_stiff (&self, cancellable) ? GROUP : SF_LANES;
+  sf_parallel_run (&(SfParallelLoop){ .count = (guint) (room / self.item_size),
+                                      .compute = self.item_size == GROUP ? run_group : run_block,
                                       .free_result = g_free,
-                                      .collect = add_block,
+                                      .collect = add_item,
                                       .data = &self },
                    cancellable);
   if (g_cancellable_is_cancelled (cancellable))
     return NULL;
-  *count = MIN (*count, self.done * SF_LANES);
+  *count = MIN (*count, self.done);
   for (guint k = 1; k < request->n_times; k++)
     memmove (points + *count * 3 * k, points + k * stride, 3 * *count * sizeof (gint16));
   return g_bytes_new_take (g_steal_pointer (&points),

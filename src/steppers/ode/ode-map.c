@@ -18,6 +18,10 @@
 /* A difference of fourth order has errors h⁴ and tolerance/h, which balance at this power of it. */
 #define DIFFERENCE_EXPONENT 0.2
 
+/* A draft's steps are six times as long as the usual ones, and healing reaches its floor in half of the
+ * time. That still leaves six digits for an error curve to fall through. */
+#define DRAFT_TOLERANCE 1e-7
+
 /* All that is needed for derivatives up to one order. */
 typedef struct {
   SfProgram *lifting;
@@ -306,12 +310,12 @@ sf_ode_map_new (const SfModel *model, double tolerance)
 }
 
 SfMap *
-sf_ode_map_new_rough (const SfModel *model, double tolerance)
+sf_ode_map_new_rough (const SfModel *model)
 {
-  SfMap *map = sf_ode_map_new (model, tolerance);
+  SfMap *map = sf_ode_map_new (model, DRAFT_TOLERANCE);
 
   if (!model->is_discrete)
-    ((OdeMap *) map)->epsilon *= tolerance / SF_ODE_TOLERANCE;
+    ((OdeMap *) map)->epsilon *= DRAFT_TOLERANCE / SF_ODE_TOLERANCE;
   return map;
 }
 

@@ -8,9 +8,9 @@
 /* The model must have a lifting, and must outlive the map. */
 SfMap *sf_ode_map_new (const SfModel *model, double tolerance);
 
-/* A map for pictures. It counts the error of its steps as rounding, so that no search on it tries to
+/* A map for drafts. It counts the error of its steps as rounding, so that no search on it tries to
  * get below that. */
-SfMap *sf_ode_map_new_rough (const SfModel *model, double tolerance);
+SfMap *sf_ode_map_new_rough (const SfModel *model);
 
 /* For the rates: the arguments of sf_ode_analysis_get(). */
 void sf_ode_map_set_analysis (SfMap *map, double duration, SfCache *cache);

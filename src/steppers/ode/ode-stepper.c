@@ -14,10 +14,6 @@
  * refused. It is an estimate, and not derived. */
 #define ROUGHNESS 300
 
-/* Its steps are six times as long as the usual ones, and healing reaches its floor in half of the
- * time. That still leaves six digits for an error curve to fall through. */
-#define DRAFT_TOLERANCE 1e-7
-
 static gboolean
 suits (const SfModel *model)
 {
@@ -29,7 +25,7 @@ new_map (const SfMapRequest *request, GError **error)
 {
   if (suits (request->model)) {
     SfMap *map = request->settings->is_draft
-                     ? sf_ode_map_new_rough (request->model, DRAFT_TOLERANCE)
+                     ? sf_ode_map_new_rough (request->model)
                      : sf_ode_map_new (request->model, fmax (request->tolerance, SF_ODE_TOLERANCE));
 
     sf_ode_map_set_analysis (map, request->settings->time, request->cache);
@@ -47,12 +43,6 @@ describe (const SfSettings *settings)
   return g_strdup_printf ("%a", settings->time);
 }
 
-static gboolean
-roughen (SfSettings *settings)
-{
-  return settings->is_draft = TRUE;
-}
-
 const SfStepper sf_ode_stepper = {
   .name = "ode",
   .title = N_ ("Equations"),
@@ -62,7 +52,7 @@ const SfStepper sf_ode_stepper = {
   .difference_step = DIFFERENCE_STEP,
   .roughness = ROUGHNESS,
   .describe = describe,
-  .roughen = roughen,
+  .roughen = sf_roughen_by_draft,
   .step_constrained = sf_constrained_step,
   .trace_equilibria = sf_ode_trace_equilibria,
   .find_equilibrium = sf_ode_find_equilibrium,

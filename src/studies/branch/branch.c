@@ -284,6 +284,7 @@ const SfStudy sf_branch_study = {
   .summary = N_ ("coarse and exact equilibria along a parameter, with stability and bifurcations"),
   .view = N_ ("Branch"),
   .needs = SF_NEEDS_EQUILIBRIA | SF_NEEDS_PARAMETER | SF_NEEDS_NO_FORCING,
+  .varies_model = TRUE,
   .run = run_branch,
 };
 
@@ -293,5 +294,6 @@ const SfStudy sf_branches_study = {
   .summary = N_ ("the branches of several healing times in one diagram"),
   .view = N_ ("Branch"),
   .needs = SF_NEEDS_LIFTING | SF_NEEDS_PARAMETER | SF_NEEDS_NO_FORCING,
+  .varies_model = TRUE,
   .run = run_branches,
 };

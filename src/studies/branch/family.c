@@ -31,7 +31,7 @@ make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError
   settings.follows_paper = FALSE;
   settings.seed += self->replica;
   request.tolerance = MAP_TOLERANCE;
-  request.horizon = self->horizon;
+  request.has_few_times = TRUE;
 
   SfMap *map = sf_stepper_new_map (run->stepper, &request, error);
 
@@ -75,13 +75,6 @@ sf_document_family_init (SfDocumentFamily *self, SfDiagram *diagram, double tski
     self->maps.scales[i] = extent.high - extent.low;
   }
   sf_map_family_init (&self->maps);
-
-  /* Far enough for the check of the longest healing time, so that all can share their maps. */
-  SfMapFamily longest = self->maps;
-
-  for (guint k = 0; k < diagram->n_tskips; k++)
-    longest.tskip = fmax (longest.tskip, diagram->tskips[k]);
-  self->horizon = sf_map_family_double_tskip (&longest) + 2 * longest.delta;
 }
 
 SfEquilibrium *

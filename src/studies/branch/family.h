@@ -7,7 +7,6 @@
 typedef struct {
   SfMapFamily maps;
   SfDiagram *diagram;
-  double horizon;
   guint replica;
 } SfDocumentFamily;
 

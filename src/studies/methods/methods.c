@@ -13,6 +13,9 @@
 #define RUNS_FOR_LIMIT 400
 #define LEAST_WORK_FOR_LIMIT 1e7
 
+/* A draft gets this share of that work. Its runs are cheaper too, and it may leave rows out. */
+#define DRAFT_SHARE 0.1
+
 /* So many healing times are reached each from the one before. Where costs are counted none is, but
  * they share their limit on the work. */
 #define CHAIN 12
@@ -272,6 +275,8 @@ limit_work (SfRun *run, GError **error)
   run->exact_work_limit = fmax (
       RUNS_FOR_LIMIT * sf_measure_run (run->map, t, run->model->coords.values, run->cancellable),
       LEAST_WORK_FOR_LIMIT);
+  if (run->settings->is_draft)
+    run->exact_work_limit *= DRAFT_SHARE;
   return TRUE;
 }
 
@@ -458,6 +463,7 @@ const SfStudy sf_methods_parameter_study = {
   .summary = N_ ("the error of each method against a parameter"),
   .view = N_ ("Methods"),
   .needs = NEEDS | SF_NEEDS_PARAMETER,
+  .varies_model = TRUE,
   .run = run_over_parameter,
 };
 

@@ -13,6 +13,9 @@
 /* Rows in a row that fail before the manifold is taken to have ended. */
 #define MOST_FAILURES 2
 
+/* Enough for a curve that looks smooth. */
+#define DRAFT_ROWS 41
+
 typedef struct {
   SfRun *run;
   const SfRates *rates;
@@ -74,6 +77,8 @@ scan_init (Scan *self, SfRun *run, GError **error)
                   .rows = (guint) run->settings->rows + 1 };
   if (!self->rates)
     return FALSE;
+  if (run->settings->is_draft)
+    self->rows = MIN (self->rows, DRAFT_ROWS);
   self->healed = sf_jet_new (model->coords.n);
   self->states = g_new (double, (gsize) self->rows *(model->states.n + 1));
   self->statuses = g_new0 (const char *, self->rows);
@@ -161,7 +166,7 @@ compute_row (SfRun *run, guint index, gpointer *state, gpointer data, GError **e
 
   if (!way) {
     way = *state = g_new0 (Way, 1);
-    way->search = sf_manifold_search_new (run->model, self->rates, &self->analysis->invariants);
+    way->search = sf_manifold_search_new (run->model, self->rates, &self->analysis->invariants, run->settings->is_draft);
     sf_local_gap_init (&way->gap, self->analysis, run->model, self->analysis->run.sizes);
   }
   if (get_row (self, index) >= self->rows)

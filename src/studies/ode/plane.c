@@ -70,7 +70,7 @@ choose_reach (const SfPlane *self, double least)
 
 /* Takes in the portrait's runs, and finds the state that the plane goes through. */
 static gboolean
-measure_extent (SfPlane *self, Extent *extent, GError **error)
+measure_extent (SfPlane *self, gboolean shows_step, Extent *extent, GError **error)
 {
   SfRun *run = self->run;
   const SfModel *model = run->model;
@@ -79,7 +79,7 @@ measure_extent (SfPlane *self, Extent *extent, GError **error)
 
   sf_copy (self->base, sf_sampled_run_get_state (sampled, 0), extent->n);
   self->duration = run->settings->time;
-  if (model->lifting) {
+  if (shows_step) {
     g_autoptr (SfProgram) lifting = sf_program_new (model->lifting);
     g_autofree double *u = g_new (double, extent->n);
     const SfExact *exact = sf_run_get_exact (run, error);
@@ -95,7 +95,7 @@ measure_extent (SfPlane *self, Extent *extent, GError **error)
     healing =
         sf_exact_has_gap (exact) ? fmin (HEALING / exact->rates.transversal, self->duration) : 0;
   }
-  self->reach = choose_reach (self, model->lifting ? fabs (run->settings->delta) + healing
+  self->reach = choose_reach (self, shows_step ? fabs (run->settings->delta) + healing
                                                    : run->settings->time);
   for (guint k = 0;
        k < sampled->times->len && g_array_index (sampled->times, double, k) <= self->reach; k++)
@@ -121,8 +121,8 @@ choose_axis (const SfQuantities *states, const char *name, int other, int *axis,
   return sf_suggest_among (name, states->names, error);
 }
 
-gboolean
-sf_plane_init (SfPlane *self, SfRun *run, GError **error)
+static gboolean
+init (SfPlane *self, SfRun *run, gboolean shows_step, GError **error)
 {
   const SfQuantities *states = &run->model->states;
   const SfSettings *settings = run->settings;
@@ -143,7 +143,7 @@ sf_plane_init (SfPlane *self, SfRun *run, GError **error)
   self->box = (SfBox){ .n_axes = 2, .axes = { (guint) across, (guint) up } };
   self->analysis = sf_ode_analysis_get (run->model, settings->time, run->request->cache,
                                         run->cancellable, error);
-  if (!self->analysis || !measure_extent (self, &extent, error))
+  if (!self->analysis || !measure_extent (self, shows_step, &extent, error))
     return FALSE;
 
   for (guint k = 0; k < 2; k++) {
@@ -158,6 +158,18 @@ sf_plane_init (SfPlane *self, SfRun *run, GError **error)
     self->box.high[k] = given.high;
   }
   return TRUE;
+}
+
+gboolean
+sf_plane_init (SfPlane *self, SfRun *run, GError **error)
+{
+  return init (self, run, run->model->lifting != NULL, error);
+}
+
+gboolean
+sf_plane_init_for_run (SfPlane *self, SfRun *run, GError **error)
+{
+  return init (self, run, FALSE, error);
 }
 
 void

@@ -17,6 +17,9 @@ typedef struct {
 
 /* Takes the axes and ranges from the settings, and chooses those that they leave open. */
 gboolean sf_plane_init (SfPlane *self, SfRun *run, GError **error);
+
+/* The same for the first run alone, without waiting for Φ_*. */
+gboolean sf_plane_init_for_run (SfPlane *self, SfRun *run, GError **error);
 void sf_plane_clear (SfPlane *self);
 
 static inline SfPoint

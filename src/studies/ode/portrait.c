@@ -202,11 +202,29 @@ add_step (const SfPlane *plane, SfFigure *figure, GError **error)
   return TRUE;
 }
 
+/* What can be drawn before Φ_* is known. */
+static void
+show_first_run (SfRun *run)
+{
+  g_auto (SfPlane) plane = { 0 };
+
+  if (!sf_plane_init_for_run (&plane, run, NULL))
+    return;
+
+  SfFigure *figure = start_figure (&plane);
+
+  sf_plane_add_field (&plane, figure);
+  add_whole_run (&plane, figure);
+  sf_run_publish (run, figure, 0);
+}
+
 static gboolean
 run_portrait (SfRun *run, GError **error)
 {
   g_auto (SfPlane) plane = { 0 };
 
+  if (run->settings->is_draft && run->model->lifting)
+    show_first_run (run);
   if (!sf_plane_init (&plane, run, error))
     return FALSE;
 

@@ -78,7 +78,7 @@ drop_unattracting (const SfRun *run, GArray *patch)
   g_autoptr (SfOdeAnalysis) analysis =
       sf_ode_analysis_get (model, run->settings->time, run->request->cache, run->cancellable, NULL);
   g_autoptr (GArray) own =
-      sf_lifting_heal (model, &run->exact->rates, model->coords.values, 1, run->cancellable);
+      sf_lifting_heal (model, &run->diagnosis->rates, model->coords.values, 1, run->cancellable);
   g_auto (SfLocalGap) gap = { 0 };
 
   if (!analysis)
@@ -102,7 +102,7 @@ heal_patch (gpointer data, GCancellable *cancellable, GError **error)
   for (guint i = 0; i < count; i++)
     place_on_grid (run, i, grid + (gsize) i * d);
 
-  g_autoptr (GArray) patch = sf_lifting_heal (model, &run->exact->rates, grid, count, cancellable);
+  g_autoptr (GArray) patch = sf_lifting_heal (model, &run->diagnosis->rates, grid, count, cancellable);
 
   drop_unattracting (run, patch);
 
@@ -155,6 +155,23 @@ size_box (SfSpaceView *self)
   }
 }
 
+/* What can be drawn before the rates are known. */
+static void
+show_first_run (SfSpaceView *self)
+{
+  SfRun *run = self->run;
+  g_autofree double *u = g_memdup2 (self->base, run->model->states.n * sizeof (double));
+
+  size_box (self);
+
+  SfFigure *figure = sf_space_view_new_figure (self);
+  SfPart *line = sf_figure_add_part (figure, SF_PART_LINE, SF_STYLE (BLUE, 0.7, SOLID, NONE),
+                                     "onward", NULL);
+
+  sf_space_view_add_run (self, line, u, run->settings->time, NULL);
+  sf_run_publish (run, figure, 0);
+}
+
 gboolean
 sf_space_view_init (SfSpaceView *self, SfRun *run, GError **error)
 {
@@ -167,11 +184,15 @@ sf_space_view_init (SfSpaceView *self, SfRun *run, GError **error)
   *self =
       (SfSpaceView){ .run = run,
                      .base = g_memdup2 (model->states.values, model->states.n * sizeof (double)) };
-  if (!choose_axes (self, error) || (lifting && !sf_run_get_exact (run, error)))
+  if (!choose_axes (self, error))
     return FALSE;
   if (lifting)
     sf_program_run (lifting, 0, model->coords.values, self->base);
-  if (lifting && sf_exact_has_gap (run->exact) && model->coords.n <= 2) {
+  if (run->settings->is_draft && !model->is_random)
+    show_first_run (self);
+  if (lifting && !sf_run_get_diagnosis (run, error))
+    return FALSE;
+  if (lifting && run->diagnosis->has_rates && sf_rates_have_gap (&run->diagnosis->rates) && model->coords.n <= 2) {
     for (guint k = 0; k < model->coords.n; k++)
       g_string_append_printf (key, " %a %a", sf_run_get_extent (run, k, (SfRange){ 0 }).low,
                               sf_run_get_extent (run, k, (SfRange){ 0 }).high);
@@ -286,7 +307,7 @@ add_curves (const Request *request, const SfOdeAnalysis *analysis, SfFigure *fig
   const SfRun *run = self->run;
   g_auto (SfSlowCurves) curves = { 0 };
 
-  sf_slow_curves_init (&curves, run, analysis, &self->box, self->base, &run->exact->rates);
+  sf_slow_curves_init (&curves, run, analysis, &self->box, self->base, &run->diagnosis->rates);
   if (sf_figure_offer_layer (figure, run->settings, "manifold", _ ("Slow manifold"))) {
     SfPart *manifold = sf_figure_add_part (figure, SF_PART_LINE, SF_STYLE (GREEN, 2.4, SOLID, NONE),
                                            "manifold", _ ("slow manifold"));
@@ -329,7 +350,7 @@ add_surface (const Request *request, const SfOdeAnalysis *analysis, SfFigure *fi
   sf_box_get_scales (&self->box, &analysis->run, scales);
 
   g_autoptr (SfGeometry) geometry =
-      sf_geometry_new (run->model, &run->exact->rates, &self->box, scales, run->cancellable);
+      sf_geometry_new (run->model, &run->diagnosis->rates, &self->box, scales, run->cancellable);
   g_autoptr (SfFibres) tracer = sf_fibres_new (run->model, 2, &self->box, scales, run->cancellable);
   g_autoptr (SfProgram) lifting = sf_program_new (run->model->lifting);
 

@@ -263,6 +263,14 @@ panel_clear (gpointer panel)
   g_free (((Panel *) panel)->values);
 }
 
+gboolean
+sf_refuse_weak_noise (GError **error)
+{
+  return sf_fail (error, SF_ERROR_PRECISION,
+                  _ ("The densities of this model cannot be resolved: its noise is too weak "
+                     "against its drift. Strengthen the noise, or use the stepper ensemble."));
+}
+
 static gboolean
 add_panels (Builder *self, Panel *panel, double end, GCancellable *cancellable, GError **error)
 {
@@ -275,9 +283,7 @@ add_panels (Builder *self, Panel *panel, double end, GCancellable *cancellable, 
       return FALSE;
     multiply_add (panel->values, self->step, 1, NODES * self->count, size, next);
     if (!sf_all_finite (next, length))
-      return sf_fail (error, SF_ERROR_PRECISION,
-                      _ ("The densities of this model cannot be resolved: its noise is too weak "
-                         "against its drift. Strengthen the noise, or use the stepper ensemble."));
+      return sf_refuse_weak_noise (error);
 
     if (!merge (self, panel->values, next, merged) && ++equal_panels < MAX_EQUAL_PANELS) {
       g_array_append_val (self->evolution->panels, *panel);

@@ -19,3 +19,6 @@ void sf_evolution_free (SfEvolution *self);
 /* Writes the functions at time t, or at the end if t lies beyond it, and after them their
  * derivatives in t. */
 void sf_evolution_at (const SfEvolution *self, double t, double *out);
+
+/* The failure of a generator whose discretisation is unstable. */
+gboolean sf_refuse_weak_noise (GError **error);

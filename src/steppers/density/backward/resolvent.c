@@ -1,14 +1,59 @@
 #include "steppers/density/backward/resolvent.h"
 
-#include <gsl/gsl_linalg.h>
+#include "numerics/linear.h"
 
 struct SfResolvent {
   gsize n;
   gsize band;
   gsize *places; /* of the unknowns in the banded order */
-  gsl_matrix *factors;
-  gsl_vector_uint *pivots;
+  double *factors; /* by columns: two bands above the diagonal, to allow for pivots, and one below */
+  gsize *pivots;   /* how far below the diagonal each was */
 };
+
+/* The column's other entries lie before and after it. */
+static double *
+get_diagonal (const SfResolvent *self, gsize column)
+{
+  return self->factors + column * (3 * self->band + 1) + 2 * self->band;
+}
+
+static void
+exchange (double *a, double *b)
+{
+  double held = *a;
+
+  *a = *b;
+  *b = held;
+}
+
+/* Gauss's elimination with partial pivoting. GSL's banded one is several times slower, and would be
+ * most of the work on a branch. */
+static void
+factor (SfResolvent *self)
+{
+  gsize last = 0; /* the last column that the pivots' rows reach */
+
+  for (gsize j = 0; j < self->n; j++) {
+    gsize below = MIN (self->band, self->n - 1 - j), pivot = 0;
+    double *column = get_diagonal (self, j);
+
+    for (gsize i = 1; i <= below; i++)
+      pivot = fabs (column[i]) > fabs (column[pivot]) ? i : pivot;
+    self->pivots[j] = pivot;
+    last = MAX (last, MIN (j + pivot + self->band, self->n - 1));
+    exchange (column, column + pivot);
+    for (gsize i = 1; i <= below && column[0] != 0; i++)
+      column[i] /= column[0];
+    for (gsize k = j + 1; k <= last; k++) {
+      double *row = get_diagonal (self, k) - (k - j);
+
+      if (pivot > 0)
+        exchange (row, row + pivot);
+      if (*row != 0)
+        sf_add_scaled (row + 1, -*row, column + 1, below);
+    }
+  }
+}
 
 /* Taking elements from both ends in turn makes a ring banded too. */
 static gsize
@@ -29,8 +74,8 @@ sf_resolvent_new (const SfBasis *basis, const double *generator, double shift, g
     .n = n,
     .band = band,
     .places = g_new0 (gsize, n),
-    .factors = gsl_matrix_calloc (n, 3 * band + 1),
-    .pivots = gsl_vector_uint_alloc (n),
+    .factors = g_new0 (double, n * (3 * band + 1)),
+    .pivots = g_new0 (gsize, n),
   };
   for (gsize i = 0; i < n; i++) {
     gsize element = i / terms;
@@ -38,15 +83,15 @@ sf_resolvent_new (const SfBasis *basis, const double *generator, double shift, g
     self->places[i] = (periodic ? place_on_ring (element, count) : element) * terms + i % terms;
   }
   for (gsize i = 0; i < n; i++)
-    for (gsize k = 0; k < 3 * terms; k++) {
-      gsize j = (i / terms * terms + n - terms + k) % n, row = self->places[transposed ? j : i],
-            column = self->places[transposed ? i : j];
+    for (gsize k = 0, j = (i / terms * terms + n - terms) % n; k < 3 * terms;
+         k++, j = j + 1 < n ? j + 1 : 0) {
+      gsize row = self->places[transposed ? j : i], column = self->places[transposed ? i : j];
 
       if (row + band >= column && column + band >= row)
-        self->factors->data[column * self->factors->tda + 2 * band + row - column] =
+        (get_diagonal (self, column) - column)[row] =
             (i == j ? shift : 0) - generator[i * basis->size + j];
     }
-  gsl_linalg_LU_band_decomp (n, band, band, self->factors, self->pivots);
+  factor (self);
   return self;
 }
 
@@ -54,8 +99,8 @@ void
 sf_resolvent_free (SfResolvent *self)
 {
   g_free (self->places);
-  gsl_matrix_free (self->factors);
-  gsl_vector_uint_free (self->pivots);
+  g_free (self->factors);
+  g_free (self->pivots);
   g_free (self);
 }
 
@@ -63,11 +108,20 @@ void
 sf_resolvent_apply (const SfResolvent *self, double *function)
 {
   g_autofree double *ordered = g_new0 (double, self->n);
-  gsl_vector_view view = gsl_vector_view_array (ordered, self->n);
 
   for (gsize i = 0; i < self->n; i++)
     ordered[self->places[i]] = function[i];
-  gsl_linalg_LU_band_svx (self->band, self->band, self->factors, self->pivots, &view.vector);
+  for (gsize j = 0; j < self->n; j++) {
+    exchange (ordered + j, ordered + j + self->pivots[j]);
+    sf_add_scaled (ordered + j + 1, -ordered[j], get_diagonal (self, j) + 1,
+                   MIN (self->band, self->n - 1 - j));
+  }
+  for (gsize j = self->n; j-- > 0;) {
+    gsize above = MIN (2 * self->band, j);
+
+    ordered[j] /= *get_diagonal (self, j);
+    sf_add_scaled (ordered + j - above, -ordered[j], get_diagonal (self, j) - above, above);
+  }
   for (gsize i = 0; i < self->n; i++)
     function[i] = ordered[self->places[i]];
 }

@@ -1,5 +1,6 @@
 #include "steppers/density/backward/solution.h"
 
+#include "base/parallel.h"
 #include "numerics/linear.h"
 #include "steppers/density/backward/meshing.h"
 
@@ -45,7 +46,7 @@ typedef struct {
   SfDiffusion *diffusion;
   guint widenings;
   const Quality *quality;
-  double horizon;
+  gboolean has_few_times;
 } Request;
 
 static void
@@ -55,6 +56,7 @@ solution_clear (gpointer data)
 
   for (int i = 0; i < 2; i++) {
     g_clear_pointer (&self->resolutions[i].evolution, sf_evolution_free);
+    g_clear_pointer (&self->resolutions[i].propagator, sf_propagator_free);
     sf_modes_clear (&self->resolutions[i].modes);
     g_free (self->resolutions[i].amplitudes);
   }
@@ -78,37 +80,64 @@ sf_solution_mode_error (const SfSolution *self, guint k)
          EIGENVALUE_ROUNDING * fabs (a->real[k]);
 }
 
-static gboolean
-resolve (SfSolution *self, const Request *request, int which, const double *guesses,
-         guint n_guesses, GCancellable *cancellable, GError **error)
+/* A resolution in the making. */
+typedef struct {
+  SfResolution *resolution;
+  gsize count; /* of the observables */
+  guint terms;
+  double tolerance;
+  GCancellable *cancellable;
+  double *functions, *generator;
+  double duration; /* of the evolution */
+  GError *failure;
+} Level;
+
+static void
+level_clear (Level *self)
 {
-  SfResolution *resolution = &self->resolutions[which];
+  g_free (self->functions);
+  g_free (self->generator);
+  g_clear_error (&self->failure);
+}
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Level, level_clear)
+
+static Level
+describe_level (const Request *request, int which, SfResolution *resolution,
+                GCancellable *cancellable)
+{
+  return (Level){ .resolution = resolution,
+                  .count = request->diffusion->n_observables,
+                  .terms = request->quality->terms[which],
+                  .tolerance = request->quality->time_tolerance[which],
+                  .cancellable = cancellable };
+}
+
+/* All but the evolution in time. */
+static gboolean
+discretise (SfSolution *self, const Request *request, Level *level, const double *guesses,
+            guint n_guesses, GError **error)
+{
+  SfResolution *resolution = level->resolution;
   SfBasis *basis = &resolution->basis;
-  gsize m = request->diffusion->n_observables;
-
-  /* Alone, the coarser resolution will do: it is right to twelve digits. */
-  int level = request->horizon > 0 ? 1 : which;
-
-  sf_basis_init (basis, &self->mesh, request->quality->terms[level]);
-
-  g_autofree double *functions = sf_basis_observe (basis, request->diffusion, error);
-
-  if (!functions)
-    return FALSE;
-
-  g_autofree double *generator = sf_basis_generator (basis, request->diffusion);
   const SfModes *modes = &resolution->modes;
+  gsize m = level->count;
 
-  if (request->horizon == 0)
-    sf_modes_find (&resolution->modes, basis, generator, request->diffusion, &self->stationary,
-                   guesses, n_guesses, cancellable);
+  sf_basis_init (basis, &self->mesh, level->terms);
+  level->functions = sf_basis_observe (basis, request->diffusion, error);
+  if (!level->functions)
+    return FALSE;
+  level->generator = sf_basis_generator (basis, request->diffusion);
+  if (!request->has_few_times)
+    sf_modes_find (&resolution->modes, basis, level->generator, request->diffusion,
+                   &self->stationary, guesses, n_guesses, level->cancellable);
   resolution->amplitudes = g_new0 (double, m *(SF_MAX_MODES + 1) + 1);
   resolution->sizes = resolution->amplitudes + m * SF_MAX_MODES;
-  sf_basis_typical_sizes (basis, &self->stationary, functions, m, resolution->sizes);
+  sf_basis_typical_sizes (basis, &self->stationary, level->functions, m, resolution->sizes);
   for (gsize j = 0; j < m; j++)
     for (gsize k = 0; k < modes->count; k++)
-      resolution->amplitudes[j * SF_MAX_MODES + k] =
-          sf_dot (modes->densities + k * basis->size, functions + j * basis->size, basis->size);
+      resolution->amplitudes[j * SF_MAX_MODES + k] = sf_dot (
+          modes->densities + k * basis->size, level->functions + j * basis->size, basis->size);
 
   /* The tails need some time to arrive before the slowest mode sets the pace. */
   double stationary_time = modes->count > 1 ? DECAY_TIMES / fabs (modes->real[1]) : INFINITY,
@@ -117,15 +146,55 @@ resolve (SfSolution *self, const Request *request, int which, const double *gues
       sf_mesh_edge (&self->mesh, sf_mesh_count (&self->mesh)) - sf_mesh_edge (&self->mesh, 0);
 
   stationary_time += span / self->stationary.deviation / self->stationary.rate * DECAY_TIMES;
-  if (request->horizon > 0)
-    longest = fmin (longest, request->horizon);
   self->end = stationary_time <= longest ? INFINITY : longest;
-  if (m == 0)
-    return !g_cancellable_set_error_if_cancelled (cancellable, error);
-  resolution->evolution = sf_evolution_new (basis, generator, functions, resolution->sizes, m,
-                                            request->quality->time_tolerance[level],
-                                            fmin (stationary_time, longest), cancellable, error);
-  return resolution->evolution != NULL;
+  level->duration = fmin (stationary_time, longest);
+  return !g_cancellable_set_error_if_cancelled (level->cancellable, error);
+}
+
+static void
+evolve (gpointer data)
+{
+  Level *self = data;
+  SfResolution *resolution = self->resolution;
+
+  if (self->count > 0)
+    resolution->evolution = sf_evolution_new (&resolution->basis, self->generator, self->functions,
+                                              resolution->sizes, self->count, self->tolerance,
+                                              self->duration, self->cancellable, &self->failure);
+}
+
+/* Alone, the coarser resolution will do: it is right to twelve digits. */
+static gboolean
+resolve_for_few_times (SfSolution *self, const Request *request, GCancellable *cancellable,
+                       GError **error)
+{
+  SfResolution *resolution = &self->resolutions[0];
+  g_auto (Level) level = describe_level (request, 1, resolution, cancellable);
+
+  if (!discretise (self, request, &level, NULL, 0, error))
+    return FALSE;
+  resolution->propagator = sf_propagator_new (&resolution->basis, level.generator, level.functions,
+                                              resolution->sizes, level.count);
+  return TRUE;
+}
+
+/* The modes of the finer resolution replace the guesses. */
+static gboolean
+resolve_twice (SfSolution *self, const Request *request, double *guesses, guint n_guesses,
+               GCancellable *cancellable, GError **error)
+{
+  g_auto (Level) fine = describe_level (request, 0, &self->resolutions[0], cancellable);
+  g_auto (Level) coarse = describe_level (request, 1, &self->resolutions[1], cancellable);
+  const SfModes *modes = &self->resolutions[0].modes;
+
+  if (!discretise (self, request, &fine, guesses, n_guesses, error))
+    return FALSE;
+  sf_copy (guesses, modes->real, MIN (modes->count, n_guesses));
+  if (!discretise (self, request, &coarse, guesses, MIN (modes->count, n_guesses), error))
+    return FALSE;
+  sf_parallel_both (evolve, &fine, evolve, &coarse);
+  return (!fine.failure && !coarse.failure) ||
+         sf_fail_with (error, fine.failure ? fine.failure : coarse.failure);
 }
 
 /* Half a complex pair does not count. */
@@ -158,17 +227,14 @@ solve (gpointer data, GCancellable *cancellable, GError **error)
                       quality->space_tolerance, cancellable, error))
     return NULL;
 
-  if (request->horizon > 0)
-    return resolve (self, request, 0, NULL, 0, cancellable, error) ? g_steal_pointer (&self) : NULL;
+  if (request->has_few_times)
+    return resolve_for_few_times (self, request, cancellable, error) ? g_steal_pointer (&self) : NULL;
 
   guint n_guesses = sf_modes_guess (&self->mesh, request->diffusion, &self->stationary,
                                     quality->guess_terms, guesses);
   const SfModes *modes = &self->resolutions[0].modes;
 
-  if (!resolve (self, request, 0, guesses, n_guesses, cancellable, error))
-    return NULL;
-  sf_copy (guesses, modes->real, MIN (modes->count, n_guesses));
-  if (!resolve (self, request, 1, guesses, MIN (modes->count, n_guesses), cancellable, error))
+  if (!resolve_twice (self, request, guesses, n_guesses, cancellable, error))
     return NULL;
 
   self->n_modes = count_agreeing_modes (self, quality->mode_tolerance);
@@ -180,21 +246,21 @@ solve (gpointer data, GCancellable *cancellable, GError **error)
 }
 
 static char *
-make_key (const SfDiffusion *diffusion, guint widenings, gboolean is_draft, double horizon)
+make_key (const SfDiffusion *diffusion, guint widenings, gboolean is_draft, gboolean has_few_times)
 {
-  return g_strdup_printf ("density %" G_GINT64_MODIFIER "x %.12e %.12e %d %d %u %d %a",
+  return g_strdup_printf ("density %" G_GINT64_MODIFIER "x %.12e %.12e %d %d %u %d %d",
                           diffusion->hash, diffusion->bounds[0], diffusion->bounds[1],
-                          diffusion->ends[0], diffusion->ends[1], widenings, is_draft, horizon);
+                          diffusion->ends[0], diffusion->ends[1], widenings, is_draft, has_few_times);
 }
 
 SfSolution *
-sf_solution_get (SfDiffusion *diffusion, guint widenings, gboolean is_draft, double horizon,
+sf_solution_get (SfDiffusion *diffusion, guint widenings, gboolean is_draft, gboolean has_few_times,
                  SfCache *cache, GCancellable *cancellable, GError **error)
 {
-  g_autofree char *key = make_key (diffusion, widenings, is_draft, horizon);
+  g_autofree char *key = make_key (diffusion, widenings, is_draft, has_few_times);
   Request request = { .diffusion = diffusion,
                       .widenings = widenings,
-                      .horizon = horizon,
+                      .has_few_times = has_few_times,
                       .quality = is_draft ? &draft : &final };
 
   return sf_cache_get (cache, key, solve, &request, (GDestroyNotify) sf_solution_unref, cancellable,
@@ -204,7 +270,7 @@ sf_solution_get (SfDiffusion *diffusion, guint widenings, gboolean is_draft, dou
 gboolean
 sf_solution_is_cached (const SfDiffusion *diffusion, SfCache *cache)
 {
-  g_autofree char *key = make_key (diffusion, 0, FALSE, 0);
+  g_autofree char *key = make_key (diffusion, 0, FALSE, FALSE);
 
   return sf_cache_has (cache, key);
 }

@@ -7,10 +7,12 @@
 #include "base/cache.h"
 #include "steppers/density/backward/evolution.h"
 #include "steppers/density/backward/modes.h"
+#include "steppers/density/backward/propagator.h"
 
 typedef struct {
   SfBasis basis;
-  SfEvolution *evolution; /* of the observables */
+  SfEvolution *evolution; /* of the observables, */
+  SfPropagator *propagator; /* or this in its place */
   SfModes modes;
   double *amplitudes; /* [observable·SF_MAX_MODES + k]: the part of ψ_k in each observable */
   double *sizes;      /* typical values of the observables */
@@ -25,10 +27,10 @@ typedef struct {
   double end;    /* of the times at which it holds; infinite if it has become stationary */
 } SfSolution;
 
-/* Each widening makes the tails four times as wide. With a positive `horizon` it has one resolution
- * and no modes, and holds up to that time. */
+/* Each widening makes the tails four times as wide. With `has_few_times` it has one resolution and no
+ * modes, and each time is solved for when it is wanted. */
 SfSolution *sf_solution_get (SfDiffusion *diffusion, guint widenings, gboolean is_draft,
-                             double horizon, SfCache *cache, GCancellable *cancellable,
+                             gboolean has_few_times, SfCache *cache, GCancellable *cancellable,
                              GError **error);
 void sf_solution_unref (SfSolution *self);
 

@@ -32,6 +32,7 @@ struct SfManifoldSearch {
   SfNewton newton;
   SfJet *target;
   double run_work[MAX_STEPS + 1]; /* of a run from the document’s point; 0 until it is known */
+  double goal; /* for the uncertainty, as a share of the state */
   double spacing;
   int halvings;  /* of the spacing */
   double size;   /* of the coordinates */
@@ -47,13 +48,14 @@ struct SfManifoldSearch {
 };
 
 SfManifoldSearch *
-sf_manifold_search_new (const SfModel *model, const SfRates *rates, const SfInvariants *invariants)
+sf_manifold_search_new (const SfModel *model, const SfRates *rates, const SfInvariants *invariants, gboolean is_draft)
 {
   SfManifoldSearch *self = g_new (SfManifoldSearch, 1);
 
   *self = (SfManifoldSearch){
     .model = model,
-    .map = sf_ode_map_new (model, SF_ODE_TOLERANCE),
+    .map = is_draft ? sf_ode_map_new_rough (model) : sf_ode_map_new (model, SF_ODE_TOLERANCE),
+.goal = is_draft ? LARGEST_UNCERTAINTY / 3 : SF_ODE_TOLERANCE,
     .target = sf_jet_new (model->coords.n),
     .spacing = HEALING_PER_STEP / (rates->transversal - rates->backward),
     .first = 1,
@@ -143,7 +145,7 @@ find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancell
     }
 
     const double *state = sf_ode_map_get_state (self->map);
-    double least = SF_ODE_TOLERANCE * fmax (sf_norm (state, n), self->size);
+    double least = self->goal * fmax (sf_norm (state, n), self->size);
     double change = step > self->first ? measure (self, state, self->previous) : INFINITY;
     gboolean has_stalled = change > LEAST_GAIN * *uncertainty;
 

@@ -1,0 +1,247 @@
+#include "steppers/density/backward/propagator.h"
+
+#include "numerics/linear.h"
+#include "numerics/radau-tableau.h"
+#include "numerics/sparse-resolvent.h"
+#include "steppers/density/backward/evolution.h"
+
+#define STAGES (2 * SF_SHIFTS - 1)
+
+/* The steps are halved until the result changes by less than the tolerance. The order is 13, so the
+ * error left is then thousands of times smaller. One halving usually reaches it. */
+#define FEWEST_STEPS 8
+#define MOST_STEPS 4096
+#define TOLERANCE 1e-9
+
+typedef struct {
+  double t;
+  double *values;
+} Moment;
+
+struct SfPropagator {
+  const SfBasis *basis;
+  const double *sizes;
+  gsize count;
+  gsize n;           /* of a function, without its padding */
+  double *functions; /* at the time 0 */
+
+  /* The generator in compressed columns. */
+  int *starts, *rows;
+  double *entries;
+
+  GMutex mutex;
+  GArray *moments; /* that have been asked for */
+};
+
+static void
+moment_clear (gpointer moment)
+{
+  g_free (((Moment *) moment)->values);
+}
+
+/* An element is coupled to its two neighbours, which on a ring may lie at the other end. */
+static void
+compress (SfPropagator *self, const double *generator)
+{
+  gsize terms = self->basis->terms, elements = sf_mesh_count (self->basis->mesh);
+  int length = 0;
+
+  self->starts = g_new0 (int, self->n + 1);
+  self->rows = g_new (int, 3 * terms * self->n);
+  self->entries = g_new (double, 3 * terms * self->n);
+  for (gsize column = 0; column < self->n; column++) {
+    for (gsize element = 0; element < elements; element++) {
+      gsize ahead = (element + elements - column / terms) % elements;
+
+      if (ahead > 1 && ahead + 1 < elements)
+        continue;
+      for (gsize row = element * terms; row < (element + 1) * terms; row++) {
+        self->rows[length] = (int) row;
+        self->entries[length] = generator[row * self->basis->size + column];
+        length += self->entries[length] != 0 || row == column;
+      }
+    }
+    self->starts[column + 1] = length;
+  }
+}
+
+SfPropagator *
+sf_propagator_new (const SfBasis *basis, const double *generator, const double *functions,
+                   const double *sizes, gsize count)
+{
+  SfPropagator *self = g_new (SfPropagator, 1);
+
+  *self = (SfPropagator){ .basis = basis,
+                          .sizes = sizes,
+                          .count = count,
+                          .n = (gsize) sf_mesh_count (basis->mesh) * basis->terms,
+                          .functions = g_memdup2 (functions, count * basis->size * sizeof (double)),
+                          .moments = g_array_new (FALSE, FALSE, sizeof (Moment)) };
+  compress (self, generator);
+  g_array_set_clear_func (self->moments, moment_clear);
+  g_mutex_init (&self->mutex);
+  return self;
+}
+
+void
+sf_propagator_free (SfPropagator *self)
+{
+  g_mutex_clear (&self->mutex);
+  g_array_unref (self->moments);
+  g_free (self->functions);
+  g_free (self->starts);
+  g_free (self->rows);
+  g_free (self->entries);
+  g_free (self);
+}
+
+/* A·u. Each element has its mean taken off first: A annuls a constant, but its rounded entries,
+ * which are huge on a narrow element, would not. */
+static void
+differentiate (const SfPropagator *self, const double *u, double *rate)
+{
+  gsize terms = self->basis->terms;
+
+  sf_fill (rate, 0, self->n);
+  for (gsize column = 0; column < self->n; column++)
+    for (int k = self->starts[column]; k < self->starts[column + 1]; k++) {
+      gsize row = (gsize) self->rows[k];
+
+      rate[row] += self->entries[k] * (u[column] - (column % terms ? 0 : u[row - row % terms]));
+    }
+}
+
+typedef struct {
+  const SfPropagator *propagator;
+  SfSparseResolvent *resolvent;
+  SfRadauTableau tableau;
+  double *stages; /* in the basis of the tableau's eigenvectors */
+  double *rate;
+} Stepper;
+
+/* The equation is linear, so one Newton step solves for the stages. */
+static void
+take_step (const Stepper *self, double *u)
+{
+  gsize n = self->propagator->n;
+  SfShiftedVectors parts = { .real[0] = self->stages };
+
+  differentiate (self->propagator, u, self->rate);
+  sf_fill (self->stages, 0, STAGES * n);
+  for (gsize k = 0; k < STAGES; k++) {
+    double weight = 0;
+
+    for (gsize j = 0; j < STAGES; j++)
+      weight += self->tableau.inverse_transform[k * STAGES + j];
+    sf_add_scaled (self->stages + k * n, weight, self->rate, n);
+  }
+  for (gsize k = 1; k < SF_SHIFTS; k++) {
+    parts.real[k] = self->stages + (2 * k - 1) * n;
+    parts.imaginary[k] = self->stages + 2 * k * n;
+  }
+  sf_sparse_resolvent_apply (self->resolvent, &parts, 1);
+  for (gsize k = 0; k < STAGES; k++)
+    sf_add_scaled (u, self->tableau.transform[(gsize) (STAGES - 1) * STAGES + k],
+                   self->stages + k * n, n);
+}
+
+static gboolean
+take_steps (const Stepper *self, double t, guint steps, double *functions,
+            GCancellable *cancellable)
+{
+  const SfPropagator *propagator = self->propagator;
+  const double *values = self->tableau.eigenvalues;
+  double complex shifts[SF_SHIFTS] = { values[0] * steps / t };
+  gsize size = propagator->basis->size;
+
+  for (gsize k = 1; k < SF_SHIFTS; k++)
+    shifts[k] = (values[2 * k - 1] + values[2 * k] * I) * (steps / t);
+  if (!sf_sparse_resolvent_factor (self->resolvent, propagator->entries, shifts,
+                                   steps > FEWEST_STEPS))
+    return FALSE;
+  sf_copy (functions, propagator->functions, propagator->count * size);
+  for (gsize k = 0; k < steps * propagator->count; k++) {
+    if (g_cancellable_is_cancelled (cancellable))
+      return FALSE;
+    take_step (self, functions + k / steps * size);
+  }
+  return TRUE;
+}
+
+/* The largest on any element, relative to the function there or its typical size. */
+static double
+measure_change (const SfPropagator *self, const double *before, const double *after)
+{
+  gsize terms = self->basis->terms;
+  double worst = 0;
+
+  for (gsize k = 0; k < self->count; k++)
+    for (gsize at = k * self->basis->size; at < k * self->basis->size + self->n; at += terms) {
+      double change = sf_distance (before + at, after + at, terms) /
+                      fmax (sf_norm (after + at, terms), self->sizes[k]);
+
+      worst = isnan (change) ? INFINITY : fmax (worst, change);
+    }
+  return worst;
+}
+
+static gboolean
+propagate (const SfPropagator *self, double t, double *functions, GCancellable *cancellable,
+           GError **error)
+{
+  gsize width = self->count * self->basis->size;
+  g_autoptr (SfSparseResolvent) resolvent =
+      sf_sparse_resolvent_new ((guint) self->n, (guint) self->n, self->starts, self->rows);
+  g_autofree double *memory = g_new (double, (STAGES + 1) * self->n + width);
+  double *before = memory + (STAGES + 1) * self->n;
+  Stepper stepper = {
+    .propagator = self, .resolvent = resolvent, .rate = memory, .stages = memory + self->n
+  };
+
+  sf_radau_tableau_init (&stepper.tableau, STAGES);
+  sf_fill (before, NAN, width);
+  for (guint steps = FEWEST_STEPS;
+       steps <= MOST_STEPS && take_steps (&stepper, t, steps, functions, cancellable); steps *= 2) {
+    if (measure_change (self, before, functions) <= TOLERANCE)
+      return TRUE;
+    sf_copy (before, functions, width);
+  }
+  return !g_cancellable_set_error_if_cancelled (cancellable, error) && sf_refuse_weak_noise (error);
+}
+
+static gboolean
+recall (SfPropagator *self, double t, double *out)
+{
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new (&self->mutex);
+
+  for (guint k = 0; k < self->moments->len; k++)
+    if (g_array_index (self->moments, Moment, k).t == t) {
+      sf_copy (out, g_array_index (self->moments, Moment, k).values,
+               2 * self->count * self->basis->size);
+      return TRUE;
+    }
+  return FALSE;
+}
+
+gboolean
+sf_propagator_at (SfPropagator *self, double t, double *out, GCancellable *cancellable,
+                  GError **error)
+{
+  gsize size = self->basis->size, width = self->count * size;
+
+  if (recall (self, t, out))
+    return TRUE;
+  sf_copy (out, self->functions, width);
+  if (t > 0 && !propagate (self, t, out, cancellable, error))
+    return FALSE;
+  sf_fill (out + width, 0, width);
+  for (gsize start = 0; start < width; start += size)
+    differentiate (self, out + start, out + width + start);
+
+  Moment moment = { t, g_memdup2 (out, 2 * width * sizeof (double)) };
+
+  g_mutex_lock (&self->mutex);
+  g_array_append_val (self->moments, moment);
+  g_mutex_unlock (&self->mutex);
+  return TRUE;
+}
