@@ -27,6 +27,7 @@ sf_parallel_count_threads (void)
 typedef struct {
   SfTaskFunc func;
   gpointer data;
+  guint threads; /* that it may use */
 } Task;
 
 static gpointer
@@ -34,7 +35,7 @@ run_task (gpointer data)
 {
   const Task *task = data;
 
-  sf_parallel_limit (1);
+  sf_parallel_limit (task->threads);
   task->func (task->data);
   return NULL;
 }
@@ -42,7 +43,7 @@ run_task (gpointer data)
 void
 sf_parallel_both (SfTaskFunc first, gpointer first_data, SfTaskFunc second, gpointer second_data)
 {
-  Task task = { second, second_data };
+  Task task = { second, second_data, MAX (sf_parallel_count_threads () / 2, 1) };
   GThread *thread =
       sf_parallel_count_threads () > 1 ? g_thread_new ("sf-beside", run_task, &task) : NULL;
 
@@ -167,7 +168,7 @@ sf_parallel_run (const SfParallelLoop *loop, GCancellable *cancellable)
   g_autofree gpointer *results = g_new0 (gpointer, loop->count);
   g_autoptr (GPtrArray) threads = g_ptr_array_new ();
   Progress self = { .loop = loop, .chain = chain, .ended = ended, .results = results };
-  Task task = { compute_chains, &self };
+  Task task = { compute_chains, &self, MAX (sf_parallel_count_threads () / MAX (chains, 1), 1) };
   gulong handler =
       cancellable
           ? g_cancellable_connect (cancellable, G_CALLBACK (pass_on_cancellation), ended, NULL)

@@ -214,7 +214,7 @@ sf_backward_healing_solve (SfBackwardHealing *self, double tskip, SfJet *result,
 
 gboolean
 sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delta, SfJet *result,
-                        GCancellable *cancellable, GError **error)
+ double *reach, GCancellable *cancellable, GError **error)
 {
   g_autoptr (SfJet) jet = sf_jet_new (map->d);
   SfWorkBudget budget = { 0 };
@@ -233,6 +233,8 @@ sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delt
       failures += has_limit ? MAX_FAILURES : 1;
       continue;
     }
+
+    *reach = tskip;
 
     double change = sf_distance (jet->value, before, map->d), uncertainty = INFINITY;
 

@@ -18,8 +18,8 @@ gboolean sf_backward_healing_solve (SfBackwardHealing *self, double tskip, SfJet
 /* That of the last success. */
 const double *sf_backward_healing_get_root (const SfBackwardHealing *self);
 
-/* The value where it changes least, among healing times up to `horizon`. */
+/* The value where it changes least, among healing times up to `horizon`. It sets `reach` to the last of those at which it has found a root. */
 gboolean sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delta,
-                                 SfJet *result, GCancellable *cancellable, GError **error);
+                                 SfJet *result, double *reach, GCancellable *cancellable, GError **error);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfBackwardHealing, sf_backward_healing_free)

@@ -1,5 +1,6 @@
 #include "core/flow.h"
 
+#include "base/parallel.h"
 #include "core/flow-derivatives.h"
 #include "core/homotopy.h"
 #include "core/sampled.h"
@@ -35,6 +36,9 @@
 
 /* Newton steps of the map and its twin that agree to this share are signal, however long. */
 #define STEP_AGREEMENT 0.01
+
+/* From so many equations on, a run takes longer than starting a thread. */
+#define PARALLEL_SIZE 12
 
 /* tskip + δ may fall below zero by the rounding of a sweep's times. */
 #define TIME_ROUNDING (4 * DBL_EPSILON)
@@ -320,6 +324,33 @@ continue_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
   return FALSE;
 }
 
+/* Newton's first step from x, by the map or its twin. */
+typedef struct {
+  const SfFlow *flow;
+  SfNewton *newton;
+  double tskip;
+  GCancellable *cancellable;
+  gboolean is_found;
+} FirstStep;
+
+static void
+find_first_step (gpointer data)
+{
+  FirstStep *self = data;
+  const SfFlow *flow = self->flow;
+  g_autoptr (SfJet) target = sf_jet_new (flow->map->d);
+
+  /* For a positive δ, the second run carries the first on. */
+  self->is_found =
+      sf_newton_linearise (self->newton, self->tskip, flow->x, 1, self->cancellable, NULL) &&
+      evaluate_target (flow, self->newton->map, self->tskip, target, self->cancellable, NULL);
+  if (!self->is_found)
+    return;
+  for (guint i = 0; i < target->d; i++)
+    target->noise[i] += SURE_PERTURBATION * sf_perturbation_at (&flow->perturbation, self->tskip);
+  sf_newton_find_step (self->newton, target, flow->x);
+}
+
 /* Whether errors alone would move y by more than its size. Following δ would then be slow and in
  * vain. */
 static gboolean
@@ -327,18 +358,15 @@ is_lost_in_errors (SfFlow *self, double tskip, GCancellable *cancellable)
 {
   guint d = self->map->d;
   double size = fmax (sf_norm (self->x, d), self->root.known ? sf_norm (self->root.y, d) : 0);
+  FirstStep own = { self, &self->newton, tskip, cancellable, FALSE };
+  FirstStep twin = { self, &self->twin_newton, tskip, cancellable, FALSE };
+  guint threads =
+      sf_parallel_limit (self->map->size >= PARALLEL_SIZE ? sf_parallel_count_threads () : 1);
 
-  SfNewton *newtons[] = { &self->newton, &self->twin_newton };
-
-  for (gsize k = 0; k < G_N_ELEMENTS (newtons); k++) {
-    if (!evaluate_target (self, newtons[k]->map, tskip, self->scratch, cancellable, NULL) ||
-        !sf_newton_linearise (newtons[k], tskip, self->x, 1, cancellable, NULL))
-      return FALSE;
-    for (guint i = 0; i < d; i++)
-      self->scratch->noise[i] +=
-          SURE_PERTURBATION * sf_perturbation_at (&self->perturbation, tskip);
-    sf_newton_find_step (newtons[k], self->scratch, self->x);
-  }
+  sf_parallel_both (find_first_step, &own, find_first_step, &twin);
+  sf_parallel_limit (threads);
+  if (!own.is_found || !twin.is_found)
+    return FALSE;
 
   double error = sf_distance (self->newton.step, self->twin_newton.step, d) +
                  sf_norm (self->newton.rounding_error, d);

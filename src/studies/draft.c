@@ -13,7 +13,8 @@ typedef struct {
 
   GMutex mutex;
   GCond ended;
-  SfFigure *figure; /* the draft's latest, if it was the first to draw */
+  SfFigure *figure; /* the draft's latest, while it is ahead */
+  double progress;  /* of that */
   SfResult *latest; /* of the request itself, or a blank one */
 } Passes;
 
@@ -47,8 +48,8 @@ on_progress (SfResult *result, gpointer data)
   sf_result_unref (self->latest);
   self->latest = sf_result_ref (result);
 
-  /* A whole figure of its own is better than the draft's. */
-  if (sf_figure_has_picture (result->figure) && (!self->figure || result->is_draft)) {
+  if (sf_figure_has_picture (result->figure) &&
+      (result->is_draft || result->progress >= self->progress)) {
     g_clear_pointer (&self->figure, sf_figure_unref);
     end_draft (self);
   }
@@ -66,6 +67,7 @@ on_draft_progress (SfResult *result, gpointer data)
       sf_figure_has_picture (result->figure)) {
     g_clear_pointer (&self->figure, sf_figure_unref);
     self->figure = sf_figure_ref (result->figure);
+    self->progress = result->progress;
     report (self);
   }
   g_mutex_unlock (&self->mutex);
@@ -87,6 +89,7 @@ run_draft (gpointer data)
 
   g_autoptr (SfResult) result = self->pass (self->study, &self->rough);
 
+  result->progress = 1;
   if (!result->error)
     on_draft_progress (result, self);
   return NULL;

@@ -6,8 +6,8 @@
 typedef SfResult *(*SfPassFunc) (const SfStudy *study, const SfRequest *request);
 
 /* Returns the result of `pass` on the request. If that has drawn nothing after a few frames, the
- * same pass starts beside it with the `rough` settings. Whichever is the first to draw has its
- * figures reported, until the result is complete. Nothing but the figure is taken from the draft.
+ * same pass starts beside it with the `rough` settings. The figures of that draft are
+ * reported for as long as it is ahead. Nothing but the figure is taken from the draft.
  *
  * The request's `on_progress` is then called from two threads, though never from both at once. */
 SfResult *sf_run_with_draft (SfPassFunc pass, const SfStudy *study, const SfRequest *request,

@@ -58,8 +58,10 @@ sf_method_comparison_init (SfMethodComparison *self, SfRun *run, gboolean measur
   if (self->problem ||
       !sf_heal_backward_fully (run->map, coords->values,
                                sf_exact_horizon (run->exact, run->settings->delta),
-                               run->settings->delta, self->limit, run->cancellable, &self->problem))
+                               run->settings->delta, self->limit, &self->reach, run->cancellable, &self->problem)) {
     g_clear_pointer (&self->limit, sf_jet_free);
+self->reach = -INFINITY;
+}
   return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
 }
 
@@ -70,6 +72,7 @@ sf_method_comparison_clear (SfMethodComparison *self)
   g_clear_pointer (&self->limit, sf_jet_free);
   g_clear_pointer (&self->flow, sf_flow_free);
   g_clear_pointer (&self->backward, sf_backward_healing_free);
+  g_clear_pointer (&self->backward_map, sf_map_free);
   g_clear_error (&self->problem);
 }
 
@@ -106,20 +109,38 @@ heal_backward (SfMethodComparison *self, SfMap *map, double tskip, GError **erro
   return ok;
 }
 
+static SfMap *
+new_map (const SfRun *run, GError **error)
+{
+  SfMapRequest request = sf_run_request_map (run, run->model, run->settings);
+
+  return sf_stepper_new_map (run->stepper, &request, error);
+}
+
+static SfMap *
+get_lasting_map (SfMethodComparison *self, const SfComparedMethod *method, GError **error)
+{
+  const SfRun *run = self->run;
+
+  if (method->method != SF_METHOD_BACKWARD || !sf_stepper_has (run->stepper, SF_STEPPER_STATES))
+    return run->map;
+  if (!self->backward_map)
+    self->backward_map = new_map (run, error);
+  return self->backward_map;
+}
+
 gboolean
 sf_method_comparison_step (SfMethodComparison *self, const SfComparedMethod *method, double tskip,
                            GError **error)
 {
   const SfRun *run = self->run;
   const double *x = run->model->coords.values;
-  SfMapRequest request = sf_run_request_map (run, run->model, run->settings);
-  g_autoptr (SfMap) fresh =
-      self->counts_work ? sf_stepper_new_map (run->stepper, &request, error) : NULL;
-  SfMap *map = fresh ? fresh : run->map;
+  g_autoptr (SfMap) fresh = self->counts_work ? new_map (run, error) : NULL;
+  SfMap *map = self->counts_work ? fresh : get_lasting_map (self, method, error);
   SfWorkBudget *budget = &self->budgets[method - sf_compared_methods];
   gboolean ok;
 
-  if (self->counts_work && !fresh)
+  if (!map)
     return FALSE;
   self->work = 0;
   if (!sf_compared_method_heals (method) && run->settings->delta < 0)
@@ -151,6 +172,7 @@ sf_method_comparison_take_steps (SfMethodComparison *self, gboolean heal, double
     const SfComparedMethod *method = &sf_compared_methods[k];
 
     if (sf_compared_method_heals (method) != heal ||
+        (method->method == SF_METHOD_BACKWARD && tskip > self->reach) ||
         (method->method == SF_METHOD_CONSTRAINED &&
          (!run->stepper->step_constrained || run->model->is_discrete)) ||
         !sf_method_comparison_step (self, method, tskip, &steps->failures[k]))

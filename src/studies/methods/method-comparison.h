@@ -29,6 +29,8 @@ typedef struct {
   SfJet *step;  /* the last result, with its uncertainty as noise */
   SfJet *limit; /* of backward healing; or NULL, and then `problem` may say why */
   GError *problem;
+  double reach; /* the longest healing time of its search; beyond that no error shows against it */
+  SfMap *backward_map; /* so that both methods can carry their runs on */
   SfFlow *flow;
   SfBackwardHealing *backward;
   gboolean counts_work; /* so no step may lean on the one before */
@@ -52,7 +54,7 @@ typedef struct {
   guint64 work[SF_N_COMPARED_METHODS];
 } SfMethodSteps;
 
-/* Those of the methods that heal, or else of the others. */
+/* Those of the methods that heal, or else of the others. Backward healing is left out beyond `reach`. */
 SfMethodSteps *sf_method_comparison_take_steps (SfMethodComparison *self, gboolean heal,
                                                 double tskip);
 void sf_method_steps_free (SfMethodSteps *self);

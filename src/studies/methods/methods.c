@@ -149,6 +149,7 @@ take_healing_steps (SfRun *run, guint index, gpointer *state, gpointer data, GEr
     comparison = *state = g_new0 (SfMethodComparison, 1);
     sf_method_comparison_init (comparison, run, FALSE, NULL);
     comparison->counts_work = self->counts_work;
+    comparison->reach = self->comparison.reach;
   }
   if (!sf_run_get_map (run, error))
     return NULL;
@@ -157,12 +158,10 @@ take_healing_steps (SfRun *run, guint index, gpointer *state, gpointer data, GEr
 }
 
 static gboolean
-find_references (gpointer data, GError **error)
+take_fixed_steps (gpointer data, GError **error)
 {
   Sweeping *self = data;
 
-  if (!sf_method_comparison_init (&self->comparison, self->run, TRUE, error))
-    return FALSE;
   self->comparison.counts_work = self->counts_work;
   self->fixed = sf_method_comparison_take_steps (&self->comparison, FALSE, 0);
   return TRUE;
@@ -172,7 +171,8 @@ static gboolean
 start_sweep (Sweeping *self, SfRun *run, GError **error)
 {
   *self = (Sweeping){ .run = run, .stride = 1 };
-  return sf_run_require_exact (run, error) && sf_run_get_sweep (run, &self->times, error);
+  return sf_method_comparison_init (&self->comparison, run, TRUE, error) &&
+         sf_run_get_sweep (run, &self->times, error);
 }
 
 static SfItems
@@ -182,7 +182,7 @@ list_items (Sweeping *self)
                     .compute = take_healing_steps,
                     .free_state = comparison_free,
                     .free_result = (GDestroyNotify) sf_method_steps_free,
-                    .prepare = find_references,
+                    .prepare = take_fixed_steps,
                     .data = self };
 }
 
