@@ -93,8 +93,11 @@ program = executable(
   link_with: libraries['app'],
 )
 test('worker', program, env: test_env, protocol: 'tap', timeout: 600)
-program = executable('test-parallel', ['base/test-parallel.c', thread_sources], dependencies: support, link_args: thread_link_args)
-test('parallel', program, env: test_env, protocol: 'tap', timeout: 600)
+foreach source : ['base/test-parallel.c', 'studies/test-draft.c']
+  name = fs.stem(source).substring(5)
+  program = executable('test-' + name, [source, thread_sources], dependencies: support, link_args: thread_link_args)
+  test(name, program, env: test_env, protocol: 'tap', timeout: 600)
+endforeach
 
 # GTK, GtkSourceView and the OpenGL drivers leak, in ways that depend on timing.
 test_env += {'ASAN_OPTIONS': 'abort_on_error=1:detect_leaks=0'}

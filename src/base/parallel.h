@@ -6,7 +6,8 @@
 #include "base/base.h"
 
 /* The threads that work started from this thread may use; 0 for as many as there are cores. Work
- * that has been spread is spread again only over threads that are left. Returns the former limit. */
+ * that has been spread is spread again only over threads that are left. Returns the former limit.
+ */
 guint sf_parallel_limit (guint threads);
 guint sf_parallel_count_threads (void);
 

@@ -4,10 +4,7 @@
 #include "core/work-budget.h"
 #include "numerics/linear.h"
 
-/* The steps to the horizon, over which the error falls by some sixteen digits at most: so it falls
- * to about half in each. That finds a limit even if the lifting reaches only a part of the way. The
- * search ends so many steps after its best, once there is a limit. */
-#define STEPS 40
+/* The search for a limit ends so many steps after its best, once there is one. */
 #define STEPS_AFTER_BEST 3
 
 /* To a first root that has to be followed from no healing. Each may be divided further. */
@@ -213,8 +210,8 @@ sf_backward_healing_solve (SfBackwardHealing *self, double tskip, SfJet *result,
 }
 
 gboolean
-sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delta, SfJet *result,
- double *reach, GCancellable *cancellable, GError **error)
+sf_heal_backward_fully (SfMap *map, const double *r, double horizon, int steps, double delta,
+                        SfJet *result, double *reach, GCancellable *cancellable, GError **error)
 {
   g_autoptr (SfJet) jet = sf_jet_new (map->d);
   SfWorkBudget budget = { 0 };
@@ -224,8 +221,8 @@ sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delt
   double first = fmax (0, -delta), least = INFINITY, last = INFINITY, largest = 0;
 
   sf_fill (before, NAN, map->d);
-  for (int k = 0, failures = 0, best = 0; k <= STEPS && failures < MAX_FAILURES; k++) {
-    double tskip = first + (horizon - first) * k / STEPS;
+  for (int k = 0, failures = 0, best = 0; k <= steps && failures < MAX_FAILURES; k++) {
+    double tskip = first + (horizon - first) * k / steps;
 
     sf_work_budget_begin (&budget, map, tskip + delta, r, cancellable);
     if (!sf_work_budget_end (&budget, map,

@@ -18,8 +18,14 @@ gboolean sf_backward_healing_solve (SfBackwardHealing *self, double tskip, SfJet
 /* That of the last success. */
 const double *sf_backward_healing_get_root (const SfBackwardHealing *self);
 
-/* The value where it changes least, among healing times up to `horizon`. It sets `reach` to the last of those at which it has found a root. */
-gboolean sf_heal_backward_fully (SfMap *map, const double *r, double horizon, double delta,
-                                 SfJet *result, double *reach, GCancellable *cancellable, GError **error);
+/* The steps to a horizon over which the error falls by some sixteen digits at most: so it falls to
+ * about half in each. That finds a limit even if the lifting reaches only a part of the way. */
+#define SF_BACKWARD_STEPS 40
+
+/* The value where it changes least, among healing times in equal steps up to `horizon`. It sets
+ * `reach` to the last of those at which it has found a root. */
+gboolean sf_heal_backward_fully (SfMap *map, const double *r, double horizon, int steps,
+                                 double delta, SfJet *result, double *reach,
+                                 GCancellable *cancellable, GError **error);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfBackwardHealing, sf_backward_healing_free)

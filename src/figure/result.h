@@ -20,8 +20,9 @@ typedef struct {
   double progress;  /* from 0 to 1 */
   gboolean complete;
   gboolean is_draft; /* not complete, but whole: a rougher result that stands in until it is */
-  double best_tskip; /* NaN if unknown */
-  SfSweep sweep;     /* the healing times that the study chose or was given */
+  gboolean has_draft_figure; /* the figure is that of a rougher pass, unlike the rest */
+  double best_tskip;         /* NaN if unknown */
+  SfSweep sweep;             /* the healing times that the study chose or was given */
 } SfResult;
 
 SfResult *sf_result_new (SfTable *table);

@@ -27,6 +27,7 @@ report (const Passes *self)
   if (self->figure) {
     g_clear_pointer (&shown->figure, sf_figure_unref);
     shown->figure = sf_figure_ref (self->figure);
+    shown->has_draft_figure = TRUE;
   }
   self->request->on_progress (shown, self->request->data);
 }

@@ -129,7 +129,8 @@ run_passes (const SfStudy *study, const SfRequest *request)
   SfMapRequest map = { .model = model, .settings = &request->settings, .cache = request->cache };
   SfSettings rough = request->settings;
 
-  if (request->wants_draft && !study->varies_model && stepper->needs_draft && stepper->needs_draft (&map))
+  if (request->wants_draft && !study->varies_model && stepper->needs_draft &&
+      stepper->needs_draft (&map))
     return run_after_draft (study, request);
   if (request->wants_draft && study->view && stepper->roughen && stepper->roughen (&rough))
     return sf_run_with_draft (run_once, study, request, &rough);

@@ -113,7 +113,8 @@ test_limit (void)
   for (int sign = -1; sign <= 1; sign += 2) {
     double reach = NAN;
 
-    g_assert_true (sf_heal_backward_fully (map, &start, 25, sign * delta, result, &reach, NULL, NULL));
+    g_assert_true (sf_heal_backward_fully (map, &start, 25, SF_BACKWARD_STEPS, sign * delta, result,
+                                           &reach, NULL, NULL));
     g_assert_true (reach > 0 && reach <= 25);
     assert_close (result->value[0], start * exp (-0.2 * sign), result->noise[0]);
     g_assert_cmpfloat (result->noise[0], <, 1e-13);
@@ -128,7 +129,8 @@ test_no_limit (void)
   g_autoptr (SfJet) result = sf_jet_new (1);
   g_autoptr (GError) error = NULL;
 
-  g_assert_false (sf_heal_backward_fully (map, &start, 20, delta, result, &(double){ 0 }, NULL, &error));
+  g_assert_false (sf_heal_backward_fully (map, &start, 20, SF_BACKWARD_STEPS, delta, result,
+                                          &(double){ 0 }, NULL, &error));
   g_assert_error (error, SF_ERROR, SF_ERROR_NO_CONVERGENCE);
 }
 
@@ -176,7 +178,8 @@ test_cancellation (void)
   g_assert_false (sf_explicit_step (map, &start, delta, result, cancellable, &error));
   g_assert_error (error, G_IO_ERROR, G_IO_ERROR_CANCELLED);
   g_clear_error (&error);
-  g_assert_false (sf_heal_backward_fully (map, &start, 25, delta, result, &(double){ 0 }, cancellable, &error));
+  g_assert_false (sf_heal_backward_fully (map, &start, 25, SF_BACKWARD_STEPS, delta, result,
+                                          &(double){ 0 }, cancellable, &error));
   g_assert_error (error, G_IO_ERROR, G_IO_ERROR_CANCELLED);
 }
 

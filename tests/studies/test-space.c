@@ -49,6 +49,26 @@ test_cloud (void)
                 0.5, 0.02);
 }
 
+/* Explicit steps would need ten million for each state. After the time 1, x = y = y(0)/e. */
+static void
+test_stiff_cloud (void)
+{
+  g_autoptr (SfResult) result = test_draw ("cloud", "[model]\nx'=-1e7*(x-y)\ny'=-y\n",
+                                           "xrange=-4:4 yrange=-4:4 time=4 tskip=1");
+  gsize size;
+  const gint16 *points = g_bytes_get_data (result->figure->scene->cloud, &size);
+  gsize count = size / (3 * sizeof *points);
+  double highest = 0;
+
+  g_assert_no_error (result->error);
+  g_assert_cmpuint (count, >, 2000);
+  for (gsize i = 0; i < count; i++) {
+    assert_close (points[3 * i], points[3 * i + 1], 1e-3 * SF_CLOUD_WALL);
+    highest = fmax (highest, points[3 * i + 1]);
+  }
+  assert_close (highest / SF_CLOUD_WALL, exp (-1), 0.005);
+}
+
 static void
 test_camera (void)
 {
@@ -94,6 +114,7 @@ main (int argc, char **argv)
   test_init (&argc, &argv);
   g_test_add_func ("/space/surface-is-the-slow-manifold", test_surface);
   g_test_add_func ("/space/cloud-contracts-at-its-rate", test_cloud);
+  g_test_add_func ("/space/stiff-model-has-a-cloud", test_stiff_cloud);
   g_test_add_func ("/space/exports-follow-the-camera", test_camera);
   g_test_add_func ("/space/profile-and-space-time", test_large_states);
   return g_test_run ();

@@ -156,10 +156,16 @@ show_progress (SfPanel *self, const SfResult *result)
   double left = sf_runner_get_time_left (self->runner);
   gboolean paused = sf_runner_is_paused (self->runner);
   gboolean is_long = self->is_stale || paused || isfinite (left);
-  g_autofree char *text = paused ? g_strdup (_ ("Paused")) : format_time_left (left);
+  gboolean shows_draft = is_long && result && result->has_draft_figure;
+  g_autoptr (GString) text = g_string_new (shows_draft ? _ ("Draft") : "");
 
-  sf_label_update (self->remaining, text);
-  gtk_widget_set_visible (GTK_WIDGET (self->remaining), paused || isfinite (left));
+  if (paused || isfinite (left)) {
+    g_autofree char *state = paused ? g_strdup (_ ("Paused")) : format_time_left (left);
+
+    g_string_append_printf (text, "%s%s", shows_draft ? " · " : "", state);
+  }
+  sf_label_update (self->remaining, text->str);
+  gtk_widget_set_visible (GTK_WIDGET (self->remaining), text->len > 0);
   gtk_widget_set_visible (GTK_WIDGET (self->pause), is_long);
   gtk_toggle_button_set_active (self->pause, paused);
   gtk_widget_set_visible (self->stop, is_long);

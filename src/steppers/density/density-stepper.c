@@ -12,8 +12,8 @@ suits (const SfModel *model)
 static SfMap *
 new_map (const SfMapRequest *request, GError **error)
 {
-  return sf_density_map_new (request->model, request->settings, request->has_few_times, request->cache,
-                             request->cancellable, error);
+  return sf_density_map_new (request->model, request->settings, request->has_few_times,
+                             request->cache, request->cancellable, error);
 }
 
 static char *

@@ -18,8 +18,8 @@
 /* A difference of fourth order has errors h⁴ and tolerance/h, which balance at this power of it. */
 #define DIFFERENCE_EXPONENT 0.2
 
-/* A draft's steps are six times as long as the usual ones, and healing reaches its floor in half of the
- * time. That still leaves six digits for an error curve to fall through. */
+/* A draft's steps are six times as long as the usual ones, and healing reaches its floor in half of
+ * the time. That still leaves six digits for an error curve to fall through. */
 #define DRAFT_TOLERANCE 1e-7
 
 /* All that is needed for derivatives up to one order. */

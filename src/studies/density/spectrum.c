@@ -18,8 +18,8 @@ get_solution (SfRun *run, GError **error)
 {
   g_autoptr (SfDiffusion) diffusion = sf_diffusion_new (run->model, run->settings, error);
   g_autoptr (SfSolution) solution =
-      diffusion ? sf_solution_get (diffusion, 0, run->settings->is_draft, FALSE, run->request->cache,
-                                   run->cancellable, error)
+      diffusion ? sf_solution_get (diffusion, 0, run->settings->is_draft, FALSE,
+                                   run->request->cache, run->cancellable, error)
                 : NULL;
 
   if (solution && solution->n_modes < LEAST_MODES)

@@ -3,6 +3,9 @@
 #include "core/explicit.h"
 #include "numerics/linear.h"
 
+/* A draft's error falls through about a third as many digits. */
+#define DRAFT_BACKWARD_STEPS (SF_BACKWARD_STEPS / 3)
+
 const SfComparedMethod sf_compared_methods[] = {
   { .method = SF_METHOD_IMPLICIT,
     .order = 0,
@@ -56,12 +59,13 @@ sf_method_comparison_init (SfMethodComparison *self, SfRun *run, gboolean measur
     sf_fail (&self->problem, SF_ERROR_INPUT,
              _ ("This study needs a stepper without sampling errors: ode or fokker-planck."));
   if (self->problem ||
-      !sf_heal_backward_fully (run->map, coords->values,
-                               sf_exact_horizon (run->exact, run->settings->delta),
-                               run->settings->delta, self->limit, &self->reach, run->cancellable, &self->problem)) {
+      !sf_heal_backward_fully (
+          run->map, coords->values, sf_exact_horizon (run->exact, run->settings->delta),
+          run->settings->is_draft ? DRAFT_BACKWARD_STEPS : SF_BACKWARD_STEPS, run->settings->delta,
+          self->limit, &self->reach, run->cancellable, &self->problem)) {
     g_clear_pointer (&self->limit, sf_jet_free);
-self->reach = -INFINITY;
-}
+    self->reach = -INFINITY;
+  }
   return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
 }
 

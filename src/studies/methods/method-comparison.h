@@ -54,7 +54,8 @@ typedef struct {
   guint64 work[SF_N_COMPARED_METHODS];
 } SfMethodSteps;
 
-/* Those of the methods that heal, or else of the others. Backward healing is left out beyond `reach`. */
+/* Those of the methods that heal, or else of the others. Backward healing is left out beyond
+ * `reach`. */
 SfMethodSteps *sf_method_comparison_take_steps (SfMethodComparison *self, gboolean heal,
                                                 double tskip);
 void sf_method_steps_free (SfMethodSteps *self);

@@ -5,6 +5,7 @@
 #include "studies/registry.h"
 
 #define PARAMETER_STEPS 12
+#define DRAFT_PARAMETER_STEPS 4
 #define MOST_COST_POINTS 16
 
 /* Φ_* usually takes a hundred runs that heal by so many e-foldings. The least work, as a map counts
@@ -227,6 +228,7 @@ typedef struct {
   const char *name;
   char *label;
   SfSliderRange range;
+  guint steps;
   double tskip;
   guint found;
   GError *first_failure;
@@ -236,9 +238,9 @@ static double
 get_parameter (const Variation *self, guint index)
 {
   double low = self->range.range.low, high = self->range.range.high;
-  double share = (double) index / PARAMETER_STEPS;
+  double share = (double) index / self->steps;
 
-  if (index == PARAMETER_STEPS)
+  if (index == self->steps)
     return high;
   return self->range.logarithmic ? low * pow (high / low, share) : low + share * (high - low);
 }
@@ -335,14 +337,15 @@ add_parameter_row (guint index, gconstpointer result, const GError *failure, gpo
     self->first_failure = g_error_copy (failure);
   if (sf_run_is_due (run))
     sf_run_publish (run, plot (run, self->label, self->range, self->name),
-                    (double) index / PARAMETER_STEPS);
+                    (double) index / self->steps);
   return TRUE;
 }
 
 static gboolean
 run_over_parameter (SfRun *run, GError **error)
 {
-  Variation self = { .run = run };
+  Variation self = { .run = run,
+                     .steps = run->settings->is_draft ? DRAFT_PARAMETER_STEPS : PARAMETER_STEPS };
   guint index;
 
   if (!sf_run_get_parameter (run, &index, &self.range, error) ||
@@ -350,7 +353,7 @@ run_over_parameter (SfRun *run, GError **error)
     return FALSE;
 
   g_autofree char *label = sf_name_markup (run->model->parameters.names[index]);
-  SfItems items = { .count = PARAMETER_STEPS + 1,
+  SfItems items = { .count = self.steps + 1,
                     .compute = compute_parameter_row,
                     .free_result = parameter_row_free,
                     .collect = add_parameter_row,

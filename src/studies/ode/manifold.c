@@ -166,7 +166,8 @@ compute_row (SfRun *run, guint index, gpointer *state, gpointer data, GError **e
 
   if (!way) {
     way = *state = g_new0 (Way, 1);
-    way->search = sf_manifold_search_new (run->model, self->rates, &self->analysis->invariants, run->settings->is_draft);
+    way->search = sf_manifold_search_new (run->model, self->rates, &self->analysis->invariants,
+                                          run->settings->is_draft);
     sf_local_gap_init (&way->gap, self->analysis, run->model, self->analysis->run.sizes);
   }
   if (get_row (self, index) >= self->rows)

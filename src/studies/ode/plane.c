@@ -95,8 +95,8 @@ measure_extent (SfPlane *self, gboolean shows_step, Extent *extent, GError **err
     healing =
         sf_exact_has_gap (exact) ? fmin (HEALING / exact->rates.transversal, self->duration) : 0;
   }
-  self->reach = choose_reach (self, shows_step ? fabs (run->settings->delta) + healing
-                                                   : run->settings->time);
+  self->reach =
+      choose_reach (self, shows_step ? fabs (run->settings->delta) + healing : run->settings->time);
   for (guint k = 0;
        k < sampled->times->len && g_array_index (sampled->times, double, k) <= self->reach; k++)
     include_state (0, sf_sampled_run_get_state (sampled, k), extent);

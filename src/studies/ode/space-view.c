@@ -102,7 +102,8 @@ heal_patch (gpointer data, GCancellable *cancellable, GError **error)
   for (guint i = 0; i < count; i++)
     place_on_grid (run, i, grid + (gsize) i * d);
 
-  g_autoptr (GArray) patch = sf_lifting_heal (model, &run->diagnosis->rates, grid, count, cancellable);
+  g_autoptr (GArray) patch =
+      sf_lifting_heal (model, &run->diagnosis->rates, grid, count, cancellable);
 
   drop_unattracting (run, patch);
 
@@ -165,8 +166,8 @@ show_first_run (SfSpaceView *self)
   size_box (self);
 
   SfFigure *figure = sf_space_view_new_figure (self);
-  SfPart *line = sf_figure_add_part (figure, SF_PART_LINE, SF_STYLE (BLUE, 0.7, SOLID, NONE),
-                                     "onward", NULL);
+  SfPart *line =
+      sf_figure_add_part (figure, SF_PART_LINE, SF_STYLE (BLUE, 0.7, SOLID, NONE), "onward", NULL);
 
   sf_space_view_add_run (self, line, u, run->settings->time, NULL);
   sf_run_publish (run, figure, 0);
@@ -192,7 +193,8 @@ sf_space_view_init (SfSpaceView *self, SfRun *run, GError **error)
     show_first_run (self);
   if (lifting && !sf_run_get_diagnosis (run, error))
     return FALSE;
-  if (lifting && run->diagnosis->has_rates && sf_rates_have_gap (&run->diagnosis->rates) && model->coords.n <= 2) {
+  if (lifting && run->diagnosis->has_rates && sf_rates_have_gap (&run->diagnosis->rates) &&
+      model->coords.n <= 2) {
     for (guint k = 0; k < model->coords.n; k++)
       g_string_append_printf (key, " %a %a", sf_run_get_extent (run, k, (SfRange){ 0 }).low,
                               sf_run_get_extent (run, k, (SfRange){ 0 }).high);

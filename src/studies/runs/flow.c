@@ -50,7 +50,7 @@ plot (const SfRun *run)
     return NULL;
   figure->x.range = (SfRange){ sweep->first, sf_sweep_last (sweep) };
   figure->x.setting = "tskip";
-  if (!run->exact->phi)
+  if (!run->exact || !run->exact->phi)
     return figure;
 
   SfSeries *limit = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (GREEN, 1.2, DASHED, NONE),
@@ -115,10 +115,13 @@ add_diagnosis (SfRun *run, gboolean ok, double last_tskip, GError **error)
   return ok;
 }
 
-/* What the figure or the notes will need. A failure shows when they ask again. */
+/* What the figure or the notes will need; a draft does without. A failure shows when they ask
+ * again. */
 static gboolean
 look_ahead (SfRun *run, SfFlowSweep *curve, GError **error)
 {
+  if (run->settings->is_draft)
+    return TRUE;
   if (run->request->wants_figure)
     return sf_run_get_exact (run, error) != NULL;
   sf_run_get_diagnosis (run, NULL);

@@ -1,5 +1,6 @@
 /* The Fokker-Planck stepper against closed forms and independent collocation. */
 #include "steppers/density/lifted/deposit.h"
+#include "steppers/table.h"
 #include "support.h"
 
 #define SDE(equation, lifting, restriction)                                                        \
@@ -204,6 +205,43 @@ test_state_dependent_noise (void)
                   (double[]){ 0, -2, -5, -9 }, 4, 1e-8);
 }
 
+/* The first restriction, by a map of the kind that a branch makes. */
+static void
+check_at_few_times (const char *model, const char *options, double t, double expected, double rate)
+{
+  g_autoptr (SfDocument) document = test_document (model, options);
+  g_autoptr (SfCache) cache = sf_cache_new ();
+  SfMapRequest request = {
+    .model = document->model, .settings = &document->settings, .cache = cache, .has_few_times = TRUE
+  };
+  g_autoptr (SfMap) map = sf_stepper_new_map (
+      sf_steppers_choose (document->model, &document->settings), &request, NULL);
+  g_autoptr (SfJet) jet = sf_jet_new (map->d);
+
+  g_assert_true (sf_map_evaluate (map, t, document->model->coords.values, 0, jet, NULL, NULL));
+  assert_close (jet->value[0], expected, 1e-10);
+  assert_close (jet->rate[0], rate, 1e-8);
+}
+
+/* A line, a ring with a fast drift, and a noise that vanishes at the end of the line. */
+static void
+test_few_times (void)
+{
+  static const double times[] = { 0, 1e-3, 0.7, 30 };
+
+  for (gsize k = 0; k < G_N_ELEMENTS (times); k++) {
+    double t = times[k], decay = exp (-t), amplitude = exp (-(0.3 + t) / 2), phase = 0.2 + 20 * t;
+
+    check_at_few_times (SDE ("-q + w", GAUSS, MOMENTS), "", t, decay, -decay);
+    check_at_few_times (SDE ("20 + w", "coord m=0.2\nq ~ gauss(m, 0.3)", "a=expect(cos(q))"),
+                        "bounds=0:2*pi boundary=periodic", t, amplitude * cos (phase),
+                        -amplitude * (cos (phase) / 2 + 20 * sin (phase)));
+    check_at_few_times (
+        SDE ("1 - q + 0.5*sqrt(q)*w", "coord m=2\nq ~ gauss(m, 0.01)", "a=expect(q)"),
+        "bounds=0:inf", t, 1 + decay, -decay);
+  }
+}
+
 static void
 test_bounds (void)
 {
@@ -406,6 +444,7 @@ main (int argc, char **argv)
   g_test_add_func ("/density/reflecting-and-periodic-bounds", test_bounds);
   g_test_add_func ("/density/jumps-in-observable-and-drift", test_jumps);
   g_test_add_func ("/density/modes-that-symmetry-hides-do-not-count", test_symmetry);
+  g_test_add_func ("/density/single-times-match-closed-forms", test_few_times);
   g_test_add_func ("/density/hopeless-cases-name-their-cause", test_refusals);
   g_test_add_func ("/density/mistakes-with-distributions-are-explained", test_language);
   g_test_add_func ("/density/added-error-turns-the-curve-up", test_perturbation);

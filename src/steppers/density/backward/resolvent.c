@@ -6,8 +6,9 @@ struct SfResolvent {
   gsize n;
   gsize band;
   gsize *places; /* of the unknowns in the banded order */
-  double *factors; /* by columns: two bands above the diagonal, to allow for pivots, and one below */
-  gsize *pivots;   /* how far below the diagonal each was */
+  double
+      *factors;  /* by columns: two bands above the diagonal, to allow for pivots, and one below */
+  gsize *pivots; /* how far below the diagonal each was */
 };
 
 /* The column's other entries lie before and after it. */
@@ -74,7 +75,7 @@ sf_resolvent_new (const SfBasis *basis, const double *generator, double shift, g
     .n = n,
     .band = band,
     .places = g_new0 (gsize, n),
-    .factors = g_new0 (double, n * (3 * band + 1)),
+    .factors = g_new0 (double, n *(3 * band + 1)),
     .pivots = g_new0 (gsize, n),
   };
   for (gsize i = 0; i < n; i++) {

@@ -228,7 +228,8 @@ solve (gpointer data, GCancellable *cancellable, GError **error)
     return NULL;
 
   if (request->has_few_times)
-    return resolve_for_few_times (self, request, cancellable, error) ? g_steal_pointer (&self) : NULL;
+    return resolve_for_few_times (self, request, cancellable, error) ? g_steal_pointer (&self)
+                                                                     : NULL;
 
   guint n_guesses = sf_modes_guess (&self->mesh, request->diffusion, &self->stationary,
                                     quality->guess_terms, guesses);
@@ -250,7 +251,8 @@ make_key (const SfDiffusion *diffusion, guint widenings, gboolean is_draft, gboo
 {
   return g_strdup_printf ("density %" G_GINT64_MODIFIER "x %.12e %.12e %d %d %u %d %d",
                           diffusion->hash, diffusion->bounds[0], diffusion->bounds[1],
-                          diffusion->ends[0], diffusion->ends[1], widenings, is_draft, has_few_times);
+                          diffusion->ends[0], diffusion->ends[1], widenings, is_draft,
+                          has_few_times);
 }
 
 SfSolution *

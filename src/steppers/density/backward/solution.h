@@ -11,7 +11,7 @@
 
 typedef struct {
   SfBasis basis;
-  SfEvolution *evolution; /* of the observables, */
+  SfEvolution *evolution;   /* of the observables, */
   SfPropagator *propagator; /* or this in its place */
   SfModes modes;
   double *amplitudes; /* [observable·SF_MAX_MODES + k]: the part of ψ_k in each observable */
@@ -27,8 +27,8 @@ typedef struct {
   double end;    /* of the times at which it holds; infinite if it has become stationary */
 } SfSolution;
 
-/* Each widening makes the tails four times as wide. With `has_few_times` it has one resolution and no
- * modes, and each time is solved for when it is wanted. */
+/* Each widening makes the tails four times as wide. With `has_few_times` it has one resolution and
+ * no modes, and each time is solved for when it is wanted. */
 SfSolution *sf_solution_get (SfDiffusion *diffusion, guint widenings, gboolean is_draft,
                              gboolean has_few_times, SfCache *cache, GCancellable *cancellable,
                              GError **error);

@@ -32,7 +32,7 @@ struct SfManifoldSearch {
   SfNewton newton;
   SfJet *target;
   double run_work[MAX_STEPS + 1]; /* of a run from the document’s point; 0 until it is known */
-  double goal; /* for the uncertainty, as a share of the state */
+  double goal;                    /* for the uncertainty, as a share of the state */
   double spacing;
   int halvings;  /* of the spacing */
   double size;   /* of the coordinates */
@@ -48,14 +48,15 @@ struct SfManifoldSearch {
 };
 
 SfManifoldSearch *
-sf_manifold_search_new (const SfModel *model, const SfRates *rates, const SfInvariants *invariants, gboolean is_draft)
+sf_manifold_search_new (const SfModel *model, const SfRates *rates, const SfInvariants *invariants,
+                        gboolean is_draft)
 {
   SfManifoldSearch *self = g_new (SfManifoldSearch, 1);
 
   *self = (SfManifoldSearch){
     .model = model,
     .map = is_draft ? sf_ode_map_new_rough (model) : sf_ode_map_new (model, SF_ODE_TOLERANCE),
-.goal = is_draft ? LARGEST_UNCERTAINTY / 3 : SF_ODE_TOLERANCE,
+    .goal = is_draft ? LARGEST_UNCERTAINTY / 3 : SF_ODE_TOLERANCE,
     .target = sf_jet_new (model->coords.n),
     .spacing = HEALING_PER_STEP / (rates->transversal - rates->backward),
     .first = 1,

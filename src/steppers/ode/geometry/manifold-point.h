@@ -13,8 +13,8 @@ SfManifoldSearch *sf_manifold_search_new (const SfModel *model, const SfRates *r
                                           const SfInvariants *invariants, gboolean is_draft);
 void sf_manifold_search_free (SfManifoldSearch *self);
 
-/* The point of the slow manifold whose restriction is `r`, to full precision unless it is a draft. A variable
- * that only counts the past, such as an angle of rotation, is NaN. */
+/* The point of the slow manifold whose restriction is `r`, to full precision unless it is a draft.
+ * A variable that only counts the past, such as an angle of rotation, is NaN. */
 gboolean sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u,
                                   double *uncertainty, GCancellable *cancellable, GError **error);
 
