@@ -15,7 +15,7 @@ void sf_backward_healing_free (SfBackwardHealing *self);
 gboolean sf_backward_healing_solve (SfBackwardHealing *self, double tskip, SfJet *result,
                                     GCancellable *cancellable, GError **error);
 
-/* That of the last success. */
+/* The last that was found, even on the way to a failure. The next search starts from it. */
 const double *sf_backward_healing_get_root (const SfBackwardHealing *self);
 
 /* The steps to a horizon over which the error falls by some sixteen digits at most: so it falls to

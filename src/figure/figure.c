@@ -169,12 +169,16 @@ sf_figure_has_picture (const SfFigure *self)
 {
   if (!self)
     return FALSE;
+
+  guint marks = 0;
+
   for (guint k = 0; k < self->series->len; k++) {
     const SfSeries *series = self->series->pdata[k];
     guint finite = 0;
 
     for (guint i = 0; i < series->points->len && series->kind != SF_SERIES_BAND; i++)
-      if (sf_point_is_finite (sf_series_at (series, i)) && ++finite == 3)
+      if (sf_point_is_finite (sf_series_at (series, i)) &&
+          (series->kind == SF_SERIES_MARK ? ++marks : ++finite) == 3)
         return TRUE;
   }
   return self->scene && (self->scene->parts->len > 0 || self->scene->cloud);

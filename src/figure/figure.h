@@ -108,7 +108,7 @@ void sf_figure_add_scene (SfFigure *figure, const SfFigure *other);
 /* A figure that shares all of a flat one, and can be added to. */
 SfFigure *sf_figure_copy (const SfFigure *self);
 
-/* Whether it has a scene, or three points of a curve. The figure may be NULL. */
+/* Whether it has a scene, three points of a curve, or three marks. The figure may be NULL. */
 gboolean sf_figure_has_picture (const SfFigure *self);
 
 /* Declares a layer, and tells whether the settings leave it on. */

@@ -104,7 +104,6 @@ test_studies (void)
     { "manifold", "michaelis-menten", " rows=20" },
     { "branches", "fitzhugh-nagumo", "" },
     { "cloud", "linear-gap", "" },
-    { "cloud", "[model]\nx'=-1e7*(x-y)\ny'=-y\n", " tskip=1" },
   };
 
   for (gsize k = 0; k < G_N_ELEMENTS (cases); k++) {

@@ -137,13 +137,15 @@ test_no_limit (void)
 static void
 test_failures (void)
 {
-  static const struct {
+  const struct {
     double tskip, delta;
     SfErrorCode code;
+    double guess;
   } cases[] = {
-    { 1, -2, SF_ERROR_NEGATIVE_TIME },
-    { 101, -2, SF_ERROR_BLOW_UP },
-    { 1, 100, SF_ERROR_BLOW_UP },
+    { 1, -2, SF_ERROR_NEGATIVE_TIME, start },
+    { 101, -2, SF_ERROR_BLOW_UP, start },
+    /* Only the step from the root fails. */
+    { 1, 100, SF_ERROR_BLOW_UP, (start - exp (-2)) * exp (0.1) },
   };
   g_autoptr (SfMap) map = closed_form_map_new (&usual);
   g_autoptr (SfJet) result = sf_jet_new (1);
@@ -157,7 +159,7 @@ test_failures (void)
     g_clear_error (&error);
 
     /* The guess still serves for the next healing time. */
-    g_assert_cmpfloat (*sf_backward_healing_get_root (healing), ==, start);
+    assert_close (*sf_backward_healing_get_root (healing), cases[i].guess, 1e-14);
   }
   g_assert_false (sf_explicit_step (map, &start, 101, result, NULL, &error));
   g_assert_error (error, SF_ERROR, SF_ERROR_BLOW_UP);

@@ -223,7 +223,8 @@ check_at_few_times (const char *model, const char *options, double t, double exp
   assert_close (jet->rate[0], rate, 1e-8);
 }
 
-/* A line, a ring with a fast drift, and a noise that vanishes at the end of the line. */
+/* A line, a far start under a weak noise, a ring with a fast drift, and a noise that vanishes at
+ * the end. */
 static void
 test_few_times (void)
 {
@@ -233,6 +234,9 @@ test_few_times (void)
     double t = times[k], decay = exp (-t), amplitude = exp (-(0.3 + t) / 2), phase = 0.2 + 20 * t;
 
     check_at_few_times (SDE ("-q + w", GAUSS, MOMENTS), "", t, decay, -decay);
+    check_at_few_times (SDE ("-q + 0.05*w", "coord m=1\nq ~ gauss(m, 0.001)", "a=expect(q^3)"), "",
+                        t, pow (decay, 3) + 3 * decay * (0.00125 - 0.00025 * decay * decay),
+                        -3 * pow (decay, 3) - 3 * decay * (0.00125 - 0.00075 * decay * decay));
     check_at_few_times (SDE ("20 + w", "coord m=0.2\nq ~ gauss(m, 0.3)", "a=expect(cos(q))"),
                         "bounds=0:2*pi boundary=periodic", t, amplitude * cos (phase),
                         -amplitude * (cos (phase) / 2 + 20 * sin (phase)));

@@ -39,27 +39,23 @@ moment_clear (gpointer moment)
   g_free (((Moment *) moment)->values);
 }
 
-/* An element is coupled to its two neighbours, which on a ring may lie at the other end. */
+/* An element is coupled to its two neighbours. */
 static void
 compress (SfPropagator *self, const double *generator)
 {
-  gsize terms = self->basis->terms, elements = sf_mesh_count (self->basis->mesh);
+  gsize terms = self->basis->terms;
   int length = 0;
 
   self->starts = g_new0 (int, self->n + 1);
   self->rows = g_new (int, 3 * terms * self->n);
   self->entries = g_new (double, 3 * terms * self->n);
   for (gsize column = 0; column < self->n; column++) {
-    for (gsize element = 0; element < elements; element++) {
-      gsize ahead = (element + elements - column / terms) % elements;
+    gsize own = column - column % terms;
 
-      if (ahead > 1 && ahead + 1 < elements)
-        continue;
-      for (gsize row = element * terms; row < (element + 1) * terms; row++) {
-        self->rows[length] = (int) row;
-        self->entries[length] = generator[row * self->basis->size + column];
-        length += self->entries[length] != 0 || row == column;
-      }
+    for (gsize row = own - MIN (own, terms); row < MIN (own + 2 * terms, self->n); row++) {
+      self->rows[length] = (int) row;
+      self->entries[length] = generator[row * self->basis->size + column];
+      length += self->entries[length] != 0 || row == column;
     }
     self->starts[column + 1] = length;
   }
@@ -69,6 +65,8 @@ SfPropagator *
 sf_propagator_new (const SfBasis *basis, const double *generator, const double *functions,
                    const double *sizes, gsize count)
 {
+  g_return_val_if_fail (basis->mesh->ends[0] != SF_END_PERIODIC, NULL);
+
   SfPropagator *self = g_new (SfPropagator, 1);
 
   *self = (SfPropagator){ .basis = basis,

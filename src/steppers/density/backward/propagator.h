@@ -1,7 +1,10 @@
 /* exp(tA)·f for a few functions f at single times, by equal Radau steps.
  *
  * That takes banded solutions only. So it is far quicker than an SfEvolution where few times are
- * wanted of each generator, as on a branch. Threads may share one. */
+ * wanted of each generator, as on a branch. Threads may share one.
+ *
+ * It is not for a ring. Modes can rotate there, and steps too long for that would all damp them
+ * alike, so that halving them shows no error. */
 #pragma once
 
 #include "steppers/density/backward/basis.h"

@@ -43,8 +43,11 @@ factor (SfResolvent *self)
     self->pivots[j] = pivot;
     last = MAX (last, MIN (j + pivot + self->band, self->n - 1));
     exchange (column, column + pivot);
-    for (gsize i = 1; i <= below && column[0] != 0; i++)
-      column[i] /= column[0];
+
+    double reciprocal = column[0] != 0 ? 1 / column[0] : 0;
+
+    for (gsize i = 1; i <= below; i++)
+      column[i] *= reciprocal;
     for (gsize k = j + 1; k <= last; k++) {
       double *row = get_diagonal (self, k) - (k - j);
 

@@ -173,6 +173,10 @@ resolve_for_few_times (SfSolution *self, const Request *request, GCancellable *c
 
   if (!discretise (self, request, &level, NULL, 0, error))
     return FALSE;
+  if (request->diffusion->is_periodic) {
+    evolve (&level);
+    return !level.failure || sf_fail_with (error, level.failure);
+  }
   resolution->propagator = sf_propagator_new (&resolution->basis, level.generator, level.functions,
                                               resolution->sizes, level.count);
   return TRUE;
