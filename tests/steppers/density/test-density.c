@@ -30,6 +30,20 @@ test_double_well_spectrum (void)
   assert_close (test_number (result, 1, "eigenvalue"), -8.863408e-8, 5e-15);
 }
 
+/* The eigenvalues of the Ornstein-Uhlenbeck process are the multiples of its rate. */
+static void
+test_spectrum_uncertainty (void)
+{
+  for (int quarters = 2; quarters <= 8; quarters++) {
+    g_autofree char *options = g_strdup_printf ("theta=%g uncertainty=yes", quarters / 4.0);
+    g_autoptr (SfResult) result = test_run ("spectrum", "ornstein-uhlenbeck", options);
+
+    for (int k = 1; k < test_count_rows (result); k++)
+      assert_close (test_number (result, k, "eigenvalue"), -k * quarters / 4.0,
+                    test_number (result, k, "uncertainty"));
+  }
+}
+
 static void
 test_gaussian_lifting (void)
 {
@@ -219,7 +233,7 @@ check_at_few_times (const char *model, const char *options, double t, double exp
   g_autoptr (SfJet) jet = sf_jet_new (map->d);
 
   g_assert_true (sf_map_evaluate (map, t, document->model->coords.values, 0, jet, NULL, NULL));
-  assert_close (jet->value[0], expected, 1e-10);
+  assert_close (jet->value[0], expected, 1e-12);
   assert_close (jet->rate[0], rate, 1e-8);
 }
 
@@ -449,6 +463,7 @@ main (int argc, char **argv)
   g_test_add_func ("/density/jumps-in-observable-and-drift", test_jumps);
   g_test_add_func ("/density/modes-that-symmetry-hides-do-not-count", test_symmetry);
   g_test_add_func ("/density/single-times-match-closed-forms", test_few_times);
+  g_test_add_func ("/density/eigenvalues-are-within-their-uncertainty", test_spectrum_uncertainty);
   g_test_add_func ("/density/hopeless-cases-name-their-cause", test_refusals);
   g_test_add_func ("/density/mistakes-with-distributions-are-explained", test_language);
   g_test_add_func ("/density/added-error-turns-the-curve-up", test_perturbation);

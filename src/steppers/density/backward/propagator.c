@@ -101,46 +101,74 @@ differentiate (const SfPropagator *self, const double *u, double *rate)
   gsize terms = self->basis->terms;
 
   sf_fill (rate, 0, self->n);
-  for (gsize column = 0; column < self->n; column++)
+  for (gsize column = 0; column < self->n; column++) {
+    gboolean is_mean = column % terms == 0;
+
     for (int k = self->starts[column]; k < self->starts[column + 1]; k++) {
       gsize row = (gsize) self->rows[k];
 
-      rate[row] += self->entries[k] * (u[column] - (column % terms ? 0 : u[row - row % terms]));
+      rate[row] += self->entries[k] * (is_mean ? u[column] - u[row - row % terms] : u[column]);
     }
+  }
 }
 
+/* The vectors hold one function for each stage. */
 typedef struct {
   const SfPropagator *propagator;
   SfSparseResolvent *resolvent;
   SfRadauTableau tableau;
-  double *stages; /* in the basis of the tableau's eigenvectors */
-  double *rate;
+  double *stages; /* as changes from the start of the step */
+  double *residuals, *transformed;
+  double *rate; /* at the start */
 } Stepper;
 
-/* The equation is linear, so one Newton step solves for the stages. */
+/* to += factor·matrix·from */
 static void
-take_step (const Stepper *self, double *u)
+combine (const double *matrix, double factor, const double *from, double *to, gsize n)
+{
+  for (gsize i = 0; i < STAGES; i++)
+    for (gsize k = 0; k < STAGES; k++)
+      sf_add_scaled (to + i * n, factor * matrix[i * STAGES + k], from + k * n, n);
+}
+
+/* One Newton step for the stages, from their residuals. */
+static void
+correct_stages (const Stepper *self)
 {
   gsize n = self->propagator->n;
-  SfShiftedVectors parts = { .real[0] = self->stages };
+  SfShiftedVectors parts = { .real[0] = self->transformed };
+
+  for (gsize k = 1; k < SF_SHIFTS; k++) {
+    parts.real[k] = self->transformed + (2 * k - 1) * n;
+    parts.imaginary[k] = self->transformed + 2 * k * n;
+  }
+  sf_fill (self->transformed, 0, STAGES * n);
+  combine (self->tableau.inverse_transform, 1, self->residuals, self->transformed, n);
+  sf_sparse_resolvent_apply (self->resolvent, &parts, 1);
+  combine (self->tableau.transform, 1, self->transformed, self->stages, n);
+}
+
+/* The equation is linear, so one Newton step solves it. But the tableau's eigenvectors cost that
+ * two or three digits, which a second step wins back. */
+static void
+take_step (const Stepper *self, double h, gboolean is_refined, double *u)
+{
+  gsize n = self->propagator->n;
 
   differentiate (self->propagator, u, self->rate);
   sf_fill (self->stages, 0, STAGES * n);
-  for (gsize k = 0; k < STAGES; k++) {
-    double weight = 0;
-
-    for (gsize j = 0; j < STAGES; j++)
-      weight += self->tableau.inverse_transform[k * STAGES + j];
-    sf_add_scaled (self->stages + k * n, weight, self->rate, n);
-  }
-  for (gsize k = 1; k < SF_SHIFTS; k++) {
-    parts.real[k] = self->stages + (2 * k - 1) * n;
-    parts.imaginary[k] = self->stages + 2 * k * n;
-  }
-  sf_sparse_resolvent_apply (self->resolvent, &parts, 1);
   for (gsize k = 0; k < STAGES; k++)
-    sf_add_scaled (u, self->tableau.transform[(gsize) (STAGES - 1) * STAGES + k],
-                   self->stages + k * n, n);
+    sf_copy (self->residuals + k * n, self->rate, n);
+  correct_stages (self);
+  if (is_refined) {
+    for (gsize k = 0; k < STAGES; k++) {
+      differentiate (self->propagator, self->stages + k * n, self->residuals + k * n);
+      sf_add_scaled (self->residuals + k * n, 1, self->rate, n);
+    }
+    combine (self->tableau.derivative, -1 / h, self->stages, self->residuals, n);
+    correct_stages (self);
+  }
+  sf_add_scaled (u, 1, self->stages + (STAGES - 1) * n, n);
 }
 
 static gboolean
@@ -161,7 +189,9 @@ take_steps (const Stepper *self, double t, guint steps, double *functions,
   for (gsize k = 0; k < steps * propagator->count; k++) {
     if (g_cancellable_is_cancelled (cancellable))
       return FALSE;
-    take_step (self, functions + k / steps * size);
+
+    /* The fewest steps only check the others. */
+    take_step (self, t / steps, steps > FEWEST_STEPS, functions + k / steps * size);
   }
   return TRUE;
 }
@@ -190,11 +220,15 @@ propagate (const SfPropagator *self, double t, double *functions, GCancellable *
   gsize width = self->count * self->basis->size;
   g_autoptr (SfSparseResolvent) resolvent =
       sf_sparse_resolvent_new ((guint) self->n, (guint) self->n, self->starts, self->rows);
-  g_autofree double *memory = g_new (double, (STAGES + 1) * self->n + width);
-  double *before = memory + (STAGES + 1) * self->n;
-  Stepper stepper = {
-    .propagator = self, .resolvent = resolvent, .rate = memory, .stages = memory + self->n
-  };
+  gsize length = STAGES * self->n;
+  g_autofree double *memory = g_new (double, 3 * length + self->n + width);
+  double *before = memory + 3 * length + self->n;
+  Stepper stepper = { .propagator = self,
+                      .resolvent = resolvent,
+                      .stages = memory,
+                      .residuals = memory + length,
+                      .transformed = memory + 2 * length,
+                      .rate = memory + 3 * length };
 
   sf_radau_tableau_init (&stepper.tableau, STAGES);
   sf_fill (before, NAN, width);

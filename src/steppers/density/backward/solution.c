@@ -11,6 +11,10 @@
 /* The relative error of an eigenvalue on which both resolutions happen to agree. */
 #define EIGENVALUE_ROUNDING 1e-14
 
+/* Their difference is one draw of a rounding error, which the true error has been seen to exceed
+ * twelve times. */
+#define MODE_ERROR_SAFETY 16
+
 typedef struct {
   guint terms[2];           /* of the series in each resolution */
   guint guess_terms;        /* for the dense eigenproblem that gives the guesses */
@@ -69,15 +73,27 @@ sf_solution_unref (SfSolution *self)
   g_atomic_rc_box_release_full (self, solution_clear);
 }
 
+static double
+compare_mode (const SfSolution *self, guint k)
+{
+  const SfModes *a = &self->resolutions[0].modes, *b = &self->resolutions[1].modes;
+
+  return hypot (a->real[k] - b->real[k], a->imaginary[k] - b->imaginary[k]) +
+         EIGENVALUE_ROUNDING * fabs (a->real[k]);
+}
+
+/* The two resolutions can agree by chance. But a mode is no better conditioned than a slower one.
+ */
 double
 sf_solution_mode_error (const SfSolution *self, guint k)
 {
   g_return_val_if_fail (k < SF_MAX_MODES, NAN);
 
-  const SfModes *a = &self->resolutions[0].modes, *b = &self->resolutions[1].modes;
+  double largest = 0;
 
-  return hypot (a->real[k] - b->real[k], a->imaginary[k] - b->imaginary[k]) +
-         EIGENVALUE_ROUNDING * fabs (a->real[k]);
+  for (guint slower = 0; slower <= k; slower++)
+    largest = fmax (largest, compare_mode (self, slower));
+  return MODE_ERROR_SAFETY * largest;
 }
 
 /* A resolution in the making. */
@@ -211,7 +227,7 @@ count_agreeing_modes (const SfSolution *self, double tolerance)
   for (; count < MIN (modes->count, self->resolutions[1].modes.count); count++) {
     double size = SF_SMALL_EIGENVALUE * self->stationary.rate - modes->real[count];
 
-    if (!(sf_solution_mode_error (self, count) <= tolerance * size))
+    if (!(compare_mode (self, count) <= tolerance * size))
       break;
   }
   return count > 0 && modes->imaginary[count - 1] > 0 ? count - 1 : count;
