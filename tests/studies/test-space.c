@@ -69,6 +69,16 @@ test_stiff_cloud (void)
   assert_close (highest / SF_CLOUD_WALL, exp (-1), 0.005);
 }
 
+/* No state leaves, so an empty cloud would be wrong. */
+static void
+test_hopeless_cloud (void)
+{
+  g_autoptr (SfResult) result = test_draw ("cloud", "[model]\nx'=1e7*y\ny'=-1e7*x\n",
+                                           "xrange=-4:4 yrange=-4:4 time=4 tskip=1");
+
+  g_assert_error (result->error, SF_ERROR, SF_ERROR_TOO_MANY_STEPS);
+}
+
 static void
 test_camera (void)
 {
@@ -115,6 +125,7 @@ main (int argc, char **argv)
   g_test_add_func ("/space/surface-is-the-slow-manifold", test_surface);
   g_test_add_func ("/space/cloud-contracts-at-its-rate", test_cloud);
   g_test_add_func ("/space/stiff-model-has-a-cloud", test_stiff_cloud);
+  g_test_add_func ("/space/fast-oscillation-has-no-cloud", test_hopeless_cloud);
   g_test_add_func ("/space/exports-follow-the-camera", test_camera);
   g_test_add_func ("/space/profile-and-space-time", test_large_states);
   return g_test_run ();

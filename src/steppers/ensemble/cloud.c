@@ -33,7 +33,7 @@
 /* For such a state: the tolerance, which is relative; the steps after which it is given up; and
  * the cost of an evaluation with its linear algebra, as a share of one on a block, as measured. */
 #define SINGLE_TOLERANCE 1e-4
-#define MOST_SINGLE_STEPS 4000
+#define MOST_SINGLE_STEPS 20000
 #define SINGLE_COST 0.15
 
 G_STATIC_ASSERT (SF_LANES % GROUP == 0);
@@ -223,6 +223,7 @@ block_free (Block *self)
 
 typedef struct {
   double spent;
+  guint given_up;  /* the states of a group that took too many steps */
   gint16 points[]; /* for each time, three for each state */
 } Frames;
 
@@ -261,25 +262,26 @@ run_group (guint index, gpointer *state, GCancellable *cancellable, gpointer dat
   start_block (starts, first / SF_LANES);
   sf_integrator_set_max_steps (integrator, MOST_SINGLE_STEPS);
   for (gsize member = 0; member < GROUP; member++) {
-    gboolean is_lost = FALSE;
+    g_autoptr (GError) failure = NULL;
 
     for (gsize i = 0; i < run->n; i++)
       run->y[i] = starts->u[i * SF_LANES + first % SF_LANES + member];
     sf_ode_state_restart (run);
     for (gsize k = 0; k < request->n_times; k++) {
-      is_lost =
-          is_lost || !sf_integrator_advance (integrator, run, request->times[k], cancellable, NULL);
-      if (is_lost)
+      if (!failure &&
+          !sf_integrator_advance (integrator, run, request->times[k], cancellable, &failure))
         sf_fill (run->y, NAN, run->n);
       record (request, run->y, 1, frames->points + 3 * (k * GROUP + member));
     }
+    frames->given_up += g_error_matches (failure, SF_ERROR, SF_ERROR_TOO_MANY_STEPS) ? 1 : 0;
   }
   frames->spent = SINGLE_COST * starts->cost * (double) sf_integrator_take_work (integrator);
   block_free (starts);
   return frames;
 }
 
-/* Whether single states cost less than those of a block. */
+/* Whether single states get through, and cost less than those of a block. A fast oscillation is
+ * dear either way. */
 static gboolean
 is_stiff (Cloud *self, GCancellable *cancellable)
 {
@@ -304,7 +306,7 @@ is_stiff (Cloud *self, GCancellable *cancellable)
 
   g_autofree Frames *group = run_group (0, NULL, cancellable, self);
 
-  return group->spent / GROUP < block_cost / SF_LANES;
+  return group->given_up == 0 && group->spent / GROUP < block_cost / SF_LANES;
 }
 
 static gboolean
