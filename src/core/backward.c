@@ -4,8 +4,9 @@
 #include "core/work-budget.h"
 #include "numerics/linear.h"
 
-/* The search for a limit ends so many steps after its best, once there is one. */
-#define STEPS_AFTER_BEST 3
+/* The search for a limit ends where the errors of evaluation take over, or else so many steps after
+ * its best. Those must outlast a turn of the value, where it stands still as if it had settled. */
+#define STEPS_AFTER_BEST 12
 
 /* To a first root that has to be followed from no healing. Each may be divided further. */
 #define STAGES 20
@@ -14,9 +15,11 @@
 #define MAX_FAILURES 3
 
 /* One change may be small by chance, so this share of the one before counts too. The distance to
- * the limit is the sum of all later changes, which is twice the first if each is half the last. */
+ * the limit is the sum of all later changes. That is doubled, since their ratio is an estimate; and
+ * the ratio is capped, so that it stays finite. */
 #define SHARE_OF_LAST_CHANGE 0.3
 #define TAIL_FACTOR 2
+#define LARGEST_RATIO 0.9
 
 /* There is a limit if the changes fall by more than they scatter, as for Φ_* under a gap, or stay
  * below ten digits of the value. */
@@ -209,6 +212,15 @@ sf_backward_healing_solve (SfBackwardHealing *self, double tskip, SfJet *result,
   return TRUE;
 }
 
+/* If they go on as a geometric series. */
+static double
+sum_later_changes (double change, double last)
+{
+  double ratio = fmin (change / last, LARGEST_RATIO);
+
+  return change * ratio / (1 - ratio);
+}
+
 gboolean
 sf_heal_backward_fully (SfMap *map, const double *r, double horizon, int steps, double delta,
                         SfJet *result, double *reach, GCancellable *cancellable, GError **error)
@@ -237,19 +249,23 @@ sf_heal_backward_fully (SfMap *map, const double *r, double horizon, int steps, 
 
     if (!isnan (change))
       uncertainty = fmax (change, SHARE_OF_LAST_CHANGE * last) + sf_norm (jet->noise, map->d);
-    if (uncertainty < least) {
+
+    /* Of two values that exclude each other, the later has healed for longer. */
+    if (uncertainty < least ||
+        (isfinite (least) &&
+         sf_distance (jet->value, result->value, map->d) > TAIL_FACTOR * (least + uncertainty))) {
       least = uncertainty;
       best = k;
       sf_jet_assign (result, jet);
-      sf_fill (result->noise, TAIL_FACTOR * uncertainty, map->d);
+      sf_fill (result->noise, TAIL_FACTOR * fmax (uncertainty, sum_later_changes (change, last)),
+               map->d);
     }
     largest = fmax (largest, change);
     last = isnan (change) ? INFINITY : change;
     sf_copy (before, jet->value, map->d);
     has_limit = least < CONVERGED_FALL * largest +
                             CONSTANT_SHARE * sf_norm (result->value, map->d) + DBL_MIN;
-    if (has_limit &&
-        (k >= best + STEPS_AFTER_BEST || uncertainty <= 2 * sf_norm (jet->noise, map->d)))
+    if (has_limit && (k >= best + STEPS_AFTER_BEST || least <= 2 * sf_norm (jet->noise, map->d)))
       break;
   }
   if (g_cancellable_set_error_if_cancelled (cancellable, error))

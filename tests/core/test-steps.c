@@ -121,6 +121,34 @@ test_limit (void)
   }
 }
 
+/* A large and very fast transient, and then a bump of the width `parameters[0]`. */
+static gboolean
+bump (const double *parameters, double t, const double *x, guint order, SfJet *jet, GError **error)
+{
+  double s = t / parameters[0];
+
+  jet->value[0] = x[0] + 100 * exp (-20 * t) + s * s * exp (-s);
+  jet->rate[0] = -2000 * exp (-20 * t) + (2 - s) * s * exp (-s) / parameters[0];
+  jet->first[0] = 1;
+  return TRUE;
+}
+
+/* The limit is r itself. */
+static void
+test_turn_is_no_limit (void)
+{
+  for (int tenths = 5; tenths <= 15; tenths++) {
+    g_autoptr (SfMap) map = closed_form_map_new (
+        &(ClosedForm){ .evaluate = bump, .d = 1, .parameters = { tenths / 10.0 } });
+    g_autoptr (SfJet) result = sf_jet_new (1);
+
+    g_assert_true (sf_heal_backward_fully (map, &start, 25, SF_BACKWARD_STEPS, delta, result,
+                                           &(double){ 0 }, NULL, NULL));
+    assert_close (result->value[0], start, result->noise[0]);
+    g_assert_cmpfloat (result->noise[0], <, 1e-4);
+  }
+}
+
 static void
 test_no_limit (void)
 {
@@ -193,6 +221,7 @@ main (int argc, char **argv)
   g_test_add_func ("/steps/backward-healing-in-closed-form", test_backward);
   g_test_add_func ("/steps/errors-of-backward-healing-partly-cancel", test_backward_errors);
   g_test_add_func ("/steps/backward-limit-is-within-its-uncertainty", test_limit);
+  g_test_add_func ("/steps/a-turn-is-no-limit", test_turn_is_no_limit);
   g_test_add_func ("/steps/no-limit-without-a-gap", test_no_limit);
   g_test_add_func ("/steps/failures-are-handed-on", test_failures);
   g_test_add_func ("/steps/can-be-cancelled", test_cancellation);
