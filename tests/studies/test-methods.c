@@ -26,6 +26,21 @@ test_closed_forms (void)
                 1e-11);
 }
 
+/* The slow manifold is y = x²/(0.64 − 0.1), and x falls by the factor 0.8 in each step. */
+static void
+test_backward_limit_of_map (void)
+{
+  g_autoptr (SfResult) limit = test_run ("flow",
+                                         "[model]\nx(t+1)=0.8*x\ny(t+1)=0.1*y+x^2\n"
+                                         "[lifting]\ncoord z=1\nx=z\ny=0\n[restriction]\nr=x+y\n",
+                                         "method=backward tskip=exact delta=1 uncertainty=yes");
+  double x = 0.27 * (sqrt (1 + 4 / 0.54) - 1);
+
+  assert_close (test_number (limit, 0, "z"), 0.8 * x + 0.64 * x * x / 0.54,
+                test_number (limit, 0, "uncertainty0"));
+  g_assert_cmpfloat (test_number (limit, 0, "uncertainty0"), <, 1e-12);
+}
+
 /* The root lies back beyond a spike. Long healing gives the limit that short healing has reached.
  */
 static void
@@ -136,5 +151,7 @@ main (int argc, char **argv)
   g_test_add_func ("/methods/field-finds-its-equilibria", test_field);
   g_test_add_func ("/methods/healing-does-not-help-a-heat-bath", test_heat_bath);
   g_test_add_func ("/methods/backward-healing-finds-a-far-root", test_backward_from_afar);
+  g_test_add_func ("/methods/backward-limit-of-a-map-takes-whole-steps",
+                   test_backward_limit_of_map);
   return g_test_run ();
 }

@@ -44,6 +44,21 @@ const SfComparedMethod sf_compared_methods[] = {
     .style = { SF_COLOUR_RED, 1.6, SF_DASH_LONG, SF_MARKER_CROSS } },
 };
 
+static gboolean
+find_limit (SfMethodComparison *self)
+{
+  const SfRun *run = self->run;
+  double delta = run->settings->delta, first = fmax (0, -delta);
+  double span = sf_exact_horizon (run->exact, delta) - first;
+  int steps = run->settings->is_draft ? DRAFT_BACKWARD_STEPS : SF_BACKWARD_STEPS;
+
+  /* Between two iterates of a map the state lies on a chord, and not on the slow manifold. */
+  if (run->model->is_discrete)
+    span = steps * ceil (span / steps);
+  return sf_heal_backward_fully (run->map, run->model->coords.values, first + span, steps, delta,
+                                 self->limit, &self->reach, run->cancellable, &self->problem);
+}
+
 gboolean
 sf_method_comparison_init (SfMethodComparison *self, SfRun *run, gboolean measures, GError **error)
 {
@@ -58,11 +73,7 @@ sf_method_comparison_init (SfMethodComparison *self, SfRun *run, gboolean measur
   if (sf_map_is_sampled (run->map))
     sf_fail (&self->problem, SF_ERROR_INPUT,
              _ ("This study needs a stepper without sampling errors: ode or fokker-planck."));
-  if (self->problem ||
-      !sf_heal_backward_fully (
-          run->map, coords->values, sf_exact_horizon (run->exact, run->settings->delta),
-          run->settings->is_draft ? DRAFT_BACKWARD_STEPS : SF_BACKWARD_STEPS, run->settings->delta,
-          self->limit, &self->reach, run->cancellable, &self->problem)) {
+  if (self->problem || !find_limit (self)) {
     g_clear_pointer (&self->limit, sf_jet_free);
     self->reach = -INFINITY;
   }
