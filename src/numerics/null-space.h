@@ -10,7 +10,8 @@
 #include "base/base.h"
 
 /* A rounding error exceeds one perturbation up to once in a hundred times. One search gives
- * thousands of verdicts, and loses a vector at the first wrong one. So four must all be exceeded. */
+ * thousands of verdicts, and loses a vector at the first wrong one. So four must all be exceeded.
+ */
 #define SF_NULL_SPACE_COPIES 5
 
 /* The relative size of the perturbations. */
