@@ -40,6 +40,14 @@ typedef struct {
 SfExactDiagram *sf_exact_diagram_new (guint n_outputs);
 void sf_exact_diagram_unref (SfExactDiagram *self);
 
+/* Follows a diagram in the making, on the thread that makes it. */
+typedef struct {
+  gboolean (*is_due) (gpointer data);
+  /* The curves so far, with their stability. Their special points are not settled, and left out. */
+  void (*show) (SfExactDiagram *part, gpointer data);
+  gpointer data;
+} SfExactWatcher;
+
 /* Asks for the equilibrium to which a microscopic state belongs. */
 typedef struct {
   const double *state;

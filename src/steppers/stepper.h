@@ -84,7 +84,7 @@ struct SfStepper {
   /* The model's own equilibria as a parameter crosses a range. The model need have no lifting. It
    * fails only if it is cancelled. */
   SfExactDiagram *(*trace_equilibria) (const SfMapRequest *request, guint parameter, SfRange range,
-                                       GError **error);
+                                       const SfExactWatcher *watcher, GError **error);
   /* With that: the equilibrium that Newton's method finds from a state, holding the state's
    * conserved totals; or NULL. */
   SfExactPoint *(*find_equilibrium) (const SfModel *model, const SfExactDiagram *diagram,

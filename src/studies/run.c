@@ -5,7 +5,8 @@
 #include "base/parallel.h"
 #include "steppers/table.h"
 
-/* A quick study shows only its final result, so that nothing flickers. */
+/* A quick study shows only its final result, so that nothing flickers. A draft has waited already.
+ */
 #define FIRST_UPDATE (40 * G_TIME_SPAN_MILLISECOND)
 #define UPDATE_INTERVAL (33 * G_TIME_SPAN_MILLISECOND)
 
@@ -34,7 +35,8 @@ sf_run_init (SfRun *run, const SfRequest *request)
                   .cancellable = request->cancellable,
                   .result = sf_result_new (table),
                   .table = table,
-                  .next_update = g_get_monotonic_time () + FIRST_UPDATE };
+                  .next_update =
+                      request->settings.is_draft ? 0 : g_get_monotonic_time () + FIRST_UPDATE };
 }
 
 void

@@ -1,4 +1,5 @@
 /* Branches that the model's own equilibria judge. The values are closed forms, or SciPy's. */
+#include "steppers/table.h"
 #include "support.h"
 
 /* The parameters at the exact points of one kind, in rising order. */
@@ -284,6 +285,50 @@ test_convergence (void)
       10 * fast, 0.3);
 }
 
+static gboolean
+is_always_due (gpointer data)
+{
+  return TRUE;
+}
+
+/* Every point must solve x·(p − x²) = 0. It keeps the largest number of them. */
+static void
+check_part (SfExactDiagram *part, gpointer data)
+{
+  guint *most = data, count = 0;
+
+  for (guint b = 0; b < part->branches->len; b++) {
+    const GPtrArray *points = ((const SfExactBranch *) part->branches->pdata[b])->points;
+
+    g_assert_cmpuint (points->len, >, 0);
+    for (guint k = 0; k < points->len; k++, count++) {
+      const SfExactPoint *point = points->pdata[k];
+
+      assert_close (point->state[0] * (point->parameter - pow (point->state[0], 2)), 0, 1e-9);
+      g_assert_cmpint (point->kind, ==, SF_POINT_REGULAR);
+    }
+  }
+  *most = MAX (*most, count);
+}
+
+static void
+test_streaming (void)
+{
+  g_autoptr (SfDocument) document = test_document ("par p=0.5\nx'=x*(p-x^2)\ninit x=1\n", "");
+  g_autoptr (SfCache) cache = sf_cache_new ();
+  SfMapRequest request = { .model = document->model,
+                           .settings = &document->settings,
+                           .cache = cache };
+  guint most = 0;
+  g_autoptr (SfExactDiagram) diagram =
+      sf_steppers_choose (document->model, &document->settings)
+          ->trace_equilibria (&request, 0, (SfRange){ -1, 1 },
+                              &(SfExactWatcher){ is_always_due, check_part, &most }, NULL);
+
+  g_assert_cmpuint (diagram->branches->len, ==, 2);
+  g_assert_cmpuint (most, >, ((const SfExactBranch *) diagram->branches->pdata[0])->points->len);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -306,5 +351,6 @@ main (int argc, char **argv)
   g_test_add_func ("/exact-branch/a-flat-pitchfork-has-no-folds", test_flat_pitchfork);
   g_test_add_func ("/exact-branch/ends-at-a-singular-edge", test_singular_edge);
   g_test_add_func ("/exact-branch/a-tiny-rate-makes-no-branch-point", test_vanishing_rate);
+  g_test_add_func ("/exact-branch/is-shown-while-it-grows", test_streaming);
   return g_test_run ();
 }

@@ -223,6 +223,21 @@ check_formulas (const SfDiagram *self, gboolean *are_alike, GError **error)
 }
 
 static gboolean
+is_part_due (gpointer diagram)
+{
+  return sf_run_is_due (((const SfDiagram *) diagram)->run);
+}
+
+static void
+show_part (SfExactDiagram *part, gpointer data)
+{
+  SfDiagram diagram = *(const SfDiagram *) data;
+
+  diagram.exact = part;
+  sf_run_publish (diagram.run, sf_diagram_plot (&diagram), 0);
+}
+
+static gboolean
 trace_exact_diagram (SfDiagram *self, GError **error)
 {
   SfRun *run = self->run;
@@ -238,7 +253,9 @@ trace_exact_diagram (SfDiagram *self, GError **error)
                                            _ ("“%s” changes the form of the equations, as an index "
                                               "or a count does. Vary another parameter."),
                                            self->name);
-  self->exact = run->stepper->trace_equilibria (&request, self->parameter, self->range, error);
+  self->exact =
+      run->stepper->trace_equilibria (&request, self->parameter, self->range,
+                                      &(SfExactWatcher){ is_part_due, show_part, self }, error);
   if (self->exact && self->exact->branches->len > 0 && sf_run_is_due (run))
     sf_run_publish (run, sf_diagram_plot (self), 0);
   return self->exact != NULL;

@@ -263,8 +263,51 @@ note_moving_variables (SfExactDiagram *self, const SfModel *model)
                          names->str));
 }
 
+typedef struct {
+  const SfExactWatcher *watcher;
+  const SfModel *model;
+  const Setting *setting;
+  const SfBranchNetwork *network;
+  guint n_outputs;
+} Watch;
+
 static void
-trace (SfExactDiagram *self, const SfModel *model, SfEquilibriumProblem *problem)
+show_part (gpointer data)
+{
+  const Watch *self = data;
+  const SfBranchNetwork *network = self->network;
+
+  if (!self->watcher->is_due (self->watcher->data))
+    return;
+
+  g_autoptr (SfExactDiagram) part = sf_exact_diagram_new (self->n_outputs);
+  g_autoptr (SfLinearisation) outputs = make_outputs (self->setting, self->model);
+
+  sf_fill (part->sizes, 1, part->n_outputs);
+  for (guint b = 0; b < network->branches->len + G_N_ELEMENTS (network->ways); b++) {
+    const GPtrArray *points = b < network->branches->len
+                                  ? ((const SfTracedBranch *) network->branches->pdata[b])->points
+                                  : network->ways[b - network->branches->len];
+
+    if (!points || points->len == 0)
+      continue;
+
+    SfExactBranch *branch = sf_exact_branch_new ();
+
+    for (guint k = 0; k < points->len; k++) {
+      SfExactPoint *point = make_point (self->model, network->problem, outputs, points->pdata[k]);
+
+      point->kind = SF_POINT_REGULAR;
+      g_ptr_array_add (branch->points, point);
+    }
+    g_ptr_array_add (part->branches, branch);
+  }
+  self->watcher->show (part, self->watcher->data);
+}
+
+static void
+trace (SfExactDiagram *self, const SfModel *model, SfEquilibriumProblem *problem,
+       const SfExactWatcher *watcher)
 {
   Setting *setting = self->data;
   SfRange range = setting->range;
@@ -275,6 +318,8 @@ trace (SfExactDiagram *self, const SfModel *model, SfEquilibriumProblem *problem
   g_autoptr (GError) failure = NULL;
 
   sf_branch_network_init (&network, problem, range, value);
+  network.on_point = show_part;
+  network.data = &(Watch){ watcher, model, setting, &network, self->n_outputs };
   start += (start < range.low + width / 2 ? START_OFFSET : -START_OFFSET) * width;
   start_branches (&network, setting, model, start, NULL, &failure);
 
@@ -321,6 +366,7 @@ typedef struct {
   const SfMapRequest *request;
   guint parameter;
   SfRange range;
+  const SfExactWatcher *watcher;
 } Task;
 
 static gpointer
@@ -358,14 +404,14 @@ compute (gpointer data, GCancellable *cancellable, GError **error)
     g_autoptr (SfEquilibriumProblem) problem =
         sf_equilibrium_problem_new (g_steal_pointer (&system), task->range, cancellable);
 
-    trace (self, model, problem);
+    trace (self, model, problem, task->watcher);
   }
   return g_cancellable_set_error_if_cancelled (cancellable, error) ? NULL : g_steal_pointer (&self);
 }
 
 SfExactDiagram *
 sf_ode_trace_equilibria (const SfMapRequest *request, guint parameter, SfRange range,
-                         GError **error)
+                         const SfExactWatcher *watcher, GError **error)
 {
   const SfModel *model = request->model;
 
@@ -378,7 +424,7 @@ sf_ode_trace_equilibria (const SfMapRequest *request, guint parameter, SfRange r
                        model->parameters.names[parameter], model->parameters.values[parameter],
                        range.low, range.high);
 
-  return sf_cache_get (request->cache, key, compute, &(Task){ request, parameter, range },
+  return sf_cache_get (request->cache, key, compute, &(Task){ request, parameter, range, watcher },
                        (GDestroyNotify) sf_exact_diagram_unref, request->cancellable, error);
 }
 

@@ -129,15 +129,20 @@ collect (const SfBranchPoint *point, gpointer data)
     sf_copy (copy->tangent, last->tangent, self->network->problem->parent.n + 1);
   add_marked_point (self, last, point);
   g_ptr_array_add (self->points, copy);
+  if (self->network->on_point)
+    self->network->on_point (self->network->data);
 }
 
 /* The points from `start` on, with that as the first. */
 static GPtrArray *
-follow (const SfBranchNetwork *self, const SfBranchPoint *start, SfBranchEnd *end, GError **failure)
+follow (SfBranchNetwork *self, const SfBranchPoint *start, SfTracedBranch *branch, guint way)
 {
+  SfBranchEnd *end = &branch->ends[way];
+  GError **failure = &branch->failures[way];
   SfBranchProblem *problem = &self->problem->parent;
   Collector collector = { self, new_points (self) };
 
+  self->ways[way] = collector.points;
   g_ptr_array_add (collector.points, copy_point (self, start));
   *end = sf_branch_follow (problem, start, 1, self->range, collect, &collector, failure);
   if (*end == SF_END_LOOP)
@@ -195,11 +200,9 @@ add_branch (SfBranchNetwork *self, const SfBranchPoint *backward, const SfBranch
             const SfBranchPoint *forward)
 {
   SfTracedBranch *branch = g_new0 (SfTracedBranch, 1);
-  g_autoptr (GPtrArray) before =
-      backward ? follow (self, backward, &branch->ends[0], &branch->failures[0])
-               : new_points (self);
+  g_autoptr (GPtrArray) before = backward ? follow (self, backward, branch, 0) : new_points (self);
 
-  branch->points = new_points (self);
+  branch->points = self->ways[0] = new_points (self);
   branch->ends[1] = branch->ends[0] == SF_END_LOOP ? SF_END_LOOP : SF_END_RANGE;
   while (before->len > 0) {
     SfBranchPoint *point = g_ptr_array_steal_index (before, before->len - 1);
@@ -213,9 +216,9 @@ add_branch (SfBranchNetwork *self, const SfBranchPoint *backward, const SfBranch
     else
       g_ptr_array_remove_index (branch->points, branch->points->len - 1);
     if (forward)
-      g_ptr_array_extend_and_steal (branch->points,
-                                    follow (self, forward, &branch->ends[1], &branch->failures[1]));
+      g_ptr_array_extend_and_steal (branch->points, follow (self, forward, branch, 1));
   }
+  self->ways[0] = self->ways[1] = NULL;
   thin_out (self, branch->points);
   g_ptr_array_add (self->branches, branch);
 }

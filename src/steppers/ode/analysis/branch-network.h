@@ -16,6 +16,10 @@ typedef struct {
   GPtrArray *branches;     /* SfTracedBranch */
   gboolean is_cut_short;   /* there are more than are worth following */
   double degenerate_value; /* of the parameter, where equilibria are not isolated; or NAN */
+
+  GPtrArray *ways[2];               /* the points of the branch that is being followed; or NULL */
+  void (*on_point) (gpointer data); /* optional */
+  gpointer data;
 } SfBranchNetwork;
 
 void sf_branch_network_init (SfBranchNetwork *self, SfEquilibriumProblem *problem, SfRange range,
