@@ -1,5 +1,6 @@
 /* How long each study that the window offers takes to its first picture and to its last, on every
- * built-in model and every model of the zoo. Each starts with an empty cache.
+ * built-in model and every model of the zoo. Each starts with an empty cache. The speed of a shared
+ * machine changes within minutes, so the unit is timed anew after each study that may be late.
  *
  * The arguments may name models, by a part of their name, and studies. */
 #include "bench.h"
@@ -74,13 +75,18 @@ time_study (Table *table, const SfStudy *study, const SfDocument *document, cons
   request.settings.particles = fmin (request.settings.particles, USUAL_PARTICLES);
   sf_result_unref (sf_study_run (study, &request));
 
+  g_timer_stop (timer);
+  g_async_queue_push (done, done);
+  g_thread_join (watchdog);
+  if (g_timer_elapsed (timer, NULL) > FIRST_PICTURE * table->unit / 2)
+    table->unit = bench_time_unit (1);
+
   double last = g_timer_elapsed (timer, NULL) / table->unit;
   double first = fmin (watch.first / table->unit, last);
   gboolean may_take_long = g_str_equal (model, "traffic") && g_str_equal (study->view, "Branch");
-  gboolean is_late = last > LAST_PICTURE && !may_take_long;
+  gboolean is_late =
+      (last > LAST_PICTURE || g_cancellable_is_cancelled (cancellable)) && !may_take_long;
 
-  g_async_queue_push (done, done);
-  g_thread_join (watchdog);
   printf ("%-28s %-20s %6.1f %6.1f%s%s\n", model, study->name, first, last,
           g_cancellable_is_cancelled (cancellable) ? "+" : " ",
           first > FIRST_PICTURE || is_late ? " MISSED" : "");

@@ -46,9 +46,15 @@ decompose (gpointer data)
 }
 
 double
+bench_time_unit (int repeats)
+{
+  return bench_time (decompose, NULL, repeats);
+}
+
+double
 bench_measure_unit (void)
 {
-  double unit = bench_time (decompose, NULL, 5);
+  double unit = bench_time_unit (5);
 
   bench_report ("The unit: gsl_eigen_nonsymmv of order 300", 1e3 * unit, "ms");
   return unit;
