@@ -54,6 +54,16 @@ sf_parallel_both (SfTaskFunc first, gpointer first_data, SfTaskFunc second, gpoi
     second (second_data);
 }
 
+void
+sf_parallel_both_if (gboolean is_worth_it, SfTaskFunc first, gpointer first_data, SfTaskFunc second,
+                     gpointer second_data)
+{
+  guint threads = sf_parallel_limit (is_worth_it ? sf_parallel_count_threads () : 1);
+
+  sf_parallel_both (first, first_data, second, second_data);
+  sf_parallel_limit (threads);
+}
+
 typedef struct {
   const SfParallelLoop *loop;
   guint chain;

@@ -17,6 +17,10 @@ typedef void (*SfTaskFunc) (gpointer data);
 void sf_parallel_both (SfTaskFunc first, gpointer first_data, SfTaskFunc second,
                        gpointer second_data);
 
+/* The same, but both stay on this thread unless they are worth starting another. */
+void sf_parallel_both_if (gboolean is_worth_it, SfTaskFunc first, gpointer first_data,
+                          SfTaskFunc second, gpointer second_data);
+
 typedef struct {
   guint count;
 

@@ -360,11 +360,9 @@ is_lost_in_errors (SfFlow *self, double tskip, GCancellable *cancellable)
   double size = fmax (sf_norm (self->x, d), self->root.known ? sf_norm (self->root.y, d) : 0);
   FirstStep own = { self, &self->newton, tskip, cancellable, FALSE };
   FirstStep twin = { self, &self->twin_newton, tskip, cancellable, FALSE };
-  guint threads =
-      sf_parallel_limit (self->map->size >= PARALLEL_SIZE ? sf_parallel_count_threads () : 1);
 
-  sf_parallel_both (find_first_step, &own, find_first_step, &twin);
-  sf_parallel_limit (threads);
+  sf_parallel_both_if (self->map->size >= PARALLEL_SIZE, find_first_step, &own, find_first_step,
+                       &twin);
   if (!own.is_found || !twin.is_found)
     return FALSE;
 

@@ -187,7 +187,10 @@ test_failures (void)
     g_clear_error (&error);
 
     /* The guess still serves for the next healing time. */
-    assert_close (*sf_backward_healing_get_root (healing), cases[i].guess, 1e-14);
+    if (cases[i].guess == start)
+      g_assert_cmpfloat (*sf_backward_healing_get_root (healing), ==, start);
+    else
+      assert_close (*sf_backward_healing_get_root (healing), cases[i].guess, 1e-14);
   }
   g_assert_false (sf_explicit_step (map, &start, 101, result, NULL, &error));
   g_assert_error (error, SF_ERROR, SF_ERROR_BLOW_UP);

@@ -154,10 +154,8 @@ run_pair_with_slopes (const SfMapFamily *family, const SfEquilibrium *previous, 
   g_autofree double *new_state = g_new0 (double, family->n_states + 1);
   PairTask here = { family, previous, w, w[d], pair, new_state, NULL };
   PairTask beside = { family, previous, w, w[d] + step, &shifted, NULL, NULL };
-  guint threads = sf_parallel_limit (family->is_dear ? sf_parallel_count_threads () : 1);
 
-  sf_parallel_both (run_task, &here, run_task, &beside);
-  sf_parallel_limit (threads);
+  sf_parallel_both_if (family->is_dear, run_task, &here, run_task, &beside);
 
   g_autoptr (GError) failure = here.failure;
   g_autoptr (GError) other_failure = beside.failure;

@@ -31,7 +31,8 @@
 #define GROUP 16
 
 /* For such a state: the tolerance, which is relative; the steps after which it is given up; and
- * the cost of an evaluation with its linear algebra, as a share of one on a block, as measured. */
+ * the cost of an evaluation with its linear algebra, as a share of one on a block, which is a
+ * guess. */
 #define SINGLE_TOLERANCE 1e-4
 #define MOST_SINGLE_STEPS 20000
 #define SINGLE_COST 0.15

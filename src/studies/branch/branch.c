@@ -225,7 +225,9 @@ check_formulas (const SfDiagram *self, gboolean *are_alike, GError **error)
 static gboolean
 is_part_due (gpointer diagram)
 {
-  return sf_run_is_due (((const SfDiagram *) diagram)->run);
+  const SfRun *run = ((const SfDiagram *) diagram)->run;
+
+  return run->request->wants_figure && sf_run_is_due (run);
 }
 
 static void

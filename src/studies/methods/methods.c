@@ -5,7 +5,7 @@
 #include "studies/registry.h"
 
 #define PARAMETER_STEPS 12
-#define DRAFT_PARAMETER_STEPS 4
+#define DRAFT_PARAMETER_STEPS 4 /* enough to show which way each curve bends */
 #define MOST_COST_POINTS 16
 
 /* Φ_* usually takes a hundred runs that heal by so many e-foldings. The least work, as a map counts

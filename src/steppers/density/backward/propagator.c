@@ -24,6 +24,7 @@ struct SfPropagator {
   gsize count;
   gsize n;           /* of a function, without its padding */
   double *functions; /* at the time 0 */
+  SfRadauTableau tableau;
 
   /* The generator in compressed columns. */
   int *starts, *rows;
@@ -76,6 +77,7 @@ sf_propagator_new (const SfBasis *basis, const double *generator, const double *
                           .functions = g_memdup2 (functions, count * basis->size * sizeof (double)),
                           .moments = g_array_new (FALSE, FALSE, sizeof (Moment)) };
   compress (self, generator);
+  sf_radau_tableau_init (&self->tableau, STAGES);
   g_array_set_clear_func (self->moments, moment_clear);
   g_mutex_init (&self->mutex);
   return self;
@@ -116,7 +118,6 @@ differentiate (const SfPropagator *self, const double *u, double *rate)
 typedef struct {
   const SfPropagator *propagator;
   SfSparseResolvent *resolvent;
-  SfRadauTableau tableau;
   double *stages; /* as changes from the start of the step */
   double *residuals, *transformed;
   double *rate; /* at the start */
@@ -143,9 +144,9 @@ correct_stages (const Stepper *self)
     parts.imaginary[k] = self->transformed + 2 * k * n;
   }
   sf_fill (self->transformed, 0, STAGES * n);
-  combine (self->tableau.inverse_transform, 1, self->residuals, self->transformed, n);
+  combine (self->propagator->tableau.inverse_transform, 1, self->residuals, self->transformed, n);
   sf_sparse_resolvent_apply (self->resolvent, &parts, 1);
-  combine (self->tableau.transform, 1, self->transformed, self->stages, n);
+  combine (self->propagator->tableau.transform, 1, self->transformed, self->stages, n);
 }
 
 /* The equation is linear, so one Newton step solves it. But the tableau's eigenvectors cost that
@@ -165,7 +166,7 @@ take_step (const Stepper *self, double h, gboolean is_refined, double *u)
       differentiate (self->propagator, self->stages + k * n, self->residuals + k * n);
       sf_add_scaled (self->residuals + k * n, 1, self->rate, n);
     }
-    combine (self->tableau.derivative, -1 / h, self->stages, self->residuals, n);
+    combine (self->propagator->tableau.derivative, -1 / h, self->stages, self->residuals, n);
     correct_stages (self);
   }
   sf_add_scaled (u, 1, self->stages + (STAGES - 1) * n, n);
@@ -176,7 +177,7 @@ take_steps (const Stepper *self, double t, guint steps, double *functions,
             GCancellable *cancellable)
 {
   const SfPropagator *propagator = self->propagator;
-  const double *values = self->tableau.eigenvalues;
+  const double *values = self->propagator->tableau.eigenvalues;
   double complex shifts[SF_SHIFTS] = { values[0] * steps / t };
   gsize size = propagator->basis->size;
 
@@ -230,7 +231,6 @@ propagate (const SfPropagator *self, double t, double *functions, GCancellable *
                       .transformed = memory + 2 * length,
                       .rate = memory + 3 * length };
 
-  sf_radau_tableau_init (&stepper.tableau, STAGES);
   sf_fill (before, NAN, width);
   for (guint steps = FEWEST_STEPS;
        steps <= MOST_STEPS && take_steps (&stepper, t, steps, functions, cancellable); steps *= 2) {

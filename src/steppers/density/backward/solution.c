@@ -11,8 +11,8 @@
 /* The relative error of an eigenvalue on which both resolutions happen to agree. */
 #define EIGENVALUE_ROUNDING 1e-14
 
-/* Their difference is one draw of a rounding error, which the true error has been seen to exceed
- * twelve times. */
+/* Their difference is a single sample of a rounding error. On the Ornstein-Uhlenbeck process the
+ * true error is up to twelve times as large. */
 #define MODE_ERROR_SAFETY 16
 
 typedef struct {

@@ -17,6 +17,10 @@
 /* States that never agree to this share, which a figure would show, have no limit. */
 #define LARGEST_UNCERTAINTY 3e-3
 
+/* A draft stops here. The goal counts toward its uncertainty too, so it must be under half of that.
+ */
+#define DRAFT_UNCERTAINTY (LARGEST_UNCERTAINTY / 3)
+
 /* The search ends after so many steps in a row that leave more than a share of the uncertainty, and
  * the next begins as many before the best. */
 #define STEPS_AROUND_BEST 2
@@ -56,7 +60,7 @@ sf_manifold_search_new (const SfModel *model, const SfRates *rates, const SfInva
   *self = (SfManifoldSearch){
     .model = model,
     .map = is_draft ? sf_ode_map_new_rough (model) : sf_ode_map_new (model, SF_ODE_TOLERANCE),
-    .goal = is_draft ? LARGEST_UNCERTAINTY / 3 : SF_ODE_TOLERANCE,
+    .goal = is_draft ? DRAFT_UNCERTAINTY : SF_ODE_TOLERANCE,
     .target = sf_jet_new (model->coords.n),
     .spacing = HEALING_PER_STEP / (rates->transversal - rates->backward),
     .first = 1,
