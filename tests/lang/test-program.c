@@ -1,5 +1,5 @@
 /* Properties of compiled formulas, on seeded random expressions. */
-#include "base/cpu.h"
+#include "base/vector-math.h"
 #include "lang/lang.h"
 #include "support.h"
 
@@ -219,18 +219,25 @@ test_idle_direction (void)
 
 /* Arrays of every length around a multiple of the vectors', with neighbours, factors that differ
  * from point to point, a mean field, and every kind of operation. */
+static SfDocument *
+array_document (int n)
+{
+  g_autofree char *text = g_strdup_printf (
+      "number n=%d\n"
+      "par a=1.3\n"
+      "mean=sum(1,n)of(u[i'])/n\n"
+      "u[1..n]'=a*(u[j%%n+1]-u[j])*u[j]+tanh(u[j]-1)/(2+[j])-exp(-u[j%%n+1])*sin([j]*u[j])"
+      "+max(u[j],0.5)*mean+log(u[j])+atan(u[j])\n",
+      n);
+
+  return test_document (text, "");
+}
+
 static void
 test_arrays (void)
 {
   for (int n = 5; n <= 42; n++) {
-    g_autofree char *text = g_strdup_printf (
-        "number n=%d\n"
-        "par a=1.3\n"
-        "mean=sum(1,n)of(u[i'])/n\n"
-        "u[1..n]'=a*(u[j%%n+1]-u[j])*u[j]+tanh(u[j]-1)/(2+[j])-exp(-u[j%%n+1])*sin([j]*u[j])"
-        "+max(u[j],0.5)*mean+log(u[j])+atan(u[j])\n",
-        n);
-    g_autoptr (SfDocument) document = test_document (text, "");
+    g_autoptr (SfDocument) document = array_document (n);
     g_autoptr (SfProgram) program = sf_program_new (document->model->field);
     double u[42], out[42], mean = 0;
 
@@ -249,6 +256,112 @@ test_arrays (void)
   }
 }
 
+static void
+assert_same_bits (const double *values, const double *expected, gsize n)
+{
+  for (gsize i = 0; i < n; i++)
+    if (!isnan (values[i]) || !isnan (expected[i]))
+      g_assert_cmphex (sf_bits_of (values[i]), ==, sf_bits_of (expected[i]));
+}
+
+static double
+draw_input (GRand *rand, gboolean is_special)
+{
+  static const double special[] = { 0, -0.0, 1, -1, 0.5, 1e-320, INFINITY, -INFINITY, NAN };
+
+  return is_special ? special[g_rand_int_range (rand, 0, G_N_ELEMENTS (special))]
+                    : g_rand_double_range (rand, 0.1, 2);
+}
+
+static void
+compare_native_program (const SfFormulas *formulas, GRand *rand, gboolean is_special)
+{
+  g_autoptr (SfProgram) interpreted = sf_program_new (formulas);
+  g_autoptr (SfProgram) native = sf_program_new (formulas);
+  gsize n = formulas->n_inputs, m = formulas->n_outputs;
+  g_autofree double *in = g_new (double, n + 2 * m);
+
+  g_assert_true (sf_program_make_native (native));
+  for (int run = 0; run < (is_special ? 400 : 2); run++) {
+    for (gsize i = 0; i < n; i++)
+      in[i] = draw_input (rand, is_special);
+    sf_program_run (interpreted, run, in, in + n);
+    sf_program_run (native, run, in, in + n + m);
+    assert_same_bits (in + n + m, in + n, m);
+  }
+  g_assert_null (interpreted->native);
+
+  /* In place. */
+  sf_program_run (interpreted, 0, in, in + n + m);
+  sf_program_run (native, 0, in, in);
+  assert_same_bits (in, in + n + m, m);
+}
+
+static void
+compare_native_lanes (const SfFormulas *formulas, GRand *rand, gboolean is_special)
+{
+  g_autoptr (SfProgram) program = sf_program_new (formulas);
+  g_autoptr (SfLanes) interpreted = sf_lanes_new (program);
+  g_autoptr (SfLanes) native = sf_lanes_new (program);
+
+  g_assert_true (sf_lanes_make_native (native));
+  for (guint i = 0; i < program->n_inputs; i++)
+    SF_FOR_LANES (lane)
+      sf_lanes_input (native, i)[lane] = sf_lanes_input (interpreted, i)[lane] =
+          draw_input (rand, is_special);
+  sf_lanes_run (interpreted, 0.4);
+  sf_lanes_run (native, 0.4);
+  for (guint i = 0; i < program->n_outputs; i++)
+    assert_same_bits (sf_lanes_output (native, i), sf_lanes_output (interpreted, i), SF_LANES);
+}
+
+static void
+compare_native (const SfDocument *document, guint order, GRand *rand, gboolean is_special)
+{
+  g_autoptr (SfFormulas) formulas = sf_formulas_differentiate (document->model->field, 2, order);
+
+  for (SfVectors vectors = SF_VECTORS_AVX2; vectors <= SF_VECTORS_AVX512; vectors++) {
+    sf_vectors_limit (vectors);
+    compare_native_program (formulas, rand, is_special);
+    compare_native_lanes (formulas, rand, is_special);
+  }
+}
+
+static void
+test_native (void)
+{
+  g_autoptr (GRand) rand = g_rand_new_with_seed (4);
+  g_autoptr (SfDocument) choices = test_document ("x'=min(x,y)\n"
+                                                  "y'=max(x,y)\n"
+                                                  "a'=x<y\n"
+                                                  "b'=x<=y\n"
+                                                  "c'=x==y\n"
+                                                  "d'=if(x)then(y)else(a)\n"
+                                                  "e'=-abs(x)\n"
+                                                  "f'=sqrt(x)/y\n"
+                                                  "g'=x\n"
+                                                  "h'=2\n"
+                                                  "k'=min(x,y)",
+                                                  "");
+
+  if (sf_vectors () == SF_VECTORS_PORTABLE) {
+    g_test_skip ("There is no machine code for this processor");
+    return;
+  }
+  compare_native (choices, 0, rand, TRUE);
+  compare_native (choices, 1, rand, TRUE);
+  for (guint trial = 0; trial < TRIALS; trial++) {
+    g_autoptr (SfDocument) document = random_document (rand);
+
+    compare_native (document, trial % 3, rand, FALSE);
+  }
+  for (guint n = 5; n <= 30; n++) {
+    g_autoptr (SfDocument) document = array_document ((int) n);
+
+    compare_native (document, n % 2, rand, FALSE);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -260,5 +373,6 @@ main (int argc, char **argv)
   g_test_add_func ("/program/infinite-slope-in-an-idle-direction-is-harmless", test_idle_direction);
   g_test_add_func ("/program/vector-functions-match-the-c-library", test_elementary);
   g_test_add_func ("/program/arrays-match-plain-c", test_arrays);
+  g_test_add_func ("/program/machine-code-gives-the-interpreters-bits", test_native);
   return g_test_run ();
 }

@@ -46,11 +46,18 @@ sf_bessel_y (double order, double x)
 /* Constrained runs of the highest order need the fifth derivative. */
 #define MAX_BERNOULLI_ORDER 8
 
-/* The derivative of 1 − x/2 + Σ B_n·xⁿ/n!, over the Bernoulli numbers of even n from 2 on. */
-static double
-sum_bernoulli_series (int order, double x)
+/* The terms of that series, and how many partial sums of them are made side by side. */
+#define BERNOULLI_TERMS 24
+#define BERNOULLI_SUMS 4
+
+typedef double BernoulliSeries[BERNOULLI_TERMS];
+
+/* For each order, that derivative of Σ B_n·xⁿ/n! over the Bernoulli numbers of even n from 2 on. It
+ * is a series in x², times x if the order is odd. */
+static gpointer
+differentiate_bernoulli_series (gpointer data)
 {
-  static const double coefficients[] = {
+  static const double coefficients[BERNOULLI_TERMS] = {
     0.08333333333333333,   -0.001388888888888889,   3.306878306878307e-05,  -8.267195767195768e-07,
     2.08767569878681e-08,  -5.284190138687493e-10,  1.3382536530684679e-11, -3.3896802963225827e-13,
     8.586062056277845e-15, -2.174868698558062e-16,  5.5090028283602295e-18, -1.3954464685812522e-19,
@@ -58,17 +65,40 @@ sum_bernoulli_series (int order, double x)
     1.455172475614865e-27, -3.6859949406653103e-29, 9.336734257095045e-31,  -2.36502241570063e-32,
     5.990671762482134e-34, -1.5174548844682903e-35, 3.843758125454189e-37,  -9.736353072646691e-39
   };
-  int first = MAX (order + order % 2, 2);
-  double sum = 0;
+  static BernoulliSeries series[MAX_BERNOULLI_ORDER + 1];
 
-  for (int n = 2 * G_N_ELEMENTS (coefficients); n >= first; n -= 2) {
-    double factor = coefficients[n / 2 - 1];
+  for (int order = 1; order <= MAX_BERNOULLI_ORDER; order++)
+    for (int n = order + order % 2, power = 0; n <= 2 * BERNOULLI_TERMS; n += 2, power++) {
+      series[order][power] = coefficients[n / 2 - 1];
+      for (int k = 0; k < order; k++)
+        series[order][power] *= n - k;
+    }
+  return series;
+}
 
-    for (int k = 0; k < order; k++)
-      factor *= n - k;
-    sum = sum * x * x + factor;
-  }
-  return (first > order ? sum * x : sum) - (order == 1 ? 0.5 : 0);
+/* The derivative of 1 − x/2 plus that series. */
+static double
+sum_bernoulli_series (int order, double x)
+{
+  static GOnce once = G_ONCE_INIT;
+  BernoulliSeries *series = g_once (&once, differentiate_bernoulli_series, NULL);
+  double sums[BERNOULLI_SUMS] = { 0 }, square = x * x, stride = 1, sum = 0;
+
+  for (int i = 0; i < BERNOULLI_SUMS; i++)
+    stride *= square;
+  for (int power = BERNOULLI_TERMS - BERNOULLI_SUMS; power >= 0; power -= BERNOULLI_SUMS)
+    for (int i = 0; i < BERNOULLI_SUMS; i++)
+      sums[i] = sums[i] * stride + series[order][power + i];
+  for (int i = BERNOULLI_SUMS; i-- > 0;)
+    sum = sum * square + sums[i];
+  return (order % 2 ? sum * x : sum) - (order == 1 ? 0.5 : 0);
+}
+
+/* The C library's exp() is several times as quick as its expm1(), and from |x| = 1 on as exact. */
+static double
+exp_minus_one (double x)
+{
+  return fabs (x) < 1 ? expm1 (x) : exp (x) - 1;
 }
 
 /* For x > 0, by Leibniz's rule for x·q with q = 1/(exp x − 1). Since q′ = −q − q², each derivative
@@ -76,7 +106,8 @@ sum_bernoulli_series (int order, double x)
 static double
 differentiate_bernoulli (int order, double x)
 {
-  double q = 1 / expm1 (x), terms[MAX_BERNOULLI_ORDER + 2] = { 0, 1 }, before = 0, derivative = q;
+  double q = 1 / exp_minus_one (x), terms[MAX_BERNOULLI_ORDER + 2] = { 0, 1 }, before = 0,
+         derivative = q;
 
   for (int k = 1; k <= order; k++) {
     before = derivative;
@@ -93,7 +124,7 @@ double
 sf_bernoulli_function (double order, double x)
 {
   if (order == 0)
-    return x == 0 ? 1 : x / expm1 (x);
+    return x == 0 ? 1 : x / exp_minus_one (x);
   if (!(order > 0 && order <= MAX_BERNOULLI_ORDER))
     return NAN;
   if (fabs (x) < BERNOULLI_SERIES_RADIUS)

@@ -20,7 +20,8 @@ double sf_polygamma (double order, double x);
  * SCALE is a product in which zero beats infinity. The chain rule uses it where a slope may be
  * infinite in a direction that does not move. SECH2 is the slope of tanh at a, given b = tanh a.
  * Those from MULADD to DIFFMUL arise only when a program
- * is laid out; they round twice, like the operations that they replace. */
+ * is laid out; they round twice, like the operations that they replace. Those up to SELECT are
+ * also machine code, in native/kernels.c. */
 /* clang-format off */
 #define SF_ARITHMETIC_OPS(X)                              \
   X (ADD,       2, a + b)                                 \

@@ -8,18 +8,6 @@
 #define VECTOR_COST 0.25
 #define STRETCH_COST 4
 
-/* Consecutive instructions with one operation. */
-typedef struct {
-  SfOp op;
-  guint32 count;
-  enum {
-    DEPENDENT,   /* one may read the result of another */
-    INDEPENDENT, /* none does */
-    REGULAR,     /* and each operand is one register, or consecutive ones */
-  } kind;
-  guint32 strides[3]; /* of those operands: 0 or 1 */
-} Stretch;
-
 /* Outputs that are consecutive registers. */
 typedef struct {
   guint32 first, count;
@@ -31,12 +19,6 @@ struct SfArrayPlan {
   double cost;
 };
 
-static guint32
-get_operand (const SfInstruction *instruction, guint k)
-{
-  return (guint32[]){ instruction->a, instruction->b, instruction->c }[k];
-}
-
 static gboolean
 reads_from (const SfInstruction *instruction, guint32 first_register)
 {
@@ -44,19 +26,21 @@ reads_from (const SfInstruction *instruction, guint32 first_register)
 }
 
 /* The longest regular one that begins with this instruction, among `most`. */
-static Stretch
+static SfStretch
 find_regular (const SfProgram *program, SfOp op, guint first, guint most)
 {
   const SfInstruction *start = program->instructions + first;
-  Stretch stretch = { .op = op, .count = 1, .kind = REGULAR };
+  SfStretch stretch = { .op = op, .count = 1, .kind = SF_STRETCH_REGULAR };
 
   for (guint k = 0; k < 3 && most > 1; k++)
-    stretch.strides[k] = get_operand (start + 1, k) == get_operand (start, k) + 1;
+    stretch.strides[k] =
+        sf_instruction_get_operand (start + 1, k) == sf_instruction_get_operand (start, k) + 1;
   for (; stretch.count < most; stretch.count++) {
     const SfInstruction *next = start + stretch.count;
 
     for (guint k = 0; k < 3; k++)
-      if (get_operand (next, k) != get_operand (start, k) + stretch.count * stretch.strides[k])
+      if (sf_instruction_get_operand (next, k) !=
+          sf_instruction_get_operand (start, k) + stretch.count * stretch.strides[k])
         return stretch;
     if (reads_from (next, program->first_result + first))
       break;
@@ -69,10 +53,10 @@ static guint
 add_batch (SfArrayPlan *self, const SfProgram *program, SfBatch batch, guint first)
 {
   guint end = first + batch.count, gained = 0;
-  Stretch *open = NULL;
+  SfStretch *open = NULL;
 
   for (guint i = first; i < end;) {
-    Stretch stretch = find_regular (program, batch.op, i, end - i);
+    SfStretch stretch = find_regular (program, batch.op, i, end - i);
 
     if (stretch.count >= WIDTH) {
       g_array_append_val (self->stretches, stretch);
@@ -82,12 +66,13 @@ add_batch (SfArrayPlan *self, const SfProgram *program, SfBatch batch, guint fir
       continue;
     }
     if (!open ||
-        (open->kind == INDEPENDENT &&
+        (open->kind == SF_STRETCH_INDEPENDENT &&
          reads_from (program->instructions + i, program->first_result + i - open->count))) {
       stretch =
-          (Stretch){ batch.op, .kind = sf_op_is_elementary (batch.op) ? INDEPENDENT : DEPENDENT };
+          (SfStretch){ batch.op, .kind = sf_op_is_elementary (batch.op) ? SF_STRETCH_INDEPENDENT
+                                                                        : SF_STRETCH_DEPENDENT };
       g_array_append_val (self->stretches, stretch);
-      open = &g_array_index (self->stretches, Stretch, self->stretches->len - 1);
+      open = &g_array_index (self->stretches, SfStretch, self->stretches->len - 1);
     }
     open->count++;
     i++;
@@ -104,7 +89,7 @@ sf_array_plan_new (const SfProgram *program)
   SfArrayPlan *self = g_new (SfArrayPlan, 1);
   guint gained = 0;
 
-  *self = (SfArrayPlan){ .stretches = g_array_new (FALSE, FALSE, sizeof (Stretch)),
+  *self = (SfArrayPlan){ .stretches = g_array_new (FALSE, FALSE, sizeof (SfStretch)),
                          .spans = g_array_new (FALSE, FALSE, sizeof (Span)) };
   for (guint b = 0, first = 0; b < program->n_batches; first += program->batches[b++].count)
     gained += add_batch (self, program, program->batches[b], first);
@@ -137,7 +122,7 @@ sf_array_plan_get_cost (const SfArrayPlan *self)
 /* The last vector overlaps the one before it. An operand that is one register is read from a vector
  * of copies, over and over. */
 SF_ALWAYS_INLINE void
-run_regular (const Stretch *stretch, const SfInstruction *first, const double *registers,
+run_regular (const SfStretch *stretch, const SfInstruction *first, const double *registers,
              double *result)
 {
   _Alignas(64) double copies[3][WIDTH];
@@ -145,7 +130,7 @@ run_regular (const Stretch *stretch, const SfInstruction *first, const double *r
   gsize masks[3], count = stretch->count;
 
   for (guint k = 0; k < 3; k++) {
-    const double *operand = registers + get_operand (first, k);
+    const double *operand = registers + sf_instruction_get_operand (first, k);
 
     for (gsize lane = 0; lane < WIDTH; lane++)
       copies[k][lane] = *operand;
@@ -184,7 +169,7 @@ run_regular (const Stretch *stretch, const SfInstruction *first, const double *r
 
 /* So the ends of an array get the same bits as its middle, and a uniform state stays uniform. */
 SF_ALWAYS_INLINE void
-run_elementary (const Stretch *stretch, const SfInstruction *first, const double *registers,
+run_elementary (const SfStretch *stretch, const SfInstruction *first, const double *registers,
                 double *result)
 {
   for (gsize done = 0; done < stretch->count; done += WIDTH) {
@@ -200,40 +185,62 @@ run_elementary (const Stretch *stretch, const SfInstruction *first, const double
 }
 
 SF_ALWAYS_INLINE void
-run_body (const SfArrayPlan *self, const SfProgram *program, double *outputs)
+run_body (const SfStretch *stretches, guint count, const SfProgram *program, guint first)
 {
   const double *registers = program->registers;
-  double *result = program->registers + program->first_result;
-  const SfInstruction *next = program->instructions;
+  double *result = program->registers + program->first_result + first;
+  const SfInstruction *next = program->instructions + first;
 
-  for (guint s = 0; s < self->stretches->len; s++) {
-    const Stretch *stretch = &g_array_index (self->stretches, Stretch, s);
-
-    if (stretch->kind == REGULAR)
+  for (const SfStretch *stretch = stretches; stretch < stretches + count; stretch++) {
+    if (stretch->kind == SF_STRETCH_REGULAR)
       run_regular (stretch, next, registers, result);
-    else if (stretch->kind == INDEPENDENT)
+    else if (stretch->kind == SF_STRETCH_INDEPENDENT)
       run_elementary (stretch, next, registers, result);
     else
       sf_run_batch ((SfBatch){ stretch->op, stretch->count }, next, registers, result);
     next += stretch->count;
     result += stretch->count;
   }
-  for (guint s = 0; s < self->spans->len; s++) {
-    Span span = g_array_index (self->spans, Span, s);
-
-    if (span.count == 1)
-      *outputs = registers[span.first];
-    else
-      sf_copy (outputs, registers + span.first, span.count);
-    outputs += span.count;
-  }
 }
 
-SF_DEFINE_VECTORISED (run, (const SfArrayPlan *self, const SfProgram *program, double *outputs),
-                      (self, program, outputs))
+SF_DEFINE_VECTORISED (run,
+                      (const SfStretch *stretches, guint count, const SfProgram *program,
+                       guint first),
+                      (stretches, count, program, first))
+
+void
+sf_run_stretches (const SfStretch *stretches, guint count, const SfProgram *program, guint first)
+{
+  run (stretches, count, program, first);
+}
+
+GArray *
+sf_program_list_stretches (const SfProgram *program)
+{
+  if (program->arrays)
+    return g_array_ref (program->arrays->stretches);
+
+  GArray *stretches = g_array_new (FALSE, FALSE, sizeof (SfStretch));
+
+  for (guint b = 0; b < program->n_batches; b++) {
+    SfStretch stretch = { .op = program->batches[b].op, .count = program->batches[b].count };
+
+    g_array_append_val (stretches, stretch);
+  }
+  return stretches;
+}
 
 void
 sf_array_plan_run (const SfArrayPlan *self, const SfProgram *program, double *outputs)
 {
-  run (self, program, outputs);
+  run ((const void *) self->stretches->data, self->stretches->len, program, 0);
+  for (guint s = 0; s < self->spans->len; s++) {
+    Span span = g_array_index (self->spans, Span, s);
+
+    if (span.count == 1)
+      *outputs = program->registers[span.first];
+    else
+      sf_copy (outputs, program->registers + span.first, span.count);
+    outputs += span.count;
+  }
 }

@@ -1,9 +1,27 @@
 /* Runs the instructions that come from an array of equations by vector operations. Private to
- * program.c. */
+ * this folder. */
 #pragma once
 
 #include "base/cpu.h"
 #include "lang/eval/program.h"
+
+/* Consecutive instructions with one operation. */
+typedef struct {
+  SfOp op;
+  guint32 count;
+  enum {
+    SF_STRETCH_DEPENDENT,   /* one may read the result of another */
+    SF_STRETCH_INDEPENDENT, /* none does */
+    SF_STRETCH_REGULAR,     /* and each operand is one register, or consecutive ones */
+  } kind;
+  guint32 strides[3]; /* of those operands: 0 or 1 */
+} SfStretch;
+
+static inline guint32
+sf_instruction_get_operand (const SfInstruction *instruction, guint k)
+{
+  return (guint32[]){ instruction->a, instruction->b, instruction->c }[k];
+}
 
 /* One instruction after another. */
 SF_ALWAYS_INLINE void
@@ -25,6 +43,13 @@ sf_run_batch (SfBatch batch, const SfInstruction *next, const double *registers,
     __builtin_unreachable ();
   }
 }
+
+/* Those of its plan, or else its batches. */
+GArray *sf_program_list_stretches (const SfProgram *program);
+
+/* Some of those, which begin at the instruction `first`. */
+void sf_run_stretches (const SfStretch *stretches, guint count, const SfProgram *program,
+                       guint first);
 
 /* NULL if too little of the program would gain by it. */
 SfArrayPlan *sf_array_plan_new (const SfProgram *program);

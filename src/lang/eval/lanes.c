@@ -1,19 +1,18 @@
 #include "lang/eval/lanes.h"
 
 #include "lang/eval/elementary.h"
+#include "lang/eval/native-lanes.h"
 
 /* A load waits for an earlier store whose address is the same modulo 4096, so blocks lie some cache
  * lines further apart than they are long. */
 #define BLOCK_STRIDE (SF_LANES + 5 * SF_VECTOR_LENGTH)
 
-typedef struct {
-  SfOp op;
-  guint32 result, a, b, c; /* blocks */
-} LaneInstruction;
+/* Making machine code takes about as long as so many runs of the interpreter. */
+#define RUNS_BEFORE_NATIVE 100
 
 struct SfLanes {
   guint n_instructions;
-  LaneInstruction *instructions;
+  SfLaneInstruction *instructions;
   guint32 *outputs;
   double *memory;
   double **blocks; /* where each lies: in that memory, or wherever an input has been bound */
@@ -21,6 +20,10 @@ struct SfLanes {
       *strides; /* between the vectors of each: 0 if all lanes are alike, which spares the cache */
   gboolean *is_own_output; /* whether an output has a block that holds nothing else in the end */
   gboolean uses_time;
+  guint n_blocks, n_outputs;
+  guint runs; /* by the interpreter, until it is time to make machine code */
+  SfKernels
+      *native; /* or NULL: a kernel for each sequence of instructions that kernels can apply */
 };
 
 /* The last instruction that reads each register; outputs are never done with. */
@@ -39,6 +42,17 @@ find_last_readers (const SfProgram *program)
   return last;
 }
 
+static void
+mark_sequences (SfLaneInstruction *instructions, guint count)
+{
+  for (guint i = count, end = count; i-- > 0;) {
+    if (i + 1 < count &&
+        sf_kernels_can_apply (instructions[i].op) != sf_kernels_can_apply (instructions[i + 1].op))
+      end = i + 1;
+    instructions[i].sequence_end = end;
+  }
+}
+
 SfLanes *
 sf_lanes_new (const SfProgram *program)
 {
@@ -51,7 +65,7 @@ sf_lanes_new (const SfProgram *program)
 
   for (guint i = 0; i < n_registers; i++)
     places[i] = i;
-  self->instructions = g_new (LaneInstruction, program->n_instructions + 1);
+  self->instructions = g_new (SfLaneInstruction, program->n_instructions + 1);
   for (const SfBatch *batch = program->batches; batch < program->batches + program->n_batches;
        batch++)
     for (guint k = 0; k < batch->count; k++) {
@@ -61,11 +75,11 @@ sf_lanes_new (const SfProgram *program)
       guint32 result = n_spare ? spare[--n_spare] : n_blocks++;
 
       places[program->first_result + i] = result;
-      self->instructions[i] = (LaneInstruction){ .op = batch->op,
-                                                 .result = result,
-                                                 .a = places[operands[0]],
-                                                 .b = places[operands[1]],
-                                                 .c = places[operands[2]] };
+      self->instructions[i] = (SfLaneInstruction){ .op = batch->op,
+                                                   .result = result,
+                                                   .a = places[operands[0]],
+                                                   .b = places[operands[1]],
+                                                   .c = places[operands[2]] };
       for (guint j = 0; j < 3; j++)
         if (operands[j] >= program->first_result && last[operands[j]] == i) {
           spare[n_spare++] = places[operands[j]];
@@ -73,6 +87,9 @@ sf_lanes_new (const SfProgram *program)
         }
     }
 
+  mark_sequences (self->instructions, self->n_instructions);
+  self->n_blocks = n_blocks;
+  self->n_outputs = program->n_outputs;
   self->uses_time = program->uses_time;
   self->outputs = g_new (guint32, program->n_outputs + 1);
   for (guint i = 0; i < program->n_outputs; i++)
@@ -101,6 +118,7 @@ sf_lanes_new (const SfProgram *program)
 void
 sf_lanes_free (SfLanes *self)
 {
+  g_clear_pointer (&self->native, sf_kernels_free);
   g_free (self->instructions);
   g_free (self->outputs);
   g_free (self->is_own_output);
@@ -125,6 +143,8 @@ sf_lanes_input (SfLanes *self, guint index)
 void
 sf_lanes_set_factor (SfLanes *self, guint index, double value)
 {
+  g_return_if_fail (self->runs == 0 || self->strides[SF_FIRST_INPUT_REGISTER + index] == 0);
+
   sf_fill (sf_lanes_input (self, index), value, SF_VECTOR_LENGTH);
   self->strides[SF_FIRST_INPUT_REGISTER + index] = 0;
 }
@@ -142,10 +162,10 @@ sf_lanes_output (const SfLanes *self, guint index)
 }
 
 SF_ALWAYS_INLINE void
-run_body (const SfLanes *self)
+run_body (const SfLanes *self, guint first, guint end)
 {
-  for (const LaneInstruction *next = self->instructions;
-       next < self->instructions + self->n_instructions; next++) {
+  for (const SfLaneInstruction *next = self->instructions + first; next < self->instructions + end;
+       next++) {
     double *restrict result = __builtin_assume_aligned (block (self, next->result), 64);
     const double *as = __builtin_assume_aligned (block (self, next->a), 64),
                  *bs = __builtin_assume_aligned (block (self, next->b), 64),
@@ -178,14 +198,45 @@ run_body (const SfLanes *self)
   }
 }
 
-SF_DEFINE_VECTORISED (run, (const SfLanes *self), (self))
+SF_DEFINE_VECTORISED (run, (const SfLanes *self, guint first, guint end), (self, first, end))
+
+gboolean
+sf_lanes_make_native (SfLanes *self)
+{
+  self->runs = RUNS_BEFORE_NATIVE;
+  if (!self->native)
+    self->native = sf_make_lane_kernels (&(SfLaneCode){ .instructions = self->instructions,
+                                                        .n_instructions = self->n_instructions,
+                                                        .outputs = self->outputs,
+                                                        .n_outputs = self->n_outputs,
+                                                        .strides = self->strides,
+                                                        .n_blocks = self->n_blocks });
+  return self->native != NULL;
+}
+
+static void
+run_natively (const SfLanes *self)
+{
+  for (guint first = 0, end, kernel = 0; first < self->n_instructions; first = end) {
+    end = self->instructions[first].sequence_end;
+    if (sf_kernels_can_apply (self->instructions[first].op))
+      sf_kernels_run (self->native, kernel++, self->blocks, SF_LANES);
+    else
+      run (self, first, end);
+  }
+}
 
 void
 sf_lanes_run (SfLanes *self, double t)
 {
   if (self->uses_time)
     sf_fill (block (self, SF_TIME_REGISTER), t, SF_LANES);
-  run (self);
+  if (self->runs < RUNS_BEFORE_NATIVE && ++self->runs == RUNS_BEFORE_NATIVE)
+    sf_lanes_make_native (self);
+  if (self->native)
+    run_natively (self);
+  else
+    run (self, 0, self->n_instructions);
 }
 
 void

@@ -16,11 +16,15 @@ void sf_lanes_free (SfLanes *self);
 double *sf_lanes_input (SfLanes *self, guint index);
 const double *sf_lanes_output (const SfLanes *self, guint index);
 
-/* Gives all lanes one value of an input that only arithmetic reads. */
+/* Gives all lanes one value of an input that only arithmetic reads. The first time must be before
+ * the first run. */
 void sf_lanes_set_factor (SfLanes *self, guint index, double value);
 
 /* From now on an input is read from a block of other lanes, and must not be written to. */
 void sf_lanes_bind_input (SfLanes *self, guint index, const double *values);
+
+/* As sf_program_make_native(). */
+gboolean sf_lanes_make_native (SfLanes *self);
 
 /* Agrees with sf_program_run() to the bit in arithmetic, and to three units in the last place in
  * functions. Every instruction set gives the same bits. */

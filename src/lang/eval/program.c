@@ -1,11 +1,15 @@
 #include "lang/eval/program.h"
 
 #include "lang/eval/arrays.h"
+#include "lang/eval/native-program.h"
 
 #include <stdlib.h>
 
 /* A prime near 2³² over the golden ratio (Knuth). */
 #define HASH_FACTOR 2654435761u
+
+/* Making machine code takes about as long as so many runs of the interpreter. */
+#define RUNS_BEFORE_NATIVE 500
 
 typedef struct {
   SfNode node;
@@ -240,6 +244,7 @@ void
 sf_program_free (SfProgram *self)
 {
   g_clear_pointer (&self->arrays, sf_array_plan_free);
+  g_clear_pointer (&self->native, sf_native_program_free);
   g_free (self->instructions);
   g_free (self->batches);
   g_free (self->outputs);
@@ -247,17 +252,24 @@ sf_program_free (SfProgram *self)
   g_free (self);
 }
 
-/* Nearly half of all time is spent here, and its speed varies with where it falls in a cache line.
- */
-__attribute__ ((aligned (64))) void
-sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs)
+gboolean
+sf_program_make_native (SfProgram *self)
+{
+  self->runs = RUNS_BEFORE_NATIVE;
+  if (!self->native)
+    self->native = sf_native_program_new (self);
+  return self->native != NULL;
+}
+
+/* Its speed varies with where it falls in a cache line. */
+__attribute__ ((aligned (64), noinline)) static void
+interpret (SfProgram *self, const double *inputs, double *outputs)
 {
   double *registers = self->registers;
   double *result = registers + self->first_result;
   const SfInstruction *next = self->instructions;
   const SfBatch *last = self->batches + self->n_batches;
 
-  registers[SF_TIME_REGISTER] = t;
   if (self->arrays) {
     sf_copy (registers + SF_FIRST_INPUT_REGISTER, inputs, self->n_inputs);
     sf_array_plan_run (self->arrays, self, outputs);
@@ -272,6 +284,25 @@ sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs
   }
   for (guint i = 0; i < self->n_outputs; i++)
     outputs[i] = registers[self->outputs[i]];
+}
+
+static gboolean
+are_apart (const SfProgram *self, const double *inputs, const double *outputs)
+{
+  return (guintptr) inputs >= (guintptr) outputs + self->n_outputs * sizeof (double) ||
+         (guintptr) outputs >= (guintptr) inputs + self->n_inputs * sizeof (double);
+}
+
+void
+sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs)
+{
+  self->registers[SF_TIME_REGISTER] = t;
+  if (self->runs < RUNS_BEFORE_NATIVE && ++self->runs == RUNS_BEFORE_NATIVE)
+    sf_program_make_native (self);
+  if (self->native && are_apart (self, inputs, outputs))
+    sf_native_program_run (self->native, self, inputs, outputs);
+  else
+    interpret (self, inputs, outputs);
 }
 
 void

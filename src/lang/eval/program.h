@@ -15,6 +15,7 @@ typedef struct {
 } SfBatch;
 
 typedef struct SfArrayPlan SfArrayPlan;
+typedef struct SfNativeProgram SfNativeProgram;
 
 /* The registers are: time, the inputs, whatever depends on parameters alone (worked out when the
  * document was read), and one result per instruction. A program is for one thread at a time. */
@@ -33,7 +34,9 @@ typedef struct {
   SfBatch *batches;
   guint32 *outputs; /* registers */
   double *registers;
-  SfArrayPlan *arrays; /* or NULL */
+  SfArrayPlan *arrays;     /* or NULL */
+  guint runs;              /* by the interpreter, until it is time to make machine code */
+  SfNativeProgram *native; /* or NULL */
 } SfProgram;
 
 #define SF_TIME_REGISTER 0
@@ -45,6 +48,10 @@ SfProgram *sf_program_new (const SfFormulas *formulas);
 SfProgram *sf_program_new_derivative (const SfFormulas *formulas, guint directions, guint order);
 
 void sf_program_free (SfProgram *self);
+
+/* Makes machine code of it, if that is possible here. A program does so by itself once it has run
+ * often. The results stay the same to the bit. */
+gboolean sf_program_make_native (SfProgram *self);
 
 /* Where the formulas are mostly arrays, exp, log, sin, cos and tanh are those of vector lanes. */
 void sf_program_run (SfProgram *self, double t, const double *inputs, double *outputs);

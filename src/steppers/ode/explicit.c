@@ -7,11 +7,10 @@
 #define STAGES 13
 
 /* The work of a stage on each entry of the state, in instructions of a program, as measured. */
-#define ENTRY_COST 5
-#define VECTOR_ENTRY_COST 1
+#define ENTRY_COST 1
 
-/* From this size on, vector operations are the quicker. */
-#define LARGE_SYSTEM (2 * SF_VECTOR_LENGTH)
+/* So many vectors are summed side by side, since each sum waits for its last term. */
+#define WAYS 4
 
 /* Butcher's tableau. Its last two rows give the step and its error. */
 typedef struct {
@@ -20,12 +19,20 @@ typedef struct {
   guint calls;
 } Tableau;
 
+/* The entries of a row that are not 0. */
+typedef struct {
+  gsize count;
+  double weights[STAGES];
+  const SfVector *slopes[STAGES];
+} Row;
+
 struct SfExplicitStepper {
   SfOdeSystem *system;
-  gsl_odeiv2_step *small; /* or NULL, and then: */
-  Tableau tableau;
-  gsize stride;
-  double *slopes;
+  double nodes[STAGES];
+  Row rows[STAGES + 2];
+  gsize length; /* of a state, in whole vectors */
+  gsize stride; /* in doubles, between the states of this memory: */
+  double *slopes, *start, *stage;
 };
 
 static int
@@ -57,25 +64,34 @@ SfExplicitStepper *
 sf_explicit_stepper_new (SfOdeSystem *system)
 {
   SfExplicitStepper *self = g_new0 (SfExplicitStepper, 1);
-  gsize n = system->gsl.dimension;
+  Tableau tableau = { 0 };
 
   self->system = system;
-  if (n < LARGE_SYSTEM) {
-    self->small = gsl_odeiv2_step_alloc (gsl_odeiv2_step_rk8pd, n);
-    return self;
-  }
-  read_tableau (&self->tableau);
+  self->length = (system->gsl.dimension + SF_VECTOR_LENGTH - 1) / SF_VECTOR_LENGTH;
 
   /* An odd number of cache lines, so that the slopes do not evict each other. */
-  self->stride = ((n / SF_VECTOR_LENGTH + 1) | 1) * SF_VECTOR_LENGTH;
-  self->slopes = g_aligned_alloc0 (STAGES * self->stride, sizeof (double), 64);
+  self->stride = (self->length | 1) * SF_VECTOR_LENGTH;
+  self->slopes = g_aligned_alloc0 ((STAGES + 2) * self->stride, sizeof (double), 64);
+  self->start = self->slopes + STAGES * self->stride;
+  self->stage = self->start + self->stride;
+
+  read_tableau (&tableau);
+  sf_copy (self->nodes, tableau.nodes, STAGES);
+  for (gsize i = 0; i < STAGES + 2; i++)
+    for (gsize k = 0; k < STAGES; k++) {
+      Row *row = &self->rows[i];
+
+      if (tableau.rows[i][k] == 0)
+        continue;
+      row->weights[row->count] = tableau.rows[i][k];
+      row->slopes[row->count++] = (const SfVector *) (self->slopes + k * self->stride);
+    }
   return self;
 }
 
 void
 sf_explicit_stepper_free (SfExplicitStepper *self)
 {
-  g_clear_pointer (&self->small, gsl_odeiv2_step_free);
   g_aligned_free (self->slopes);
   g_free (self);
 }
@@ -83,70 +99,70 @@ sf_explicit_stepper_free (SfExplicitStepper *self)
 double
 sf_explicit_stepper_get_cost (const SfExplicitStepper *self)
 {
-  return STAGES * (self->system->program->cost + (self->small ? ENTRY_COST : VECTOR_ENTRY_COST) *
-                                                     (double) self->system->gsl.dimension);
+  return STAGES * (self->system->program->cost + ENTRY_COST * (double) self->system->gsl.dimension);
 }
 
-/* to = start + h·Σ row·slopes, where `start` may be NULL for 0. */
 SF_ALWAYS_INLINE void
-combine_body (const SfExplicitStepper *self, const double *row, double h, const double *start,
-              double *to)
+combine_vectors (const Row *row, double h, const SfVector *start, SfVector *to, gsize at,
+                 gsize ways)
 {
-  gsize n = self->system->gsl.dimension, count = 0;
-  const double *slopes[STAGES];
-  double weights[STAGES];
+  SfVector sums[WAYS] = { 0 };
 
-  for (gsize k = 0; k < STAGES; k++)
-    if (row[k] != 0) {
-      weights[count] = row[k];
-      slopes[count++] = self->slopes + k * self->stride;
-    }
-
-  /* Two vectors at a time, of which the last overlap those before. */
-  for (gsize done = 0; done < n; done += LARGE_SYSTEM) {
-    gsize at = MIN (done, n - LARGE_SYSTEM);
-    SfVector low = { 0 }, high = { 0 };
-
-    for (gsize k = 0; k < count; k++) {
-      low += weights[k] * *(const SfVector *) (slopes[k] + at);
-      high += weights[k] * *(const SfVector *) (slopes[k] + at + SF_VECTOR_LENGTH);
-    }
-    low *= h;
-    high *= h;
-    if (start) {
-      low += *(const SfVector *) (start + at);
-      high += *(const SfVector *) (start + at + SF_VECTOR_LENGTH);
-    }
-    *(SfVector *) (to + at) = low;
-    *(SfVector *) (to + at + SF_VECTOR_LENGTH) = high;
+  for (gsize k = 0; k < row->count; k++) {
+#pragma GCC unroll 4
+    for (gsize i = 0; i < ways; i++)
+      sums[i] += row->weights[k] * row->slopes[k][at + i];
   }
+#pragma GCC unroll 4
+  for (gsize i = 0; i < ways; i++)
+    to[at + i] = start ? start[at + i] + h * sums[i] : h * sums[i];
 }
 
-SF_DEFINE_VECTORISED (combine,
-                      (const SfExplicitStepper *self, const double *row, double h,
-                       const double *start, double *to),
-                      (self, row, h, start, to))
+/* stage = start + h·Σ row·slopes, where `start` may be NULL for 0. */
+SF_ALWAYS_INLINE void
+combine (const SfExplicitStepper *self, const Row *row, double h, const double *start)
+{
+  gsize at = 0;
+
+  for (; at + WAYS <= self->length; at += WAYS)
+    combine_vectors (row, h, (const SfVector *) start, (SfVector *) self->stage, at, WAYS);
+  if (at + 2 <= self->length) {
+    combine_vectors (row, h, (const SfVector *) start, (SfVector *) self->stage, at, 2);
+    at += 2;
+  }
+  if (at < self->length)
+    combine_vectors (row, h, (const SfVector *) start, (SfVector *) self->stage, at, 1);
+}
+
+/* Leaves the end of the step in `stage`. */
+SF_ALWAYS_INLINE void
+take_stages_body (const SfExplicitStepper *self, double t, double h, double *errors, gboolean *ok)
+{
+  for (gsize k = 1; k < STAGES && *ok; k++) {
+    combine (self, &self->rows[k], h, self->start);
+    *ok = sf_ode_system_evaluate (self->system, t + self->nodes[k] * h, self->stage,
+                                  self->slopes + k * self->stride);
+  }
+  combine (self, &self->rows[STAGES + 1], h, NULL);
+  sf_copy (errors, self->stage, self->system->gsl.dimension);
+  combine (self, &self->rows[STAGES], h, self->start);
+}
+
+SF_DEFINE_VECTORISED (take_stages,
+                      (const SfExplicitStepper *self, double t, double h, double *errors,
+                       gboolean *ok),
+                      (self, t, h, errors, ok))
 
 gboolean
 sf_explicit_stepper_step (SfExplicitStepper *self, double t, double h, const double *y,
                           const double *velocity, double *end, double *end_velocity, double *errors)
 {
-  const Tableau *tableau = &self->tableau;
   gsize n = self->system->gsl.dimension;
+  gboolean ok = TRUE;
 
-  if (self->small) {
-    sf_copy (end, y, n);
-    return gsl_odeiv2_step_apply (self->small, t, h, end, errors, velocity, end_velocity,
-                                  &self->system->gsl) == GSL_SUCCESS;
-  }
+  sf_copy (self->start, y, n);
   sf_copy (self->slopes, velocity, n);
-  for (gsize k = 1; k < STAGES; k++) {
-    combine (self, tableau->rows[k], h, y, end);
-    if (!sf_ode_system_evaluate (self->system, t + tableau->nodes[k] * h, end,
-                                 self->slopes + k * self->stride))
-      return FALSE;
-  }
-  combine (self, tableau->rows[STAGES], h, y, end);
-  combine (self, tableau->rows[STAGES + 1], h, NULL, errors);
-  return sf_ode_system_evaluate (self->system, t + h, end, end_velocity);
+  take_stages (self, t, h, errors, &ok);
+  sf_copy (end, self->stage, n);
+  return ok && sf_ode_system_evaluate (self->system, t + h, self->stage, end_velocity);
 }
