@@ -44,6 +44,7 @@ sf_backward_healing_new (SfMap *map, const double *r, double delta)
   SfBackwardHealing *self = g_new0 (SfBackwardHealing, 1);
 
   sf_newton_init (&self->newton, map);
+  self->newton.needs_only_root = TRUE;
   self->twin = sf_map_is_sampled (map) ? NULL : map->klass->twin (map);
   self->target = sf_jet_new (map->d);
   self->delta = delta;

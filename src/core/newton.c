@@ -161,7 +161,13 @@ sf_newton_solve (SfNewton *self, const SfNewtonProblem *problem, double *y,
       break;
     sf_copy (self->iterate, y, d);
     sf_add_scaled (y, 1, self->step, d);
-    if (may_be_last && (self->stalled || length <= problem->tolerance))
+
+    /* Each step is the square of the one before, times a constant. */
+    gboolean is_next_negligible =
+        self->needs_only_root && iteration > 0 &&
+        length * pow (length / previous, 2) <= DBL_EPSILON * sf_norm (y, d);
+
+    if (may_be_last && (self->stalled || length <= problem->tolerance || is_next_negligible))
       return TRUE;
 
     const Tolerance *nearly = is_cubic ? &nearly_converged_cubic : &nearly_converged;

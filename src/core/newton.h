@@ -16,6 +16,10 @@ typedef struct {
   double iterate[SF_MAX_COORDS];
   double step[SF_MAX_COORDS];           /* from the last iterate to the solution */
   double rounding_error[SF_MAX_COORDS]; /* how far rounding can move the solution */
+
+  /* Set where only the root counts, or what can be moved there from the last iterate along its
+   * derivative. That spares the evaluation which would confirm it. */
+  gboolean needs_only_root;
 } SfNewton;
 
 typedef struct {

@@ -8,6 +8,10 @@
 /* A prime near 2³² over the golden ratio (Knuth). */
 #define HASH_FACTOR 2654435761u
 
+/* In instructions of arithmetic, as measured: a function such as exp, and one within an array. */
+#define FUNCTION_COST 50
+#define VECTOR_FUNCTION_COST 8
+
 /* Making machine code takes about as long as so many runs of the interpreter. */
 #define RUNS_BEFORE_NATIVE 500
 
@@ -190,6 +194,16 @@ place_uniform_nodes (SfProgram *self, const SfFormulas *formulas, const GArray *
   return next;
 }
 
+static guint
+count_functions (const SfProgram *self)
+{
+  guint count = 0;
+
+  for (guint b = 0; b < self->n_batches; b++)
+    count += self->batches[b].op >= SF_OP_POW ? self->batches[b].count : 0;
+  return count;
+}
+
 SfProgram *
 sf_program_new (const SfFormulas *formulas)
 {
@@ -229,6 +243,7 @@ sf_program_new (const SfFormulas *formulas)
     self->outputs[i] = places[formulas->outputs[i]];
   self->arrays = sf_array_plan_new (self);
   self->cost = self->arrays ? sf_array_plan_get_cost (self->arrays) : self->n_instructions;
+  self->cost += count_functions (self) * (self->arrays ? VECTOR_FUNCTION_COST : FUNCTION_COST);
   return self;
 }
 

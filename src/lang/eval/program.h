@@ -29,7 +29,7 @@ typedef struct {
   /* With a product and the sum that reads it as one. No tuning may change this count, since the
    * order in which an ensemble adds up its particles depends on it, and so its last digits. */
   guint n_operations;
-  double cost; /* of a run, in instructions that are not vectorised */
+  double cost; /* of a run, in instructions of arithmetic that are not vectorised */
   SfInstruction *instructions;
   SfBatch *batches;
   guint32 *outputs; /* registers */

@@ -6,7 +6,9 @@
 
 #define STAGES 13
 
-/* The work of a stage on each entry of the state, in instructions of a program, as measured. */
+/* In instructions of a program, as measured: the work of a stage at any size, and on each entry of
+ * the state. */
+#define STAGE_COST 90
 #define ENTRY_COST 1
 
 /* So many vectors are summed side by side, since each sum waits for its last term. */
@@ -99,7 +101,8 @@ sf_explicit_stepper_free (SfExplicitStepper *self)
 double
 sf_explicit_stepper_get_cost (const SfExplicitStepper *self)
 {
-  return STAGES * (self->system->program->cost + ENTRY_COST * (double) self->system->gsl.dimension);
+  return STAGES * (STAGE_COST + self->system->program->cost +
+                   ENTRY_COST * (double) self->system->gsl.dimension);
 }
 
 SF_ALWAYS_INLINE void

@@ -2,8 +2,7 @@
 
 #include "base/vector-math.h"
 #include "numerics/linear.h"
-#include "steppers/ode/explicit.h"
-#include "steppers/ode/implicit/radau.h"
+#include "steppers/ode/stiffness.h"
 
 /* A state this large has blown up, though its square and cube are still finite. A formula that
  * fails beyond the second size is taken to have overflowed, and not to have left its domain. */
@@ -35,30 +34,8 @@
 #define ROUNDING_MARGIN 4
 #define LARGEST_ROUNDING 1e-9
 
-/* rk8pd is stable up to h·ρ ≈ 5.2; a step near that is held back by stability and not by accuracy.
- */
-#define STIFF_STEP 2.0
-
-/* The power iterations for ρ: the fewest that give an estimate, for the first step, and enough for
- * a factor of two, for the choice of method. That choice is made once in so many steps, at which it
- * costs 2% of the explicit ones; a wrong implicit step wastes more, and is looked for sooner. */
-#define ROUGH_ITERATIONS 2
-#define CLOSE_ITERATIONS 6
-#define EXPLICIT_STEPS_PER_CHECK 24
-#define IMPLICIT_STEPS_PER_CHECK 8
-
-/* An implicit step costs at least so many explicit ones, and counts as many against the limit on
- * steps. Only a run that is longer than some of those has its Jacobian made and its cost counted.
- */
-#define IMPLICIT_STEP_WEIGHT 4
-
-/* In costs of an implicit step: the explicit steps of a run for which ρ is worth estimating, and
- * the ρ·t left for which a change is worth making. Both allow for the few implicit steps that any
- * run takes. The first implicit step is twice as long as one that would just pay, so that it is
- * kept. */
-#define WORTH_CHECKING 20
-#define WORTH_SWITCHING 50
-#define FIRST_IMPLICIT_STEP 2
+/* The fewest power iterations that give an estimate of ρ. */
+#define POWER_ITERATIONS 2
 
 /* An implicit step keeps its length, and so its factors, unless it could grow by more than this.
  * One whose equations cannot be solved is shortened as if its error were the second number too
@@ -77,8 +54,7 @@ struct SfIntegrator {
   double tolerance;
   guint max_steps;
   double max_work;
-  SfExplicitStepper *explicit;
-  SfRadau *implicit; /* made when first needed */
+  SfOdeMethods methods;
   SfStepFunc observer;
   gpointer observer_data;
   double *memory;
@@ -106,21 +82,20 @@ sf_integrator_new (const SfModel *model, guint directions, guint order, double t
                           .tolerance = tolerance,
                           .max_steps = SF_ODE_MAX_STEPS,
                           .max_work = INFINITY,
-                          .explicit = sf_explicit_stepper_new (system),
                           .memory = memory,
                           .velocity = memory,
                           .trial = memory + n,
                           .trial_velocity = memory + 2 * n,
                           .errors = memory + 3 * n,
                           .sizes = memory + 4 * n };
+  sf_ode_methods_init (&self->methods, system);
   return self;
 }
 
 void
 sf_integrator_free (SfIntegrator *self)
 {
-  sf_explicit_stepper_free (self->explicit);
-  g_clear_pointer (&self->implicit, sf_radau_free);
+  sf_ode_methods_clear (&self->methods);
   sf_ode_system_free (self->system);
   g_free (self->memory);
   g_free (self);
@@ -187,52 +162,21 @@ static double
 first_step (SfIntegrator *self, SfOdeState *state, double span)
 {
   double radius =
-      sf_ode_system_spectral_radius (self->system, state->t, state->y, ROUGH_ITERATIONS);
+      sf_ode_system_spectral_radius (self->system, state->t, state->y, POWER_ITERATIONS);
 
   state->safe_step = radius > 0 ? FIRST_STEP / radius : 0;
   return fmin (span, FIRST_STEP / radius);
 }
 
-/* The cost of an implicit step over that of an explicit one. It is a count of multiply-adds and no
- * timing, and need only be right to a small factor. */
-static double
-implicit_cost (const SfIntegrator *self)
-{
-  double cost = self->implicit ? sf_radau_get_cost (self->implicit) : 0;
-
-  return fmax (cost / sf_explicit_stepper_get_cost (self->explicit), IMPLICIT_STEP_WEIGHT);
-}
-
-static gboolean
-is_worth_switching (const SfIntegrator *self, const SfOdeState *state, double radius, double end)
-{
-  return state->h * radius > STIFF_STEP && end * radius > WORTH_SWITCHING * implicit_cost (self);
-}
-
-/* Changes the method if the other one would reach `end` with less work. The time already run counts
- * too, since a run that is advanced in short legs tends to go on. */
+/* An explicit step begins with the formulas' own velocity. */
 static void
 choose_method (SfIntegrator *self, SfOdeState *state, double end)
 {
-  if (!state->stiff && end / state->h < WORTH_CHECKING * implicit_cost (self))
-    return;
+  gboolean was_stiff = state->stiff;
 
-  double radius =
-      sf_ode_system_spectral_radius (self->system, state->t, state->y, CLOSE_ITERATIONS);
-
-  if (state->stiff) {
-    state->stiff = state->h * radius >= implicit_cost (self);
-    if (state->stiff)
-      return;
-    state->h = fmin (state->h, 1 / radius);
+  sf_ode_methods_choose (&self->methods, state, end);
+  if (was_stiff && !state->stiff)
     sf_ode_system_evaluate (self->system, state->t, state->y, self->velocity);
-    return;
-  }
-  if (!self->implicit && is_worth_switching (self, state, radius, end))
-    self->implicit = sf_radau_new (self->system);
-  state->stiff = is_worth_switching (self, state, radius, end);
-  if (state->stiff)
-    state->h *= FIRST_IMPLICIT_STEP * implicit_cost (self);
 }
 
 /* The entry to name in a failure: the first whose velocity is not finite; or, if a formula is
@@ -290,10 +234,8 @@ try_implicit_step (SfIntegrator *self, const SfOdeState *state, double h)
                        .velocity = self->trial_velocity,
                        .errors = self->errors };
 
-  if (!self->implicit)
-    self->implicit = sf_radau_new (self->system);
   sf_ode_state_find_sizes (state, self->model->states.n, state->y, self->sizes);
-  switch (sf_radau_step (self->implicit, &step)) {
+  switch (sf_radau_step (sf_ode_methods_get_implicit (&self->methods), &step)) {
   case SF_RADAU_DONE:
     return error_ratio (self, state,
                         self->tolerance + step.rounding * fmin (self->tolerance / SF_ODE_TOLERANCE,
@@ -311,8 +253,8 @@ try_step (SfIntegrator *self, const SfOdeState *state, double h)
 {
   if (state->stiff)
     return try_implicit_step (self, state, h);
-  if (!sf_explicit_stepper_step (self->explicit, state->t, h, state->y, self->velocity, self->trial,
-                                 self->trial_velocity, self->errors))
+  if (!sf_explicit_stepper_step (self->methods.explicit, state->t, h, state->y, self->velocity,
+                                 self->trial, self->trial_velocity, self->errors))
     return INFINITY;
   return error_ratio (self, state, self->tolerance);
 }
@@ -442,8 +384,8 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
     return iterate (self, state, t, cancellable, error);
 
   self->system->cancellable = cancellable;
-  if (self->implicit)
-    sf_radau_forget (self->implicit);
+  if (self->methods.implicit)
+    sf_radau_forget (self->methods.implicit);
   sf_ode_system_has_switched (self->system, state->t, state->y);
   if (!resume (self, state))
     return TRUE;
@@ -453,7 +395,7 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
   while (state->t < t) {
     if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
-    attempts += state->stiff ? IMPLICIT_STEP_WEIGHT : 1;
+    attempts += state->stiff ? SF_LEAST_IMPLICIT_COST : 1;
     if (attempts > self->max_steps ||
         (double) self->system->calls * (double) state->n > self->max_work)
       return sf_fail (
@@ -488,6 +430,8 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
           anticipate_push (self, state, h);
         if (!state->stiff && ratio * self->tolerance < LARGEST_ROUNDING)
           allow_for_rounding (self, state, h);
+        if (state->stiff)
+          sf_ode_methods_reconsider (&self->methods, state);
         continue;
       }
       if (g_cancellable_set_error_if_cancelled (cancellable, error))
@@ -509,10 +453,7 @@ sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancell
       return report_failure (self, state, FALSE, error);
     state->h = last ? MAX (state->h, h * factor) : h * factor;
     state->steps++;
-
-    guint steps_per_check = state->stiff ? IMPLICIT_STEPS_PER_CHECK : EXPLICIT_STEPS_PER_CHECK;
-
-    if (state->steps % steps_per_check == 0 && !last)
+    if (!last)
       choose_method (self, state, t);
     if (self->observer && !self->observer (state, self->velocity, self->observer_data))
       break;

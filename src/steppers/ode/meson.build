@@ -31,6 +31,7 @@ sources = files(
   'rates/quotient.c',
   'rates/rates.c',
   'rates/tangent-space.c',
+  'stiffness.c',
   'system.c',
   'trace.c',
 )

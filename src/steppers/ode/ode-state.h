@@ -10,7 +10,14 @@ typedef struct {
   double longest_step; /* of the steps so far */
   SfRange breakpoint;  /* the next, as sf_breakpoints_find() gives it */
   guint steps;         /* since the start */
+
+  /* For stiffness.c. */
   gboolean stiff;
+  guint last_change;     /* the step at which that changed */
+  guint failed_trials;   /* of implicit steps, in a row */
+  double explicit_share; /* h·ρ of the last explicit step, up to 1 */
+  double trial_from;     /* that step itself, if stability did not hold it back; or 0 */
+
   gboolean switched; /* it has crossed a jump or kink of the model, which the derivatives miss */
   gsize n;
   double *y;     /* in blocks, as for sf_formulas_differentiate() */

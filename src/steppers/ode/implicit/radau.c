@@ -27,10 +27,11 @@ G_STATIC_ASSERT (1 + PAIRS == SF_SHIFTS);
  * much. */
 #define ROUNDING_GAIN 4
 
-/* In instructions of a program, as measured: a multiply-add of the factors for all shifts, and the
- * other work of an iteration on one entry of the state. */
-#define SPARSE_COST 2.5
-#define ENTRY_COST 25
+/* In instructions of a program, as measured: a multiply-add of the factors for all shifts, the
+ * other work of an iteration on one entry of the state, and what a step costs at any size. */
+#define SPARSE_COST 6
+#define ENTRY_COST 60
+#define STEP_COST 10000
 
 struct SfRadau {
   SfOdeSystem *system;
@@ -97,7 +98,7 @@ sf_radau_get_cost (const SfRadau *self)
   double iteration = STAGES * self->system->program->cost + ENTRY_COST * length + solve;
 
   /* The rounding and the error take one more solution each. */
-  return USUAL_ITERATIONS * iteration + 2 * solve + self->jacobian->program->cost +
+  return STEP_COST + USUAL_ITERATIONS * iteration + 2 * solve + self->jacobian->program->cost +
          SPARSE_COST * sf_sparse_resolvent_get_factor_cost (resolvent);
 }
 
