@@ -1,5 +1,12 @@
 #include "base/parallel.h"
 
+#include <sched.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* A thread that is so much nicer gets a seventh of the time of another. Twice that is allowed. */
+#define NICENESS 9
+
 /* Collecting an item takes far less than this, unless the work has been paused. */
 #define PAUSE (100 * G_TIME_SPAN_MILLISECOND)
 
@@ -22,6 +29,18 @@ guint
 sf_parallel_count_threads (void)
 {
   return limit > 0 ? limit : g_get_num_processors ();
+}
+
+/* Only Linux gives each thread a priority of its own. */
+void
+sf_parallel_lower_priority (void)
+{
+#ifdef __linux__
+  id_t thread = (id_t) gettid ();
+
+  sched_setscheduler (0, SCHED_BATCH, &(struct sched_param){ 0 });
+  setpriority (PRIO_PROCESS, thread, getpriority (PRIO_PROCESS, thread) + NICENESS);
+#endif
 }
 
 typedef struct {

@@ -11,6 +11,9 @@
 guint sf_parallel_limit (guint threads);
 guint sf_parallel_count_threads (void);
 
+/* Makes this thread, and those that it starts, give way to others. That cannot be undone. */
+void sf_parallel_lower_priority (void);
+
 typedef void (*SfTaskFunc) (gpointer data);
 
 /* Runs the first on this thread, and the second beside it or after it. */

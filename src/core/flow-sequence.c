@@ -35,8 +35,8 @@ sf_flow_sequence_init (SfFlowSequence *self, guint order)
   g_return_if_fail (order <= SF_MAX_ORDER);
 
   *self = (SfFlowSequence){ .order = order,
-
                             .last_tskip = INFINITY,
+                            .wasted_work = INFINITY,
                             .points = g_ptr_array_new_with_free_func (
                                 (GDestroyNotify) sf_flow_point_free) };
 }
@@ -129,6 +129,24 @@ add_failure (SfFlowSequence *self, const GError *failure)
   return self->points->len <= FEWEST_POINTS || self->failure->code != SF_ERROR_BLOW_UP;
 }
 
+static gboolean
+solve_within_limits (SfFlowSequence *self, SfFlow *flow, SfMap *map, double tskip,
+                     SfFlowPoint *point, GCancellable *cancellable, GError **error)
+{
+  double start = sf_map_get_work (map), own_limit = map->work_limit;
+
+  map->work_limit = start + fmin (sf_map_get_work_left (map), self->wasted_work);
+
+  gboolean ok = sf_flow_solve (flow, tskip, point, cancellable, error);
+
+  if (!ok) {
+    self->wasted_work -= sf_map_get_work (map) - start;
+    self->is_cut_short = sf_map_is_exhausted (map);
+  }
+  map->work_limit = own_limit;
+  return ok;
+}
+
 gboolean
 sf_flow_sequence_compute (SfFlowSequence *self, SfMap *map, const double *x, double delta,
                           double spacing, GCancellable *cancellable, GError **error)
@@ -148,7 +166,7 @@ sf_flow_sequence_compute (SfFlowSequence *self, SfMap *map, const double *x, dou
     g_autoptr (SfFlowPoint) point = sf_flow_point_new (map->d);
     g_autoptr (GError) failure = NULL;
 
-    if (sf_flow_solve (flow, tskip, point, cancellable, &failure)) {
+    if (solve_within_limits (self, flow, map, tskip, point, cancellable, &failure)) {
       add_point (self, g_steal_pointer (&point));
       if (is_finished (self))
         break;
@@ -158,7 +176,6 @@ sf_flow_sequence_compute (SfFlowSequence *self, SfMap *map, const double *x, dou
     }
     if (g_cancellable_set_error_if_cancelled (cancellable, error))
       return FALSE;
-    self->is_cut_short = sf_map_is_exhausted (map);
     if (self->is_cut_short || !add_failure (self, failure) || ++failures == MAX_FAILURES)
       break;
 

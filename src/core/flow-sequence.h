@@ -11,7 +11,8 @@ typedef struct {
 
   double last_tskip;     /* it goes beyond this only while it has no limit; infinite at first */
   double least_ratio;    /* of successive changes, if the gap predicts one */
-  gboolean is_cut_short; /* by the map's limit on work */
+  double wasted_work;    /* that healing times which fail may take in all; infinite at first */
+  gboolean is_cut_short; /* by that, or by the map's limit on work */
   gboolean has_failed;   /* at some healing time */
   GPtrArray *points;     /* SfFlowPoint, at rising healing times */
   double change[SF_MAX_ORDER + 1][SF_MAX_SEQUENCE_LENGTH]; /* from the point before */

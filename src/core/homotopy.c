@@ -286,6 +286,10 @@ extrapolate (const SfRootHistory *self, double s, guint d, double *guess)
 static void
 keep_root (SfRootHistory *self, double s, const double *y, guint d)
 {
+  if (self->count > 0 && self->places[0] == s) {
+    sf_copy (self->roots[0], y, d);
+    return;
+  }
   self->count = MIN (self->count + 1, SF_KEPT_ROOTS);
   for (guint k = self->count - 1; k > 0; k--) {
     self->places[k] = self->places[k - 1];

@@ -9,12 +9,14 @@ typedef struct {
   SfPassFunc pass;
   const SfStudy *study;
   const SfRequest *request;
+  SfRequest watched;
   SfRequest rough; /* it is cancelled once it is not needed */
 
   GMutex mutex;
   GCond ended;
   SfFigure *figure; /* the draft's latest, while it is ahead */
   double progress;  /* of that */
+  SfResult *result; /* the final one */
   SfResult *latest; /* of the request itself, or a blank one */
 } Passes;
 
@@ -74,10 +76,24 @@ on_draft_progress (SfResult *result, gpointer data)
   g_mutex_unlock (&self->mutex);
 }
 
+/* It gives way to the draft, and so needs a thread of its own. */
 static gpointer
-run_draft (gpointer data)
+run_final (gpointer data)
 {
   Passes *self = data;
+
+  sf_parallel_lower_priority ();
+  sf_parallel_limit ((guint) self->watched.settings.threads);
+  self->result = self->pass (self->study, &self->watched);
+  g_mutex_lock (&self->mutex);
+  end_draft (self);
+  g_mutex_unlock (&self->mutex);
+  return NULL;
+}
+
+static void
+run_draft (Passes *self)
+{
   gint64 start = g_get_monotonic_time () + DRAFT_DELAY;
 
   g_mutex_lock (&self->mutex);
@@ -85,15 +101,13 @@ run_draft (gpointer data)
     g_cond_wait_until (&self->ended, &self->mutex, start);
   g_mutex_unlock (&self->mutex);
   if (g_cancellable_is_cancelled (self->rough.cancellable))
-    return NULL;
-  sf_parallel_limit ((guint) self->rough.settings.threads);
+    return;
 
   g_autoptr (SfResult) result = self->pass (self->study, &self->rough);
 
   result->progress = 1;
   if (!result->error)
     on_draft_progress (result, self);
-  return NULL;
 }
 
 SfResult *
@@ -105,28 +119,25 @@ sf_run_with_draft (SfPassFunc pass, const SfStudy *study, const SfRequest *reque
   Passes self = { .pass = pass,
                   .study = study,
                   .request = request,
+                  .watched = *request,
                   .rough = *request,
                   .latest = sf_result_new (no_rows) };
-  SfRequest watched = *request;
 
-  watched.on_progress = on_progress;
-  watched.data = self.rough.data = &self;
+  self.watched.on_progress = on_progress;
+  self.watched.data = self.rough.data = &self;
   self.rough.on_progress = on_draft_progress;
   self.rough.settings = *rough;
   self.rough.cancellable = unneeded;
   g_mutex_init (&self.mutex);
   g_cond_init (&self.ended);
 
-  GThread *thread = g_thread_new ("sf-draft", run_draft, &self);
-  SfResult *result = pass (study, &watched);
+  GThread *thread = g_thread_new ("sf-final", run_final, &self);
 
-  g_mutex_lock (&self.mutex);
-  end_draft (&self);
-  g_mutex_unlock (&self.mutex);
+  run_draft (&self);
   g_thread_join (thread);
   g_clear_pointer (&self.figure, sf_figure_unref);
   sf_result_unref (self.latest);
   g_mutex_clear (&self.mutex);
   g_cond_clear (&self.ended);
-  return result;
+  return self.result;
 }

@@ -1,11 +1,6 @@
 #include "app/jobs/worker.h"
 
-#include <sched.h>
-#include <sys/resource.h>
-#include <unistd.h>
-
-/* What nice(1) adds by default. */
-#define NICENESS 10
+#include "base/parallel.h"
 
 typedef struct {
   SfJobFunc func;
@@ -37,23 +32,13 @@ job_clear (Job *job)
   *job = (Job){ 0 };
 }
 
-/* When all cores are busy, the window and the display server should come first. */
-static void
-lower_thread_priority (void)
-{
-#ifdef __linux__
-  sched_setscheduler (0, SCHED_BATCH, &(struct sched_param){ 0 });
-  setpriority (PRIO_PROCESS, (id_t) gettid (),
-               getpriority (PRIO_PROCESS, (id_t) getpid ()) + NICENESS);
-#endif
-}
-
 static gpointer
 work (gpointer data)
 {
   SfWorker *self = data;
 
-  lower_thread_priority ();
+  /* When all cores are busy, the window and the display server should come first. */
+  sf_parallel_lower_priority ();
   g_mutex_lock (&self->mutex);
   while (!self->closing) {
     if (!self->waiting.func) {

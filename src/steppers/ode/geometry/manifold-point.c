@@ -27,8 +27,16 @@
 #define LEAST_GAIN 0.5
 
 /* A root may cost as much as so many runs from the document's point. One that needs more lies where
- * the lifting no longer means anything, and is often far stiffer. */
+ * the lifting no longer means anything, and is often far stiffer. One beside a point that has been
+ * found, or for a draft, gets the second number. */
 #define MOST_RUNS 200
+#define MOST_RUNS_NEARBY 60
+
+/* The best step changes slowly along the manifold. So it is sought at one point in so many, and
+ * wherever the uncertainty has grown by this factor since. The others take it and the one before.
+ */
+#define POINTS_PER_SEARCH 8
+#define LARGEST_GROWTH 4
 
 struct SfManifoldSearch {
   const SfModel *model;
@@ -38,10 +46,16 @@ struct SfManifoldSearch {
   double run_work[MAX_STEPS + 1]; /* of a run from the document’s point; 0 until it is known */
   double goal;                    /* for the uncertainty, as a share of the state */
   double spacing;
-  int halvings;  /* of the spacing */
-  double size;   /* of the coordinates */
-  int first;     /* the step at which to begin */
-  int last;      /* the last step that has a root */
+  int halvings; /* of the spacing */
+  double size;  /* of the coordinates */
+  int first;    /* the step at which to begin */
+  int last;     /* the last step that has a root */
+  int best;     /* as of the last search for it, or 0 */
+  int points_to_search;
+  double best_uncertainty;
+  double most_runs;
+  int failed_step; /* for the present point, if it has: */
+  GError *failure;
   double *roots; /* the coordinates that healed to the last point in each number of steps */
   SfRootHistory *histories; /* and to the points before */
   int reach;                /* the last step that is tried */
@@ -63,6 +77,7 @@ sf_manifold_search_new (const SfModel *model, const SfRates *rates, const SfInva
     .goal = is_draft ? DRAFT_UNCERTAINTY : SF_ODE_TOLERANCE,
     .target = sf_jet_new (model->coords.n),
     .spacing = HEALING_PER_STEP / (rates->transversal - rates->backward),
+    .most_runs = is_draft ? MOST_RUNS_NEARBY : MOST_RUNS,
     .first = 1,
     .reach = MAX_STEPS,
     .size = sf_norm (model->coords.values, model->coords.n),
@@ -82,6 +97,7 @@ sf_manifold_search_free (SfManifoldSearch *self)
   sf_newton_clear (&self->newton);
   sf_jet_free (self->target);
   sf_map_free (self->map);
+  g_clear_error (&self->failure);
   g_free (self->roots);
   g_free (self->histories);
   g_free (self->previous);
@@ -93,6 +109,7 @@ forget_roots (SfManifoldSearch *self)
 {
   self->last = self->points_to_retry = self->wait = 0;
   self->reach = MAX_STEPS;
+  g_clear_error (&self->failure);
   for (int step = 0; step <= MAX_STEPS; step++)
     self->run_work[step] = self->histories[step].count = 0;
 }
@@ -101,17 +118,24 @@ static gboolean
 heal_to_target (SfManifoldSearch *self, int step, GCancellable *cancellable, GError **error)
 {
   gsize d = self->map->d;
+  g_autoptr (GError) failure = NULL;
   double root[SF_MAX_COORDS], t = step * ldexp (self->spacing, -self->halvings);
 
+  if (self->failure && step == self->failed_step)
+    return sf_fail_with (error, self->failure);
   if (self->run_work[step] == 0)
     self->run_work[step] =
         fmax (sf_measure_run (self->map, t, self->model->coords.values, cancellable),
               self->run_work[step - 1]);
-  self->map->work_limit = sf_map_get_work (self->map) + MOST_RUNS * self->run_work[step];
+  self->map->work_limit = sf_map_get_work (self->map) + self->most_runs * self->run_work[step];
   sf_copy (root, self->roots + d * (gsize) MIN (step, self->last), d);
   if (!sf_invert_map_in_turn (&self->newton, &self->histories[step], self->target->value[0], t,
-                              self->target, root, cancellable, error))
-    return FALSE;
+                              self->target, root, cancellable, &failure)) {
+    g_clear_error (&self->failure);
+    self->failure = g_steal_pointer (&failure);
+    self->failed_step = step;
+    return sf_fail_with (error, self->failure);
+  }
   sf_copy (self->roots + d * (gsize) step, root, d);
   self->last = MAX (self->last, step);
   return TRUE;
@@ -130,15 +154,16 @@ measure (const SfManifoldSearch *self, const double *state, const double *other)
   return length;
 }
 
-/* As for Φ_*: the healing time at which successive answers differ least. Returns its step, or 0. */
+/* As for Φ_*: the healing time at which successive answers differ least. Returns its step among
+ * `first` to `last`, or 0. */
 static int
-find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancellable *cancellable,
-                GError **error)
+find_best_step (SfManifoldSearch *self, int first, int last, double *u, double *uncertainty,
+                GCancellable *cancellable, GError **error)
 {
   gsize n = self->model->states.n;
   int best = 0, stalled_steps = 0;
 
-  for (int step = self->first; step <= MAX_STEPS && (best == 0 || step <= self->reach); step++) {
+  for (int step = first; step <= last && (best == 0 || step <= self->reach); step++) {
     if (!heal_to_target (self, step, cancellable, error)) {
       self->last = MIN (self->last, step - 1);
       self->histories[step].count = 0;
@@ -151,7 +176,7 @@ find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancell
 
     const double *state = sf_ode_map_get_state (self->map);
     double least = self->goal * fmax (sf_norm (state, n), self->size);
-    double change = step > self->first ? measure (self, state, self->previous) : INFINITY;
+    double change = step > first ? measure (self, state, self->previous) : INFINITY;
     gboolean has_stalled = change > LEAST_GAIN * *uncertainty;
 
     if (change + least < *uncertainty) {
@@ -168,6 +193,45 @@ find_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancell
   return best;
 }
 
+static gboolean
+repeat_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancellable *cancellable)
+{
+  *uncertainty = INFINITY;
+  return self->best > 0 && self->points_to_search-- > 0 &&
+         find_best_step (self, self->best - 1, self->best, u, uncertainty, cancellable, NULL) > 0 &&
+         *uncertainty <= LARGEST_GROWTH * self->best_uncertainty;
+}
+
+static void
+search_best_step (SfManifoldSearch *self, double *u, double *uncertainty, GCancellable *cancellable,
+                  GError **failure)
+{
+  *uncertainty = INFINITY;
+  if (self->points_to_retry <= 0)
+    self->reach = MAX_STEPS;
+  self->best = find_best_step (self, self->first, MAX_STEPS, u, uncertainty, cancellable, failure);
+  while (self->best == 0 && (self->first > 1 || self->halvings < MOST_HALVINGS) &&
+         !sf_error_is_cancelled (*failure)) {
+    if (self->first == 1) {
+      self->halvings++;
+      forget_roots (self);
+    }
+    self->first = 1;
+    g_clear_error (failure);
+    self->best = find_best_step (self, 1, MAX_STEPS, u, uncertainty, cancellable, failure);
+  }
+  self->first = MAX (self->best - STEPS_AROUND_BEST, 1);
+  self->best_uncertainty = *uncertainty;
+  self->points_to_search = POINTS_PER_SEARCH - 1;
+}
+
+static gboolean
+has_settled (const SfManifoldSearch *self, const double *u, double uncertainty)
+{
+  return self->best > 0 &&
+         uncertainty <= LARGEST_UNCERTAINTY * fmax (measure (self, u, NULL), self->size);
+}
+
 gboolean
 sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u, double *uncertainty,
                          GCancellable *cancellable, GError **error)
@@ -175,28 +239,17 @@ sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u, dou
   g_autoptr (GError) failure = NULL;
 
   sf_copy (self->target->value, r, self->map->d);
-  *uncertainty = INFINITY;
-  if (self->points_to_retry-- <= 0)
-    self->reach = MAX_STEPS;
-
-  int best = find_best_step (self, u, uncertainty, cancellable, &failure);
-
-  while (best == 0 && (self->first > 1 || self->halvings < MOST_HALVINGS) &&
-         !sf_error_is_cancelled (failure)) {
-    if (self->first == 1) {
-      self->halvings++;
-      forget_roots (self);
-    }
-    self->first = 1;
-    g_clear_error (&failure);
-    best = find_best_step (self, u, uncertainty, cancellable, &failure);
-  }
+  g_clear_error (&self->failure);
+  self->points_to_retry--;
+  if (!repeat_best_step (self, u, uncertainty, cancellable) || !has_settled (self, u, *uncertainty))
+    search_best_step (self, u, uncertainty, cancellable, &failure);
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return FALSE;
-  self->first = MAX (best - STEPS_AROUND_BEST, 1);
-  if (best > 0 && *uncertainty <= LARGEST_UNCERTAINTY * fmax (measure (self, u, NULL), self->size))
+  if (has_settled (self, u, *uncertainty)) {
+    self->most_runs = MOST_RUNS_NEARBY;
     return TRUE;
-  if (best == 0 && failure && failure->code != SF_ERROR_TOO_MANY_STEPS &&
+  }
+  if (self->best == 0 && failure && failure->code != SF_ERROR_TOO_MANY_STEPS &&
       failure->code != SF_ERROR_NO_CONVERGENCE)
     return sf_fail_with (error, failure);
   if (failure)
