@@ -70,6 +70,22 @@ sf_map_announce_times (SfMap *self, const double *times, guint n_times)
 }
 
 void
+sf_map_share_run (SfMap *self, const double *x, double early, guint order, double late,
+                  guint late_order)
+{
+  /* A direction of derivatives is half as much work as the particle itself. */
+  double costs[] = { 1, 1 + self->d / 2.0 };
+
+  g_return_if_fail (late_order <= order && order <= 1);
+
+  if (!self->may_share_runs || !(late > early) ||
+      costs[order] * late >= costs[order] * early + costs[late_order] * late)
+    return;
+  sf_map_set_base_point (self, x, order);
+  sf_map_announce_times (self, (double[]){ early, late }, 2);
+}
+
+void
 sf_map_free (SfMap *self)
 {
   gpointer kept = self->kept;

@@ -116,6 +116,7 @@ struct SfMap {
   guint d;
   guint64 samples; /* of which it is an average; 0 if it is deterministic, and then it has a twin */
   guint64 sample_block; /* after a multiple of so many samples, more can be added to a run; or 0 */
+  gboolean may_share_runs; /* between two times, though that changes how its samples are rounded */
   guint64 work; /* evaluations of an ODE so far, where a direction of derivatives counts as one */
   double work_limit;  /* for `work` times `size`, beyond which evaluations fail; 0 for none */
   guint size;         /* of that ODE */
@@ -156,6 +157,12 @@ gboolean sf_map_evaluate (SfMap *self, double t, const double *x, guint order, S
                           GCancellable *cancellable, GError **error);
 void sf_map_set_base_point (SfMap *self, const double *x, guint order);
 void sf_map_announce_times (SfMap *self, const double *times, guint n_times);
+
+/* A hint that x will be evaluated at the time `early` to this order, and at `late` to the second
+ * order given. A sampled map that may do so then serves both by one run, if that is less work. */
+void sf_map_share_run (SfMap *self, const double *x, double early, guint order, double late,
+                       guint late_order);
+
 void sf_map_free (SfMap *self);
 
 /* For a map that has no exact derivatives: fills in those of `jet`, whose value is set, by central

@@ -14,6 +14,7 @@ sf_coarse_velocity (SfMap *map, double tskip, double delta, const double *x, dou
   double rounding_error[SF_MAX_COORDS];
 
   sf_newton_init (&newton, map);
+  sf_map_share_run (map, x, tskip, 1, tskip + delta, 0);
   if (!sf_newton_linearise (&newton, tskip, x, 1, cancellable, error))
     return FALSE;
   if (sf_map_is_sampled (map)) {

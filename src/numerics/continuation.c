@@ -59,6 +59,18 @@ static const SfBranchTolerances lagging_tolerances = {
   .unbounded = 1e6,
 };
 
+/* A Newton step of this length leaves an error of about its square, so one is often enough. */
+static const SfBranchTolerances rough_tolerances = {
+  .point = 1e-3,
+  .special_point = 1e-5,
+  .least_step = 1e-4,
+  .slack = 1e-3,
+  .unquestioned_step = 1e-3,
+  .crossing_step = 1e-3,
+  .most_trials = 8,
+  .unbounded = 1e6,
+};
+
 /* The chord of a crossing, and the tangents at a corner, miss by the square of their step, which
  * leaves ten digits. The trials suffice for bisection, as at a jump of the test function. Such a
  * problem measures large values by their logarithm, so that a few scales are many decades. */
@@ -239,15 +251,17 @@ is_at_corner (const SfContinuation *self, double step, const GError *failure)
           sf_dot (self->last->tangent, self->next->tangent, self->problem->n + 1) < LEAST_COSINE);
 }
 
-/* At the edge of a range, such as a rate of 0, equilibria often cease to be isolated. Rounding then
- * turns the tangent, which must not be taken for a corner. */
+/* At the edge of a range, such as a rate of 0, equilibria often cease to be isolated, or depend on
+ * its root. Errors then turn the tangent, which must not be taken for a corner or followed. */
 static gboolean
 is_held_up_at_edge (const SfContinuation *self, double step, const GError *failure)
 {
   guint n = self->problem->n;
   double edge = self->last->tangent[n] > 0 ? self->range.high : self->range.low;
+  gboolean is_held_up = self->problem->is_exact ? is_at_corner (self, step, failure)
+                                                : step <= self->tolerances->unquestioned_step;
 
-  return is_at_corner (self, step, failure) && !sf_error_is_cancelled (failure) &&
+  return is_held_up && !sf_error_is_cancelled (failure) &&
          fabs (self->last->w[n] - edge) <
              self->tolerances->unquestioned_step * self->problem->scales[n];
 }
@@ -377,7 +391,9 @@ choose_tolerances (const SfBranchProblem *problem)
 {
   if (problem->is_exact)
     return &exact_tolerances;
-  return problem->lags ? &lagging_tolerances : &usual_tolerances;
+  if (problem->lags)
+    return &lagging_tolerances;
+  return problem->is_rough ? &rough_tolerances : &usual_tolerances;
 }
 
 gboolean

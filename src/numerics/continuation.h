@@ -57,6 +57,7 @@ struct SfBranchProblem {
   gboolean lags;  /* the equations depend on the previous point, so each point is a little off */
   gboolean
       is_exact; /* they are right to rounding, so special points are too, and corners are passed */
+  gboolean is_rough;   /* five digits will do */
   double longest_step; /* 0 for SF_USUAL_BRANCH_STEP */
   GCancellable *cancellable;
 };

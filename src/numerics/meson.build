@@ -6,6 +6,7 @@ sources = files(
   'local-regression.c',
   'lu.c',
   'null-space.c',
+  'radau-stages.c',
   'radau-tableau.c',
   'roots.c',
   'sparse-resolvent.c',

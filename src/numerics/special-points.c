@@ -74,7 +74,10 @@ find_between (const SfContinuation *self, double length, double s, SfBranchPoint
         a->w[i] + s * s * (3 - 2 * s) * (b->w[i] - a->w[i]) +
         length * problem->scales[i] * s * (1 - s) * ((1 - s) * a->tangent[i] - s * b->tangent[i]);
   return problem->klass->correct (problem, point, a, a->tangent,
-                                  fmin (TRIAL_TOLERANCE, self->tolerances->point), NULL) > 0;
+                                  problem->is_rough
+                                      ? self->tolerances->special_point
+                                      : fmin (TRIAL_TOLERANCE, self->tolerances->point),
+                                  NULL) > 0;
 }
 
 /* The zero of a test within the last step, by the Illinois method (M. Dowell and P. Jarratt, 1971).

@@ -48,6 +48,9 @@
 /* Within 60° of the parameter's axis, a branch can be corrected at a fixed parameter. */
 #define FLAT_COSINE 0.5
 
+/* A figure needs no shorter steps where the branch is straight. They shorten where it bends. */
+#define DRAWN_STEP (2 * SF_USUAL_BRANCH_STEP)
+
 /* P at tskip and at tskip + δ, and the derivatives of their values in the parameter. */
 typedef struct {
   SfJet *jets[2];
@@ -106,6 +109,7 @@ run_pair (const SfMapFamily *family, const SfEquilibrium *previous, const double
   if (!map)
     return FALSE;
   sf_map_set_base_point (map, x, order);
+  sf_map_share_run (map, x, family->tskip, order, family->tskip + family->delta, order);
   for (int k = 0; k < 2; k++)
     if (!sf_map_evaluate (map, family->tskip + k * family->delta, x, order, pair->jets[k],
                           family->cancellable, error))
@@ -517,6 +521,8 @@ sf_map_family_init (SfMapFamily *self)
                                      .n = self->d,
                                      .scales = self->scales,
                                      .lags = self->uses_previous,
+                                     .is_rough = self->is_only_drawn && self->replica,
+                                     .longest_step = self->is_only_drawn ? DRAWN_STEP : 0,
                                      .cancellable = self->cancellable };
 }
 

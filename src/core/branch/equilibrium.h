@@ -47,7 +47,9 @@ typedef struct {
   gboolean uses_previous;
   gboolean is_discrete;
   gboolean prefers_fixed_parameter; /* since a map for a new one is dear */
-  gboolean is_dear;    /* two maps are worth running at once, and make_map() allows that */
+  gboolean is_dear; /* two maps are worth running at once, and make_map() allows that */
+  gboolean
+      is_only_drawn; /* and so dear that it gets no more points, or digits of samples, than show */
   gboolean keeps_sign; /* whether the range of the parameter lies on one side of zero */
   guint *
       replica; /* make_map() takes other random numbers while this is not 0; NULL without samples */

@@ -118,6 +118,9 @@ set_base_point (SfMap *map, const double *x, guint order)
 {
   EnsembleMap *self = as_ensemble_map (map);
 
+  if (map->may_share_runs && self->announced && order <= self->base_order &&
+      sf_distance (x, self->base_point, map->d) == 0)
+    return;
   g_clear_pointer (&self->announced, sf_particle_sums_free);
   sf_copy (self->base_point, x, map->d);
   self->base_order = self->takes_differences ? 0 : order;
@@ -128,6 +131,12 @@ announce_times (SfMap *map, const double *times, guint n_times)
 {
   EnsembleMap *self = as_ensemble_map (map);
 
+  gboolean are_known = map->may_share_runs && self->announced;
+
+  for (guint k = 0; k < n_times && are_known; k++)
+    are_known = sf_particle_sums_find (self->announced, times[k]) >= 0;
+  if (are_known)
+    return;
   g_clear_pointer (&self->announced, sf_particle_sums_free);
   self->announced = new_sums (self, self->base_point, times, n_times, self->base_order);
 }

@@ -36,6 +36,7 @@ make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError
   SfMap *map = sf_stepper_new_map (run->stepper, &request, error);
 
   if (map) {
+    map->may_share_runs = self->maps.is_only_drawn && sf_map_is_sampled (map);
     map->kept = g_steal_pointer (&varied);
     map->release = (GDestroyNotify) sf_document_unref;
   }
@@ -65,6 +66,8 @@ sf_document_family_init (SfDocumentFamily *self, SfDiagram *diagram, double tski
     .prefers_fixed_parameter = run->stepper->has_dear_maps,
     .is_dear = !sf_run_is_sampled (run) &&
                (run->stepper->has_dear_maps || model->states.n >= SF_MANY_STATES),
+    .is_only_drawn =
+        run->request->wants_figure && (sf_run_is_sampled (run) || run->stepper->has_dear_maps),
     .roughness = fmax (run->stepper->roughness, 1),
     .data = self,
     .cancellable = run->cancellable,

@@ -33,6 +33,7 @@ typedef struct {
   guint drawn; /* the restriction that is drawn */
   SfFigure *figure;
   SfRange extent;      /* of the full simulation */
+  guint order;         /* of the present steps; 0 for those by Φ */
   gboolean has_failed; /* the last series of steps */
   SfJet *healed, *full;
   double *expected; /* P(tskip + k·step; x₀) for each step k; NULL with fresh noise */
@@ -174,6 +175,7 @@ start_stepping (Stepping *self, SfRun *run, double step, guint count, GError **e
   if (has_fresh_noise (run))
     return TRUE;
   self->expected = simulate (self, self->tskip, step, count, error);
+  self->map->may_share_runs = sf_run_is_sampled (run) && run->request->wants_figure;
   return self->expected != NULL;
 }
 
@@ -185,6 +187,8 @@ add_point (Stepping *self, SfSeries *series, guint index, double step, const dou
   gsize d = run->map->d;
   double t = index * step + 0.0;
 
+  sf_map_share_run (self->map, x, self->tskip, self->order > 0,
+                    self->tskip + (self->order > 0 ? run->settings->delta : step), 0);
   if (!sf_map_evaluate (self->map, self->tskip, x, 0, self->healed, run->cancellable, error))
     return FALSE;
   if (t >= 0 && self->expected)
@@ -239,6 +243,7 @@ take_steps (Stepping *self, SfSeries *series, guint order, double step, guint co
   SfWorkBudget budget = { 0 };
   guint k = 0;
 
+  self->order = order;
   sf_copy (start, run->model->coords.values, run->map->d);
   sf_copy (x, start, self->map->d);
   for (gboolean ok = add_point (self, series, 0, step, x, &failure); ok && k < count;) {

@@ -1,11 +1,14 @@
 #include "steppers/density/backward/propagator.h"
 
+#include "base/vector-math.h"
 #include "numerics/linear.h"
-#include "numerics/radau-tableau.h"
-#include "numerics/sparse-resolvent.h"
+#include "numerics/radau-stages.h"
 #include "steppers/density/backward/evolution.h"
 
-#define STAGES (2 * SF_SHIFTS - 1)
+#define STAGES SF_RADAU_STAGES
+
+/* The rows of an element, with room for the longest series. */
+#define ROWS (2 * SF_VECTOR_LENGTH)
 
 /* The steps are halved until the result changes by less than the tolerance. The order is 13, so the
  * error left is then thousands of times smaller. One halving usually reaches it. */
@@ -30,6 +33,9 @@ struct SfPropagator {
   int *starts, *rows;
   double *entries;
 
+  /* And by elements: the columns of the one before, its own and the next, each of ROWS entries. */
+  double *blocks;
+
   GMutex mutex;
   GArray *moments; /* that have been asked for */
 };
@@ -50,12 +56,15 @@ compress (SfPropagator *self, const double *generator)
   self->starts = g_new0 (int, self->n + 1);
   self->rows = g_new (int, 3 * terms * self->n);
   self->entries = g_new (double, 3 * terms * self->n);
+  self->blocks = g_new0 (double, 3 * ROWS * self->n);
   for (gsize column = 0; column < self->n; column++) {
     gsize own = column - column % terms;
 
     for (gsize row = own - MIN (own, terms); row < MIN (own + 2 * terms, self->n); row++) {
       self->rows[length] = (int) row;
       self->entries[length] = generator[row * self->basis->size + column];
+      self->blocks[(2 * (row - row % terms) + column + terms) * ROWS + row % terms] =
+          self->entries[length];
       length += self->entries[length] != 0 || row == column;
     }
     self->starts[column + 1] = length;
@@ -66,7 +75,7 @@ SfPropagator *
 sf_propagator_new (const SfBasis *basis, const double *generator, const double *functions,
                    const double *sizes, gsize count)
 {
-  g_return_val_if_fail (basis->mesh->ends[0] != SF_END_PERIODIC, NULL);
+  g_return_val_if_fail (basis->mesh->ends[0] != SF_END_PERIODIC && basis->terms <= ROWS, NULL);
 
   SfPropagator *self = g_new (SfPropagator, 1);
 
@@ -92,27 +101,35 @@ sf_propagator_free (SfPropagator *self)
   g_free (self->starts);
   g_free (self->rows);
   g_free (self->entries);
+  g_free (self->blocks);
   g_free (self);
 }
 
 /* A·u. Each element has its mean taken off first: A annuls a constant, but its rounded entries,
  * which are huge on a narrow element, would not. */
-static void
-differentiate (const SfPropagator *self, const double *u, double *rate)
+SF_ALWAYS_INLINE void
+differentiate_body (const SfPropagator *self, const double *u, double *rate)
 {
   gsize terms = self->basis->terms;
 
-  sf_fill (rate, 0, self->n);
-  for (gsize column = 0; column < self->n; column++) {
-    gboolean is_mean = column % terms == 0;
+  for (gsize own = 0; own < self->n; own += terms) {
+    SfVector sums[2] = { 0 };
 
-    for (int k = self->starts[column]; k < self->starts[column + 1]; k++) {
-      gsize row = (gsize) self->rows[k];
+    for (gsize mean = own - MIN (own, terms); mean < MIN (own + 2 * terms, self->n); mean += terms)
+      for (gsize k = 0; k < terms; k++) {
+        const SfVector *column =
+            (const SfVector *) (self->blocks + (2 * own + mean + k + terms) * ROWS);
+        double value = k == 0 ? u[mean] - u[own] : u[mean + k];
 
-      rate[row] += self->entries[k] * (is_mean ? u[column] - u[row - row % terms] : u[column]);
-    }
+        sums[0] += value * column[0];
+        sums[1] += value * column[1];
+      }
+    sf_copy (rate + own, (const double *) sums, terms);
   }
 }
+
+SF_DEFINE_VECTORISED (differentiate, (const SfPropagator *self, const double *u, double *rate),
+                      (self, u, rate))
 
 /* The vectors hold one function for each stage. */
 typedef struct {
@@ -123,30 +140,17 @@ typedef struct {
   double *rate; /* at the start */
 } Stepper;
 
-/* to += factor·matrix·from */
-static void
-combine (const double *matrix, double factor, const double *from, double *to, gsize n)
-{
-  for (gsize i = 0; i < STAGES; i++)
-    for (gsize k = 0; k < STAGES; k++)
-      sf_add_scaled (to + i * n, factor * matrix[i * STAGES + k], from + k * n, n);
-}
-
 /* One Newton step for the stages, from their residuals. */
 static void
 correct_stages (const Stepper *self)
 {
   gsize n = self->propagator->n;
-  SfShiftedVectors parts = { .real[0] = self->transformed };
+  const SfRadauTableau *tableau = &self->propagator->tableau;
+  SfShiftedVectors parts = sf_radau_split_stages (self->transformed, n);
 
-  for (gsize k = 1; k < SF_SHIFTS; k++) {
-    parts.real[k] = self->transformed + (2 * k - 1) * n;
-    parts.imaginary[k] = self->transformed + 2 * k * n;
-  }
-  sf_fill (self->transformed, 0, STAGES * n);
-  combine (self->propagator->tableau.inverse_transform, 1, self->residuals, self->transformed, n);
+  sf_radau_combine (tableau->inverse_transform, 1, self->residuals, self->transformed, n, FALSE);
   sf_sparse_resolvent_apply (self->resolvent, &parts, 1);
-  combine (self->propagator->tableau.transform, 1, self->transformed, self->stages, n);
+  sf_radau_combine (tableau->transform, 1, self->transformed, self->stages, n, TRUE);
 }
 
 /* The equation is linear, so one Newton step solves it. But the tableau's eigenvectors cost that
@@ -166,7 +170,8 @@ take_step (const Stepper *self, double h, gboolean is_refined, double *u)
       differentiate (self->propagator, self->stages + k * n, self->residuals + k * n);
       sf_add_scaled (self->residuals + k * n, 1, self->rate, n);
     }
-    combine (self->propagator->tableau.derivative, -1 / h, self->stages, self->residuals, n);
+    sf_radau_combine (self->propagator->tableau.derivative, -1 / h, self->stages, self->residuals,
+                      n, TRUE);
     correct_stages (self);
   }
   sf_add_scaled (u, 1, self->stages + (STAGES - 1) * n, n);
@@ -177,12 +182,10 @@ take_steps (const Stepper *self, double t, guint steps, double *functions,
             GCancellable *cancellable)
 {
   const SfPropagator *propagator = self->propagator;
-  const double *values = self->propagator->tableau.eigenvalues;
-  double complex shifts[SF_SHIFTS] = { values[0] * steps / t };
+  double complex shifts[SF_SHIFTS];
   gsize size = propagator->basis->size;
 
-  for (gsize k = 1; k < SF_SHIFTS; k++)
-    shifts[k] = (values[2 * k - 1] + values[2 * k] * I) * (steps / t);
+  sf_radau_get_shifts (&propagator->tableau, t / steps, shifts);
   if (!sf_sparse_resolvent_factor (self->resolvent, propagator->entries, shifts,
                                    steps > FEWEST_STEPS))
     return FALSE;

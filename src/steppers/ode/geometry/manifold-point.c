@@ -27,8 +27,8 @@
 #define LEAST_GAIN 0.5
 
 /* A root may cost as much as so many runs from the document's point. One that needs more lies where
- * the lifting no longer means anything, and is often far stiffer. One beside a point that has been
- * found, or for a draft, gets the second number. */
+ * the lifting no longer means anything, and is often far stiffer. One that is followed from the
+ * points before gets the second number, and so does a draft. */
 #define MOST_RUNS 200
 #define MOST_RUNS_NEARBY 60
 
@@ -127,7 +127,10 @@ heal_to_target (SfManifoldSearch *self, int step, GCancellable *cancellable, GEr
     self->run_work[step] =
         fmax (sf_measure_run (self->map, t, self->model->coords.values, cancellable),
               self->run_work[step - 1]);
-  self->map->work_limit = sf_map_get_work (self->map) + self->most_runs * self->run_work[step];
+
+  double runs = self->histories[step].count >= 2 ? MOST_RUNS_NEARBY : self->most_runs;
+
+  self->map->work_limit = sf_map_get_work (self->map) + runs * self->run_work[step];
   sf_copy (root, self->roots + d * (gsize) MIN (step, self->last), d);
   if (!sf_invert_map_in_turn (&self->newton, &self->histories[step], self->target->value[0], t,
                               self->target, root, cancellable, &failure)) {
@@ -245,10 +248,8 @@ sf_manifold_search_find (SfManifoldSearch *self, const double *r, double *u, dou
     search_best_step (self, u, uncertainty, cancellable, &failure);
   if (g_cancellable_set_error_if_cancelled (cancellable, error))
     return FALSE;
-  if (has_settled (self, u, *uncertainty)) {
-    self->most_runs = MOST_RUNS_NEARBY;
+  if (has_settled (self, u, *uncertainty))
     return TRUE;
-  }
   if (self->best == 0 && failure && failure->code != SF_ERROR_TOO_MANY_STEPS &&
       failure->code != SF_ERROR_NO_CONVERGENCE)
     return sf_fail_with (error, failure);

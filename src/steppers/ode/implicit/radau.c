@@ -1,14 +1,11 @@
 #include "steppers/ode/implicit/radau.h"
 #include "base/vector-math.h"
 #include "numerics/linear.h"
-#include "numerics/radau-tableau.h"
+#include "numerics/radau-stages.h"
 #include "steppers/ode/implicit/sparse-jacobian.h"
 
 /* Its estimate of the error then has the order of that of the explicit steps. */
-#define STAGES 7
-#define PAIRS (STAGES / 2)
-
-G_STATIC_ASSERT (1 + PAIRS == SF_SHIFTS);
+#define STAGES SF_RADAU_STAGES
 
 /* Newton's method stops when the error that it leaves is this share of the tolerance, and gives up
  * after so many iterations. It takes the second number as a rule. */
@@ -102,33 +99,6 @@ sf_radau_get_cost (const SfRadau *self)
          SPARSE_COST * sf_sparse_resolvent_get_factor_cost (resolvent);
 }
 
-/* to = factor·matrix·from, plus itself if `adds`, for vectors of stages. */
-SF_ALWAYS_INLINE void
-combine_body (const double *matrix, double factor, const double *restrict from, double *restrict to,
-              gsize length, gboolean adds)
-{
-  for (gsize i = 0; i < STAGES; i++) {
-    double weights[STAGES], *restrict row = to + i * length;
-
-    for (gsize k = 0; k < STAGES; k++)
-      weights[k] = factor * matrix[i * STAGES + k];
-    if (!adds)
-      sf_fill (row, 0, length);
-    for (gsize j = 0; j < length; j++) {
-      double sum = 0;
-
-      for (gsize k = 0; k < STAGES; k++)
-        sum += weights[k] * from[k * length + j];
-      row[j] += sum;
-    }
-  }
-}
-
-SF_DEFINE_VECTORISED (combine,
-                      (const double *matrix, double factor, const double *restrict from,
-                       double *restrict to, gsize length, gboolean adds),
-                      (matrix, factor, from, to, length, adds))
-
 SF_ALWAYS_INLINE void
 find_worst_body (const SfRadau *self, const double *sizes, const double *changes, gsize count,
                  double *worst)
@@ -162,11 +132,9 @@ measure (const SfRadau *self, const SfRadauStep *step, const double *vectors, gs
 static gboolean
 factor (SfRadau *self, double h, gboolean keeps_pivots)
 {
-  const double *values = self->tableau.eigenvalues;
-  double complex shifts[SF_SHIFTS] = { values[0] / h };
+  double complex shifts[SF_SHIFTS];
 
-  for (gsize k = 1; k <= PAIRS; k++)
-    shifts[k] = values[2 * k - 1] / h + values[2 * k] / h * I;
+  sf_radau_get_shifts (&self->tableau, h, shifts);
 
   gboolean ok = sf_sparse_resolvent_factor (self->jacobian->resolvent, self->jacobian->entries,
                                             shifts, keeps_pivots);
@@ -211,7 +179,7 @@ predict (SfRadau *self, double offset, double h)
         &self->tableau, offset + self->tableau.nodes[i] * h / self->last_h, weights + i * STAGES);
     weights[i * STAGES + STAGES - 1] -= offset;
   }
-  combine (weights, 1, self->last_stages, self->stages, self->length, FALSE);
+  sf_radau_combine (weights, 1, self->last_stages, self->stages, self->length, FALSE);
 }
 
 /* Leaves Newton's step in `residuals`, and takes it. */
@@ -219,7 +187,7 @@ static SfRadauOutcome
 iterate (SfRadau *self, const SfRadauStep *step)
 {
   gsize length = self->length;
-  SfShiftedVectors parts = { .real[0] = self->transformed };
+  SfShiftedVectors parts = sf_radau_split_stages (self->transformed, length);
 
   for (gsize k = 0; k < STAGES; k++) {
     double *slope = self->residuals + k * length;
@@ -234,14 +202,12 @@ iterate (SfRadau *self, const SfRadauStep *step)
       return SF_RADAU_UNDEFINED;
     }
   }
-  combine (self->tableau.derivative, -1 / step->h, self->stages, self->residuals, length, TRUE);
-  combine (self->tableau.inverse_transform, 1, self->residuals, self->transformed, length, FALSE);
-  for (gsize k = 1; k <= PAIRS; k++) {
-    parts.real[k] = self->transformed + (2 * k - 1) * length;
-    parts.imaginary[k] = self->transformed + 2 * k * length;
-  }
+  sf_radau_combine (self->tableau.derivative, -1 / step->h, self->stages, self->residuals, length,
+                    TRUE);
+  sf_radau_combine (self->tableau.inverse_transform, 1, self->residuals, self->transformed, length,
+                    FALSE);
   sf_sparse_resolvent_apply (self->jacobian->resolvent, &parts, length / self->n);
-  combine (self->tableau.transform, 1, self->transformed, self->residuals, length, FALSE);
+  sf_radau_combine (self->tableau.transform, 1, self->transformed, self->residuals, length, FALSE);
   sf_add_scaled (self->stages, 1, self->residuals, STAGES * length);
   return SF_RADAU_DONE;
 }
