@@ -8,6 +8,9 @@
 /* A slope is too slow below this share of the predicted one, which is more than a fit errs. */
 #define SLOW_SLOPE 0.75
 
+/* Φ_* takes some thirty e-foldings of the gap. A sweep of fewer than these is ready long before. */
+#define SHORT_SWEEP 1
+
 static const char *const error_names[] = { "error0", "error1", "error2" };
 
 /* The largest floor among a point and its neighbours, since each is one sample of an erratic error.
@@ -236,7 +239,8 @@ start_sweep (SfRun *run, SfFlowSweep *curve, GError **error)
 {
   SfSweep times;
 
-  run->needs_exact_derivatives = TRUE;
+  /* In a large model they are most of the work, and a draft does without. */
+  run->needs_exact_derivatives = !run->settings->is_draft || run->model->states.n < SF_MANY_STATES;
 
   const SfDiagnosis *diagnosis = sf_run_get_diagnosis (run, error);
 
@@ -244,10 +248,18 @@ start_sweep (SfRun *run, SfFlowSweep *curve, GError **error)
       ((diagnosis->problem || !diagnosis->has_rates) && !sf_run_get_exact (run, error)))
     return FALSE;
 
+  /* The draft then shows the changes of Φ. */
+  if (run->settings->is_draft && !run->exact && sf_rates_have_gap (&diagnosis->rates) &&
+      sf_sweep_last (&times) * (diagnosis->rates.transversal - diagnosis->rates.backward) <
+          SHORT_SWEEP)
+    run->exact = sf_exact_new_unknown (NULL);
+
   gboolean may_have_limit = !run->exact || run->exact->phi;
 
-  sf_flow_sweep_init (curve, times, may_have_limit ? sf_highest_order (run->model->coords.n) : 0,
-                      NULL);
+  sf_flow_sweep_init (
+      curve, times,
+      may_have_limit && run->needs_exact_derivatives ? sf_highest_order (run->model->coords.n) : 0,
+      NULL);
   curve->prepare = find_limit;
   return TRUE;
 }

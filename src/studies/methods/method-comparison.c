@@ -3,8 +3,10 @@
 #include "core/explicit.h"
 #include "numerics/linear.h"
 
-/* A draft's error falls through about a third as many digits. */
-#define DRAFT_BACKWARD_STEPS (SF_BACKWARD_STEPS / 3)
+/* A draft's error falls through about a quarter as many digits. Its floor would hide most of what
+ * constrained runs of higher orders leave, and they are dear. */
+#define DRAFT_BACKWARD_STEPS (SF_BACKWARD_STEPS / 4)
+#define HIGHEST_DRAFT_ORDER 1
 
 const SfComparedMethod sf_compared_methods[] = {
   { .method = SF_METHOD_IMPLICIT,
@@ -187,6 +189,7 @@ sf_method_comparison_take_steps (SfMethodComparison *self, gboolean heal, double
     const SfComparedMethod *method = &sf_compared_methods[k];
 
     if (sf_compared_method_heals (method) != heal ||
+        (run->settings->is_draft && method->order > HIGHEST_DRAFT_ORDER) ||
         (method->method == SF_METHOD_BACKWARD && tskip > self->reach) ||
         (method->method == SF_METHOD_CONSTRAINED &&
          (!run->stepper->step_constrained || run->model->is_discrete)) ||
