@@ -18,6 +18,7 @@ picture_clear (gpointer data)
 
   sf_figure_unref (picture->figure);
   g_clear_object (&picture->texture);
+  g_clear_pointer (&picture->surface, cairo_surface_destroy);
   g_clear_error (&picture->error);
 }
 
@@ -27,29 +28,18 @@ picture_unref (gpointer picture)
   g_atomic_rc_box_release_full (picture, picture_clear);
 }
 
-/* Three bytes to a pixel: GTK 4.8's software renderer converts that in one pass for every frame,
- * where it would take cairo's own format through floating point. */
+/* It shares the surface's pixels, all of which are opaque. */
 static GdkTexture *
 make_texture (cairo_surface_t *surface)
 {
-  gsize width = (gsize) cairo_image_surface_get_width (surface),
-        height = (gsize) cairo_image_surface_get_height (surface);
-  guint8 *pixels = g_new (guint8, 3 * width * height);
+  int height = cairo_image_surface_get_height (surface);
+  gsize stride = (gsize) cairo_image_surface_get_stride (surface);
+  g_autoptr (GBytes) bytes = g_bytes_new_with_free_func (
+      cairo_image_surface_get_data (surface), stride * (gsize) height,
+      (GDestroyNotify) cairo_surface_destroy, cairo_surface_reference (surface));
 
-  for (gsize y = 0; y < height; y++) {
-    const guint32 *row = (const void *) (cairo_image_surface_get_data (surface) +
-                                         y * (gsize) cairo_image_surface_get_stride (surface));
-
-    for (gsize x = 0; x < width; x++)
-      for (gsize k = 0; k < 3; k++)
-        pixels[3 * (y * width + x) + k] = (guint8) (row[x] >> (16 - 8 * k));
-  }
-
-  g_autoptr (GBytes) bytes = g_bytes_new_take (pixels, 3 * width * height);
-
-  return pixels ? gdk_memory_texture_new ((int) width, (int) height, GDK_MEMORY_R8G8B8, bytes,
-                                          3 * width)
-                : NULL;
+  return gdk_memory_texture_new (cairo_image_surface_get_width (surface), height,
+                                 GDK_MEMORY_DEFAULT, bytes, stride);
 }
 
 static void
@@ -57,14 +47,16 @@ paint (SfWorker *worker, gpointer data, GCancellable *cancellable)
 {
   SfPicture *picture = data;
   cairo_surface_t *surface =
-      cairo_image_surface_create (CAIRO_FORMAT_RGB24, picture->scale * (int) picture->look.width,
+      cairo_image_surface_create (CAIRO_FORMAT_ARGB32, picture->scale * (int) picture->look.width,
                                   picture->scale * (int) picture->look.height);
   cairo_t *cr = cairo_create (surface);
 
   cairo_scale (cr, picture->scale, picture->scale);
-  if (sf_render (cr, picture->figure, &picture->look, &picture->frame, &picture->error)) {
+  if (sf_render (cr, picture->figure, &picture->look, &picture->frame, &picture->error) &&
+      cairo_surface_status (surface) == CAIRO_STATUS_SUCCESS) {
     cairo_surface_flush (surface);
     picture->texture = make_texture (surface);
+    picture->surface = cairo_surface_reference (surface);
   }
   cairo_destroy (cr);
   cairo_surface_destroy (surface);
@@ -135,6 +127,27 @@ const SfPicture *
 sf_figure_renderer_get_picture (const SfFigureRenderer *self)
 {
   return self->shown;
+}
+
+/* GTK 4.8's software renderer converts all of a texture for every frame, but copies a surface as
+ * it is. Its other renderers keep a texture, and would upload a surface each time. */
+void
+sf_picture_snapshot (const SfPicture *self, GtkWidget *widget, GtkSnapshot *snapshot)
+{
+  graphene_rect_t bounds =
+      GRAPHENE_RECT_INIT (0, 0, (float) self->look.width, (float) self->look.height);
+
+  if (!GSK_IS_CAIRO_RENDERER (gtk_native_get_renderer (gtk_widget_get_native (widget)))) {
+    gtk_snapshot_append_texture (snapshot, self->texture, &bounds);
+    return;
+  }
+
+  cairo_t *cr = gtk_snapshot_append_cairo (snapshot, &bounds);
+
+  cairo_scale (cr, 1.0 / self->scale, 1.0 / self->scale);
+  cairo_set_source_surface (cr, self->surface, 0, 0);
+  cairo_paint (cr);
+  cairo_destroy (cr);
 }
 
 gboolean

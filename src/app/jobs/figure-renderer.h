@@ -8,12 +8,15 @@
 typedef struct {
   SfFigure *figure;
   SfLook look;
-  int scale;           /* pixels to a unit */
-  GdkTexture *texture; /* NULL after an error */
-
+  int scale;                /* pixels to a unit */
+  GdkTexture *texture;      /* NULL after an error */
+  cairo_surface_t *surface; /* with the same pixels */
   SfFrame frame;
   GError *error;
 } SfPicture;
+
+/* Draws one that has a texture. */
+void sf_picture_snapshot (const SfPicture *self, GtkWidget *widget, GtkSnapshot *snapshot);
 
 typedef struct SfFigureRenderer SfFigureRenderer;
 typedef void (*SfFigureRendererFunc) (gpointer data);

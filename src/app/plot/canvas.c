@@ -299,7 +299,7 @@ sf_canvas_snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
       GRAPHENE_RECT_INIT (0, 0, (float) picture->look.width, (float) picture->look.height);
 
   dimming.alpha = (float) (1 - DIMMED_OPACITY);
-  gtk_snapshot_append_texture (snapshot, picture->texture, &bounds);
+  sf_picture_snapshot (picture, widget, snapshot);
   if (self->gl)
     gtk_widget_snapshot_child (widget, self->gl, snapshot);
   if (self->dimmed)

@@ -14,6 +14,9 @@
  * change in a step of one e-folding still exceeds the error that is left after it. */
 #define MOST_HALVINGS 2
 
+/* The first two answers do not show which of them is the better. */
+#define FIRST_CHANGE_FACTOR 2
+
 /* States that never agree to this share, which a figure would show, have no limit. */
 #define LARGEST_UNCERTAINTY 3e-3
 
@@ -180,6 +183,9 @@ find_best_step (SfManifoldSearch *self, int first, int last, double *u, double *
     const double *state = sf_ode_map_get_state (self->map);
     double least = self->goal * fmax (sf_norm (state, n), self->size);
     double change = step > first ? measure (self, state, self->previous) : INFINITY;
+
+    change *= step == 2 ? FIRST_CHANGE_FACTOR : 1;
+
     gboolean has_stalled = change > LEAST_GAIN * *uncertainty;
 
     if (change + least < *uncertainty) {
