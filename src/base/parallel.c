@@ -1,11 +1,19 @@
 #include "base/parallel.h"
 
-#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#ifdef __linux__
+#include <linux/sched.h>
+#include <sys/syscall.h>
+#endif
+
 /* A thread that is so much nicer gets a seventh of the time of another. Twice that is allowed. */
 #define NICENESS 9
+
+/* In nanoseconds. From Linux 6.12 on, a thread with the usual, shorter slice of time takes the core
+ * from such a one as soon as it wakes. */
+#define TIME_SLICE 20000000
 
 /* Collecting an item takes far less than this, unless the work has been paused. */
 #define PAUSE (100 * G_TIME_SPAN_MILLISECOND)
@@ -36,10 +44,19 @@ void
 sf_parallel_lower_priority (void)
 {
 #ifdef __linux__
-  id_t thread = (id_t) gettid ();
+  /* The argument of sched_setattr(2), which the C library has declared only lately. */
+  struct {
+    guint32 size, policy;
+    guint64 flags;
+    gint32 nice;
+    guint32 priority;
+    guint64 runtime, deadline, period;
+  } attributes = { .size = sizeof attributes,
+                   .policy = SCHED_BATCH,
+                   .nice = getpriority (PRIO_PROCESS, 0) + NICENESS,
+                   .runtime = TIME_SLICE };
 
-  sched_setscheduler (0, SCHED_BATCH, &(struct sched_param){ 0 });
-  setpriority (PRIO_PROCESS, thread, getpriority (PRIO_PROCESS, thread) + NICENESS);
+  syscall (SYS_sched_setattr, 0, &attributes, 0);
 #endif
 }
 
