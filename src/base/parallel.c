@@ -197,9 +197,15 @@ run_here (const SfParallelLoop *loop, guint chain, GCancellable *cancellable)
 }
 
 static void
-pass_on_cancellation (GCancellable *cancellable, gpointer ended)
+cancel (GCancellable *cancellable, gpointer other)
 {
-  g_cancellable_cancel (ended);
+  g_cancellable_cancel (other);
+}
+
+gulong
+sf_pass_on_cancellation (GCancellable *from, GCancellable *to)
+{
+  return from ? g_cancellable_connect (from, G_CALLBACK (cancel), to, NULL) : 0;
 }
 
 gboolean
@@ -215,10 +221,7 @@ sf_parallel_run (const SfParallelLoop *loop, GCancellable *cancellable)
   g_autoptr (GPtrArray) threads = g_ptr_array_new ();
   Progress self = { .loop = loop, .chain = chain, .ended = ended, .results = results };
   Task task = { compute_chains, &self, MAX (sf_parallel_count_threads () / MAX (chains, 1), 1) };
-  gulong handler =
-      cancellable
-          ? g_cancellable_connect (cancellable, G_CALLBACK (pass_on_cancellation), ended, NULL)
-          : 0;
+  gulong handler = sf_pass_on_cancellation (cancellable, ended);
 
   g_mutex_init (&self.mutex);
   g_cond_init (&self.computed);

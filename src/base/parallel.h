@@ -14,6 +14,9 @@ guint sf_parallel_count_threads (void);
 /* Makes this thread, and those that it starts, give way to others. That cannot be undone. */
 void sf_parallel_lower_priority (void);
 
+/* Returns the handler for g_cancellable_disconnect(). `from` may be NULL. */
+gulong sf_pass_on_cancellation (GCancellable *from, GCancellable *to);
+
 typedef void (*SfTaskFunc) (gpointer data);
 
 /* Runs the first on this thread, and the second beside it or after it. */

@@ -25,11 +25,12 @@
 /* With a gap it is sought for some seconds. */
 #define WORK_WITH_GAP 1e9
 
-/* Of a limit that the map has itself, the healing times at which Φ fails may take this share, or
- * the second number, which is a fraction of a second. A search that is getting somewhere spends its
- * work on the others. */
+/* Of a limit that the map has itself, the healing times at which Φ fails may take this share. That
+ * is at least the second number, a fraction of a second; and at most so many evaluations of the
+ * whole model. A search that is getting somewhere spends its work on the others. */
 #define WASTED_SHARE 0.4
 #define LEAST_WASTED_WORK 3e7
+#define MOST_WASTED_EVALUATIONS 1e7
 
 /* A later minimum of the error is worth its longer healing time only if it is a digit lower. */
 #define BETTER_MINIMUM 10
@@ -310,7 +311,9 @@ follow_sequence (SfExact *self, SfMap *map, const double *x, double delta, guint
   sequence.least_ratio = sf_exact_has_gap (self) ? exp (-self->decay) : 0;
   sequence.last_tskip = find_last_tskip (self, delta);
   if (own_limit > 0)
-    sequence.wasted_work = fmax (WASTED_SHARE * sf_map_get_work_left (map), LEAST_WASTED_WORK);
+    sequence.wasted_work =
+        fmax (fmin (WASTED_SHARE * sf_map_get_work_left (map), MOST_WASTED_EVALUATIONS * map->size),
+              LEAST_WASTED_WORK);
   map->work_limit = own_limit > 0 ? fmin (own_limit, limit) : limit;
 
   gboolean ok =

@@ -3,6 +3,8 @@ sources = files(
   'branch/equilibrium.c',
   'branch/guided-branch.c',
   'branch/healing-check.c',
+  'branch/run-pair.c',
+  'branch/second-way.c',
   'diagnosis.c',
   'exact.c',
   'explicit.c',

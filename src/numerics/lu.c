@@ -17,6 +17,8 @@ struct SfLu {
   guint n;
   double *row_scales; /* so that the units of the equations do not choose the pivots */
   double signed_pivot;
+  guint *places; /* or NULL */
+  guint n_places;
 
   gsl_matrix *factors; /* of a dense matrix; a sparse one has the last two */
   gsl_permutation *permutation;
@@ -70,21 +72,50 @@ find_parity (const int *permutation, guint n)
   return sign;
 }
 
-static void
-factor_sparse (SfLu *self, const double *matrix, gsize stride, gsize count)
+SfSparseMatrix
+sf_sparse_matrix_make (void)
 {
-  int n = (int) self->n, next = 0;
-  g_autofree int *starts = g_new0 (int, self->n + 1);
-  g_autofree int *rows = g_new (int, count);
-  g_autofree double *entries = g_new (double, count);
+  SfSparseMatrix self = { g_array_new (FALSE, FALSE, sizeof (int)),
+                          g_array_new (FALSE, FALSE, sizeof (int)),
+                          g_array_new (FALSE, FALSE, sizeof (double)) };
+
+  sf_sparse_matrix_end_column (&self);
+  return self;
+}
+
+void
+sf_sparse_matrix_clear (SfSparseMatrix *self)
+{
+  g_array_unref (self->starts);
+  g_array_unref (self->rows);
+  g_array_unref (self->entries);
+}
+
+void
+sf_sparse_matrix_add (SfSparseMatrix *self, guint row, double entry)
+{
+  if (entry == 0)
+    return;
+  g_array_append_val (self->rows, row);
+  g_array_append_val (self->entries, entry);
+}
+
+void
+sf_sparse_matrix_end_column (SfSparseMatrix *self)
+{
+  g_array_append_val (self->starts, self->rows->len);
+}
+
+static void
+factor_sparse (SfLu *self, SfSparseMatrix *matrix)
+{
+  int n = (int) self->n, *starts = (void *) matrix->starts->data,
+      *rows = (void *) matrix->rows->data;
+  double *entries = (void *) matrix->entries->data;
   klu_common common;
 
-  for (int k = 0; k < n; starts[++k] = next)
-    for (int i = 0; i < n; i++)
-      if (matrix[(gsize) i * stride + (gsize) k] != 0) {
-        rows[next] = i;
-        entries[next++] = matrix[(gsize) i * stride + (gsize) k] * self->row_scales[i];
-      }
+  for (guint k = 0; k < matrix->rows->len; k++)
+    entries[k] *= self->row_scales[rows[k]];
   klu_defaults (&common);
   common.scale = 0;
   common.tol = PIVOT_TOLERANCE;
@@ -95,6 +126,42 @@ factor_sparse (SfLu *self, const double *matrix, gsize stride, gsize count)
     self->signed_pivot = find_signed_pivot (self->numeric->Udiag, 1, self->n,
                                             find_parity (self->numeric->Pnum, self->n) *
                                                 find_parity (self->symbolic->Q, self->n));
+}
+
+static void
+compress_and_factor (SfLu *self, const double *matrix, gsize stride)
+{
+  g_auto (SfSparseMatrix) sparse = sf_sparse_matrix_make ();
+
+  for (gsize k = 0; k < self->n; k++) {
+    for (guint i = 0; i < self->n; i++)
+      if (matrix[i * stride + k] != 0)
+        sf_sparse_matrix_add (&sparse, i, matrix[i * stride + k]);
+    sf_sparse_matrix_end_column (&sparse);
+  }
+  factor_sparse (self, &sparse);
+}
+
+SfLu *
+sf_lu_new_sparse (SfSparseMatrix *matrix, const guint *places, guint n)
+{
+  g_autoptr (SfLu) self = g_new (SfLu, 1);
+  guint order = matrix->starts->len - 1;
+
+  *self = (SfLu){ .n = order,
+                  .row_scales = g_new0 (double, order),
+                  .places = places ? g_memdup2 (places, n * sizeof (guint)) : NULL,
+                  .n_places = n };
+  for (guint k = 0; k < matrix->rows->len; k++)
+    self->row_scales[g_array_index (matrix->rows, int, k)] +=
+        fabs (g_array_index (matrix->entries, double, k));
+  for (guint i = 0; i < order; i++) {
+    self->row_scales[i] = 1 / self->row_scales[i];
+    if (!isnormal (self->row_scales[i]))
+      return NULL;
+  }
+  factor_sparse (self, matrix);
+  return self->signed_pivot != 0 ? g_steal_pointer (&self) : NULL;
 }
 
 SfLu *
@@ -114,7 +181,7 @@ sf_lu_new (const double *matrix, guint n, gsize stride)
       count += matrix[i * stride + k] != 0;
   }
   if (n >= LEAST_SPARSE_ORDER && (double) count <= SPARSE_SHARE * n * n)
-    factor_sparse (self, matrix, stride, count);
+    compress_and_factor (self, matrix, stride);
   else
     factor_dense (self, matrix, stride);
   return self->signed_pivot != 0 ? g_steal_pointer (&self) : NULL;
@@ -131,11 +198,12 @@ sf_lu_free (SfLu *self)
   g_clear_pointer (&self->factors, gsl_matrix_free);
   g_clear_pointer (&self->permutation, gsl_permutation_free);
   g_free (self->row_scales);
+  g_free (self->places);
   g_free (self);
 }
 
-gboolean
-sf_lu_solve (const SfLu *self, double *vector)
+static gboolean
+solve_whole (const SfLu *self, double *vector)
 {
   gsl_vector_view view = gsl_vector_view_array (vector, self->n);
   klu_common common;
@@ -150,6 +218,24 @@ sf_lu_solve (const SfLu *self, double *vector)
           : gsl_linalg_LU_svx (self->factors, self->permutation, &view.vector) == GSL_SUCCESS;
 
   return ok && sf_all_finite (vector, self->n);
+}
+
+gboolean
+sf_lu_solve (const SfLu *self, double *vector)
+{
+  if (!self->places)
+    return solve_whole (self, vector);
+
+  g_autofree double *whole = g_new0 (double, self->n);
+
+  for (guint k = 0; k < self->n_places; k++)
+    whole[self->places[k]] = vector[k];
+
+  gboolean ok = solve_whole (self, whole);
+
+  for (guint k = 0; k < self->n_places; k++)
+    vector[k] = whole[self->places[k]];
+  return ok;
 }
 
 double

@@ -2,6 +2,7 @@ sources = files(
   'continuation.c',
   'decay-fit.c',
   'jackknife.c',
+  'krylov.c',
   'linear.c',
   'local-regression.c',
   'lu.c',

@@ -117,6 +117,11 @@ sf_radau_tableau_init (SfRadauTableau *self, guint stages)
 
   *self = (SfRadauTableau){ .stages = stages };
   find_nodes (self);
+  for (guint i = 0; i < stages; i++) {
+    self->lagrange_factors[i] = 1 / self->nodes[i];
+    for (guint k = 0; k < stages; k++)
+      self->lagrange_factors[i] /= k == i ? 1 : self->nodes[i] - self->nodes[k];
+  }
   find_derivatives (self);
   diagonalise (self);
 }
@@ -125,8 +130,8 @@ void
 sf_radau_tableau_interpolate (const SfRadauTableau *self, double x, double *weights)
 {
   for (guint i = 0; i < self->stages; i++) {
-    weights[i] = x / self->nodes[i];
+    weights[i] = x * self->lagrange_factors[i];
     for (guint k = 0; k < self->stages; k++)
-      weights[i] *= k == i ? 1 : (x - self->nodes[k]) / (self->nodes[i] - self->nodes[k]);
+      weights[i] *= k == i ? 1 : x - self->nodes[k];
   }
 }

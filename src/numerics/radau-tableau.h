@@ -10,6 +10,7 @@
 typedef struct {
   guint stages; /* odd */
   double nodes[SF_MOST_STAGES];
+  double lagrange_factors[SF_MOST_STAGES]; /* the leading coefficient of each node's polynomial */
   double derivative[SF_MOST_STAGES * SF_MOST_STAGES]; /* at the nodes: the inverse of Butcher's A */
   double first_derivative[SF_MOST_STAGES];            /* at 0 */
 

@@ -373,6 +373,43 @@ test_room_for_labels (void)
   }
 }
 
+#define NOISY_DECAY                                                                                \
+  "[model]\npar a=0.5\nwiener w\nx' = a - x + sqrt(a)*w\ny' = 20*(x - y)\n"                        \
+  "[lifting]\ncoord m=0.5\nx = m\ny = 0\n[restriction]\nr = expect(x)\n"                           \
+  "[study]\nstep = 0.005\ndelta = 0.2\ntskip = 0.2\nparticles = 10000\nrange = 0:1\n"
+
+/* The mean rests at a. Toward a = 0 the slope of the noise is infinite. */
+static void
+test_drawn_samples (void)
+{
+  g_autoptr (SfResult) drawn = test_draw ("branch", NOISY_DECAY, "uncertainty=yes");
+  g_autoptr (SfResult) written = test_run ("branch", NOISY_DECAY, "");
+
+  g_assert_cmpint (test_count_rows (drawn), <, test_count_rows (written));
+  g_assert_cmpint (test_count_rows (written), <, 80);
+  g_assert_cmpfloat (test_number (drawn, 0, "a"), <, 2e-3);
+  g_assert_cmpfloat (test_number (drawn, -1, "a"), ==, 1);
+
+  /* Four standard errors of a mean of the noise over δ. */
+  for (int row = 0; row < test_count_rows (drawn); row++)
+    assert_close (test_number (drawn, row, "r"), test_number (drawn, row, "a"),
+                  4 * sqrt (test_number (drawn, row, "a") / 0.2 / 10000) + 1e-6);
+}
+
+/* Its second way is followed beside the first if there is a thread for it. */
+static void
+test_both_ways (void)
+{
+  g_autoptr (SfResult) alone = test_run ("branch", "double-well-mean", "threads=1");
+  g_autoptr (SfResult) beside = test_run ("branch", "double-well-mean", "threads=3");
+
+  g_assert_cmpint (test_count_rows (beside), ==, test_count_rows (alone));
+  for (int row = 0; row < test_count_rows (alone); row++)
+    for (guint k = 0; k < 2; k++)
+      g_assert_cmpfloat (sf_table_get (beside->table, (guint) row, k)->number, ==,
+                         sf_table_get (alone->table, (guint) row, k)->number);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -392,5 +429,7 @@ main (int argc, char **argv)
   g_test_add_func ("/branch/a-stalled-flow-shows-no-fold", test_stalled_flow);
   g_test_add_func ("/branch/a-full-line-ends-before-a-false-point", test_line_ends_before_doubt);
   g_test_add_func ("/branch/values-have-room-for-their-labels", test_room_for_labels);
+  g_test_add_func ("/branch/a-figure-of-samples-takes-fewer-runs", test_drawn_samples);
+  g_test_add_func ("/branch/both-ways-give-the-same-on-any-number-of-threads", test_both_ways);
   return g_test_run ();
 }

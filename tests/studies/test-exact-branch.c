@@ -329,6 +329,63 @@ test_streaming (void)
   g_assert_cmpuint (most, >, ((const SfExactBranch *) diagram->branches->pdata[0])->points->len);
 }
 
+/* The rate of mode k of the second difference on the unit interval, in `cells` of equal width. */
+static double
+decay_rate (int k, int cells)
+{
+  return pow (2 * cells * sin (k * G_PI / (2 * cells)), 2);
+}
+
+/* A uniform Brusselator oscillates in mode k from b = 2 + 2·D·rate on. */
+static void
+test_large_hopf (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch",
+                "par b=1.5\n"
+                "u0=u1\nu301=u300\nv0=v1\nv301=v300\n"
+                "u[1..300]'=1-(b+1)*u[j]+u[j]^2*v[j]+1800*(u[j-1]-2*u[j]+u[j+1])\n"
+                "v[1..300]'=b*u[j]-u[j]^2*v[j]+1800*(v[j-1]-2*v[j]+v[j+1])\n"
+                "init u[1..300]=1\ninit v[1..300]=1.4\n",
+                "range=1:3");
+
+  assert_pair (result, "hopf", "b", 2, 2 + 0.04 * decay_rate (1, 300), 1e-9);
+  for (int row = 0; row < test_count_rows (result); row++)
+    assert_close (test_number (result, row, "v7"), test_number (result, row, "b"), 1e-9);
+}
+
+/* Two shared sums conserve the mean, 1/2. The uniform state loses mode k at a = rate + 3/4. */
+static void
+test_large_total (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("branch",
+                "par a=5\n"
+                "mean=sum(1,450)of(u[i'])/450\ncubes=sum(1,450)of(u[i']^3)/450\n"
+                "u0=u1\nu451=u450\n"
+                "u[1..450]'=450^2*(u[j-1]-2*u[j]+u[j+1])+a*(u[j]-mean)-u[j]^3+cubes\n"
+                "init u[1..450]=0.5+0.1*cos(pi*([j]-0.5)/450)\n",
+                "range=0:12");
+
+  assert_point (result, "branch", "a", decay_rate (1, 450) + 0.75, 1e-8);
+}
+
+/* A chain of phases may turn as a whole. Its first link carries all of the torque, and slips at 1.
+ */
+static void
+test_large_symmetry (void)
+{
+  g_autoptr (SfResult) result = test_run ("branch",
+                                          "par w=0.5\n"
+                                          "p1'=w+sin(p2-p1)\n"
+                                          "p2'=sin(p1-p2)+1e4*(p3-p2)\n"
+                                          "p[3..419]'=1e4*(p[j-1]-2*p[j]+p[j+1])\n"
+                                          "p420'=1e4*(p419-p420)\n",
+                                          "range=0.4:1.2");
+
+  assert_point (result, "fold", "w", 420.0 / 419, 1e-9);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -352,5 +409,8 @@ main (int argc, char **argv)
   g_test_add_func ("/exact-branch/ends-at-a-singular-edge", test_singular_edge);
   g_test_add_func ("/exact-branch/a-tiny-rate-makes-no-branch-point", test_vanishing_rate);
   g_test_add_func ("/exact-branch/is-shown-while-it-grows", test_streaming);
+  g_test_add_func ("/exact-branch/a-large-model-has-its-hopf-points", test_large_hopf);
+  g_test_add_func ("/exact-branch/a-large-model-keeps-its-total", test_large_total);
+  g_test_add_func ("/exact-branch/a-large-model-may-drift", test_large_symmetry);
   return g_test_run ();
 }

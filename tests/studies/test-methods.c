@@ -139,6 +139,23 @@ test_heat_bath (void)
   assert_contains (result->error->message, "healing cannot remove");
 }
 
+/* A figure serves two times by one run, which changes nothing but the order of a sum. */
+static void
+test_shared_runs (void)
+{
+  static const char *const studies[] = { "steps", "projective" };
+
+  for (gsize k = 0; k < G_N_ELEMENTS (studies); k++) {
+    g_autoptr (SfResult) drawn = test_draw (studies[k], "slow-fast-sde", "particles=1024 time=4");
+    g_autoptr (SfResult) written = test_run (studies[k], "slow-fast-sde", "particles=1024 time=4");
+
+    g_assert_cmpint (test_count_rows (drawn), ==, test_count_rows (written));
+    for (int row = 0; row < test_count_rows (written); row++)
+      assert_close (test_number (drawn, row, "r_healed"), test_number (written, row, "r_healed"),
+                    1e-10);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -153,5 +170,6 @@ main (int argc, char **argv)
   g_test_add_func ("/methods/backward-healing-finds-a-far-root", test_backward_from_afar);
   g_test_add_func ("/methods/backward-limit-of-a-map-takes-whole-steps",
                    test_backward_limit_of_map);
+  g_test_add_func ("/methods/shared-runs-keep-the-steps-of-an-ensemble", test_shared_runs);
   return g_test_run ();
 }

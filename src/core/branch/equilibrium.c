@@ -1,6 +1,6 @@
 #include "core/branch/equilibrium.h"
 
-#include "base/parallel.h"
+#include "core/branch/run-pair.h"
 #include "numerics/linear.h"
 
 /* From a predicted point Newton's method needs half of these; if not, a shorter step is cheaper.
@@ -51,21 +51,6 @@
 /* A figure needs no shorter steps where the branch is straight. They shorten where it bends. */
 #define DRAWN_STEP (2 * SF_USUAL_BRANCH_STEP)
 
-/* P at tskip and at tskip + δ, and the derivatives of their values in the parameter. */
-typedef struct {
-  SfJet *jets[2];
-  double slopes[2][SF_MAX_COORDS];
-} Pair;
-
-static void
-pair_clear (Pair *self)
-{
-  sf_jet_free (self->jets[0]);
-  sf_jet_free (self->jets[1]);
-}
-
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Pair, pair_clear)
-
 SfEquilibrium *
 sf_equilibrium_new (const SfMapFamily *family)
 {
@@ -99,82 +84,8 @@ sf_equilibrium_free (SfEquilibrium *self)
   g_free (self);
 }
 
-static gboolean
-run_pair (const SfMapFamily *family, const SfEquilibrium *previous, const double *x,
-          double parameter, Pair *pair, double *state, GError **error)
-{
-  g_autoptr (SfMap) map = family->make_map (family->data, parameter, previous, error);
-  guint order = state ? 1 : 0;
-
-  if (!map)
-    return FALSE;
-  sf_map_set_base_point (map, x, order);
-  sf_map_share_run (map, x, family->tskip, order, family->tskip + family->delta, order);
-  for (int k = 0; k < 2; k++)
-    if (!sf_map_evaluate (map, family->tskip + k * family->delta, x, order, pair->jets[k],
-                          family->cancellable, error))
-      return FALSE;
-  if (!state || !map->klass->get_state)
-    return TRUE;
-
-  /* Differences for the Jacobian may have been the last to run. */
-  g_autoptr (SfJet) again = sf_jet_new (family->d);
-
-  if (!sf_map_evaluate (map, family->tskip + family->delta, x, 0, again, family->cancellable,
-                        error))
-    return FALSE;
-  sf_copy (state, map->klass->get_state (map), family->n_states);
-  return TRUE;
-}
-
-typedef struct {
-  const SfMapFamily *family;
-  const SfEquilibrium *previous;
-  const double *x;
-  double parameter;
-  Pair *pair;
-  double *state;
-  GError *failure;
-} PairTask;
-
 static void
-run_task (gpointer data)
-{
-  PairTask *task = data;
-
-  run_pair (task->family, task->previous, task->x, task->parameter, task->pair, task->state,
-            &task->failure);
-}
-
-static gboolean
-run_pair_with_slopes (const SfMapFamily *family, const SfEquilibrium *previous, const double *w,
-                      Pair *pair, double *state, GError **error)
-{
-  guint d = family->d;
-  g_auto (Pair) shifted = { .jets = { sf_jet_new (d), sf_jet_new (d) } };
-  double step = family->difference * family->scales[d];
-
-  /* The previous point may be this one, whose state is still being read. */
-  g_autofree double *new_state = g_new0 (double, family->n_states + 1);
-  PairTask here = { family, previous, w, w[d], pair, new_state, NULL };
-  PairTask beside = { family, previous, w, w[d] + step, &shifted, NULL, NULL };
-
-  sf_parallel_both_if (family->is_dear, run_task, &here, run_task, &beside);
-
-  g_autoptr (GError) failure = here.failure;
-  g_autoptr (GError) other_failure = beside.failure;
-
-  if (failure || other_failure)
-    return sf_fail_with (error, failure ? failure : other_failure);
-  sf_copy (state, new_state, family->n_states);
-  for (guint k = 0; k < 2 * d; k++)
-    pair->slopes[k / d][k % d] =
-        (shifted.jets[k / d]->value[k % d] - pair->jets[k / d]->value[k % d]) / step;
-  return TRUE;
-}
-
-static void
-find_conserved (SfMapFamily *family, const Pair *pair)
+find_conserved (SfMapFamily *family, const SfRunPair *pair)
 {
   gsize d = family->d;
 
@@ -195,7 +106,7 @@ find_conserved (SfMapFamily *family, const Pair *pair)
 /* The multipliers solve P′(tskip + δ)·v = μ·P′(tskip)·v. Those of conserved quantities are moved to
  * 0. */
 static gboolean
-find_multipliers (SfEquilibrium *self, const SfMapFamily *family, const Pair *pair,
+find_multipliers (SfEquilibrium *self, const SfMapFamily *family, const SfRunPair *pair,
                   const double *inverse)
 {
   gsize d = family->d;
@@ -225,16 +136,15 @@ find_multipliers (SfEquilibrium *self, const SfMapFamily *family, const Pair *pa
 }
 
 static gboolean
-linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previous, Pair *pair,
+linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previous, SfRunPair *pair,
            gboolean needs_slopes, GError **error)
 {
   gsize d = family->d, m = d + 1;
   g_autofree double *inverse = g_new0 (double, d *d);
   const SfJet *early = pair->jets[0], *late = pair->jets[1];
 
-  if (needs_slopes
-          ? !run_pair_with_slopes (family, previous, self->point.w, pair, self->state, error)
-          : !run_pair (family, previous, self->point.w, self->point.w[d], pair, self->state, error))
+  if (!sf_run_pair_evaluate (pair, family, previous, self->point.w, needs_slopes, self->state,
+                             error))
     return FALSE;
   find_conserved (family, pair);
   self->point.orientation = sf_invert (early->first, family->d, inverse);
@@ -272,7 +182,8 @@ linearise (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previo
 
 /* How the healed restrictions and the parameter change with a scaled `step` of the unknowns. */
 static void
-find_healed_change (const SfMapFamily *family, const Pair *pair, const double *step, double *change)
+find_healed_change (const SfMapFamily *family, const SfRunPair *pair, const double *step,
+                    double *change)
 {
   gsize d = family->d;
 
@@ -287,7 +198,7 @@ find_healed_change (const SfMapFamily *family, const Pair *pair, const double *s
 /* Each replica's deviation of the residual goes through Newton's step, whose matrix is `inverse`.
  */
 static void
-find_standard_errors (SfEquilibrium *self, const SfMapFamily *family, const Pair *pair,
+find_standard_errors (SfEquilibrium *self, const SfMapFamily *family, const SfRunPair *pair,
                       const double *inverse)
 {
   gsize d = family->d, m = d + 1;
@@ -318,7 +229,7 @@ find_standard_errors (SfEquilibrium *self, const SfMapFamily *family, const Pair
 
 /* Newton's step, and the tangent. Returns the length of the step, or NaN. */
 static double
-find_newton_step (SfEquilibrium *self, const SfMapFamily *family, const Pair *pair,
+find_newton_step (SfEquilibrium *self, const SfMapFamily *family, const SfRunPair *pair,
                   const double *normal, double *step)
 {
   gsize d = family->d, m = d + 1;
@@ -342,7 +253,7 @@ find_newton_step (SfEquilibrium *self, const SfMapFamily *family, const Pair *pa
 }
 
 static void
-move (SfEquilibrium *self, const SfMapFamily *family, const Pair *pair, const double *step,
+move (SfEquilibrium *self, const SfMapFamily *family, const SfRunPair *pair, const double *step,
       double factor)
 {
   gsize d = family->d;
@@ -363,7 +274,7 @@ inspect_point (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoi
   SfEquilibrium *self = (SfEquilibrium *) point;
   SfMapFamily *family = (SfMapFamily *) problem;
 
-  g_auto (Pair) pair = { .jets = { sf_jet_new (family->d), sf_jet_new (family->d) } };
+  g_auto (SfRunPair) pair = sf_run_pair_make (family->d);
   double step[SF_MAX_COORDS + 1];
 
   if (!linearise (self, family, (const SfEquilibrium *) previous, &pair, TRUE, error))
@@ -381,7 +292,7 @@ guint
 sf_equilibrium_correct (SfEquilibrium *self, SfMapFamily *family, const SfEquilibrium *previous,
                         const double *normal, double tolerance, GError **error)
 {
-  g_auto (Pair) pair = { .jets = { sf_jet_new (family->d), sf_jet_new (family->d) } };
+  g_auto (SfRunPair) pair = sf_run_pair_make (family->d);
   double step[SF_MAX_COORDS + 1] = { 0 }, before = INFINITY;
 
   for (guint count = 1; count <= MOST_CORRECTIONS; count++) {
@@ -411,7 +322,7 @@ static gboolean
 approach (SfEquilibrium *self, SfMapFamily *family, const double *normal, guint flowing,
           guint rounds, GError **error)
 {
-  g_auto (Pair) pair = { .jets = { sf_jet_new (family->d), sf_jet_new (family->d) } };
+  g_auto (SfRunPair) pair = sf_run_pair_make (family->d);
   guint feedback = family->uses_previous ? FEEDBACK_ROUNDS : 0;
   double step[SF_MAX_COORDS + 1] = { 0 };
 

@@ -2,6 +2,7 @@
 
 #include "base/names.h"
 #include "core/branch/healing-check.h"
+#include "core/branch/second-way.h"
 #include "studies/branch/diagram-plot.h"
 #include "studies/sampling.h"
 #include "studies/study.h"
@@ -168,17 +169,17 @@ fit_scales (const SfRun *run, SfMapFamily *family, SfEquilibrium *start, GError 
 }
 
 static SfBranchEnd
-follow_one_way (Follower *self, const SfEquilibrium *start, GError **failure)
+follow_one_way (Follower *self, const SfEquilibrium *start, SfRange range, SfSecondWay *second,
+                GError **failure)
 {
-  guint d = self->maps->d;
-
   self->last = sf_equilibrium_copy (start, self->maps);
   if (self->direction < 0)
     sf_equilibrium_reverse (self->last, self->maps);
 
-  SfBranchEnd end = sf_branch_follow (&self->maps->problem, &start->point, self->direction,
-                                      sf_range_include (self->diagram->range, start->point.w[d]),
-                                      on_point, self, failure);
+  SfBranchEnd end = self->direction > 0 && second
+                        ? sf_second_way_report (second, on_point, self, failure)
+                        : sf_branch_follow (&self->maps->problem, &start->point, self->direction,
+                                            range, on_point, self, failure);
 
   if (end == SF_END_LOOP && self->branch->rows->len > 0)
     on_point (&start->point, self);
@@ -227,12 +228,14 @@ sf_diagram_add_checked_branch (SfDocumentFamily *family, guint healing, SfEquili
   g_clear_pointer (&self.last, sf_equilibrium_free);
 
   SfHealingCheck at_start = self.check;
+  SfRange range = sf_range_include (diagram->range, value);
+  g_autoptr (SfSecondWay) second = sf_second_way_start (&family->maps, start, range);
 
   for (; self.direction <= 1 && end != SF_END_LOOP; self.direction += 2) {
     g_autoptr (GError) failure = NULL;
 
     self.check = at_start;
-    end = follow_one_way (&self, start, &failure);
+    end = follow_one_way (&self, start, range, second, &failure);
     if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
       return FALSE;
 

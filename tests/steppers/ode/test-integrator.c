@@ -343,6 +343,25 @@ add_for_each_problem (const char *behaviour, GTestDataFunc test)
   }
 }
 
+/* Microbes take up dissolved carbon thousands of times as fast as anything else changes. At this
+ * tolerance the explicit steps of its derivatives stay well below their limit of stability, and
+ * there would be some 20,000 of them. */
+static void
+test_order_reduction (void)
+{
+  g_autoptr (SfDocument) document = test_document (test_model ("soil-microbes.ode"), "");
+  g_autoptr (SfIntegrator) integrator = sf_integrator_new (document->model, 1, 1, SF_ODE_TOLERANCE);
+  g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
+
+  sf_copy (state->y, document->model->states.values, 4);
+  state->y[4] = 1;
+  g_assert_true (sf_integrator_advance (integrator, state, 20000, NULL, NULL));
+  g_assert_cmpuint (state->steps, <, 1500);
+
+  /* By SciPy's Radau method at 1e-13. */
+  assert_close (state->y[0], 101.9589220279144, 1e-9);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -352,6 +371,7 @@ main (int argc, char **argv)
   add_for_each_problem ("a-run-can-be-resumed", test_resuming);
   add_for_each_problem ("an-interrupted-run-can-go-on", test_interruptions);
   g_test_add_func ("/integrator/turns-implicit-after-a-transient", test_stiff_transient);
+  g_test_add_func ("/integrator/turns-implicit-where-accuracy-holds-it-back", test_order_reduction);
   g_test_add_func ("/integrator/a-map-moves-straight-between-iterates", test_between_iterates);
   g_test_add_func ("/integrator/a-jump-is-crossed-and-told", test_jump);
   g_test_add_func ("/integrator/failures-give-time-and-variable", test_failures);

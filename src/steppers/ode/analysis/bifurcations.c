@@ -350,6 +350,10 @@ trace (SfExactDiagram *self, const SfModel *model, SfEquilibriumProblem *problem
                      g_strdup_printf (_ ("At %s = %.6g the equilibria are not isolated: there is a "
                                          "whole family of them, which is not drawn."),
                                       name, network.degenerate_value));
+  if (problem->parent.n > SF_MAX_DENSE_ORDER)
+    g_ptr_array_add (self->notes,
+                     g_strdup (_ ("In so large a model, stability is judged by the slowest modes. "
+                                  "A fast oscillation that grows would be missed.")));
   if (network.is_cut_short)
     g_ptr_array_add (
         self->notes,
@@ -396,9 +400,9 @@ compute (gpointer data, GCancellable *cancellable, GError **error)
     sf_fail (&self->problem, SF_ERROR_NO_CONVERGENCE,
              _ ("No equilibrium can be isolated in this model, since nothing in it pulls a "
                 "variable back."));
-  else if (system->m > SF_MAX_DENSE_ORDER)
+  else if (system->is_discrete && system->m > SF_MAX_DENSE_ORDER)
     sf_fail (&self->problem, SF_ERROR_TOO_MANY_STEPS,
-             _ ("A model’s own equilibria are followed for %d variables at most."),
+             _ ("A map’s own fixed points are followed for %d variables at most."),
              SF_MAX_DENSE_ORDER);
   else {
     g_autoptr (SfEquilibriumProblem) problem =

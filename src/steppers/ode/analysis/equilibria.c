@@ -1,7 +1,6 @@
 #include "steppers/ode/analysis/equilibria.h"
 
 #include "numerics/linear.h"
-#include "numerics/lu.h"
 
 /* Steps are measured against the value of each variable plus its size. After one this short, the
  * error of Newton's method is below rounding. */
@@ -31,27 +30,29 @@
 typedef struct {
   SfReducedSystem *system;
   double p;
-  double *change, *jacobian, *step, *trial;
+  double *change, *step, *trial;
+  SfReducedJacobian *jacobian;
 } Solver;
 
 static Solver
 make_solver (SfReducedSystem *system, double p)
 {
   gsize m = system->m;
-  double *memory = g_new0 (double, m *(m + 4));
+  double *memory = g_new0 (double, 3 * m);
 
   return (Solver){ system,
                    p,
                    .change = memory,
                    .step = memory + m,
                    .trial = memory + 2 * m,
-                   .jacobian = memory + 3 * m };
+                   .jacobian = sf_reduced_jacobian_new (system) };
 }
 
 static void
 solver_clear (Solver *self)
 {
   g_free (self->change);
+  sf_reduced_jacobian_free (self->jacobian);
 }
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Solver, solver_clear)
@@ -99,13 +100,15 @@ sf_find_fixed_point (SfReducedSystem *system, double p, double *y, GCancellable 
 
   for (int count = 0; count < MOST_ITERATIONS && !g_cancellable_is_cancelled (cancellable);
        count++) {
-    if (!sf_reduced_system_evaluate (system, y, p, self.change, self.jacobian))
+    if (!sf_reduced_jacobian_evaluate (self.jacobian, y, p, self.change))
       return FALSE;
     if (sf_norm (self.change, system->m) == 0 && count == 0)
       return TRUE;
 
-    g_autoptr (SfLu) lu = sf_lu_new (self.jacobian, system->m, system->m + 1);
-    gboolean is_at_rest = sf_reduced_system_is_at_rest (system, y, self.change, self.jacobian);
+    sf_reduced_jacobian_measure_terms (self.jacobian, y, self.trial);
+
+    g_autoptr (SfLu) lu = sf_reduced_jacobian_factor (self.jacobian, 0);
+    gboolean is_at_rest = sf_reduced_system_is_at_rest (system, y, self.change, self.trial);
 
     sf_copy (self.step, self.change, system->m);
     if (!lu || !sf_lu_solve (lu, self.step))
@@ -126,15 +129,9 @@ sf_find_fixed_point (SfReducedSystem *system, double p, double *y, GCancellable 
 static gboolean
 find_euler_step (Solver *self, double h)
 {
-  gsize m = self->system->m;
-  g_autofree double *matrix = g_memdup2 (self->jacobian, m * (m + 1) * sizeof (double));
+  g_autoptr (SfLu) lu = sf_reduced_jacobian_factor (self->jacobian, 1 / h);
 
-  for (gsize i = 0; i < m; i++)
-    matrix[i * (m + 2)] -= 1 / h;
-
-  g_autoptr (SfLu) lu = sf_lu_new (matrix, (guint) m, m + 1);
-
-  sf_copy (self->step, self->change, m);
+  sf_copy (self->step, self->change, self->system->m);
   return lu && sf_lu_solve (lu, self->step);
 }
 
@@ -146,7 +143,7 @@ relax (SfReducedSystem *system, double p, double *y, GCancellable *cancellable)
 {
   g_auto (Solver) self = make_solver (system, p);
 
-  if (!sf_reduced_system_evaluate (system, y, p, self.change, self.jacobian))
+  if (!sf_reduced_jacobian_evaluate (self.jacobian, y, p, self.change))
     return;
 
   double h = LONGEST_MOVE / measure (system, y, self.change);
@@ -163,8 +160,7 @@ relax (SfReducedSystem *system, double p, double *y, GCancellable *cancellable)
       continue;
     }
     sf_copy (y, self.trial, system->m);
-    if (length <= CONVERGED ||
-        !sf_reduced_system_evaluate (system, y, p, self.change, self.jacobian))
+    if (length <= CONVERGED || !sf_reduced_jacobian_evaluate (self.jacobian, y, p, self.change))
       return;
     h *= STEP_GROWTH;
   }
@@ -230,11 +226,15 @@ add_point (const Search *self, const double *y)
     place += find_distance (self, other->state, start) <= find_distance (self, u, start);
   }
   if (!is_defined_at_limit (self, &solver, y) ||
-      !sf_reduced_system_evaluate (system, y, self->p, solver.change, solver.jacobian) ||
-      !sf_reduced_system_find_eigenvalues (system, solver.jacobian, eigenvalues))
+      !sf_reduced_jacobian_evaluate (solver.jacobian, y, self->p, solver.change))
     return;
 
-  SfFixedPoint point = { g_steal_pointer (&u), system->m, g_steal_pointer (&eigenvalues) };
+  guint count = sf_reduced_jacobian_find_eigenvalues (solver.jacobian, eigenvalues);
+
+  if (count == 0)
+    return;
+
+  SfFixedPoint point = { g_steal_pointer (&u), count, g_steal_pointer (&eigenvalues) };
 
   g_ptr_array_insert (self->found, place, g_memdup2 (&point, sizeof point));
 }
@@ -283,7 +283,7 @@ sf_search_fixed_points (SfReducedSystem *system, const SfSampledRun *run, double
   gboolean is_small = system->m <= SMALL_ORDER;
   int starts = is_small ? STARTS_ON_RUN : 2;
 
-  if (system->m == 0 || system->m > SF_MAX_DENSE_ORDER)
+  if (system->m == 0 || (system->is_discrete && system->m > SF_MAX_DENSE_ORDER))
     return self.found;
   for (int k = 0; k < starts; k++)
     search_from (

@@ -1,15 +1,12 @@
 /* The equilibria of a model, or the fixed points of a map, from its own equations. */
 #pragma once
 
-#include "steppers/ode/analysis/reduced-system.h"
-
-/* Their eigenvalues are those of a dense matrix, which takes half a second at this order. */
-#define SF_MAX_DENSE_ORDER 400
+#include "steppers/ode/analysis/reduced-jacobian.h"
 
 typedef struct {
   double *state;
   guint m;
-  SfEigenvalue *eigenvalues; /* the m of the reduced system, by falling growth */
+  SfEigenvalue *eigenvalues; /* the m of sf_reduced_jacobian_find_eigenvalues() */
 } SfFixedPoint;
 
 void sf_fixed_point_free (SfFixedPoint *self);

@@ -1,7 +1,6 @@
 #include "steppers/ode/analysis/equilibrium-problem.h"
 
 #include "numerics/linear.h"
-#include "numerics/lu.h"
 
 /* A variable that grows by so many factors of e has gone as far as the parameter across its range.
  */
@@ -18,8 +17,10 @@
 /* A value below this share of its size, or of its change across the range, is a zero. */
 #define NEGLIGIBLE 1e-9
 
-/* Rounding splits a double eigenvalue into a pair by up to this share of the largest. */
+/* Rounding splits a double eigenvalue into a pair by up to this share of the largest, or
+ * of the largest that is known where only the leading ones are. */
 #define ROUNDED_PAIR 1e-13
+#define ROUNDED_LEADING_PAIR 1e-9
 
 #define MOST_ITERATIONS 10
 
@@ -37,27 +38,21 @@ find_variables (SfEquilibriumProblem *self, const double *w)
     self->y[k] = self->units[k] * sinh (w[k]);
 }
 
-/* The factors of the scaled Jacobian, with `normal` as its last row; or NULL. `matrix` is left as
- * the system gave it. */
+/* The factors of the scaled Jacobian, with `normal` as its last row; or NULL. */
 static SfLu *
 linearise (SfEquilibriumProblem *self, const double *w, const double *normal)
 {
   gsize m = self->parent.n;
 
   find_variables (self, w);
-  if (!sf_reduced_system_evaluate (self->system, self->y, w[m], self->change, self->matrix))
+  if (!sf_reduced_jacobian_evaluate (self->jacobian, self->y, w[m], self->change))
     return NULL;
 
-  g_autofree double *bordered = g_new (double, (m + 1) * (m + 1));
+  g_autofree double *scales = g_new (double, m + 1);
 
-  for (gsize k = 0; k <= m; k++) {
-    double factor = self->parent.scales[k] * (k < m ? self->units[k] * cosh (w[k]) : 1);
-
-    for (gsize i = 0; i < m; i++)
-      bordered[i * (m + 1) + k] = self->matrix[i * (m + 1) + k] * factor;
-  }
-  sf_copy (bordered + m * (m + 1), normal, m + 1);
-  return sf_lu_new (bordered, (guint) m + 1, m + 1);
+  for (gsize k = 0; k <= m; k++)
+    scales[k] = self->parent.scales[k] * (k < m ? self->units[k] * cosh (w[k]) : 1);
+  return sf_reduced_jacobian_factor_bordered (self->jacobian, scales, normal);
 }
 
 /* Moves w, and returns the length of the step; or NaN. */
@@ -93,16 +88,22 @@ describe (SfEquilibriumProblem *self, const SfLu *lu, SfBranchPoint *point)
   point->unstable = 0;
   if (self->skips_stability)
     return TRUE;
-  if (!sf_reduced_system_find_eigenvalues (self->system, self->matrix, eigenvalues))
-    return FALSE;
 
+  guint count = sf_reduced_jacobian_find_eigenvalues (self->jacobian, eigenvalues);
   double radius = 0;
 
-  for (guint k = 0; k < m; k++)
+  if (count == 0)
+    return FALSE;
+  for (guint k = 0; k < count; k++)
     radius = fmax (radius, hypot (eigenvalues[k].real, eigenvalues[k].imaginary));
+  for (guint k = count; k < m; k++)
+    eigenvalues[k] = (SfEigenvalue){ .growth = -radius };
+
+  double rounding = (count < m ? ROUNDED_LEADING_PAIR : ROUNDED_PAIR) * radius;
+
   for (guint k = 0; k < m; k++) {
     point->growth[k] = eigenvalues[k].growth;
-    point->oscillates[k] = fabs (eigenvalues[k].imaginary) > ROUNDED_PAIR * radius;
+    point->oscillates[k] = fabs (eigenvalues[k].imaginary) > rounding;
     point->unstable += eigenvalues[k].growth > 0;
   }
   return TRUE;
@@ -111,8 +112,7 @@ describe (SfEquilibriumProblem *self, const SfLu *lu, SfBranchPoint *point)
 static gboolean
 fail_to_linearise (const SfEquilibriumProblem *self, GError **error)
 {
-  if (!sf_all_finite (self->change, self->parent.n) ||
-      !sf_all_finite (self->matrix, (gsize) self->parent.n * (self->parent.n + 1)))
+  if (!sf_reduced_jacobian_is_finite (self->jacobian))
     return sf_fail (error, SF_ERROR_UNDEFINED,
                     _ ("The model’s formulas are not defined beyond that point."));
   return sf_fail (error, SF_ERROR_SINGULAR, _ ("The equilibria are not isolated there."));
@@ -197,7 +197,7 @@ inspect (SfBranchProblem *problem, SfBranchPoint *point, const SfBranchPoint *pr
     return describe (self, lu, point) || fail_to_linearise (self, error);
 
   /* Exactly on a branch point, every test function is zero. */
-  if (!previous || !sf_all_finite (self->matrix, (gsize) problem->n * (problem->n + 1)))
+  if (!previous || !sf_reduced_jacobian_is_finite (self->jacobian))
     return fail_to_linearise (self, error);
   sf_copy (point->tangent, normal, problem->n + 1);
   sf_fill (point->growth, 0, problem->n);
@@ -249,7 +249,7 @@ sf_equilibrium_problem_new (SfReducedSystem *system, SfRange range, GCancellable
     .units = g_memdup2 (system->sizes, m * sizeof (double)),
     .y = g_new0 (double, m),
     .change = g_new0 (double, m),
-    .matrix = g_new0 (double, m *(m + 1)),
+    .jacobian = sf_reduced_jacobian_new (system),
     .step = g_new0 (double, m + 1),
   };
 
@@ -262,12 +262,12 @@ sf_equilibrium_problem_new (SfReducedSystem *system, SfRange range, GCancellable
 void
 sf_equilibrium_problem_free (SfEquilibriumProblem *self)
 {
+  sf_reduced_jacobian_free (self->jacobian);
   sf_reduced_system_free (self->system);
   g_free (self->parent.scales);
   g_free (self->units);
   g_free (self->y);
   g_free (self->change);
-  g_free (self->matrix);
   g_free (self->step);
   g_free (self);
 }
@@ -279,12 +279,13 @@ sf_equilibrium_problem_choose_units (SfEquilibriumProblem *self, const double *u
   double *drift = self->step;
 
   sf_reduced_system_reduce (self->system, u, self->y);
-  sf_reduced_system_evaluate (self->system, self->y, p, self->change, self->matrix);
+  sf_reduced_jacobian_evaluate (self->jacobian, self->y, p, self->change);
 
-  g_autoptr (SfLu) lu = sf_lu_new (self->matrix, (guint) m, m + 1);
+  g_autoptr (SfLu) lu = sf_reduced_jacobian_factor (self->jacobian, 0);
 
+  sf_reduced_jacobian_get_parameter_slope (self->jacobian, drift);
   for (gsize k = 0; k < m; k++)
-    drift[k] = self->matrix[k * (m + 1) + m] * self->parent.scales[m];
+    drift[k] *= self->parent.scales[m];
   if (!lu || !sf_lu_solve (lu, drift))
     sf_fill (drift, 0, m);
   for (gsize k = 0; k < m; k++) {
@@ -354,13 +355,10 @@ sf_equilibrium_problem_find_crossing (SfEquilibriumProblem *self, const double *
   for (gsize k = 0; k <= m; k++)
     nearby[k] = w[k] + self->parent.longest_step * self->parent.scales[k] * tangent[k];
   find_variables (self, nearby);
-  if (!lu ||
-      !sf_reduced_system_evaluate (self->system, self->y, nearby[m], self->change, self->matrix))
+  if (!lu || !sf_reduced_jacobian_evaluate (self->jacobian, self->y, nearby[m], self->change))
     return FALSE;
-  sf_fill (direction, 0, m + 1);
-  for (gsize i = 0; i < m; i++)
-    for (gsize k = 0; k < m; k++)
-      direction[i] +=
-          sin (1.0 + (double) i) * fabs (self->matrix[i * (m + 1) + k]) * self->units[k];
+  sf_reduced_jacobian_measure_terms (self->jacobian, self->units, direction);
+  for (gsize i = 0; i <= m; i++)
+    direction[i] = i < m ? direction[i] * sin (1.0 + (double) i) : 0;
   return sf_lu_solve (lu, direction) && sf_orthonormalise (direction, tangent, 1, m + 1) > 0;
 }

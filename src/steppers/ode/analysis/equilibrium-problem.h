@@ -5,7 +5,7 @@
 #pragma once
 
 #include "numerics/continuation.h"
-#include "steppers/ode/analysis/reduced-system.h"
+#include "steppers/ode/analysis/reduced-jacobian.h"
 
 typedef struct {
   SfBranchProblem parent;
@@ -14,7 +14,8 @@ typedef struct {
   gboolean skips_stability; /* its points then get no growth, which saves their eigenvalues */
 
   /* private */
-  double *y, *change, *matrix, *step;
+  SfReducedJacobian *jacobian;
+  double *y, *change, *step;
 } SfEquilibriumProblem;
 
 /* Takes over the system. Its units are at first the system's sizes. */

@@ -2,6 +2,7 @@
 
 struct SfLinearisation {
   gsize n;
+  SfFormulas *formulas;
   SfProgram *value;
   SfProgram *tangent;
   double *inputs; /* u, p, du, dp */
@@ -34,11 +35,15 @@ create (const SfModel *model, const SfFormulas *formulas, int parameter, gboolea
         sf_graph_binary (graph, SF_OP_SUB, extended->outputs[i], extended->inputs[i]);
   *self = (SfLinearisation){
     .n = n,
+    .formulas = sf_formulas_new (graph, n + 1, formulas->n_outputs + 1),
     .value = sf_program_new (extended),
     .tangent = sf_program_new_derivative (extended, 1, 1),
     .inputs = g_new0 (double, 2 * (gsize) (n + 1)),
     .outputs = g_new0 (double, 2 * (gsize) formulas->n_outputs),
   };
+  memcpy (self->formulas->inputs, extended->inputs, (n + 1) * sizeof (SfNode));
+  memcpy (self->formulas->outputs, extended->outputs, formulas->n_outputs * sizeof (SfNode));
+  self->formulas->outputs[formulas->n_outputs] = extended->inputs[n];
   return self;
 }
 
@@ -57,11 +62,18 @@ sf_linearisation_new_change (const SfModel *model, int parameter)
 void
 sf_linearisation_free (SfLinearisation *self)
 {
+  sf_formulas_free (self->formulas);
   sf_program_free (self->value);
   sf_program_free (self->tangent);
   g_free (self->inputs);
   g_free (self->outputs);
   g_free (self);
+}
+
+const SfFormulas *
+sf_linearisation_get_formulas (const SfLinearisation *self)
+{
+  return self->formulas;
 }
 
 const double *

@@ -16,6 +16,9 @@ SfLinearisation *sf_linearisation_new (const SfModel *model, const SfFormulas *f
 SfLinearisation *sf_linearisation_new_change (const SfModel *model, int parameter);
 void sf_linearisation_free (SfLinearisation *self);
 
+/* With the parameter as a last input, and as a last output. */
+const SfFormulas *sf_linearisation_get_formulas (const SfLinearisation *self);
+
 /* The outputs at u and p. They hold until the next call. */
 const double *sf_linearisation_evaluate (SfLinearisation *self, const double *u, double p);
 

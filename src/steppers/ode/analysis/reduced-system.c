@@ -8,6 +8,9 @@
 /* An equilibrium is found to some twelve digits, and its eigenvalues are no better. */
 #define EIGENVALUE_PRECISION 1e-11
 
+/* E-foldings in the time of the run. It is no round number, which a model's own rate may be. */
+#define SLOW_E_FOLDINGS 0.137
+
 static gboolean
 is_pivot (const SfEchelonBasis *basis, guint index)
 {
@@ -28,6 +31,7 @@ sf_reduced_system_new (const SfModel *model, const SfSampledRun *run,
     .variables = g_new (guint, n),
     .sizes = g_new (double, n),
     .is_discrete = model->is_discrete,
+    .slow_rate = SLOW_E_FOLDINGS / g_array_index (run->times, double, run->times->len - 1),
     .invariants = invariants,
     .change = sf_linearisation_new_change (model, parameter),
     .base = g_memdup2 (sf_sampled_run_get_state (run, 0), n * sizeof (double)),
@@ -143,20 +147,20 @@ sf_reduced_system_evaluate (SfReducedSystem *self, const double *y, double p, do
   return sf_all_finite (change, m);
 }
 
+void
+sf_reduced_system_get_parameter_slope (SfReducedSystem *self, double *slope)
+{
+  sf_fill (self->state, 0, self->invariants->n);
+  project (self, sf_linearisation_apply (self->change, self->state, 1), slope, 1);
+}
+
 gboolean
 sf_reduced_system_is_at_rest (const SfReducedSystem *self, const double *y, const double *change,
-                              const double *jacobian)
+                              const double *terms)
 {
-  gsize m = self->m;
-
-  for (gsize i = 0; i < m; i++) {
-    double terms = self->is_discrete ? fabs (y[i]) : 0;
-
-    for (gsize k = 0; k < m; k++)
-      terms += fabs (jacobian[i * (m + 1) + k] * y[k]);
-    if (!(fabs (change[i]) <= ROUNDING * terms))
+  for (gsize i = 0; i < self->m; i++)
+    if (!(fabs (change[i]) <= ROUNDING * (terms[i] + (self->is_discrete ? fabs (y[i]) : 0))))
       return FALSE;
-  }
   return TRUE;
 }
 
@@ -167,6 +171,12 @@ compare_growth (const void *a, const void *b)
   int order = sf_compare_doubles (&second->growth, &first->growth);
 
   return order != 0 ? order : sf_compare_doubles (&second->imaginary, &first->imaginary);
+}
+
+void
+sf_sort_eigenvalues (SfEigenvalue *eigenvalues, guint count)
+{
+  qsort (eigenvalues, count, sizeof *eigenvalues, compare_growth);
 }
 
 gboolean
@@ -193,6 +203,6 @@ sf_reduced_system_find_eigenvalues (const SfReducedSystem *self, const double *j
       eigenvalue.growth = 0;
     eigenvalues[k] = eigenvalue;
   }
-  qsort (eigenvalues, self->m, sizeof *eigenvalues, compare_growth);
+  sf_sort_eigenvalues (eigenvalues, self->m);
   return TRUE;
 }

@@ -13,8 +13,9 @@ typedef struct {
   guint *variables; /* the place of each y among the model's state variables */
   double *sizes;    /* of each y */
   gboolean is_discrete;
+  double slow_rate; /* one that hardly shows in the time of the run */
 
-  /* private */
+  /* Private, but for reduced-jacobian.c. */
   const SfInvariants *invariants;
   SfLinearisation *change;
   double *base; /* a state with the totals that are held */
@@ -38,14 +39,20 @@ void sf_reduced_system_expand (const SfReducedSystem *self, const double *y, dou
 gboolean sf_reduced_system_evaluate (SfReducedSystem *self, const double *y, double p,
                                      double *change, double *jacobian);
 
+/* The derivative in p, at the state of the last evaluation. */
+void sf_reduced_system_get_parameter_slope (SfReducedSystem *self, double *slope);
+
 /* Whether `change` is no more than the rounding of the terms that make it up. */
 gboolean sf_reduced_system_is_at_rest (const SfReducedSystem *self, const double *y,
-                                       const double *change, const double *jacobian);
+                                       const double *change, const double *terms);
 
 typedef struct {
   double real, imaginary; /* for a map, of the multiplier */
   double growth;          /* the real part, or ln |μ|; exactly 0 if rounding hides its sign */
 } SfEigenvalue;
+
+/* By falling growth. */
+void sf_sort_eigenvalues (SfEigenvalue *eigenvalues, guint count);
 
 /* The m eigenvalues of such a Jacobian, by falling growth. */
 gboolean sf_reduced_system_find_eigenvalues (const SfReducedSystem *self, const double *jacobian,

@@ -1,0 +1,26 @@
+/* The runs that a coarse equilibrium compares. */
+#pragma once
+
+#include "core/branch/equilibrium.h"
+
+/* P at tskip and at tskip + δ, and the derivatives of their values in the parameter. */
+typedef struct {
+  SfJet *jets[2];
+  double slopes[2][SF_MAX_COORDS];
+
+  /* The last, which serves again while the parameter stays the same. */
+  SfMap *map;
+  double parameter;
+} SfRunPair;
+
+SfRunPair sf_run_pair_make (guint d);
+void sf_run_pair_clear (SfRunPair *self);
+
+/* At the coordinates and the parameter w. Without `needs_slopes`, those stay as they are. `state`
+ * gets the microscopic one at the later time, if the family has any; it may be that of `previous`.
+ */
+gboolean sf_run_pair_evaluate (SfRunPair *self, const SfMapFamily *family,
+                               const SfEquilibrium *previous, const double *w,
+                               gboolean needs_slopes, double *state, GError **error);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (SfRunPair, sf_run_pair_clear)
