@@ -279,7 +279,7 @@ compare_native_program (const SfFormulas *formulas, GRand *rand, gboolean is_spe
   g_autoptr (SfProgram) interpreted = sf_program_new (formulas);
   g_autoptr (SfProgram) native = sf_program_new (formulas);
   gsize n = formulas->n_inputs, m = formulas->n_outputs;
-  g_autofree double *in = g_new (double, n + 2 * m);
+  g_autofree double *in = g_new0 (double, n + 2 * m);
 
   g_assert_true (sf_program_make_native (native));
   for (int run = 0; run < (is_special ? 400 : 2); run++) {

@@ -20,7 +20,7 @@ typedef struct {
 static inline guint32
 sf_instruction_get_operand (const SfInstruction *instruction, guint k)
 {
-  return (guint32[]){ instruction->a, instruction->b, instruction->c }[k];
+  return k == 0 ? instruction->a : k == 1 ? instruction->b : instruction->c;
 }
 
 /* One instruction after another. */

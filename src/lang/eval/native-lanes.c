@@ -11,7 +11,7 @@ typedef struct {
 static guint32
 get_operand (const SfLaneInstruction *instruction, guint k)
 {
-  return (guint32[]){ instruction->a, instruction->b, instruction->c }[k];
+  return k == 0 ? instruction->a : k == 1 ? instruction->b : instruction->c;
 }
 
 /* For each instruction, whether its result is read after its own sequence. */

@@ -110,19 +110,20 @@ needs_broadcast (const Allocator *self, SfValue index)
 static guint
 get_in_register (Allocator *self, SfValue index)
 {
-  const Value *value = &self->values[index];
+  guint reg = self->values[index].reg;
 
-  if (value->reg == NONE) {
-    guint reg = give_register (self, index);
-    SfX86Operand from = point_to (self, value->address);
+  if (reg == NONE) {
+    reg = give_register (self, index);
+
+    SfX86Operand from = point_to (self, self->values[index].address);
 
     if (needs_broadcast (self, index))
       sf_x86_broadcast (self->code, reg, from);
     else
       sf_x86_operate (self->code, SF_X86_LOAD, self->steps[index].width, reg, 0, from);
   }
-  self->locked |= 1u << value->reg;
-  return value->reg;
+  self->locked |= 1u << reg;
+  return reg;
 }
 
 /* Frees the registers of the operands that this step is the last to read. */

@@ -90,8 +90,8 @@ place_on_ring (gsize element, gsize count)
 
 /* The part of minus the generator that couples two elements. */
 static void
-copy_block (SfResolvent *self, const SfBasis *basis, const double *generator, gsize row, gsize column,
-            gboolean transposed)
+copy_block (SfResolvent *self, const SfBasis *basis, const double *generator, gsize row,
+            gsize column, gboolean transposed)
 {
   gsize terms = basis->terms, size = basis->size;
   gsize top = self->places[row * terms], left = self->places[column * terms];
@@ -151,7 +151,7 @@ substitute_body (const SfResolvent *self, double *ordered)
   for (gsize j = 0; j < self->n; j++) {
     exchange (ordered + j, ordered + j + self->pivots[j]);
     subtract_scaled (ordered + j + 1, ordered[j], get_diagonal (self, j) + 1,
-                   MIN (self->band, self->n - 1 - j));
+                     MIN (self->band, self->n - 1 - j));
   }
   for (gsize j = self->n; j-- > 0;) {
     gsize above = MIN (2 * self->band, j);
