@@ -135,8 +135,7 @@ compress_and_factor (SfLu *self, const double *matrix, gsize stride)
 
   for (gsize k = 0; k < self->n; k++) {
     for (guint i = 0; i < self->n; i++)
-      if (matrix[i * stride + k] != 0)
-        sf_sparse_matrix_add (&sparse, i, matrix[i * stride + k]);
+      sf_sparse_matrix_add (&sparse, i, matrix[i * stride + k]);
     sf_sparse_matrix_end_column (&sparse);
   }
   factor_sparse (self, &sparse);

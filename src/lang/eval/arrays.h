@@ -17,12 +17,6 @@ typedef struct {
   guint32 strides[3]; /* of those operands: 0 or 1 */
 } SfStretch;
 
-static inline guint32
-sf_instruction_get_operand (const SfInstruction *instruction, guint k)
-{
-  return k == 0 ? instruction->a : k == 1 ? instruction->b : instruction->c;
-}
-
 /* One instruction after another. */
 SF_ALWAYS_INLINE void
 sf_run_batch (SfBatch batch, const SfInstruction *next, const double *registers, double *result)

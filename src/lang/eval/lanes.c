@@ -75,11 +75,11 @@ sf_lanes_new (const SfProgram *program)
       guint32 result = n_spare ? spare[--n_spare] : n_blocks++;
 
       places[program->first_result + i] = result;
-      self->instructions[i] = (SfLaneInstruction){ .op = batch->op,
-                                                   .result = result,
-                                                   .a = places[operands[0]],
-                                                   .b = places[operands[1]],
-                                                   .c = places[operands[2]] };
+      self->instructions[i] =
+          (SfLaneInstruction){ .op = batch->op,
+                               .result = result,
+                               .operands = { places[operands[0]], places[operands[1]],
+                                             places[operands[2]] } };
       for (guint j = 0; j < 3; j++)
         if (operands[j] >= program->first_result && last[operands[j]] == i) {
           spare[n_spare++] = places[operands[j]];
@@ -167,10 +167,11 @@ run_body (const SfLanes *self, guint first, guint end)
   for (const SfLaneInstruction *next = self->instructions + first; next < self->instructions + end;
        next++) {
     double *restrict result = __builtin_assume_aligned (block (self, next->result), 64);
-    const double *as = __builtin_assume_aligned (block (self, next->a), 64),
-                 *bs = __builtin_assume_aligned (block (self, next->b), 64),
-                 *cs = __builtin_assume_aligned (block (self, next->c), 64);
-    gsize sa = self->strides[next->a], sb = self->strides[next->b], sc = self->strides[next->c];
+    const double *as = __builtin_assume_aligned (block (self, next->operands.a), 64),
+                 *bs = __builtin_assume_aligned (block (self, next->operands.b), 64),
+                 *cs = __builtin_assume_aligned (block (self, next->operands.c), 64);
+    gsize sa = self->strides[next->operands.a], sb = self->strides[next->operands.b],
+          sc = self->strides[next->operands.c];
 
     switch (next->op) {
 #define X(name, arity, value)                                                                      \

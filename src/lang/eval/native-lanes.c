@@ -8,12 +8,6 @@ typedef struct {
   SfValue values[WAYS];
 } Block;
 
-static guint32
-get_operand (const SfLaneInstruction *instruction, guint k)
-{
-  return k == 0 ? instruction->a : k == 1 ? instruction->b : instruction->c;
-}
-
 /* For each instruction, whether its result is read after its own sequence. */
 static gboolean *
 find_lasting_results (const SfLaneCode *code)
@@ -30,8 +24,8 @@ find_lasting_results (const SfLaneCode *code)
     lasts[i] = readers[instruction->result] > instruction->sequence_end;
     readers[instruction->result] = 0;
     for (guint k = 0; k < sf_op_arity (instruction->op); k++)
-      if (!readers[get_operand (instruction, k)])
-        readers[get_operand (instruction, k)] = instruction->sequence_end;
+      if (!readers[sf_instruction_get_operand (&instruction->operands, k)])
+        readers[sf_instruction_get_operand (&instruction->operands, k)] = instruction->sequence_end;
   }
   return lasts;
 }
@@ -59,7 +53,7 @@ add_kernel (SfKernels *kernels, const SfLaneCode *code, const gboolean *lasts, g
       SfValue operands[3] = { 0 };
 
       for (guint k = 0; k < sf_op_arity (instruction->op); k++) {
-        guint32 block = get_operand (instruction, k);
+        guint32 block = sf_instruction_get_operand (&instruction->operands, k);
 
         operands[k] = blocks[block].is_made
                           ? blocks[block].values[way]

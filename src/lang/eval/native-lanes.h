@@ -2,11 +2,13 @@
  * instructions, whose values stay in the processor's registers. Private to lanes.c. */
 #pragma once
 
+#include "lang/eval/program.h"
 #include "lang/native/kernels.h"
 
 typedef struct {
   SfOp op;
-  guint32 result, a, b, c; /* blocks */
+  guint32 result; /* a block, as are the operands */
+  SfInstruction operands;
   guint32 sequence_end; /* of the instructions around it of which kernels can apply all, or none */
 } SfLaneInstruction;
 

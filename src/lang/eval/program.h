@@ -8,6 +8,12 @@ typedef struct {
   guint32 a, b, c;
 } SfInstruction;
 
+static inline guint32
+sf_instruction_get_operand (const SfInstruction *instruction, guint k)
+{
+  return k == 0 ? instruction->a : k == 1 ? instruction->b : instruction->c;
+}
+
 /* Consecutive instructions with one operation: they run as a loop, with one dispatch. */
 typedef struct {
   SfOp op;

@@ -4,6 +4,8 @@
 
 #include <gsl/gsl_errno.h>
 
+#include <gsl/gsl_odeiv2.h>
+
 #define STAGES 13
 
 /* In instructions of a program, as measured: the work of a stage at any size, and on each entry of
@@ -69,7 +71,7 @@ sf_explicit_stepper_new (SfOdeSystem *system)
   Tableau tableau = { 0 };
 
   self->system = system;
-  self->length = (system->gsl.dimension + SF_VECTOR_LENGTH - 1) / SF_VECTOR_LENGTH;
+  self->length = (system->dimension + SF_VECTOR_LENGTH - 1) / SF_VECTOR_LENGTH;
 
   /* An odd number of cache lines, so that the slopes do not evict each other. */
   self->stride = (self->length | 1) * SF_VECTOR_LENGTH;
@@ -101,8 +103,8 @@ sf_explicit_stepper_free (SfExplicitStepper *self)
 double
 sf_explicit_stepper_get_cost (const SfExplicitStepper *self)
 {
-  return STAGES * (STAGE_COST + self->system->program->cost +
-                   ENTRY_COST * (double) self->system->gsl.dimension);
+  return STAGES *
+         (STAGE_COST + self->system->program->cost + ENTRY_COST * (double) self->system->dimension);
 }
 
 SF_ALWAYS_INLINE void
@@ -147,7 +149,7 @@ take_stages_body (const SfExplicitStepper *self, double t, double h, double *err
                                   self->slopes + k * self->stride);
   }
   combine (self, &self->rows[STAGES + 1], h, NULL);
-  sf_copy (errors, self->stage, self->system->gsl.dimension);
+  sf_copy (errors, self->stage, self->system->dimension);
   combine (self, &self->rows[STAGES], h, self->start);
 }
 
@@ -160,7 +162,7 @@ gboolean
 sf_explicit_stepper_step (SfExplicitStepper *self, double t, double h, const double *y,
                           const double *velocity, double *end, double *end_velocity, double *errors)
 {
-  gsize n = self->system->gsl.dimension;
+  gsize n = self->system->dimension;
   gboolean ok = TRUE;
 
   sf_copy (self->start, y, n);

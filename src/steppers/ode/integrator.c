@@ -64,7 +64,7 @@ struct SfIntegrator {
 SfOdeState *
 sf_integrator_new_state (const SfIntegrator *self)
 {
-  return sf_ode_state_new (self->system->gsl.dimension);
+  return sf_ode_state_new (self->system->dimension);
 }
 
 SfIntegrator *
@@ -74,7 +74,7 @@ sf_integrator_new (const SfModel *model, guint directions, guint order, double t
 
   SfIntegrator *self = g_new0 (SfIntegrator, 1);
   SfOdeSystem *system = sf_ode_system_new (model, directions, order);
-  gsize n = system->gsl.dimension;
+  gsize n = system->dimension;
   double *memory = g_new0 (double, 5 * n);
 
   *self = (SfIntegrator){ .model = model,
@@ -123,7 +123,7 @@ sf_integrator_set_observer (SfIntegrator *self, SfStepFunc observer, gpointer da
 guint64
 sf_integrator_take_work (SfIntegrator *self)
 {
-  guint64 work = self->system->calls * (self->system->gsl.dimension / self->model->states.n);
+  guint64 work = self->system->calls * (self->system->dimension / self->model->states.n);
 
   self->system->calls = 0;
   return work;
@@ -376,7 +376,7 @@ gboolean
 sf_integrator_advance (SfIntegrator *self, SfOdeState *state, double t, GCancellable *cancellable,
                        GError **error)
 {
-  g_return_val_if_fail (state->n == self->system->gsl.dimension, FALSE);
+  g_return_val_if_fail (state->n == self->system->dimension, FALSE);
 
   guint attempts = state->steps;
 

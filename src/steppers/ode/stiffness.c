@@ -103,6 +103,8 @@ sf_ode_methods_choose (SfOdeMethods *self, SfOdeState *state, double end)
       become_explicit (state, fmin (state->h, 1 / radius));
     return;
   }
+
+  /* The true cost of an implicit step is known only once its stepper is made. */
   if (is_worth_switching (self, state, radius, end))
     sf_ode_methods_get_implicit (self);
   if (!is_worth_switching (self, state, radius, end))

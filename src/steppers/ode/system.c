@@ -2,8 +2,6 @@
 
 #include "numerics/linear.h"
 
-#include <gsl/gsl_errno.h>
-
 /* From this size on, one step can take long enough to delay a cancellation. */
 #define LARGE_SYSTEM 32
 
@@ -17,13 +15,7 @@ sf_ode_system_evaluate (SfOdeSystem *self, double t, const double *y, double *ve
 {
   self->calls++;
   sf_program_run (self->program, t, y, velocity);
-  return self->gsl.dimension <= LARGE_SYSTEM || !g_cancellable_is_cancelled (self->cancellable);
-}
-
-static int
-evaluate (double t, const double *y, double *velocity, void *data)
-{
-  return sf_ode_system_evaluate (data, t, y, velocity) ? GSL_SUCCESS : GSL_EBADFUNC;
+  return self->dimension <= LARGE_SYSTEM || !g_cancellable_is_cancelled (self->cancellable);
 }
 
 SfOdeSystem *
@@ -36,11 +28,8 @@ sf_ode_system_new (const SfModel *model, guint directions, guint order)
   self->formulas = sf_formulas_differentiate (model->field, directions, order);
   self->program = sf_program_new (self->formulas);
   self->field = sf_program_new (model->field);
-  self->gsl = (gsl_odeiv2_system){ .function = evaluate,
-
-                                   .dimension = self->formulas->n_inputs,
-                                   .params = self };
-  self->work = g_new (double, 4 * self->gsl.dimension);
+  self->dimension = self->formulas->n_inputs;
+  self->work = g_new (double, 4 * self->dimension);
   self->breakpoints = sf_breakpoints_new (model->field);
   self->is_rough = switches || sf_formulas_use (model->field, SF_INPUT_TIME);
   if (switches && order > 0) {
@@ -93,7 +82,7 @@ void
 sf_ode_system_measure_rounding (SfOdeSystem *self, double t, const double *y,
                                 const double *velocity, guint32 seed, double *rounding)
 {
-  gsize n = self->gsl.dimension;
+  gsize n = self->dimension;
   double *point = self->work, *moved = point + n;
 
   /* A jump shows on one side only. */

@@ -1,12 +1,10 @@
-/* A model and its variational equations in the form that GSL's steppers call. */
+/* A model and its variational equations, as the steppers evaluate them. */
 #pragma once
 
 #include "lang/lang.h"
 
-#include <gsl/gsl_odeiv2.h>
-
 typedef struct {
-  gsl_odeiv2_system gsl;
+  gsize dimension;
   GCancellable *cancellable; /* ends a long implicit step early */
   guint64 calls;             /* of the formulas */
   const SfModel *model;

@@ -39,5 +39,3 @@ SfLu *sf_reduced_jacobian_factor_bordered (const SfReducedJacobian *self, const 
  * number, or 0. */
 guint sf_reduced_jacobian_find_eigenvalues (const SfReducedJacobian *self,
                                             SfEigenvalue *eigenvalues);
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (SfReducedJacobian, sf_reduced_jacobian_free)

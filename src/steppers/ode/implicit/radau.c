@@ -51,7 +51,7 @@ SfRadau *
 sf_radau_new (SfOdeSystem *system)
 {
   SfRadau *self = g_new (SfRadau, 1);
-  gsize length = system->gsl.dimension;
+  gsize length = system->dimension;
   double *memory = g_new0 (double, (4 * STAGES + 4) * length);
 
   *self = (SfRadau){ .system = system,
