@@ -53,6 +53,7 @@ endif
 cc.has_header('Random123/philox.h', required: true)
 cairo_dep = dependency('pangocairo', include_type: 'system')
 plplot_dep = dependency('plplot', version: '>= 5.15', include_type: 'system')
+gif_dep = cc.find_library('gif', has_headers: 'gif_lib.h')
 zlib_dep = dependency('zlib')
 app_deps = [
   dependency('epoxy', include_type: 'system'),

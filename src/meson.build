@@ -48,7 +48,7 @@ layers = {
   'studies/ensemble': {'uses': any_stepper + ['steppers/ensemble', 'steppers/density']},
   'studies/equations': {'uses': any_stepper + ['steppers/ode', 'steppers/density', 'steppers/ensemble']},
   'lessons': {'uses': any_stepper + ['lessons']},
-  'export': {'uses': output, 'libraries': [cairo_dep, zlib_dep]},
+  'export': {'uses': output, 'libraries': [cairo_dep, gif_dep, zlib_dep]},
   'cli': {'uses': output + ['lessons', 'cli'], 'libraries': [cairo_dep]},
   'app': {'uses': output + ['lessons', 'app'], 'libraries': [cairo_dep, app_deps]},
 }

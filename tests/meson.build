@@ -45,9 +45,12 @@ foreach source : [
   'core/test-newton.c',
   'core/test-steps.c',
   'document/test-habits.c',
+  'document/test-panel-settings.c',
+  'document/test-parameters.c',
   'document/test-xppaut.c',
   'lang/test-analysis.c',
   'lang/test-language.c',
+  'lang/test-mathematics.c',
   'lang/test-program.c',
   'lessons/test-lessons.c',
   'numerics/test-continuation.c',
@@ -56,7 +59,9 @@ foreach source : [
   'numerics/test-linear.c',
   'numerics/test-regression.c',
   'numerics/test-roots.c',
+  'render/test-animation.c',
   'render/test-figures.c',
+  'render/test-revision.c',
   'render/test-render.c',
   'steppers/density/test-density.c',
   'steppers/ensemble/test-ensemble.c',
@@ -73,6 +78,7 @@ foreach source : [
   'studies/test-methods.c',
   'studies/test-pages.c',
   'studies/test-portrait.c',
+  'studies/test-remedies.c',
   'studies/test-space.c',
 ]
   name = fs.stem(source).substring(5)
@@ -104,7 +110,20 @@ endforeach
 
 # GTK, GtkSourceView and the OpenGL drivers leak, in ways that depend on timing.
 test_env += {'ASAN_OPTIONS': 'abort_on_error=1:detect_leaks=0'}
-foreach name : ['export-dialog', 'files', 'lesson-bar', 'manual', 'monkey', 'panels', 'window']
+foreach name : [
+  'chooser',
+  'equations',
+  'export-dialog',
+  'files',
+  'lesson-bar',
+  'manual',
+  'monkey',
+  'notices',
+  'panel-state',
+  'panels',
+  'sliders',
+  'window',
+]
   program = executable(
     'test-' + name,
     'app/test-@0@.c'.format(name),

@@ -1,46 +1,10 @@
-sources = files(
-  'application.c',
-  'document/document-list.c',
-  'document/drafts.c',
-  'document/file-watcher.c',
-  'document/open-document.c',
-  'document/opener.c',
-  'document/runner.c',
-  'document/saver.c',
-  'document/session.c',
-  'editor/choice-row.c',
-  'editor/completion.c',
-  'editor/controls.c',
-  'editor/editor.c',
-  'editor/sidebar.c',
-  'editor/source-view.c',
-  'export/export-dialog.c',
-  'export/export-form.c',
-  'export/export-job.c',
-  'jobs/figure-renderer.c',
-  'jobs/loader.c',
-  'jobs/worker.c',
-  'lessons/lesson-bar.c',
-  'lessons/lesson-menu.c',
-  'plot/canvas-input.c',
-  'plot/canvas.c',
-  'plot/data-window.c',
-  'plot/detail-popover.c',
-  'plot/figure-interaction.c',
-  'plot/gl-scene.c',
-  'plot/healing-bar.c',
-  'plot/layers-popover.c',
-  'plot/panel.c',
-  'plot/views.c',
-  'widgets/accessibility.c',
-  'widgets/dialogs.c',
-  'widgets/markdown.c',
-  'widgets/prose-layout.c',
-  'widgets/readouts.c',
-  'widgets/saved-state.c',
-  'widgets/slider.c',
-  'widgets/widgets.c',
-  'window/help.c',
-  'window/presentation.c',
-  'window/window.c',
-)
+sources = files('application.c')
+subdir('document')
+subdir('editor')
+subdir('equations')
+subdir('export')
+subdir('jobs')
+subdir('lessons')
+subdir('plot')
+subdir('widgets')
+subdir('window')

@@ -27,6 +27,13 @@ typedef enum {
 /* From this size on, a state is better seen as a profile than as a point. */
 #define SF_MANY_STATES 12
 
+/* The settings that a zoom replaces, for a study that is worked out for the part that is shown. */
+typedef enum {
+  SF_EXTENT_NONE,
+  SF_EXTENT_RANGES, /* xrange and yrange */
+  SF_EXTENT_CHART,  /* xchart and ychart */
+} SfExtent;
+
 typedef struct {
   const char *name; /* the command */
   const char *title;
@@ -35,6 +42,7 @@ typedef struct {
   gboolean ignores_tskip; /* so the window need not run it again when that moves */
   gboolean varies_model;  /* it makes maps for many values of a parameter */
   SfNeeds needs;
+  SfExtent extent;
   const SfStepper *stepper; /* if it is a study of one stepper alone, whose maps it then knows */
   gboolean (*run) (SfRun *run, GError **error);
   gboolean (*run_sampled) (SfRun *run, GError **error);   /* instead, for a sampled map; optional */

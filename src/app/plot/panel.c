@@ -3,6 +3,7 @@
 #include "app/plot/canvas-input.h"
 #include "app/plot/figure-interaction.h"
 #include "app/plot/layers-popover.h"
+#include "app/plot/notice.h"
 #include "app/widgets/accessibility.h"
 #include "app/widgets/widgets.h"
 #include "figure/description.h"
@@ -35,10 +36,8 @@ struct _SfPanel {
   GtkMenuButton *layers;
   GtkProgressBar *progress;
   SfCanvas *canvas;
-  GtkWidget *failure;
-  GtkLabel *failure_text;
-  GtkWidget *notice;
-  GtkLabel *notice_text;
+  GtkOverlay *overlay;
+  SfNotice *failure, *notice;
 
   SfSession *session;
   SfRunner *runner;
@@ -71,23 +70,17 @@ show_messages (SfPanel *self, const SfResult *result)
   const GError *error = get_error (self, result);
   gboolean has_figure_despite_error = result && result->figure && error == result->error;
   gboolean blank = error && !has_figure_despite_error;
-  g_autoptr (GString) text = g_string_new (error ? error->message : "");
+  g_autoptr (GError) own = NULL;
 
   if (!sf_session_get_document (self->session) && sf_session_get_error (self->session)) {
-    g_string_assign (text, _ ("The plots appear once the mistake in the document is mended."));
+    sf_fail (&own, SF_ERROR_INPUT,
+             _ ("The plots appear once the mistake in the document is mended."));
     blank = TRUE;
-  }
-  if (result)
-    sf_result_append_notes (result, text, blank ? "\n" : " ");
-  if (sf_runner_is_stopped (self->runner))
-    g_string_assign (text, _ ("The computation was stopped before it was complete."));
-
-  g_autofree char *markup = g_markup_escape_text (text->str, -1);
-
-  sf_label_update (blank ? self->failure_text : self->notice_text, text->str);
-  sf_widget_update_tooltip (self->notice, markup);
-  gtk_widget_set_visible (self->failure, blank);
-  gtk_widget_set_visible (self->notice, !blank && text->len > 0);
+  } else if (sf_runner_is_stopped (self->runner))
+    g_set_error_literal (&own, G_IO_ERROR, G_IO_ERROR_CANCELLED,
+                         _ ("The computation was stopped before it was complete."));
+  sf_notice_show (blank ? self->failure : self->notice, own ? own : error, result);
+  sf_notice_show (blank ? self->notice : self->failure, NULL, NULL);
 }
 
 static gboolean
@@ -121,8 +114,8 @@ describe (SfPanel *self)
 {
   const SfFigure *figure = sf_canvas_get_figure (self->canvas);
 
-  if (!figure || gtk_widget_get_visible (self->failure))
-    return g_strdup (gtk_label_get_text (self->failure_text));
+  if (!figure || gtk_widget_get_visible (GTK_WIDGET (self->failure)))
+    return g_strdup (sf_notice_get_text (self->failure));
 
   g_autofree char *content = sf_figure_describe (figure);
   const char *keys = figure->scene ? _ ("Arrow keys turn, plus and minus zoom, and 0 "
@@ -130,7 +123,7 @@ describe (SfPanel *self)
                                    : _ ("Arrow keys pan, plus and minus zoom, and 0 "
                                         "resets the view. Control T shows the numbers.");
 
-  return g_strjoin (" ", gtk_label_get_text (self->notice_text), content, keys, NULL);
+  return g_strjoin (" ", sf_notice_get_text (self->notice), content, keys, NULL);
 }
 
 static void
@@ -463,6 +456,10 @@ sf_panel_new (SfSession *session)
 
   self->session = g_object_ref (session);
   self->runner = sf_runner_new (session);
+  self->failure = SF_NOTICE (sf_notice_new (session, TRUE));
+  self->notice = SF_NOTICE (sf_notice_new (session, FALSE));
+  gtk_overlay_add_overlay (self->overlay, GTK_WIDGET (self->failure));
+  gtk_widget_set_parent (GTK_WIDGET (self->notice), GTK_WIDGET (self));
   sf_figure_interaction_bind (self->canvas, self->runner);
   g_signal_connect_object (self->runner, "changed", G_CALLBACK (refresh), self, G_CONNECT_SWAPPED);
   g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), self, G_CONNECT_SWAPPED);
@@ -521,10 +518,7 @@ sf_panel_class_init (SfPanelClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfPanel, layers);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, progress);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, canvas);
-  gtk_widget_class_bind_template_child (widget_class, SfPanel, failure);
-  gtk_widget_class_bind_template_child (widget_class, SfPanel, failure_text);
-  gtk_widget_class_bind_template_child (widget_class, SfPanel, notice);
-  gtk_widget_class_bind_template_child (widget_class, SfPanel, notice_text);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, overlay);
   gtk_widget_class_bind_template_callback (widget_class, on_chosen);
   gtk_widget_class_bind_template_callback (widget_class, on_pause_toggled);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, pin);

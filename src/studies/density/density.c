@@ -224,5 +224,6 @@ const SfStudy sf_density_study = {
   .view = N_ ("Healing"),
   .needs = SF_NEEDS_LIFTING,
   .stepper = &sf_density_stepper,
+  .extent = SF_EXTENT_RANGES,
   .run = run_density,
 };

@@ -124,5 +124,6 @@ const SfStudy sf_slow_flow_study = {
   .ignores_tskip = TRUE,
   .needs = SF_NEEDS_TWO_COORDS,
   .stepper = &sf_density_stepper,
+  .extent = SF_EXTENT_CHART,
   .run = run_slow_flow,
 };

@@ -108,5 +108,6 @@ const SfStudy sf_modal_coordinates_study = {
   .ignores_tskip = TRUE,
   .needs = SF_NEEDS_TWO_COORDS,
   .stepper = &sf_density_stepper,
+  .extent = SF_EXTENT_CHART,
   .run = run_modal_coordinates,
 };

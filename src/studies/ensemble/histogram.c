@@ -169,5 +169,6 @@ const SfStudy sf_histogram_study = {
   .view = N_ ("Healing"),
   .needs = SF_NEEDS_LIFTING,
   .stepper = &sf_ensemble_stepper,
+  .extent = SF_EXTENT_RANGES,
   .run = run_histogram,
 };

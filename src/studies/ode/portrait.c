@@ -296,5 +296,6 @@ const SfStudy sf_portrait_study = {
   .summary = N_ ("the phase portrait with the slow manifold, its fibres and both runs"),
   .view = N_ ("Healing"),
   .needs = SF_NEEDS_ODE | SF_NEEDS_TWO_STATES,
+  .extent = SF_EXTENT_RANGES,
   .run = run_portrait,
 };

@@ -238,5 +238,6 @@ const SfStudy sf_field_study = {
   .summary = N_ ("the coarse flow of two coordinates, with nullclines and equilibria"),
   .view = N_ ("Slow flow"),
   .needs = SF_NEEDS_CONTINUOUS_TIME | SF_NEEDS_PLANE | SF_NEEDS_NO_SAMPLING | SF_NEEDS_NO_FORCING,
+  .extent = SF_EXTENT_CHART,
   .run = run_field,
 };

@@ -1,0 +1,10 @@
+sources += files(
+  'document-list.c',
+  'drafts.c',
+  'file-watcher.c',
+  'open-document.c',
+  'opener.c',
+  'runner.c',
+  'saver.c',
+  'session.c',
+)

@@ -1,0 +1,5 @@
+sources += files(
+  'export-dialog.c',
+  'export-form.c',
+  'export-job.c',
+)

@@ -1,0 +1,5 @@
+sources += files(
+  'figure-renderer.c',
+  'loader.c',
+  'worker.c',
+)

@@ -1,0 +1,4 @@
+sources += files(
+  'lesson-bar.c',
+  'lesson-menu.c',
+)

@@ -1,0 +1,5 @@
+sources += files(
+  'help.c',
+  'presentation.c',
+  'window.c',
+)
