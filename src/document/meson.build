@@ -6,6 +6,7 @@ sources = files(
   'import.c',
   'sections.c',
   'settings.c',
+  'sliders.c',
   'table-files.c',
   'text.c',
   'values.c',
