@@ -11,10 +11,12 @@ typedef struct {
   const char *output;
   gboolean wants_help;
   gboolean wants_version;
-  gboolean proposes;      /* a lifting, for a document that has none */
-  GPtrArray *assignments; /* of --set: NAME=VALUE */
-  GPtrArray *settings;    /* keys and values in turn */
-  SfExport export;
+  gboolean proposes;         /* a lifting, for a document that has none */
+  GPtrArray *assignments;    /* of --set: NAME=VALUE */
+  GPtrArray *settings;       /* keys and values in turn */
+  GPtrArray *figure_options; /* likewise, of [figure] */
+  GPtrArray *panel_options;  /* likewise: `panel` or a text, and its value */
+  SfFormat format;
   GStringChunk *strings;
 } SfArguments;
 
@@ -23,6 +25,9 @@ void sf_arguments_clear (SfArguments *self);
 
 /* The value that the command line gave to a setting, or NULL. */
 const char *sf_arguments_get_setting (const SfArguments *self, const char *key);
+
+/* The options for a figure: those given, and otherwise the `stored` ones of a document. */
+SfExport sf_arguments_get_export (const SfArguments *self, const SfExport *stored);
 
 /* What can stand in the place of a study. An error of the kind SF_ERROR_INPUT counts as bad input.
  */

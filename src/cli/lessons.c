@@ -2,7 +2,7 @@
 
 #include "base/typeset.h"
 #include "document/text.h"
-#include "export/frames.h"
+#include "export/document-export.h"
 #include "lessons/lesson.h"
 #include "lessons/numbers.h"
 
@@ -64,7 +64,7 @@ gboolean
 sf_write_gallery (const SfArguments *arguments, GError **error)
 {
   g_autoptr (SfLesson) gallery = sf_lesson_get ("gallery");
-  SfExport options = arguments->export;
+  SfExport usual = sf_export_default (), options = sf_arguments_get_export (arguments, &usual);
 
   if (!arguments->model)
     return sf_fail (error, SF_ERROR_INPUT, _ ("Name a folder for the figures."));
@@ -76,8 +76,10 @@ sf_write_gallery (const SfArguments *arguments, GError **error)
         g_strdup_printf ("%02u.%s", step + 1, sf_format_extension (options.format));
     g_autoptr (GFile) file = g_file_new_build_filename (arguments->model, name, NULL);
 
-    if (!sf_export_document (sf_lesson_get_text (gallery, step, TRUE), &options, file,
-                             &(SfExportContext){ 0 }, error))
+    g_auto (SfExportContext) context = { .cache = sf_cache_new () };
+
+    if (!sf_export_document (sf_lesson_get_text (gallery, step, TRUE), &options, file, &context,
+                             error))
       return FALSE;
     printf ("%s\t%s\n", name, _ (sf_lesson_get_key (gallery, step, "title")));
   }

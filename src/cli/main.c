@@ -59,6 +59,8 @@ static const SfCommand commands[] = {
   { "check", "", N_ ("only validates the model"), check },
   { "propose", "", N_ ("prints it with a proposed lifting and restriction"), propose },
   { "show", "", N_ ("prints the document, with the options written into it"), show },
+  { "figure", "", N_ ("draws the panels that the document shows, as it was last set up"),
+    sf_draw_document },
   { "lesson", "[FILE]",
     N_ ("prints a lesson with its numbers and checks its claims, or names the built-in ones"),
     sf_print_lesson },

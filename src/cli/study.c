@@ -2,8 +2,10 @@
 
 #include "cli/model.h"
 #include "document/edit.h"
-#include "export/frames.h"
+#include "document/panel-settings.h"
+#include "export/document-export.h"
 #include "studies/equations/proposal/proposal.h"
+#include "studies/panels.h"
 #include "studies/registry.h"
 
 #include <stdio.h>
@@ -13,7 +15,6 @@ typedef struct {
   gboolean streams; /* rows go to standard output as they come */
   guint lines_written;
   gboolean shows_progress;
-  double frames;
   const char *hidden; /* layers that the one figure should have, or NULL */
 } Output;
 
@@ -67,9 +68,9 @@ on_result (SfResult *result, gpointer data)
 }
 
 static void
-on_frame (int done, gpointer data)
+on_progress (double share, gpointer data)
 {
-  show_progress (data, done / ((Output *) data)->frames);
+  show_progress (data, share);
 }
 
 static gboolean
@@ -96,9 +97,18 @@ tabulate (const SfStudy *study, const SfDocument *document, const SfArguments *a
     return TRUE;
 
   g_autoptr (GFile) file = g_file_new_for_path (arguments->output);
-  g_autoptr (GBytes) bytes = sf_export (result, &arguments->export, error);
+  g_autoptr (GBytes) bytes = sf_export (result, &(SfExport){ .format = SF_FORMAT_CSV }, error);
 
   return bytes && sf_export_write (file, bytes, error);
+}
+
+static gboolean
+shows (const SfSettings *settings, const char *studies)
+{
+  g_autoptr (GString) shown = g_string_new (settings->show);
+
+  g_string_replace (shown, " ", "", 0);
+  return g_str_equal (shown->str, studies);
 }
 
 /* Ranges that are given for a single figure hold whatever its kind. A zoom that a document has for
@@ -106,18 +116,47 @@ tabulate (const SfStudy *study, const SfDocument *document, const SfArguments *a
 static char *
 choose_zoom (const char *studies, const SfSettings *settings, const SfArguments *arguments)
 {
-  g_autoptr (GString) shown = g_string_new (settings->show);
   SfZoom zoom = {
     .x = sf_arguments_get_setting (arguments, "xrange") ? settings->xrange : (SfRange){ 0 },
     .y = sf_arguments_get_setting (arguments, "yrange") ? settings->yrange : (SfRange){ 0 }
   };
 
-  g_string_replace (shown, " ", "", 0);
   if (sf_arguments_get_setting (arguments, "zoom"))
     return g_strdup (settings->zoom);
   if (!strchr (studies, ',') && (sf_range_is_set (zoom.x) || sf_range_is_set (zoom.y)))
     return sf_zoom_format (&zoom, 1);
-  return g_strdup (g_str_equal (shown->str, studies) ? settings->zoom : "");
+  return g_strdup (shows (settings, studies) ? settings->zoom : "");
+}
+
+/* A bar between spaces parts the texts of several panels, unless it stands in brackets. */
+static void
+write_texts (char **text, const char *const *studies, const char *key, const char *value)
+{
+  g_auto (GStrv) parts =
+      studies[1] ? g_regex_split_simple ("[([{][^])}]*[])}](*SKIP)(*FAIL)| \\| ", value, 0, 0)
+                 : g_strdupv ((char *[]){ (char *) value, NULL });
+
+  for (guint k = 0; studies[k] && parts[k]; k++)
+    sf_panel_settings_write (text, sf_panels_get_name (studies, k), key,
+                             *g_strstrip (parts[k]) ? parts[k] : NULL);
+}
+
+static void
+write_panel_options (char **text, const char *names, const GPtrArray *options)
+{
+  g_auto (GStrv) studies = g_strsplit (names, ",", -1);
+
+  for (guint i = 0; i < options->len; i += 2) {
+    if (!g_str_equal (options->pdata[i], "panel")) {
+      write_texts (text, (const char *const *) studies, options->pdata[i], options->pdata[i + 1]);
+      continue;
+    }
+
+    g_auto (GStrv) entry = g_strsplit (options->pdata[i + 1], "=", 2);
+    g_auto (GStrv) key = g_strsplit (g_strstrip (entry[0]), ".", 2);
+
+    sf_panel_settings_write (text, key[0], key[1], g_strstrip (entry[1]));
+  }
 }
 
 static gboolean
@@ -127,16 +166,21 @@ draw (const char *studies, const SfDocument *document, const SfArguments *argume
   g_autofree char *text = g_strdup (document->text);
   g_autofree char *zoom = choose_zoom (studies, &document->settings, arguments);
   Output output = { .shows_progress = isatty (STDERR_FILENO),
-                    .frames = arguments->export.frames,
                     .hidden = strchr (studies, ',')
                                   ? NULL
                                   : sf_arguments_get_setting (arguments, "hide") };
-  SfExportContext context = { .on_result = on_result, .on_frame = on_frame, .data = &output };
+  g_auto (SfExportContext) context = {
+    .cache = sf_cache_new (), .on_result = on_result, .on_progress = on_progress, .data = &output
+  };
+  SfExport options = sf_arguments_get_export (arguments, &document->figure);
 
-  sf_edit_change_setting (&text, "show", studies);
+  options.only = "";
+  if (!shows (&document->settings, studies))
+    sf_edit_change_setting (&text, "show", studies);
+  write_panel_options (&text, studies, arguments->panel_options);
   if (!g_str_equal (zoom, document->settings.zoom))
     sf_edit_change_setting (&text, "zoom", zoom);
-  if (!sf_export_document (text, &arguments->export, file, &context, error))
+  if (!sf_export_document (text, &options, file, &context, error))
     return FALSE;
   if (context.warning)
     sf_print_note (context.warning);
@@ -185,7 +229,7 @@ gboolean
 sf_run_studies (const SfArguments *arguments, GError **error)
 {
   g_autofree char *names = g_utf8_make_valid (arguments->command, -1);
-  gboolean is_drawn = arguments->export.format != SF_FORMAT_CSV;
+  gboolean is_drawn = arguments->format != SF_FORMAT_CSV;
   const SfStudy *study = find_studies (names, is_drawn, error);
   g_autoptr (SfDocument) given = study ? sf_load_model (arguments, error) : NULL;
 
@@ -203,4 +247,34 @@ sf_run_studies (const SfArguments *arguments, GError **error)
   if (is_drawn)
     return draw (names, document, arguments, error);
   return tabulate (study, document, arguments, error);
+}
+
+gboolean
+sf_draw_document (const SfArguments *arguments, GError **error)
+{
+  if (arguments->format == SF_FORMAT_CSV)
+    return sf_fail (error, SF_ERROR_INPUT,
+                    _ ("Name the file for the figure, as in --output figure.svg."));
+
+  g_autoptr (SfDocument) given = sf_load_model (arguments, error);
+
+  if (!given)
+    return FALSE;
+
+  const char *only = sf_arguments_get_export (arguments, &given->figure).only;
+  g_autofree char *text = g_strdup (given->text);
+
+  if (*only)
+    sf_panels_show_only (&text, given, only);
+
+  g_autoptr (SfDocument) document =
+      *only ? sf_document_new (text, NULL, error) : sf_document_ref (given);
+
+  if (!document)
+    return FALSE;
+
+  g_auto (GStrv) studies = sf_panels_list (document);
+  g_autofree char *names = g_strjoinv (",", studies);
+
+  return find_studies (names, TRUE, error) && draw (names, document, arguments, error);
 }

@@ -4,3 +4,6 @@
 #include "cli/arguments.h"
 
 gboolean sf_run_studies (const SfArguments *arguments, GError **error);
+
+/* Draws the panels that the document shows. */
+gboolean sf_draw_document (const SfArguments *arguments, GError **error);

@@ -3,6 +3,8 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "document/edit.h"
+#include "document/panel-settings.h"
+#include "document/pins.h"
 #include "document/sliders.h"
 
 typedef gboolean (*EntryFunc) (SfDocument *self, const SfEntry *entry, GError **error);
@@ -108,6 +110,26 @@ read_setting (SfDocument *self, const SfEntry *entry, GError **error)
   return FALSE;
 }
 
+static gboolean
+read_figure_option (SfDocument *self, const SfEntry *entry, GError **error)
+{
+  if (sf_export_set (&self->figure, entry->key, entry->value, error))
+    return TRUE;
+  if (!sf_export_find_option (entry->key))
+    sf_error_set_span (*error, entry->key_span);
+  return FALSE;
+}
+
+/* The sections that say how results are shown, and change none. */
+static gboolean
+read_display (SfDocument *self, const SfSections *sections, GError **error)
+{
+  self->pins = sf_pins_read (sections, error);
+  return self->pins &&
+         read_entries (self, sections, SF_SECTION_FIGURE, read_figure_option, error) &&
+         read_entries (self, sections, SF_SECTION_PANELS, sf_panel_settings_read_entry, error);
+}
+
 static char *
 compute_fingerprint (const SfSections *sections, const SfDocument *document)
 {
@@ -185,6 +207,8 @@ compile (const char *text, SfPrevious previous, GCancellable *cancellable, GErro
 
   self->text = g_strdup (text);
   self->settings = sf_settings_default ();
+  self->figure = sf_export_default ();
+  self->panels = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
   self->sliders = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
   self->narrowed_sliders = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
   self->warnings = g_ptr_array_new_with_free_func ((GDestroyNotify) g_error_free);
@@ -200,7 +224,8 @@ compile (const char *text, SfPrevious previous, GCancellable *cancellable, GErro
   apply_hints (&self->settings, self->model);
   sf_sliders_read_model (self);
   if (!read_entries (self, &sections, SF_SECTION_STUDY, read_setting, error) ||
-      !read_entries (self, &sections, SF_SECTION_SLIDERS, sf_sliders_read_entry, error))
+      !read_entries (self, &sections, SF_SECTION_SLIDERS, sf_sliders_read_entry, error) ||
+      !read_display (self, &sections, error))
     return NULL;
 
   self->title = sf_document_peek (text, "title");
@@ -247,6 +272,8 @@ document_clear (gpointer data)
   g_free (self->description);
   g_free (self->fingerprint);
   g_clear_pointer (&self->model, sf_model_free);
+  g_hash_table_unref (self->panels);
+  g_clear_pointer (&self->pins, g_array_unref);
   g_hash_table_unref (self->sliders);
   g_hash_table_unref (self->narrowed_sliders);
   g_ptr_array_unref (self->warnings);

@@ -1,10 +1,12 @@
 /* A checked document: everything that a study needs. It never changes, so threads can share it. */
 #pragma once
 
+#include "document/export-options.h"
 #include "document/settings.h"
 #include "lang/lang.h"
 
-#define SF_FORMAT_VERSION 1
+/* Format 2 adds the sections [figure], [panels] and [pins]. */
+#define SF_FORMAT_VERSION 2
 
 typedef struct {
   SfRange range;
@@ -18,6 +20,9 @@ typedef struct {
   char *fingerprint; /* equal for documents with the same formulas and values outside [study] */
   SfModel *model;
   SfSettings settings;
+  SfExport figure;
+  GHashTable *panels;           /* see panel-settings.h */
+  GArray *pins;                 /* SfPinnedText */
   GHashTable *sliders;          /* folded name → SfSliderRange */
   GHashTable *narrowed_sliders; /* likewise: default ranges that keep clear of a pole */
   GPtrArray *warnings;          /* GError */

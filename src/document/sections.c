@@ -6,8 +6,8 @@
 const char *
 sf_section_name (SfSectionId id)
 {
-  static const char *const names[] = { "slowflow", "model",   "lifting", "restriction",
-                                       "study",    "sliders", "set" };
+  static const char *const names[] = { "slowflow", "model", "lifting", "restriction", "study",
+                                       "sliders",  "set",   "figure",  "panels",      "pins" };
 
   G_STATIC_ASSERT (G_N_ELEMENTS (names) == SF_N_SECTIONS);
   g_return_val_if_fail (id < SF_N_SECTIONS, NULL);
@@ -138,10 +138,25 @@ entry_clear (gpointer data)
   g_free (entry->value);
 }
 
+/* After the last quotation mark that ends the value, so that any text can stand between two. NULL
+ * if there is none. */
+static const char *
+find_closing_quote (const char *value)
+{
+  for (const char *end = strchrnul (value, '\n'); end > value + 1; end--)
+    if (end[-1] == '"' && ends_line (skip_space (end)))
+      return end;
+  return NULL;
+}
+
 /* In the header's free text, # opens a comment only when it stands alone. */
 static const char *
 find_value_end (const char *value, SfSectionId id)
 {
+  const char *quote = id == SF_SECTION_PANELS && *value == '"' ? find_closing_quote (value) : NULL;
+
+  if (quote)
+    return quote;
   for (const char *end = value;; end++) {
     end += strcspn (end, "#\n");
     if (*end != '#' || id != SF_SECTION_HEADER)
@@ -185,6 +200,55 @@ sf_section_read_entries (const SfSections *self, SfSectionId id, GError **error)
   return g_steal_pointer (&entries);
 }
 
+static const char *
+line_start (const char *text, const char *p)
+{
+  while (p > text && p[-1] != '\n')
+    p--;
+  return p;
+}
+
+char *
+sf_sections_remove (const char *text, SfSectionId id)
+{
+  SfSections sections;
+  GString *rest = g_string_new (text);
+
+  sf_sections_split (&sections, text, NULL);
+
+  const SfSection *section = &sections.of[id];
+
+  if (!section->start || section->start == text)
+    return g_string_free (rest, FALSE);
+
+  const char *heading = line_start (text, section->start - 1);
+
+  /* The empty line before a last section goes with it. */
+  if (!*section->end && heading - text >= 2 && heading[-2] == '\n')
+    heading--;
+  return g_string_free (g_string_erase (rest, heading - text, section->end - heading), FALSE);
+}
+
+char *
+sf_sections_remove_entry (const char *text, SfSectionId id, const char *key)
+{
+  SfSections sections;
+  GString *rest = g_string_new (text);
+
+  sf_sections_split (&sections, text, NULL);
+
+  g_autoptr (GArray) entries = sf_section_read_entries (&sections, id, NULL);
+
+  for (guint i = entries ? entries->len : 0; i-- > 0;) {
+    const SfEntry *entry = &g_array_index (entries, SfEntry, i);
+    const char *line = line_start (text, entry->value_start);
+
+    if (sf_name_equal (entry->key, key))
+      g_string_erase (rest, line - text, next_line (line) - line);
+  }
+  return g_string_free (rest, FALSE);
+}
+
 /* The last value that [study] gives a key, interned; empty if there is none. */
 static const char *
 find_setting (const GArray *settings, const char *key)
@@ -196,6 +260,18 @@ find_setting (const GArray *settings, const char *key)
       return g_intern_string (entry->value);
   }
   return "";
+}
+
+const char *
+sf_sections_get_setting (const char *text, const char *key)
+{
+  SfSections sections;
+
+  sf_sections_split (&sections, text, NULL);
+
+  g_autoptr (GArray) settings = sf_section_read_entries (&sections, SF_SECTION_STUDY, NULL);
+
+  return find_setting (settings, key);
 }
 
 SfSource

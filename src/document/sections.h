@@ -11,6 +11,9 @@ typedef enum {
   SF_SECTION_STUDY,
   SF_SECTION_SLIDERS,
   SF_SECTION_SET,
+  SF_SECTION_FIGURE,
+  SF_SECTION_PANELS,
+  SF_SECTION_PINS,
   SF_N_SECTIONS,
 } SfSectionId;
 
@@ -40,6 +43,13 @@ typedef struct {
 
 /* An array of SfEntry, or NULL if a line is of another form. */
 GArray *sf_section_read_entries (const SfSections *self, SfSectionId id, GError **error);
+
+/* The text without a section and its heading, or without the lines that have a key. */
+char *sf_sections_remove (const char *text, SfSectionId id);
+char *sf_sections_remove_entry (const char *text, SfSectionId id, const char *key);
+
+/* The value that a text gives a key of [study], interned; empty if it gives none. */
+const char *sf_sections_get_setting (const char *text, const char *key);
 
 /* The formulas of a document, as the compiler takes them, with no overrides.  */
 SfSource sf_sections_get_source (const SfSections *self);

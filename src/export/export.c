@@ -14,47 +14,82 @@ append (void *array, const unsigned char *data, unsigned int length)
   return CAIRO_STATUS_SUCCESS;
 }
 
-static cairo_surface_t *
-create_surface (const SfExport *options, double width, double height, GByteArray *out)
+static gboolean
+write_png (const SfPane *panes, guint count, const SfExport *options, const char *document,
+           GByteArray *out, GError **error)
 {
-  if (options->format == SF_FORMAT_PNG)
-    return cairo_image_surface_create (
-        options->transparent ? CAIRO_FORMAT_ARGB32 : CAIRO_FORMAT_RGB24,
-        (int) lround (width * options->dpi), (int) lround (height * options->dpi));
-  if (options->format == SF_FORMAT_PDF)
-    return cairo_pdf_surface_create_for_stream (append, out, width * SF_POINTS_PER_INCH,
-                                                height * SF_POINTS_PER_INCH);
+  cairo_surface_t *surface = sf_panes_draw_image (panes, count, options, options->dpi, error);
+  gboolean ok =
+      surface && sf_check_cairo (cairo_surface_write_to_png_stream (surface, append, out), error);
 
-  cairo_surface_t *surface = cairo_svg_surface_create_for_stream (
-      append, out, width * SF_POINTS_PER_INCH, height * SF_POINTS_PER_INCH);
-
-  cairo_svg_surface_set_document_unit (surface, CAIRO_SVG_UNIT_PT);
-  return surface;
+  cairo_surface_destroy (surface);
+  if (ok)
+    sf_png_set_resolution (out, options->dpi);
+  if (ok && document)
+    sf_png_add_comment (out, document);
+  return ok;
 }
 
-static void
-embed (GByteArray **file, const SfExport *options)
+/* Takes over the surface, whose unit is a point. */
+static gboolean
+draw_vectors (cairo_surface_t *surface, const SfPane *panes, guint count, const SfExport *options,
+              GString *svg_text, GError **error)
 {
-  g_autofree char *text = sf_embedding_encode (options->document);
+  cairo_t *cr = cairo_create (surface);
 
-  if (options->format == SF_FORMAT_PNG)
-    sf_png_add_comment (*file, text);
-  if (options->format != SF_FORMAT_SVG)
-    return;
+  cairo_scale (cr, SF_POINTS_PER_INCH / SF_UNITS_PER_INCH, SF_POINTS_PER_INCH / SF_UNITS_PER_INCH);
 
-  g_autoptr (GByteArray) plain = *file;
-  g_autofree char *element = g_strconcat ("\n<metadata>", text, "</metadata>", NULL);
-  const char *svg = (const char *) plain->data;
-  guint head = (guint) (strchr (g_strstr_len (svg, plain->len, "<svg"), '>') + 1 - svg);
+  gboolean ok = sf_draw_panes (cr, panes, count, options, svg_text, error) &&
+                sf_check_cairo (cairo_status (cr), error);
 
-  *file = g_byte_array_append (g_byte_array_new (), plain->data, head);
-  g_byte_array_append (*file, (const guint8 *) element, (guint) strlen (element));
-  g_byte_array_append (*file, plain->data + head, plain->len - head);
+  cairo_destroy (cr);
+  cairo_surface_destroy (surface);
+  return ok;
+}
+
+static gboolean
+write_pdf (const SfPane *panes, guint count, const SfExport *options, GByteArray *out,
+           GError **error)
+{
+  SfPoint inches = sf_export_get_inches (options);
+
+  return draw_vectors (cairo_pdf_surface_create_for_stream (append, out,
+                                                            inches.x * SF_POINTS_PER_INCH,
+                                                            inches.y * SF_POINTS_PER_INCH),
+                       panes, count, options, NULL, error);
+}
+
+static gboolean
+write_svg (const SfPane *panes, guint count, const SfExport *options, const char *document,
+           GByteArray *out, GError **error)
+{
+  SfPoint inches = sf_export_get_inches (options);
+  g_autoptr (GByteArray) drawing = g_byte_array_new ();
+  g_autoptr (GString) texts = g_string_new (NULL);
+  cairo_surface_t *surface = cairo_svg_surface_create_for_stream (
+      append, drawing, inches.x * SF_POINTS_PER_INCH, inches.y * SF_POINTS_PER_INCH);
+
+  cairo_svg_surface_set_document_unit (surface, CAIRO_SVG_UNIT_PT);
+  if (!draw_vectors (surface, panes, count, options, options->has_editable_text ? texts : NULL,
+                     error))
+    return FALSE;
+
+  g_autoptr (GString) svg = g_string_new_len ((const char *) drawing->data, drawing->len);
+  g_autofree char *metadata =
+      document ? g_strconcat ("\n<metadata>", document, "</metadata>", NULL) : NULL;
+
+  g_string_insert (svg, g_strrstr (svg->str, "</svg>") - svg->str, texts->str);
+  if (metadata)
+    g_string_insert (svg, strchr (strstr (svg->str, "<svg"), '>') + 1 - svg->str, metadata);
+  g_byte_array_append (out, (const guint8 *) svg->str, (guint) svg->len);
+  return TRUE;
 }
 
 GBytes *
 sf_export_panes (const SfPane *panes, guint count, const SfExport *options, GError **error)
 {
+  g_return_val_if_fail (options->format != SF_FORMAT_CSV && options->format != SF_FORMAT_GIF, NULL);
+
   for (guint k = 0; k < count; k++)
     if (!panes[k].figure) {
       sf_fail (error, SF_ERROR_INPUT, _ ("This study has no figure. Write it as CSV."));
@@ -63,32 +98,17 @@ sf_export_panes (const SfPane *panes, guint count, const SfExport *options, GErr
   if (!sf_export_check (options, error))
     return NULL;
 
-  double width = sf_length_to_inches (options->width, options->dpi),
-         height = sf_length_to_inches (options->height, options->dpi);
-  double scale =
-      (options->format == SF_FORMAT_PNG ? options->dpi : SF_POINTS_PER_INCH) / SF_UNITS_PER_INCH;
-
   g_autoptr (GByteArray) out = g_byte_array_new ();
-  cairo_surface_t *surface = create_surface (options, width, height, out);
-  cairo_t *cr = cairo_create (surface);
+  g_autofree char *document =
+      options->document && options->embeds ? sf_embedding_encode (options->document) : NULL;
+  gboolean ok;
 
-  cairo_scale (cr, scale, scale);
-
-  gboolean ok = sf_draw_panes (cr, panes, count, options, error);
-  cairo_status_t status = cairo_status (cr);
-
-  cairo_destroy (cr);
-  if (options->format == SF_FORMAT_PNG && status == CAIRO_STATUS_SUCCESS &&
-      (status = cairo_surface_write_to_png_stream (surface, append, out)) == CAIRO_STATUS_SUCCESS)
-    sf_png_set_resolution (out, options->dpi);
-  cairo_surface_destroy (surface);
-  if (ok && status != CAIRO_STATUS_SUCCESS) {
-    g_set_error (error, G_IO_ERROR, G_IO_ERROR_FAILED, _ ("The figure could not be drawn: %s."),
-                 cairo_status_to_string (status));
-    return NULL;
-  }
-  if (ok && options->document && options->embeds)
-    embed (&out, options);
+  if (options->format == SF_FORMAT_PNG)
+    ok = write_png (panes, count, options, document, out, error);
+  else if (options->format == SF_FORMAT_SVG)
+    ok = write_svg (panes, count, options, document, out, error);
+  else
+    ok = write_pdf (panes, count, options, out, error);
   return ok ? g_byte_array_free_to_bytes (g_steal_pointer (&out)) : NULL;
 }
 

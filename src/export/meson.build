@@ -1,7 +1,11 @@
 sources = files(
-  'export-options.c',
+  'animated.c',
+  'animation.c',
+  'document-export.c',
+  'document-panes.c',
   'export.c',
-  'frames.c',
+  'gif.c',
+  'palette.c',
   'panes.c',
   'png.c',
 )

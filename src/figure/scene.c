@@ -35,6 +35,22 @@ sf_scene_new (void)
   return self;
 }
 
+SfScene *
+sf_scene_copy (const SfScene *self)
+{
+  SfScene *copy = sf_scene_new ();
+
+  for (guint k = 0; k < self->n_axes; k++) {
+    copy->axes[k] = self->axes[k];
+    copy->axes[k].label = g_strdup (self->axes[k].label);
+  }
+  copy->n_axes = self->n_axes;
+  copy->camera = self->camera;
+  copy->cloud = self->cloud ? g_bytes_ref (self->cloud) : NULL;
+  sf_scene_add_all (copy, self);
+  return copy;
+}
+
 void
 sf_scene_free (SfScene *self)
 {

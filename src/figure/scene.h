@@ -37,6 +37,9 @@ typedef struct {
 } SfScene;
 
 SfScene *sf_scene_new (void);
+
+/* It shares the parts and the cloud. */
+SfScene *sf_scene_copy (const SfScene *self);
 void sf_scene_free (SfScene *self);
 
 /* The part belongs to the scene. */

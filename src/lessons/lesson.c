@@ -145,8 +145,7 @@ read_step (SfLesson *self, GKeyFile *file, const char *group, GFile *folder, GEr
     return FALSE;
 
   /* The model's own description would give answers away, and its title is not this document's. */
-  g_autofree char *header =
-      g_strdup_printf ("format = %d\ntitle = %s", SF_FORMAT_VERSION, self->title);
+  g_autofree char *header = g_strdup_printf ("format = 1\ntitle = %s", self->title);
   g_autofree char *described = step->texts[FALSE];
 
   if (g_str_has_prefix (described, "[slowflow]"))

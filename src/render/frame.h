@@ -8,6 +8,7 @@
 
 typedef struct {
   cairo_rectangle_t area;
+  double legend_top;
   SfScale x;
   SfScale y;
 
@@ -20,4 +21,11 @@ typedef struct {
 
 SfPoint sf_frame_to_page (const SfFrame *self, SfPoint data);
 SfPoint sf_frame_to_data (const SfFrame *self, SfPoint page);
+
+/* The size of a unit of the page at a place, in the units of the data. */
+SfPoint sf_frame_get_pixel (const SfFrame *self, SfPoint data);
+
 gboolean sf_frame_contains (const SfFrame *self, SfPoint page);
+
+/* Whether the piece from a to b passes through the box. */
+gboolean sf_segment_crosses (SfPoint a, SfPoint b, const cairo_rectangle_t *box);

@@ -1,4 +1,4 @@
-/* The legend stands below the axes, in as many columns as fit, so it never covers data. */
+/* The legend stands below the axes, so it never covers data. It lists what is in view. */
 #pragma once
 
 #include "render/painter.h"

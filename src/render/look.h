@@ -24,6 +24,8 @@ typedef struct {
   double cursor;   /* drawn on an axis that is tied to a setting; NaN for none */
   SfMargins least; /* to stand in line with other figures */
   gboolean omits_legend;
+  gboolean keeps_legend_room; /* for entries that are out of view, so that panning moves no axis */
+  GString *svg_text; /* if set, text is not drawn, but added to this as elements of an SVG */
   gboolean omits_grid;
   const char *tag;      /* such as (a), in the top left corner; or NULL */
   double weight;        /* makes lines this much thicker than the type calls for; 0 for no change */

@@ -9,6 +9,7 @@ sources = files(
   'render.c',
   'scale.c',
   'space.c',
+  'svg-text.c',
   'text.c',
   'theme.c',
 )

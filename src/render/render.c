@@ -196,6 +196,8 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
                           *lowest = figure->below ? &strip.frame.area : area;
 
   self.cr = strip.cr = cr;
+  self.frame.legend_top =
+      look->height - fmax (margins.legend, look->least.legend) - EDGE * look->font_size / 2;
   if (figure->scene)
     sf_set_projection (&self, figure->scene);
   if (frame)
@@ -223,9 +225,7 @@ sf_render (cairo_t *cr, const SfFigure *figure, const SfLook *look, SfFrame *fra
                           (SfPoint){ (EDGE + 0.8) * look->font_size, 0.3 * look->font_size },
                           FALSE);
   if (margins.legend > 0)
-    sf_legend_draw (&self, figure,
-                    look->height - fmax (margins.legend, look->least.legend) -
-                        EDGE * look->font_size / 2);
+    sf_legend_draw (&self, figure, self.frame.legend_top);
   cairo_restore (cr);
   return ok;
 }

@@ -12,6 +12,9 @@
 /* A fitted logarithmic axis does not follow values that are all but zero further down than this. */
 #define MOST_DECADES 40
 
+/* A share of an axis that is about a pixel. */
+#define FINEST_SHARE 2e-3
+
 /* Just below 2/5, so that sf_nice_step() takes each of 1, 2 and 5 to the one before it. */
 #define NEXT_SMALLER_STEP 0.39
 
@@ -45,10 +48,13 @@ sf_scale_new (const SfFigure *figure, gboolean vertical, SfRange range)
   if (!sf_range_is_set (range))
     range = axis->range;
 
-  gboolean fitted = !sf_range_is_set (range);
+  gboolean fitted = !sf_range_is_set (range) || (self.logarithmic && range.high <= 0);
 
   if (fitted)
     range = measure_data (figure, vertical, self.logarithmic);
+  else if (self.logarithmic && range.low <= 0)
+    range.low = CLAMP (measure_data (figure, vertical, TRUE).low,
+                       range.high * pow (10, -MOST_DECADES), range.high / 10);
   if (self.logarithmic) {
     self.high = log10 (CLAMP (range.high, 1 / LARGEST, LARGEST));
     self.low = log10 (CLAMP (range.low, 1 / LARGEST, LARGEST));
@@ -84,6 +90,28 @@ sf_scale_from_unit (const SfScale *self, double unit)
   double position = self->low + unit * (self->high - self->low);
 
   return self->logarithmic ? pow (10, position) : position;
+}
+
+SfRange
+sf_scale_get_range (const SfScale *self)
+{
+  return (SfRange){ sf_scale_from_unit (self, 0), sf_scale_from_unit (self, 1) };
+}
+
+static double
+round_end (gboolean logarithmic, SfRange range, double value)
+{
+  double width = logarithmic ? value * log (range.high / range.low) : range.high - range.low;
+
+  return sf_round_to_step (
+      value, pow (10, floor (log10 (fmin (FINEST_SHARE * width, logarithmic ? value : INFINITY)))));
+}
+
+SfRange
+sf_scale_round_range (const SfScale *self, SfRange range)
+{
+  return (SfRange){ round_end (self->logarithmic, range, range.low),
+                    round_end (self->logarithmic, range, range.high) };
 }
 
 static double

@@ -15,6 +15,12 @@ typedef struct {
  */
 SfScale sf_scale_new (const SfFigure *figure, gboolean vertical, SfRange range);
 
+/* Its ends, in the units of the data. */
+SfRange sf_scale_get_range (const SfScale *self);
+
+/* A range for such an axis, with no more digits than can be seen, for the text of a document. */
+SfRange sf_scale_round_range (const SfScale *self, SfRange range);
+
 /* 0 at the low end and 1 at the high end; and back. */
 double sf_scale_to_unit (const SfScale *self, double value);
 double sf_scale_from_unit (const SfScale *self, double unit);

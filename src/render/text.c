@@ -1,6 +1,8 @@
 #include "render/text.h"
 
-#define FONT_FAMILY "Liberation Sans,Arial,Helvetica,Sans"
+#include "render/svg-text.h"
+
+#define FONT_FAMILY "Liberation Sans,Arial,Helvetica,sans-serif"
 #define SCRIPT_SCALE 0.65
 
 PangoContext *
@@ -84,6 +86,22 @@ sf_lay_out_text (const SfPainter *self, const char *markup, double scale, SfPoin
   return layout;
 }
 
+/* A halo that had the shape of the letters would show once they are edited. */
+static void
+outline_halo (const SfPainter *self, PangoLayout *layout, SfPoint corner)
+{
+  PangoRectangle ink;
+
+  if (!self->look->svg_text) {
+    cairo_move_to (self->cr, corner.x, corner.y);
+    pango_cairo_layout_path (self->cr, layout);
+    return;
+  }
+  pango_layout_get_pixel_extents (layout, &ink, NULL);
+  cairo_rectangle (self->cr, corner.x + ink.x, corner.y + ink.y, ink.width, ink.height);
+  cairo_fill_preserve (self->cr);
+}
+
 void
 sf_draw_text (const SfPainter *self, PangoLayout *layout, SfPoint corner, SfColour colour,
               gboolean halo)
@@ -94,12 +112,15 @@ sf_draw_text (const SfPainter *self, PangoLayout *layout, SfPoint corner, SfColo
   double top = corner.y + 0.95 * size - (double) pango_layout_get_baseline (layout) / PANGO_SCALE;
 
   if (halo && !self->look->transparent) {
-    cairo_move_to (self->cr, corner.x, top);
-    pango_cairo_layout_path (self->cr, layout);
     sf_painter_set_colour (self, SF_COLOUR_BACKGROUND, 0.9);
+    outline_halo (self, layout, (SfPoint){ corner.x, top });
     cairo_set_dash (self->cr, NULL, 0, 0);
     cairo_set_line_width (self->cr, 3.5 * self->unit);
     cairo_stroke (self->cr);
+  }
+  if (self->look->svg_text) {
+    sf_svg_append_text (self->look->svg_text, self, layout, (SfPoint){ corner.x, top }, colour);
+    return;
   }
   sf_painter_set_colour (self, colour, 1);
   cairo_move_to (self->cr, corner.x, top);

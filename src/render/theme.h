@@ -1,13 +1,8 @@
 /* The colours behind the names in a style. They stay apart for colour-blind eyes. */
 #pragma once
 
+#include "document/export-options.h"
 #include "figure/style.h"
-
-typedef enum {
-  SF_THEME_LIGHT,
-  SF_THEME_DARK,
-  SF_THEME_GREY,
-} SfTheme;
 
 typedef struct {
   double red, green, blue;

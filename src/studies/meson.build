@@ -14,6 +14,8 @@ sources = files(
   'methods/method-errors.c',
   'methods/methods-parameter.c',
   'methods/methods.c',
+  'panel-figure.c',
+  'panels.c',
   'pin.c',
   'readout.c',
   'registry.c',

@@ -2,8 +2,8 @@
 #include "app/export/export-dialog.h"
 #include "app/plot/data-window.h"
 #include "command.h"
+#include "document/export-options.h"
 #include "driver.h"
-#include "export/export-options.h"
 
 static void
 test_export (void)

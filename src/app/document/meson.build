@@ -2,6 +2,7 @@ sources += files(
   'document-list.c',
   'drafts.c',
   'file-watcher.c',
+  'finished-results.c',
   'open-document.c',
   'opener.c',
   'runner.c',

@@ -1,6 +1,8 @@
 #include "app/document/runner.h"
 
+#include "app/document/finished-results.h"
 #include "app/jobs/worker.h"
+#include "studies/panels.h"
 
 /* A slider moves more often than a study finishes. If each move cancelled the job before, nothing
  * would be shown until it rests, so a young job is left to finish before the next is asked for. */
@@ -23,12 +25,15 @@ struct _SfRunner {
   SfSession *session;
   const SfStudy *study;
   SfWorker *worker;
-  GHashTable *overrides;
+  const char *panel;
   SfResult *result;
+  SfDocument *result_document;
+  SfDocument *requested_document;
   char *key; /* of the last request */
   gboolean busy;
   gboolean has_fresh_result;
   gboolean stopped;
+  gboolean has_stopped_result;
   gboolean has_pending_request; /* a request is waiting for the throttle */
   guint throttle;
   GTimer *clock; /* the time that the job has run; it stands while that is paused */
@@ -86,44 +91,32 @@ cancel_job (SfRunner *self)
   self->busy = self->has_pending_request = FALSE;
 }
 
+/* Takes over the result, which is that of the last request. */
+static void
+set_result (SfRunner *self, SfResult *result)
+{
+  g_clear_pointer (&self->result, sf_result_unref);
+  g_clear_pointer (&self->result_document, sf_document_unref);
+  self->result = result;
+  self->result_document = result ? sf_document_ref (self->requested_document) : NULL;
+  self->has_fresh_result = result != NULL;
+}
+
 static void
 discard_result (SfRunner *self)
 {
+  if (self->key && self->has_fresh_result && self->result->complete)
+    sf_finished_results_add (self->session, self->key, self->result);
   cancel_job (self);
+  set_result (self, NULL);
   g_clear_pointer (&self->key, g_free);
-  g_clear_pointer (&self->result, sf_result_unref);
-  self->stopped = FALSE;
-}
-
-/* Everything that the result depends on, as text. */
-static char *
-make_key (SfRunner *self, const SfDocument *document, SfSettings settings)
-{
-  if (self->study->ignores_tskip)
-    settings.tskip = 0;
-
-  g_autofree char *keys = sf_settings_describe (&settings);
-
-  return g_strconcat (document->fingerprint, keys, NULL);
+  g_clear_pointer (&self->requested_document, sf_document_unref);
+  self->stopped = self->has_stopped_result = FALSE;
 }
 
 static void
-submit (SfRunner *self, SfDocument *document)
+start_job (SfRunner *self, SfDocument *document, SfSettings settings)
 {
-  SfSettings settings = document->settings;
-  GHashTableIter iter;
-  gpointer name, value;
-
-  g_hash_table_iter_init (&iter, self->overrides);
-  while (g_hash_table_iter_next (&iter, &name, &value))
-    sf_settings_set (&settings, name, value, NULL);
-
-  g_autofree char *key = make_key (self, document, settings);
-
-  self->has_pending_request = g_strcmp0 (key, self->key) != 0;
-  if (!self->has_pending_request || self->throttle)
-    return;
-
   Job *job = g_new (Job, 1);
 
   *job = (Job){ .study = self->study,
@@ -134,12 +127,35 @@ submit (SfRunner *self, SfDocument *document)
                              .wants_figure = TRUE,
                              .wants_draft = TRUE } };
   sf_worker_submit (self->worker, run_job, job, job_free);
-  g_free (self->key);
-  self->key = g_steal_pointer (&key);
   g_timer_start (self->clock);
   self->busy = TRUE;
-  self->has_pending_request = self->stopped = self->has_fresh_result = FALSE;
+  self->has_fresh_result = FALSE;
   self->throttle = g_timeout_add (THROTTLE_MS, on_throttle_over, self);
+}
+
+static void
+submit (SfRunner *self, SfDocument *document)
+{
+  SfSettings settings = sf_panels_get_settings (document, self->study, self->panel);
+  g_autofree char *key = sf_panels_describe_run (document, self->study, settings);
+
+  self->has_pending_request = g_strcmp0 (key, self->key) != 0;
+  if (!self->has_pending_request || self->throttle)
+    return;
+
+  SfResult *finished = sf_finished_results_take (self->session, key);
+
+  g_free (self->key);
+  self->key = g_steal_pointer (&key);
+  g_clear_pointer (&self->requested_document, sf_document_unref);
+  self->requested_document = sf_document_ref (document);
+  self->has_pending_request = self->stopped = self->has_stopped_result = FALSE;
+  if (!finished) {
+    start_job (self, document, settings);
+    return;
+  }
+  cancel_job (self);
+  set_result (self, finished);
 }
 
 static void
@@ -154,24 +170,37 @@ update (SfRunner *self)
   g_signal_emit (self, changed_signal, 0);
 }
 
+/* The rows of a study that was stopped may be read only now that its thread has let go of them. */
+static void
+take_rows (SfRunner *self, const SfResult *last)
+{
+  if (!self->has_fresh_result)
+    return;
+
+  SfResult *partial = sf_result_snapshot (self->result);
+
+  partial->has_draft_figure = self->result->has_draft_figure;
+  sf_table_unref (partial->table);
+  partial->table = sf_table_ref (last->table);
+  set_result (self, partial);
+  self->has_stopped_result = TRUE;
+}
+
 static void
 on_result (gpointer message, gpointer data)
 {
   SfRunner *self = data;
+  SfResult *result = message;
 
-  g_clear_pointer (&self->result, sf_result_unref);
-  self->result = sf_result_ref (message);
-  self->busy = !self->result->complete;
-  self->has_fresh_result = TRUE;
-  if (self->result->complete || self->result->is_draft)
-    g_clear_handle_id (&self->throttle, g_source_remove);
-  update (self);
-}
-
-static void
-on_switched (SfRunner *self)
-{
-  g_hash_table_remove_all (self->overrides);
+  if (self->stopped) {
+    if (result->complete)
+      take_rows (self, result);
+  } else {
+    set_result (self, sf_result_ref (result));
+    self->busy = !result->complete;
+    if (result->complete || result->is_draft)
+      g_clear_handle_id (&self->throttle, g_source_remove);
+  }
   update (self);
 }
 
@@ -181,7 +210,7 @@ sf_runner_new (SfSession *session)
   SfRunner *self = g_object_new (SF_TYPE_RUNNER, NULL);
 
   self->session = g_object_ref (session);
-  g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), self, G_CONNECT_SWAPPED);
+  g_signal_connect_object (session, "switched", G_CALLBACK (update), self, G_CONNECT_SWAPPED);
   g_signal_connect_object (session, "checked", G_CALLBACK (update), self, G_CONNECT_SWAPPED);
   return self;
 }
@@ -197,19 +226,18 @@ sf_runner_set_study (SfRunner *self, const SfStudy *study)
 }
 
 void
-sf_runner_override (SfRunner *self, const char *key, const char *value)
+sf_runner_set_panel (SfRunner *self, const char *panel)
 {
-  if (value)
-    g_hash_table_insert (self->overrides, g_strdup (key), g_strdup (value));
-  else
-    g_hash_table_remove (self->overrides, key);
+  if (panel == self->panel)
+    return;
+  self->panel = panel;
   update (self);
 }
 
-const char *
-sf_runner_get_override (SfRunner *self, const char *key)
+SfDocument *
+sf_runner_get_result_document (SfRunner *self)
 {
-  return g_hash_table_lookup (self->overrides, key);
+  return self->result_document;
 }
 
 SfSession *
@@ -294,7 +322,9 @@ sf_runner_stop (SfRunner *self)
 {
   if (!self->busy)
     return;
-  cancel_job (self);
+  sf_worker_interrupt (self->worker);
+  g_clear_handle_id (&self->throttle, g_source_remove);
+  self->busy = self->has_pending_request = FALSE;
   self->stopped = TRUE;
   g_signal_emit (self, changed_signal, 0);
 }
@@ -312,6 +342,13 @@ sf_runner_is_stopped (SfRunner *self)
   return self->stopped;
 }
 
+gboolean
+sf_runner_has_stopped_result (SfRunner *self)
+{
+  return self->has_stopped_result && sf_session_is_checked (self->session) &&
+         !sf_session_get_error (self->session);
+}
+
 static void
 sf_runner_dispose (GObject *object)
 {
@@ -320,7 +357,6 @@ sf_runner_dispose (GObject *object)
   if (self->worker)
     discard_result (self);
   g_clear_pointer (&self->worker, sf_worker_free);
-  g_clear_pointer (&self->overrides, g_hash_table_unref);
   g_clear_pointer (&self->clock, g_timer_destroy);
   g_clear_object (&self->session);
   G_OBJECT_CLASS (sf_runner_parent_class)->dispose (object);
@@ -337,7 +373,7 @@ sf_runner_class_init (SfRunnerClass *klass)
 static void
 sf_runner_init (SfRunner *self)
 {
-  self->overrides = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, g_free);
+  self->panel = "";
   self->clock = g_timer_new ();
   self->worker = sf_worker_new ("sf-study", on_result, (GDestroyNotify) sf_result_unref, self);
 }

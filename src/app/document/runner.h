@@ -15,12 +15,14 @@ SfSession *sf_runner_get_session (SfRunner *self);
 /* With NULL it rests. */
 void sf_runner_set_study (SfRunner *self, const SfStudy *study);
 
-/* Lays a setting over the document's, for what belongs to the view alone. NULL takes it away. */
-void sf_runner_override (SfRunner *self, const char *key, const char *value);
-const char *sf_runner_get_override (SfRunner *self, const char *key);
+/* The panel whose zoom a portrait is worked out for, by its interned name. */
+void sf_runner_set_panel (SfRunner *self, const char *panel);
 
 /* The newest result, which may be partial or belong to an earlier text; or NULL. */
 SfResult *sf_runner_get_result (SfRunner *self);
+
+/* The document that the result was computed from. */
+SfDocument *sf_runner_get_result_document (SfRunner *self);
 
 /* The document's healing time or, where that is `exact`, the best one in the result. NaN without a
  * document. */
@@ -46,3 +48,7 @@ double sf_runner_get_time_left (SfRunner *self);
 void sf_runner_stop (SfRunner *self);
 void sf_runner_restart (SfRunner *self);
 gboolean sf_runner_is_stopped (SfRunner *self);
+
+/* Whether it is stopped, and its result holds the figure and the rows of the present text as far as
+ * they had come. */
+gboolean sf_runner_has_stopped_result (SfRunner *self);

@@ -1,10 +1,11 @@
 #include "app/export/export-dialog.h"
 
 #include "app/export/export-form.h"
-#include "app/export/export-job.h"
+#include "app/export/export-preview.h"
+#include "app/export/export-texts.h"
 #include "app/widgets/dialogs.h"
 #include "app/widgets/widgets.h"
-#include "export/frames.h"
+#include "document/panel-settings.h"
 
 #define MM_PER_INCH 25.4
 
@@ -43,26 +44,44 @@ static void
 show_problem (SfExportDialog *self, const char *message)
 {
   sf_worker_cancel (self->worker);
+  sf_export_preview_show (self->picture, NULL);
   gtk_label_set_label (self->problem, message);
   gtk_stack_set_visible_child (self->preview, GTK_WIDGET (self->problem));
   gtk_widget_set_visible (GTK_WIDGET (self->warning), FALSE);
   gtk_widget_set_sensitive (self->export_button, FALSE);
+  gtk_widget_set_sensitive (self->copy_button, FALSE);
+}
+
+static gboolean
+has_stopped_content (SfRunner *runner, SfFormat format)
+{
+  const SfResult *result = sf_runner_get_result (runner);
+
+  if (!sf_runner_has_stopped_result (runner))
+    return FALSE;
+  return format == SF_FORMAT_CSV ? sf_table_count_rows (result->table) > 0 : result->figure != NULL;
 }
 
 /* Why a panel cannot be exported yet, or NULL. */
 static char *
-explain_unavailable (SfRunner *runner)
+explain_unavailable (SfPanel *panel, SfFormat format)
 {
+  SfRunner *runner = sf_panel_get_runner (panel);
+  const SfPinLoader *pins = sf_panel_view_get_pins (sf_panel_get_view (panel));
   const SfResult *result = sf_runner_get_result (runner);
 
   if (sf_runner_is_busy (runner))
     return g_strdup_printf (_ ("Waiting for the computation to finish: %.0f%% is done."),
                             sf_runner_has_fresh_result (runner) ? floor (100 * result->progress)
                                                                 : 0);
-  if (sf_runner_is_stopped (runner))
-    return g_strdup (_ ("The computation was stopped. Compute it again, with fewer particles or a "
-                        "shorter sweep if it takes too long."));
-  if (!sf_runner_is_current (runner))
+  if (sf_pin_loader_is_busy (pins))
+    return g_strdup (_ ("Computing pins…"));
+  if (sf_pin_loader_get_error (pins))
+    return g_strdup (sf_pin_loader_get_error (pins)->message);
+  if (sf_runner_is_stopped (runner) && !has_stopped_content (runner, format))
+    return g_strdup (_ ("The computation was stopped before it had anything to export. Compute it "
+                        "again, with fewer particles or a shorter sweep if it takes too long."));
+  if (!sf_runner_is_current (runner) && !sf_runner_is_stopped (runner))
     return g_strdup (_ ("This figure is out of date. Mend the document, and export it then."));
   return result->error && !result->figure ? g_strdup (result->error->message) : NULL;
 }
@@ -70,16 +89,24 @@ explain_unavailable (SfRunner *runner)
 static char *
 summarise (const SfExport *options)
 {
-  double width = sf_length_to_inches (options->width, options->dpi),
-         height = sf_length_to_inches (options->height, options->dpi);
+  SfPoint inches = sf_export_get_inches (options);
+  double dpi = sf_export_get_dpi (options);
 
   if (options->format == SF_FORMAT_CSV)
     return g_strdup (_ ("The numbers behind the figure, in full precision"));
-  return options->format == SF_FORMAT_PNG
-             ? g_strdup_printf (_ ("%.0f × %.0f pixels, %.0f × %.0f mm"), width * options->dpi,
-                                height * options->dpi, MM_PER_INCH * width, MM_PER_INCH * height)
-             : g_strdup_printf (_ ("Vector drawing, %.0f × %.0f mm"), MM_PER_INCH * width,
-                                MM_PER_INCH * height);
+  if (options->format == SF_FORMAT_SVG || options->format == SF_FORMAT_PDF)
+    return g_strdup_printf (_ ("Vector drawing, %.0f × %.0f mm"), MM_PER_INCH * inches.x,
+                            MM_PER_INCH * inches.y);
+  return g_strdup_printf (_ ("%.0f × %.0f pixels, %.0f × %.0f mm"), inches.x * dpi, inches.y * dpi,
+                          MM_PER_INCH * inches.x, MM_PER_INCH * inches.y);
+}
+
+static void
+show_summary (SfExportDialog *self, const SfExport *options)
+{
+  g_autofree char *summary = summarise (options);
+
+  gtk_label_set_label (self->summary, summary);
 }
 
 static gboolean
@@ -92,31 +119,62 @@ check (SfExportDialog *self, const SfExport *options, GError **error)
     return sf_fail (error, SF_ERROR_INPUT,
                     _ ("A CSV file holds the numbers of one panel. Choose one as the figure."));
   for (guint k = 0; k < count; k++) {
-    g_autofree char *reason = explain_unavailable (sf_panel_get_runner (panels[k]));
+    g_autofree char *reason = explain_unavailable (panels[k], options->format);
 
     if (reason)
       return sf_fail (error, SF_ERROR_INPUT, "%s", reason);
   }
-  return sf_export_check (options, error);
+  return sf_export_form_check (self->form, error) && sf_export_check (options, error);
+}
+
+static SfSession *
+get_session (SfExportDialog *self)
+{
+  return sf_panel_get_session (self->panels->pdata[0]);
 }
 
 static void
 update (SfExportDialog *self)
 {
-  if (!self->panels || self->writing)
+  /* A text that has just been typed here is on its way to the panels. */
+  if (!self->panels || self->writing || !sf_session_is_checked (get_session (self)))
     return;
 
   SfExport options = sf_export_form_get_options (self->form);
-  g_autofree char *summary = summarise (&options);
   g_autoptr (GError) error = NULL;
+  guint count;
+  SfPanel *const *panels = get_panels (self, &count);
 
-  gtk_label_set_label (self->summary, summary);
+  show_summary (self, &options);
   if (!check (self, &options, &error)) {
     show_problem (self, error->message);
     return;
   }
+  sf_export_texts_update (sf_export_form_get_texts_box (self->form), panels, count);
   gtk_widget_set_sensitive (self->export_button, TRUE);
+  gtk_widget_set_sensitive (self->copy_button, !sf_export_is_animated (&options));
   submit (self, SF_EXPORT_TO_PREVIEW, options, NULL);
+}
+
+/* The figure as it is set up becomes part of the document. */
+static void
+store (SfExportDialog *self)
+{
+  SfExport options = sf_export_form_get_options (self->form);
+  g_autofree char *text = g_strdup (sf_session_get_text (get_session (self)));
+
+  if (options.format == SF_FORMAT_CSV)
+    return;
+  sf_display_write_figure (&text, &options);
+  sf_open_document_set_text (sf_session_get_open_document (get_session (self)), text, NULL);
+}
+
+static gboolean
+on_close_request (SfExportDialog *self)
+{
+  if (sf_export_form_is_touched (self->form))
+    store (self);
+  return FALSE;
 }
 
 static void
@@ -126,10 +184,10 @@ on_copy (SfExportDialog *self)
 }
 
 static GFile *
-get_nth_file (GFile *file, const SfExport *options, int index)
+get_nth_file (GFile *file, const SfExport *options, guint index)
 {
-  return sf_export_has_frames (options) ? sf_frame_file (file, options->format, index)
-                                        : g_object_ref (file);
+  return sf_export_is_numbered (options) ? sf_frame_file (file, options->format, index)
+                                         : g_object_ref (file);
 }
 
 static void
@@ -138,7 +196,7 @@ on_written (SfExportDialog *self, const SfExportJob *job)
   g_autoptr (GFile) first = get_nth_file (job->file, &job->options, 0);
   g_autofree char *name = g_file_get_parse_name (first);
   g_autofree char *message =
-      sf_export_has_frames (&job->options)
+      sf_export_is_numbered (&job->options)
           ? g_strdup_printf (_ ("Exported %.0f frames. The first is %s"), job->options.frames, name)
           : g_strdup_printf (_ ("Exported to %s"), name);
 
@@ -149,8 +207,22 @@ on_written (SfExportDialog *self, const SfExportJob *job)
     return;
   }
   sf_export_form_remember (self->form);
+  store (self);
   sf_show_toast (gtk_window_get_transient_for (GTK_WINDOW (self)), message);
   gtk_window_destroy (GTK_WINDOW (self));
+}
+
+static void
+show_preview (SfExportDialog *self, SfExportJob *job)
+{
+  sf_export_preview_show (self->picture, job->text ? NULL : job);
+  if (sf_range_is_set (job->span) && !sf_range_is_set (job->options.span))
+    sf_export_form_show_span (self->form, job->span);
+  show_summary (self, &job->options);
+  gtk_label_set_label (self->table, job->text ? job->text : "");
+  gtk_label_set_label (self->warning, job->warning ? job->warning : "");
+  gtk_widget_set_visible (GTK_WIDGET (self->warning), job->warning != NULL);
+  gtk_stack_set_visible_child_name (self->preview, job->text ? "table" : "picture");
 }
 
 static void
@@ -161,8 +233,9 @@ on_job_progress (gpointer message, gpointer data)
 
   if (!g_atomic_int_get (&job->is_finished)) {
     g_autofree char *text =
-        g_strdup_printf (_ ("Written %d of %.0f frames…"), g_atomic_int_get (&job->frames_done),
-                         job->options.frames);
+        g_strdup_printf (self->writing ? _ ("Writing the frames: %d%% is done.")
+                                       : _ ("Making the preview: %d%% is done."),
+                         g_atomic_int_get (&job->percent));
 
     gtk_label_set_label (self->summary, text);
   } else if (job->destination == SF_EXPORT_TO_FILE)
@@ -173,13 +246,8 @@ on_job_progress (gpointer message, gpointer data)
     gdk_clipboard_set_content (gtk_widget_get_clipboard (GTK_WIDGET (self)), job->content);
     gtk_label_set_label (self->summary, _ ("Copied to the clipboard"));
     sf_export_form_remember (self->form);
-  } else {
-    gtk_picture_set_paintable (self->picture, GDK_PAINTABLE (job->texture));
-    gtk_label_set_label (self->table, job->text ? job->text : "");
-    gtk_label_set_label (self->warning, job->warning ? job->warning : "");
-    gtk_widget_set_visible (GTK_WIDGET (self->warning), job->warning != NULL);
-    gtk_stack_set_visible_child_name (self->preview, job->text ? "table" : "picture");
-  }
+  } else
+    show_preview (self, job);
 }
 
 /* The ending that the user typed wins over the choice in the form. */
@@ -190,7 +258,11 @@ get_options_for (SfExportDialog *self, GFile *file)
   g_autofree char *name = g_file_get_basename (file);
   SfFormat named;
 
-  options.format = sf_format_from_name (name, &named, NULL) ? named : options.format;
+  if (!sf_format_from_name (name, &named, NULL) || named == options.format)
+    return options;
+  if (named == SF_FORMAT_GIF || options.format == SF_FORMAT_GIF)
+    options.frames = 0;
+  options.format = named;
   return options;
 }
 
@@ -205,6 +277,7 @@ write_target (SfExportDialog *self)
     return;
   }
   self->writing = TRUE;
+  gtk_widget_set_sensitive (self->copy_button, FALSE);
   gtk_widget_set_sensitive (self->export_button, FALSE);
   gtk_label_set_label (self->summary, _ ("Writing…"));
   submit (self, SF_EXPORT_TO_FILE, options, self->target);
@@ -226,7 +299,8 @@ complete_name (GFile *file, SfFormat format)
 static char *
 find_overwritten_file (GFile *target, GFile *chosen, const SfExport *options)
 {
-  for (int k = 0; k < (sf_export_has_frames (options) ? options->frames : 1); k++) {
+  for (guint k = 0; k < (sf_export_is_numbered (options) ? sf_export_count_frames (options) : 1);
+       k++) {
     g_autoptr (GFile) file = get_nth_file (target, options, k);
 
     if (!g_file_equal (file, chosen) && g_file_query_exists (file, NULL))
@@ -287,20 +361,15 @@ sf_export_dialog_new (GtkWindow *parent, GPtrArray *panels)
   g_return_val_if_fail (panels->len > 0 && panels->len <= SF_MOST_PANES, NULL);
 
   SfExportDialog *self = g_object_new (SF_TYPE_EXPORT_DIALOG, "transient-for", parent, NULL);
-  g_autofree char **titles = g_new0 (char *, panels->len + 1);
-  int focused = -1;
 
   for (guint i = 0; i < panels->len; i++) {
-    titles[i] = (char *) _ (sf_panel_get_study (panels->pdata[i])->title);
     g_signal_connect_object (sf_panel_get_runner (panels->pdata[i]), "changed", G_CALLBACK (update),
                              self, G_CONNECT_SWAPPED);
-    if (gtk_widget_get_focus_child (panels->pdata[i]))
-      focused = (int) i;
+    g_signal_connect_object (panels->pdata[i], "pins-ready", G_CALLBACK (update), self,
+                             G_CONNECT_SWAPPED);
   }
   self->panels = g_ptr_array_ref (panels);
-  sf_export_form_start (self->form,
-                        sf_session_get_open_document (sf_panel_get_session (panels->pdata[0])),
-                        titles, focused);
+  sf_export_form_start (self->form, panels);
   return GTK_WINDOW (self);
 }
 
@@ -309,6 +378,8 @@ sf_export_dialog_dispose (GObject *object)
 {
   SfExportDialog *self = SF_EXPORT_DIALOG (object);
 
+  if (self->worker)
+    sf_export_preview_show (self->picture, NULL);
   g_clear_pointer (&self->worker, sf_worker_free);
   g_clear_pointer (&self->panels, g_ptr_array_unref);
   g_clear_object (&self->target);
@@ -342,7 +413,6 @@ static void
 sf_export_dialog_init (SfExportDialog *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
-  g_object_bind_property (self->export_button, "sensitive", self->copy_button, "sensitive",
-                          G_BINDING_DEFAULT);
+  g_signal_connect (self, "close-request", G_CALLBACK (on_close_request), NULL);
   self->worker = sf_worker_new ("sf-export", on_job_progress, sf_export_job_unref, self);
 }

@@ -21,6 +21,7 @@ struct SfWorker {
   GCancellable *running;
   gpointer message;
   gboolean paused;
+  gboolean is_interrupted;
   gboolean closing;
 };
 
@@ -107,7 +108,7 @@ replace_job (SfWorker *self, Job job, gboolean closing)
   if (self->running)
     g_cancellable_cancel (self->running);
   self->waiting = job;
-  self->paused = FALSE;
+  self->paused = self->is_interrupted = FALSE;
   self->closing = closing;
   g_cond_signal (&self->wake);
 }
@@ -124,6 +125,20 @@ void
 sf_worker_cancel (SfWorker *self)
 {
   replace_job (self, (Job){ 0 }, FALSE);
+}
+
+void
+sf_worker_interrupt (SfWorker *self)
+{
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new (&self->mutex);
+
+  /* While a job waits, the one that runs has been cancelled for good. */
+  self->is_interrupted = !self->waiting.func;
+  job_clear (&self->waiting);
+  if (self->running)
+    g_cancellable_cancel (self->running);
+  self->paused = FALSE;
+  g_cond_signal (&self->wake);
 }
 
 void
@@ -152,7 +167,7 @@ sf_worker_post (SfWorker *self, gpointer message)
 {
   g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new (&self->mutex);
 
-  if (g_cancellable_is_cancelled (self->running)) {
+  if (g_cancellable_is_cancelled (self->running) && !self->is_interrupted) {
     self->message_free (message);
     return;
   }

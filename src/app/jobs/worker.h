@@ -21,6 +21,9 @@ void sf_worker_free (SfWorker *self);
 void sf_worker_submit (SfWorker *self, SfJobFunc func, gpointer data, GDestroyNotify data_free);
 void sf_worker_cancel (SfWorker *self);
 
+/* Cancels the job, but still delivers what it posts as it ends. */
+void sf_worker_interrupt (SfWorker *self);
+
 /* Holds the present job at its next sf_worker_post(). A new job runs free. */
 void sf_worker_set_paused (SfWorker *self, gboolean paused);
 

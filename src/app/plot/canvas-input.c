@@ -9,6 +9,10 @@
 #define TURN_DEGREES 150 /* for a drag across a scene */
 #define PIXELS_PER_NOTCH 30 /* of scrolling on a touchpad */
 
+/* A camera is written into the document, with no more digits than can be seen. */
+#define ANGLE_STEP 0.1
+#define ZOOM_DIGITS 3
+
 /* Zooming stops where ticks could no longer be told apart in doubles, and far enough from overflow
  * and underflow for the products of drawing. */
 #define LEAST_RELATIVE_WIDTH 1e-10
@@ -20,13 +24,12 @@ typedef enum {
   GRAB_VIEW,
   GRAB_CURSOR,
   GRAB_HANDLE,
+  GRAB_PART,
 } Grab;
 
 static const char *const pointer_shapes[] = {
-  [GRAB_NOTHING] = NULL,
-  [GRAB_VIEW] = "crosshair",
-  [GRAB_CURSOR] = "ew-resize",
-  [GRAB_HANDLE] = "move",
+  [GRAB_NOTHING] = NULL,  [GRAB_VIEW] = "crosshair", [GRAB_CURSOR] = "ew-resize",
+  [GRAB_HANDLE] = "move", [GRAB_PART] = "pointer",
 };
 
 typedef struct {
@@ -70,10 +73,11 @@ turn_camera (const Input *self, const SfFrame *frame, double zoom, SfPoint shift
   double elevation = frame->camera.elevation + TURN_DEGREES * shift.y / frame->area.height;
   SfZoom view = { 0 };
 
-  view.camera.azimuth = remainder (azimuth, 360);
-  view.camera.elevation = CLAMP (elevation, -90, 90);
-  view.camera.zoom =
-      CLAMP (frame->camera.zoom * zoom, SF_LEAST_MAGNIFICATION, SF_MOST_MAGNIFICATION);
+  view.camera.azimuth = sf_round_to_step (remainder (azimuth, 360), ANGLE_STEP);
+  view.camera.elevation = sf_round_to_step (CLAMP (elevation, -90, 90), ANGLE_STEP);
+  view.camera.zoom = sf_round_to_digits (
+      CLAMP (frame->camera.zoom * zoom, SF_LEAST_MAGNIFICATION, SF_MOST_MAGNIFICATION),
+      ZOOM_DIGITS);
   sf_canvas_set_zoom (self->canvas, view);
 }
 
@@ -96,7 +100,8 @@ transform_view (const Input *self, const SfFrame *frame, SfPoint centre, double 
   SfZoom view = { .x = { low.x, high.x }, .y = { low.y, high.y } };
 
   if (can_be_shown (view.x) && can_be_shown (view.y))
-    sf_canvas_set_zoom (self->canvas, view);
+    sf_canvas_set_zoom (self->canvas, (SfZoom){ .x = sf_scale_round_range (&frame->x, view.x),
+                                                .y = sf_scale_round_range (&frame->y, view.y) });
 }
 
 static Grab
@@ -117,6 +122,8 @@ find_grab (const Input *self, SfPoint page)
   if (picture->figure->x.setting && fabs (cursor - page.x) < GRAB_DISTANCE && page.y >= area->y &&
       page.y <= area->y + area->height + 4)
     return GRAB_CURSOR;
+  if (sf_canvas_find_part (self->canvas, page) != SF_CANVAS_NO_PART)
+    return GRAB_PART;
   return sf_frame_contains (&picture->frame, page) ? GRAB_VIEW : GRAB_NOTHING;
 }
 
@@ -127,9 +134,10 @@ move_cursor (const Input *self, double x)
   double value =
       sf_scale_from_unit (&frame->x, CLAMP ((x - frame->area.x) / frame->area.width, 0, 1));
 
-  g_signal_emit_by_name (self->canvas, "cursor-moved",
-                         sf_round_to_step (value, sf_nice_step ((frame->x.high - frame->x.low) /
-                                                                frame->area.width / 2)));
+  g_signal_emit_by_name (
+      self->canvas, "cursor-moved",
+      sf_round_to_step (value,
+                        sf_nice_step (sf_frame_get_pixel (frame, (SfPoint){ value, 1 }).x / 2)));
 }
 
 static void
@@ -179,6 +187,9 @@ on_drag_end (Input *self)
 {
   if (!self->moved && self->grab == GRAB_VIEW)
     choose (self, self->start);
+  if (!self->moved && self->grab == GRAB_PART)
+    g_signal_emit_by_name (self->canvas, "part-chosen",
+                           sf_canvas_find_part (self->canvas, self->start));
   self->grab = GRAB_NOTHING;
 }
 
@@ -248,6 +259,9 @@ on_key (Input *self, guint key, guint code, GdkModifierType modifiers)
     transform_view (self, &self->frame, centre, pow (ZOOM_STEP, zoom), shift);
   else if (key == GDK_KEY_0 || key == GDK_KEY_Home)
     sf_canvas_set_zoom (self->canvas, (SfZoom){ 0 });
+  else if (key == GDK_KEY_x || key == GDK_KEY_y)
+    g_signal_emit_by_name (self->canvas, "part-chosen",
+                           key == GDK_KEY_x ? SF_CANVAS_X_AXIS : SF_CANVAS_Y_AXIS);
   else if (key == GDK_KEY_Return || key == GDK_KEY_KP_Enter)
     choose (self, centre);
   else

@@ -7,6 +7,7 @@
 #include <adwaita.h>
 
 #define DIMMED_OPACITY 0.45
+#define HOVER_OPACITY 0.07f
 #define SNAP_DISTANCE 14 /* pixels from a curve within which its values are shown */
 
 /* A large plot is probably seen from further away. Its text has the window's size where its shorter
@@ -25,6 +26,8 @@ struct _SfCanvas {
   GtkWidget parent_instance;
   SfFigureRenderer *renderer;
   SfFigure *figure;
+  const char *title;
+  gboolean has_parts;
   SfZoom zoom;
   GtkWidget *gl; /* made for the first scene */
   gboolean lacks_gl;
@@ -66,6 +69,8 @@ repaint (SfCanvas *self)
                               .theme = adw_style_manager_get_dark (adw_style_manager_get_default ())
                                            ? SF_THEME_DARK
                                            : SF_THEME_LIGHT,
+                              .title = self->title,
+                              .keeps_legend_room = TRUE,
                               .zoom = self->zoom,
                               .cursor = NAN,
                               .weight = is_bold ? BOLD_WEIGHT : 0,
@@ -73,6 +78,60 @@ repaint (SfCanvas *self)
   if (self->figure && width > 0 && height > 0)
     sf_figure_renderer_request (self->renderer, self->figure, &self->requested,
                                 gtk_widget_get_scale_factor (widget));
+}
+
+void
+sf_canvas_enable_parts (SfCanvas *self)
+{
+  self->has_parts = TRUE;
+}
+
+GdkRectangle
+sf_canvas_get_part_bounds (SfCanvas *self, SfCanvasPart part)
+{
+  const SfPicture *picture = sf_canvas_get_picture (self);
+
+  if (!self->has_parts || !picture || !picture->texture ||
+      (picture->figure->scene && part <= SF_CANVAS_Y_AXIS))
+    return (GdkRectangle){ 0 };
+
+  const cairo_rectangle_t *area = &picture->frame.area;
+  int left = (int) area->x, top = (int) area->y, width = (int) area->width,
+      bottom = (int) (area->y + area->height);
+  int legend = (int) picture->frame.legend_top;
+
+  return (GdkRectangle[]){
+    [SF_CANVAS_X_AXIS] = { left, bottom, width, legend - bottom },
+    [SF_CANVAS_Y_AXIS] = { 0, top, left, bottom - top },
+    [SF_CANVAS_TITLE] = { left, 0, width, top },
+    [SF_CANVAS_LEGEND] = { 0, legend, (int) picture->look.width,
+                           (int) picture->look.height - legend },
+    [SF_CANVAS_NO_PART] = { 0 },
+  }[part];
+}
+
+SfCanvasPart
+sf_canvas_find_part (SfCanvas *self, SfPoint page)
+{
+  for (SfCanvasPart part = 0; sf_point_is_finite (page) && part < SF_CANVAS_NO_PART; part++) {
+    GdkRectangle bounds = sf_canvas_get_part_bounds (self, part);
+
+    if (gdk_rectangle_contains_point (&bounds, (int) page.x, (int) page.y))
+      return part;
+  }
+  return SF_CANVAS_NO_PART;
+}
+
+void
+sf_canvas_set_title (SfCanvas *self, const char *title)
+{
+  self->title = title;
+}
+
+const char *
+sf_canvas_get_title (SfCanvas *self)
+{
+  return self->title;
 }
 
 void
@@ -190,6 +249,17 @@ draw_cursor (SfCanvas *self, const SfPicture *picture, GtkSnapshot *snapshot)
   fill (snapshot, colour, x - 5, area->y + area->height - 17, 10, 20, 5);
 }
 
+static void
+draw_hovered_part (SfCanvas *self, const SfPicture *picture, GtkSnapshot *snapshot)
+{
+  GdkRectangle bounds = sf_canvas_get_part_bounds (self, sf_canvas_find_part (self, self->pointer));
+  GdkRGBA colour = get_colour (picture, SF_COLOUR_FOREGROUND);
+
+  colour.alpha = HOVER_OPACITY;
+  if (bounds.width > 4 && bounds.height > 4)
+    fill (snapshot, colour, bounds.x + 2, bounds.y + 2, bounds.width - 4, bounds.height - 4, 6);
+}
+
 static gboolean
 has_exact_values (const SfFigure *figure, const SfSeries *series)
 {
@@ -304,6 +374,7 @@ sf_canvas_snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
     gtk_widget_snapshot_child (widget, self->gl, snapshot);
   if (self->dimmed)
     gtk_snapshot_append_color (snapshot, &dimming, &bounds);
+  draw_hovered_part (self, picture, snapshot);
   draw_cursor (self, picture, snapshot);
   if (!self->dimmed && !picture->figure->scene &&
       sf_frame_contains (&picture->frame, self->pointer))
@@ -410,6 +481,8 @@ sf_canvas_class_init (SfCanvasClass *klass)
   for (gsize i = 0; i < G_N_ELEMENTS (signals); i++)
     g_signal_new (signals[i].name, SF_TYPE_CANVAS, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
                   G_TYPE_NONE, signals[i].n_values, G_TYPE_DOUBLE, G_TYPE_DOUBLE);
+  g_signal_new ("part-chosen", SF_TYPE_CANVAS, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE,
+                1, G_TYPE_UINT);
 }
 
 static void

@@ -1,4 +1,4 @@
-/* What clicks, drags and zooms in a figure do to the document and to its study. */
+/* What clicks and drags in a figure do to the document. */
 #pragma once
 
 #include "app/document/runner.h"

@@ -1,7 +1,10 @@
 #include "app/plot/layers-popover.h"
 
 #include "app/widgets/dialogs.h"
+#include "document/panel-settings.h"
 #include "figure/scene.h"
+#include "studies/panel-figure.h"
+#include "studies/panels.h"
 
 static void
 on_layer_toggled (GtkCheckButton *button, SfSession *session)
@@ -27,8 +30,27 @@ static const char *const axis_keys[][2] = { { "xaxis", "xrange" },
                                             { "yaxis", "yrange" },
                                             { "zaxis", "zrange" } };
 
+/* A view and the texts of an axis belong to what was along it. */
+static void
+forget_axes (const SfFormTarget *target, gconstpointer source)
+{
+  const SfFigure *figure = sf_canvas_get_figure (target->canvas);
+  g_autofree char *text = g_strdup (sf_session_get_text (target->session));
+
+  if (figure && !figure->scene)
+    sf_panels_write_zoom (&text, sf_session_get_document (target->session), target->panel,
+                          (SfZoom){ 0 });
+  for (gsize k = 0; k < G_N_ELEMENTS (sf_label_keys); k++)
+    sf_panel_settings_write (&text, target->panel, sf_label_keys[k], NULL);
+
+  g_autofree char *without_starts = sf_sections_remove_entry (text, SF_SECTION_STUDY, "starts");
+
+  sf_open_document_set_text (sf_session_get_open_document (target->session),
+                             figure && figure->parameter ? text : without_starts, source);
+}
+
 typedef struct {
-  SfSession *session;
+  SfFormTarget target;
   guint count;
   GtkDropDown *lists[3];
   guint chosen[3];
@@ -50,8 +72,10 @@ on_axis_chosen (GtkDropDown *list, GParamSpec *pspec, Axes *axes)
     if (k != own && axes->chosen[k] == now)
       gtk_drop_down_set_selected (axes->lists[k], before);
   for (guint k = 0; k < axes->count; k++)
-    sf_session_set_setting (axes->session, axis_keys[k][0], get_choice (axes->lists[k]), axes);
-  sf_session_set_setting (axes->session, axis_keys[own][1], "auto", axes);
+    sf_session_set_setting (axes->target.session, axis_keys[k][0], get_choice (axes->lists[k]),
+                            axes);
+  sf_session_set_setting (axes->target.session, axis_keys[own][1], "auto", axes);
+  forget_axes (&axes->target, axes);
 }
 
 static void
@@ -76,13 +100,13 @@ add_grid (GtkBox *box)
 }
 
 static void
-add_axes (GtkGrid *grid, SfSession *session, const SfAxis *shown, guint count)
+add_axes (GtkGrid *grid, const SfFormTarget *target, const SfAxis *shown, guint count)
 {
   g_assert (count <= G_N_ELEMENTS (axis_keys));
 
-  const SfQuantities *states = &sf_session_get_document (session)->model->states;
+  const SfQuantities *states = &sf_session_get_document (target->session)->model->states;
   const char *titles[] = { _ ("_Across"), count == 3 ? _ ("_Deep") : _ ("_Up"), _ ("_Up") };
-  Axes *axes = g_memdup2 (&(Axes){ .session = session, .count = count }, sizeof (Axes));
+  Axes *axes = g_memdup2 (&(Axes){ .target = *target, .count = count }, sizeof (Axes));
 
   g_object_set_data_full (G_OBJECT (grid), "axes", axes, g_free);
   for (guint k = 0; k < count; k++) {
@@ -97,10 +121,11 @@ add_axes (GtkGrid *grid, SfSession *session, const SfAxis *shown, guint count)
 }
 
 static void
-on_parameter_chosen (GtkDropDown *choice, GParamSpec *pspec, SfSession *session)
+on_parameter_chosen (GtkDropDown *choice, GParamSpec *pspec, const SfFormTarget *target)
 {
-  sf_session_set_setting (session, "parameter", get_choice (choice), session);
-  sf_session_set_setting (session, "range", "auto", session);
+  sf_session_set_setting (target->session, "parameter", get_choice (choice), choice);
+  sf_session_set_setting (target->session, "range", "auto", choice);
+  forget_axes (target, choice);
 }
 
 static void
@@ -124,8 +149,10 @@ on_range_typed (GtkWidget *entry, SfSession *session)
 }
 
 static void
-add_parameters (GtkGrid *grid, SfSession *session, const SfFigure *figure)
+add_parameters (GtkGrid *grid, const SfFormTarget *target)
 {
+  SfSession *session = target->session;
+  const SfFigure *figure = target->figure;
   const SfQuantities *parameters = &sf_session_get_document (session)->model->parameters;
   GtkWidget *choice = gtk_drop_down_new_from_strings ((const char *const *) parameters->names);
   g_autofree char *range = sf_range_format (figure->x.range);
@@ -135,8 +162,10 @@ add_parameters (GtkGrid *grid, SfSession *session, const SfFigure *figure)
 
   g_object_set (choice, "name", "parameter", "selected",
                 MAX (sf_quantities_find (parameters, figure->parameter), 0), NULL);
-  g_signal_connect_object (choice, "notify::selected", G_CALLBACK (on_parameter_chosen), session,
-                           0);
+  g_object_set_data_full (G_OBJECT (choice), "sf-target", g_memdup2 (target, sizeof *target),
+                          g_free);
+  g_signal_connect (choice, "notify::selected", G_CALLBACK (on_parameter_chosen),
+                    g_object_get_data (G_OBJECT (choice), "sf-target"));
   g_signal_connect_swapped (choice, "notify::selected", G_CALLBACK (clear_entry), entry);
   g_signal_connect_object (entry, "activate", G_CALLBACK (on_range_typed), session, 0);
   add_row (grid, 0, _ ("_Parameter to Vary"), choice);
@@ -144,8 +173,10 @@ add_parameters (GtkGrid *grid, SfSession *session, const SfFigure *figure)
 }
 
 GtkWidget *
-sf_layers_popover_new (SfSession *session, const SfFigure *figure)
+sf_layers_popover_new (const SfFormTarget *target)
 {
+  SfSession *session = target->session;
+  const SfFigure *figure = target->figure;
   const SfDocument *document = sf_session_get_document (session);
   GtkBox *box =
       g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing", 2, NULL);
@@ -163,10 +194,10 @@ sf_layers_popover_new (SfSession *session, const SfFigure *figure)
     gtk_box_append (box, button);
   }
   if (figure->x.variable)
-    add_axes (add_grid (box), session, (SfAxis[]){ figure->x, figure->y }, 2);
+    add_axes (add_grid (box), target, (SfAxis[]){ figure->x, figure->y }, 2);
   if (figure->scene)
-    add_axes (add_grid (box), session, figure->scene->axes, figure->scene->n_axes);
+    add_axes (add_grid (box), target, figure->scene->axes, figure->scene->n_axes);
   if (figure->parameter)
-    add_parameters (add_grid (box), session, figure);
+    add_parameters (add_grid (box), target);
   return g_object_new (GTK_TYPE_POPOVER, "child", box, NULL);
 }

@@ -1,10 +1,7 @@
 /* The popover in which a figure's layers are switched, and a portrait's axes chosen. */
 #pragma once
 
-#include "app/document/session.h"
-#include "figure/figure.h"
-
-#include <gtk/gtk.h>
+#include "app/forms/form.h"
 
 /* Made anew each time that it opens. Choices are written into the document. */
-GtkWidget *sf_layers_popover_new (SfSession *session, const SfFigure *figure);
+GtkWidget *sf_layers_popover_new (const SfFormTarget *target);

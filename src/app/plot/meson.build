@@ -8,6 +8,9 @@ sources += files(
   'healing-bar.c',
   'layers-popover.c',
   'notice.c',
+  'panel-view.c',
   'panel.c',
+  'pin-loader.c',
+  'run-controls.c',
   'views.c',
 )

@@ -1,21 +1,21 @@
 #include "app/plot/panel.h"
 
+#include "app/forms/part-popover.h"
+#include "app/forms/pins-form.h"
 #include "app/plot/canvas-input.h"
 #include "app/plot/figure-interaction.h"
 #include "app/plot/layers-popover.h"
 #include "app/plot/notice.h"
+#include "app/plot/run-controls.h"
 #include "app/widgets/accessibility.h"
+#include "app/widgets/dialogs.h"
 #include "app/widgets/widgets.h"
 #include "figure/description.h"
+#include "studies/panels.h"
 
 /* For this long a figure stays as it is while its successor is worked out. Then it is dimmed, and
  * gives way to partial results. */
 #define STALE_AFTER_MS 180
-
-/* The time left is no more exact than this, and would only flicker: above so many seconds it is
- * given in minutes, or in steps of five seconds. */
-#define MINUTES_ABOVE 90
-#define FIVES_ABOVE 20
 
 /* What the panel makes of its runner's newest result. */
 typedef enum {
@@ -30,10 +30,10 @@ struct _SfPanel {
   GtkWidget parent_instance;
   GtkDropDown *chooser;
   GtkLabel *heading;
-  GtkLabel *remaining;
-  GtkToggleButton *pause, *pin;
-  GtkWidget *stop, *resume, *clear, *reset;
-  GtkMenuButton *layers;
+  SfRunControls *run_controls;
+  GtkToggleButton *pin;
+  GtkWidget *clear, *reset;
+  GtkMenuButton *pins, *texts, *layers;
   GtkProgressBar *progress;
   SfCanvas *canvas;
   GtkOverlay *overlay;
@@ -44,8 +44,7 @@ struct _SfPanel {
   GPtrArray *studies;
   const SfStudy *study;
   SfResult *last_result; /* the last result that the runner was found to have */
-  SfFigure *figure;      /* the figure that is shown, without what is pinned */
-  SfPin pinned;
+  SfPanelView *view;
   guint stale_timeout;
   gboolean is_stale; /* the runner has been busy for STALE_AFTER_MS */
 };
@@ -60,7 +59,8 @@ get_error (SfPanel *self, const SfResult *result)
 
   if (picture && picture->error)
     return picture->error;
-  return result ? result->error : NULL;
+  return result && result->error ? result->error
+                                 : sf_pin_loader_get_error (sf_panel_view_get_pins (self->view));
 }
 
 /* They stand below the figure, or in its place if there is none to show. */
@@ -68,7 +68,9 @@ static void
 show_messages (SfPanel *self, const SfResult *result)
 {
   const GError *error = get_error (self, result);
-  gboolean has_figure_despite_error = result && result->figure && error == result->error;
+  gboolean has_figure_despite_error =
+      result && result->figure &&
+      !(sf_canvas_get_picture (self->canvas) && sf_canvas_get_picture (self->canvas)->error);
   gboolean blank = error && !has_figure_despite_error;
   g_autoptr (GError) own = NULL;
 
@@ -81,32 +83,6 @@ show_messages (SfPanel *self, const SfResult *result)
                          _ ("The computation was stopped before it was complete."));
   sf_notice_show (blank ? self->failure : self->notice, own ? own : error, result);
   sf_notice_show (blank ? self->notice : self->failure, NULL, NULL);
-}
-
-static gboolean
-have_same_axes (const SfFigure *a, const SfFigure *b)
-{
-  return a->x.variable == b->x.variable && a->y.variable == b->y.variable &&
-         a->parameter == b->parameter;
-}
-
-static void
-show_figure (SfPanel *self, SfFigure *figure)
-{
-  const SfDocument *document = sf_session_get_document (self->session);
-  const SfFigure *before = sf_canvas_get_figure (self->canvas);
-  gboolean has_other_axes = before && figure && !have_same_axes (before, figure);
-  gboolean has_options = figure && (figure->layers->len > 0 || figure->parameter || figure->scene);
-  g_autoptr (SfFigure) old G_GNUC_UNUSED = self->figure;
-  g_autoptr (SfFigure) with_pin = figure ? sf_pin_compare (&self->pinned, figure, document) : NULL;
-
-  self->figure = figure ? sf_figure_ref (figure) : NULL;
-  sf_canvas_set_figure (self->canvas, with_pin);
-  gtk_widget_set_visible (GTK_WIDGET (self->layers), has_options);
-  if (has_other_axes) {
-    sf_runner_override (self->runner, "starts", NULL);
-    sf_canvas_set_zoom (self->canvas, (SfZoom){ 0 });
-  }
 }
 
 static char *
@@ -134,40 +110,6 @@ update_accessible_description (SfPanel *self)
   sf_accessibility_set_description (self->canvas, g_strchug (text));
 }
 
-static char *
-format_time_left (double seconds)
-{
-  if (seconds > MINUTES_ABOVE)
-    return g_strdup_printf (_ ("about %.0f min left"), round (seconds / 60));
-  return g_strdup_printf (_ ("about %.0f s left"),
-                          seconds > FIVES_ABOVE ? 5 * round (seconds / 5) : ceil (seconds));
-}
-
-static void
-show_progress (SfPanel *self, const SfResult *result)
-{
-  double left = sf_runner_get_time_left (self->runner);
-  gboolean paused = sf_runner_is_paused (self->runner);
-  gboolean is_long = self->is_stale || paused || isfinite (left);
-  gboolean shows_draft = is_long && result && result->has_draft_figure;
-  g_autoptr (GString) text = g_string_new (shows_draft ? _ ("Draft") : "");
-
-  if (paused || isfinite (left)) {
-    g_autofree char *state = paused ? g_strdup (_ ("Paused")) : format_time_left (left);
-
-    g_string_append_printf (text, "%s%s", shows_draft ? " · " : "", state);
-  }
-  sf_label_update (self->remaining, text->str);
-  gtk_widget_set_visible (GTK_WIDGET (self->remaining), text->len > 0);
-  gtk_widget_set_visible (GTK_WIDGET (self->pause), is_long);
-  gtk_toggle_button_set_active (self->pause, paused);
-  gtk_widget_set_visible (self->stop, is_long);
-  gtk_widget_set_visible (GTK_WIDGET (self->progress), is_long);
-  if (is_long)
-    gtk_progress_bar_set_fraction (self->progress,
-                                   result && !result->complete ? result->progress : 0);
-}
-
 static void refresh (SfPanel *self);
 
 static gboolean
@@ -190,7 +132,8 @@ is_whole_new_figure (const SfPanel *self, const SfResult *result)
     return FALSE;
   if (result->complete)
     return TRUE;
-  return result->is_draft && result->figure != self->figure && !self->is_stale;
+  return result->is_draft && result->figure != sf_panel_view_get_figure (self->view) &&
+         !self->is_stale;
 }
 
 static void
@@ -232,8 +175,8 @@ show_result (SfPanel *self, const SfResult *result)
   case RESULT_COMPLETE:
   case RESULT_PARTIAL:
     show_messages (self, result);
-    if (figure != self->figure)
-      show_figure (self, figure);
+    if (figure != sf_panel_view_get_figure (self->view))
+      sf_panel_view_set_figure (self->view, figure, sf_runner_get_result_document (self->runner));
     break;
   case RESULT_ABANDONED:
     show_messages (self, result);
@@ -253,13 +196,43 @@ is_out_of_date (const SfPanel *self)
 }
 
 static void
+update_pin_buttons (SfPanel *self)
+{
+  const SfFigure *figure = sf_panel_view_get_figure (self->view);
+  guint count = sf_pin_loader_count (sf_panel_view_get_pins (self->view));
+  g_autofree char *number = g_strdup_printf ("%u", count);
+
+  gtk_widget_set_sensitive (GTK_WIDGET (self->pin), figure && !figure->scene && !self->is_stale);
+  gtk_toggle_button_set_active (self->pin, sf_panel_view_find_present_pin (self->view) != NULL);
+  gtk_widget_set_visible (GTK_WIDGET (self->pins), count > 0);
+  if (g_strcmp0 (number, gtk_menu_button_get_label (self->pins)) != 0)
+    gtk_menu_button_set_label (self->pins, number);
+}
+
+static void
 update_buttons (SfPanel *self)
 {
-  gboolean can_pin = self->figure && !self->figure->scene && !self->is_stale;
+  const SfFigure *figure = sf_panel_view_get_figure (self->view);
+  const SfDocument *document = sf_session_get_document (self->session);
 
-  gtk_widget_set_visible (self->resume, sf_runner_is_stopped (self->runner));
-  gtk_widget_set_visible (self->clear, sf_runner_get_override (self->runner, "starts") != NULL);
-  gtk_widget_set_sensitive (GTK_WIDGET (self->pin), self->pinned.figure || can_pin);
+  gtk_widget_set_visible (self->clear,
+                          figure && figure->takes_starts && document && *document->settings.starts);
+  gtk_widget_set_visible (GTK_WIDGET (self->layers),
+                          figure &&
+                              (figure->layers->len > 0 || figure->parameter || figure->scene));
+  gtk_widget_set_sensitive (GTK_WIDGET (self->texts), figure != NULL);
+  update_pin_buttons (self);
+}
+
+const char *
+sf_panel_get_name (SfPanel *self)
+{
+  GtkWidget *left = gtk_widget_get_prev_sibling (GTK_WIDGET (self));
+  const SfStudy *first = left ? SF_PANEL (left)->study : NULL;
+
+  if (!self->study)
+    return "";
+  return sf_panels_get_name ((const char *[]){ first ? first->name : "", self->study->name }, 1);
 }
 
 static void
@@ -273,16 +246,26 @@ refresh (SfPanel *self)
   g_clear_pointer (&self->last_result, sf_result_unref);
   self->last_result = result ? sf_result_ref (result) : NULL;
 
-  show_progress (self, result);
   sf_canvas_set_cursor (self->canvas, sf_runner_get_tskip (self->runner));
   sf_canvas_set_dimmed (self->canvas, is_out_of_date (self));
   show_result (self, result);
+  sf_panel_view_update (self->view, gtk_widget_get_mapped (GTK_WIDGET (self)) ? self->study : NULL,
+                        sf_panel_get_name (self));
+  sf_run_controls_update (self->run_controls, self->is_stale,
+                          sf_pin_loader_is_busy (sf_panel_view_get_pins (self->view)));
   update_buttons (self);
 
   if (is_final)
     update_accessible_description (self);
   if (is_final && is_new && isfinite (result->best_tskip))
     sf_session_report_best_tskip (self->session, result->best_tskip);
+}
+
+static void
+on_pins_ready (gpointer self)
+{
+  refresh (self);
+  g_signal_emit_by_name (self, "pins-ready");
 }
 
 static void
@@ -310,56 +293,68 @@ reset_view (SfPanel *self)
 static void
 clear_starts (SfPanel *self)
 {
-  sf_runner_override (self->runner, "starts", NULL);
+  g_autofree char *text =
+      sf_sections_remove_entry (sf_session_get_text (self->session), SF_SECTION_STUDY, "starts");
+
+  gtk_widget_grab_focus (GTK_WIDGET (self->canvas));
+  sf_open_document_set_text (sf_session_get_open_document (self->session), text, NULL);
 }
 
 static void
-stop (SfPanel *self)
+remove_pin (SfPanel *self, guint number)
 {
-  sf_runner_stop (self->runner);
+  g_autofree char *text = g_strdup (sf_session_get_text (self->session));
+
+  sf_pins_remove (&text, sf_panel_get_name (self), number);
+  sf_open_document_set_text (sf_session_get_open_document (self->session), text, NULL);
 }
 
+/* The button is down while the curves that are shown are pinned. */
 static void
-on_pin_toggled (SfPanel *self)
+on_pin_clicked (SfPanel *self)
 {
-  SfDocument *document = sf_session_get_document (self->session);
+  const SfPin *present = sf_panel_view_find_present_pin (self->view);
 
-  sf_pin_clear (&self->pinned);
-
-  /* The legend would name the wrong values for a figure that is out of date. */
-  if (!sf_runner_is_current (self->runner))
-    gtk_toggle_button_set_active (self->pin, FALSE);
-  if (gtk_toggle_button_get_active (self->pin))
-    self->pinned = sf_pin_copy ((SfPin){ self->figure, document });
-  show_figure (self, self->figure);
-}
-
-static void
-on_switched (SfPanel *self)
-{
-  gtk_toggle_button_set_active (self->pin, FALSE);
-  reset_view (self);
-}
-
-static void
-on_pause_toggled (SfPanel *self)
-{
-  sf_runner_set_paused (self->runner, gtk_toggle_button_get_active (self->pause));
-}
-
-static void
-resume (SfPanel *self)
-{
-  sf_runner_restart (self->runner);
+  if (present)
+    remove_pin (self, present->number);
+  else if (!sf_runner_is_current (self->runner))
+    sf_show_toast (self, _ ("Only a finished figure can be pinned."));
+  else if (!sf_pin_loader_add (sf_panel_view_get_pins (self->view), sf_panel_get_name (self),
+                               sf_panel_view_get_figure (self->view)))
+    sf_show_toast (self, _ ("More pins could not be told apart. Remove one first."));
+  update_pin_buttons (self);
 }
 
 static void
 make_layers (GtkMenuButton *button, gpointer data)
 {
-  SfPanel *self = data;
+  SfFormTarget target = sf_panel_view_get_target (SF_PANEL (data)->view);
 
-  gtk_menu_button_set_popover (
-      button, sf_layers_popover_new (self->session, sf_canvas_get_figure (self->canvas)));
+  gtk_menu_button_set_popover (button, sf_layers_popover_new (&target));
+}
+
+static void
+make_pins (GtkMenuButton *button, gpointer data)
+{
+  SfFormTarget target = sf_panel_view_get_target (SF_PANEL (data)->view);
+
+  gtk_menu_button_set_popover (button, sf_form_new_popover (sf_pins_form_new (&target)));
+}
+
+static void
+make_texts (GtkMenuButton *button, gpointer data)
+{
+  SfFormTarget target = sf_panel_view_get_target (SF_PANEL (data)->view);
+
+  gtk_menu_button_set_popover (button, sf_part_popover_new (&target, SF_CANVAS_NO_PART));
+}
+
+static void
+on_part_chosen (SfPanel *self, SfCanvasPart part)
+{
+  SfFormTarget target = sf_panel_view_get_target (self->view);
+
+  sf_part_popover_show (&target, part);
 }
 
 static void
@@ -367,11 +362,13 @@ set_study (SfPanel *self, const SfStudy *study)
 {
   if (study == self->study)
     return;
+  GtkWidget *right = gtk_widget_get_next_sibling (GTK_WIDGET (self));
+
   self->study = study;
-  gtk_toggle_button_set_active (self->pin, FALSE);
   sf_runner_set_study (self->runner, NULL);
-  clear_starts (self);
-  reset_view (self);
+  sf_runner_set_panel (self->runner, sf_panel_get_name (self));
+  if (right)
+    sf_runner_set_panel (SF_PANEL (right)->runner, sf_panel_get_name (SF_PANEL (right)));
   gtk_label_set_label (self->heading, _ (study->title));
   sf_accessibility_set_name (self->canvas, _ (study->title));
   if (gtk_widget_get_mapped (GTK_WIDGET (self)))
@@ -425,10 +422,10 @@ sf_panel_get_session (SfPanel *self)
   return self->session;
 }
 
-SfPin
-sf_panel_get_pin (SfPanel *self)
+SfPanelView *
+sf_panel_get_view (SfPanel *self)
 {
-  return self->pinned;
+  return self->view;
 }
 
 const SfStudy *
@@ -460,9 +457,10 @@ sf_panel_new (SfSession *session)
   self->notice = SF_NOTICE (sf_notice_new (session, FALSE));
   gtk_overlay_add_overlay (self->overlay, GTK_WIDGET (self->failure));
   gtk_widget_set_parent (GTK_WIDGET (self->notice), GTK_WIDGET (self));
+  self->view = sf_panel_view_new (session, self->canvas, on_pins_ready, self);
+  sf_run_controls_bind (self->run_controls, self->runner, self->progress);
   sf_figure_interaction_bind (self->canvas, self->runner);
   g_signal_connect_object (self->runner, "changed", G_CALLBACK (refresh), self, G_CONNECT_SWAPPED);
-  g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), self, G_CONNECT_SWAPPED);
   return GTK_WIDGET (self);
 }
 
@@ -488,8 +486,7 @@ sf_panel_dispose (GObject *object)
   g_clear_handle_id (&self->stale_timeout, g_source_remove);
   g_clear_pointer (&self->studies, g_ptr_array_unref);
   g_clear_pointer (&self->last_result, sf_result_unref);
-  g_clear_pointer (&self->figure, sf_figure_unref);
-  sf_pin_clear (&self->pinned);
+  g_clear_pointer (&self->view, sf_panel_view_free);
   g_clear_object (&self->runner);
   g_clear_object (&self->session);
   sf_widget_unparent_children (GTK_WIDGET (self));
@@ -505,14 +502,16 @@ sf_panel_class_init (SfPanelClass *klass)
   widget_class->map = sf_panel_map;
   widget_class->unmap = sf_panel_unmap;
   g_type_ensure (SF_TYPE_CANVAS);
+  g_type_ensure (SF_TYPE_RUN_CONTROLS);
+  g_signal_new ("pins-ready", SF_TYPE_PANEL, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE,
+                0);
   gtk_widget_class_set_css_name (widget_class, "panel");
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("panel"));
   gtk_widget_class_bind_template_child (widget_class, SfPanel, chooser);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, heading);
-  gtk_widget_class_bind_template_child (widget_class, SfPanel, remaining);
-  gtk_widget_class_bind_template_child (widget_class, SfPanel, pause);
-  gtk_widget_class_bind_template_child (widget_class, SfPanel, stop);
-  gtk_widget_class_bind_template_child (widget_class, SfPanel, resume);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, run_controls);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, pins);
+  gtk_widget_class_bind_template_child (widget_class, SfPanel, texts);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, clear);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, reset);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, layers);
@@ -520,11 +519,9 @@ sf_panel_class_init (SfPanelClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfPanel, canvas);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, overlay);
   gtk_widget_class_bind_template_callback (widget_class, on_chosen);
-  gtk_widget_class_bind_template_callback (widget_class, on_pause_toggled);
   gtk_widget_class_bind_template_child (widget_class, SfPanel, pin);
-  gtk_widget_class_bind_template_callback (widget_class, on_pin_toggled);
-  gtk_widget_class_bind_template_callback (widget_class, stop);
-  gtk_widget_class_bind_template_callback (widget_class, resume);
+  gtk_widget_class_bind_template_callback (widget_class, on_pin_clicked);
+  gtk_widget_class_bind_template_callback (widget_class, on_part_chosen);
   gtk_widget_class_bind_template_callback (widget_class, clear_starts);
   gtk_widget_class_bind_template_callback (widget_class, reset_view);
   gtk_widget_class_bind_template_callback (widget_class, on_painted);
@@ -536,6 +533,9 @@ sf_panel_init (SfPanel *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
   sf_canvas_add_input (self->canvas);
+  sf_canvas_enable_parts (self->canvas);
+  gtk_menu_button_set_create_popup_func (self->pins, make_pins, self, NULL);
+  gtk_menu_button_set_create_popup_func (self->texts, make_texts, self, NULL);
   sf_drop_down_ellipsize (self->chooser, GTK_TYPE_STRING_OBJECT, "string");
   gtk_menu_button_set_create_popup_func (self->layers, make_layers, self, NULL);
 }

@@ -1,8 +1,13 @@
 #include "app/plot/views.h"
 
+#include "document/sections.h"
+#include "studies/panels.h"
 #include "studies/registry.h"
 
-#define PANELS_PER_PAGE 2
+/* Under these keys, an open document keeps the studies that were shown when it was left, and what
+ * its setting `show` was then. */
+#define LEFT_STUDIES "sf-left-studies"
+#define LEFT_SETTING "sf-left-setting"
 
 static gboolean
 are_same_studies (const GPtrArray *a, const GPtrArray *b)
@@ -54,11 +59,10 @@ show_all_panels (GtkStack *stack)
 /* The second study may belong to another page. It stays on the first one's until the document asks
  * for others. */
 static void
-show_named (GtkStack *stack, const SfDocument *document)
+show_named (GtkStack *stack, const SfDocument *document, char *const *names)
 {
-  g_auto (GStrv) names = g_strsplit (document->settings.show, ",", -1);
-  const SfStudy *first = names[0] ? sf_study_find (g_strstrip (names[0]), NULL) : NULL;
-  const SfStudy *second = first && names[1] ? sf_study_find (g_strstrip (names[1]), NULL) : NULL;
+  const SfStudy *first = names[0] ? sf_study_find (names[0], NULL) : NULL;
+  const SfStudy *second = first && names[1] ? sf_study_find (names[1], NULL) : NULL;
 
   show_all_panels (stack);
   if (!first || !sf_views_show (stack, first, 0))
@@ -75,15 +79,30 @@ show_named (GtkStack *stack, const SfDocument *document)
                      has_second && !g_str_equal (second->view, first->view) ? page : NULL);
 }
 
-static void
-apply_zoom (GtkStack *stack, const char *text)
+static GStrv
+list_shown (GtkStack *stack)
 {
   g_autoptr (GPtrArray) panels = sf_views_get_panels (stack);
-  SfZoom zoom;
+  GStrv names = g_new0 (char *, panels->len + 1);
 
-  for (guint k = 0; k < panels->len && *text; k++)
-    if (sf_zoom_parse (text, k, &zoom, NULL))
-      sf_canvas_set_zoom (sf_panel_get_canvas (panels->pdata[k]), zoom);
+  for (guint k = 0; k < panels->len; k++)
+    names[k] = g_strdup (sf_panel_get_study (panels->pdata[k])->name);
+  return names;
+}
+
+/* A built-in model that names none stays on the page that is open, where it can be compared with
+ * the last. */
+static GStrv
+choose_studies (SfOpenDocument *open_document, const SfDocument *document, gboolean has_switched)
+{
+  GStrv left = g_object_get_data (G_OBJECT (open_document), LEFT_STUDIES);
+
+  if (has_switched && left &&
+      g_object_get_data (G_OBJECT (open_document), LEFT_SETTING) == document->settings.show)
+    return g_strdupv (left);
+  if (*document->settings.show || (has_switched && sf_open_document_get_file (open_document)))
+    return sf_panels_list (document);
+  return g_new0 (char *, 1);
 }
 
 static void
@@ -94,7 +113,9 @@ on_checked (GtkStack *stack, SfSession *session)
   if (!document)
     return;
 
-  gboolean shows_others = document->settings.show != g_object_get_data (G_OBJECT (stack), "shown");
+  SfOpenDocument *open_document = sf_session_get_open_document (session);
+  const char *shown = g_object_get_data (G_OBJECT (stack), "shown");
+  gboolean shows_others = document->settings.show != shown;
 
   for (GtkWidget *page = gtk_widget_get_first_child (GTK_WIDGET (stack)); page;
        page = gtk_widget_get_next_sibling (page)) {
@@ -102,18 +123,40 @@ on_checked (GtkStack *stack, SfSession *session)
       g_object_set_data (G_OBJECT (page), "studies", NULL);
     update_page (stack, page, document);
   }
-  if (shows_others)
-    show_named (stack, document);
-  if (shows_others || document->settings.zoom != g_object_get_data (G_OBJECT (stack), "zoom"))
-    apply_zoom (stack, document->settings.zoom);
+  if (shows_others) {
+    g_auto (GStrv) names = choose_studies (open_document, document, shown == NULL);
+
+    show_named (stack, document, names);
+  }
   g_object_set_data (G_OBJECT (stack), "shown", (gpointer) document->settings.show);
-  g_object_set_data (G_OBJECT (stack), "zoom", (gpointer) document->settings.zoom);
+  g_object_set_data_full (G_OBJECT (stack), "open-document", g_object_ref (open_document),
+                          g_object_unref);
 }
 
 static void
 on_switched (GtkStack *stack)
 {
-  g_object_set_data (G_OBJECT (stack), "shown", NULL);
+  g_autoptr (GObject) left = g_object_steal_data (G_OBJECT (stack), "open-document");
+  gpointer setting = g_object_steal_data (G_OBJECT (stack), "shown");
+
+  if (!left)
+    return;
+  g_object_set_data_full (left, LEFT_STUDIES, list_shown (stack), (GDestroyNotify) g_strfreev);
+  g_object_set_data (left, LEFT_SETTING, setting);
+}
+
+void
+sf_views_write_shown (GtkStack *stack, SfSession *session)
+{
+  const SfDocument *document = sf_session_get_document (session);
+  g_auto (GStrv) names = list_shown (stack);
+  g_autofree char *text = g_strdup (sf_session_get_text (session));
+
+  if (!document || !names[0] || sf_session_get_error (session))
+    return;
+  sf_panels_write_shown (&text, document, (const char *const *) names);
+  g_object_set_data (G_OBJECT (stack), "shown", (gpointer) sf_sections_get_setting (text, "show"));
+  sf_open_document_set_text (sf_session_get_open_document (session), text, NULL);
 }
 
 void
@@ -125,7 +168,7 @@ sf_views_bind (GtkStack *stack, SfSession *session)
 
     GtkWidget *page = g_object_new (GTK_TYPE_BOX, "homogeneous", TRUE, NULL);
 
-    for (int i = 0; i < PANELS_PER_PAGE; i++)
+    for (int i = 0; i < SF_PANELS_PER_PAGE; i++)
       gtk_box_append (GTK_BOX (page), sf_panel_new (session));
     gtk_stack_add_titled (stack, page, (*study)->view, _ ((*study)->view));
   }
@@ -150,7 +193,7 @@ sf_views_get_panels (GtkStack *stack)
 gboolean
 sf_views_show (GtkStack *stack, const SfStudy *study, guint position)
 {
-  g_return_val_if_fail (study != NULL && position < PANELS_PER_PAGE, FALSE);
+  g_return_val_if_fail (study != NULL && position < SF_PANELS_PER_PAGE, FALSE);
 
   GtkWidget *page = study->view ? gtk_stack_get_child_by_name (stack, study->view) : NULL;
 

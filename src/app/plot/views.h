@@ -13,3 +13,6 @@ GPtrArray *sf_views_get_panels (GtkStack *stack);
 /* Turns to the page of a study and shows it in the panel at `position`. Fails if it does not suit
  * the document. */
 gboolean sf_views_show (GtkStack *stack, const SfStudy *study, guint position);
+
+/* Writes the studies that are shown into the document, unless it would open with those anyway. */
+void sf_views_write_shown (GtkStack *stack, SfSession *session);
