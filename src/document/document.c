@@ -139,9 +139,13 @@ compute_fingerprint (const SfSections *sections, const SfDocument *document)
 
   for (gsize i = 0; i < G_N_ELEMENTS (ids); i++) {
     const SfSection *section = &sections->of[ids[i]];
+    const char *end = section->end;
 
+    /* A section that is added after this one brings an empty line. */
+    while (end > section->start && end[-1] == '\n')
+      end--;
     if (section->start)
-      g_checksum_update (checksum, (const guchar *) section->start, section->end - section->start);
+      g_checksum_update (checksum, (const guchar *) section->start, end - section->start);
     g_checksum_update (checksum, (const guchar *) "", 1);
   }
   g_autofree char *others =

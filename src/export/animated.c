@@ -145,12 +145,12 @@ look_different (cairo_surface_t *a, cairo_surface_t *b)
 
 static cairo_surface_t *
 draw_trial (const SfAnimated *self, const char *text, guint index, const SfExport *options,
-            SfExportContext *context)
+            SfExportContext *context, GError **error)
 {
   g_auto (SfPanes) panes = { 0 };
 
   if (!sf_animated_compute (self, text, sf_animated_get_value (self, index, TRIALS), context,
-                            &panes, NULL))
+                            &panes, error))
     return NULL;
   return sf_panes_draw_image (panes.panes, panes.count, options,
                               TRIAL_PIXELS / sf_export_get_inches (options).x, NULL);
@@ -161,12 +161,16 @@ static gboolean
 narrow_to_motion (SfAnimated *self, const char *text, const SfExport *options,
                   SfExportContext *context, GError **error)
 {
+  g_autoptr (GError) failure = NULL;
   cairo_surface_t *last = NULL;
+  gboolean has_picture = FALSE;
   int first_moved = -1, best_first = 0, best_last = 0;
 
   for (int k = 0; k < TRIALS; k++) {
-    cairo_surface_t *picture = draw_trial (self, text, (guint) k, options, context);
+    cairo_surface_t *picture =
+        draw_trial (self, text, (guint) k, options, context, failure ? NULL : &failure);
 
+    has_picture |= picture != NULL;
     if (!picture)
       first_moved = -1;
     else if (last && look_different (last, picture)) {
@@ -183,6 +187,8 @@ narrow_to_motion (SfAnimated *self, const char *text, const SfExport *options,
   cairo_surface_destroy (last);
   if (g_cancellable_set_error_if_cancelled (context->cancellable, error))
     return FALSE;
+  if (!has_picture && failure)
+    return sf_fail_with (error, failure);
   if (best_last == 0)
     return sf_fail (error, SF_ERROR_INPUT,
                     _ ("Nothing in this figure moves as %s goes from %g to %g. Animate something "

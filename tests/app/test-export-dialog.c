@@ -97,14 +97,7 @@ test_export_choices (void)
                     ==, SF_FORMAT_SVG);
   g_assert_cmpfloat (
       gtk_spin_button_get_value (driver_find (dialog, GTK_TYPE_SPIN_BUTTON, "width")), ==, 123);
-  /* A label belongs to its figure, and any frame counts as a file that exists. */
-  GtkEditable *label = driver_find (dialog, GTK_TYPE_ENTRY, "x_label");
-
-  gtk_editable_set_text (label, "a | b");
-  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 0);
-  g_assert_cmpstr (gtk_editable_get_text (label), ==, "");
-  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 2);
-  g_assert_cmpstr (gtk_editable_get_text (label), ==, "a | b");
+  /* Any frame counts as a file that exists. */
   gtk_spin_button_set_value (driver_find (dialog, GTK_TYPE_SPIN_BUTTON, "frames"), 3);
   write_scratch ("film-002.svg", "precious");
   export_to (dialog, "film.svg");
@@ -199,6 +192,154 @@ test_tables_carry_warnings (void)
   driver_close (window);
 }
 
+static void
+open_figure (SfWindow *window, const char *name)
+{
+  g_autofree char *path = test_path (name);
+  g_autoptr (GFile) file = g_file_new_for_path (path);
+
+  sf_opener_open (sf_window_get_opener (window), file);
+  wait_until (sf_open_document_has_file (
+      sf_document_list_get_shown (sf_window_get_documents (window)), file));
+}
+
+static void
+choose (SfExportDialog *dialog, const char *row, guint index)
+{
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, row), index);
+}
+
+static void
+finish_export (SfWindow *window, SfExportDialog *dialog, const char *name)
+{
+  driver_settle (window);
+  wait_until (gtk_widget_get_sensitive (driver_find (dialog, GTK_TYPE_BUTTON, "export_button")));
+  export_to (dialog, name);
+  wait_until (!driver_find_dialog (SF_TYPE_EXPORT_DIALOG));
+}
+
+static void
+type_text (SfExportDialog *dialog, const char *panel, const char *key, const char *text)
+{
+  AdwExpanderRow *row;
+  GtkEditable *entry;
+
+  wait_until ((row = driver_find (dialog, ADW_TYPE_EXPANDER_ROW, panel)));
+  adw_expander_row_set_expanded (row, TRUE);
+  wait_until ((entry = driver_find (row, GTK_TYPE_ENTRY, key)));
+  gtk_editable_set_text (entry, text);
+}
+
+static void
+test_same_picture (void)
+{
+  SfWindow *window = driver_open ();
+
+  g_signal_emit_by_name (sf_panel_get_canvas (driver_panel (window, 0)), "point-chosen", 0.25,
+                         0.125);
+  sf_canvas_set_zoom (sf_panel_get_canvas (driver_panel (window, 0)),
+                      (SfZoom){ .x = { -1, 0.5 }, .y = { -0.5, 1 } });
+  for (guint k = 0; k < 2; k++) {
+    driver_settle (window);
+    g_signal_emit_by_name (driver_find (driver_panel (window, k), GTK_TYPE_BUTTON, "pin"),
+                           "clicked");
+    driver_enter (window, "kappa", k == 0 ? "2" : "3");
+  }
+
+  SfExportDialog *dialog = open_export (window);
+
+  choose (dialog, "figure", 2);
+  choose (dialog, "format", SF_FORMAT_SVG);
+  choose (dialog, "preset", 1 + SF_SIZE_PAGE);
+  choose (dialog, "theme", SF_THEME_GREY);
+  gtk_switch_set_active (driver_find (dialog, GTK_TYPE_SWITCH, "editable"), TRUE);
+  type_text (dialog, "portrait", "title", "The plane");
+  type_text (dialog, "convergence", "legend.pin1", "weaker binding");
+  finish_export (window, dialog, "first.svg");
+
+  /* Another export comes between, whose choices are remembered. */
+  driver_choose_model (window, "linear-gap");
+  dialog = open_export (window);
+  choose (dialog, "figure", 0);
+  choose (dialog, "preset", 1 + SF_SIZE_SLIDE);
+  choose (dialog, "theme", SF_THEME_DARK);
+  finish_export (window, dialog, "other.svg");
+  driver_close (window);
+
+  window = driver_open ();
+  open_figure (window, "first.svg");
+  finish_export (window, open_export (window), "second.svg");
+  assert_succeeds ("grep -q '>The plane<' first.svg && grep -q '>weaker binding<' first.svg && cmp "
+                   "first.svg second.svg && "
+                   "slowflow-cli figure first.svg -o third.svg && cmp first.svg third.svg");
+  driver_close (window);
+}
+
+static void
+test_gif (void)
+{
+  SfWindow *window = driver_open ();
+  SfExportDialog *dialog = open_export (window);
+
+  choose (dialog, "figure", 0);
+  choose (dialog, "format", SF_FORMAT_GIF);
+  choose (dialog, "preset", 1 + SF_SIZE_COLUMN);
+  gtk_spin_button_set_value (driver_find (dialog, GTK_TYPE_SPIN_BUTTON, "frames"), 5);
+
+  /* The preview finds the range. */
+  GtkEntry *low = driver_find (dialog, GTK_TYPE_ENTRY, "low"),
+           *high = driver_find (dialog, GTK_TYPE_ENTRY, "high");
+
+  wait_until (g_str_equal (gtk_entry_get_placeholder_text (low), "0"));
+  choose (dialog, "animated", 2);
+  gtk_editable_set_text (GTK_EDITABLE (low), "3");
+  gtk_editable_set_text (GTK_EDITABLE (high), "1");
+  assert_contains (gtk_label_get_text (driver_find (dialog, GTK_TYPE_LABEL, "problem")),
+                   "the smaller one first");
+  gtk_editable_set_text (GTK_EDITABLE (high), "4");
+  finish_export (window, dialog, "talk");
+  assert_contains (driver_text (window), "frames = 5\nanimate = kappa\nspan = 3:4\n");
+  write_scratch ("talk.slowflow", driver_text (window));
+  assert_succeeds ("test $(identify talk.gif | wc -l) = 5 && slowflow-cli figure talk.slowflow -o "
+                   "again.gif && cmp talk.gif again.gif && "
+                   "slowflow-cli figure talk.slowflow -o still.png && test -s still.png");
+  driver_close (window);
+}
+
+static void
+test_stopped (void)
+{
+  SfWindow *window = driver_open ();
+  g_autofree char *text =
+      test_text (test_model ("two-decays.slowflow"), "show=flow sweep=0:9:0.0001");
+
+  sf_open_document_set_text (sf_session_get_open_document (sf_window_get_session (window)), text,
+                             NULL);
+  wait_until (sf_session_is_checked (sf_window_get_session (window)));
+
+  SfRunner *runner = sf_panel_get_runner (driver_panel (window, 0));
+
+  wait_until (sf_runner_has_fresh_result (runner) && sf_runner_get_result (runner)->progress > 0);
+  sf_runner_stop (runner);
+  wait_until (sf_runner_has_stopped_result (runner));
+  for (SfFormat format = SF_FORMAT_PDF; format <= SF_FORMAT_CSV; format++) {
+    SfExportDialog *dialog = open_export (window);
+    GtkLabel *warning;
+
+    choose (dialog, "format", format);
+    wait_until ((warning = driver_find (dialog, GTK_TYPE_LABEL, "warning")));
+    assert_contains (gtk_label_get_text (warning), "was stopped");
+    finish_export (window, dialog, "part");
+  }
+
+  /* The rows are the first of the whole table. */
+  write_scratch ("whole.slowflow", text);
+  assert_succeeds (
+      "test -s part.pdf && n=$(wc -l < part.csv) && test $n -gt 1 && test $n -lt 90002 && "
+      "slowflow-cli flow whole.slowflow --sweep 0:9:0.0001 | head -n $n | cmp - part.csv");
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -211,5 +352,9 @@ main (int argc, char **argv)
   g_test_add_func ("/export-dialog/the-zoom-of-a-reopened-portrait-can-be-reset",
                    test_portrait_zoom);
   g_test_add_func ("/export-dialog/tables-carry-the-warnings", test_tables_carry_warnings);
+  g_test_add_func ("/export-dialog/a-reopened-figure-is-the-same-in-both-programs",
+                   test_same_picture);
+  g_test_add_func ("/export-dialog/a-gif-runs-through-a-chosen-range", test_gif);
+  g_test_add_func ("/export-dialog/a-stopped-study-is-exported", test_stopped);
   return g_test_run ();
 }

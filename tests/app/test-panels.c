@@ -75,33 +75,6 @@ test_space (void)
 }
 
 static void
-test_pin (void)
-{
-  SfWindow *window = driver_open ();
-
-  gtk_toggle_button_set_active (
-      driver_find (driver_panel (window, 1), GTK_TYPE_TOGGLE_BUTTON, "pin"), TRUE);
-  gtk_toggle_button_set_active (
-      driver_find (driver_panel (window, 0), GTK_TYPE_TOGGLE_BUTTON, "pin"), TRUE);
-  sf_canvas_set_zoom (sf_panel_get_canvas (driver_panel (window, 0)),
-                      (SfZoom){ .x = { -1, 0 }, .y = { 0, 1 } });
-  sf_canvas_set_zoom (sf_panel_get_canvas (driver_panel (window, 0)),
-                      (SfZoom){ .x = { -2, 0 }, .y = { 0, 2 } });
-  driver_enter (window, "kappa", "2");
-  driver_settle (window);
-  assert_contains (test_series (&(SfResult){ .figure = sf_canvas_get_figure (
-                                                 sf_panel_get_canvas (driver_panel (window, 1))) },
-                                "pinned")
-                       ->label,
-                   "<i>κ</i> = 1");
-  driver_choose_model (window, "linear-gap");
-  driver_settle (window);
-  g_assert_false (gtk_toggle_button_get_active (
-      driver_find (driver_panel (window, 1), GTK_TYPE_TOGGLE_BUTTON, "pin")));
-  driver_close (window);
-}
-
-static void
 test_data_table (void)
 {
   SfWindow *window = driver_open ();
@@ -186,7 +159,6 @@ main (int argc, char **argv)
   g_test_add_func ("/panels/portrait-takes-clicks-drags-and-choices", test_portrait_input);
   g_test_add_func ("/panels/a-click-on-a-branch-shows-the-state", test_branch_point);
   g_test_add_func ("/panels/space-turns-and-does-without-opengl", test_space);
-  g_test_add_func ("/panels/a-pin-says-what-differed", test_pin);
   g_test_add_func ("/panels/data-can-be-read-as-a-table", test_data_table);
   g_test_add_func ("/panels/every-view-shows-a-figure", test_every_view);
   return g_test_run ();

@@ -6,21 +6,13 @@
 #include <pango/pango.h>
 
 static void
-succeed (const char *line)
-{
-  g_auto (Command) command = run_command ("%s", line);
-
-  if (command.status != 0)
-    g_error ("%s: %s", line, command.err);
-}
-
-static void
 test_round_trip (void)
 {
-  succeed ("for kind in png svg; do slowflow-cli convergence davis-skodje --set gamma=3.25 --delta "
-           "0.3 -o f.$kind && slowflow-cli convergence f.$kind > again.csv && "
-           "slowflow-cli convergence davis-skodje --set gamma=3.25 --delta 0.3 | cmp - again.csv "
-           "&& slowflow-cli convergence f.$kind -o g.$kind && cmp f.$kind g.$kind || exit 1; done");
+  assert_succeeds (
+      "for kind in png svg; do slowflow-cli convergence davis-skodje --set gamma=3.25 --delta "
+      "0.3 -o f.$kind && slowflow-cli convergence f.$kind > again.csv && "
+      "slowflow-cli convergence davis-skodje --set gamma=3.25 --delta 0.3 | cmp - again.csv "
+      "&& slowflow-cli convergence f.$kind -o g.$kind && cmp f.$kind g.$kind || exit 1; done");
 
   g_auto (Command) bare = run_command (
       "slowflow-cli portrait hopf --embed no -o bare.png && slowflow-cli check bare.png");
@@ -42,10 +34,11 @@ load_picture (const char *name)
 static void
 test_svg_agrees_with_png (void)
 {
-  succeed ("for kind in png svg; do slowflow-cli portrait,convergence michaelis-menten-rotated "
-           "--width 8in --height 4in --dpi 150 --title 'a <b> & c' -o f.$kind || exit 1; done; "
-           "xmllint --noout f.svg && ! grep -q '<image' f.svg && test $(wc -c < f.svg) -lt 500000 "
-           "&& rsvg-convert -w 1200 -h 600 f.svg -o other.png");
+  assert_succeeds (
+      "for kind in png svg; do slowflow-cli portrait,convergence michaelis-menten-rotated "
+      "--width 8in --height 4in --dpi 150 --title 'a <b> & c' -o f.$kind || exit 1; done; "
+      "xmllint --noout f.svg && ! grep -q '<image' f.svg && test $(wc -c < f.svg) -lt 500000 "
+      "&& rsvg-convert -w 1200 -h 600 f.svg -o other.png");
 
   cairo_surface_t *ours = load_picture ("f.png"), *theirs = load_picture ("other.png");
   const guint8 *a = cairo_image_surface_get_data (ours), *b = cairo_image_surface_get_data (theirs);
@@ -65,40 +58,43 @@ test_svg_agrees_with_png (void)
 static void
 test_frames (void)
 {
-  succeed ("slowflow-cli portrait michaelis-menten --frames 3 --dpi 50 -o film.png");
-  succeed ("test -s film-001.png && test -s film-003.png && ! test -e film-004.png");
-  succeed ("slowflow-cli show film-002.png | grep -q '^tskip = 30$'");
-  succeed ("! cmp -s film-001.png film-003.png");
+  assert_succeeds ("slowflow-cli portrait michaelis-menten --frames 3 --dpi 50 -o film.png");
+  assert_succeeds ("test -s film-001.png && test -s film-003.png && ! test -e film-004.png");
+  assert_succeeds ("slowflow-cli show film-002.png | grep -q '^tskip = 30$'");
+  assert_succeeds ("! cmp -s film-001.png film-003.png");
 }
 
 static void
 test_zoom (void)
 {
-  succeed ("slowflow-cli convergence linear-gap -o whole.png && "
-           "slowflow-cli convergence linear-gap --zoom 1:3,1e-4:1 -o part.png && ! cmp -s "
-           "whole.png part.png && "
-           "slowflow-cli convergence part.png -o again.png && cmp part.png again.png && "
-           "slowflow-cli convergence part.png --embed no -o a.png && "
-           "slowflow-cli convergence linear-gap --xrange 1:3 --yrange 1e-4:1 --embed no -o b.png "
-           "&& cmp a.png b.png");
+  assert_succeeds (
+      "slowflow-cli convergence linear-gap -o whole.png && "
+      "slowflow-cli convergence linear-gap --zoom 1:3,1e-4:1 -o part.png && ! cmp -s "
+      "whole.png part.png && "
+      "slowflow-cli convergence part.png -o again.png && cmp part.png again.png && "
+      "slowflow-cli convergence part.png --embed no -o a.png && "
+      "slowflow-cli convergence linear-gap --xrange 1:3 --yrange 1e-4:1 --embed no -o b.png "
+      "&& cmp a.png b.png");
 }
 
 static void
 test_words (void)
 {
-  succeed ("draw () { name=$1; shift; slowflow-cli convergence linear-gap --embed no --dpi 100 -o "
-           "$name.png \"$@\"; }; "
-           "draw a --xlabel '$\\delta$' && draw b --xlabel '$δ$' && draw c --xlabel δ && cmp a.png "
-           "b.png && ! cmp -s b.png c.png && "
-           "draw d --title 'a | b' && draw e --title a && ! cmp -s d.png e.png && "
-           "draw f --ylabel 'a | b' && draw g --ylabel a && ! cmp -s f.png g.png && "
-           "draw h --legend no && draw i --grid no && draw j && ! cmp -s h.png j.png && ! cmp -s "
-           "i.png j.png");
+  assert_succeeds (
+      "draw () { name=$1; shift; slowflow-cli convergence linear-gap --embed no --dpi 100 -o "
+      "$name.png \"$@\"; }; "
+      "draw a --xlabel '$\\delta$' && draw b --xlabel '$δ$' && draw c --xlabel δ && cmp a.png "
+      "b.png && ! cmp -s b.png c.png && "
+      "draw d --title 'a | b' && draw e --title a && ! cmp -s d.png e.png && "
+      "draw f --ylabel 'a | b' && draw g --ylabel a && ! cmp -s f.png g.png && "
+      "draw h --legend no && draw i --grid no && draw j && ! cmp -s h.png j.png && ! cmp -s "
+      "i.png j.png");
 
-  succeed ("draw () { slowflow-cli map,flow linear-gap --embed no --dpi 100 -o $1.png --ylabel "
-           "\"$2\"; }; "
-           "draw a 'p(a | b)' && draw b 'p(a | b) | ' && draw c 'p(a | b) | c' && cmp a.png b.png "
-           "&& ! cmp -s a.png c.png");
+  assert_succeeds (
+      "draw () { slowflow-cli map,flow linear-gap --embed no --dpi 100 -o $1.png --ylabel "
+      "\"$2\"; }; "
+      "draw a 'p(a | b)' && draw b 'p(a | b) | ' && draw c 'p(a | b) | c' && cmp a.png b.png "
+      "&& ! cmp -s a.png c.png");
 
   g_auto (Command) unknown =
       run_command ("slowflow-cli map linear-gap --title '$\\mathfrak x$' -o a.png");
@@ -157,8 +153,9 @@ test_gallery (void)
 #ifdef __SANITIZE_ADDRESS__
   g_test_skip ("It takes minutes with a sanitizer.");
 #else
-  succeed ("slowflow-cli gallery all -o .svg && test $(ls all | wc -l) = 12 && xmllint --noout "
-           "all/*.svg && test $(wc -c < all/04.svg) -lt 500000");
+  assert_succeeds (
+      "slowflow-cli gallery all -o .svg && test $(ls all | wc -l) = 12 && xmllint --noout "
+      "all/*.svg && test $(wc -c < all/04.svg) -lt 500000");
 #endif
 }
 

@@ -39,3 +39,12 @@ write_scratch (const char *name, const char *text)
 
   g_assert_true (g_file_set_contents (path, text, -1, NULL));
 }
+
+void
+assert_succeeds (const char *line)
+{
+  g_auto (Command) command = run_command ("%s", line);
+
+  if (command.status != 0)
+    g_error ("%s: %s", line, command.err);
+}

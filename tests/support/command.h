@@ -11,6 +11,10 @@ typedef struct {
 
 /* Runs a shell command in the scratch folder. `slowflow-cli` is the one that was just built. */
 Command run_command (const char *format, ...) G_GNUC_PRINTF (1, 2);
+
+/* Fails unless the command, which is no format, ends with status 0. */
+void assert_succeeds (const char *line);
+
 void command_clear (Command *self);
 
 void write_scratch (const char *name, const char *text);

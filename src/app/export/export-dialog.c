@@ -21,6 +21,7 @@ struct _SfExportDialog {
   SfWorker *worker;
   GFile *target; /* the file to write, once the user has agreed to replace any */
   gboolean writing;
+  gboolean has_started; /* the form, which needs a document */
 };
 
 G_DEFINE_FINAL_TYPE (SfExportDialog, sf_export_dialog, ADW_TYPE_WINDOW)
@@ -134,11 +135,26 @@ get_session (SfExportDialog *self)
 }
 
 static void
+start (SfExportDialog *self)
+{
+  self->has_started = sf_session_get_document (get_session (self)) != NULL;
+  gtk_widget_set_sensitive (GTK_WIDGET (self->form), self->has_started);
+  if (self->has_started)
+    sf_export_form_start (self->form, self->panels);
+  else
+    show_problem (self, _ ("This figure is out of date. Mend the document, and export it then."));
+}
+
+static void
 update (SfExportDialog *self)
 {
   /* A text that has just been typed here is on its way to the panels. */
   if (!self->panels || self->writing || !sf_session_is_checked (get_session (self)))
     return;
+  if (!self->has_started) {
+    start (self);
+    return;
+  }
 
   SfExport options = sf_export_form_get_options (self->form);
   g_autoptr (GError) error = NULL;
@@ -312,7 +328,7 @@ find_overwritten_file (GFile *target, GFile *chosen, const SfExport *options)
 void
 sf_export_dialog_write (SfExportDialog *self, GFile *file)
 {
-  if (!file || self->writing)
+  if (!file || self->writing || !self->has_started)
     return;
 
   SfExport options = get_options_for (self, file);
@@ -369,7 +385,7 @@ sf_export_dialog_new (GtkWindow *parent, GPtrArray *panels)
                              G_CONNECT_SWAPPED);
   }
   self->panels = g_ptr_array_ref (panels);
-  sf_export_form_start (self->form, panels);
+  start (self);
   return GTK_WINDOW (self);
 }
 

@@ -8,7 +8,7 @@
 #define SF_TYPE_EXPORT_DIALOG (sf_export_dialog_get_type ())
 G_DECLARE_FINAL_TYPE (SfExportDialog, sf_export_dialog, SF, EXPORT_DIALOG, AdwWindow)
 
-/* `panels` holds SfPanel, whose session must have a document. */
+/* `panels` holds SfPanel. */
 GtkWindow *sf_export_dialog_new (GtkWindow *parent, GPtrArray *panels);
 
 /* Writes the file in the background, as choosing it in the file dialog does. Success closes the

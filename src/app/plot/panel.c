@@ -345,8 +345,18 @@ static void
 make_texts (GtkMenuButton *button, gpointer data)
 {
   SfFormTarget target = sf_panel_view_get_target (SF_PANEL (data)->view);
+  GtkWidget *popover = sf_part_popover_new (&target, SF_CANVAS_NO_PART);
+  gboolean is_right = gtk_widget_get_prev_sibling (data) != NULL;
+  graphene_rect_t bounds;
 
-  gtk_menu_button_set_popover (button, sf_part_popover_new (&target, SF_CANVAS_NO_PART));
+  gtk_menu_button_set_popover (button, popover);
+
+  /* It lies over the other panel, and leaves in view what it changes. */
+  if (popover && gtk_widget_compute_bounds (data, GTK_WIDGET (button), &bounds))
+    g_object_set (popover, "position", is_right ? GTK_POS_LEFT : GTK_POS_RIGHT, "pointing-to",
+                  &(GdkRectangle){ (int) bounds.origin.x, (int) bounds.origin.y,
+                                   (int) bounds.size.width, (int) bounds.size.height },
+                  NULL);
 }
 
 static void
