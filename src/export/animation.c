@@ -180,7 +180,10 @@ format_value (const SfAnimation *self, double value)
         sf_number_markup (value, (int) CLAMP (2 + log10 (size / step), TITLE_DIGITS, DBL_DIG))
             .text);
 
-  g_autofree char *format = g_strdup_printf ("%%.%df", (int) fmax (-floor (log10 (step)), 0));
+  /* Two digits of the step, unless it has only one. */
+  double last_place = floor (log10 (step)) -
+                      (sf_round_to_digits (step, 1) != sf_round_to_digits (step, TITLE_DIGITS));
+  g_autofree char *format = g_strdup_printf ("%%.%df", (int) fmax (-last_place, 0));
   char digits[G_ASCII_DTOSTR_BUF_SIZE], widest[G_ASCII_DTOSTR_BUF_SIZE];
   GString *text = g_string_new (g_ascii_formatd (digits, sizeof digits, format, fabs (value)));
 

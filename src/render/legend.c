@@ -66,12 +66,26 @@ is_in_view (const SfFrame *frame, const SfSeries *series)
   return FALSE;
 }
 
+static gboolean
+is_explained_by (const SfSeries *series, const SfSeries *key)
+{
+  return key->style.width > 0 ? series->style.dash == key->style.dash
+                              : series->style.marker == key->style.marker;
+}
+
+static gboolean
+has_sample (const SfSeries *series)
+{
+  return series->kind == SF_SERIES_BAND || series->style.width > 0 ||
+         series->style.marker != SF_MARKER_NONE;
+}
+
 /* An entry stands for its own series, and for those of its name that have none. One without any
- * such points explains a dash, or is a remark. */
+ * such points explains a dash or a marker, or is a remark. */
 static gboolean
 is_needed (const SfFrame *frame, const SfFigure *figure, const SfSeries *entry)
 {
-  gboolean has_points = FALSE, has_dash_in_view = FALSE;
+  gboolean has_points = FALSE, explains = !has_sample (entry);
 
   if (figure->scene)
     return TRUE;
@@ -82,17 +96,10 @@ is_needed (const SfFrame *frame, const SfFigure *figure, const SfSeries *entry)
     if (is_meant && is_in_view (frame, series))
       return TRUE;
     has_points |= is_meant && series->points->len > 0;
-    if (entry->is_remark && series->style.dash == entry->style.dash && !has_dash_in_view)
-      has_dash_in_view = is_in_view (frame, series);
+    if (entry->is_remark && !explains && is_explained_by (series, entry))
+      explains = is_in_view (frame, series);
   }
-  return !has_points && (entry->style.width == 0 || has_dash_in_view);
-}
-
-static gboolean
-has_sample (const SfSeries *series)
-{
-  return series->kind == SF_SERIES_BAND || series->style.width > 0 ||
-         series->style.marker != SF_MARKER_NONE;
+  return explains && !has_points;
 }
 
 static double

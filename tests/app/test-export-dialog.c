@@ -269,9 +269,12 @@ test_same_picture (void)
   window = driver_open ();
   open_figure (window, "first.svg");
   finish_export (window, open_export (window), "second.svg");
-  assert_succeeds ("grep -q '>The plane<' first.svg && grep -q '>weaker binding<' first.svg && cmp "
-                   "first.svg second.svg && "
-                   "slowflow-cli figure first.svg -o third.svg && cmp first.svg third.svg");
+
+  /* Cairo numbers its surfaces through the life of a program. */
+  assert_succeeds ("grep -q '>The plane<' first.svg && grep -q '>weaker binding<' first.svg && "
+                   "slowflow-cli figure first.svg -o third.svg && "
+                   "sed -i '/<metadata>/d; s/surface[0-9]*//' first.svg second.svg third.svg && "
+                   "diff first.svg second.svg >&2 && diff first.svg third.svg >&2");
   driver_close (window);
 }
 

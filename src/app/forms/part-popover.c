@@ -8,7 +8,7 @@
 #define POPOVER "sf-part-popover"
 
 GtkWidget *
-sf_part_popover_new (const SfFormTarget *target, SfCanvasPart part)
+sf_part_popover_new (const SfFormTarget *target, SfCanvasPart part, const char *heading)
 {
   if (!target->figure || !sf_canvas_get_picture (target->canvas))
     return NULL;
@@ -16,6 +16,8 @@ sf_part_popover_new (const SfFormTarget *target, SfCanvasPart part)
   GtkGrid *grid = sf_form_new_grid ();
   gboolean has_all = part == SF_CANVAS_NO_PART;
 
+  if (heading)
+    sf_form_add_heading (grid, heading);
   if (has_all || part == SF_CANVAS_TITLE)
     sf_texts_form_add_title (grid, target);
   for (guint k = 0; sf_panel_figure_get_axis (target->figure, k); k++)
@@ -30,7 +32,7 @@ void
 sf_part_popover_show (const SfFormTarget *target, SfCanvasPart part)
 {
   GdkRectangle bounds = sf_canvas_get_part_bounds (target->canvas, part);
-  GtkWidget *popover = bounds.height > 0 ? sf_part_popover_new (target, part) : NULL;
+  GtkWidget *popover = bounds.height > 0 ? sf_part_popover_new (target, part, NULL) : NULL;
   GtkWidget *last = g_object_get_data (G_OBJECT (target->canvas), POPOVER);
 
   if (!popover)

@@ -345,7 +345,8 @@ static void
 make_texts (GtkMenuButton *button, gpointer data)
 {
   SfFormTarget target = sf_panel_view_get_target (SF_PANEL (data)->view);
-  GtkWidget *popover = sf_part_popover_new (&target, SF_CANVAS_NO_PART);
+  GtkWidget *popover =
+      sf_part_popover_new (&target, SF_CANVAS_NO_PART, _ (SF_PANEL (data)->study->title));
   gboolean is_right = gtk_widget_get_prev_sibling (data) != NULL;
   graphene_rect_t bounds;
 
