@@ -115,8 +115,9 @@ apply_to_axis (SfFigure *figure, guint index, const SfDocument *document, const 
 {
   SfAxis *axis = sf_panel_figure_get_axis (figure, index);
   const char *label = sf_panel_settings_get (document, panel, sf_label_keys[index]);
-  const char *scale =
-      figure->scene ? NULL : sf_panel_settings_get (document, panel, sf_scale_keys[index]);
+  const char *scale = figure->scene || index >= G_N_ELEMENTS (sf_scale_keys)
+                          ? NULL
+                          : sf_panel_settings_get (document, panel, sf_scale_keys[index]);
 
   if (label) {
     g_free (axis->label);
@@ -131,7 +132,7 @@ sf_panel_figure_apply (const SfFigure *figure, const SfDocument *document, const
 {
   SfFigure *shown = sf_panel_figure_copy (figure);
 
-  for (guint k = 0; sf_panel_figure_get_axis (shown, k); k++)
+  for (guint k = 0; k < G_N_ELEMENTS (sf_label_keys) && sf_panel_figure_get_axis (shown, k); k++)
     apply_to_axis (shown, k, document, panel);
   if (shown->x.logarithmic != figure->x.logarithmic ||
       shown->y.logarithmic != figure->y.logarithmic)

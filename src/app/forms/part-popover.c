@@ -31,6 +31,8 @@ sf_part_popover_new (const SfFormTarget *target, SfCanvasPart part, const char *
 void
 sf_part_popover_show (const SfFormTarget *target, SfCanvasPart part)
 {
+  g_return_if_fail (part < SF_CANVAS_NO_PART);
+
   GdkRectangle bounds = sf_canvas_get_part_bounds (target->canvas, part);
   GtkWidget *popover = bounds.height > 0 ? sf_part_popover_new (target, part, NULL) : NULL;
   GtkWidget *last = g_object_get_data (G_OBJECT (target->canvas), POPOVER);
