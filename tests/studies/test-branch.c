@@ -410,6 +410,38 @@ test_both_ways (void)
                          sf_table_get (alone->table, (guint) row, k)->number);
 }
 
+/* The mean of Gompertz growth with noise is exp(−σ²/4r), and healing contracts at the rate r. */
+static void
+test_slow_contraction (void)
+{
+  g_autoptr (SfResult) result = test_run ("branch",
+                                          "[model]\n"
+                                          "par r=1, sigma=0.3\n"
+                                          "wiener w\n"
+                                          "x' = -r*x*log(x) + sigma*x*w\n"
+                                          "init x=0.5\n"
+                                          "[lifting]\n"
+                                          "coord mean=1\n"
+                                          "x ~ gauss(mean, 0.01)\n"
+                                          "[restriction]\n"
+                                          "m = expect(x)\n"
+                                          "[sliders]\n"
+                                          "mean = 0.55:1.4\n",
+                                          "bounds=0:inf delta=0.2 tskip=0.1 range=0.05:2");
+  int confirmed = 0;
+
+  for (int row = 0; row < test_count_rows (result); row++) {
+    double r = test_number (result, row, "r");
+    gboolean is_ok = g_str_equal (test_word (result, row, "status"), "ok");
+
+    assert_close (test_number (result, row, "m"), exp (-0.09 / (4 * r)),
+                  test_number (result, row, "m_uncertainty"));
+    g_assert_false (is_ok && r < 0.3);
+    confirmed += is_ok;
+  }
+  g_assert_cmpint (confirmed, >, 0);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -426,6 +458,7 @@ main (int argc, char **argv)
   g_test_add_func ("/branch/lost-precision-leaves-the-exact-branch", test_lost_precision);
   g_test_add_func ("/branch/a-map-doubles-its-period", test_map);
   g_test_add_func ("/branch/false-equilibria-are-not-confirmed", test_false_equilibria);
+  g_test_add_func ("/branch/slow-contraction-widens-the-uncertainty", test_slow_contraction);
   g_test_add_func ("/branch/a-stalled-flow-shows-no-fold", test_stalled_flow);
   g_test_add_func ("/branch/a-full-line-ends-before-a-false-point", test_line_ends_before_doubt);
   g_test_add_func ("/branch/values-have-room-for-their-labels", test_room_for_labels);

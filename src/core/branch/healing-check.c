@@ -22,6 +22,21 @@
 #define SEEDS 6
 #define STUDENT_FACTOR 1.25
 
+/* A move below this share of the units may be the solvers' error, and tells of no contraction. */
+#define LEAST_MOVE 1e-5
+
+/* The error is taken to be so many times the move: where doubled healing halves it at least, and
+ * where no contraction is seen. */
+#define LEAST_MOVES 2
+#define MOST_MOVES 1000
+
+/* In an uncertainty, extrapolated moves count so many times, since the contraction may slow down.
+ */
+#define REST_FACTOR 3
+
+/* Near a fold, the parameter has less than this part in the branch's unit tangent. */
+#define FOLD_TANGENT 0.3
+
 double
 sf_map_family_double_tskip (const SfMapFamily *family)
 {
@@ -120,6 +135,13 @@ find_moves_along (const SfEquilibrium *point, const SfEquilibrium *neighbour,
   *standard_error = STUDENT_FACTOR * scatter / sqrt (SEEDS) / slope;
 }
 
+/* Where the equilibrium of a longer healing time lies, to first order. */
+static double
+find_displacement (const SfEquilibrium *point, const SfEquilibrium *other, guint d, guint i)
+{
+  return (i < d ? other->healed[i] - point->healed[i] : 0) + other->correction[i];
+}
+
 /* How far each quantity moves. A run that leaves and comes back solves the equation at every
  * healing time, so the run from the same x must stay where it is too; a stable one for a further δ.
  */
@@ -127,14 +149,53 @@ static void
 find_moves (const SfEquilibrium *point, const SfEquilibrium *other, guint d, double *moves)
 {
   for (guint i = 0; i <= d; i++) {
-    double drift = i < d ? other->healed[i] - point->healed[i] : 0;
-
-    moves[i] = fabs (drift);
+    moves[i] = i < d ? fabs (other->healed[i] - point->healed[i]) : 0;
     if (i < d && point->point.unstable == 0)
       moves[i] = fmax (moves[i], fabs (other->evolved[i] - point->healed[i]));
     if (point->point.kind != SF_POINT_BRANCH)
-      moves[i] = fmax (moves[i], fabs (drift + other->correction[i]));
+      moves[i] = fmax (moves[i], fabs (find_displacement (point, other, d, i)));
   }
+}
+
+/* The same at the parameter of the point, unless the branch is near a fold there. The branches of
+ * several healing times differ in slope, so in any other direction their distances mislead. */
+static double
+find_offset (const SfEquilibrium *point, const SfEquilibrium *other, guint d, guint i)
+{
+  double displacement = find_displacement (point, other, d, i);
+
+  if (fabs (point->point.tangent[d]) < FOLD_TANGENT)
+    return displacement;
+  return displacement - other->direction[i] / other->direction[d] * other->correction[d];
+}
+
+/* The error that is left at `other`, in units of the move there. The healing time grows by as much
+ * again, and the point moves q times as far. All further moves then add up to q/(1 − q) of the
+ * first (Aitken's Δ² process). It is 0 if q cannot be seen. */
+static double
+extrapolate_moves (const SfEquilibrium *point, const SfEquilibrium *other,
+                   const SfMapFamily *family, const double *normal, const double *units)
+{
+  g_autoptr (SfEquilibrium) third = sf_equilibrium_copy (point, family);
+  SfMapFamily longest = *family;
+  double first_squared = 0, product = 0;
+  guint d = family->d;
+
+  longest.tskip = 2 * sf_map_family_double_tskip (family) - family->tskip;
+  if (!inspect (third, &longest, point, normal, NULL))
+    return 0;
+  for (guint i = 0; i <= d; i++) {
+    double first = find_offset (point, other, d, i) / units[i];
+
+    first_squared += first * first;
+    product += first * (find_offset (point, third, d, i) / units[i] - first);
+  }
+
+  double q = product / first_squared;
+
+  if (!(sqrt (first_squared) > LEAST_MOVE))
+    return 0;
+  return q >= 1 ? MOST_MOVES : CLAMP (q / (1 - q), 0, MOST_MOVES);
 }
 
 SfHealingCheck
@@ -146,7 +207,8 @@ sf_check_by_healing (const SfEquilibrium *point, const SfEquilibrium *neighbour,
   gboolean is_special = point->point.kind != SF_POINT_REGULAR;
   SfMapFamily longer = *family;
   SfHealingCheck check = { .keeps_stability = TRUE };
-  double normal[SF_MAX_COORDS + 1] = { 0 }, units[SF_MAX_COORDS + 1], moves[SF_MAX_COORDS + 1];
+  double normal[SF_MAX_COORDS + 1] = { 0 }, units[SF_MAX_COORDS + 1] = { 0 },
+                                moves[SF_MAX_COORDS + 1];
   double along = 0, along_error = 0;
   guint d = family->d;
 
@@ -170,8 +232,20 @@ sf_check_by_healing (const SfEquilibrium *point, const SfEquilibrium *neighbour,
     double move = moves[i] + along * slope;
     double excess = move - EXCUSED_ERRORS * hypot (error, other->standard_errors[i]);
 
-    check.uncertainties[i] = isnan (move + error) ? INFINITY : 2 * move + STATED_ERRORS * error;
+    check.uncertainties[i] =
+        isnan (move + error) ? INFINITY : LEAST_MOVES * move + STATED_ERRORS * error;
     check.shift = hypot (check.shift, isnan (excess) ? INFINITY : fmax (excess, 0) / units[i]);
   }
+
+  /* A special point stands only if those around it do. */
+  if (is_special || !(check.shift > LEAST_MOVE) || isinf (check.shift))
+    return check;
+
+  double rest = extrapolate_moves (point, other, family, normal, units);
+  double further = fmax (1 + REST_FACTOR * rest - LEAST_MOVES, 0);
+
+  for (guint i = 0; i <= d; i++)
+    check.uncertainties[i] += further * fabs (find_offset (point, other, d, i));
+  check.shift *= fmax ((1 + rest) / LEAST_MOVES, 1);
   return check;
 }

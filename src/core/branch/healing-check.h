@@ -1,5 +1,6 @@
 /* Judges a coarse equilibrium where no equations can: by how far it moves when the healing time is
- * doubled. If that at least halves its error, the error is at most twice the move. */
+ * doubled. If that at least halves its error, the error is at most twice the move. A third
+ * healing time shows whether it does, and how many times the move the error is if not. */
 #pragma once
 
 #include "core/branch/equilibrium.h"
@@ -12,7 +13,8 @@ typedef struct {
    * much of this one. They include two standard errors. NaN if rounding hides the move. */
   double uncertainties[SF_MAX_COORDS + 1];
   /* The move beyond what chance explains, as a share of the scales; or of five times a quantity's
-   * own size, if that is less. Infinite if the point is gone. */
+   * own size, if that is less. It is larger where healing contracts slowly, and infinite if the
+   * point is gone. */
   double shift;
   gboolean keeps_stability;
 } SfHealingCheck;
