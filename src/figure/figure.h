@@ -30,8 +30,9 @@ typedef struct {
   char *text;
   char *explanation; /* shown under the pointer, in place of those; or NULL */
 
-  gboolean is_guide;  /* it neither sets the ranges of the axes nor answers to the pointer */
-  gboolean is_remark; /* it stands in the legend even without points */
+  gboolean is_guide;       /* it neither sets the ranges of the axes nor answers to the pointer */
+  gboolean is_remark;      /* it stands in the legend even without points */
+  gboolean has_arrowheads; /* of a line: they point toward its later points */
   GArray *points;
   GArray *values; /* NULL, or a double for each point, which the figure's colour axis turns into its
                      colour */

@@ -39,7 +39,8 @@ typedef enum {
   SF_MARKER_RING,
   SF_MARKER_WEDGE, /* a triangle on its tip */
   SF_MARKER_CROSS,
-  SF_MARKER_DOT, /* small enough for thousands */
+  SF_MARKER_DOT,          /* small enough for thousands */
+  SF_MARKER_SMALL_CIRCLE, /* just shows on a thin line */
 } SfMarker;
 
 typedef struct {

@@ -5,6 +5,16 @@
 #define POINT_RADIUS 2.2
 #define MARK_RADIUS 4.2
 
+/* In widths of a thin line: the way along a curve to its first arrowhead and between two, the least
+ * distance between any, and the shortest curve that has room for one. */
+#define FIRST_ARROWHEAD 45
+#define ARROWHEAD_SPACING 150
+#define ARROWHEAD_CLEARANCE 50
+#define SHORTEST_ARROW 30
+
+/* In the same unit. An arrowhead is longer than this by twice the width of its line. */
+#define ARROWHEAD_LENGTH 7
+
 /* What a place for a label costs, per unit of area. Chosen by eye: only their order has a reason.
  * Leaving the axes is worst, then covering a label or a mark, then touching a heavy curve. */
 #define COST_OUTSIDE 20
@@ -14,7 +24,7 @@
 /* Far below the others, so that it only decides ties, for the place that comes first. */
 #define COST_PER_RANK 1e-3
 
-/* Labels keep off curves that are wider than this. */
+/* Labels keep off curves that are wider than this, and off trajectories. */
 #define HEAVY_WIDTH 1.5
 
 static double
@@ -61,6 +71,96 @@ crosses (SfPoint a, SfPoint b, const cairo_rectangle_t *box)
              fabs (along.x) * box->height + fabs (along.y) * box->width;
 }
 
+/* A point of a curve on the page. */
+typedef struct {
+  SfPoint place;
+  double way; /* along the curve */
+} Waypoint;
+
+/* `from` is the index of a point before it, and is moved on to the last of those. */
+static SfPoint
+find_place (const GArray *path, double way, guint *from)
+{
+  const Waypoint *points = (const void *) path->data;
+
+  while (*from + 2 < path->len && points[*from + 1].way < way)
+    ++*from;
+
+  const Waypoint *a = &points[*from], *b = a + 1;
+  double share = (way - a->way) / (b->way - a->way);
+
+  return (SfPoint){ a->place.x + share * (b->place.x - a->place.x),
+                    a->place.y + share * (b->place.y - a->place.y) };
+}
+
+static gboolean
+has_room (const SfPainter *self, const GArray *tips, SfPoint tip)
+{
+  for (guint k = 0; k < tips->len; k++) {
+    SfPoint other = g_array_index (tips, SfPoint, k);
+
+    if (hypot (other.x - tip.x, other.y - tip.y) < ARROWHEAD_CLEARANCE * self->unit)
+      return FALSE;
+  }
+  return sf_frame_contains (&self->frame, tip);
+}
+
+/* Along one unbroken `path` of Waypoint. `tips` holds those of the heads that are drawn already. */
+static void
+draw_arrowheads_along (const SfPainter *self, const GArray *path, double size, GArray *tips)
+{
+  /* The tip, a barb, the notch and the other barb: back from the tip, and across. */
+  static const SfPoint outline[] = { { 0, 0 }, { 1, 0.42 }, { 0.75, 0 }, { 1, -0.42 } };
+  double length = path->len > 1 ? g_array_index (path, Waypoint, path->len - 1).way : 0;
+  double first = fmin (FIRST_ARROWHEAD * self->unit, (length + size) / 2);
+  double spacing = ARROWHEAD_SPACING * self->unit;
+  guint from = 0;
+
+  if (length < SHORTEST_ARROW * self->unit)
+    return;
+  for (guint k = 0; first + k * spacing < length; k++) {
+    SfPoint tail = find_place (path, first + k * spacing - size, &from);
+    SfPoint tip = find_place (path, first + k * spacing, &from);
+    double chord = hypot (tail.x - tip.x, tail.y - tip.y);
+    SfPoint back = { (tail.x - tip.x) * size / chord, (tail.y - tip.y) * size / chord };
+
+    /* Where the curve turns sharply within a head's length, it has no direction to show. */
+    if (!(chord > size / G_SQRT2) || !has_room (self, tips, tip))
+      continue;
+    cairo_new_path (self->cr);
+    for (gsize i = 0; i < G_N_ELEMENTS (outline); i++)
+      cairo_line_to (self->cr, tip.x + outline[i].x * back.x - outline[i].y * back.y,
+                     tip.y + outline[i].x * back.y + outline[i].y * back.x);
+    cairo_fill (self->cr);
+    g_array_append_val (tips, tip);
+  }
+}
+
+/* They follow the curve on the page, and so suit any zoom and any scale of the axes. */
+static void
+draw_arrowheads (const SfPainter *self, const SfSeries *series, GArray *tips)
+{
+  g_autoptr (GArray) path = g_array_new (FALSE, FALSE, sizeof (Waypoint));
+  const cairo_rectangle_t *area = &self->frame.area;
+  double size = (ARROWHEAD_LENGTH + 2 * series->style.width) * self->unit;
+  Waypoint last = { { NAN, NAN }, 0 };
+
+  sf_painter_set_colour (self, series->style.colour, 1);
+  for (guint i = 0; i < series->points->len; i++) {
+    SfPoint place = sf_frame_to_page (&self->frame, sf_series_at (series, i));
+    double step = hypot (place.x - last.place.x, place.y - last.place.y);
+    gboolean is_joined = step < area->width + area->height && crosses (last.place, place, area);
+
+    if (!is_joined) {
+      draw_arrowheads_along (self, path, size, tips);
+      g_array_set_size (path, 0);
+    }
+    last = (Waypoint){ place, is_joined ? last.way + step : 0 };
+    g_array_append_val (path, last);
+  }
+  draw_arrowheads_along (self, path, size, tips);
+}
+
 static gboolean
 curve_crosses (const SfPainter *self, const SfSeries *series, const cairo_rectangle_t *box)
 {
@@ -88,7 +188,8 @@ cost_of_covering (const SfPainter *self, const SfFigure *figure, const GArray *t
   for (guint k = 0; k < figure->series->len; k++) {
     const SfSeries *series = figure->series->pdata[k];
 
-    if (series->kind == SF_SERIES_LINE && series->style.width > HEAVY_WIDTH &&
+    if (series->kind == SF_SERIES_LINE &&
+        (series->style.width > HEAVY_WIDTH || series->has_arrowheads) &&
         curve_crosses (self, series, box))
       cost += COST_CURVE * box->width * box->height;
   }
@@ -174,6 +275,21 @@ draw_rule (const SfPainter *self, const SfFigure *figure, GArray *taken, const S
                  G_N_ELEMENTS (places));
 }
 
+static void
+draw_on_lines (const SfPainter *self, const SfFigure *figure)
+{
+  g_autoptr (GArray) tips = g_array_new (FALSE, FALSE, sizeof (SfPoint));
+
+  for (guint k = 0; k < figure->series->len; k++) {
+    const SfSeries *series = figure->series->pdata[k];
+
+    if (series->has_arrowheads && series->style.width > 0)
+      draw_arrowheads (self, series, tips);
+    if (series->kind == SF_SERIES_LINE && series->style.marker != SF_MARKER_NONE)
+      draw_points (self, series);
+  }
+}
+
 void
 sf_draw_marks (const SfPainter *self, const SfFigure *figure)
 {
@@ -185,14 +301,13 @@ sf_draw_marks (const SfPainter *self, const SfFigure *figure)
   if (figure->x.setting && isfinite (self->look->cursor))
     draw_rule (self, figure, taken, &(SfSeries){ .style = SF_STYLE (BLUE, 1.4, SOLID, NONE) },
                self->look->cursor);
+  draw_on_lines (self, figure);
   for (guint k = 0; k < figure->series->len; k++) {
     const SfSeries *series = figure->series->pdata[k];
     SfPoint place = series->kind == SF_SERIES_MARK
                         ? sf_frame_to_page (&self->frame, sf_series_at (series, 0))
                         : (SfPoint){ NAN, NAN };
 
-    if (series->kind == SF_SERIES_LINE && series->style.marker != SF_MARKER_NONE)
-      draw_points (self, series);
     if (sf_frame_contains (&self->frame, place)) {
       cairo_rectangle_t box = square_around (place, radius);
 

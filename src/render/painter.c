@@ -40,6 +40,7 @@ sf_draw_marker (const SfPainter *self, SfStyle style, SfPoint centre, double rad
     [SF_MARKER_DIAMOND] = { .corners = 4, .radius = 1.65 },
     [SF_MARKER_WEDGE] = { .corners = 3, .angle = G_PI / 2, .radius = 1.5 },
     [SF_MARKER_DOT] = { .radius = 0.35 },
+    [SF_MARKER_SMALL_CIRCLE] = { .radius = 0.7 },
     [SF_MARKER_CROSS] = { .corners = 8, .angle = G_PI / 4, .radius = 2, .inner_radius = 0.6 },
   };
   cairo_t *cr = self->cr;
@@ -48,7 +49,7 @@ sf_draw_marker (const SfPainter *self, SfStyle style, SfPoint centre, double rad
   cairo_new_path (cr);
   if (corners == 0)
     cairo_arc (cr, centre.x, centre.y,
-               radius * (style.marker == SF_MARKER_DOT ? shapes[SF_MARKER_DOT].radius : 1), 0,
+               radius * (shapes[style.marker].radius > 0 ? shapes[style.marker].radius : 1), 0,
                2 * G_PI);
   for (int k = 0; k < corners; k++) {
     double angle = shapes[style.marker].angle + 2 * G_PI * k / corners;

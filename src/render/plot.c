@@ -218,6 +218,14 @@ draw_band (const SfPainter *self, const SfSeries *series)
   }
 }
 
+/* How fast a place moves along an axis, as a share of its length, if its value changes at `rate`.
+ */
+static double
+to_unit_rate (const SfScale *scale, double value, double rate)
+{
+  return (scale->logarithmic ? rate / (value * G_LN10) : rate) / (scale->high - scale->low);
+}
+
 static void
 draw_arrows (const SfPainter *self, const SfSeries *series)
 {
@@ -227,10 +235,10 @@ draw_arrows (const SfPainter *self, const SfSeries *series)
       fmin (6.5 * self->unit, 0.3 * fmin (width, height) / sqrt (series->points->len / 2.0));
 
   for (guint i = 0; i + 1 < series->points->len; i += 2) {
-    SfPoint place = to_unit (self, sf_series_at (series, i)),
-            direction = sf_series_at (series, i + 1);
-    double dx = direction.x / (frame->x.high - frame->x.low) * width,
-           dy = direction.y / (frame->y.high - frame->y.low) * height;
+    SfPoint data = sf_series_at (series, i), direction = sf_series_at (series, i + 1);
+    SfPoint place = to_unit (self, data);
+    double dx = to_unit_rate (&frame->x, data.x, direction.x) * width,
+           dy = to_unit_rate (&frame->y, data.y, direction.y) * height;
     double scale = reach / hypot (dx, dy), xs[5], ys[5];
 
     /* The tail, the tip, and the head from barb to barb: along the arrow and across it. */

@@ -14,6 +14,7 @@ sources = files(
   'analysis/slow-directions.c',
   'analysis/sparse-invariants.c',
   'constrained.c',
+  'cycle.c',
   'events/crossings.c',
   'events/events.c',
   'events/reset-rates.c',
