@@ -4,13 +4,18 @@
 /* A pulse ends at a round time, and the tail of a smooth one at no particular time. */
 #define FORCING_END_DIGITS 4
 
+double
+sf_rates_find_start (const SfRates *rates)
+{
+  return sf_round_up_to_digits (rates->forcing_end, FORCING_END_DIGITS);
+}
+
 static void
 explain_geometry (SfDiagnosis *self, const SfMap *map, const double *x)
 {
   const SfRates *rates = &self->rates;
   g_autofree char *point = sf_map_describe_point (map, x);
-  SfNumberText end =
-      sf_number_exact (sf_round_up_to_digits (rates->forcing_end, FORCING_END_DIGITS));
+  SfNumberText end = sf_number_exact (sf_rates_find_start (rates));
 
   if (rates->geometry == SF_GEOMETRY_LIFTING_ALONG_FIBRES)
     sf_fail (&self->problem, SF_ERROR_LIFTING,

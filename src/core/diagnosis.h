@@ -16,6 +16,9 @@ SfDiagnosis *sf_diagnosis_new (SfMap *map, const double *x, GCancellable *cancel
 SfDiagnosis *sf_diagnosis_new_unknown (const GError *problem);
 void sf_diagnosis_unref (SfDiagnosis *self);
 
+/* Of a model whose forcing ends: a round time from which on it does not depend on time. */
+double sf_rates_find_start (const SfRates *rates);
+
 /* What to tell of a gap that ends, or NULL if it does not. */
 char *sf_rates_describe_gap_end (const SfRates *rates);
 

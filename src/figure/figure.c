@@ -10,6 +10,9 @@
  * 2.5 times as many: still less than one. */
 #define DRAG_RESOLUTION 0.3
 
+/* Curves are worked out for the eye: to this share of an axis, a small part of a pixel. */
+#define RESOLUTION 2e-5
+
 static void
 series_clear (gpointer data)
 {
@@ -194,13 +197,25 @@ sf_figure_offer_layer (SfFigure *self, const SfSettings *settings, const char *n
   return !sf_list_contains (settings->hide, name);
 }
 
-static void
-tabulate_series (const SfSeries *series, gboolean has_colour, SfTable *table)
+/* NaN if the axis does not tell. */
+static double
+find_resolution (const SfAxis *axis)
 {
+  return sf_range_is_set (axis->range) && !axis->logarithmic
+             ? RESOLUTION * (axis->range.high - axis->range.low)
+             : NAN;
+}
+
+static void
+tabulate_series (const SfFigure *figure, const SfSeries *series, gboolean has_colour,
+                 SfTable *table)
+{
+  double resolutions[] = { find_resolution (&figure->x), find_resolution (&figure->y) };
   guint piece = 1;
 
   for (guint i = 0; i < series->points->len; i++) {
     SfPoint point = sf_series_at (series, i);
+    gboolean is_direction = series->kind == SF_SERIES_ARROWS && i % 2 == 1;
 
     if (series->kind == SF_SERIES_ARROWS)
       piece = 1 + i / 2;
@@ -209,7 +224,9 @@ tabulate_series (const SfSeries *series, gboolean has_colour, SfTable *table)
       continue;
     }
     sf_table_add_text (table, series->name);
-    sf_table_add_numbers (table, (double[]){ piece, point.x, point.y }, 3);
+    sf_table_add_input (table, piece);
+    sf_table_add_uncertain_numbers (table, (double[]){ point.x, point.y },
+                                    is_direction ? NULL : resolutions, 2);
     if (has_colour)
       sf_table_add_number (table, series->values ? g_array_index (series->values, double, i) : NAN);
   }
@@ -228,10 +245,10 @@ sf_figure_tabulate (const SfFigure *self, const char *x_name, const char *y_name
     sf_table_add_column (table, "colour");
 
   for (guint k = 0; k < self->series->len; k++)
-    tabulate_series (self->series->pdata[k], has_colour, table);
+    tabulate_series (self, self->series->pdata[k], has_colour, table);
   if (self->below)
     for (guint k = 0; k < self->below->series->len; k++)
-      tabulate_series (self->below->series->pdata[k], has_colour, table);
+      tabulate_series (self->below, self->below->series->pdata[k], has_colour, table);
 }
 
 void

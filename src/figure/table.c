@@ -1,6 +1,16 @@
 #include "figure/table.h"
 
-#include "base/number.h"
+/* Runs keep thirteen digits at each step. This leaves room for what they and the solvers lose. */
+#define USUAL_DIGITS 6
+
+/* As a share of the greatest number in a column: what a run's tolerance leaves of a zero. */
+#define RESIDUE 1e-13
+
+/* One fewer than a double is sure to hold, which hides the rounding in a grid of inputs. */
+#define MOST_DIGITS (DBL_DIG - 1)
+
+#define ERROR_DIGITS 3
+#define ESTIMATE_DIGITS 2
 
 SfTable *
 sf_table_new (void)
@@ -8,7 +18,7 @@ sf_table_new (void)
   SfTable *self = g_atomic_rc_box_new (SfTable);
 
   *self = (SfTable){ g_ptr_array_new_with_free_func (g_free),
-                     g_array_new (FALSE, FALSE, sizeof (SfCell)) };
+                     g_array_new (FALSE, FALSE, sizeof (SfCell)), USUAL_DIGITS };
   return self;
 }
 
@@ -50,12 +60,63 @@ sf_table_add_columns (SfTable *self, char *const *names, const char *suffix)
     sf_table_add_column (self, "%s%s", *names, suffix);
 }
 
+static void
+add_cell (SfTable *self, double number, double uncertainty)
+{
+  SfCell cell = { .number = number, .uncertainty = uncertainty };
+
+  g_array_append_val (self->cells, cell);
+}
+
 void
 sf_table_add_number (SfTable *self, double number)
 {
-  SfCell cell = { number, NULL };
+  add_cell (self, number, NAN);
+}
 
-  g_array_append_val (self->cells, cell);
+void
+sf_table_add_input (SfTable *self, double number)
+{
+  add_cell (self, number, 0);
+}
+
+/* Two computations that agree in all digits do not make a number exact. */
+void
+sf_table_add_uncertain (SfTable *self, double number, double uncertainty)
+{
+  add_cell (self, number, uncertainty > 0 ? uncertainty : NAN);
+}
+
+void
+sf_table_add_uncertain_numbers (SfTable *self, const double *numbers, const double *uncertainties,
+                                gsize count)
+{
+  for (gsize i = 0; i < count; i++)
+    sf_table_add_uncertain (self, numbers ? numbers[i] : NAN,
+                            uncertainties ? uncertainties[i] : NAN);
+}
+
+/* An uncertainty that leaves so many digits of the number standing: a quarter of the last place. */
+static double
+allow_digits (double number, int digits)
+{
+  return isfinite (number) ? pow (10, floor (log10 (fabs (number))) + 1 - digits) / 4 : NAN;
+}
+
+void
+sf_table_add_error (SfTable *self, double error, double floor)
+{
+  sf_table_add_uncertain (self, error, fmax (floor, allow_digits (error, ERROR_DIGITS)));
+}
+
+void
+sf_table_add_estimates (SfTable *self, const double *estimates, gsize count)
+{
+  for (gsize i = 0; i < count; i++) {
+    double estimate = estimates ? estimates[i] : NAN;
+
+    sf_table_add_uncertain (self, estimate, allow_digits (estimate, ESTIMATE_DIGITS));
+  }
 }
 
 void
@@ -68,7 +129,7 @@ sf_table_add_numbers (SfTable *self, const double *numbers, gsize count)
 void
 sf_table_add_text (SfTable *self, const char *text)
 {
-  SfCell cell = { NAN, g_intern_string (text) };
+  SfCell cell = { .number = NAN, .text = g_intern_string (text) };
 
   g_array_append_val (self->cells, cell);
 }
@@ -85,6 +146,37 @@ sf_table_get (const SfTable *self, guint row, guint column)
   g_assert (column < self->columns->len && row * self->columns->len + column < self->cells->len);
 
   return &g_array_index (self->cells, SfCell, row * self->columns->len + column);
+}
+
+static SfNumberText
+format_input (double number)
+{
+  SfNumberText plain = sf_number_exact (sf_round_to_digits (fabs (number), MOST_DIGITS)), out;
+
+  g_snprintf (out.text, sizeof out.text, "%s%s", number < 0 ? "−" : "", plain.text);
+  return out;
+}
+
+SfNumberText
+sf_table_format_number (const SfTable *self, const SfCell *cell, double largest)
+{
+  double number = cell->number;
+  SfNumberText out = { "" };
+
+  if (isnan (number))
+    return out;
+  if (isinf (number))
+    return sf_number_markup (number, 1);
+  if (cell->uncertainty == 0)
+    return format_input (number);
+  if (isnan (cell->uncertainty))
+    return fabs (number) > 10 * RESIDUE * largest
+               ? sf_number_certain (number, RESIDUE * largest, self->digits)
+               : sf_number_markup (0, 1);
+  if (isfinite (cell->uncertainty))
+    return sf_number_certain (number, cell->uncertainty, MOST_DIGITS);
+  g_snprintf (out.text, sizeof out.text, "%s ± ∞", sf_number_markup (number, 1).text);
+  return out;
 }
 
 static void
@@ -111,7 +203,7 @@ sf_table_write_csv (const SfTable *self, guint first, GString *out)
 
   for (guint line = first; line < lines; line++)
     for (guint column = 0; column < self->columns->len; column++) {
-      SfCell cell = line == 0 ? (SfCell){ NAN, self->columns->pdata[column] }
+      SfCell cell = line == 0 ? (SfCell){ .text = self->columns->pdata[column] }
                               : *sf_table_get (self, line - 1, column);
 
       if (cell.text)

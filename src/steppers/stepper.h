@@ -75,6 +75,8 @@ struct SfStepper {
   double (*get_fastest_rate) (const SfModel *model);
   /* If its maps have `count_lost`: why samples are lost, and what keeps them. */
   char *(*explain_losses) (const SfModel *model, const SfSettings *settings);
+  /* With that: the setting `bounds` that keeps them. Returns FALSE if there is none. */
+  gboolean (*find_bounds) (const SfModel *model, const SfSettings *settings, SfRange *bounds);
   /* R(M(δ; u)) for the state u that constrained runs of this order give to the restrictions r. The
    * noise of `result` is its uncertainty, and `work` grows as that of a map. */
   gboolean (*step_constrained) (const SfModel *model, guint order, const double *r, double delta,

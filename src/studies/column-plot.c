@@ -1,6 +1,7 @@
 #include "studies/column-plot.h"
 
 #include "base/names.h"
+#include "studies/warnings.h"
 
 #define MOST_CURVES 8
 #define MOST_INTERVALS 2500
@@ -94,7 +95,7 @@ sf_run_note_aliasing (SfRun *run, guint first, guint count)
 {
   for (guint column = first; column < first + count && !run->model->is_discrete; column++)
     if (is_aliased (run->table, column))
-      sf_run_note (run,
+      sf_run_warn (run, SF_CONCERN (DOUBT, _ ("Too few rows for this run")),
                    _ ("The run changes faster than %.0f rows can show. Raise the setting “rows”, "
                       "or shorten “time”."),
                    run->settings->rows);

@@ -21,7 +21,7 @@ typedef struct {
   const SfItems *items;
   gpointer result;
   GError *failure;
-  GPtrArray *notes;
+  SfResult *notes; /* NULL if there are none */
 } Outcome;
 
 static Chain *
@@ -57,7 +57,7 @@ outcome_free (gpointer data)
   if (self->result)
     self->items->free_result (self->result);
   g_clear_error (&self->failure);
-  g_ptr_array_unref (self->notes);
+  g_clear_pointer (&self->notes, sf_result_unref);
   g_free (self);
 }
 
@@ -69,10 +69,12 @@ compute (guint index, gpointer *state, GCancellable *cancellable, gpointer data)
   Outcome *outcome = g_new (Outcome, 1);
   SfRun *run = sf_run_is_sampled (loop->run) ? loop->run : &chain->run;
 
-  *outcome = (Outcome){ .items = loop->items, .notes = chain->run.result->notes };
+  *outcome = (Outcome){ .items = loop->items };
   outcome->result =
       loop->items->compute (run, index, &chain->state, loop->items->data, &outcome->failure);
-  chain->run.result->notes = g_ptr_array_new_with_free_func (g_free);
+  if (chain->run.result->notes->len > 0)
+    outcome->notes = sf_result_snapshot (chain->run.result);
+  sf_result_clear_notes (chain->run.result);
   return outcome;
 }
 
@@ -90,8 +92,8 @@ collect (guint index, gpointer result, gpointer data)
   const Loop *loop = data;
   const Outcome *outcome = result;
 
-  for (guint k = 0; k < outcome->notes->len; k++)
-    sf_run_note (loop->run, "%s", (const char *) outcome->notes->pdata[k]);
+  if (outcome->notes)
+    sf_result_add_notes (loop->run->result, outcome->notes);
   return loop->items->collect (index, outcome->result, outcome->failure, loop->items->data,
                                loop->error);
 }

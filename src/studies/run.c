@@ -37,6 +37,10 @@ sf_run_init (SfRun *run, const SfRequest *request)
                   .table = table,
                   .next_update =
                       request->settings.is_draft ? 0 : g_get_monotonic_time () + FIRST_UPDATE };
+
+  /* An average of N samples is off by about 1/√N of their spread. */
+  if (sf_run_is_sampled (run))
+    table->digits = (int) fmax (log10 (request->settings.particles) / 2 + 1, 2);
 }
 
 void
@@ -46,6 +50,8 @@ sf_run_clear (SfRun *run)
   g_clear_pointer (&run->diagnosis, sf_diagnosis_unref);
   g_clear_pointer (&run->exact, sf_exact_unref);
   g_clear_pointer (&run->result, sf_result_unref);
+  g_clear_error (&run->flow_failure);
+  g_clear_error (&run->partial_failure);
 }
 
 gboolean
@@ -75,18 +81,6 @@ sf_run_publish (SfRun *run, SfFigure *figure, double progress)
 
   run->request->on_progress (snapshot, run->request->data);
   run->next_update = g_get_monotonic_time () + UPDATE_INTERVAL;
-}
-
-void
-sf_run_note (SfRun *run, const char *format, ...)
-{
-  va_list args;
-
-  va_start (args, format);
-  g_autofree char *note = g_strdup_vprintf (format, args);
-  va_end (args);
-  if (!g_ptr_array_find_with_equal_func (run->result->notes, note, g_str_equal, NULL))
-    g_ptr_array_add (run->result->notes, g_steal_pointer (&note));
 }
 
 double
@@ -352,6 +346,13 @@ sf_run_add_flow_columns (const SfRun *run, gboolean with_errors)
   sf_table_add_column (run->table, "status");
   if (sf_run_is_sampled (run))
     sf_table_add_columns (run->table, run->model->coords.names, "_stderr");
+}
+
+void
+sf_run_add_values (const SfRun *run, const SfJet *phi)
+{
+  sf_table_add_uncertain_numbers (run->table, phi ? phi->value : NULL, phi ? phi->noise : NULL,
+                                  run->model->coords.n);
 }
 
 SfRange

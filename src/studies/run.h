@@ -34,6 +34,8 @@ typedef struct {
   SfExact *exact;
   gboolean needs_exact_derivatives; /* a study sets this before it asks for Φ_* */
   double exact_work_limit;          /* for the map that seeks it; 0 for the usual one */
+  GError *flow_failure;             /* the first that was noted of Φ or Φ_* at the point x */
+  GError *partial_failure;          /* and of any other part */
   gint64 next_update;
   double work_done; /* within evaluations of the map, in microscopic steps */
   double work_expected;
@@ -64,8 +66,6 @@ void sf_run_publish (SfRun *run, SfFigure *figure, double progress);
 
 /* Sets the figure, which is taken over, without showing it yet. */
 void sf_run_set_figure (SfRun *run, SfFigure *figure);
-
-void sf_run_note (SfRun *run, const char *format, ...) G_GNUC_PRINTF (2, 3);
 
 /* These belong to the run. Φ_* is shared with other studies through the cache. */
 SfMap *sf_run_get_map (SfRun *run, GError **error);
@@ -102,6 +102,9 @@ GArray *sf_run_list_times (const SfRun *run);
 
 /* The columns that `flow` and `convergence` start with, up to `status`. */
 void sf_run_add_flow_columns (const SfRun *run, gboolean with_errors);
+
+/* A cell for each value of Φ, with its noise as the uncertainty. They are empty for NULL. */
+void sf_run_add_values (const SfRun *run, const SfJet *phi);
 
 static inline const char *
 sf_tskip_label (void)

@@ -1,6 +1,7 @@
 #include "studies/sampled-sweep.h"
 
 #include "numerics/linear.h"
+#include "studies/warnings.h"
 
 /* In standard errors: one healing time is solved closely, and a sweep as far as shows. */
 #define SINGLE_PRECISION 1e-3
@@ -210,6 +211,6 @@ sf_sampled_sweep_compute (SfSampledSweep *self, SfRun *run, SfSweep times, guint
     first = first ? first : last->failures->pdata[k];
   }
   if (first && any)
-    sf_run_note (run, _ ("Part of the curve is missing. %s"), first->message);
+    sf_run_note_failure (run, first, _ ("Part of the curve is missing. %s"), first->message);
   return any || sf_fail_with (error, first);
 }

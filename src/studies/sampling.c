@@ -1,6 +1,7 @@
 #include "studies/sampling.h"
 
 #include "base/number.h"
+#include "studies/warnings.h"
 
 /* Particles that give two digits, and a figure at once. */
 #define FIRST_LEVEL 1e4
@@ -45,14 +46,21 @@ sf_run_note_step (SfRun *run, double rate)
 {
   double step = run->settings->step;
 
+  if (!(rate * step > NOTICEABLE_STEP))
+    return;
+
+  double safe_step = NOTICEABLE_STEP / 2 / rate;
+  SfRemedy shorter =
+      sf_run_suggest (run, "step", sf_number_exact (sf_round_to_digits (safe_step, 1)).text);
+
   /* Euler's steps widen a direction that decays at this rate by the factor 1/(1 − step·rate/2). */
   if (rate * step > UNUSABLE_STEP)
-    sf_run_note (run,
+    sf_run_warn (run, (SfConcern){ SF_RANK_CAUSE, _ ("Time step too long"), shorter },
                  _ ("The step %g is too long for the model’s fastest rate, about %.2g, so these "
                     "results cannot be trusted. Take a step below %.1g."),
-                 step, rate, NOTICEABLE_STEP / 2 / rate);
-  else if (rate * step > NOTICEABLE_STEP)
-    sf_run_note (run,
+                 step, rate, safe_step);
+  else
+    sf_run_warn (run, (SfConcern){ SF_RANK_DOUBT, _ ("Time step causes bias"), shorter },
                  _ ("At the model’s fastest rate, about %.2g, the step %g can bias results by some "
                     "%.0f%%, which standard errors leave out. Halve the step to see how much."),
                  rate, step, 50 * rate * step);
@@ -71,10 +79,11 @@ sf_run_note_divergence (SfRun *run)
 
   g_autofree char *cause = run->stepper->explain_losses (run->model, run->settings);
 
-  sf_run_note (run,
-               ngettext ("In one run, %.0f of %.0f particles was lost and left out. %s",
-                         "In one run, %.0f of %.0f particles were lost and left out. %s", lost),
-               (double) lost, (double) count, cause);
+  sf_run_warn (
+      run, (SfConcern){ SF_RANK_OMISSION, _ ("Particles are lost"), sf_run_suggest_bounds (run) },
+      ngettext ("In one run, %.0f of %.0f particles was lost and left out. %s",
+                "In one run, %.0f of %.0f particles were lost and left out. %s", lost),
+      (double) lost, (double) count, cause);
 }
 
 char *

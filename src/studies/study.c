@@ -5,6 +5,7 @@
 #include "steppers/table.h"
 #include "studies/draft.h"
 #include "studies/sampling.h"
+#include "studies/warnings.h"
 
 gboolean
 sf_study_suits (const SfStudy *study, const SfDocument *document, GError **error)
@@ -83,6 +84,23 @@ run_variant (const SfStudy *study, SfRun *run, GError **error)
   return study->run (run, error);
 }
 
+static void
+note_fractional_delta (SfRun *run)
+{
+  double delta = run->settings->delta;
+
+  if (!run->model->is_discrete || delta == floor (delta))
+    return;
+
+  SfNumberText whole = sf_number_exact (copysign (fmax (round (fabs (delta)), 1), delta));
+
+  sf_run_warn (
+      run,
+      (SfConcern){ SF_RANK_DOUBT, _ ("δ is not a whole step"),
+                   sf_run_suggest (run, "delta", whole.text) },
+      _ ("A map takes whole steps, and δ is not one. States between steps are interpolated."));
+}
+
 static SfResult *
 run_once (const SfStudy *study, const SfRequest *request)
 {
@@ -92,12 +110,11 @@ run_once (const SfStudy *study, const SfRequest *request)
   if (sf_study_suits (study, request->document, &run.result->error) &&
       run_variant (study, &run, &run.result->error))
     g_cancellable_set_error_if_cancelled (request->cancellable, &run.result->error);
-  if (run.map && run.model->is_discrete && run.settings->delta != floor (run.settings->delta))
-    sf_run_note (
-        &run,
-        _ ("A map takes whole steps, and δ is not one. States between steps are interpolated."));
-  if (run.map)
+  if (run.map) {
+    note_fractional_delta (&run);
     sf_run_note_divergence (&run);
+  }
+  sf_run_explain (&run, study);
   return g_steal_pointer (&run.result);
 }
 
@@ -117,7 +134,7 @@ run_after_draft (const SfStudy *study, const SfRequest *request)
   draft->progress = 0.3;
 
   /* What a draft cannot resolve, the final result may well. */
-  g_ptr_array_set_size (draft->notes, 0);
+  sf_result_clear_notes (draft);
   if (!draft->error)
     request->on_progress (draft, request->data);
   return run_once (study, &quiet);

@@ -1,6 +1,7 @@
 /* The rates, slopes and best healing time as numbers. */
 #include "studies/registry.h"
 #include "studies/sweep.h"
+#include "studies/warnings.h"
 
 static void
 add (SfRun *run, const char *name, const char *suffix, double value, double uncertainty)
@@ -8,7 +9,8 @@ add (SfRun *run, const char *name, const char *suffix, double value, double unce
   g_autofree char *quantity = g_strconcat (name, suffix, NULL);
 
   sf_table_add_text (run->table, quantity);
-  sf_table_add_numbers (run->table, (double[]){ value, uncertainty }, 2);
+  sf_table_add_uncertain (run->table, value, uncertainty);
+  sf_table_add_estimates (run->table, &uncertainty, 1);
 }
 
 static gboolean
@@ -67,11 +69,11 @@ run_summary (SfRun *run, GError **error)
   g_autofree char *gap_end = sf_rates_describe_gap_end (&exact->rates);
 
   if (gap_end)
-    sf_run_note (run, "%s", gap_end);
+    sf_run_note (run, _ ("The spectral gap ends"), "%s", gap_end);
   if (!exact->phi && !sf_exact_has_gap (exact))
     return sf_fail_with (error, exact->problem);
   if (exact->problem)
-    sf_run_note (run, "%s", exact->problem->message);
+    sf_run_note_missing_flow (run, exact->problem);
   if (exact->phi && !add_limit (run, times, error))
     return FALSE;
   if (gap_end)

@@ -1,6 +1,7 @@
 #include "studies/sweep.h"
 
 #include "studies/items.h"
+#include "studies/warnings.h"
 
 /* The share of Φ's size at which an uncertainty shows in a figure, and takes away the status `ok`.
  */
@@ -12,6 +13,10 @@
 /* So many healing times are reached each from the one before. The first of them costs as much as
  * a few of the others. */
 #define CHAIN 16
+
+/* The automatic sweep is rounded up to five steps, of 28 or more, so it ends before this multiple
+ * of its horizon. */
+#define SWEEP_ROUNDING 1.2
 
 /* Healing times in a row that fail for one cause. */
 typedef struct {
@@ -51,15 +56,32 @@ sf_flow_sweep_clear (SfFlowSweep *self)
   g_clear_pointer (&self->tskips, g_free);
 }
 
+/* The automatic sweep begins at −δ or later, and ends soon after the best healing time. */
+static SfRemedy
+find_sweep_remedy (const SfRun *run, const FailedTimes *failed)
+{
+  gboolean is_outside =
+      failed->cause->code == SF_ERROR_NEGATIVE_TIME ||
+      (run->exact && run->exact->phi &&
+       failed->first > SWEEP_ROUNDING * sf_exact_horizon (run->exact, run->settings->delta));
+
+  if (run->settings->sweep.count == 0 || !is_outside)
+    return (SfRemedy){ .kind = SF_REMEDY_NONE };
+  return sf_run_suggest (run, "sweep", "auto");
+}
+
 static void
 note_failed_times (FailedTimes *self, SfRun *run)
 {
   if (self->cause && run->result->notes->len < MOST_NOTES) {
+    SfConcern concern = sf_describe_failure (self->cause, SF_RANK_OMISSION);
+
+    concern.remedy = find_sweep_remedy (run, self);
     if (self->first < self->last)
-      sf_run_note (run, _ ("No result for healing times from %.4g to %.4g. %s"), self->first,
-                   self->last, self->cause->message);
+      sf_run_warn (run, concern, _ ("No result for healing times from %.4g to %.4g. %s"),
+                   self->first, self->last, self->cause->message);
     else
-      sf_run_note (run, _ ("No result for the healing time %.4g. %s"), self->first,
+      sf_run_warn (run, concern, _ ("No result for the healing time %.4g. %s"), self->first,
                    self->cause->message);
   }
   g_clear_error (&self->cause);
@@ -177,8 +199,8 @@ sf_flow_sweep_compute (SfFlowSweep *self, SfRun *run, SfFlowSweepFunc on_point, 
 
   /* The figure of the errors shows this as its floor. */
   if (!isnan (sweeping.uncertain_from) && !(self->exact && run->request->wants_figure))
-    sf_run_note (
-        run,
+    sf_run_warn (
+        run, SF_CONCERN (DOUBT, _ ("Long healing loses precision")),
         _ ("From a healing time of %.4g on, errors of evaluation leave Φ uncertain by up to %.1g."),
         sweeping.uncertain_from, sweeping.worst);
   return ok;

@@ -2,43 +2,104 @@
 
 #include "app/widgets/accessibility.h"
 #include "app/widgets/widgets.h"
-#include "base/number.h"
+#include "base/typeset.h"
 
 /* A larger table would be slow to open, and is better read as CSV. */
 #define MOST_COLUMNS 40
 #define MOST_ROWS 20000
 
+/* The widths of a column come from so many of its rows. */
+#define MEASURED_ROWS 200
+
+/* Numbers line up where their whole part ends, and texts at their start. */
+typedef struct {
+  SfTable *table;
+  double largest[MOST_COLUMNS];
+  int widths[MOST_COLUMNS][2]; /* before that place and after it, in characters */
+} Layout;
+
 static void
-set_up_cell (GtkListItemFactory *factory, GtkListItem *item)
+layout_clear (gpointer layout)
 {
-  gtk_list_item_set_child (item, g_object_new (GTK_TYPE_LABEL, "xalign", 0.0, "css-classes",
-                                               (const char *[]){ "numeric", NULL }, NULL));
+  sf_table_unref (((Layout *) layout)->table);
 }
 
-static const char *
-format_cell (const SfCell *cell, SfNumberText *room)
+static void
+layout_unref (gpointer layout)
 {
+  g_rc_box_release_full (layout, layout_clear);
+}
+
+/* Markup. Sets `split` to the length of the part that stands before the column's line. */
+static char *
+format_cell (const Layout *layout, guint row, guint column, gsize *split)
+{
+  const SfCell *cell = sf_table_get (layout->table, row, column);
+
+  *split = 0;
   if (cell->text)
-    return cell->text;
-  if (isnan (cell->number))
-    return "";
-  *room = sf_number_exact (cell->number);
-  return room->text;
+    return g_markup_escape_text (cell->text, -1);
+
+  SfNumberText number = sf_table_format_number (layout->table, cell, layout->largest[column]);
+
+  *split = g_str_has_prefix (number.text, "−") ? strlen ("−") : 0;
+  *split += strspn (number.text + *split, "0123456789");
+  return g_strdup (number.text);
+}
+
+static void
+measure_column (Layout *layout, guint column)
+{
+  guint rows = MIN (sf_table_count_rows (layout->table), MOST_ROWS);
+  int *widths = layout->widths[column];
+
+  for (guint row = 0; row < rows; row++) {
+    double size = fabs (sf_table_get (layout->table, row, column)->number);
+
+    if (isfinite (size))
+      layout->largest[column] = fmax (layout->largest[column], size);
+  }
+  for (guint row = 0; row < rows; row += 1 + rows / MEASURED_ROWS) {
+    gsize split;
+    g_autofree char *markup = format_cell (layout, row, column, &split);
+    g_autofree char *rest = NULL;
+
+    pango_parse_markup (markup + split, -1, 0, NULL, &rest, NULL, NULL);
+    widths[0] = MAX (widths[0], (int) g_utf8_strlen (markup, (gssize) split));
+    widths[1] = MAX (widths[1], (int) g_utf8_strlen (rest, -1));
+  }
+}
+
+static void
+set_up_cell (GObject *factory, GtkListItem *item, gpointer column)
+{
+  const Layout *layout = g_object_get_data (factory, "layout");
+  GtkWidget *box = gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0);
+
+  for (int part = 0; part < 2; part++)
+    gtk_box_append (GTK_BOX (box),
+                    g_object_new (GTK_TYPE_LABEL, "xalign", 1.0 - part, "width-chars",
+                                  layout->widths[GPOINTER_TO_UINT (column)][part], "valign",
+                                  GTK_ALIGN_END, "accessible-role",
+                                  GTK_ACCESSIBLE_ROLE_PRESENTATION, NULL));
+  gtk_widget_add_css_class (box, "numeric");
+  gtk_list_item_set_child (item, box);
 }
 
 /* The focus goes to a row, so that has to speak for its cells. */
 static void
-name_row (GtkWidget *row, const SfTable *table, guint index)
+name_row (GtkWidget *row, const Layout *layout, guint index)
 {
+  const GPtrArray *columns = layout->table->columns;
   g_autoptr (GString) name = g_string_new (NULL);
-  SfNumberText room;
 
-  for (guint k = 0; k < MIN (table->columns->len, MOST_COLUMNS); k++) {
-    const char *text = format_cell (sf_table_get (table, index, k), &room);
+  for (guint k = 0; k < MIN (columns->len, MOST_COLUMNS); k++) {
+    g_autofree char *markup = format_cell (layout, index, k, &(gsize){ 0 });
+    g_autofree char *text = sf_markup_to_text (markup);
 
     if (*text)
-      g_string_append_printf (name, "%s%s %s", name->len ? ", " : "",
-                              (char *) table->columns->pdata[k], text);
+      g_string_append_printf (name, "%s%s %s", name->len ? ", " : "", (char *) columns->pdata[k],
+                              text);
   }
   sf_accessibility_set_name (row, name->str);
 }
@@ -46,16 +107,18 @@ name_row (GtkWidget *row, const SfTable *table, guint index)
 static void
 fill_cell (GObject *factory, GtkListItem *item, gpointer column)
 {
-  const SfTable *table = g_object_get_data (factory, "table");
-  GtkWidget *label = gtk_list_item_get_child (item),
-            *row = gtk_widget_get_parent (gtk_widget_get_parent (label));
+  const Layout *layout = g_object_get_data (factory, "layout");
+  GtkWidget *box = gtk_list_item_get_child (item),
+            *row = gtk_widget_get_parent (gtk_widget_get_parent (box));
   guint index = gtk_list_item_get_position (item);
-  SfNumberText room;
+  gsize split;
+  g_autofree char *markup = format_cell (layout, index, GPOINTER_TO_UINT (column), &split);
 
-  gtk_label_set_label (GTK_LABEL (label),
-                       format_cell (sf_table_get (table, index, GPOINTER_TO_UINT (column)), &room));
+  gtk_label_set_markup (GTK_LABEL (gtk_widget_get_last_child (box)), markup + split);
+  markup[split] = '\0';
+  gtk_label_set_text (GTK_LABEL (gtk_widget_get_first_child (box)), markup);
   if (row && GPOINTER_TO_UINT (column) == 0)
-    name_row (row, table, index);
+    name_row (row, layout, index);
 }
 
 /* Tab would visit every row before it left the table. */
@@ -70,7 +133,9 @@ static GtkWidget *
 make_view (SfTable *table, const char *title)
 {
   GtkStringList *rows = gtk_string_list_new (NULL);
+  Layout *layout = g_rc_box_new0 (Layout);
 
+  layout->table = sf_table_ref (table);
   for (guint row = 0; row < MIN (sf_table_count_rows (table), MOST_ROWS); row++)
     gtk_string_list_append (rows, "");
 
@@ -80,9 +145,9 @@ make_view (SfTable *table, const char *title)
   for (guint k = 0; k < MIN (table->columns->len, MOST_COLUMNS); k++) {
     GtkListItemFactory *factory = gtk_signal_list_item_factory_new ();
 
-    g_object_set_data_full (G_OBJECT (factory), "table", sf_table_ref (table),
-                            (GDestroyNotify) sf_table_unref);
-    g_signal_connect (factory, "setup", G_CALLBACK (set_up_cell), NULL);
+    measure_column (layout, k);
+    g_object_set_data_full (G_OBJECT (factory), "layout", g_rc_box_acquire (layout), layout_unref);
+    g_signal_connect (factory, "setup", G_CALLBACK (set_up_cell), GUINT_TO_POINTER (k));
     g_signal_connect (factory, "bind", G_CALLBACK (fill_cell), GUINT_TO_POINTER (k));
 
     g_autoptr (GtkColumnViewColumn) column =
@@ -90,6 +155,8 @@ make_view (SfTable *table, const char *title)
 
     gtk_column_view_append_column (GTK_COLUMN_VIEW (view), column);
   }
+  layout_unref (layout);
+  gtk_column_view_set_show_column_separators (GTK_COLUMN_VIEW (view), TRUE);
   sf_widget_add_key (view, GDK_KEY_Tab, 0, gtk_callback_action_new (leave_table, NULL, NULL));
   gtk_widget_add_css_class (view, "data-table");
   sf_accessibility_set_name (view, title);

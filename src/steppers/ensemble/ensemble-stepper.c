@@ -57,4 +57,5 @@ const SfStepper sf_ensemble_stepper = {
   .roughen = roughen,
   .get_fastest_rate = get_fastest_rate,
   .explain_losses = sf_explain_lost_particles,
+  .find_bounds = sf_find_keeping_bounds,
 };

@@ -77,8 +77,10 @@ explain_edge (const SfModel *model, guint variable, SfRange domain)
                           name, edge, is_low ? "max" : "min", name, edge);
 }
 
-char *
-sf_explain_lost_particles (const SfModel *model, const SfSettings *settings)
+/* The first variable whose equations are undefined somewhere within the bounds, and the part of
+ * those that is left; or −1. */
+static int
+find_limited_variable (const SfModel *model, const SfSettings *settings, SfRange *domain)
 {
   guint n = model->states.n;
   g_autoptr (SfProgram) equations = sf_program_new (model->forced);
@@ -91,13 +93,28 @@ sf_explain_lost_particles (const SfModel *model, const SfSettings *settings)
   gboolean has_start = is_defined_at (&probe, 0, probe.inputs[0]);
 
   for (guint i = 0; has_start && i < MIN (n, MOST_VARIABLES); i++) {
-    SfRange domain = { find_edge (&probe, i, -1), find_edge (&probe, i, 1) };
-
-    if (domain.low > settings->bounds.low || domain.high < settings->bounds.high)
-      return explain_edge (model, i,
-                           (SfRange){ fmax (domain.low, settings->bounds.low),
-                                      fmin (domain.high, settings->bounds.high) });
+    *domain = (SfRange){ fmax (find_edge (&probe, i, -1), settings->bounds.low),
+                         fmin (find_edge (&probe, i, 1), settings->bounds.high) };
+    if (domain->low > settings->bounds.low || domain->high < settings->bounds.high)
+      return (int) i;
   }
+  return -1;
+}
+
+gboolean
+sf_find_keeping_bounds (const SfModel *model, const SfSettings *settings, SfRange *bounds)
+{
+  return model->states.n == 1 && find_limited_variable (model, settings, bounds) == 0;
+}
+
+char *
+sf_explain_lost_particles (const SfModel *model, const SfSettings *settings)
+{
+  SfRange domain;
+  int variable = find_limited_variable (model, settings, &domain);
+
+  if (variable >= 0)
+    return explain_edge (model, (guint) variable, domain);
   return g_strdup (
       settings->tamed
           ? _ ("They diverge. Take a shorter step, or check that the model does not blow up.")

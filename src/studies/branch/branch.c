@@ -7,6 +7,7 @@
 #include "studies/branch/judged-branch.h"
 #include "studies/items.h"
 #include "studies/registry.h"
+#include "studies/warnings.h"
 
 static gboolean
 read_compared_times (SfDiagram *self, GError **error)
@@ -91,8 +92,8 @@ count_healing_time (Overlay *self, guint healing, const GError *failure, GError 
            (self->found == 0 && healing + 1 == diagram->n_tskips))
     return sf_fail_with (error, failure);
   else
-    sf_run_note (diagram->run, _ ("At the healing time %g: %s"), diagram->tskips[healing],
-                 failure->message);
+    sf_run_note_failure (diagram->run, failure, _ ("At the healing time %g: %s"),
+                         diagram->tskips[healing], failure->message);
   return TRUE;
 }
 

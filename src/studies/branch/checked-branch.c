@@ -6,6 +6,7 @@
 #include "studies/branch/diagram-plot.h"
 #include "studies/sampling.h"
 #include "studies/study.h"
+#include "studies/warnings.h"
 
 /* A check costs about as much as a point. Where points are dear, one in so many is checked, and
  * those between take the worse of the two checks around them. */
@@ -269,8 +270,8 @@ sf_diagram_note_checks (const SfDiagram *self)
 
   /* One point alone is put down to a special point beside it. */
   if (unconfirmed.low < unconfirmed.high)
-    sf_run_note (
-        self->run,
+    sf_run_warn (
+        self->run, SF_CONCERN (DOUBT, _ ("Some points are unconfirmed")),
         _ ("Between %s = %.3g and %.3g there are points that a longer healing time does not "
            "confirm: they move, or change their stability. They may be no equilibria of the model, "
            "but runs that leave and come back. Heal for longer, or shorten δ."),

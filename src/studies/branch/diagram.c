@@ -1,6 +1,7 @@
 #include "studies/branch/diagram.h"
 
 #include "studies/state-plot.h"
+#include "studies/warnings.h"
 
 /* As a share of the range: ten times the tolerance to which special points are sought. */
 #define SPECIAL_POINT_ERROR 1e-9
@@ -178,38 +179,35 @@ sf_diagram_add_columns (const SfDiagram *self)
   add_place_columns (self, "exact_", "");
 }
 
-static void
-add_place (const SfDiagram *self, const double *place)
-{
-  sf_table_add_number (self->run->table, place[self->outputs->n]);
-  sf_table_add_numbers (self->run->table, place, self->outputs->n);
-}
-
 void
 sf_diagram_write_rows (const SfDiagram *self, SfBranch *branch, guint end)
 {
   static const char *const statuses[] = { "ok", "unconfirmed", "exact" };
   SfTable *table = self->run->table;
-  guint d = self->run->model->coords.n;
+  guint d = self->run->model->coords.n, n = self->outputs->n;
 
   for (; branch->written < end && !self->is_hidden; branch->written++) {
     const SfBranchRow *row = sf_branch_get_row (branch, branch->written);
 
-    sf_table_add_number (table, row->place[self->outputs->n]);
+    sf_table_add_uncertain (table, row->place[n], row->uncertainties[n]);
     sf_table_add_numbers (table, row->x, d);
-    sf_table_add_numbers (table, row->place, self->outputs->n);
-    sf_table_add_number (table, row->is_stable);
+    sf_table_add_uncertain_numbers (table, row->place, row->uncertainties, n);
+    sf_table_add_input (table, row->is_stable);
     sf_table_add_text (table, sf_point_kind_name (row->kind));
     if (self->overlays)
-      sf_table_add_number (table, self->tskips[branch->healing]);
-    if (self->run->settings->uncertainty)
-      sf_table_add_numbers (table, (double[]){ row->status != SF_ROW_UNCONFIRMED, row->shift }, 2);
+      sf_table_add_input (table, self->tskips[branch->healing]);
+    if (self->run->settings->uncertainty) {
+      sf_table_add_input (table, row->status != SF_ROW_UNCONFIRMED);
+      sf_table_add_estimates (table, &row->shift, 1);
+    }
     sf_table_add_text (table, statuses[row->status]);
-    sf_table_add_number (table, branch->number);
+    sf_table_add_input (table, branch->number);
     if (d == 0)
       continue;
-    add_place (self, row->uncertainties);
-    add_place (self, row->exact);
+    sf_table_add_estimates (table, row->uncertainties + n, 1);
+    sf_table_add_estimates (table, row->uncertainties, n);
+    sf_table_add_number (table, row->exact[n]);
+    sf_table_add_numbers (table, row->exact, n);
   }
 }
 
@@ -226,14 +224,19 @@ sf_diagram_note_end (const SfDiagram *self, double parameter, SfBranchEnd end,
                               "lifting or restriction may carry it on."),
     [SF_END_FAILURE] = failure ? failure->message : "",
   };
+  gboolean is_cut_short =
+      end == SF_END_LENGTH || end == SF_END_COORDINATES || end == SF_END_FAILURE;
 
   /* The last point may lie a little short of an edge at which the equations are singular. */
   if (end == SF_END_RANGE)
     parameter = parameter - self->range.low < self->range.high - parameter ? self->range.low
                                                                            : self->range.high;
   if (!(self->run->request->wants_figure && (end == SF_END_RANGE || end == SF_END_LOOP)))
-    sf_run_note (self->run, _ ("The branch ends at %s = %.5g. %s"), self->name, parameter,
-                 causes[end]);
+    sf_run_warn (
+        self->run,
+        (SfConcern){ .rank = is_cut_short ? SF_RANK_OMISSION : SF_RANK_REMARK,
+                     .headline = is_cut_short ? _ ("A branch ends early") : _ ("A branch ends") },
+        _ ("The branch ends at %s = %.5g. %s"), self->name, parameter, causes[end]);
 }
 
 SfRange

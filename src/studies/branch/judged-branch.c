@@ -3,6 +3,7 @@
 #include "core/branch/guided-branch.h"
 #include "core/branch/healing-check.h"
 #include "studies/branch/diagram-plot.h"
+#include "studies/warnings.h"
 
 /* A point is confirmed if it is right to this share, as a step Φ is `ok`. */
 #define TOLERATED_ERROR 1e-3
@@ -290,7 +291,7 @@ note_no_coarse_point (const SfDiagram *self, double tskip, const GError *failure
 {
   gboolean has_cause = failure && failure->code != SF_ERROR_NO_CONVERGENCE;
 
-  sf_run_note (self->run,
+  sf_run_warn (self->run, SF_CONCERN (FAILURE, _ ("No coarse equilibrium is found")),
                _ ("At the healing time %g, no coarse equilibrium lies near the model’s own. %s"),
                tskip,
                has_cause ? failure->message
@@ -344,7 +345,8 @@ sf_diagram_note_judgement (const SfDiagram *self)
   SfRange unconfirmed = sf_diagram_find_range (self, SF_ROW_UNCONFIRMED);
 
   for (guint k = 0; k < self->exact->notes->len; k++)
-    sf_run_note (self->run, "%s", (const char *) self->exact->notes->pdata[k]);
+    sf_run_note (self->run, _ ("About the exact branch"), "%s",
+                 (const char *) self->exact->notes->pdata[k]);
   for (guint b = 0; b < self->exact->branches->len; b++) {
     const SfExactBranch *branch = self->exact->branches->pdata[b];
 
@@ -357,8 +359,8 @@ sf_diagram_note_judgement (const SfDiagram *self)
 
   /* A figure shows both branches, and so how far apart they are. */
   if (unconfirmed.low <= unconfirmed.high && !self->run->request->wants_figure)
-    sf_run_note (
-        self->run,
+    sf_run_warn (
+        self->run, SF_CONCERN (DOUBT, _ ("Some points are unconfirmed")),
         _ ("Between %s = %.3g and %.3g there are coarse points that the model’s own equilibria do "
            "not confirm. "
            "The columns exact_… have those. A longer healing time brings the two together."),

@@ -5,6 +5,7 @@
 #include "steppers/density/forward.h"
 #include "steppers/density/lifted/deposit.h"
 #include "studies/registry.h"
+#include "studies/warnings.h"
 
 /* The cells go on beyond the view, so there are more of them than points in a curve. */
 #define CELLS 1200
@@ -170,7 +171,7 @@ run_density (SfRun *run, GError **error)
   if (!sf_map_evaluate (run->map, 0, x, 0, point->phi, run->cancellable, error))
     return FALSE;
   if (!sf_flow_solve (flow, tskip, point, run->cancellable, &failure))
-    sf_run_note (run, "%s", failure->message);
+    sf_run_note_missing_flow (run, failure);
 
   Plot plot = { .run = run, .figure = sf_figure_new (name, _ ("density")) };
 

@@ -103,8 +103,10 @@ on_point (SfRun *run, const SfFlowSweep *curve)
     measure_linear (run, t, parts);
   else if (curve->point)
     measure_nonlinear (run, t, curve->point->phi->value, parts);
-  sf_table_add_number (run->table, t);
-  sf_table_add_numbers (run->table, parts, run->table->columns->len - 2);
+  sf_table_add_input (run->table, t);
+  for (guint k = 0; k + 2 < run->table->columns->len; k++)
+    sf_table_add_error (run->table, parts[k],
+                        k == 0 ? curve->floors[curve->order][curve->count - 1] : 0);
   sf_table_add_text (run->table, curve->status);
   if (sf_run_is_due (run))
     sf_run_publish (run, plot (run, curve), (double) curve->count / curve->times.count);

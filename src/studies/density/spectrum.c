@@ -4,6 +4,7 @@
 #include "steppers/density/density-map.h"
 #include "steppers/density/density-stepper.h"
 #include "studies/registry.h"
+#include "studies/warnings.h"
 
 #define SAMPLES 400
 
@@ -23,7 +24,7 @@ get_solution (SfRun *run, GError **error)
                 : NULL;
 
   if (solution && solution->n_modes < LEAST_MODES)
-    sf_run_note (run,
+    sf_run_note (run, _ ("Few eigenvalues stand apart"),
                  ngettext ("Only %u eigenvalue stands apart. The rest of the spectrum is "
                            "continuous, or cannot be resolved.",
                            "Only %u eigenvalues stand apart. The rest of the spectrum is "
@@ -109,10 +110,14 @@ run_spectrum (SfRun *run, GError **error)
   if (run->settings->uncertainty)
     sf_table_add_column (run->table, "uncertainty");
   for (guint k = 0; k < solution->n_modes; k++) {
-    sf_table_add_numbers (run->table, (double[]){ k + 1, modes->real[k], modes->imaginary[k] },
-                          is_complex ? 3 : 2);
+    double uncertainty = sf_solution_mode_error (solution, k);
+
+    sf_table_add_input (run->table, k + 1);
+    sf_table_add_uncertain (run->table, modes->real[k], uncertainty);
+    if (is_complex)
+      sf_table_add_uncertain (run->table, modes->imaginary[k], uncertainty);
     if (run->settings->uncertainty)
-      sf_table_add_number (run->table, sf_solution_mode_error (solution, k));
+      sf_table_add_estimates (run->table, &uncertainty, 1);
   }
   if (solution->n_modes == 0)
     return sf_fail (

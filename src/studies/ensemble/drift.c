@@ -105,11 +105,11 @@ run_drift (SfRun *run, GError **error)
   for (int k = 0; k < POINTS; k++) {
     const SfDriftPoint *point = &points[k];
 
-    sf_table_add_numbers (run->table,
-                          (double[]){ point->x, point->healed, point->drift.value,
-                                      point->drift.standard_error, point->naive.value,
-                                      point->naive.standard_error },
-                          6);
+    sf_table_add_numbers (run->table, (double[]){ point->x, point->healed }, 2);
+    sf_table_add_uncertain (run->table, point->drift.value, point->drift.standard_error);
+    sf_table_add_estimates (run->table, &point->drift.standard_error, 1);
+    sf_table_add_uncertain (run->table, point->naive.value, point->naive.standard_error);
+    sf_table_add_estimates (run->table, &point->naive.standard_error, 1);
   }
   return TRUE;
 }

@@ -153,11 +153,12 @@ run_histogram (SfRun *run, GError **error)
   for (guint bin = 0; bin < BINS; bin++) {
     double width = (range.high - range.low) / BINS;
 
-    sf_table_add_numbers (run->table,
-                          (double[]){ range.low + (bin + 0.5) * width,
-                                      sums[bin] / width / (double) done,
-                                      sums[BINS + bin] / width / (double) done },
-                          3);
+    sf_table_add_uncertain (run->table, range.low + (bin + 0.5) * width, width / BINS);
+
+    /* A count scatters by its square root. */
+    for (guint k = bin; k < 2 * BINS; k += BINS)
+      sf_table_add_uncertain (run->table, sums[k] / width / (double) done,
+                              sqrt (fabs (sums[k])) / width / (double) done);
   }
   return TRUE;
 }

@@ -6,6 +6,7 @@
 #include "steppers/ensemble/ensemble-stepper.h"
 #include "studies/registry.h"
 #include "studies/sampling.h"
+#include "studies/warnings.h"
 
 #define MOST_CURVES 3
 
@@ -83,7 +84,7 @@ run_noise_path (SfRun *run, GError **error)
           error, SF_ERROR_SINGULAR,
           _ ("One particle does not determine the coordinates. This view needs as many slow "
              "variables as coordinates, and restrictions that are plain expectations of them."));
-    sf_table_add_number (run->table, sf_sweep_at (&steps, k));
+    sf_table_add_input (run->table, sf_sweep_at (&steps, k));
     sf_table_add_numbers (run->table, failure ? NULL : y, map->d);
     sf_table_add_numbers (run->table, target->value, map->d);
     sf_table_add_text (run->table, sf_error_get_status (failure));
@@ -91,8 +92,9 @@ run_noise_path (SfRun *run, GError **error)
       sf_run_publish (run, plot (run), (double) k / rows);
   }
   if (solved < rows)
-    sf_run_note (run, _ ("Where Φ is missing, no lifted point reaches the path under the same "
-                         "noise. Try a shorter healing time."));
+    sf_run_warn (run, SF_CONCERN (OMISSION, _ ("Part of the curve is missing")),
+                 _ ("Where Φ is missing, no lifted point reaches the path under the same "
+                    "noise. Try a shorter healing time."));
   sf_run_set_figure (run, plot (run));
   return TRUE;
 }

@@ -3,6 +3,7 @@
 #include "numerics/linear.h"
 #include "steppers/ensemble/ensemble.h"
 #include "studies/column-plot.h"
+#include "studies/warnings.h"
 
 /* The error is twice what halving the step changes, and a tenth of a curve's height misleads. */
 #define NOTICEABLE_CHANGE 0.05
@@ -72,7 +73,7 @@ note_step_bias (SfRun *run)
     double change = fabs (taken[i].high - halved[i].high) + fabs (taken[i].low - halved[i].low);
 
     if (change > NOTICEABLE_CHANGE * (halved[i].high - halved[i].low)) {
-      sf_run_note (run,
+      sf_run_warn (run, SF_CONCERN (DOUBT, _ ("Time step too long")),
                    _ ("The step %g is too long for this run: without the noise, halving it changes "
                       "how far %s moves. Take a shorter step."),
                    run->settings->step, run->model->states.names[i]);
@@ -110,7 +111,7 @@ sf_run_sampled_trajectory (SfRun *run, GError **error)
   for (gsize k = 0; has_rows && k < times->len; k++) {
     if (isnan (rows[k * width]))
       break;
-    sf_table_add_number (run->table, pass.times[k]);
+    sf_table_add_input (run->table, pass.times[k]);
     sf_table_add_numbers (run->table, rows + k * width, width);
   }
   if (ok)

@@ -78,9 +78,10 @@ run_spread (SfRun *run, GError **error)
     if (!sf_particle_sums_fill (sums, particles, run->cancellable, error))
       return FALSE;
     sf_particle_sums_get (sums, 0, jet);
-    sf_table_add_number (run->table, (double) particles / SF_REPLICAS);
+    sf_table_add_input (run->table, (double) particles / SF_REPLICAS);
     for (guint i = 0; i < jet->d; i++)
-      sf_table_add_number (run->table, sqrt (SF_REPLICAS) * sf_jet_standard_error (jet, i));
+      sf_table_add_estimates (run->table,
+                              &(double){ sqrt (SF_REPLICAS) * sf_jet_standard_error (jet, i) }, 1);
     sf_run_show_level (run, plot_spread (run));
   }
   return TRUE;

@@ -8,6 +8,7 @@
 #include "studies/column-plot.h"
 #include "studies/ensemble/sample-path.h"
 #include "studies/registry.h"
+#include "studies/warnings.h"
 
 #define MOST_ITERATES 100000 /* that each get a row */
 #define MAX_STEPS (50 * SF_ODE_MAX_STEPS)
@@ -20,6 +21,9 @@
  * it repeat the very same steps. */
 #define TWIN_FACTOR 10
 #define TWIN_STRIDE 3
+
+/* A twin that is this share of the state's size away has nothing more to tell. */
+#define UNRELATED 0.1
 
 /* The rows are too far apart to draw from. So the figure has a table of its own: for each short
  * interval of time, the least and the greatest value of each curve, in the order in which they
@@ -119,6 +123,61 @@ plot (const Envelope *envelope)
   return figure;
 }
 
+/* The same run with looser steps, whose distance from the run shows the digits that stand. */
+typedef struct {
+  SfIntegrator *integrator;
+  SfOdeState *state;
+  double *shares; /* the largest difference so far, in each variable's size; then in the state's */
+  guint rows;     /* of the table, that have their uncertainties */
+  gboolean may_warn;
+} Twin;
+
+/* Gives the new rows the uncertainties that the twin has shown so far. */
+static void
+set_uncertainties (Twin *self, SfTable *table, const SfOdeState *state)
+{
+  gsize n = state->n, width = table->columns->len;
+
+  for (; self->rows < sf_table_count_rows (table); self->rows++)
+    for (gsize i = 0; i + 1 < width; i++) {
+      SfCell *cell = &g_array_index (table->cells, SfCell, self->rows * width + 1 + i);
+      double size = fmax (fabs (cell->number), i < n ? state->peaks[i] : 0);
+
+      cell->uncertainty = size > 0 ? self->shares[MIN (i, n)] * size : NAN;
+    }
+}
+
+/* `size` is the largest that the state has had. */
+static void
+compare_with_twin (Twin *self, SfRun *run, const SfOdeState *state, double size)
+{
+  gsize n = state->n;
+  const double *other = self->state->y;
+
+  /* Only the window's table has a use for it once the note is made. */
+  if (!self->may_warn && !(run->request->wants_figure && self->shares[n] < UNRELATED))
+    return;
+
+  gboolean ok =
+      sf_integrator_advance (self->integrator, self->state, state->t, run->cancellable, NULL);
+  double distance = ok ? sf_distance (state->y, other, n) : INFINITY;
+
+  for (gsize i = 0; i < n; i++)
+    self->shares[i] = fmax (self->shares[i], fabs (state->y[i] - other[i]) /
+                                                 fmax (state->peaks[i], fabs (other[i])));
+  self->shares[n] = fmax (self->shares[n], distance / size);
+  if (self->shares[n] >= UNRELATED)
+    sf_fill (self->shares, 1, n + 1);
+  set_uncertainties (self, run->table, state);
+  if (!self->may_warn || distance <= NOTICEABLE * size)
+    return;
+  self->may_warn = FALSE;
+  sf_run_warn (run, SF_CONCERN (DOUBT, _ ("The run magnifies errors")),
+               _ ("From t = %.3g on, fewer than six digits of this run can be trusted: the "
+                  "model magnifies small errors, as a chaotic one does."),
+               state->t);
+}
+
 static gboolean
 add_trajectory (SfRun *run, GError **error)
 {
@@ -127,16 +186,18 @@ add_trajectory (SfRun *run, GError **error)
   const SfModel *model = run->model;
   gsize n = model->states.n;
   g_autoptr (SfIntegrator) integrator = sf_integrator_new (model, 0, 0, SF_ODE_TOLERANCE);
-  g_autoptr (SfIntegrator) twin = sf_integrator_new (model, 0, 0, TWIN_FACTOR * SF_ODE_TOLERANCE);
+  g_autoptr (SfIntegrator) loose = sf_integrator_new (model, 0, 0, TWIN_FACTOR * SF_ODE_TOLERANCE);
   g_autoptr (SfOdeState) state = sf_integrator_new_state (integrator);
-  g_autoptr (SfOdeState) other = sf_integrator_new_state (twin);
+  g_autoptr (SfOdeState) other = sf_integrator_new_state (loose);
 
   double time = model->is_discrete ? floor (run->settings->time) : run->settings->time, size = 0;
   double step = model->is_discrete ? ceil (time / MOST_ITERATES) : time / run->settings->rows;
   double rows = model->is_discrete ? ceil (time / step) : run->settings->rows;
   guint steps = time == 0 ? 0 : (guint) rows;
   SfSweep times = { 0, step, steps + 1 };
-  gboolean ok = TRUE, trusted = TRUE;
+  g_autofree double *shares = g_new0 (double, n + 1);
+  Twin twin = { loose, other, shares, .rows = 1, .may_warn = !model->is_discrete };
+  gboolean ok = TRUE;
 
   sf_table_add_column (run->table, "t");
   sf_table_add_columns (run->table, model->states.names, "");
@@ -148,8 +209,14 @@ add_trajectory (SfRun *run, GError **error)
 
   sf_copy (state->y, model->states.values, n);
   sf_copy (other->y, model->states.values, n);
+
+  /* A map has no steps to vary, so its twin starts a few roundings away. That serves the table
+   * alone. */
+  if (model->is_discrete)
+    sf_add_scaled (other->y, TWIN_FACTOR * DBL_EPSILON, state->y, n);
+  sf_fill (shares, SF_ODE_TOLERANCE, n + 1);
   sf_integrator_set_max_steps (integrator, MAX_STEPS);
-  sf_integrator_set_max_steps (twin, MAX_STEPS);
+  sf_integrator_set_max_steps (loose, MAX_STEPS);
 
   for (guint k = 0; k <= steps; k++) {
     double t = k == steps ? time : sf_sweep_at (&times, k);
@@ -159,21 +226,15 @@ add_trajectory (SfRun *run, GError **error)
       break;
     size = fmax (size, sf_norm (state->peaks, n));
     evaluate (&envelope, t, state->y);
-    sf_table_add_number (run->table, model->start_time + t);
+    sf_table_add_input (run->table, model->start_time + t);
     sf_table_add_numbers (run->table, envelope.values, n + model->aux.n);
 
-    if (trusted && k > 0 && (k % TWIN_STRIDE == 0 || k == steps)) {
-      trusted = sf_integrator_advance (twin, other, t, run->cancellable, NULL) &&
-                sf_distance (state->y, other->y, n) <= NOTICEABLE * size;
-      if (!trusted)
-        sf_run_note (run,
-                     _ ("From t = %.3g on, fewer than six digits of this run can be trusted: the "
-                        "model magnifies small errors, as a chaotic one does."),
-                     t);
-    }
+    if (k > 0 && (k % TWIN_STRIDE == 0 || k == steps))
+      compare_with_twin (&twin, run, state, size);
     if (sf_run_is_due (run))
       sf_run_publish (run, plot (&envelope), t / time);
   }
+  set_uncertainties (&twin, run->table, state);
   sf_run_set_figure (run, plot (&envelope));
   return ok;
 }

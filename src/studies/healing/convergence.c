@@ -4,6 +4,7 @@
 #include "studies/registry.h"
 #include "studies/runs/sampled-flow.h"
 #include "studies/sweep.h"
+#include "studies/warnings.h"
 
 /* A slope is too slow below this share of the predicted one, which is more than a fit errs. */
 #define SLOW_SLOPE 0.75
@@ -194,16 +195,15 @@ on_point (SfRun *run, const SfFlowSweep *curve)
 {
   guint k = curve->count - 1;
 
-  sf_table_add_number (run->table, curve->tskips[k]);
-  sf_table_add_numbers (run->table, curve->point ? curve->point->phi->value : NULL,
-                        run->model->coords.n);
+  sf_table_add_input (run->table, curve->tskips[k]);
+  sf_run_add_values (run, curve->point ? curve->point->phi : NULL);
   for (guint j = 0; j <= SF_MAX_ORDER; j++)
-    sf_table_add_number (run->table, curve->errors[j][k]);
+    sf_table_add_error (run->table, curve->errors[j][k], curve->floors[j][k]);
   sf_table_add_text (run->table, curve->point && !curve->exact->phi
                                      ? sf_error_get_status (curve->exact->problem)
                                      : curve->status);
   for (guint j = 0; j <= SF_MAX_ORDER && run->settings->uncertainty; j++)
-    sf_table_add_number (run->table, curve->floors[j][k]);
+    sf_table_add_estimates (run->table, &curve->floors[j][k], 1);
   if (sf_run_is_due (run))
     sf_run_publish (run, plot (run, curve), (double) curve->count / curve->times.count);
 }
@@ -220,7 +220,7 @@ note_slow_fall (SfRun *run, const SfFlowSweep *curve)
   double predicted = sf_rates_predicted_slope (&curve->exact->rates, 0);
 
   if (predicted < 0 && fit.slope > SLOW_SLOPE * predicted)
-    sf_run_note (run,
+    sf_run_note (run, _ ("Slower than predicted"),
                  _ ("The error falls more slowly than predicted. The prediction uses the rates "
                     "near the lifted point, and the run goes on to where the gap is narrower."));
 }
@@ -284,12 +284,16 @@ run_convergence (SfRun *run, GError **error)
                                     ? exact->problem
                                     : failure);
   note_slow_fall (run, &curve);
-  if (exact->problem && !(is_limit_out_of_reach (exact) && run->request->wants_figure))
-    sf_run_note (run, exact->phi ? _ ("Φ converges, but not by the theorem. %s") : "%s",
-                 exact->problem->message);
+  if (exact->problem && exact->phi)
+    sf_run_warn (run,
+                 (SfConcern){ SF_RANK_REMARK, _ ("Outside the theorem"),
+                              sf_run_suggest_start (run, &exact->rates) },
+                 _ ("Φ converges, but not by the theorem. %s"), exact->problem->message);
+  else if (exact->problem && !(is_limit_out_of_reach (exact) && run->request->wants_figure))
+    sf_run_note_missing_flow (run, exact->problem);
   for (guint j = 1; j <= curve.order && exact->phi; j++)
     if (!sf_exact_has_order (exact, j))
-      sf_run_note (run,
+      sf_run_warn (run, SF_CONCERN (OMISSION, _ ("A derivative does not settle")),
                    _ ("Derivative %u of Φ does not settle before the errors of evaluation take "
                       "over, so its error is left out. It needs a wider spectral gap than Φ does."),
                    j);

@@ -4,6 +4,7 @@
 #include "studies/column-plot.h"
 #include "studies/methods/method-comparison.h"
 #include "studies/sweep.h"
+#include "studies/warnings.h"
 
 static const SfComparedMethod *
 find_method (const SfSettings *settings)
@@ -38,16 +39,17 @@ add_row (const SfRun *run, double tskip, const SfJet *step, const SfJet *limit,
   if (step && !sf_map_is_sampled (run->map))
     status = sf_status_of (uncertainty,
                            sf_norm (step->value, d) + sf_norm (run->model->coords.values, d));
-  sf_table_add_number (run->table, tskip);
-  sf_table_add_numbers (run->table, step ? step->value : NULL, d);
-  if (limit)
-    sf_table_add_numbers (run->table,
-                          (double[]){ step ? sf_jet_distance (step, limit, 0) : NAN, NAN, NAN }, 3);
+  sf_table_add_input (run->table, tskip);
+  sf_run_add_values (run, step);
+  if (limit) {
+    sf_table_add_error (run->table, step ? sf_jet_distance (step, limit, 0) : NAN, uncertainty);
+    sf_table_add_numbers (run->table, NULL, SF_MAX_ORDER);
+  }
   sf_table_add_text (run->table, status);
   if (sf_map_is_sampled (run->map))
-    sf_table_add_numbers (run->table, step ? step->noise : NULL, d);
+    sf_table_add_estimates (run->table, step ? step->noise : NULL, d);
   else if (run->settings->uncertainty)
-    sf_table_add_number (run->table, uncertainty);
+    sf_table_add_estimates (run->table, &uncertainty, 1);
 }
 
 static void
@@ -108,7 +110,7 @@ run_method (SfRun *run, gboolean measures, GError **error)
   if (first && found == 0)
     return sf_fail_with (error, first);
   if (first)
-    sf_run_note (run, _ ("Part of the curve is missing. %s"), first->message);
+    sf_run_note_failure (run, first, _ ("Part of the curve is missing. %s"), first->message);
   plot (run, method, measures);
   return TRUE;
 }

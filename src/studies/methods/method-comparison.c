@@ -2,6 +2,7 @@
 
 #include "core/explicit.h"
 #include "numerics/linear.h"
+#include "studies/warnings.h"
 
 /* A draft's error falls through about a quarter as many digits. Its floor would hide most of what
  * constrained runs of higher orders leave, and they are dear. */
@@ -240,11 +241,11 @@ sf_method_comparison_measure (SfMethodComparison *self, const SfMethodSteps *ste
     return sf_jet_distance (step, exact, 0);
   }
   if (!(*reported & bit) && exact)
-    sf_run_note (self->run, _ ("Missing for “%s”: %s"), _ (method->label),
-                 steps->failures[index]->message);
+    sf_run_warn (self->run, SF_CONCERN (OMISSION, _ ("A method has no result")),
+                 _ ("Missing for “%s”: %s"), _ (method->label), steps->failures[index]->message);
   else if (!(*reported & bit))
-    sf_run_note (self->run, _ ("Only the implicit method can be measured. %s"),
-                 self->problem->message);
+    sf_run_warn (self->run, SF_CONCERN (OMISSION, _ ("Other methods cannot be measured")),
+                 _ ("Only the implicit method can be measured. %s"), self->problem->message);
   *reported |= bit;
   return NAN;
 }

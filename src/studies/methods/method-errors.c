@@ -9,6 +9,16 @@ sf_method_errors_add_columns (SfTable *table, const char *abscissa)
   sf_table_add_column (table, "floor");
 }
 
+void
+sf_method_errors_add_cells (SfTable *table, const double *row)
+{
+  const double *floor = row + SF_N_COMPARED_METHODS;
+
+  for (guint k = 0; k < SF_N_COMPARED_METHODS; k++)
+    sf_table_add_error (table, row[k], *floor);
+  sf_table_add_estimates (table, floor, 1);
+}
+
 SfFigure *
 sf_method_errors_new_figure (const char *x_label)
 {

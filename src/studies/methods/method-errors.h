@@ -6,6 +6,9 @@
 /* The abscissa, and then the columns of a comparison's row. */
 void sf_method_errors_add_columns (SfTable *table, const char *abscissa);
 
+/* The cells after the abscissa. */
+void sf_method_errors_add_cells (SfTable *table, const double *row);
+
 /* Of such a table, against a parameter, or against the healing time if that is NULL. */
 SfFigure *sf_method_errors_plot (const SfTable *table, const char *x_label, SfSliderRange range,
                                  const char *parameter);

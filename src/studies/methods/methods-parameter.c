@@ -3,6 +3,7 @@
 #include "studies/items.h"
 #include "studies/methods/method-errors.h"
 #include "studies/registry.h"
+#include "studies/warnings.h"
 
 #include <gsl/gsl_sort.h>
 
@@ -67,13 +68,13 @@ get_parameter (const Variation *self, gsize index)
 
 typedef struct {
   double values[SF_METHOD_ROW_LENGTH];
-  GPtrArray *notes;
+  SfResult *result; /* for its notes */
 } Row;
 
 static void
 row_free (gpointer row)
 {
-  g_ptr_array_unref (((Row *) row)->notes);
+  sf_result_unref (((Row *) row)->result);
   g_free (row);
 }
 
@@ -126,7 +127,7 @@ compute_row (SfRun *run, guint item, gpointer *state, gpointer data, GError **er
   if (!limit_work (&part, error) ||
       !sf_compare_methods (&part, self->tskip, self->scope, row->values, error))
     return NULL;
-  row->notes = g_ptr_array_ref (part.result->notes);
+  row->result = sf_result_ref (part.result);
   return g_steal_pointer (&row);
 }
 
@@ -134,7 +135,7 @@ static void
 tabulate_row (const Variation *self, gsize index, SfTable *table)
 {
   sf_table_add_number (table, get_parameter (self, index));
-  sf_table_add_numbers (table, self->rows[index], SF_METHOD_ROW_LENGTH);
+  sf_method_errors_add_cells (table, self->rows[index]);
 }
 
 static void
@@ -176,13 +177,16 @@ add_final_row (guint index, gconstpointer result, const GError *failure, gpointe
   Variation *self = data;
   SfRun *run = self->run;
   const Row *row = result;
-  guint n_notes = row && run->result->notes->len == 0 ? row->notes->len : 0;
+  guint n_notes = row && run->result->notes->len == 0 ? row->result->notes->len : 0;
 
   keep_row (self, index, row, failure);
   tabulate_row (self, index, run->table);
-  for (guint i = 0; i < n_notes; i++)
-    sf_run_note (run, _ ("At %s = %.3g: %s"), self->name, get_parameter (self, index),
-                 (char *) row->notes->pdata[i]);
+  for (guint i = 0; i < n_notes; i++) {
+    const SfWarning *warning = sf_result_find_warning (row->result, row->result->notes->pdata[i]);
+
+    sf_run_warn (run, warning->concern, _ ("At %s = %.3g: %s"), self->name,
+                 get_parameter (self, index), warning->text);
+  }
   if (sf_run_is_due (run))
     sf_run_publish (run, plot (self), (double) index / STEPS);
   return TRUE;
@@ -278,7 +282,8 @@ run_over_parameter (SfRun *run, GError **error)
   if (self.first_failure && self.found == 0)
     return sf_fail_with (error, self.first_failure);
   if (self.first_failure)
-    sf_run_note (run, _ ("Part of the curve is missing. %s"), self.first_failure->message);
+    sf_run_note_failure (run, self.first_failure, _ ("Part of the curve is missing. %s"),
+                         self.first_failure->message);
   sf_run_set_figure (run, plot (&self));
   return TRUE;
 }

@@ -99,8 +99,8 @@ add_tskip_row (guint index, gconstpointer steps, const GError *failure, gpointer
   if (failure)
     return sf_fail_with (error, failure);
   sf_method_comparison_measure_all (&self->comparison, steps, self->fixed, &self->reported, row);
-  sf_table_add_number (run->table, sf_sweep_at (&self->times, index));
-  sf_table_add_numbers (run->table, row, G_N_ELEMENTS (row));
+  sf_table_add_input (run->table, sf_sweep_at (&self->times, index));
+  sf_method_errors_add_cells (run->table, row);
   if (sf_run_is_due (run) || index + 1 == self->times.count)
     sf_run_publish (run, sf_method_errors_plot (run->table, sf_tskip_label (), range, NULL),
                     (index + 1.0) / self->times.count);
@@ -188,8 +188,12 @@ run_over_cost (SfRun *run, GError **error)
     return FALSE;
   for (guint k = 0; k < SF_N_COMPARED_METHODS; k++)
     for (guint i = 0; i < self.costs[k]->len; i += 3) {
+      const double *row = &g_array_index (self.costs[k], double, i);
+
       sf_table_add_text (run->table, sf_compared_methods[k].name);
-      sf_table_add_numbers (run->table, &g_array_index (self.costs[k], double, i), 3);
+      sf_table_add_input (run->table, row[0]);
+      sf_table_add_input (run->table, row[1]);
+      sf_table_add_estimates (run->table, &row[2], 1);
     }
   sf_run_set_figure (run, plot_costs (&self));
   return TRUE;

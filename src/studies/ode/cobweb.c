@@ -2,6 +2,7 @@
 
 #include "base/names.h"
 #include "steppers/ode/trace.h"
+#include "studies/warnings.h"
 
 /* More iterates would paint a chaotic orbit black. */
 #define MOST_ITERATES 100
@@ -64,7 +65,7 @@ sf_run_cobweb (SfRun *run, GError **error)
                       (SfPoint){ u, u });
   if (!sf_ode_trace (model, &u, fmin (run->settings->time, MOST_ITERATES), add_iterate, &orbit,
                      run->cancellable, &failure))
-    sf_run_note (run, "%s", failure->message);
+    sf_run_note_failure (run, failure, "%s", failure->message);
 
   SfRange range = figure->x.range = figure->y.range = choose_range (run, orbit.extent);
 

@@ -6,6 +6,7 @@
 #include "studies/items.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
+#include "studies/warnings.h"
 
 /* In units of 1/d_tr. It only centres the range, so 2% of the distance may be left. */
 #define HEALING 4
@@ -205,7 +206,9 @@ fill_table (const Scan *self, SfTable *table)
     const double *state = self->states + row * (n + 1);
 
     sf_table_add_number (table, get_value (self, row));
-    sf_table_add_numbers (table, state, n + 1);
+    for (gsize i = 0; i < n; i++)
+      sf_table_add_uncertain (table, state[i], state[n]);
+    sf_table_add_estimates (table, &state[n], 1);
     sf_table_add_text (table, self->statuses[row] ? self->statuses[row]
                                                   : sf_status_of (state[n], find_size (state, n)));
   }
@@ -272,7 +275,8 @@ run_manifold (SfRun *run, GError **error)
 
   /* A figure of a range that nobody asked for just ends where the manifold does. */
   if (self.failure && (self.is_range_given || !run->request->wants_figure))
-    sf_run_note (run, _ ("The lifting does not reach all of this range of the slow manifold. %s"),
+    sf_run_warn (run, SF_CONCERN (OMISSION, _ ("Part of the curve is missing")),
+                 _ ("The lifting does not reach all of this range of the slow manifold. %s"),
                  self.failure->message);
   sf_run_set_figure (run, plot (&self));
   return TRUE;

@@ -9,4 +9,6 @@ sources = files(
   'slow-curves.c',
   'space-view.c',
   'space.c',
+  'time-marks.c',
+  'trajectories.c',
 )

@@ -217,21 +217,37 @@ sf_plane_add_state (const SfPlane *self, SfSeries *series, const double *u)
   sf_series_add (series, point.x, point.y);
 }
 
+SfSeries *
+sf_plane_get_jumps (const SfPlane *self, SfFigure *figure)
+{
+  if (self->run->model->n_events == 0)
+    return NULL;
+  for (guint k = 0; k < figure->series->len; k++)
+    if (g_str_equal (((SfSeries *) figure->series->pdata[k])->name, "resets"))
+      return figure->series->pdata[k];
+  return sf_figure_add (figure, SF_SERIES_LINE, SF_RESET_STYLE, "resets", NULL);
+}
+
 typedef struct {
   const SfPlane *plane;
-  SfSeries *series, *jumps;
+  const SfRunDrawing *drawing;
   double t; /* of the last point */
-} RunDrawing;
+} Tracing;
 
 static gboolean
 add_run_point (double t, const double *u, gpointer data)
 {
-  RunDrawing *drawing = data;
+  Tracing *self = data;
+  const SfRunDrawing *drawing = self->drawing;
   SfSeries *series = drawing->series;
+  SfPoint to = sf_plane_project (self->plane, u);
 
-  if (t == drawing->t) {
+  if (drawing->track)
+    g_array_append_vals (drawing->track, &(SfTimedPoint){ drawing->start_time + t, to }, 1);
+  if (!series)
+    return TRUE;
+  if (t == self->t) {
     SfPoint from = sf_series_at (series, series->points->len - 1);
-    SfPoint to = sf_plane_project (drawing->plane, u);
 
     sf_series_break (series);
     if (drawing->jumps && (from.x != to.x || from.y != to.y)) {
@@ -240,29 +256,31 @@ add_run_point (double t, const double *u, gpointer data)
       sf_series_break (drawing->jumps);
     }
   }
-  drawing->t = t;
-  sf_plane_add_state (drawing->plane, drawing->series, u);
+  self->t = t;
+  sf_plane_add_state (self->plane, series, u);
   return TRUE;
 }
 
 gboolean
-sf_plane_add_run (const SfPlane *self, SfSeries *series, SfSeries *jumps, double *u,
-                  double duration, gboolean may_close, GError **error)
+sf_plane_draw_run (const SfPlane *self, const SfRunDrawing *drawing, double *u, double duration,
+                   GError **error)
 {
-  RunDrawing drawing = { self, series, jumps, NAN };
+  Tracing tracing = { self, drawing, NAN };
+  SfSeries *series = drawing->series;
 
   /* The iterates of a map are points, and nothing lies between them. */
-  if (self->run->model->is_discrete) {
+  if (series && self->run->model->is_discrete) {
     series->style.marker = series->style.dash == SF_DASH_SOLID ? SF_MARKER_CIRCLE : SF_MARKER_RING;
     if (duration > MANY_ITERATES)
       series->style.marker = SF_MARKER_DOT;
     series->style.width = 0;
   }
 
-  gboolean ok = (may_close ? sf_ode_trace_orbit : sf_ode_trace) (
-      self->run->model, u, duration, add_run_point, &drawing, self->run->cancellable, error);
+  gboolean ok = (drawing->may_close ? sf_ode_trace_orbit : sf_ode_trace) (
+      self->run->model, u, duration, add_run_point, &tracing, self->run->cancellable, error);
 
-  sf_series_break (series);
+  if (series)
+    sf_series_break (series);
   return ok;
 }
 

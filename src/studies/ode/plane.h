@@ -43,10 +43,26 @@ sf_plane_range (const SfPlane *self, guint axis)
 /* Adds a point unless it is too close to the last one to be seen. */
 void sf_plane_add_state (const SfPlane *self, SfSeries *series, const double *u);
 
-/* Draws the run from u, and leaves its end there. With `may_close`, that may be where it begins to
- * repeat itself. The resets on the way go to `jumps`, unless that is NULL. */
-gboolean sf_plane_add_run (const SfPlane *self, SfSeries *series, SfSeries *jumps, double *u,
-                           double duration, gboolean may_close, GError **error);
+typedef struct {
+  double t;
+  SfPoint place;
+} SfTimedPoint;
+
+/* Where a run is drawn to. Each of the first three may be NULL. */
+typedef struct {
+  SfSeries *series;
+  SfSeries *jumps; /* for the resets on the way; only beside `series` */
+  GArray *track;   /* SfTimedPoint: all points, with their times counted from `start_time` */
+  double start_time;
+  gboolean may_close; /* the run ends where it begins to repeat itself */
+} SfRunDrawing;
+
+/* Draws the run from u, and leaves its end there. */
+gboolean sf_plane_draw_run (const SfPlane *self, const SfRunDrawing *drawing, double *u,
+                            double duration, GError **error);
+
+/* One series for all the resets of a figure, or NULL if the model has none. */
+SfSeries *sf_plane_get_jumps (const SfPlane *self, SfFigure *figure);
 
 /* Draws where one output of `formulas` equals `level`, in the parallel plane through `base`. */
 void sf_plane_add_level (const SfPlane *self, SfSeries *series, const SfFormulas *formulas,
@@ -56,6 +72,11 @@ void sf_plane_add_level (const SfPlane *self, SfSeries *series, const SfFormulas
 void sf_plane_add_field (const SfPlane *self, SfFigure *figure);
 void sf_plane_add_slow_geometry (const SfPlane *self, SfFigure *figure);
 void sf_plane_add_lifting (const SfPlane *self, SfFigure *figure);
+
+/* In trajectories.c. `annotations` gets the marks at equal times and what concerns periodic orbits.
+ */
+gboolean sf_plane_add_trajectories (const SfPlane *plane, SfFigure *figure, SfFigure *annotations,
+                                    GError **error);
 
 /* In equilibrium-marks.c. */
 void sf_plane_add_equilibria (const SfPlane *self, SfFigure *figure);

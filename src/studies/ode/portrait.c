@@ -1,10 +1,10 @@
 /* The phase portrait, with the two runs that define Φ. */
 #include "base/names.h"
-#include "base/number.h"
 #include "lang/lang.h"
 #include "studies/ode/cobweb.h"
 #include "studies/ode/plane.h"
 #include "studies/registry.h"
+#include "studies/warnings.h"
 
 #define LEVEL_CELLS 63
 
@@ -22,18 +22,6 @@ start_figure (const SfPlane *plane)
   figure->x.variable = g_intern_string (names[plane->box.axes[0]]);
   figure->y.variable = g_intern_string (names[plane->box.axes[1]]);
   return figure;
-}
-
-/* One series for all the resets of a figure, or NULL if the model has none. */
-static SfSeries *
-get_jumps (const SfPlane *plane, SfFigure *figure)
-{
-  if (plane->run->model->n_events == 0)
-    return NULL;
-  for (guint k = 0; k < figure->series->len; k++)
-    if (g_str_equal (((SfSeries *) figure->series->pdata[k])->name, "resets"))
-      return figure->series->pdata[k];
-  return sf_figure_add (figure, SF_SERIES_LINE, SF_RESET_STYLE, "resets", NULL);
 }
 
 static void
@@ -56,13 +44,16 @@ add_whole_run (const SfPlane *plane, SfFigure *figure)
   g_autofree double *u =
       g_memdup2 (sf_sampled_run_get_state (sampled, 0), sampled->n * sizeof (double));
 
-  if (!sf_list_contains (plane->run->settings->hide, "runs") &&
-      sf_figure_offer_layer (figure, plane->run->settings, "onward",
-                             _ ("Where the run from L(x) goes on")))
-    sf_plane_add_run (
-        plane,
-        sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 0.7, SOLID, NONE), "onward", NULL),
-        get_jumps (plane, figure), u, plane->reach, TRUE, NULL);
+  if (sf_list_contains (plane->run->settings->hide, "runs") ||
+      !sf_figure_offer_layer (figure, plane->run->settings, "onward",
+                              _ ("Where the run from L(x) goes on")))
+    return;
+
+  SfRunDrawing drawing = { .jumps = sf_plane_get_jumps (plane, figure), .may_close = TRUE };
+
+  drawing.series =
+      sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 0.7, SOLID, NONE), "onward", NULL);
+  sf_plane_draw_run (plane, &drawing, u, plane->reach, NULL);
 }
 
 static gpointer
@@ -87,47 +78,16 @@ draw_background (gpointer data, GCancellable *cancellable, GError **error)
                                                                    : g_steal_pointer (&figure);
 }
 
-static void
-add_run (const SfPlane *plane, SfFigure *figure, SfSeries *series, double *u, double duration,
-         gboolean may_close)
-{
-  g_autoptr (GError) failure = NULL;
-
-  if (!sf_plane_add_run (plane, series, get_jumps (plane, figure), u, duration, may_close,
-                         &failure))
-    sf_run_note (plane->run, "%s", failure->message);
-}
-
+/* One of the two runs of the step. Its resets are drawn too if it `is_shown`. */
 static gboolean
-add_started_runs (const SfPlane *plane, SfFigure *figure, GError **error)
+add_run (const SfPlane *plane, SfFigure *figure, SfSeries *series, double *u, double duration,
+         gboolean is_shown, GError **error)
 {
-  const SfModel *model = plane->run->model;
-  g_auto (GStrv) starts = g_strsplit (plane->run->settings->starts, ";", -1);
-  g_autofree double *u = g_memdup2 (model->states.values, model->states.n * sizeof (double));
-  SfSeries *runs = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (FOREGROUND, 1.1, SOLID, NONE),
-                                  "trajectories", model->lifting ? NULL : _ ("trajectory"));
-  SfSeries *dots = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (FOREGROUND, 0, SOLID, CIRCLE),
-                                  "starts", NULL);
+  SfRunDrawing drawing = { .series = series,
+                           .jumps = is_shown ? sf_plane_get_jumps (plane, figure) : NULL };
 
-  if (!model->lifting) {
-    sf_plane_add_state (plane, dots, u);
-    add_run (plane, figure, runs, u, plane->duration, TRUE);
-  }
-  for (guint k = 0; starts[k]; k++) {
-    g_auto (GStrv) parts = g_strsplit (starts[k], ",", -1);
-
-    sf_copy (u, plane->base, model->states.n);
-    if (g_strv_length (parts) != 2)
-      return sf_fail (error, SF_ERROR_INPUT, _ ("“%s” should have the form %s."), starts[k], "X,Y");
-    if (!sf_number_parse (parts[0], &u[plane->box.axes[0]], error) ||
-        !sf_number_parse (parts[1], &u[plane->box.axes[1]], error))
-      return FALSE;
-    sf_series_add (dots, u[plane->box.axes[0]], u[plane->box.axes[1]]);
-
-    /* A run that leaves for infinity is part of the picture, and needs no message. */
-    sf_plane_add_run (plane, runs, get_jumps (plane, figure), u, 3 * plane->duration, TRUE, NULL);
-  }
-  return TRUE;
+  series->has_arrowheads = TRUE;
+  return sf_plane_draw_run (plane, &drawing, u, duration, error);
 }
 
 static void
@@ -189,15 +149,15 @@ add_step (const SfPlane *plane, SfFigure *figure, GError **error)
   if (!shows_runs && !shows_level && sf_list_contains (run->settings->hide, "lifting"))
     return TRUE;
   if (!sf_flow_solve (flow, tskip, point, run->cancellable, &failure))
-    sf_run_note (run, "%s", failure->message);
+    sf_run_note_missing_flow (run, failure);
   set_handle (plane, &figure->handle);
 
   SfSeries *from_x = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (BLUE, 2.2, SOLID, NONE),
                                     "run_x", _ ("run from <i>L</i>(<i>x</i>)"));
 
   sf_program_run (lifting, 0, model->coords.values, u);
-  if (sf_plane_add_run (plane, from_x, shows_runs ? get_jumps (plane, figure) : NULL, u,
-                        fmax (tskip + run->settings->delta, 0), FALSE, NULL)) {
+  if (add_run (plane, figure, from_x, u, fmax (tskip + run->settings->delta, 0), shows_runs,
+               NULL)) {
     if (shows_level)
       add_level_sets (plane, figure, u);
     if (shows_runs)
@@ -221,10 +181,11 @@ add_step (const SfPlane *plane, SfFigure *figure, GError **error)
   sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (RED, 0, SOLID, SQUARE), "lifted_y",
                       "<i>L</i>(<i>y</i>)", sf_plane_project (plane, u));
   if (shows_runs) {
-    add_run (plane, figure,
-             sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (RED, 2.2, DASHED, NONE), "run_y",
-                            _ ("run from <i>L</i>(<i>y</i>)")),
-             u, tskip, FALSE);
+    SfSeries *from_y = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (RED, 2.2, DASHED, NONE),
+                                      "run_y", _ ("run from <i>L</i>(<i>y</i>)"));
+
+    if (!add_run (plane, figure, from_y, u, tskip, TRUE, &failure))
+      sf_run_note_failure (run, failure, "%s", failure->message);
     sf_figure_add_mark (figure, SF_SERIES_MARK, SF_STYLE (RED, 0, SOLID, RING), "end_y", NULL,
                         sf_plane_project (plane, u));
   }
@@ -260,8 +221,9 @@ run_portrait (SfRun *run, GError **error)
     return FALSE;
 
   g_autoptr (SfFigure) foreground = start_figure (&plane);
+  g_autoptr (SfFigure) annotations = start_figure (&plane);
 
-  if (!add_started_runs (&plane, foreground, error) ||
+  if (!sf_plane_add_trajectories (&plane, foreground, annotations, error) ||
       (run->model->lifting && !add_step (&plane, foreground, error)))
     return FALSE;
   if (sf_run_is_due (run))
@@ -283,6 +245,7 @@ run_portrait (SfRun *run, GError **error)
 
   sf_figure_add_all (figure, background);
   sf_figure_add_all (figure, foreground);
+  sf_figure_add_all (figure, annotations);
   explain_jumps (figure);
   figure->handle = foreground->handle;
   sf_figure_tabulate (figure, figure->x.variable, figure->y.variable, run->table);

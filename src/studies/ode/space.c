@@ -4,6 +4,7 @@
 
 #include "studies/ode/space-view.h"
 #include "studies/registry.h"
+#include "studies/warnings.h"
 
 static void
 add_lifted_run (const SfSpaceView *view, SfFigure *figure, const double *z, double duration,
@@ -29,7 +30,7 @@ add_lifted_run (const SfSpaceView *view, SfFigure *figure, const double *z, doub
                           is_x ? "lifted_x" : "lifted_y", NULL),
       u);
   if (!sf_space_view_add_run (view, figure, line, u, duration, &failure))
-    sf_run_note (view->run, "%s", failure->message);
+    sf_run_note_failure (view->run, failure, "%s", failure->message);
 }
 
 static gboolean
@@ -58,7 +59,7 @@ run_space (SfRun *run, GError **error)
     if (flow && sf_flow_solve (flow, tskip, point, run->cancellable, &failure))
       add_lifted_run (&view, figure, point->phi->value, tskip, FALSE);
     else
-      sf_run_note (run, "%s", failure->message);
+      sf_run_note_missing_flow (run, failure);
   }
   sf_scene_tabulate (figure->scene, run->table);
   sf_run_set_figure (run, g_steal_pointer (&figure));

@@ -4,6 +4,7 @@
 #include "studies/registry.h"
 #include "studies/runs/sampled-flow.h"
 #include "studies/sweep.h"
+#include "studies/warnings.h"
 
 static void
 add_header (SfRun *run)
@@ -28,16 +29,17 @@ add_row (SfRun *run, double tskip, const SfJet *phi, const double *uncertainty, 
   gsize length = run->model->coords.n;
   guint order = (guint) run->settings->derivatives;
 
-  sf_table_add_number (run->table, tskip);
+  sf_table_add_input (run->table, tskip);
   for (guint j = 0; j <= order; j++, length *= run->model->coords.n) {
-    sf_table_add_numbers (run->table,
-                          phi && isfinite (uncertainty[j]) ? sf_jet_part (phi, j, &length) : NULL,
-                          length);
+    const double *part = phi && isfinite (uncertainty[j]) ? sf_jet_part (phi, j, &length) : NULL;
+
+    for (gsize i = 0; i < length; i++)
+      sf_table_add_uncertain (run->table, part ? part[i] : NAN, part ? uncertainty[j] : NAN);
     if (j == 0)
       sf_table_add_text (run->table, status);
   }
   if (run->settings->uncertainty)
-    sf_table_add_numbers (run->table, phi ? uncertainty : NULL, order + 1);
+    sf_table_add_estimates (run->table, phi ? uncertainty : NULL, order + 1);
 }
 
 static SfFigure *
@@ -89,7 +91,8 @@ run_exact (SfRun *run, GError **error)
     return sf_fail_with (error, exact->problem);
   if (exact->uncertainty[0] > SF_NOTICEABLE_UNCERTAINTY * sf_jet_norm (exact->phi, 0) &&
       !run->settings->uncertainty)
-    sf_run_note (run, _ ("The exact flow is uncertain by %.1g."), exact->uncertainty[0]);
+    sf_run_warn (run, SF_CONCERN (DOUBT, _ ("The exact flow is uncertain")),
+                 _ ("The exact flow is uncertain by %.1g."), exact->uncertainty[0]);
   return TRUE;
 }
 
@@ -109,9 +112,9 @@ add_diagnosis (SfRun *run, gboolean ok, double last_tskip, GError **error)
 
   if (gap_end && isfinite (last_tskip) &&
       last_tskip + run->settings->delta > diagnosis->rates.gap_end && !run->request->wants_figure)
-    sf_run_note (run, "%s", gap_end);
+    sf_run_note (run, _ ("The spectral gap ends"), "%s", gap_end);
   if (problem && (diagnosis->has_rates || ok) && (ok || (*error)->code != problem->code))
-    sf_run_note (run, "%s", problem->message);
+    sf_run_note_missing_flow (run, problem);
   return ok;
 }
 

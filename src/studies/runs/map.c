@@ -57,7 +57,7 @@ run_map (SfRun *run, GError **error)
       break;
     if (run->request->wants_figure && k > 0 && jet->resets > resets)
       add_reset_rows (run, (SfRange){ g_array_index (times, double, k - 1), t }, resets + 1);
-    sf_table_add_number (run->table, t);
+    sf_table_add_input (run->table, t);
     sf_table_add_numbers (run->table, jet->value, map->d);
     if (sf_run_is_due (run))
       sf_run_publish (run, plot (run), (double) k / times->len);

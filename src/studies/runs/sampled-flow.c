@@ -3,6 +3,7 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "studies/sampled-sweep.h"
+#include "studies/warnings.h"
 
 #define MOST_LEVELS_DRAWN 4
 
@@ -34,11 +35,12 @@ add_rows (SfRun *run, const SfSampledSweep *curves, gboolean with_errors)
     for (guint j = 0; point && reference && j <= (run->exact->phi && !run->settings->follows_paper);
          j++)
       errors[j] = sf_jet_distance (point->phi, reference, j);
-    sf_table_add_number (run->table, sf_sweep_at (&curves->times, k));
-    sf_table_add_numbers (run->table, point ? point->phi->value : NULL, d);
-    sf_table_add_numbers (run->table, errors, with_errors ? G_N_ELEMENTS (errors) : 0);
+    sf_table_add_input (run->table, sf_sweep_at (&curves->times, k));
+    sf_run_add_values (run, point ? point->phi : NULL);
+    for (guint j = 0; with_errors && j < G_N_ELEMENTS (errors); j++)
+      sf_table_add_error (run->table, errors[j], point ? point->uncertainty[j] : NAN);
     sf_table_add_text (run->table, sf_error_get_status (last->failures->pdata[k]));
-    sf_table_add_numbers (run->table, point ? point->phi->noise : NULL, d);
+    sf_table_add_estimates (run->table, point ? point->phi->noise : NULL, d);
   }
 }
 
@@ -84,18 +86,19 @@ note_reference (SfRun *run, const SfSampledSweep *curves)
   const SfFlowPoint *point = run->exact->phi ? NULL : sf_sampled_sweep_get_reference (curves);
 
   if (run->exact->phi && !run->request->wants_figure)
-    sf_run_note (run,
+    sf_run_note (run, _ ("Densities give the exact flow"),
                  _ ("The exact flow is that of the densities. Particles differ from it by a bias "
                     "in proportion to the step, %g."),
                  run->settings->step);
   else if (point && !run->request->wants_figure)
-    sf_run_note (run,
+    sf_run_note (run, _ ("No exact flow is known"),
                  _ ("No exact flow is known, so Φ at %g, the largest healing time that can be "
                     "trusted, stands in for it."),
                  point->tskip);
   else if (!point && !run->exact->phi)
-    sf_run_note (run, _ ("No exact flow is known, and too few healing times have a result to stand "
-                         "in for it. Use more particles, or a longer sweep."));
+    sf_run_warn (run, SF_CONCERN (OMISSION, _ ("No exact flow is known")),
+                 _ ("No exact flow is known, and too few healing times have a result to stand "
+                    "in for it. Use more particles, or a longer sweep."));
 }
 
 static gboolean
@@ -108,9 +111,9 @@ run_exact (SfRun *run, const SfSampledSweep *curves, GError **error)
     return sf_fail (error, SF_ERROR_NO_CONVERGENCE, _ ("The exact flow cannot be found."));
   sf_run_add_flow_columns (run, FALSE);
   sf_table_add_number (run->table, INFINITY);
-  sf_table_add_numbers (run->table, reference->value, reference->d);
+  sf_run_add_values (run, reference);
   sf_table_add_text (run->table, "ok");
-  sf_table_add_numbers (run->table, reference->noise, reference->d);
+  sf_table_add_estimates (run->table, reference->noise, reference->d);
   return TRUE;
 }
 
@@ -143,7 +146,7 @@ note_step_bias (SfRun *run, const SfFlowPoint *point)
     }
   }
   if (errors > 1)
-    sf_run_note (run,
+    sf_run_warn (run, SF_CONCERN (DOUBT, _ ("Time step causes bias")),
                  _ ("The step %g biases Φ by about %.1g, which is more than its standard error and "
                     "no part of it. The bias falls in proportion to the step."),
                  run->settings->step, bias);

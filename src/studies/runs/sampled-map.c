@@ -13,14 +13,16 @@ static void
 add_rows (SfTable *table, SfMap *map, const double *x, const GArray *times)
 {
   g_autoptr (SfJet) jet = sf_jet_new (map->d);
+  double errors[SF_MAX_COORDS];
 
   for (guint k = 0; k < times->len; k++) {
     /* The run has been made, so this can only fail by a value that is not finite. */
     sf_map_evaluate (map, g_array_index (times, double, k), x, 0, jet, NULL, NULL);
-    sf_table_add_number (table, g_array_index (times, double, k));
-    sf_table_add_numbers (table, jet->value, map->d);
     for (guint i = 0; i < map->d; i++)
-      sf_table_add_number (table, sf_jet_standard_error (jet, i));
+      errors[i] = sf_jet_standard_error (jet, i);
+    sf_table_add_input (table, g_array_index (times, double, k));
+    sf_table_add_uncertain_numbers (table, jet->value, errors, map->d);
+    sf_table_add_estimates (table, errors, map->d);
   }
 }
 
@@ -73,8 +75,7 @@ keep_rows (SfRun *run, const SfTable *table, GError **error)
             _ ("The restriction is not defined for some particles at t = %.4g. Check its "
                "divisions, roots and logarithms."),
             sf_table_get (table, row, 0)->number);
-    for (guint column = 0; column < table->columns->len; column++)
-      sf_table_add_number (run->table, sf_table_get (table, row, column)->number);
+    g_array_append_vals (run->table->cells, sf_table_get (table, row, 0), table->columns->len);
   }
   return TRUE;
 }

@@ -7,6 +7,7 @@
 #include "studies/items.h"
 #include "studies/registry.h"
 #include "studies/slow-flow/chart.h"
+#include "studies/warnings.h"
 
 #define CELLS 32
 
@@ -205,7 +206,8 @@ draw_field (Field *self, GError **error)
   if (((const SfSeries *) figure->series->pdata[0])->points->len == 0 && self->failure)
     return sf_fail_with (error, self->failure);
   if (self->failure)
-    sf_run_note (run, _ ("Part of the field is missing. %s"), self->failure->message);
+    sf_run_note_failure (run, self->failure, _ ("Part of the field is missing. %s"),
+                         self->failure->message);
   for (guint k = 0; k < 2; k++) {
     g_autofree char *name = sf_name_markup (run->model->coords.names[self->chart.axes[k]]);
     g_autofree char *label = g_strdup_printf ("%s′ = 0", name);

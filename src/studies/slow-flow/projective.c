@@ -3,6 +3,7 @@
 #include "core/resets.h"
 #include "studies/registry.h"
 #include "studies/slow-flow/stepping.h"
+#include "studies/warnings.h"
 
 /* Steps have diverged if they are farther from the middle of the full simulation than so many of
  * its heights: a whole height beyond it. */
@@ -52,7 +53,7 @@ stop_before_reset (SfRun *run, double leap, guint *count, GError **error)
 
     if (k == 0)
       return sf_fail (error, SF_ERROR_INPUT, "%s", message);
-    sf_run_note (run, "%s", message);
+    sf_run_warn (run, SF_CONCERN (OMISSION, _ ("No leap can cross a reset")), "%s", message);
     *count = k;
   }
   return TRUE;

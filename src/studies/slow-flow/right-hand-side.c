@@ -6,6 +6,7 @@
 #include "studies/items.h"
 #include "studies/registry.h"
 #include "studies/sweep.h"
+#include "studies/warnings.h"
 
 #define MOST_LABELS 6
 
@@ -125,7 +126,9 @@ static void
 add_row (SfRun *run, double x, double value, double uncertainty, const char *point,
          const char *status)
 {
-  sf_table_add_numbers (run->table, (double[]){ x, value, uncertainty }, 3);
+  sf_table_add_number (run->table, x);
+  sf_table_add_uncertain (run->table, value, uncertainty);
+  sf_table_add_estimates (run->table, &uncertainty, 1);
   sf_table_add_text (run->table, point);
   sf_table_add_text (run->table, status);
 }
@@ -218,7 +221,7 @@ look_for_zero (Scan *self, const Row *row)
     add_row (run, zero, 0, fmax (row->uncertainty, known.uncertainty),
              known.value > 0 ? "stable" : "unstable", "ok");
   else if (!isnan (zero))
-    sf_run_note (run,
+    sf_run_warn (run, SF_CONCERN (DOUBT, _ ("A zero is no equilibrium")),
                  _ ("The zero near %s = %.3g is no equilibrium: the run from there leaves and "
                     "comes back within δ. Heal for longer, or shorten δ."),
                  run->model->coords.names[0], zero);
@@ -263,7 +266,8 @@ scan (Scan *self, GError **error)
   if (!self->has_any)
     return sf_fail_with (error, self->failure);
   if (self->failure)
-    sf_run_note (run, _ ("Part of the curve is missing. %s"), self->failure->message);
+    sf_run_note_failure (run, self->failure, _ ("Part of the curve is missing. %s"),
+                         self->failure->message);
   sf_run_set_figure (run, plot (self));
   return TRUE;
 }

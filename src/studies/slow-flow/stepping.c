@@ -4,6 +4,7 @@
 #include "core/projective.h"
 #include "core/work-budget.h"
 #include "numerics/linear.h"
+#include "studies/warnings.h"
 
 #define SAMPLES 200
 #define SAMPLES_OF_JUMPS 2000 /* closer than pixels, so that a reset is upright */
@@ -198,11 +199,12 @@ add_point (SfStepping *self, SfSeries *series, guint index, double step, const d
     return FALSE;
   sf_series_add (series, t, self->healed->value[self->drawn]);
   sf_table_add_text (run->table, series->name);
-  sf_table_add_number (run->table, t);
+  sf_table_add_input (run->table, t);
   sf_table_add_numbers (run->table, x, d);
   sf_table_add_numbers (run->table, self->healed->value, d);
-  sf_table_add_number (run->table,
-                       t >= 0 ? sf_distance (self->healed->value, self->full->value, d) : NAN);
+  sf_table_add_error (run->table,
+                      t >= 0 ? sf_distance (self->healed->value, self->full->value, d) : NAN,
+                      sf_norm (self->healed->noise, d) + sf_norm (self->full->noise, d));
   return TRUE;
 }
 
@@ -243,7 +245,7 @@ note_end_of_past (const SfStepping *self, SfSeries *series, double t)
   g_free (series->label);
   series->label = g_strdup (_ ("Φ backward, until no earlier state is found"));
   if (!self->run->request->wants_figure)
-    sf_run_note (self->run, _ ("The steps end at t = %.4g. %s"), t,
+    sf_run_note (self->run, _ ("No earlier state is found"), _ ("The steps end at t = %.4g. %s"), t,
                  _ ("No earlier state is found among the lifted ones. Move the point further along "
                     "the slow flow, or shorten δ."));
 }
@@ -275,13 +277,14 @@ sf_stepping_take_steps (SfStepping *self, SfSeries *series, guint order, double 
   }
   self->has_failed = failure != NULL;
   if (failure && order > 0 && k > 0)
-    sf_run_note (
-        run,
+    sf_run_warn (
+        run, SF_CONCERN (OMISSION, _ ("The leaps are too long")),
         _ ("Leaps of order %u break down at t = %.4g. Make the setting “leap” shorter than %g."),
         order, k * step, step);
   else if (failure && step < 0)
     note_end_of_past (self, series, k * step + 0.0);
   else if (failure)
-    sf_run_note (run, _ ("The steps end at t = %.4g. %s"), k * step + 0.0, failure->message);
+    sf_run_note_failure (run, failure, _ ("The steps end at t = %.4g. %s"), k * step + 0.0,
+                         failure->message);
   return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
 }

@@ -2,6 +2,7 @@
 #include "base/number.h"
 #include "studies/registry.h"
 #include "studies/slow-flow/stepping.h"
+#include "studies/warnings.h"
 
 #define MOST_STEPS 200
 
@@ -25,7 +26,7 @@ note_departure (const SfStepping *self, SfSeries *series)
     series->label = g_strdup_printf (_ ("Φ forward: wrong from <i>t</i> = %s on"),
                                      sf_number_markup (t, 3).text);
     if (!self->run->request->wants_figure)
-      sf_run_note (self->run,
+      sf_run_warn (self->run, SF_CONCERN (DOUBT, _ ("The steps go wrong")),
                    _ ("From t = %.4g on, the steps have left the full simulation. That may have "
                       "left the slow manifold at a fold; if not, heal for longer."),
                    t);
