@@ -71,6 +71,7 @@ foreach source : [
   'steppers/test-table.c',
   'studies/test-branch.c',
   'studies/test-cases.c',
+  'studies/test-digits.c',
   'studies/test-exact-branch.c',
   'studies/test-invariance.c',
   'studies/test-diagnosis.c',
@@ -80,6 +81,7 @@ foreach source : [
   'studies/test-portrait.c',
   'studies/test-remedies.c',
   'studies/test-space.c',
+  'studies/test-trajectories.c',
 ]
   name = fs.stem(source).substring(5)
   program = executable('test-' + name, source, dependencies: support)

@@ -160,11 +160,27 @@ sf_figure_copy (const SfFigure *self)
   copy->layers = own.layers;
   copy->details = own.details;
   copy->below = self->below ? sf_figure_ref (self->below) : NULL;
-  copy->scene = NULL;
+  copy->scene = self->scene ? sf_scene_copy (self->scene) : NULL;
   sf_figure_add_all (copy, self);
   for (guint i = 0; i < self->details->len; i++)
     sf_figure_add_detail (copy, g_array_index (self->details, SfDetail, i));
   return copy;
+}
+
+SfSeries *
+sf_figure_replace_series (SfFigure *self, guint index, const char *label)
+{
+  SfSeries *old = self->series->pdata[index], *series = g_atomic_rc_box_dup (sizeof *old, old);
+
+  series->label = g_strdup (label);
+  series->text = g_strdup (old->text);
+  series->explanation = g_strdup (old->explanation);
+  g_array_ref (series->points);
+  if (series->values)
+    g_array_ref (series->values);
+  self->series->pdata[index] = series;
+  series_unref (old);
+  return series;
 }
 
 gboolean

@@ -106,8 +106,12 @@ SfPart *sf_figure_add_part (SfFigure *figure, SfPartKind kind, SfStyle style, co
 /* Shares the parts and the legend of `other`. */
 void sf_figure_add_scene (SfFigure *figure, const SfFigure *other);
 
-/* A figure that shares all of a flat one, and can be added to. */
+/* A figure that shares all of this one, and can be added to. */
 SfFigure *sf_figure_copy (const SfFigure *self);
+
+/* Series are shared, so one is changed by putting another in its place. That has the same points,
+ * and this label. */
+SfSeries *sf_figure_replace_series (SfFigure *self, guint index, const char *label);
 
 /* Whether it has a scene, three points of a curve, or three marks. The figure may be NULL. */
 gboolean sf_figure_has_picture (const SfFigure *self);

@@ -58,19 +58,6 @@ draw_points (const SfPainter *self, const SfSeries *series)
   }
 }
 
-/* Whether the piece from a to b passes through the box. */
-static gboolean
-crosses (SfPoint a, SfPoint b, const cairo_rectangle_t *box)
-{
-  SfPoint along = { b.x - a.x, b.y - a.y };
-  SfPoint apart = { 2 * box->x + box->width - a.x - b.x, 2 * box->y + box->height - a.y - b.y };
-
-  return fabs (apart.x) < box->width + fabs (along.x) &&
-         fabs (apart.y) < box->height + fabs (along.y) &&
-         fabs (along.x * apart.y - along.y * apart.x) <=
-             fabs (along.x) * box->height + fabs (along.y) * box->width;
-}
-
 /* A point of a curve on the page. */
 typedef struct {
   SfPoint place;
@@ -149,7 +136,8 @@ draw_arrowheads (const SfPainter *self, const SfSeries *series, GArray *tips)
   for (guint i = 0; i < series->points->len; i++) {
     SfPoint place = sf_frame_to_page (&self->frame, sf_series_at (series, i));
     double step = hypot (place.x - last.place.x, place.y - last.place.y);
-    gboolean is_joined = step < area->width + area->height && crosses (last.place, place, area);
+    gboolean is_joined =
+        step < area->width + area->height && sf_segment_crosses (last.place, place, area);
 
     if (!is_joined) {
       draw_arrowheads_along (self, path, size, tips);
@@ -169,7 +157,7 @@ curve_crosses (const SfPainter *self, const SfSeries *series, const cairo_rectan
   for (guint i = 0; i < series->points->len; i++) {
     SfPoint point = sf_frame_to_page (&self->frame, sf_series_at (series, i));
 
-    if (crosses (sf_point_is_finite (last) ? last : point, point, box))
+    if (sf_segment_crosses (sf_point_is_finite (last) ? last : point, point, box))
       return TRUE;
     last = point;
   }

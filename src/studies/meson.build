@@ -36,4 +36,5 @@ sources = files(
   'study.c',
   'summary.c',
   'sweep.c',
+  'warnings.c',
 )

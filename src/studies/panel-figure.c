@@ -11,20 +11,10 @@ const char *const sf_label_keys[3] = { "xlabel", "ylabel", "zlabel" };
 const char *const sf_scale_keys[2] = { "xscale", "yscale" };
 
 SfFigure *
-sf_panel_figure_copy (const SfFigure *figure)
-{
-  SfFigure *copy = sf_figure_copy (figure);
-
-  if (figure->scene)
-    copy->scene = sf_scene_copy (figure->scene);
-  return copy;
-}
-
-SfFigure *
 sf_panel_figure_add_pins (const SfFigure *figure, const GPtrArray *pins, const SfStudy *study,
                           const SfDocument *document)
 {
-  SfFigure *both = sf_panel_figure_copy (figure);
+  SfFigure *both = sf_figure_copy (figure);
 
   sf_pins_draw (pins, study, document, both);
   return both;
@@ -56,24 +46,6 @@ sf_panel_figure_get_legend_key (const SfFigure *figure, guint index)
                      : g_strconcat (SF_LEGEND_PREFIX, name, NULL);
 }
 
-/* Series are shared, so this puts a new one in its place. */
-static SfSeries *
-replace_series (SfFigure *figure, guint index, const char *label)
-{
-  const SfSeries *old = figure->series->pdata[index];
-  SfSeries *series = sf_figure_add (figure, old->kind, old->style, old->name, label), own = *series;
-
-  g_array_unref (own.points);
-  *series = *old;
-  series->label = own.label;
-  series->text = g_strdup (old->text);
-  series->explanation = g_strdup (old->explanation);
-  series->points = g_array_ref (old->points);
-  series->values = old->values ? g_array_ref (old->values) : NULL;
-  g_ptr_array_remove_index_fast (figure->series, index);
-  return series;
-}
-
 static double
 interpolate (const SfAxis *axis, double from, double to, double share)
 {
@@ -93,7 +65,7 @@ bend_straight_lines (SfFigure *shown, const SfFigure *own)
         old->points->len > BENT_PIECES)
       continue;
 
-    SfSeries *series = replace_series (shown, k, old->label);
+    SfSeries *series = sf_figure_replace_series (shown, k, old->label);
     g_autoptr (GArray) corners = g_steal_pointer (&series->points);
 
     series->points =
@@ -130,7 +102,7 @@ apply_to_axis (SfFigure *figure, guint index, const SfDocument *document, const 
 SfFigure *
 sf_panel_figure_apply (const SfFigure *figure, const SfDocument *document, const char *panel)
 {
-  SfFigure *shown = sf_panel_figure_copy (figure);
+  SfFigure *shown = sf_figure_copy (figure);
 
   for (guint k = 0; k < G_N_ELEMENTS (sf_label_keys) && sf_panel_figure_get_axis (shown, k); k++)
     apply_to_axis (shown, k, document, panel);
@@ -146,7 +118,7 @@ sf_panel_figure_apply (const SfFigure *figure, const SfDocument *document, const
     g_autofree char *label = text && *text ? sf_markup_from_text (text) : NULL;
 
     if (text)
-      replace_series (shown, k, label);
+      sf_figure_replace_series (shown, k, label);
   }
   return shown;
 }

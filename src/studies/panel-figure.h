@@ -4,9 +4,6 @@
 
 #include "studies/pin.h"
 
-/* Like sf_figure_copy(), but with its scene. */
-SfFigure *sf_panel_figure_copy (const SfFigure *figure);
-
 /* A new figure, with the pins behind its curves. `pins` holds SfPin. */
 SfFigure *sf_panel_figure_add_pins (const SfFigure *figure, const GPtrArray *pins,
                                     const SfStudy *study, const SfDocument *document);

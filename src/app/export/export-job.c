@@ -3,7 +3,6 @@
 #include "document/panel-settings.h"
 #include "export/export.h"
 #include "export/gif.h"
-#include "studies/panel-figure.h"
 #include "studies/panels.h"
 
 /* A preview's longer side is as sharp as the dialog can show, within a resolution that can be
@@ -252,8 +251,7 @@ static SfPane
 take_pane (SfPanel *panel)
 {
   SfCanvas *canvas = sf_panel_get_canvas (panel);
-  SfFigure *shown = sf_canvas_get_figure (canvas),
-           *figure = shown ? sf_panel_figure_copy (shown) : NULL;
+  SfFigure *shown = sf_canvas_get_figure (canvas), *figure = shown ? sf_figure_copy (shown) : NULL;
   const SfResult *result = sf_runner_get_result (sf_panel_get_runner (panel));
 
   if (figure && (result->has_draft_figure || result->is_draft))
