@@ -7,5 +7,8 @@
  * beside it are written into the text, on their own lines. */
 char *sf_import (GFile *file, GCancellable *cancellable, GError **error);
 
+/* Likewise for contents that lie in no folder, and so have no files beside them. */
+char *sf_import_bytes (GBytes *bytes, GCancellable *cancellable, GError **error);
+
 /* The endings, without the dot, of the files that are worth offering to sf_import(). */
 GStrv sf_import_list_suffixes (void);

@@ -15,6 +15,20 @@ detect_encoding (const guchar *bytes, gsize length)
 }
 
 char *
+sf_text_unify_line_ends (const char *text)
+{
+  char *unified = g_malloc (strlen (text) + 1), *end = unified;
+
+  for (const char *p = text; *p; p++)
+    if (*p != '\r')
+      *end++ = *p;
+    else if (p[1] != '\n')
+      *end++ = '\n';
+  *end = '\0';
+  return unified;
+}
+
+char *
 sf_text_decode (const char *bytes, gsize length, GError **error)
 {
   if (length > SF_MAX_DOCUMENT_BYTES) {
@@ -34,36 +48,46 @@ sf_text_decode (const char *bytes, gsize length, GError **error)
     return NULL;
   }
 
-  GString *text = g_string_sized_new (size);
+  gsize mark = g_str_has_prefix (decoded, SF_BYTE_ORDER_MARK) ? strlen (SF_BYTE_ORDER_MARK) : 0;
 
-  for (const char *p = decoded + (g_str_has_prefix (decoded, "\ufeff") ? 3 : 0); *p; p++)
-    if (*p != '\r')
-      g_string_append_c (text, *p);
-    else if (p[1] != '\n')
-      g_string_append_c (text, '\n');
-  return g_string_free (text, FALSE);
+  return sf_text_unify_line_ends (decoded + mark);
 }
 
-GBytes *
-sf_file_read_start (GFile *file, GCancellable *cancellable, GError **error)
+char *
+sf_text_read (GInputStream *stream, GCancellable *cancellable, GError **error)
 {
-  g_autoptr (GFileInputStream) stream = g_file_read (file, cancellable, error);
   g_autofree char *bytes = g_malloc (SF_MAX_DOCUMENT_BYTES + 1);
   gsize length;
 
-  if (!stream || !g_input_stream_read_all (G_INPUT_STREAM (stream), bytes,
-                                           SF_MAX_DOCUMENT_BYTES + 1, &length, cancellable, error))
+  if (!g_input_stream_read_all (stream, bytes, SF_MAX_DOCUMENT_BYTES + 1, &length, cancellable,
+                                error))
     return NULL;
-  return g_bytes_new_take (g_steal_pointer (&bytes), length);
+  return sf_text_decode (bytes, length, error);
 }
 
 char *
 sf_text_load (GFile *file, GCancellable *cancellable, GError **error)
 {
-  g_autoptr (GBytes) bytes = sf_file_read_start (file, cancellable, error);
+  g_autoptr (GFileInputStream) stream = g_file_read (file, cancellable, error);
 
-  return bytes ? sf_text_decode (g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes), error)
-               : NULL;
+  return stream ? sf_text_read (G_INPUT_STREAM (stream), cancellable, error) : NULL;
+}
+
+/* GLib's message names a temporary file, which means nothing to the user, and then the reason. */
+static gboolean
+set_contents (const char *path, gconstpointer data, gsize length, GFileSetContentsFlags flags,
+              int mode, GError **error)
+{
+  g_autoptr (GError) failure = NULL;
+
+  if (g_file_set_contents_full (path, data, (gssize) length, flags, mode, &failure))
+    return TRUE;
+
+  const char *colon = g_strrstr (failure->message, ": ");
+
+  g_set_error_literal (error, failure->domain, failure->code,
+                       colon ? colon + strlen (": ") : failure->message);
+  return FALSE;
 }
 
 gboolean
@@ -81,8 +105,7 @@ sf_file_replace (GFile *file, gconstpointer data, gsize length, GError **error)
   GStatBuf status;
 
   if (!target || g_stat (target, &status) != 0)
-    return g_file_set_contents_full (path, data, (gssize) length, G_FILE_SET_CONTENTS_CONSISTENT,
-                                     0666, error);
+    return set_contents (path, data, length, G_FILE_SET_CONTENTS_CONSISTENT, 0666, error);
   if (g_access (target, W_OK) != 0) {
     g_set_error_literal (error, G_FILE_ERROR, (int) g_file_error_from_errno (errno),
                          g_strerror (errno));
@@ -90,8 +113,8 @@ sf_file_replace (GFile *file, gconstpointer data, gsize length, GError **error)
   }
 
   /* A pipe or a device cannot be replaced, only written. */
-  return g_file_set_contents_full (target, data, (gssize) length,
-                                   S_ISREG (status.st_mode) ? G_FILE_SET_CONTENTS_CONSISTENT
-                                                            : G_FILE_SET_CONTENTS_NONE,
-                                   (int) (status.st_mode & 0777), error);
+  return set_contents (target, data, length,
+                       S_ISREG (status.st_mode) ? G_FILE_SET_CONTENTS_CONSISTENT
+                                                : G_FILE_SET_CONTENTS_NONE,
+                       (int) (status.st_mode & 0777), error);
 }
