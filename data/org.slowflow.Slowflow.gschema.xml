@@ -21,6 +21,10 @@
       <default>[]</default>
       <summary>URIs of the files that were last opened or saved, the newest first</summary>
     </key>
+    <key name="last-document" type="s">
+      <default>''</default>
+      <summary>The URI of the file, or the name of the built-in model, that was last shown</summary>
+    </key>
     <key name="export" type="a{sv}">
       <default>{}</default>
       <summary>The format, size and look of the last export</summary>

@@ -58,8 +58,12 @@ present_window (GApplication *application)
 static void
 sf_application_activate (GApplication *application)
 {
+  gboolean is_start = !gtk_application_get_windows (GTK_APPLICATION (application));
+  g_autofree char *last_document = sf_saved_state_get_last_document ();
   SfWindow *window = present_window (application);
 
+  if (is_start)
+    sf_opener_open_last (sf_window_get_opener (window), last_document);
   if (sf_saved_state_is_first_start ())
     sf_window_offer_lesson (window);
 }
@@ -116,7 +120,7 @@ sf_application_startup (GApplication *application)
     { "win.undo", "<Control>z" },           { "win.redo", "<Control><Shift>z", "<Control>y" },
     { "win.new::ode", "<Control>n" },       { "win.present", "F5" },
     { "win.table", "<Control>t" },          { "win.reset", "<Control>r" },
-    { "win.play", "<Control>p" },
+    { "win.play", "<Control>p" },           { "win.choose", "<Control>k" },
   };
 
   return_freed_memory ();

@@ -2,20 +2,16 @@
 #include "command.h"
 #include "driver.h"
 
+#include "app/widgets/dialogs.h"
 #include "studies/equations/proposal/proposal.h"
 
 static SfWindow *
 open_scratch (const char *name, const char *text)
 {
   SfWindow *window = driver_open ();
-  g_autofree char *path = test_path (name);
-  g_autoptr (GFile) file = g_file_new_for_path (path);
 
   write_scratch (name, text);
-  sf_opener_open (sf_window_get_opener (window), file);
-  wait_until (
-      sf_open_document_get_file (sf_session_get_open_document (sf_window_get_session (window))));
-  driver_settle (window);
+  driver_open_file (window, name);
   return window;
 }
 
@@ -207,21 +203,6 @@ test_frozen_draft (void)
 }
 
 static void
-test_failed_save (void)
-{
-  SfWindow *window = driver_open ();
-  g_autoptr (GFile) full = g_file_new_for_path ("/dev/full");
-
-  driver_enter (window, "kappa", "2");
-  g_assert_false (sf_saver_save_as (sf_window_get_saver (window), full));
-  driver_answer ("Could Not Be Saved", "close");
-  g_assert_true (
-      sf_open_document_is_modified (sf_session_get_open_document (sf_window_get_session (window))));
-  sf_drafts_remove_all (sf_window_get_drafts (window));
-  driver_close (window);
-}
-
-static void
 test_save_and_open (void)
 {
   SfWindow *window = driver_open ();
@@ -230,13 +211,14 @@ test_save_and_open (void)
   g_autoptr (GFile) impossible = g_file_get_child (file, "below");
 
   driver_enter (window, "tskip", "10");
-  g_assert_true (sf_saver_save_as (sf_window_get_saver (window), file));
+  driver_save_as (window, "mine.slowflow");
   driver_enter (window, "tskip", "20");
-  g_assert_false (sf_saver_save_as (sf_window_get_saver (window), impossible));
+  sf_saver_save_as (sf_window_get_saver (window), impossible);
   driver_answer ("Could Not Be Saved", "close");
   gtk_window_close (GTK_WINDOW (window));
   driver_answer ("Save Changes?", "cancel");
   driver_activate (window, "win.save");
+  wait_until (!sf_saver_is_busy (sf_window_get_saver (window)));
   driver_close (window);
 
   window = driver_open ();
@@ -295,6 +277,131 @@ test_lesson_file (void)
   driver_close (window);
 }
 
+/* As when the program is started without a file. */
+static SfWindow *
+start (void)
+{
+  g_application_activate (G_APPLICATION (driver_application ()));
+  return SF_WINDOW (gtk_application_get_active_window (driver_application ()));
+}
+
+static void
+quit (SfWindow *window, const char *answer)
+{
+  gpointer session = sf_window_get_session (window);
+
+  driver_settle (window);
+  g_object_add_weak_pointer (session, &session);
+  gtk_window_close (GTK_WINDOW (window));
+  if (answer)
+    driver_answer ("Save Changes?", answer);
+  wait_until (g_atomic_pointer_get (&session) == NULL);
+}
+
+static void
+test_last_document (void)
+{
+  SfWindow *window = driver_open ();
+  g_autofree char *path = test_path ("last.slowflow");
+
+  /* The question about another document does not make that the last. */
+  driver_enter (window, "kappa", "2");
+  driver_choose_model (window, "linear-gap");
+  quit (window, "discard");
+  window = start ();
+  assert_contains (driver_text (window), "chosen gap");
+  driver_settle (window);
+  driver_enter (window, "gap", "6.5");
+  driver_save_as (window, "last.slowflow");
+  quit (window, NULL);
+
+  window = start ();
+  wait_until (strstr (driver_text (window), "gap=6.5"));
+  quit (window, NULL);
+
+  g_assert_cmpint (remove (path), ==, 0);
+  window = start ();
+  wait_until (strstr (driver_toast (window), "last.slowflow"));
+  g_assert_null (driver_find_dialog (ADW_TYPE_MESSAGE_DIALOG));
+  assert_contains (driver_text (window), "Michaelis-Menten, rotated");
+  quit (window, NULL);
+}
+
+static void
+test_draft_of_last_document (void)
+{
+  SfWindow *window = open_scratch ("drafted.slowflow", "par k=1\nx'=-k*x\n");
+  guint count = sf_document_list_count (sf_window_get_documents (window));
+
+  driver_enter (window, "k", "8.5");
+  wait_until (has_draft ("k=8.5"));
+  driver_close (window);
+
+  window = start ();
+  wait_until (strstr (driver_text (window), "par k=1\n"));
+  driver_answer ("Restore Unsaved Changes?", "restore");
+  assert_contains (driver_text (window), "k=8.5");
+  g_assert_cmpuint (sf_document_list_count (sf_window_get_documents (window)), ==, count);
+  quit (window, "discard");
+}
+
+static graphene_rect_t
+get_bounds (gpointer widget, SfWindow *window)
+{
+  graphene_rect_t bounds;
+
+  g_assert_true (gtk_widget_compute_bounds (widget, GTK_WIDGET (window), &bounds));
+  return bounds;
+}
+
+static void
+assert_toast_is_whole_and_apart (SfWindow *window, const char *message)
+{
+  sf_show_toast (window, message);
+  driver_settle (window);
+
+  GtkLabel *label = driver_find (window, GTK_TYPE_LABEL, "toast-message");
+  graphene_rect_t toast = get_bounds (label, window), whole = get_bounds (window, window);
+  int height;
+
+  g_assert_cmpstr (gtk_label_get_text (label), ==, message);
+  g_assert_false (pango_layout_is_ellipsized (gtk_label_get_layout (label)));
+  pango_layout_get_pixel_size (gtk_label_get_layout (label), NULL, &height);
+  g_assert_cmpfloat (toast.size.height, >=, (float) height);
+  g_assert_true (graphene_rect_contains_rect (&whole, &toast));
+  for (const char *const *id = (const char *[]){ "views", "healing_bar", "sidebar", NULL }; *id;
+       id++) {
+    GtkWidget *part = driver_find (window, GTK_TYPE_WIDGET, *id);
+    graphene_rect_t bounds = part ? get_bounds (part, window) : *graphene_rect_zero ();
+
+    g_assert_false (graphene_rect_intersection (&toast, &bounds, NULL));
+  }
+}
+
+static void
+test_toasts (void)
+{
+  const char *message =
+      "The lifting <b>&</b> does not move the slow variable near z = 0.3, so no y "
+      "can be found. Let a variable that the restriction measures depend on z, "
+      "or choose a shorter healing time.";
+  SfWindow *window = driver_open ();
+  GtkWidget *views = driver_find (window, GTK_TYPE_STACK, "views");
+
+  driver_resize (window, 1024, 700);
+
+  int height = gtk_widget_get_height (views);
+
+  assert_toast_is_whole_and_apart (window, message);
+  g_assert_cmpint (gtk_widget_get_height (views), ==, height);
+  driver_activate (window, "win.present");
+  assert_toast_is_whole_and_apart (window, message);
+  driver_activate (window, "win.present");
+  g_assert_cmpstr (driver_toast (window), ==, "");
+  g_assert_cmpint (gtk_widget_get_height (views), ==, height);
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -306,10 +413,12 @@ main (int argc, char **argv)
   g_test_add_func ("/files/a-change-on-disk-is-noticed", test_changed_on_disk);
   g_test_add_func ("/files/drafts-outlive-the-window", test_drafts);
   g_test_add_func ("/files/draft-format-1-still-opens", test_frozen_draft);
-  g_test_add_func ("/files/a-failed-save-is-shown", test_failed_save);
   g_test_add_func ("/files/a-lesson-leaves-no-draft", test_lesson_leaves_no_draft);
   g_test_add_func ("/files/saves-and-opens", test_save_and_open);
   g_test_add_func ("/files/closing-asks-about-each-change", test_close_with_two_changes);
   g_test_add_func ("/files/a-lesson-file-starts-its-lesson", test_lesson_file);
+  g_test_add_func ("/files/the-last-document-comes-back", test_last_document);
+  g_test_add_func ("/files/a-draft-replaces-its-reopened-file", test_draft_of_last_document);
+  g_test_add_func ("/files/toasts-are-whole-and-cover-nothing", test_toasts);
   return g_test_run ();
 }

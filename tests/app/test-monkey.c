@@ -1,5 +1,6 @@
 /* Seeded random use of the window. Any warning is fatal, and the sanitizers see the rest. */
 #include "app/plot/views.h"
+#include "app/window/chooser.h"
 #include "bench.h"
 #include "document/catalogue.h"
 #include "driver.h"
@@ -92,6 +93,21 @@ use (GtkWidget *widget, GRand *random)
 }
 
 static void
+use_chooser (SfWindow *window, GRand *random)
+{
+  const char query[] = { (char) g_rand_int_range (random, 'a', 'z' + 1), '\0' };
+
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.choose", NULL);
+
+  GtkPopover *chooser = driver_find (window, SF_TYPE_CHOOSER, NULL);
+  GtkEditable *search = driver_find (chooser, GTK_TYPE_SEARCH_ENTRY, NULL);
+
+  gtk_editable_set_text (search, query);
+  g_signal_emit_by_name (search, "activate");
+  gtk_popover_popdown (chooser);
+}
+
+static void
 act (SfWindow *window, GRand *random)
 {
   g_autoptr (GPtrArray) widgets = g_ptr_array_new ();
@@ -109,6 +125,8 @@ act (SfWindow *window, GRand *random)
                    sf_studies[g_rand_int (random) % MAX (studies, 1)], g_rand_int (random) % 2);
   else if (choice < 27)
     driver_start_lesson (window, g_rand_int_range (random, 0, 10));
+  else if (choice < 30)
+    use_chooser (window, random);
   else if (choice < 45)
     g_action_group_activate_action (
         G_ACTION_GROUP (window), (const char *[]){ "undo", "redo", "revert" }[MIN (choice % 4, 2)],

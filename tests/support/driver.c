@@ -241,7 +241,7 @@ driver_choose_model (SfWindow *window, const char *name)
 
   for (guint i = 0; i < sf_document_list_count (documents); i++)
     if (g_str_equal (sf_open_document_get_name (sf_document_list_get (documents, i)), name))
-      gtk_drop_down_set_selected (driver_find (window, GTK_TYPE_DROP_DOWN, "selector"), i);
+      sf_document_list_show (documents, sf_document_list_get (documents, i));
   g_assert_cmpstr (sf_open_document_get_name (sf_document_list_get_shown (documents)), ==, name);
 }
 
@@ -270,4 +270,66 @@ driver_type (SfWindow *window, const char *editor, const char *text)
   gtk_text_buffer_set_text (buffer, "", 0);
   for (const char *p = text; *p; p = g_utf8_next_char (p))
     gtk_text_buffer_insert_at_cursor (buffer, p, (int) (g_utf8_next_char (p) - p));
+}
+
+void
+driver_save_as (SfWindow *window, const char *name)
+{
+  g_autofree char *path = test_path (name);
+  g_autoptr (GFile) file = g_file_new_for_path (path);
+
+  sf_saver_save_as (sf_window_get_saver (window), file);
+  wait_until (!sf_saver_is_busy (sf_window_get_saver (window)));
+}
+
+SfOpenDocument *
+driver_open_file (SfWindow *window, const char *name)
+{
+  SfDocumentList *documents = sf_window_get_documents (window);
+  g_autofree char *path = test_path (name);
+  g_autoptr (GFile) file = g_file_new_for_path (path);
+
+  sf_opener_open (sf_window_get_opener (window), file);
+  wait_until (sf_open_document_has_file (sf_document_list_get_shown (documents), file));
+  driver_settle (window);
+  return sf_document_list_get_shown (documents);
+}
+
+const char *
+driver_toast (SfWindow *window)
+{
+  GtkLabel *label = driver_find (window, GTK_TYPE_LABEL, "toast-message");
+
+  return label ? gtk_label_get_text (label) : "";
+}
+
+void
+driver_xdotool (const char *format, ...)
+{
+  va_list arguments;
+
+  va_start (arguments, format);
+
+  g_autofree char *commands = g_strdup_vprintf (format, arguments);
+
+  va_end (arguments);
+
+  g_autofree char *line = g_strconcat ("xdotool ", commands, NULL);
+  g_auto (GStrv) words = NULL;
+
+  g_assert_true (g_shell_parse_argv (line, NULL, &words, NULL));
+
+  g_autoptr (GSubprocess) process =
+      g_subprocess_newv ((const char *const *) words, G_SUBPROCESS_FLAGS_NONE, NULL);
+
+  g_assert_nonnull (process);
+  wait_until (!g_subprocess_get_identifier (process));
+  g_assert_true (g_subprocess_wait_check (process, NULL, NULL));
+}
+
+void
+driver_take_keyboard (SfWindow *window)
+{
+  driver_xdotool ("search --sync --onlyvisible --name '– Slowflow$' windowfocus --sync");
+  wait_until (gtk_window_is_active (GTK_WINDOW (window)));
 }

@@ -54,3 +54,16 @@ void driver_choose_model (SfWindow *window, const char *name);
 void driver_enter (SfWindow *window, const char *slider, const char *text);
 GtkTextBuffer *driver_buffer (SfWindow *window, const char *editor);
 void driver_type (SfWindow *window, const char *editor, const char *text);
+
+/* These take the name of a file in the scratch folder, and wait until it is written or shown. */
+void driver_save_as (SfWindow *window, const char *name);
+SfOpenDocument *driver_open_file (SfWindow *window, const char *name);
+
+/* The message of the toast that is shown, or "". */
+const char *driver_toast (SfWindow *window);
+
+/* Runs xdotool with these arguments, for real keys and a real pointer. The main loop goes on. */
+void driver_xdotool (const char *format, ...) G_GNUC_PRINTF (1, 2);
+
+/* Without a window manager, no keys arrive before this. */
+void driver_take_keyboard (SfWindow *window);

@@ -6,11 +6,27 @@ struct _SfDocumentList {
   GObject parent_instance;
   GListStore *store;
   SfSession *session;
+  GStrv names;  /* of the built-in models, which are the last in the store */
+  GStrv groups; /* of those */
 };
 
 G_DEFINE_FINAL_TYPE (SfDocumentList, sf_document_list, G_TYPE_OBJECT)
 
 static guint removed_signal;
+
+static guint
+count_own (SfDocumentList *self)
+{
+  return sf_document_list_count (self) - g_strv_length (self->names);
+}
+
+static SfOpenDocument *
+open_built_in (const char *name)
+{
+  g_autofree char *text = sf_catalogue_get (name);
+
+  return sf_open_document_new (text, name, NULL);
+}
 
 SfDocumentList *
 sf_document_list_new (SfSession *session)
@@ -18,12 +34,12 @@ sf_document_list_new (SfSession *session)
   g_return_val_if_fail (SF_IS_SESSION (session), NULL);
 
   SfDocumentList *self = g_object_new (SF_TYPE_DOCUMENT_LIST, NULL);
-  g_auto (GStrv) names = sf_catalogue_list ();
 
   self->session = g_object_ref (session);
-  for (guint i = 0; names[i]; i++) {
-    g_autofree char *text = sf_catalogue_get (names[i]);
-    g_autoptr (SfOpenDocument) document = sf_open_document_new (text, names[i], NULL);
+  self->names = sf_catalogue_list ();
+  self->groups = sf_catalogue_list_groups ();
+  for (guint i = 0; self->names[i]; i++) {
+    g_autoptr (SfOpenDocument) document = open_built_in (self->names[i]);
 
     g_list_store_append (self->store, document);
   }
@@ -78,6 +94,38 @@ sf_document_list_find_file (SfDocumentList *self, GFile *file)
 }
 
 SfOpenDocument *
+sf_document_list_find_built_in (SfDocumentList *self, const char *name)
+{
+  for (guint i = 0; self->names[i]; i++)
+    if (g_str_equal (self->names[i], name))
+      return sf_document_list_get (self, count_own (self) + i);
+  return NULL;
+}
+
+const char *
+sf_document_list_get_group (SfDocumentList *self, SfOpenDocument *document)
+{
+  guint position;
+
+  if (!g_list_store_find (self->store, document, &position) || position < count_own (self))
+    return NULL;
+  return _ (self->groups[position - count_own (self)]);
+}
+
+void
+sf_document_list_make_own (SfDocumentList *self, SfOpenDocument *document)
+{
+  if (!sf_document_list_get_group (self, document))
+    return;
+
+  guint position = sf_document_list_get_position (self, document);
+  g_autoptr (SfOpenDocument) original = open_built_in (self->names[position - count_own (self)]);
+
+  g_list_store_insert (self->store, 0, document);
+  g_list_store_splice (self->store, position + 1, 1, (gpointer *) &original, 1);
+}
+
+SfOpenDocument *
 sf_document_list_get_shown (SfDocumentList *self)
 {
   return sf_session_get_open_document (self->session);
@@ -98,9 +146,10 @@ sf_document_list_remove (SfDocumentList *self, SfOpenDocument *document)
 {
   guint position;
 
-  if (document == sf_document_list_get_shown (self) ||
-      !g_list_store_find (self->store, document, &position))
+  if (!g_list_store_find (self->store, document, &position) || position >= count_own (self))
     return;
+  if (document == sf_document_list_get_shown (self))
+    sf_document_list_show (self, sf_document_list_get (self, position == 0 ? 1 : 0));
 
   g_autoptr (SfOpenDocument) removed = g_object_ref (document);
 
@@ -115,6 +164,8 @@ sf_document_list_finalize (GObject *object)
 
   g_object_unref (self->store);
   g_object_unref (self->session);
+  g_strfreev (self->names);
+  g_strfreev (self->groups);
   G_OBJECT_CLASS (sf_document_list_parent_class)->finalize (object);
 }
 

@@ -25,10 +25,19 @@ guint sf_document_list_get_position (SfDocumentList *self, SfOpenDocument *docum
 /* The document that has this file, or NULL. */
 SfOpenDocument *sf_document_list_find_file (SfDocumentList *self, GFile *file);
 
+/* The built-in model of this name, or NULL. */
+SfOpenDocument *sf_document_list_find_built_in (SfDocumentList *self, const char *name);
+
+/* The title of a built-in model's group; NULL for a document of the user's own. */
+const char *sf_document_list_get_group (SfDocumentList *self, SfOpenDocument *document);
+
+/* A built-in model becomes one of the user's own, and a fresh copy takes its place. */
+void sf_document_list_make_own (SfDocumentList *self, SfOpenDocument *document);
+
 SfOpenDocument *sf_document_list_get_shown (SfDocumentList *self);
 
 /* Adds the document if it is new, and has the session show it. */
 void sf_document_list_show (SfDocumentList *self, SfOpenDocument *document);
 
-/* Takes it out of the list, unless it is shown. */
+/* Takes one of the user's own out of the list. If it was shown, the first of the others is. */
 void sf_document_list_remove (SfDocumentList *self, SfOpenDocument *document);

@@ -236,16 +236,28 @@ read_all_drafts (void)
   return documents;
 }
 
+/* It takes the place of its file, if that has been opened meanwhile and is unchanged. */
+static void
+restore (SfDrafts *self, SfOpenDocument *document)
+{
+  GFile *file = sf_open_document_get_file (document);
+  SfOpenDocument *opened = file ? sf_document_list_find_file (self->documents, file) : NULL;
+
+  sf_document_list_show (self->documents, document);
+  sf_watch_file (self->window, document);
+  if (opened && !sf_open_document_is_modified (opened))
+    sf_document_list_remove (self->documents, opened);
+}
+
 static void
 on_response (GObject *dialog, const char *response, SfDrafts *self)
 {
   const GPtrArray *found = g_object_get_data (dialog, "found");
 
   for (guint i = 0; i < found->len; i++)
-    if (g_str_equal (response, "restore")) {
-      sf_document_list_show (self->documents, found->pdata[i]);
-      sf_watch_file (self->window, found->pdata[i]);
-    } else if (g_str_equal (response, "discard"))
+    if (g_str_equal (response, "restore"))
+      restore (self, found->pdata[i]);
+    else if (g_str_equal (response, "discard"))
       remove_draft (self, found->pdata[i]);
 }
 

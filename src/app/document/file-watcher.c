@@ -9,15 +9,17 @@
 #define DOCUMENT "sf-document"
 
 typedef struct {
+  GtkWindow *window;
   SfOpenDocument *document;
-  GFile *file;
+  GFileMonitor *monitor;
 } Reread;
 
 static void
 reread_free (Reread *self)
 {
+  g_object_unref (self->window);
   g_object_unref (self->document);
-  g_object_unref (self->file);
+  g_object_unref (self->monitor);
   g_free (self);
 }
 
@@ -68,19 +70,40 @@ sf_apply_file_change (GtkWindow *window, SfOpenDocument *document, const char *t
   sf_show_toast (window, message);
 }
 
+/* The document may have been saved meanwhile, and then what was read is out of date. */
+static gboolean
+is_wanted (const Reread *self)
+{
+  return !g_file_monitor_is_cancelled (self->monitor) &&
+         gtk_widget_get_visible (GTK_WIDGET (self->window));
+}
+
 /* Nobody is waiting for this, so a file that cannot be read just now is passed over. */
 static void
-on_reread (GObject *window, GAsyncResult *result, gpointer data)
+on_imported (GObject *window, GAsyncResult *result, gpointer data)
 {
   g_autoptr (Reread) reread = data;
   g_autoptr (SfLoaded) loaded = sf_load_finish (result, NULL);
 
-  if (!loaded || loaded->lesson || !gtk_widget_get_visible (GTK_WIDGET (window)))
+  if (loaded && !loaded->lesson && is_wanted (reread))
+    sf_apply_file_change (reread->window, reread->document, loaded->text);
+}
+
+/* Importing can change a text, so the bytes tell whether the file is still as it was saved. */
+static void
+on_bytes_read (GObject *file, GAsyncResult *result, gpointer data)
+{
+  g_autoptr (Reread) reread = data;
+  g_autofree char *contents = NULL;
+
+  if (!g_file_load_contents_finish (G_FILE (file), result, &contents, NULL, NULL, NULL) ||
+      !is_wanted (reread) ||
+      g_str_equal (contents, sf_open_document_get_saved_text (reread->document)))
     return;
 
-  /* It may have been saved under another name meanwhile. */
-  if (sf_open_document_has_file (reread->document, reread->file))
-    sf_apply_file_change (GTK_WINDOW (window), reread->document, loaded->text);
+  GtkWindow *window = reread->window;
+
+  sf_load_file_async (window, G_FILE (file), NULL, on_imported, g_steal_pointer (&reread));
 }
 
 static void
@@ -88,9 +111,10 @@ read_again (GtkWindow *window, SfOpenDocument *document)
 {
   Reread *reread = g_new (Reread, 1);
 
+  reread->window = g_object_ref (window);
   reread->document = g_object_ref (document);
-  reread->file = g_object_ref (sf_open_document_get_file (document));
-  sf_load_file_async (window, reread->file, NULL, on_reread, reread);
+  reread->monitor = g_object_ref (g_object_get_data (G_OBJECT (document), MONITOR));
+  g_file_load_contents_async (sf_open_document_get_file (document), NULL, on_bytes_read, reread);
 }
 
 static void
@@ -128,4 +152,10 @@ sf_watch_file (GtkWindow *window, SfOpenDocument *document)
   /* A draft may be older than its file. */
   if (sf_open_document_is_modified (document))
     read_again (window, document);
+}
+
+void
+sf_unwatch_file (SfOpenDocument *document)
+{
+  g_object_set_data (G_OBJECT (document), MONITOR, NULL);
 }

@@ -1,4 +1,6 @@
 sources += files(
+  'clipboard.c',
+  'closer.c',
   'document-list.c',
   'drafts.c',
   'file-watcher.c',

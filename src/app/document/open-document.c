@@ -148,13 +148,14 @@ sf_open_document_set_text (SfOpenDocument *self, const char *text, gconstpointer
   g_return_if_fail (text != NULL);
 
   gint64 now = g_get_monotonic_time ();
+  g_autofree char *unified = sf_text_unify_line_ends (text);
 
-  if (g_str_equal (text, self->text))
+  if (g_str_equal (unified, self->text))
     return;
 
   g_autofree char *before = self->text;
 
-  self->text = g_strdup (text);
+  self->text = g_steal_pointer (&unified);
   if (!source || source != self->last_source || now - self->last_change > UNDO_PAUSE)
     g_queue_push_head (&self->undo_stack, g_steal_pointer (&before));
   while (is_history_too_long (self))
@@ -209,13 +210,19 @@ sf_open_document_set_saved_text (SfOpenDocument *self, const char *text)
   emit_changed (self);
 }
 
+void
+sf_open_document_mark_saved (SfOpenDocument *self, GFile *file, const char *text)
+{
+  set_file (self, file);
+  sf_open_document_set_saved_text (self, text);
+}
+
 gboolean
 sf_open_document_save (SfOpenDocument *self, GFile *file, GError **error)
 {
   if (!sf_file_replace (file, self->text, strlen (self->text), error))
     return FALSE;
-  set_file (self, file);
-  sf_open_document_set_saved_text (self, self->text);
+  sf_open_document_mark_saved (self, file, self->text);
   return TRUE;
 }
 

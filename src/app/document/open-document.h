@@ -22,7 +22,8 @@ GFile *sf_open_document_get_file (SfOpenDocument *self);
 gboolean sf_open_document_has_file (SfOpenDocument *self, GFile *file);
 gboolean sf_open_document_is_modified (SfOpenDocument *self);
 
-/* Changes from one `source` in quick succession, such as those of a drag, are undone together. */
+/* Changes from one `source` in quick succession, such as those of a drag, are undone together.
+ * Line ends of any kind become \n. */
 void sf_open_document_set_text (SfOpenDocument *self, const char *text, gconstpointer source);
 void sf_open_document_undo (SfOpenDocument *self);
 void sf_open_document_redo (SfOpenDocument *self);
@@ -32,4 +33,8 @@ gboolean sf_open_document_can_redo (SfOpenDocument *self);
 /* Makes `text` what the open document counts as saved, since its file now holds that. */
 void sf_open_document_set_saved_text (SfOpenDocument *self, const char *text);
 
+/* `text` has been written to `file`, which is the document's from now on. */
+void sf_open_document_mark_saved (SfOpenDocument *self, GFile *file, const char *text);
+
+/* Writes the file, and waits for that. */
 gboolean sf_open_document_save (SfOpenDocument *self, GFile *file, GError **error);

@@ -23,7 +23,8 @@ static guint created_signal, lesson_opened_signal;
 /* What a load was started for. The load holds the window, which may have been closed meanwhile. */
 typedef struct {
   SfOpener *opener;
-  GFile *file;              /* to open; or else */
+  GFile *file;              /* to open, */
+  gboolean is_unasked;      /* and whether the user did not ask for that; or else */
   SfOpenDocument *document; /* to propose a lifting for, */
   char *text;               /* and its text at that time */
 } Request;
@@ -116,6 +117,16 @@ show_file (SfOpener *self, GFile *file, const SfLoaded *loaded)
 }
 
 static void
+tell_of_lost_file (SfOpener *self, GFile *file)
+{
+  g_autofree char *name = g_file_get_parse_name (file);
+  g_autofree char *message =
+      g_strdup_printf (_ ("“%s” was open last time, and could not be opened again."), name);
+
+  sf_show_toast (self->window, message);
+}
+
+static void
 on_file_loaded (GObject *window, GAsyncResult *result, gpointer data)
 {
   g_autoptr (Request) request = data;
@@ -124,7 +135,9 @@ on_file_loaded (GObject *window, GAsyncResult *result, gpointer data)
 
   if (!gtk_widget_get_visible (GTK_WIDGET (window)))
     return;
-  if (!loaded)
+  if (!loaded && request->is_unasked)
+    tell_of_lost_file (request->opener, request->file);
+  else if (!loaded)
     sf_show_error (GTK_WINDOW (window), _ ("The File Could Not Be Opened"), error);
   else if (loaded->lesson)
     g_signal_emit (request->opener, lesson_opened_signal, 0, loaded->lesson);
@@ -141,17 +154,49 @@ lose_patience (gpointer patience)
   return G_SOURCE_REMOVE;
 }
 
+static void
+load_file (SfOpener *self, GFile *file, gboolean is_unasked)
+{
+  Request *request = request_new (self);
+  GCancellable *patience = g_cancellable_new ();
+
+  request->file = g_object_ref (file);
+  request->is_unasked = is_unasked;
+  g_timeout_add_full (G_PRIORITY_DEFAULT, PATIENCE, lose_patience, patience, g_object_unref);
+  sf_load_file_async (self->window, file, patience, on_file_loaded, request);
+}
+
 void
 sf_opener_open (SfOpener *self, GFile *file)
 {
   g_return_if_fail (G_IS_FILE (file));
 
-  Request *request = request_new (self);
-  GCancellable *patience = g_cancellable_new ();
+  load_file (self, file, FALSE);
+}
 
-  request->file = g_object_ref (file);
-  g_timeout_add_full (G_PRIORITY_DEFAULT, PATIENCE, lose_patience, patience, g_object_unref);
-  sf_load_file_async (self->window, file, patience, on_file_loaded, request);
+void
+sf_opener_open_last (SfOpener *self, const char *place)
+{
+  SfOpenDocument *built_in = sf_document_list_find_built_in (self->documents, place);
+
+  if (built_in)
+    sf_document_list_show (self->documents, built_in);
+  if (!g_uri_peek_scheme (place))
+    return;
+
+  g_autoptr (GFile) file = g_file_new_for_uri (place);
+
+  load_file (self, file, TRUE);
+}
+
+void
+sf_opener_open_text (SfOpener *self, const char *text, gboolean needs_lifting)
+{
+  g_autoptr (SfOpenDocument) document = sf_open_document_new (text, NULL, NULL);
+
+  sf_document_list_show (self->documents, document);
+  if (needs_lifting)
+    propose (NULL, NULL, self);
 }
 
 static void
@@ -186,9 +231,8 @@ create_from_template (GSimpleAction *action, GVariant *name, gpointer data)
   g_autofree char *path =
       g_strdup_printf ("templates/%s.slowflow", g_variant_get_string (name, NULL));
   g_autofree char *text = sf_resource_text (path);
-  g_autoptr (SfOpenDocument) document = sf_open_document_new (text ? text : "", NULL, NULL);
 
-  sf_document_list_show (self->documents, document);
+  sf_opener_open_text (self, text ? text : "", FALSE);
   g_signal_emit (self, created_signal, 0);
 }
 

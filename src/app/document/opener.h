@@ -17,3 +17,9 @@ SfOpener *sf_opener_new (GtkApplicationWindow *window, SfDocumentList *documents
 
 /* Reads the file in the background, and then shows it. */
 void sf_opener_open (SfOpener *self, GFile *file);
+
+/* Shows what sf_saved_state_get_last_document() gives. A failure is told without a dialog. */
+void sf_opener_open_last (SfOpener *self, const char *place);
+
+/* Shows a new document that has no file. If it needs a lifting, one is then proposed. */
+void sf_opener_open_text (SfOpener *self, const char *text, gboolean needs_lifting);

@@ -1,6 +1,7 @@
-/* The actions `save` and `save-as`, and the questions before a window with unsaved changes closes.
+/* The actions `save` and `save-as`. Files are written in the background, one after another.
  *
- *   "closing" ()   every change has been saved or discarded, and the window is about to go */
+ *   "saving" ()              the text of the document that is shown is about to be taken
+ *   "finished" (all_saved)   it is no longer busy; FALSE if a save failed or was cancelled */
 #pragma once
 
 #include "app/document/document-list.h"
@@ -13,5 +14,12 @@ G_DECLARE_FINAL_TYPE (SfSaver, sf_saver, SF, SAVER, GObject)
 /* The window is to own the result. */
 SfSaver *sf_saver_new (GtkApplicationWindow *window, SfDocumentList *documents);
 
-/* Saves the document that is shown. A failure is shown to the user. */
-gboolean sf_saver_save_as (SfSaver *self, GFile *file);
+/* Saves a document to its file, or asks for one. */
+void sf_saver_save (SfSaver *self, SfOpenDocument *document);
+
+/* Saves the document that is shown, as if the user had chosen this file. A name without the
+ * extension gets it. */
+void sf_saver_save_as (SfSaver *self, GFile *file);
+
+/* Whether a file is being written, or a question about one is open. */
+gboolean sf_saver_is_busy (SfSaver *self);

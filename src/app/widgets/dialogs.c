@@ -48,12 +48,12 @@ on_response (GtkNativeDialog *dialog, int response, GObject *parent)
   callback->func (callback->data, file);
 }
 
-void
+gboolean
 sf_choose_file (GtkWindow *parent, const char *title, const char *name, const char *kind,
                 const char *const *patterns, SfFileFunc chosen, gpointer data)
 {
   if (g_object_get_data (G_OBJECT (parent), CHOOSER))
-    return;
+    return FALSE;
 
   GtkFileChooserNative *dialog = gtk_file_chooser_native_new (
       title, parent, name ? GTK_FILE_CHOOSER_ACTION_SAVE : GTK_FILE_CHOOSER_ACTION_OPEN, NULL,
@@ -75,4 +75,5 @@ sf_choose_file (GtkWindow *parent, const char *title, const char *name, const ch
   g_signal_connect_object (dialog, "response", G_CALLBACK (on_response), parent, 0);
   gtk_native_dialog_set_modal (GTK_NATIVE_DIALOG (dialog), TRUE);
   gtk_native_dialog_show (GTK_NATIVE_DIALOG (dialog));
+  return TRUE;
 }

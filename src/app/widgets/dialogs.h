@@ -19,6 +19,7 @@ void sf_show_error (GtkWindow *parent, const char *heading, const GError *error)
 typedef void (*SfFileFunc) (gpointer data, GFile *file);
 
 /* Asks for a file to open or, given a `name` to propose, to write. `patterns` ends with NULL. The
- * dialog goes away with `parent`, and `data` must last as long as that. */
-void sf_choose_file (GtkWindow *parent, const char *title, const char *name, const char *kind,
-                     const char *const *patterns, SfFileFunc chosen, gpointer data);
+ * dialog goes away with `parent`, and `data` must last as long as that. FALSE if the parent is
+ * asking for another already, and then nothing is called. */
+gboolean sf_choose_file (GtkWindow *parent, const char *title, const char *name, const char *kind,
+                         const char *const *patterns, SfFileFunc chosen, gpointer data);

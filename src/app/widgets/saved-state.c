@@ -71,6 +71,21 @@ list_recent (GMenu *menu)
     g_menu_append (menu, _ ("No Recent Files"), "win.none");
 }
 
+static void
+maximize_again (GdkSurface *surface, GParamSpec *property, GtkWindow *window)
+{
+  g_signal_handlers_disconnect_by_func (surface, maximize_again, window);
+  gtk_window_maximize (window);
+}
+
+/* On X11, GTK 4.8 loses a request to maximise that was made before the window was on the screen. */
+static void
+maximize_once_mapped (GtkWindow *window)
+{
+  g_signal_connect_object (gtk_native_get_surface (GTK_NATIVE (window)), "notify::mapped",
+                           G_CALLBACK (maximize_again), window, 0);
+}
+
 void
 sf_saved_state_bind (GtkWindow *window, GtkPaned *paned, GMenu *menu)
 {
@@ -86,6 +101,8 @@ sf_saved_state_bind (GtkWindow *window, GtkPaned *paned, GMenu *menu)
   g_settings_bind (settings, "window-width", window, "default-width", flags);
   g_settings_bind (settings, "window-height", window, "default-height", flags);
   g_settings_bind (settings, "is-maximized", window, "maximized", flags);
+  if (gtk_window_is_maximized (window))
+    g_signal_connect_after (window, "realize", G_CALLBACK (maximize_once_mapped), NULL);
   g_settings_bind (settings, "sidebar-width", paned, "position", flags);
   g_menu_insert_submenu (G_MENU (section), 2, _ ("Open _Recent"), G_MENU_MODEL (recent));
   g_signal_connect_object (settings, "changed::recent-files", G_CALLBACK (list_recent), recent,
@@ -107,6 +124,21 @@ sf_saved_state_add_recent (GFile *file)
     if (!g_str_equal (before[i], uri))
       uris[count++] = before[i];
   g_settings_set_strv (get_settings (), "recent-files", uris);
+}
+
+char *
+sf_saved_state_get_last_document (void)
+{
+  return get_settings () ? g_settings_get_string (get_settings (), "last-document") : g_strdup ("");
+}
+
+void
+sf_saved_state_set_last_document (const char *place)
+{
+  g_autofree char *before = sf_saved_state_get_last_document ();
+
+  if (get_settings () && !g_str_equal (place, before))
+    g_settings_set_string (get_settings (), "last-document", place);
 }
 
 GVariant *

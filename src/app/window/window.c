@@ -1,5 +1,7 @@
 #include "app/window/window.h"
 
+#include "app/document/clipboard.h"
+#include "app/document/closer.h"
 #include "app/editor/sidebar.h"
 #include "app/export/export-dialog.h"
 #include "app/lessons/lesson-bar.h"
@@ -7,17 +9,22 @@
 #include "app/plot/data-window.h"
 #include "app/plot/healing-bar.h"
 #include "app/plot/views.h"
+#include "app/widgets/accessibility.h"
 #include "app/widgets/saved-state.h"
 #include "app/widgets/widgets.h"
+#include "app/window/chooser.h"
 #include "app/window/help.h"
 #include "app/window/presentation.h"
+#include "app/window/toasts.h"
 
 struct _SfWindow {
   AdwApplicationWindow parent_instance;
-  GtkDropDown *selector;
+  GtkMenuButton *selector;
+  GtkLabel *title;
+  SfChooser *chooser;
   GtkWidget *modified;
+  GtkOverlay *overlay;
   AdwToastOverlay *toasts;
-  AdwToast *toast; /* weak */
   GtkBox *controls_box;
   SfSidebar *sidebar;
   GtkWidget *switcher;
@@ -32,6 +39,7 @@ struct _SfWindow {
   SfDocumentList *documents;
   SfOpener *opener;
   SfSaver *saver;
+  SfCloser *closer;
   SfDrafts *drafts;
 };
 
@@ -54,28 +62,27 @@ on_edited (SfWindow *self)
 
   if (g_strcmp0 (title, gtk_window_get_title (GTK_WINDOW (self))) != 0)
     gtk_window_set_title (GTK_WINDOW (self), title);
+  sf_label_update (self->title, sf_open_document_get_title (document));
+  sf_accessibility_set_description (gtk_widget_get_first_child (GTK_WIDGET (self->selector)),
+                                    sf_open_document_get_title (document));
   gtk_widget_set_visible (self->modified, sf_open_document_is_modified (document));
   enable_action (self, "undo", sf_open_document_can_undo (document));
   enable_action (self, "redo", sf_open_document_can_redo (document));
   enable_action (self, "revert", sf_open_document_is_modified (document));
 }
 
+/* A document that is neither in a file nor built in could not be opened again. */
 static void
-on_selected (SfWindow *self)
+remember_document (SfWindow *self)
 {
-  SfOpenDocument *document = gtk_drop_down_get_selected_item (self->selector);
+  SfOpenDocument *document = sf_document_list_get_shown (self->documents);
+  GFile *file = sf_open_document_get_file (document);
+  g_autofree char *uri = file ? g_file_get_uri (file) : NULL;
 
-  if (document && self->session)
-    sf_session_set_open_document (self->session, document);
-}
-
-static void
-on_switched (SfWindow *self)
-{
-  SfOpenDocument *shown = sf_document_list_get_shown (self->documents);
-
-  gtk_drop_down_set_selected (self->selector,
-                              sf_document_list_get_position (self->documents, shown));
+  if (uri)
+    sf_saved_state_set_last_document (uri);
+  else if (sf_document_list_get_group (self->documents, document))
+    sf_saved_state_set_last_document (sf_open_document_get_name (document));
 }
 
 /* GTK 4.8 leaves the focus in a submenu that has closed, and no shortcut works from there. */
@@ -125,37 +132,26 @@ play (GSimpleAction *action, GVariant *parameter, gpointer self)
     sf_healing_bar_toggle_play (bar);
 }
 
-/* With an action that cancels, it stays until the next. */
+/* The button is hidden during a presentation. */
 static void
-replace_toast (SfWindow *self, const char *message, const char *cancel)
+choose (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
-  g_autofree char *markup = g_markup_escape_text (message, -1);
+  if (gtk_widget_get_mapped (GTK_WIDGET (SF_WINDOW (self)->selector)))
+    gtk_menu_button_popup (SF_WINDOW (self)->selector);
+}
 
-  if (self->toast)
-    adw_toast_dismiss (self->toast);
-  g_clear_weak_pointer (&self->toast);
-  if (!*markup)
-    return;
-  g_set_weak_pointer (&self->toast, adw_toast_new (markup));
-  if (cancel)
-    g_object_set (self->toast, "timeout", 0, "button-label", _ ("_Cancel"), "action-name", cancel,
-                  NULL);
-  adw_toast_overlay_add_toast (self->toasts, self->toast);
+/* An open popover would keep the pointer from a question about unsaved changes. */
+static gboolean
+on_close_request (SfWindow *self)
+{
+  gtk_menu_button_popdown (self->selector);
+  return GDK_EVENT_PROPAGATE;
 }
 
 static void
-show_toast (GSimpleAction *action, GVariant *message, gpointer self)
+paste (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
-  replace_toast (self, g_variant_get_string (message, NULL), NULL);
-}
-
-static void
-show_waiting (GSimpleAction *action, GVariant *parameter, gpointer self)
-{
-  const char *message, *cancel;
-
-  g_variant_get (parameter, "(&s&s)", &message, &cancel);
-  replace_toast (self, message, cancel);
+  sf_clipboard_open (self, SF_WINDOW (self)->opener);
 }
 
 static void
@@ -245,11 +241,11 @@ sf_window_dispose (GObject *object)
   if (self->session)
     g_signal_handlers_disconnect_by_data (self->session, self);
   g_clear_object (&self->drafts);
+  g_clear_object (&self->closer);
   g_clear_object (&self->saver);
   g_clear_object (&self->opener);
   g_clear_object (&self->documents);
   g_clear_object (&self->session);
-  g_clear_weak_pointer (&self->toast);
   G_OBJECT_CLASS (sf_window_parent_class)->dispose (object);
 }
 
@@ -260,12 +256,19 @@ sf_window_class_init (SfWindowClass *klass)
 
   G_OBJECT_CLASS (klass)->dispose = sf_window_dispose;
   gtk_widget_class_add_binding_action (widget_class, GDK_KEY_F1, 0, "win.help", "s", "index");
+
+  /* Unlike the application's shortcuts, a binding leaves the keys to an editor with the focus. */
+  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_v, GDK_CONTROL_MASK, "win.paste",
+                                       NULL);
+  g_type_ensure (SF_TYPE_CHOOSER);
   g_type_ensure (SF_TYPE_HEALING_BAR);
   g_type_ensure (SF_TYPE_LESSON_BAR);
-  g_type_ensure (SF_TYPE_OPEN_DOCUMENT);
   g_type_ensure (SF_TYPE_SIDEBAR);
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("window"));
   gtk_widget_class_bind_template_child (widget_class, SfWindow, selector);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, title);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, chooser);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, overlay);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, modified);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, menu);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, paned);
@@ -278,7 +281,6 @@ sf_window_class_init (SfWindowClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfWindow, views);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, healing_bar);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, welcome);
-  gtk_widget_class_bind_template_callback (widget_class, on_selected);
   gtk_widget_class_bind_template_callback (widget_class, hide_welcome);
   gtk_widget_class_bind_template_callback (widget_class, start_lesson);
 }
@@ -290,16 +292,21 @@ set_up_documents (SfWindow *self)
   self->documents = sf_document_list_new (self->session);
   self->opener = sf_opener_new (GTK_APPLICATION_WINDOW (self), self->documents);
   self->saver = sf_saver_new (GTK_APPLICATION_WINDOW (self), self->documents);
+  self->closer = sf_closer_new (GTK_WINDOW (self), self->documents, self->saver);
   self->drafts = sf_drafts_new (GTK_WINDOW (self), self->documents);
 
   g_signal_connect_object (self->opener, "created", G_CALLBACK (sf_sidebar_edit_model),
                            self->sidebar, G_CONNECT_SWAPPED);
   g_signal_connect_object (self->opener, "lesson-opened", G_CALLBACK (sf_lesson_bar_start),
                            self->lesson, G_CONNECT_SWAPPED);
-  g_signal_connect_object (self->saver, "closing", G_CALLBACK (sf_drafts_remove_all), self->drafts,
+  g_signal_connect_object (self->closer, "closing", G_CALLBACK (sf_drafts_remove_all), self->drafts,
                            G_CONNECT_SWAPPED);
-  g_signal_connect_object (self->session, "switched", G_CALLBACK (on_switched), self,
+  g_signal_connect_object (self->session, "switched", G_CALLBACK (remember_document), self,
                            G_CONNECT_SWAPPED);
+  g_signal_connect_object (self->saver, "finished", G_CALLBACK (remember_document), self,
+                           G_CONNECT_SWAPPED);
+  g_signal_connect_object (self->chooser, "close-document", G_CALLBACK (sf_closer_close_document),
+                           self->closer, G_CONNECT_SWAPPED);
   g_signal_connect_object (self->session, "edited", G_CALLBACK (on_edited), self,
                            G_CONNECT_SWAPPED);
 }
@@ -310,6 +317,8 @@ bind_widgets (SfWindow *self)
   GMenu *menu = G_MENU (gtk_menu_button_get_menu_model (self->menu));
 
   sf_saved_state_bind (GTK_WINDOW (self), self->paned, menu);
+  sf_toasts_bind (G_ACTION_MAP (self), self->overlay, GTK_WIDGET (self->sidebar), self->toasts);
+  sf_chooser_bind (self->chooser, self->documents, self->views);
   sf_sidebar_bind (self->sidebar, self->session);
   sf_views_bind (self->views, self->session);
   sf_healing_bar_bind (self->healing_bar, self->session);
@@ -342,19 +351,17 @@ sf_window_init (SfWindow *self)
     { .name = "export", .activate = show_export_dialog },
     { .name = "table", .activate = show_table },
     { .name = "help", .activate = help, .parameter_type = "s" },
-    { .name = "tell", .activate = show_toast, .parameter_type = "s" },
-    { .name = "wait", .activate = show_waiting, .parameter_type = "(ss)" },
+    { .name = "choose", .activate = choose },
+    { .name = "paste", .activate = paste },
   };
 
   gtk_widget_init_template (GTK_WIDGET (self));
-  sf_drop_down_ellipsize (self->selector, SF_TYPE_OPEN_DOCUMENT, "title");
   g_signal_connect_object (gtk_menu_button_get_popover (self->menu), "closed",
                            G_CALLBACK (on_menu_closed), self, G_CONNECT_SWAPPED | G_CONNECT_AFTER);
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
   g_object_set (gtk_widget_get_layout_manager (self->switcher), "homogeneous", FALSE, NULL);
+  g_signal_connect (self, "close-request", G_CALLBACK (on_close_request), NULL);
   set_up_documents (self);
   bind_widgets (self);
-
-  /* This selects the first document, which the session then shows. */
-  gtk_drop_down_set_model (self->selector, sf_document_list_get_model (self->documents));
+  sf_document_list_show (self->documents, sf_document_list_get (self->documents, 0));
 }
