@@ -6,8 +6,8 @@
 
 #define TEXT_TYPE "text/plain;charset=utf-8"
 
-/* The heading of a model, or an equation: x' = … or dx/dt = …. A text that
- * has one is opened even with mistakes, since the editor shows those. */
+/* The heading of a model, or the left side of an equation. A text that has one is opened even with
+ * mistakes, since the editor shows those. */
 #define SIGN_OF_MODEL "^\\h*(\\[model\\]|(\\S+['′’´]|d\\S+\\h*/\\h*dt)\\h*=)"
 
 /* They are tried in this order, until one gives a document. */

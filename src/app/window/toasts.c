@@ -67,10 +67,10 @@ replace_toast (Toasts *self, const char *message, const char *cancel)
 
   gboolean has_sidebar = gtk_widget_get_visible (self->sidebar);
   guint seconds = SECONDS_TO_NOTICE + (guint) g_utf8_strlen (message, -1) / CHARACTERS_PER_SECOND;
-  GtkWidget *label =
-      g_object_new (GTK_TYPE_LABEL, "name", "toast-message", "label", message, "wrap", TRUE,
-                    "wrap-mode", PANGO_WRAP_WORD_CHAR, "lines", MOST_LINES, "ellipsize",
-                    PANGO_ELLIPSIZE_MIDDLE, "xalign", 0.0, "hexpand", TRUE, NULL);
+  GtkWidget *label = g_object_new (GTK_TYPE_LABEL, "name", "toast-message", "label", message,
+                                   "wrap", TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "lines",
+                                   MOST_LINES, "ellipsize", PANGO_ELLIPSIZE_MIDDLE, "xalign", 0.0,
+                                   "natural-wrap-mode", GTK_NATURAL_WRAP_NONE, NULL);
 
   self->toast = g_object_new (ADW_TYPE_TOAST, "custom-title", label, "timeout", seconds, NULL);
   self->neighbour = has_sidebar ? self->sidebar : adw_toast_overlay_get_child (self->around_plots);
