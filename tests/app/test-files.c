@@ -402,6 +402,27 @@ test_toasts (void)
   driver_close (window);
 }
 
+/* Any use of a toast that is gone is fatal here, or is found by the sanitizers. */
+static void
+test_toasts_in_quick_succession (void)
+{
+  SfWindow *window = driver_open ();
+
+  driver_activate (window, "win.present");
+  g_object_set (gtk_settings_get_default (), "gtk-enable-animations", TRUE, NULL);
+  sf_show_toast (window, "One");
+  sf_show_toast (window, "Two");
+  sf_show_toast (window, "Three");
+  g_assert_cmpstr (driver_toast (window), ==, "Three");
+
+  gint64 animations_end = g_get_monotonic_time () + 600 * G_TIME_SPAN_MILLISECOND;
+
+  wait_until (g_get_monotonic_time () > animations_end);
+  g_assert_cmpstr (driver_toast (window), ==, "Three");
+  g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, NULL);
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -420,5 +441,6 @@ main (int argc, char **argv)
   g_test_add_func ("/files/the-last-document-comes-back", test_last_document);
   g_test_add_func ("/files/a-draft-replaces-its-reopened-file", test_draft_of_last_document);
   g_test_add_func ("/files/toasts-are-whole-and-cover-nothing", test_toasts);
+  g_test_add_func ("/files/toasts-can-follow-each-other-at-once", test_toasts_in_quick_succession);
   return g_test_run ();
 }

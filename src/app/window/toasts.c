@@ -11,8 +11,12 @@
 
 typedef struct {
   GtkWidget *sidebar;
-  AdwToastOverlay *below_sidebar;
-  AdwToastOverlay *around_plots;
+  GtkWidget *plots;
+
+  /* It is hidden while a toast is added or dismissed, so that neither is animated. libadwaita 1.2
+   * crashes if a toast goes before the animation that brought it has ended. */
+  GtkWidget *holder;
+
   AdwToast *toast;      /* the one that is shown, or NULL */
   GtkWidget *neighbour; /* which gives up room for it */
   int width;            /* of that, when the room was made */
@@ -26,7 +30,7 @@ make_room (Toasts *self)
   int least_width, height;
 
   self->width = gtk_widget_get_allocated_width (self->neighbour);
-  while (!ADW_IS_TOAST_OVERLAY (gtk_widget_get_parent (frame)))
+  while (gtk_widget_get_parent (frame) != self->holder)
     frame = gtk_widget_get_parent (frame);
   gtk_widget_set_size_request (frame, -1, -1);
   gtk_widget_measure (frame, GTK_ORIENTATION_HORIZONTAL, -1, &least_width, NULL, NULL, NULL);
@@ -37,14 +41,16 @@ make_room (Toasts *self)
 }
 
 static gboolean
-place_below_sidebar (Toasts *self, GtkWidget *child, GdkRectangle *place, GtkWidget *overlay)
+position_holder (Toasts *self, GtkWidget *holder, GdkRectangle *place, GtkWidget *overlay)
 {
-  place->width = gtk_widget_get_allocated_width (self->sidebar);
-  place->height = gtk_widget_get_margin_bottom (self->sidebar);
-  place->x = gtk_widget_get_direction (overlay) == GTK_TEXT_DIR_RTL
-                 ? gtk_widget_get_width (overlay) - place->width
-                 : 0;
-  place->y = gtk_widget_get_height (overlay) - place->height;
+  graphene_rect_t above;
+
+  if (!gtk_widget_compute_bounds (self->neighbour, overlay, &above))
+    return FALSE;
+  *place = (GdkRectangle){ .x = (int) above.origin.x,
+                           .y = (int) (above.origin.y + above.size.height),
+                           .width = (int) above.size.width,
+                           .height = gtk_widget_get_margin_bottom (self->neighbour) };
   return TRUE;
 }
 
@@ -52,7 +58,7 @@ static void
 on_dismissed (Toasts *self)
 {
   gtk_widget_set_margin_bottom (self->neighbour, 0);
-  gtk_widget_set_visible (GTK_WIDGET (self->below_sidebar), FALSE);
+  gtk_widget_set_visible (self->holder, FALSE);
   self->toast = NULL;
 }
 
@@ -65,7 +71,6 @@ replace_toast (Toasts *self, const char *message, const char *cancel)
   if (!*message)
     return;
 
-  gboolean has_sidebar = gtk_widget_get_visible (self->sidebar);
   guint seconds = SECONDS_TO_NOTICE + (guint) g_utf8_strlen (message, -1) / CHARACTERS_PER_SECOND;
   GtkWidget *label = g_object_new (GTK_TYPE_LABEL, "name", "toast-message", "label", message,
                                    "wrap", TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "lines",
@@ -73,13 +78,13 @@ replace_toast (Toasts *self, const char *message, const char *cancel)
                                    "natural-wrap-mode", GTK_NATURAL_WRAP_NONE, NULL);
 
   self->toast = g_object_new (ADW_TYPE_TOAST, "custom-title", label, "timeout", seconds, NULL);
-  self->neighbour = has_sidebar ? self->sidebar : adw_toast_overlay_get_child (self->around_plots);
+  self->neighbour = gtk_widget_get_visible (self->sidebar) ? self->sidebar : self->plots;
   if (cancel)
     g_object_set (self->toast, "timeout", 0, "button-label", _ ("_Cancel"), "action-name", cancel,
                   NULL);
   g_signal_connect_swapped (self->toast, "dismissed", G_CALLBACK (on_dismissed), self);
-  gtk_widget_set_visible (GTK_WIDGET (self->below_sidebar), has_sidebar);
-  adw_toast_overlay_add_toast (has_sidebar ? self->below_sidebar : self->around_plots, self->toast);
+  adw_toast_overlay_add_toast (ADW_TOAST_OVERLAY (self->holder), self->toast);
+  gtk_widget_set_visible (self->holder, TRUE);
   make_room (self);
 }
 
@@ -121,8 +126,7 @@ on_unrealize (Toasts *self, GtkWidget *overlay)
 }
 
 void
-sf_toasts_bind (GActionMap *window, GtkOverlay *overlay, GtkWidget *sidebar,
-                AdwToastOverlay *around_plots)
+sf_toasts_bind (GActionMap *window, GtkOverlay *overlay, GtkWidget *sidebar, GtkWidget *plots)
 {
   static const GActionEntry actions[] = {
     { .name = "tell", .activate = show_toast, .parameter_type = "s" },
@@ -131,12 +135,13 @@ sf_toasts_bind (GActionMap *window, GtkOverlay *overlay, GtkWidget *sidebar,
   Toasts *self = g_new (Toasts, 1);
 
   *self = (Toasts){ .sidebar = sidebar,
-                    .below_sidebar = g_object_new (ADW_TYPE_TOAST_OVERLAY, "visible", FALSE, NULL),
-                    .around_plots = around_plots };
+                    .plots = plots,
+                    .holder = g_object_new (ADW_TYPE_TOAST_OVERLAY, "visible", FALSE, NULL),
+                    .neighbour = sidebar };
   g_object_set_data_full (G_OBJECT (window), "sf-toasts", self, g_free);
   g_action_map_add_action_entries (window, actions, G_N_ELEMENTS (actions), self);
-  gtk_overlay_add_overlay (overlay, GTK_WIDGET (self->below_sidebar));
-  g_signal_connect_swapped (overlay, "get-child-position", G_CALLBACK (place_below_sidebar), self);
+  gtk_overlay_add_overlay (overlay, self->holder);
+  g_signal_connect_swapped (overlay, "get-child-position", G_CALLBACK (position_holder), self);
   g_signal_connect_swapped (overlay, "realize", G_CALLBACK (on_realize), self);
   g_signal_connect_swapped (overlay, "unrealize", G_CALLBACK (on_unrealize), self);
 }

@@ -6,6 +6,5 @@
 
 #include <adwaita.h>
 
-/* `overlay` holds the sidebar at its start, and `around_plots` the plots. */
-void sf_toasts_bind (GActionMap *window, GtkOverlay *overlay, GtkWidget *sidebar,
-                     AdwToastOverlay *around_plots);
+/* The sidebar and the plots lie inside `overlay`. */
+void sf_toasts_bind (GActionMap *window, GtkOverlay *overlay, GtkWidget *sidebar, GtkWidget *plots);

@@ -24,7 +24,6 @@ struct _SfWindow {
   SfChooser *chooser;
   GtkWidget *modified;
   GtkOverlay *overlay;
-  AdwToastOverlay *toasts;
   GtkBox *controls_box;
   SfSidebar *sidebar;
   GtkWidget *switcher;
@@ -274,7 +273,6 @@ sf_window_class_init (SfWindowClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfWindow, paned);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, header);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, lesson);
-  gtk_widget_class_bind_template_child (widget_class, SfWindow, toasts);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, controls_box);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, sidebar);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, switcher);
@@ -317,7 +315,8 @@ bind_widgets (SfWindow *self)
   GMenu *menu = G_MENU (gtk_menu_button_get_menu_model (self->menu));
 
   sf_saved_state_bind (GTK_WINDOW (self), self->paned, menu);
-  sf_toasts_bind (G_ACTION_MAP (self), self->overlay, GTK_WIDGET (self->sidebar), self->toasts);
+  sf_toasts_bind (G_ACTION_MAP (self), self->overlay, GTK_WIDGET (self->sidebar),
+                  GTK_WIDGET (self->views));
   sf_chooser_bind (self->chooser, self->documents, self->views);
   sf_sidebar_bind (self->sidebar, self->session);
   sf_views_bind (self->views, self->session);
