@@ -44,6 +44,7 @@ foreach source : [
   'core/test-flow.c',
   'core/test-newton.c',
   'core/test-steps.c',
+  'document/test-embedding.c',
   'document/test-habits.c',
   'document/test-panel-settings.c',
   'document/test-parameters.c',
@@ -114,6 +115,7 @@ endforeach
 test_env += {'ASAN_OPTIONS': 'abort_on_error=1:detect_leaks=0'}
 foreach name : [
   'chooser',
+  'clipboard',
   'equations',
   'export-dialog',
   'files',
@@ -123,6 +125,7 @@ foreach name : [
   'notices',
   'panel-state',
   'panels',
+  'saving',
   'sliders',
   'window',
 ]
@@ -130,7 +133,11 @@ foreach name : [
     'test-' + name,
     'app/test-@0@.c'.format(name),
     dependencies: driver,
-    link_args: {'files': ['-Wl,--wrap=sf_propose'], 'lesson-bar': ['-Wl,--wrap=sf_document_new']}.get(name, []),
+    link_args: {
+      'files': ['-Wl,--wrap=sf_propose'],
+      'lesson-bar': ['-Wl,--wrap=sf_document_new'],
+      'saving': ['-Wl,--wrap=sf_file_replace'],
+    }.get(name, []),
   )
   test(name, headless, args: program, depends: compiled_schemas, env: test_env, is_parallel: false, protocol: 'tap', timeout: 900)
 endforeach
