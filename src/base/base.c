@@ -7,23 +7,47 @@
 
 typedef struct {
   SfSpan span;
+  GSList *fixes; /* SfFix, which own their strings */
 } SfErrorPrivate;
+
+static gpointer
+fix_copy (gconstpointer original, gpointer unused)
+{
+  SfFix *fix = g_memdup2 (original, sizeof (SfFix));
+
+  fix->label = g_strdup (fix->label);
+  fix->text = g_strdup (fix->text);
+  fix->misspelt = g_strdup (fix->misspelt);
+  return fix;
+}
+
+static void
+fix_free (gpointer data)
+{
+  SfFix *fix = data;
+
+  g_free ((char *) fix->label);
+  g_free ((char *) fix->text);
+  g_free ((char *) fix->misspelt);
+  g_free (fix);
+}
 
 static void
 sf_error_private_init (SfErrorPrivate *self)
 {
-  self->span = (SfSpan){ 0 };
+  *self = (SfErrorPrivate){ 0 };
 }
 
 static void
 sf_error_private_copy (const SfErrorPrivate *from, SfErrorPrivate *to)
 {
-  *to = *from;
+  *to = (SfErrorPrivate){ from->span, g_slist_copy_deep (from->fixes, fix_copy, NULL) };
 }
 
 static void
 sf_error_private_clear (SfErrorPrivate *self)
 {
+  g_slist_free_full (self->fixes, fix_free);
 }
 
 G_DEFINE_EXTENDED_ERROR (SfError, sf_error)
@@ -72,6 +96,24 @@ sf_error_set_span (GError *error, SfSpan span)
 {
   if (error->domain == SF_ERROR)
     sf_error_get_private (error)->span = span;
+}
+
+void
+sf_error_add_fix (GError **error, SfFix fix)
+{
+  if (!error || !*error || (*error)->domain != SF_ERROR)
+    return;
+
+  SfErrorPrivate *details = sf_error_get_private (*error);
+
+  details->fixes = g_slist_append (details->fixes, fix_copy (&fix, NULL));
+}
+
+const SfFix *
+sf_error_get_fix (const GError *error, guint index)
+{
+  return error->domain == SF_ERROR ? g_slist_nth_data (sf_error_get_private (error)->fixes, index)
+                                   : NULL;
 }
 
 const char *

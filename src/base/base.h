@@ -51,6 +51,27 @@ gboolean sf_fail_with (GError **error, const GError *cause);
 SfSpan sf_error_get_span (const GError *error);
 void sf_error_set_span (GError *error, SfSpan span);
 
+typedef enum {
+  SF_FIX_REPLACE,  /* `text` takes the place of `span` */
+  SF_FIX_SPELLING, /* `text` takes the place of the error's own span, if that holds `misspelt` */
+  SF_FIX_LIFTING,  /* the lifting and the restriction do not fit the model, and need proposing */
+} SfFixKind;
+
+/* A change to a document that is likely to mend a mistake in it. */
+typedef struct {
+  SfFixKind kind;
+  const char *label; /* of a button; NULL if `text` says it all */
+  SfSpan span;       /* a column beyond its line is the end of that; the length may pass it */
+  const char *text;
+  const char *misspelt;
+} SfFix;
+
+/* Adds a copy to `*error`, if there is one. The likeliest is added first. */
+void sf_error_add_fix (GError **error, SfFix fix);
+
+/* NULL beyond the last. */
+const SfFix *sf_error_get_fix (const GError *error, guint index);
+
 /* The cause in a few words for a `status` column. Scripts match these: they are never translated.
  */
 const char *sf_error_get_status (const GError *error);

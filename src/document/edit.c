@@ -106,6 +106,45 @@ sf_edit_set_entry (const char *text, SfSectionId id, const char *key, const char
   return sf_edit_set_section (text, id, longer);
 }
 
+/* What a span covers. Its column stops at the end of the line, and its length just after that. */
+static void
+locate (const char *text, SfSpan span, const char **start, const char **end)
+{
+  for (int line = 1; line < span.line && *text; text++)
+    line += *text == '\n';
+  for (int column = 1; column < span.column && *text && *text != '\n'; column++)
+    text = g_utf8_next_char (text);
+  *start = text;
+  for (int k = 0; k < span.length && *text && (k == 0 || text[-1] != '\n'); k++)
+    text = g_utf8_next_char (text);
+  *end = text;
+}
+
+char *
+sf_edit_remove_entry (const char *text, SfSectionId id, const char *key)
+{
+  SfSections sections;
+  char *rest = g_strdup (text);
+
+  sf_sections_split (&sections, text, NULL);
+
+  g_autoptr (GArray) entries = sf_section_read_entries (&sections, id, NULL);
+
+  for (guint i = entries ? entries->len : 0; i-- > 0;) {
+    const SfEntry *entry = &g_array_index (entries, SfEntry, i);
+    const char *start, *end;
+
+    if (!sf_name_equal (entry->key, key))
+      continue;
+
+    g_autofree char *before = rest;
+
+    locate (before, (SfSpan){ entry->key_span.line, 1, G_MAXINT }, &start, &end);
+    rest = splice (before, start, end, "");
+  }
+  return rest;
+}
+
 void
 sf_edit_change_setting (char **text, const char *key, const char *value)
 {
@@ -136,4 +175,22 @@ sf_edit_set_value (const char *text, const char *name, double value)
   g_autofree char *replacement = g_strconcat (start == end ? "=" : "", number.text, NULL);
 
   return splice (text, start, end, replacement);
+}
+
+char *
+sf_edit_apply_fix (const char *text, const GError *problem, const SfFix *fix)
+{
+  SfSpan span = fix->kind == SF_FIX_SPELLING ? sf_error_get_span (problem) : fix->span;
+  const char *start, *end;
+
+  if (fix->kind == SF_FIX_LIFTING || span.line == 0)
+    return NULL;
+  locate (text, span, &start, &end);
+
+  g_autofree char *old = g_strndup (start, (gsize) (end - start));
+
+  /* The name u3 may stand in the text as u[j]. */
+  if (fix->kind == SF_FIX_SPELLING && !sf_name_equal (old, fix->misspelt))
+    return NULL;
+  return splice (text, start, end, fix->text);
 }

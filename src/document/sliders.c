@@ -2,9 +2,19 @@
 
 #include "base/names.h"
 #include "base/number.h"
+#include "document/edit.h"
 
 /* A positive value below this is taken for a small parameter, and its slider spans decades. */
 #define SMALL_PARAMETER 0.05
+
+/* Each takes a search through all names, and no one reads more. */
+#define MOST_WARNINGS 100
+
+/* A sweep that has no points yet gets about as many steps as one without a step. */
+#define USUAL_SWEEP_STEPS 60
+
+/* A step divides a length if it leaves no more of it than a few roundings do. */
+#define STEP_TOLERANCE (16 * DBL_EPSILON)
 
 void
 sf_sliders_read_model (SfDocument *self)
@@ -18,8 +28,34 @@ sf_sliders_read_model (SfDocument *self)
   }
 }
 
-/* A range for a name that the model no longer has is kept: it does no harm, and it may be wanted
- * again. */
+/* It is no error, since the model may be about to get the name back. */
+static void
+warn_of_unknown_name (SfDocument *self, const SfEntry *entry)
+{
+  const SfQuantities *lists[] = { &self->model->coords, &self->model->parameters };
+  const SfSettingKey *setting = sf_setting_find (entry->key);
+  SfSuggestion suggestion = { .word = entry->key };
+  GError *warning = NULL;
+  double value;
+
+  if ((setting && setting->has_slider) || self->warnings->len >= MOST_WARNINGS ||
+      sf_model_get_value (self->model, entry->key, &value, NULL))
+    return;
+  for (gsize k = 0; k < G_N_ELEMENTS (lists); k++)
+    for (guint i = 0; i < lists[k]->n; i++)
+      sf_suggestion_offer (&suggestion, lists[k]->names[i]);
+  for (setting = sf_setting_keys; setting->name; setting++)
+    if (setting->has_slider)
+      sf_suggestion_offer (&suggestion, setting->name);
+  sf_fail_at (&warning, entry->key_span, _ ("There is no slider “%s”, so its range is not used."),
+              entry->key);
+  sf_suggestion_append (&suggestion, &warning);
+  sf_error_add_fix (&warning, (SfFix){ .label = _ ("Remove the Range"),
+                                       .span = { entry->key_span.line, 1, G_MAXINT },
+                                       .text = "" });
+  g_ptr_array_add (self->warnings, warning);
+}
+
 gboolean
 sf_sliders_read_entry (SfDocument *self, const SfEntry *entry, GError **error)
 {
@@ -32,6 +68,7 @@ sf_sliders_read_entry (SfDocument *self, const SfEntry *entry, GError **error)
     return FALSE;
   if (slider.logarithmic && slider.range.low <= 0)
     return sf_fail (error, SF_ERROR_INPUT, _ ("A logarithmic slider needs a positive range."));
+  warn_of_unknown_name (self, entry);
   g_hash_table_insert (self->sliders, sf_name_fold (entry->key, -1),
                        g_memdup2 (&slider, sizeof slider));
   return TRUE;
@@ -102,4 +139,48 @@ sf_document_get_given_slider (const SfDocument *self, const char *name)
   const SfSliderRange *slider = g_hash_table_lookup (self->sliders, key);
 
   return slider ? *slider : (SfSliderRange){ 0 };
+}
+
+char *
+sf_sliders_write_range (const char *text, const char *name, SfSliderRange slider)
+{
+  if (!sf_range_is_set (slider.range))
+    return sf_edit_remove_entry (text, SF_SECTION_SLIDERS, name);
+
+  g_autofree char *range = sf_range_format (slider.range);
+  g_autofree char *value = g_strconcat (range, slider.logarithmic ? " log" : "", NULL);
+
+  return sf_edit_set_entry (text, SF_SECTION_SLIDERS, name, value);
+}
+
+/* A step of two digits at most that goes into `length` about `steps` times, if there is one. */
+static double
+choose_sweep_step (double length, guint steps, gboolean is_whole)
+{
+  for (guint away = 0; away <= steps / 2; away++)
+    for (int side = -1; side <= 1; side += 2) {
+      double count = steps + side * (double) away;
+      double step = sf_round_to_digits (length / count, 2);
+
+      if (fabs (step * count - length) <= STEP_TOLERANCE * length && count < SF_MAX_SWEEP_POINTS &&
+          (!is_whole || step == floor (step)))
+        return step;
+    }
+  return is_whole ? ceil (length / steps) : length / steps;
+}
+
+char *
+sf_sliders_write_sweep (const char *text, SfRange range, guint points, gboolean is_discrete)
+{
+  if (!sf_range_is_set (range))
+    return sf_edit_remove_entry (text, SF_SECTION_STUDY, "sweep");
+  if (is_discrete)
+    range = (SfRange){ floor (range.low), ceil (range.high) };
+
+  double step = choose_sweep_step (range.high - range.low,
+                                   points > 1 ? points - 1 : USUAL_SWEEP_STEPS, is_discrete);
+  g_autofree char *ends = sf_range_format (range);
+  g_autofree char *value = g_strconcat (ends, ":", sf_number_exact (step).text, NULL);
+
+  return sf_edit_set_entry (text, SF_SECTION_STUDY, "sweep", value);
 }

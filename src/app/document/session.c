@@ -1,11 +1,12 @@
 #include "app/document/session.h"
 
+#include "app/document/start-values.h"
 #include "app/jobs/worker.h"
 #include "base/number.h"
 #include "document/edit.h"
 
-/* Under this key, an open document keeps the first SfDocument that its text compiled to. */
-#define BASELINE "sf-baseline"
+/* Under this key, an open document keeps its SfStartValues. */
+#define START_VALUES "sf-start-values"
 
 typedef struct {
   SfDocument *document;
@@ -18,6 +19,7 @@ struct _SfSession {
   SfDocument *document;
   GError *error;
   gboolean checked;
+  gboolean was_typed; /* since the text last compiled */
   SfCache *cache;
   SfWorker *worker;
 };
@@ -52,6 +54,12 @@ compile (SfWorker *worker, gpointer text, GCancellable *cancellable)
   sf_worker_post (worker, check);
 }
 
+static SfStartValues *
+get_start_values (const SfSession *self)
+{
+  return g_object_get_data (G_OBJECT (self->open_document), START_VALUES);
+}
+
 static void
 on_compiled (gpointer message, gpointer data)
 {
@@ -64,9 +72,8 @@ on_compiled (gpointer message, gpointer data)
   if (check->document) {
     g_clear_pointer (&self->document, sf_document_unref);
     self->document = g_steal_pointer (&check->document);
-    if (!g_object_get_data (G_OBJECT (self->open_document), BASELINE))
-      g_object_set_data_full (G_OBJECT (self->open_document), BASELINE,
-                              sf_document_ref (self->document), (GDestroyNotify) sf_document_unref);
+    sf_start_values_follow (get_start_values (self), self->document, self->was_typed);
+    self->was_typed = FALSE;
   }
   g_signal_emit (self, signals[CHECKED], 0);
 }
@@ -104,7 +111,10 @@ sf_session_set_open_document (SfSession *self, SfOpenDocument *open_document)
   g_set_object (&self->open_document, open_document);
   g_clear_pointer (&self->document, sf_document_unref);
   g_clear_error (&self->error);
-  self->checked = FALSE;
+  self->checked = self->was_typed = FALSE;
+  if (!get_start_values (self))
+    g_object_set_data_full (G_OBJECT (open_document), START_VALUES, sf_start_values_new (),
+                            (GDestroyNotify) sf_start_values_free);
   g_signal_connect_object (open_document, "changed", G_CALLBACK (on_open_document_changed), self,
                            G_CONNECT_SWAPPED);
   g_signal_emit (self, signals[SWITCHED], 0);
@@ -142,10 +152,19 @@ sf_session_get_cache (SfSession *self)
 }
 
 void
+sf_session_type_text (SfSession *self, const char *text, gconstpointer source)
+{
+  self->was_typed |= !g_str_equal (text, sf_session_get_text (self));
+  sf_open_document_set_text (self->open_document, text, source);
+}
+
+void
 sf_session_set_value (SfSession *self, const char *name, double value, gconstpointer source)
 {
   g_autofree char *text = sf_edit_set_value (sf_session_get_text (self), name, value);
 
+  if (self->document)
+    sf_start_values_note_move (get_start_values (self), self->document, name, NULL, value);
   sf_open_document_set_text (self->open_document, text, source);
 }
 
@@ -154,7 +173,11 @@ sf_session_set_setting (SfSession *self, const char *key, const char *value, gco
 {
   g_autofree char *text =
       sf_edit_set_entry (sf_session_get_text (self), SF_SECTION_STUDY, key, value);
+  const SfSettingKey *setting = sf_setting_find (key);
+  double number;
 
+  if (self->document && setting && sf_number_parse (value, &number, NULL))
+    sf_start_values_note_move (get_start_values (self), self->document, key, setting, number);
   sf_open_document_set_text (self->open_document, text, source);
 }
 
@@ -164,37 +187,22 @@ sf_session_report_best_tskip (SfSession *self, double tskip)
   g_signal_emit (self, signals[BEST], 0, tskip);
 }
 
-static void
-reset_quantities (SfSession *self, const SfQuantities *baseline)
+double
+sf_session_get_start_value (SfSession *self, const char *name)
 {
-  for (guint i = 0; i < baseline->n; i++) {
-    double value;
-
-    if (sf_model_get_value (self->document->model, baseline->names[i], &value, NULL) &&
-        value != baseline->values[i])
-      sf_session_set_value (self, baseline->names[i], baseline->values[i], self);
-  }
+  return self->document ? sf_start_values_get (get_start_values (self), self->document, name) : NAN;
 }
 
 void
 sf_session_reset_values (SfSession *self)
 {
-  const SfDocument *baseline = g_object_get_data (G_OBJECT (self->open_document), BASELINE);
-
-  if (!baseline || !self->document)
+  if (!self->document)
     return;
-  reset_quantities (self, &baseline->model->parameters);
-  reset_quantities (self, &baseline->model->coords);
-  for (const SfSettingKey *key = sf_setting_keys; key->name; key++) {
-    if (!key->has_slider)
-      continue;
 
-    double value = G_STRUCT_MEMBER (double, &baseline->settings, key->offset);
+  g_autofree char *text =
+      sf_start_values_restore (get_start_values (self), self->document, sf_session_get_text (self));
 
-    if (value != G_STRUCT_MEMBER (double, &self->document->settings, key->offset))
-      sf_session_set_setting (self, key->name,
-                              isinf (value) ? "exact" : sf_number_exact (value).text, self);
-  }
+  sf_open_document_set_text (self->open_document, text, NULL);
 }
 
 static void

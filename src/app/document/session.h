@@ -32,6 +32,9 @@ gboolean sf_session_is_checked (SfSession *self);
 
 SfCache *sf_session_get_cache (SfSession *self);
 
+/* Replaces the text as an editor does: the values that it changes are where Reset returns to. */
+void sf_session_type_text (SfSession *self, const char *text, gconstpointer source);
+
 /* Write a parameter or coordinate, or a key of [study], into the text. `source` is as for
  * sf_open_document_set_text(). */
 void sf_session_set_value (SfSession *self, const char *name, double value, gconstpointer source);
@@ -40,5 +43,9 @@ void sf_session_set_setting (SfSession *self, const char *key, const char *value
 
 void sf_session_report_best_tskip (SfSession *self, double tskip);
 
-/* Puts back the values of all sliders as they were when the text first compiled. */
+/* The value of a parameter or a coordinate when the text first compiled, or when it was last typed
+ * there; NaN for any other name. */
+double sf_session_get_start_value (SfSession *self, const char *name);
+
+/* Puts all sliders back to such values. */
 void sf_session_reset_values (SfSession *self);

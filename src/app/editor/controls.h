@@ -1,4 +1,5 @@
-/* The sliders of a document: its coordinates, δ and its parameters. */
+/* The sliders of a document, in groups: its coordinates, the settings of a step, and its
+ * parameters. */
 #pragma once
 
 #include "app/document/session.h"

@@ -1,6 +1,7 @@
 #include "app/editor/editor.h"
 
 #include "app/editor/completion.h"
+#include "app/editor/fix-buttons.h"
 #include "app/editor/source-view.h"
 #include "app/widgets/accessibility.h"
 #include "app/widgets/widgets.h"
@@ -11,6 +12,7 @@ struct _SfEditor {
   GtkTextView *view;
   GtkWidget *frame;
   GtkLabel *message;
+  SfFixButtons *fixes;
   GtkTextBuffer *buffer;
   GtkTextTag *underlines[2]; /* for warnings and for errors */
   SfSession *session;
@@ -104,7 +106,7 @@ on_typed (SfEditor *self)
                               : sf_edit_set_section (self->base, self->section, body);
 
   self->updating = TRUE;
-  sf_open_document_set_text (sf_session_get_open_document (self->session), text, self);
+  sf_session_type_text (self->session, text, self);
   self->updating = FALSE;
 }
 
@@ -141,14 +143,57 @@ underline (SfEditor *self, const GError *problem, gboolean is_error)
   if (gtk_text_iter_equal (&start, &end))
     gtk_text_iter_backward_char (&start);
   gtk_text_buffer_apply_tag (self->buffer, self->underlines[is_error], &start, &end);
-
-  g_autofree char *text = g_strdup_printf (_ ("Line %d: %s"), line + 1, problem->message);
-
-  sf_label_update (self->message, text);
-  gtk_widget_set_css_classes (GTK_WIDGET (self->message),
-                              (const char *[]){ "caption", is_error ? "error" : "warning", NULL });
-  sf_accessibility_set_description (self->view, text);
   return TRUE;
+}
+
+/* `problem` may be NULL. */
+static void
+show_message (SfEditor *self, const GError *problem, gboolean is_error)
+{
+  g_autofree char *text = NULL;
+
+  if (problem) {
+    SfSpan span = sf_error_get_span (problem);
+    int line = find_line (self, span.line);
+
+    text = line < 0 ? g_strdup (problem->message)
+                    : g_strdup_printf (_ ("Line %d: %s"), line + 1, problem->message);
+    sf_label_update (self->message, text);
+    gtk_widget_set_css_classes (
+        GTK_WIDGET (self->message),
+        (const char *[]){ "caption", is_error ? "error" : "warning", NULL });
+  }
+  gtk_widget_set_visible (GTK_WIDGET (self->message), problem != NULL);
+  sf_accessibility_set_description (self->view, text);
+  sf_fix_buttons_show (self->fixes, self->session, problem);
+}
+
+/* Such an error lies in the lifting, which may be out of sight of whoever changed the model. */
+static GError *
+explain_misfit (const GError *error)
+{
+  GError *misfit = NULL;
+  const SfFix *fix;
+
+  for (guint k = 0; (fix = sf_error_get_fix (error, k)); k++)
+    if (fix->kind == SF_FIX_LIFTING) {
+      sf_fail (&misfit, SF_ERROR_INPUT, _ ("The lifting does not fit these equations."));
+      sf_error_add_fix (&misfit, *fix);
+      break;
+    }
+  return misfit;
+}
+
+/* Returns the first. */
+static const GError *
+underline_warnings (SfEditor *self, const GPtrArray *warnings)
+{
+  const GError *first = NULL;
+
+  for (guint i = warnings->len; i-- > 0;)
+    if (underline (self, warnings->pdata[i], FALSE))
+      first = warnings->pdata[i];
+  return first;
 }
 
 static void
@@ -160,26 +205,24 @@ on_checked (SfEditor *self)
 
   const GError *error = sf_session_get_error (self->session);
   const SfDocument *document = sf_session_get_document (self->session);
-  gboolean marked = FALSE;
   GtkTextIter start, end;
 
   gtk_text_buffer_get_bounds (self->buffer, &start, &end);
   if (gtk_widget_get_visible (GTK_WIDGET (self->message)))
     for (gsize k = 0; k < G_N_ELEMENTS (self->underlines); k++)
       gtk_text_buffer_remove_tag (self->buffer, self->underlines[k], &start, &end);
-  if (error)
-    marked = underline (self, error, TRUE);
-  else /* Backwards, so that the message which stays is that of the first. */
-    for (guint i = document->warnings->len; i > 0; i--)
-      marked |= underline (self, document->warnings->pdata[i - 1], FALSE);
-
-  if (!marked)
-    sf_accessibility_set_description (self->view, NULL);
-  if (error && marked)
+  if (error && underline (self, error, TRUE)) {
     gtk_widget_add_css_class (self->frame, "invalid");
-  else
+    show_message (self, error, TRUE);
+  } else {
+    g_autoptr (GError) misfit =
+        error && self->section == SF_SECTION_MODEL ? explain_misfit (error) : NULL;
+
     gtk_widget_remove_css_class (self->frame, "invalid");
-  gtk_widget_set_visible (GTK_WIDGET (self->message), marked);
+    show_message (self, error ? misfit : underline_warnings (self, document->warnings), FALSE);
+  }
+  if (error)
+    sf_source_view_follow_cursor (SF_SOURCE_VIEW (self->view));
 }
 
 gboolean
@@ -261,12 +304,15 @@ sf_editor_class_init (SfEditorClass *klass)
   G_OBJECT_CLASS (klass)->dispose = sf_editor_dispose;
   widget_class->map = sf_editor_map;
   widget_class->grab_focus = sf_editor_grab_focus;
+  g_type_ensure (SF_TYPE_FIX_BUTTONS);
   g_type_ensure (SF_TYPE_SOURCE_VIEW);
   gtk_widget_class_set_css_name (widget_class, "editor");
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("editor"));
   gtk_widget_class_bind_template_child (widget_class, SfEditor, view);
   gtk_widget_class_bind_template_child (widget_class, SfEditor, frame);
   gtk_widget_class_bind_template_child (widget_class, SfEditor, message);
+  gtk_widget_class_bind_template_child (widget_class, SfEditor, fixes);
+  gtk_widget_class_bind_template_callback (widget_class, sf_editor_grab_focus);
 }
 
 static void
@@ -276,6 +322,7 @@ sf_editor_init (SfEditor *self)
 
   gtk_widget_init_template (GTK_WIDGET (self));
   self->buffer = gtk_text_view_get_buffer (self->view);
+  sf_source_view_set_footer (SF_SOURCE_VIEW (self->view), GTK_WIDGET (self->fixes));
   for (int k = 0; k < 2; k++) {
     GdkRGBA tint = { colours[k].red, colours[k].green, colours[k].blue, 0.18f };
 

@@ -3,6 +3,7 @@ sources += files(
   'completion.c',
   'controls.c',
   'editor.c',
+  'fix-buttons.c',
   'sidebar.c',
   'source-view.c',
 )

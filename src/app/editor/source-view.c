@@ -5,8 +5,12 @@
 /* A change of the text takes a few frames to work its way through the layout. */
 #define LAYOUT_FRAMES 4
 
+/* In pixels, so that it does not touch the edge of the pane. */
+#define FOOTER_MARGIN 12
+
 struct _SfSourceView {
   GtkSourceView parent_instance;
+  GtkWidget *footer;
   int frames_to_follow;
 };
 
@@ -33,6 +37,18 @@ forward_to_window (GtkWidget *widget, const char *action, GVariant *parameter)
                               NULL);
 }
 
+static void
+reveal_footer (GtkWidget *footer, GtkWidget *pane)
+{
+  graphene_rect_t bounds;
+
+  if (footer && gtk_widget_get_mapped (footer) &&
+      gtk_widget_compute_bounds (footer, gtk_widget_get_first_child (pane), &bounds))
+    gtk_adjustment_clamp_page (gtk_scrollable_get_vadjustment (GTK_SCROLLABLE (pane)),
+                               bounds.origin.y,
+                               bounds.origin.y + bounds.size.height + FOOTER_MARGIN);
+}
+
 /* The view scrolls only its own text. This scrolls the pane that it stands in, with room for a
  * message below. */
 static gboolean
@@ -51,6 +67,8 @@ reveal_cursor (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
                                  gtk_text_view_get_bottom_margin (view));
   gtk_text_view_buffer_to_window_coords (view, GTK_TEXT_WINDOW_WIDGET, 0, cursor.y, NULL,
                                          &cursor.y);
+  if (pane)
+    reveal_footer (SF_SOURCE_VIEW (widget)->footer, pane);
   if (pane &&
       gtk_widget_compute_point (
           widget, gtk_widget_get_first_child (pane),
@@ -59,6 +77,12 @@ reveal_cursor (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
     gtk_adjustment_clamp_page (gtk_scrollable_get_vadjustment (GTK_SCROLLABLE (pane)),
                                top.y - 2.0 * cursor.height, top.y + 5.0 * cursor.height);
   return --SF_SOURCE_VIEW (widget)->frames_to_follow > 0;
+}
+
+void
+sf_source_view_set_footer (SfSourceView *self, GtkWidget *footer)
+{
+  self->footer = footer;
 }
 
 void
@@ -136,7 +160,8 @@ sf_source_view_class_init (SfSourceViewClass *klass)
 static void
 sf_source_view_init (SfSourceView *self)
 {
-  g_object_set (self, "monospace", TRUE, "accepts-tab", FALSE, "wrap-mode", GTK_WRAP_WORD_CHAR,
-                "indent", -16, "left-margin", 8, "right-margin", 6, "top-margin", 6,
-                "bottom-margin", 6, NULL);
+  /* Tab and Shift+Tab leave the view; it would take the latter to remove an indent. */
+  g_object_set (self, "monospace", TRUE, "accepts-tab", FALSE, "indent-on-tab", FALSE, "wrap-mode",
+                GTK_WRAP_WORD_CHAR, "indent", -16, "left-margin", 8, "right-margin", 6,
+                "top-margin", 6, "bottom-margin", 6, NULL);
 }

@@ -9,3 +9,7 @@ G_DECLARE_FINAL_TYPE (SfSourceView, sf_source_view, SF, SOURCE_VIEW, GtkSourceVi
 
 /* If it has the focus, scrolls the pane around it to the cursor. */
 void sf_source_view_follow_cursor (SfSourceView *self);
+
+/* A widget below the view, which is scrolled into sight with the cursor if there is room for both.
+ */
+void sf_source_view_set_footer (SfSourceView *self, GtkWidget *footer);

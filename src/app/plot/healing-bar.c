@@ -4,33 +4,23 @@
 #include "app/widgets/slider.h"
 #include "app/widgets/widgets.h"
 #include "base/number.h"
+#include "document/sliders.h"
 #include "studies/registry.h"
 #include <adwaita.h>
-
-/* The time that Play takes for the whole sweep. */
-#define PLAY_SECONDS 12.0
-
-/* A frame that is later than this does not make Play jump. */
-#define LONGEST_FRAME_SECONDS 0.1
-
-/* From this share of its time on there is nothing left to see, and Play starts over. */
-#define REWIND_FROM 0.99
 
 /* The numbers are dimmed after the same wait as a panel's figure. */
 #define STALE_AFTER_MS 180
 
 struct _SfHealingBar {
   GtkWidget parent_instance;
-  GtkToggleButton *play;
   SfSlider *slider;
   GtkWidget *use_best;
   SfReadouts *readouts;
   SfSession *session;
   SfRunner *runner;
-  SfRange sweep; /* that the slider was last fitted to */
-  guint tick;
-  gint64 last_frame;
-  double played; /* the share of PLAY_SECONDS that has passed */
+  SfSliderRange range; /* that the slider was last fitted to */
+  gboolean is_range_given;
+  guint points; /* of the sweep then */
   guint stale_timeout;
   double reported_best;
   char *reported_for;    /* the fingerprint of a document */
@@ -42,14 +32,38 @@ G_DEFINE_FINAL_TYPE (SfHealingBar, sf_healing_bar, GTK_TYPE_WIDGET)
 static void
 set_tskip (SfHealingBar *self, double value)
 {
-  sf_session_set_setting (self->session, "tskip", sf_number_exact (value).text, self);
+  sf_session_set_setting (self->session, "tskip", sf_number_exact (value).text,
+                          sf_slider_get_source (self->slider));
 }
 
 static void
-on_slid (SfHealingBar *self, double value)
+jump_to (SfHealingBar *self, double value)
 {
-  gtk_toggle_button_set_active (self->play, FALSE);
+  sf_slider_set_playing (self->slider, FALSE);
   set_tskip (self, value);
+}
+
+/* The points of a sweep are equally spaced, so a logarithmic slider has a range of its own under
+ * [sliders], and shares only its high end with the sweep. */
+static void
+on_range_chosen (SfHealingBar *self, const SfSliderRange *chosen)
+{
+  const SfDocument *document = sf_session_get_document (self->session);
+
+  if (!document)
+    return;
+
+  SfRange sweep = chosen->range;
+
+  if (chosen->logarithmic)
+    sweep.low = fmin (sweep.low, document->settings.sweep.first);
+
+  g_autofree char *swept = sf_sliders_write_sweep (sf_session_get_text (self->session), sweep,
+                                                   self->points, document->model->is_discrete);
+  g_autofree char *text =
+      sf_sliders_write_range (swept, "tskip", chosen->logarithmic ? *chosen : (SfSliderRange){ 0 });
+
+  sf_open_document_set_text (sf_session_get_open_document (self->session), text, self->slider);
 }
 
 /* Without an exact flow, only a panel's whole curve can tell. */
@@ -79,61 +93,22 @@ static void
 on_use_best (SfHealingBar *self)
 {
   if (isfinite (get_best (self)))
-    on_slid (self, get_best (self));
-}
-
-static gboolean
-on_tick (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
-{
-  SfHealingBar *self = SF_HEALING_BAR (widget);
-  SfRange range = sf_slider_get_range (self->slider).range;
-  gint64 now = gdk_frame_clock_get_frame_time (clock);
-  double seconds = self->last_frame ? fmin ((double) (now - self->last_frame) / G_USEC_PER_SEC,
-                                            LONGEST_FRAME_SECONDS)
-                                    : 0;
-
-  /* Most happens early on, so the sweep starts slowly: the healing time grows with the square of
-   * the clock's. */
-  self->last_frame = now;
-  self->played = fmin (self->played + seconds / PLAY_SECONDS, 1);
-  set_tskip (self, sf_slider_round (self->slider, range.low + (range.high - range.low) *
-                                                                  self->played * self->played));
-  if (self->played >= 1)
-    gtk_toggle_button_set_active (self->play, FALSE);
-  return G_SOURCE_CONTINUE;
-}
-
-static void
-on_play_toggled (SfHealingBar *self)
-{
-  gboolean playing = gtk_toggle_button_get_active (self->play);
-  SfRange range = sf_slider_get_range (self->slider).range;
-
-  gtk_button_set_icon_name (GTK_BUTTON (self->play), playing ? "media-playback-pause-symbolic"
-                                                             : "media-playback-start-symbolic");
-  if (self->tick)
-    gtk_widget_remove_tick_callback (GTK_WIDGET (self), self->tick);
-  self->tick = playing ? gtk_widget_add_tick_callback (GTK_WIDGET (self), on_tick, NULL, NULL) : 0;
-  self->last_frame = 0;
-  self->played = sqrt ((sf_slider_get_value (self->slider) - range.low) / (range.high - range.low));
-  if (!(self->played < REWIND_FROM))
-    self->played = 0;
+    jump_to (self, get_best (self));
 }
 
 void
 sf_healing_bar_toggle_play (SfHealingBar *self)
 {
-  gtk_toggle_button_set_active (self->play, gtk_widget_get_mapped (GTK_WIDGET (self)) &&
-                                                !gtk_toggle_button_get_active (self->play));
+  sf_slider_set_playing (self->slider, !sf_slider_is_playing (self->slider));
 }
 
 void
 sf_healing_bar_set_playing (SfHealingBar *self, gboolean playing)
 {
   if (playing && !adw_get_enable_animations (GTK_WIDGET (self)))
-    on_slid (self, sf_slider_get_range (self->slider).range.high);
-  else if (playing != gtk_toggle_button_get_active (self->play))
-    sf_healing_bar_toggle_play (self);
+    jump_to (self, sf_slider_get_range (self->slider).range.high);
+  else
+    sf_slider_set_playing (self->slider, playing);
 }
 
 static gboolean
@@ -173,17 +148,22 @@ static void
 fit_slider_to_sweep (SfHealingBar *self, const SfDocument *document, const SfResult *result)
 {
   const SfSweep *sweep = &document->settings.sweep;
+  SfSliderRange range = sf_document_get_given_slider (document, "tskip");
+  gboolean is_given = sweep->count > 0 || sf_range_is_set (range.range);
 
   if (sweep->count == 0 && result)
     sweep = &result->sweep;
-  if (sweep->count < 2)
+  if (sweep->count > 1) {
+    self->points = sweep->count;
+    if (!sf_range_is_set (range.range))
+      range.range = (SfRange){ sweep->first, sf_sweep_last (sweep) };
+  }
+  if (!sf_range_is_set (range.range))
     return;
-
-  SfRange range = { sweep->first, sf_sweep_last (sweep) };
-
-  if (range.low != self->sweep.low || range.high != self->sweep.high)
-    sf_slider_set_range (self->slider, (SfSliderRange){ .range = range });
-  self->sweep = range;
+  if (!sf_slider_range_equal (range, self->range) || is_given != self->is_range_given)
+    sf_slider_set_range (self->slider, range, is_given);
+  self->range = range;
+  self->is_range_given = is_given;
 }
 
 static void
@@ -201,15 +181,15 @@ refresh (SfHealingBar *self)
   if (!document || !sf_session_is_checked (self->session) || sf_session_get_error (self->session))
     return;
 
-  fit_slider_to_sweep (self, document, result);
   sf_slider_set_value (self->slider, sf_runner_get_tskip (self->runner));
+  fit_slider_to_sweep (self, document, result);
 }
 
 static void
 on_switched (SfHealingBar *self)
 {
-  gtk_toggle_button_set_active (self->play, FALSE);
-  self->sweep = (SfRange){ 0 };
+  self->range = (SfSliderRange){ 0 };
+  self->points = 0;
 }
 
 void
@@ -217,6 +197,7 @@ sf_healing_bar_bind (SfHealingBar *self, SfSession *session)
 {
   self->session = g_object_ref (session);
   self->runner = sf_runner_new (session);
+  sf_slider_bind (self->slider, session, sf_setting_find ("tskip"));
   g_signal_connect_object (self->runner, "changed", G_CALLBACK (refresh), self, G_CONNECT_SWAPPED);
   g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), self, G_CONNECT_SWAPPED);
   g_signal_connect_object (session, "best", G_CALLBACK (on_best_reported), self, G_CONNECT_SWAPPED);
@@ -255,12 +236,11 @@ sf_healing_bar_class_init (SfHealingBarClass *klass)
   g_type_ensure (SF_TYPE_SLIDER);
   gtk_widget_class_set_css_name (widget_class, "healingbar");
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("healing-bar"));
-  gtk_widget_class_bind_template_child (widget_class, SfHealingBar, play);
   gtk_widget_class_bind_template_child (widget_class, SfHealingBar, slider);
   gtk_widget_class_bind_template_child (widget_class, SfHealingBar, use_best);
   gtk_widget_class_bind_template_child (widget_class, SfHealingBar, readouts);
-  gtk_widget_class_bind_template_callback (widget_class, on_play_toggled);
-  gtk_widget_class_bind_template_callback (widget_class, on_slid);
+  gtk_widget_class_bind_template_callback (widget_class, on_range_chosen);
+  gtk_widget_class_bind_template_callback (widget_class, set_tskip);
   gtk_widget_class_bind_template_callback (widget_class, on_use_best);
 }
 
@@ -270,7 +250,8 @@ sf_healing_bar_init (SfHealingBar *self)
   gtk_widget_init_template (GTK_WIDGET (self));
   sf_slider_set_label (self->slider, "tskip", _ ("Healing time <i>t</i><sub>skip</sub>"),
                        _ ("the healing time"));
-  sf_slider_set_least (self->slider, 0);
+  sf_slider_use_one_line (self->slider);
+  sf_slider_play_as_time (self->slider);
   g_object_set (sf_slider_get_label (self->slider), "ellipsize", PANGO_ELLIPSIZE_NONE,
                 "max-width-chars", -1, NULL);
 }

@@ -2,8 +2,8 @@
 
 #include "app/widgets/accessibility.h"
 #include "app/widgets/dialogs.h"
+#include "app/widgets/slider-popover.h"
 #include "app/widgets/widgets.h"
-#include "base/names.h"
 #include "base/number.h"
 
 /* A drag rounds to a step of about this part of the range: finer than a pixel of a usual slider.
@@ -22,25 +22,58 @@
 /* The range does not grow to take in more, so that its width cannot overflow. */
 #define LARGEST_VALUE 1e100
 
+/* Either end on the button for the range gets an exponent if it is longer. */
+#define END_DIGITS 6
+
+/* The characters of a description that leave most of one line to the slider. */
+#define ONE_LINE_DESCRIPTION 36
+
+/* From one end to the other, unless the user chooses otherwise: slowly enough for a plot to follow.
+ */
+#define PLAY_SECONDS 12
+
+/* A frame that is later than this does not make the play jump. */
+#define LONGEST_FRAME_SECONDS 0.1
+
 struct _SfSlider {
   GtkWidget parent_instance;
-  GtkLabel *label;
+  GtkWidget *heading;
+  GtkLabel *label, *description, *ends;
+  GtkToggleButton *play;
   GtkRange *scale;
   GtkEditable *entry;
+  GtkMenuButton *options;
+  SfSliderPopover *popover; /* NULL until it is first opened */
+  SfSession *session;
   SfSliderRange range;
+  gboolean is_range_given;
   double value;
-  double least;
+  SfRange limits;
+  gboolean is_whole;
   gboolean updating;
+  SfPlayback playback;
+  gboolean starts_slowly;
+  guint tick;
+  gint64 last_frame; /* its time; 0 before the first */
+  gint64 first_edit; /* the frame in which the text changed after its last check, or NO_EDIT */
 };
+
+#define NO_EDIT G_MAXINT64
 
 G_DEFINE_FINAL_TYPE (SfSlider, sf_slider, GTK_TYPE_WIDGET)
 
-static guint changed_signal;
+static guint changed_signal, range_chosen_signal;
 
 static double
 to_position (SfSlider *self, double value)
 {
   return self->range.logarithmic ? log10 (fmax (value, self->range.range.low)) : value;
+}
+
+static double
+from_position (SfSlider *self, double position)
+{
+  return self->range.logarithmic ? pow (10, position) : position;
 }
 
 static double
@@ -63,6 +96,19 @@ update_accessible_value (SfSlider *self)
 }
 
 static void
+show_range (SfSlider *self)
+{
+  g_autofree char *ends =
+      g_strconcat (sf_number_brief (self->range.range.low, END_DIGITS).text, "…",
+                   sf_number_brief (self->range.range.high, END_DIGITS).text, NULL);
+
+  sf_label_update (self->ends, ends);
+  sf_accessibility_set_description (gtk_widget_get_first_child (GTK_WIDGET (self->options)), ends);
+  if (self->popover)
+    sf_slider_popover_show_range (self->popover, self->range, self->is_range_given);
+}
+
+static void
 show_value (SfSlider *self)
 {
   SfRange *range = &self->range.range;
@@ -81,6 +127,7 @@ show_value (SfSlider *self)
                             to_position (self, range->low), to_position (self, range->high),
                             ARROW_STEPS * step, PAGE_STEPS * step, 0);
   update_accessible_value (self);
+  show_range (self);
   if (!g_str_equal (gtk_editable_get_text (self->entry), text.text))
     gtk_editable_set_text (self->entry, text.text);
   gtk_widget_remove_css_class (GTK_WIDGET (self->entry), "error");
@@ -90,8 +137,16 @@ show_value (SfSlider *self)
 }
 
 static void
+stop (SfSlider *self)
+{
+  gtk_toggle_button_set_active (self->play, FALSE);
+}
+
+static void
 choose (SfSlider *self, double value)
 {
+  value = CLAMP (self->is_whole ? round (value) : value, self->limits.low, self->limits.high);
+
   gboolean changed = value != self->value;
 
   self->value = value;
@@ -117,10 +172,11 @@ on_slid (SfSlider *self)
 
   if (self->updating)
     return;
-  if (self->range.logarithmic && self->least == 0 && position <= to_position (self, 0))
+  stop (self);
+  if (self->range.logarithmic && self->limits.low == 0 && position <= to_position (self, 0))
     choose (self, 0);
   else
-    choose (self, sf_slider_round (self, self->range.logarithmic ? pow (10, position) : position));
+    choose (self, sf_slider_round (self, from_position (self, position)));
 }
 
 static void
@@ -129,9 +185,8 @@ on_typed (SfSlider *self)
   g_autoptr (GError) error = NULL;
   double value;
 
-  if (sf_number_parse (gtk_editable_get_text (self->entry), &value, &error) && value < self->least)
-    sf_fail (&error, SF_ERROR_INPUT, _ ("This cannot be less than %g."), self->least);
-  if (!error) {
+  stop (self);
+  if (sf_slider_parse_value (gtk_editable_get_text (self->entry), self->limits, &value, &error)) {
     choose (self, value);
     return;
   }
@@ -149,16 +204,153 @@ on_leave (SfSlider *self)
 {
   double value;
 
-  if (sf_number_parse (gtk_editable_get_text (self->entry), &value, NULL) && value >= self->least)
+  if (sf_slider_parse_value (gtk_editable_get_text (self->entry), self->limits, &value, NULL))
     choose (self, value);
   else
     show_value (self);
 }
 
+/* The value moves into a range that the user chooses. */
+static void
+on_range_chosen (SfSlider *self, const SfSliderRange *chosen)
+{
+  gboolean is_off = chosen->logarithmic && self->limits.low == 0 && self->value == 0;
+
+  stop (self);
+  g_signal_emit (self, range_chosen_signal, 0, chosen);
+  if (!sf_range_is_set (chosen->range))
+    return;
+  self->range = *chosen;
+  choose (self, is_off ? 0 : CLAMP (self->value, chosen->range.low, chosen->range.high));
+}
+
+static void
+make_popover (GtkMenuButton *button, gpointer data)
+{
+  SfSlider *self = data;
+
+  if (self->popover)
+    return;
+  self->popover = sf_slider_popover_new (&self->playback, self->limits);
+  show_range (self);
+  g_signal_connect_object (self->popover, "range-chosen", G_CALLBACK (on_range_chosen), self,
+                           G_CONNECT_SWAPPED);
+  gtk_menu_button_set_popover (button, GTK_WIDGET (self->popover));
+}
+
+/* The position is this power of the share of the time that has passed. */
+static double
+get_easing (const SfSlider *self)
+{
+  return self->starts_slowly && !self->range.logarithmic ? 2 : 1;
+}
+
+/* It waits while the text is checked, or a slow check would never end, and a change from elsewhere
+ * would be written over. Sliders that play together all move in one frame. */
+static gboolean
+on_tick (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
+{
+  SfSlider *self = SF_SLIDER (widget);
+  gint64 now = gdk_frame_clock_get_frame_time (clock);
+  double seconds = self->last_frame ? (double) (now - self->last_frame) / G_USEC_PER_SEC : 0;
+  gboolean goes_on = sf_playback_advance (&self->playback, fmin (seconds, LONGEST_FRAME_SECONDS));
+
+  self->last_frame = now;
+  if (self->first_edit < gdk_frame_clock_get_frame_counter (clock))
+    return G_SOURCE_CONTINUE;
+
+  double low = to_position (self, self->range.range.low);
+  double length = to_position (self, self->range.range.high) - low;
+  double position = low + length * pow (self->playback.share, get_easing (self));
+
+  choose (self, goes_on ? sf_slider_round (self, from_position (self, position))
+                        : self->range.range.high);
+  if (!goes_on)
+    stop (self);
+  return G_SOURCE_CONTINUE;
+}
+
+static void
+on_play_toggled (SfSlider *self)
+{
+  gboolean playing = sf_slider_is_playing (self);
+  double low = to_position (self, self->range.range.low);
+  double share =
+      (to_position (self, self->value) - low) / (to_position (self, self->range.range.high) - low);
+
+  gtk_button_set_icon_name (GTK_BUTTON (self->play), playing ? "media-playback-pause-symbolic"
+                                                             : "media-playback-start-symbolic");
+  gtk_widget_set_tooltip_text (GTK_WIDGET (self->play), playing ? _ ("Pause") : _ ("Play"));
+  if (self->tick)
+    gtk_widget_remove_tick_callback (GTK_WIDGET (self), self->tick);
+  self->tick = playing ? gtk_widget_add_tick_callback (GTK_WIDGET (self), on_tick, NULL, NULL) : 0;
+  self->last_frame = 0;
+  sf_playback_start (&self->playback, pow (share, 1 / get_easing (self)));
+}
+
+static void
+on_edited (SfSlider *self)
+{
+  GdkFrameClock *clock = gtk_widget_get_frame_clock (GTK_WIDGET (self));
+
+  if (clock)
+    self->first_edit = MIN (self->first_edit, gdk_frame_clock_get_frame_counter (clock));
+}
+
+static void
+on_checked (SfSlider *self)
+{
+  self->first_edit = NO_EDIT;
+  if (sf_session_get_error (self->session))
+    stop (self);
+}
+
+void
+sf_slider_bind (SfSlider *self, SfSession *session, const SfSettingKey *setting)
+{
+  self->session = g_object_ref (session);
+  if (setting) {
+    self->limits = (SfRange){ setting->least, setting->most };
+    self->is_whole = sf_setting_is_whole (setting);
+  }
+  g_signal_connect_object (session, "switched", G_CALLBACK (stop), self, G_CONNECT_SWAPPED);
+  g_signal_connect_object (session, "edited", G_CALLBACK (on_edited), self, G_CONNECT_SWAPPED);
+  g_signal_connect_object (session, "checked", G_CALLBACK (on_checked), self, G_CONNECT_SWAPPED);
+}
+
+void
+sf_slider_set_playing (SfSlider *self, gboolean playing)
+{
+  gtk_toggle_button_set_active (self->play, playing && gtk_widget_get_mapped (GTK_WIDGET (self)));
+}
+
+gboolean
+sf_slider_is_playing (SfSlider *self)
+{
+  return gtk_toggle_button_get_active (self->play);
+}
+
+void
+sf_slider_play_as_time (SfSlider *self)
+{
+  self->playback.mode = SF_PLAY_ONCE;
+  self->starts_slowly = TRUE;
+  gtk_widget_remove_css_class (GTK_WIDGET (self->play), "flat");
+}
+
+gconstpointer
+sf_slider_get_source (SfSlider *self)
+{
+  return sf_slider_is_playing (self) ? (gconstpointer) self->session : self;
+}
+
 void
 sf_slider_set_label (SfSlider *self, const char *name, const char *markup, const char *meaning)
 {
-  g_autofree char *exact = g_strdup_printf (_ ("Exact value of %s"), meaning ? meaning : name);
+  const char *spoken = meaning ? meaning : name;
+  g_autofree char *exact = g_strdup_printf (_ ("Exact value of %s"), spoken);
+  g_autofree char *play = g_strdup_printf (_ ("Play through the values of %s"), spoken);
+  g_autofree char *options = g_strdup_printf (_ ("Range and animation of %s"), spoken);
 
   gtk_widget_set_name (GTK_WIDGET (self), name);
 
@@ -166,9 +358,37 @@ sf_slider_set_label (SfSlider *self, const char *name, const char *markup, const
   gtk_label_set_ellipsize (self->label,
                            strstr (markup, "<sub>") ? PANGO_ELLIPSIZE_NONE : PANGO_ELLIPSIZE_END);
   gtk_label_set_markup (self->label, markup);
-  gtk_widget_set_tooltip_text (GTK_WIDGET (self->label), meaning ? meaning : name);
-  sf_accessibility_set_name (self->scale, meaning ? meaning : name);
+  gtk_widget_set_tooltip_text (GTK_WIDGET (self->label), spoken);
+  sf_accessibility_set_name (self->scale, spoken);
   sf_accessibility_set_name (self->entry, exact);
+  sf_accessibility_set_name (self->play, play);
+  sf_accessibility_set_name (self->options, options);
+  sf_accessibility_set_name (gtk_widget_get_first_child (GTK_WIDGET (self->options)), options);
+}
+
+void
+sf_slider_set_description (SfSlider *self, const char *description)
+{
+  if (g_str_equal (gtk_label_get_text (self->description), description))
+    return;
+  gtk_label_set_text (self->description, description);
+  gtk_widget_set_visible (GTK_WIDGET (self->description), *description != '\0');
+  gtk_widget_set_tooltip_text (GTK_WIDGET (self->description), description);
+  sf_accessibility_set_description (self->scale, description);
+}
+
+void
+sf_slider_use_one_line (SfSlider *self)
+{
+  GtkLayoutManager *grid = gtk_widget_get_layout_manager (GTK_WIDGET (self));
+  gpointer parts[] = { self->play, self->heading, self->scale, self->entry, self->options };
+
+  for (int k = 0; k < (int) G_N_ELEMENTS (parts); k++)
+    g_object_set (gtk_layout_manager_get_layout_child (grid, parts[k]), "row", 0, "column", k,
+                  "column-span", 1, NULL);
+  g_object_set (self->description, "hexpand", FALSE, "wrap", FALSE, "lines", 1, "max-width-chars",
+                ONE_LINE_DESCRIPTION, NULL);
+  gtk_widget_remove_css_class (GTK_WIDGET (self), "two-lines");
 }
 
 GtkWidget *
@@ -178,13 +398,12 @@ sf_slider_get_label (SfSlider *self)
 }
 
 void
-sf_slider_set_range (SfSlider *self, SfSliderRange range)
+sf_slider_set_range (SfSlider *self, SfSliderRange range, gboolean is_given)
 {
   if (!sf_range_is_set (range.range))
     return;
   self->range = range;
-  if (!range.logarithmic || self->value != 0)
-    self->value = CLAMP (self->value, range.range.low, range.range.high);
+  self->is_range_given = is_given;
   show_value (self);
 }
 
@@ -195,16 +414,11 @@ sf_slider_get_range (SfSlider *self)
 }
 
 void
-sf_slider_set_least (SfSlider *self, double least)
-{
-  self->least = least;
-}
-
-void
 sf_slider_set_value (SfSlider *self, double value)
 {
   if (value == self->value || !isfinite (value))
     return;
+  stop (self);
   self->value = value;
   show_value (self);
 }
@@ -215,10 +429,19 @@ sf_slider_get_value (SfSlider *self)
   return self->value;
 }
 
+/* No one could stop it there. */
+static void
+sf_slider_unmap (GtkWidget *widget)
+{
+  stop (SF_SLIDER (widget));
+  GTK_WIDGET_CLASS (sf_slider_parent_class)->unmap (widget);
+}
+
 static void
 sf_slider_dispose (GObject *object)
 {
   sf_widget_unparent_children (GTK_WIDGET (object));
+  g_clear_object (&SF_SLIDER (object)->session);
   G_OBJECT_CLASS (sf_slider_parent_class)->dispose (object);
 }
 
@@ -230,11 +453,21 @@ sf_slider_class_init (SfSliderClass *klass)
   G_OBJECT_CLASS (klass)->dispose = sf_slider_dispose;
   changed_signal = g_signal_new ("changed", SF_TYPE_SLIDER, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
                                  G_TYPE_NONE, 1, G_TYPE_DOUBLE);
+  range_chosen_signal = g_signal_new ("range-chosen", SF_TYPE_SLIDER, G_SIGNAL_RUN_LAST, 0, NULL,
+                                      NULL, NULL, G_TYPE_NONE, 1, G_TYPE_POINTER);
+  widget_class->unmap = sf_slider_unmap;
   gtk_widget_class_set_css_name (widget_class, "number");
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("slider"));
   gtk_widget_class_bind_template_child (widget_class, SfSlider, label);
   gtk_widget_class_bind_template_child (widget_class, SfSlider, scale);
   gtk_widget_class_bind_template_child (widget_class, SfSlider, entry);
+  gtk_widget_class_bind_template_child (widget_class, SfSlider, heading);
+  gtk_widget_class_bind_template_child (widget_class, SfSlider, description);
+  gtk_widget_class_bind_template_child (widget_class, SfSlider, play);
+  gtk_widget_class_bind_template_child (widget_class, SfSlider, options);
+  gtk_widget_class_bind_template_child (widget_class, SfSlider, ends);
+  gtk_widget_class_bind_template_callback (widget_class, stop);
+  gtk_widget_class_bind_template_callback (widget_class, on_play_toggled);
   gtk_widget_class_bind_template_callback (widget_class, on_slid);
   gtk_widget_class_bind_template_callback (widget_class, on_typed);
   gtk_widget_class_bind_template_callback (widget_class, on_leave);
@@ -243,9 +476,12 @@ sf_slider_class_init (SfSliderClass *klass)
 static void
 sf_slider_init (SfSlider *self)
 {
-  self->least = -INFINITY;
+  self->limits = (SfRange){ -INFINITY, INFINITY };
+  self->playback = (SfPlayback){ .mode = SF_PLAY_BACK_AND_FORTH, .seconds = PLAY_SECONDS };
+  self->first_edit = NO_EDIT;
   self->range.range = (SfRange){ 0, 1 };
   gtk_widget_init_template (GTK_WIDGET (self));
+  gtk_menu_button_set_create_popup_func (self->options, make_popover, self, NULL);
   g_signal_connect_object (gtk_range_get_adjustment (self->scale), "value-changed",
                            G_CALLBACK (update_accessible_value), self,
                            G_CONNECT_SWAPPED | G_CONNECT_AFTER);

@@ -158,9 +158,40 @@ static const struct {
   { "previous", sf_parser_read_previous },
 };
 
+/* x(t) is the variable x, and a(1 - x) a product. */
+static gboolean
+reject_call_of_value (const SfParser *self, const SfName *name, GError **error)
+{
+  const SfToken *open = self->cursor.token - 1;
+
+  sf_fail_at (error, name->span, _ ("“%s” is not a function."), name->text);
+  if (sf_token_is (open - 1, name->key) && sf_token_is (open + 1, "t") && open[2].kind == ')' &&
+      g_hash_table_contains (self->compiler->names[SF_FAMILY_STATES], name->key)) {
+    sf_syntax_hint_append (_ ("A variable is written without (t)."), error);
+    sf_error_add_fix (error,
+                      (SfFix){ .span = sf_token_span (open - 1, open + 2), .text = name->text });
+  } else
+    sf_parser_suggest_product (self, open, error);
+  return FALSE;
+}
+
+static gboolean
+has_one_argument (const SfToken *open)
+{
+  int depth = 1;
+
+  for (const SfToken *token = open + 1; depth > 0 && token->kind != SF_TOKEN_END; token++) {
+    depth += (token->kind == '(') - (token->kind == ')');
+    if (depth == 1 && token->kind == ',')
+      return FALSE;
+  }
+  return TRUE;
+}
+
 static gboolean
 reject_unknown (SfParser *self, const SfName *name, GError **error)
 {
+  const SfToken *open = self->cursor.token - 1;
   const GPtrArray *own = self->compiler->families[SF_FAMILY_FUNCTIONS];
   SfSuggestion suggestion = { .word = name->text };
 
@@ -171,18 +202,27 @@ reject_unknown (SfParser *self, const SfName *name, GError **error)
     sf_syntax_hint_append (sf_syntax_hint_for_name (is_noise ? "noise" : name->key), error);
     return FALSE;
   }
-  if (sf_parser_find (self, name, NULL))
-    return sf_fail_at (error, name->span,
-                       _ ("“%s” is not a function. For a product, write %s*(…)."), name->text,
-                       name->text);
+  if (sf_parser_knows_value (self, name->key))
+    return reject_call_of_value (self, name, error);
   for (guint i = 0; i < own->len; i++)
     sf_suggestion_offer (&suggestion, ((SfSymbol *) own->pdata[i])->statement->name.text);
   for (const SfFunction *function = sf_functions; function->name; function++)
     sf_suggestion_offer (&suggestion, function->name);
-  for (gsize i = 0; i < G_N_ELEMENTS (forms); i++)
+  /* f is no misspelt `if`. */
+  for (gsize i = 0; name->key[1] && i < G_N_ELEMENTS (forms); i++)
     sf_suggestion_offer (&suggestion, forms[i].name);
   sf_fail_at (error, name->span, _ ("There is no function “%s”."), name->text);
-  if (!sf_syntax_hint_append (sf_syntax_hint_for_name (name->key), error))
+  if (sf_syntax_hint_append (sf_syntax_hint_for_name (name->key), error))
+    return FALSE;
+
+  /* tau(1 - x) is no misspelt tangent, nor ax(1 - x) a maximum. */
+  gboolean is_plain = sf_token_is (open - 1, name->key);
+  g_autofree char *factors = is_plain ? sf_parser_split_name (self, open - 1) : NULL;
+
+  if (is_plain && has_one_argument (open) &&
+      (!suggestion.best || factors || sf_greek_letter (name->key, strlen (name->key))))
+    sf_parser_suggest_product (self, open - 1, error);
+  else
     sf_suggestion_append (&suggestion, error);
   return FALSE;
 }
@@ -190,6 +230,7 @@ reject_unknown (SfParser *self, const SfName *name, GError **error)
 static gboolean
 read_arguments (SfParser *self, const SfName *name, guint arity, SfNode *arguments, GError **error)
 {
+  const SfToken *open = self->cursor.token - 1;
   guint count = 0;
 
   do {
@@ -200,7 +241,7 @@ read_arguments (SfParser *self, const SfName *name, guint arity, SfNode *argumen
       return FALSE;
   } while (sf_cursor_accept (&self->cursor, ','));
 
-  if (!sf_cursor_expect (&self->cursor, ')', error))
+  if (!sf_parser_close_bracket (self, open, error))
     return FALSE;
   if (count != arity)
     return sf_fail_at (

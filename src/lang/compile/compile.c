@@ -1,8 +1,8 @@
 #include "lang/compile/compile.h"
 
-#include "base/names.h"
 #include "lang/compile/compiler.h"
 #include "lang/eval/forcing.h"
+#include "lang/parse/comments.h"
 #include "lang/parse/unsupported.h"
 
 static void
@@ -39,6 +39,16 @@ name_quantities (SfQuantities *self, const SfCompiler *compiler, SfFamily family
       (SfQuantities){ .n = n, .names = g_new0 (char *, n + 1), .values = g_new0 (double, n + 1) };
   for (guint i = 0; i < n; i++)
     self->names[i] = g_strdup (sf_compiler_member (compiler, family, i)->statement->name.text);
+}
+
+static void
+describe_quantities (SfQuantities *self, const SfCompiler *compiler, SfFamily family)
+{
+  self->descriptions = g_new0 (char *, self->n + 1);
+  for (guint i = 0; i < self->n; i++)
+    self->descriptions[i] =
+        sf_statements_describe (&compiler->statements, compiler->source,
+                                sf_compiler_member (compiler, family, i)->statement);
 }
 
 static SfFormulas *
@@ -196,27 +206,6 @@ check_time_independent (SfCompiler *compiler, SfFamily family, SfPlace place, GE
   return TRUE;
 }
 
-/* A misspelt state variable reads as a helper quantity, so look among those for the culprit. */
-static gboolean
-reject_unlifted (SfCompiler *compiler, const SfSymbol *state, SfSpan fallback, GError **error)
-{
-  const char *name = state->statement->name.text;
-
-  for (guint i = 0; i < compiler->families[SF_FAMILY_LIFTED]->len; i++) {
-    const SfName *helper = &sf_compiler_member (compiler, SF_FAMILY_LIFTED, i)->statement->name;
-    SfSuggestion suggestion = { .word = helper->text };
-
-    sf_suggestion_offer (&suggestion, name);
-    if (suggestion.best &&
-        !g_hash_table_contains (compiler->names[SF_FAMILY_STATES], helper->key)) {
-      sf_fail_at (error, helper->span, _ ("“%s” is not a state variable."), helper->text);
-      return sf_suggestion_append (&suggestion, error);
-    }
-  }
-  return sf_fail_at (error, fallback, _ ("The lifting gives no value to “%s”. Add a line %s = …"),
-                     name, name);
-}
-
 static SfSpan
 last_span (const SfCompiler *compiler, SfFamily family, const SfSourceText *section,
            SfSpan fallback)
@@ -246,10 +235,11 @@ build_operators (SfModel *self, SfCompiler *compiler, const SfSource *source, GE
         _ ("The lifting has no coordinates. Declare them with their values, as in: coord z=0.5"));
   guint most = self->is_random ? SF_MAX_COORDS : MIN (n, SF_MAX_COORDS);
 
-  if (d > most)
-    return sf_fail_at (
-        error, sf_compiler_member (compiler, SF_FAMILY_COORDS, d - 1)->statement->name.span,
-        _ ("There are %u coordinates, but this model can have %u at most."), d, most);
+  if (d > most) {
+    sf_fail_at (error, sf_compiler_member (compiler, SF_FAMILY_COORDS, d - 1)->statement->name.span,
+                _ ("There are %u coordinates, but this model can have %u at most."), d, most);
+    return sf_offer_new_lifting (error);
+  }
   for (guint i = 0; i < d; i++)
     if (!sf_compiler_read_value (compiler,
                                  sf_compiler_member (compiler, SF_FAMILY_COORDS, i)->statement,
@@ -257,8 +247,7 @@ build_operators (SfModel *self, SfCompiler *compiler, const SfSource *source, GE
       return FALSE;
   for (guint i = 0; i < n; i++)
     if (!sf_compiler_member (compiler, SF_FAMILY_STATES, i)->lifted)
-      return reject_unlifted (compiler, sf_compiler_member (compiler, SF_FAMILY_STATES, i), lifting,
-                              error);
+      return sf_compiler_reject_unlifted (compiler, self, i, lifting, error);
 
   self->lifting = formulas_of (compiler, SF_INPUT_COORD, d, n);
   self->restriction = formulas_of (compiler, SF_INPUT_STATE, n, self->restrictions.n);
@@ -329,6 +318,8 @@ sf_model_compile (const SfSource *source, SfPrevious previous, GPtrArray *warnin
   name_quantities (&self->restrictions, &compiler, SF_FAMILY_RESTRICTIONS);
   name_quantities (&self->aux, &compiler, SF_FAMILY_AUX);
   name_quantities (&self->wieners, &compiler, SF_FAMILY_WIENERS);
+  describe_quantities (&self->parameters, &compiler, SF_FAMILY_PARAMETERS);
+  describe_quantities (&self->coords, &compiler, SF_FAMILY_COORDS);
   self->is_random = compiler.is_random;
   self->components = g_array_new (FALSE, FALSE, sizeof (SfComponent));
   if (!sf_compiler_read_options (&compiler, self, error) ||

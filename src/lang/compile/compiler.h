@@ -1,9 +1,11 @@
 /* Shared by the files that turn statements into a model: symbols.c gives names their meaning,
  * expression.c reads operators, calls.c reads calls, random.c deals with noise and distributions,
  * and compile.c puts the model together. Each file in ../constructs reads one construct. All but
- * compile.c, differences.c, options.c, warnings.c and events.c are one recursive parser. */
+ * compile.c, differences.c, options.c, warnings.c and events.c are one recursive parser. The files
+ * in ../mistakes say what a mistake may have meant, and offer the fix. */
 #pragma once
 
+#include "base/names.h"
 #include "lang/compile/compile.h"
 #include "lang/parse/statements.h"
 
@@ -93,6 +95,7 @@ typedef struct {
 /* symbols.c */
 gboolean sf_compiler_declare (SfCompiler *self, GError **error);
 SfSymbol *sf_parser_find (const SfParser *self, const SfName *name, GError **error);
+SfSuggestion sf_parser_find_similar (const SfParser *self, const char *word);
 gboolean sf_compiler_resolve (SfCompiler *self, SfSymbol *symbol, SfPlace place, SfSpan use,
                               SfNode *node, GError **error);
 gboolean sf_compiler_read_value (SfCompiler *self, const SfStatement *statement, double *value,
@@ -105,6 +108,26 @@ void sf_compiler_warn (SfCompiler *self, SfSpan span, const char *message);
 gboolean sf_compiler_read (SfCompiler *self, const SfStatement *statement, SfPlace place,
                            const SfNode *arguments, SfNode *node, GError **error);
 gboolean sf_parser_read_sum (SfParser *self, SfNode *node, GError **error);
+
+/* Passes the bracket that closes `open`. */
+gboolean sf_parser_close_bracket (SfParser *self, const SfToken *open, GError **error);
+
+/* unknown-names.c; the cursor is past the name that is rejected */
+gboolean sf_parser_knows_value (const SfParser *self, const char *key);
+gboolean sf_parser_knows_function (const SfParser *self, const char *key);
+void sf_parser_reject_value (const SfParser *self, const SfName *name, GError **error);
+
+/* products.c: an unknown name as a product, such as b*w for bw; or NULL */
+char *sf_parser_split_name (const SfParser *self, const SfToken *name);
+
+/* Adds the term around `token`, with the stars that it lacks, to the message and as a fix. */
+void sf_parser_suggest_product (const SfParser *self, const SfToken *token, GError **error);
+
+/* leftovers.c; those with a result return FALSE */
+void sf_compiler_offer_removal (const SfCompiler *self, const SfStatement *init, GError **error);
+gboolean sf_compiler_reject_unlifted (const SfCompiler *self, const SfModel *model, guint state,
+                                      SfSpan fallback, GError **error);
+gboolean sf_offer_new_lifting (GError **error);
 
 /* random.c */
 gboolean sf_compiler_split_noise (SfCompiler *self, SfModel *model, GError **error);

@@ -67,6 +67,21 @@ read_name (SfParser *self, SfNode *node, GError **error)
          sf_compiler_resolve (self->compiler, symbol, self->place, name.span, node, error);
 }
 
+gboolean
+sf_parser_close_bracket (SfParser *self, const SfToken *open, GError **error)
+{
+  if (self->cursor.token->kind != SF_TOKEN_END)
+    return sf_cursor_expect (&self->cursor, ')', error);
+
+  SfSpan last = self->cursor.token[-1].span;
+
+  sf_fail_at (error, open->span, _ ("This bracket is not closed."));
+  sf_error_add_fix (error, (SfFix){ .label = _ ("Close It at the End of the Line"),
+                                    .span = { last.line, last.column + last.length, 0 },
+                                    .text = ")" });
+  return FALSE;
+}
+
 static gboolean
 read_primary (SfParser *self, Operand *out, GError **error)
 {
@@ -92,11 +107,8 @@ read_primary (SfParser *self, Operand *out, GError **error)
     return TRUE;
   case '(':
     self->cursor.token++;
-    if (!sf_parser_read_sum (self, &out->node, error))
-      return FALSE;
-    if (self->cursor.token->kind == SF_TOKEN_END)
-      return sf_fail_at (error, token->span, _ ("This bracket is not closed."));
-    return sf_cursor_expect (&self->cursor, ')', error);
+    return sf_parser_read_sum (self, &out->node, error) &&
+           sf_parser_close_bracket (self, token, error);
   default:
     return sf_token_reject (token, _ ("a number or a name"), error);
   }
@@ -267,6 +279,17 @@ read_product (SfParser *self, Operand *out, GError **error)
   return read_chain (self, "*/&", read_signed, out, error);
 }
 
+static gboolean
+reject_missing_operator (const SfParser *self, GError **error)
+{
+  const SfToken *token = self->cursor.token;
+  g_autofree char *text = g_strndup (token->start, (gsize) (token->end - token->start));
+
+  sf_fail_at (error, token->span, _ ("An operator is missing before “%s”."), text);
+  sf_parser_suggest_product (self, token, error);
+  return FALSE;
+}
+
 gboolean
 sf_parser_read_sum (SfParser *self, SfNode *node, GError **error)
 {
@@ -274,8 +297,21 @@ sf_parser_read_sum (SfParser *self, SfNode *node, GError **error)
 
   if (!read_chain (self, "+-|", read_product, &sum, error))
     return FALSE;
+  if (self->cursor.token < self->statement->end && sf_token_starts_operand (self->cursor.token))
+    return reject_missing_operator (self, error);
   *node = sum.node;
   return TRUE;
+}
+
+/* Within a formula, it is as likely that the opening one is missing. */
+static gboolean
+reject_unopened (const SfToken *bracket, GError **error)
+{
+  sf_fail_at (error, bracket->span, _ ("This bracket was never opened."));
+  if (bracket[-1].kind == ')' || bracket[1].kind == SF_TOKEN_END)
+    sf_error_add_fix (
+        error, (SfFix){ .label = _ ("Remove the Bracket"), .span = bracket->span, .text = "" });
+  return FALSE;
 }
 
 gboolean
@@ -296,6 +332,6 @@ sf_compiler_read (SfCompiler *self, const SfStatement *statement, SfPlace place,
   if (parser.cursor.token == statement->end)
     return TRUE;
   if (parser.cursor.token->kind == ')')
-    return sf_fail_at (error, parser.cursor.token->span, _ ("This bracket was never opened."));
+    return reject_unopened (parser.cursor.token, error);
   return sf_token_reject (parser.cursor.token, _ ("an operator"), error);
 }

@@ -88,6 +88,7 @@ sf_model_free (SfModel *self)
 
   for (gsize i = 0; i < G_N_ELEMENTS (lists); i++) {
     g_strfreev (lists[i]->names);
+    g_strfreev (lists[i]->descriptions);
     g_free (lists[i]->values);
   }
   g_strfreev (self->sets);

@@ -11,6 +11,7 @@ typedef struct {
   guint n;
   char **names;
   double *values;
+  char **descriptions; /* from comments, or empty; only a document's parameters and coordinates */
 } SfQuantities;
 
 typedef enum {

@@ -261,11 +261,13 @@ sf_compiler_finish_expectations (SfCompiler *self, SfModel *model, GError **erro
 
     model->restriction->outputs[i] = plain->outputs[i];
     if (sf_compiler_uses (self, plain->outputs[i], SF_INPUT_STATE) ||
-        sf_compiler_uses (self, plain->outputs[i], SF_INPUT_NOISE))
-      return sf_fail_at (error, name->span,
-                         _ ("In a random model, “%s” must measure the state through expectations, "
-                            "as in: %s = expect(%s)"),
-                         name->text, name->text, model->states.names[0]);
+        sf_compiler_uses (self, plain->outputs[i], SF_INPUT_NOISE)) {
+      sf_fail_at (error, name->span,
+                  _ ("In a random model, “%s” must measure the state through expectations, "
+                     "as in: %s = expect(%s)"),
+                  name->text, name->text, model->states.names[0]);
+      return sf_offer_new_lifting (error);
+    }
   }
   return TRUE;
 }

@@ -1,7 +1,6 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "lang/compile/compiler.h"
-#include "lang/parse/syntax-hints.h"
 #include "lang/parse/unsupported.h"
 
 #define BIT(family) (1u << SF_FAMILY_##family)
@@ -22,15 +21,22 @@ lookup (const SfCompiler *self, guint families, const char *key)
   return NULL;
 }
 
-static void
-suggest (const SfCompiler *self, guint families, const SfName *name, GError **error)
+static SfSuggestion
+find_similar (const SfCompiler *self, guint families, const char *word)
 {
-  SfSuggestion suggestion = { .word = name->text };
+  SfSuggestion suggestion = { .word = word };
 
   for (SfFamily family = 0; family < SF_N_FAMILIES; family++)
     for (guint i = 0; families & 1u << family && i < self->families[family]->len; i++)
-      sf_suggestion_offer (&suggestion,
-                           ((SfSymbol *) self->families[family]->pdata[i])->statement->name.text);
+      sf_suggestion_offer (&suggestion, sf_compiler_member (self, family, i)->statement->name.text);
+  return suggestion;
+}
+
+static void
+suggest_state (const SfCompiler *self, const SfName *name, GError **error)
+{
+  SfSuggestion suggestion = find_similar (self, BIT (STATES), name->text);
+
   sf_suggestion_append (&suggestion, error);
 }
 
@@ -112,12 +118,16 @@ declare (SfCompiler *self, const SfStatement *statement, GError **error)
                       _ ("There is a column of this name already, so this one is left out."));
     return TRUE;
   }
-  if (earlier)
-    return sf_fail_at (error, name->span,
-                       g_str_equal (earlier->statement->name.text, name->text)
-                           ? _ ("“%s” is already defined in line %d.")
-                           : _ ("“%s” is already defined in line %d: names ignore case."),
-                       name->text, earlier->statement->name.span.line);
+  if (earlier) {
+    sf_fail_at (error, name->span,
+                g_str_equal (earlier->statement->name.text, name->text)
+                    ? _ ("“%s” is already defined in line %d.")
+                    : _ ("“%s” is already defined in line %d: names ignore case."),
+                name->text, earlier->statement->name.span.line);
+    if (earlier->statement->section == SF_SOURCE_MODEL && statement->section == SF_SOURCE_LIFTING)
+      sf_offer_new_lifting (error);
+    return FALSE;
+  }
 
   SfSymbol *symbol = g_new0 (SfSymbol, 1);
   SfSymbol *state = family == SF_FAMILY_LIFTED ? lookup (self, BIT (STATES), name->key) : NULL;
@@ -134,8 +144,8 @@ declare (SfCompiler *self, const SfStatement *statement, GError **error)
   if (state || statement->kind != SF_STATEMENT_DISTRIBUTION)
     return TRUE;
   sf_fail_at (error, name->span, _ ("“%s” is not a state variable."), name->text);
-  suggest (self, BIT (STATES), name, error);
-  return FALSE;
+  suggest_state (self, name, error);
+  return sf_offer_new_lifting (error);
 }
 
 gboolean
@@ -164,7 +174,8 @@ sf_compiler_declare (SfCompiler *self, GError **error)
       sf_fail_at (error, statement->name.span,
                   _ ("“%s” has an initial value but no differential equation."),
                   statement->name.text);
-      suggest (self, BIT (STATES), &statement->name, error);
+      suggest_state (self, &statement->name, error);
+      sf_compiler_offer_removal (self, statement, error);
       return FALSE;
     }
     state->init = statement;
@@ -172,21 +183,36 @@ sf_compiler_declare (SfCompiler *self, GError **error)
   return TRUE;
 }
 
+/* A coordinate may have the name of a state variable, and then hides it. */
+static guint
+get_hiding_families (const SfParser *self)
+{
+  return self->statement->section == SF_SOURCE_LIFTING ? BIT (COORDS) | BIT (LIFTED) : 0;
+}
+
+static guint
+get_hidden_families (const SfParser *self)
+{
+  return BIT (AUX) | (self->statement->section == SF_SOURCE_RESTRICTION ? BIT (RESTRICTIONS) : 0);
+}
+
+SfSuggestion
+sf_parser_find_similar (const SfParser *self, const char *word)
+{
+  return find_similar (self->compiler,
+                       get_hiding_families (self) | GLOBAL | get_hidden_families (self), word);
+}
+
 SfSymbol *
 sf_parser_find (const SfParser *self, const SfName *name, GError **error)
 {
   const SfCompiler *compiler = self->compiler;
-  SfSourcePart section = self->statement->section;
-
-  /* A coordinate may have the name of a state variable, and then hides it. */
-  guint first = section == SF_SOURCE_LIFTING ? BIT (COORDS) | BIT (LIFTED) : 0;
-  guint last = section == SF_SOURCE_RESTRICTION ? BIT (RESTRICTIONS) | BIT (AUX) : BIT (AUX);
-  SfSymbol *symbol = lookup (compiler, first, name->key);
+  SfSymbol *symbol = lookup (compiler, get_hiding_families (self), name->key);
 
   if (!symbol)
     symbol = lookup (compiler, GLOBAL, name->key);
   if (!symbol)
-    symbol = lookup (compiler, last, name->key);
+    symbol = lookup (compiler, get_hidden_families (self), name->key);
   if (symbol || !error)
     return symbol;
 
@@ -203,11 +229,12 @@ sf_parser_find (const SfParser *self, const SfName *name, GError **error)
     sf_fail_at (error, name->span,
                 _ ("“%s” has no differential equation. Write one as %s' = … or d%s/dt = …"),
                 name->text, name->text, name->text);
-  else {
-    sf_fail_at (error, name->span, _ ("“%s” is not defined."), name->text);
-    if (!sf_syntax_hint_append (sf_syntax_hint_for_name (name->key), error))
-      suggest (compiler, first | GLOBAL | last, name, error);
-  }
+  else if (self->statement->section == SF_SOURCE_RESTRICTION &&
+           lookup (compiler, BIT (LIFTED), name->key)) {
+    sf_fail_at (error, name->span, _ ("“%s” is not a state variable."), name->text);
+    sf_offer_new_lifting (error);
+  } else
+    sf_parser_reject_value (self, name, error);
   return NULL;
 }
 

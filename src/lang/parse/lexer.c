@@ -235,6 +235,19 @@ is_decimal_comma (const SfToken *comma)
          comma[1].kind == SF_TOKEN_NUMBER && !comma[1].spaced;
 }
 
+static gboolean
+reject_decimal_comma (const SfToken *comma, GError **error)
+{
+  g_autofree char *number = g_strndup (comma[-1].start, (gsize) (comma[1].end - comma[-1].start));
+  SfSpan span = sf_token_span (comma - 1, comma + 1);
+
+  sf_fail_at (error, span,
+              _ ("This looks like a decimal comma. Write numbers with a decimal point."));
+  if (!strchr (number, '.'))
+    sf_error_add_fix (error, (SfFix){ .span = span, .text = g_strdelimit (number, ",", '.') });
+  return FALSE;
+}
+
 gboolean
 sf_token_reject (const SfToken *token, const char *expected, GError **error)
 {
@@ -244,13 +257,12 @@ sf_token_reject (const SfToken *token, const char *expected, GError **error)
   g_autofree char *previous = g_strndup (before->start, (gsize) (before->end - before->start));
 
   if (is_decimal_comma (comma))
-    return sf_fail_at (error, sf_token_span (comma - 1, comma + 1),
-                       _ ("This looks like a decimal comma. Write numbers with a decimal point."));
+    return reject_decimal_comma (comma, error);
   if (token->kind == SF_TOKEN_END)
     return sf_fail_at (error, token->span, _ ("The line ends too soon: %s should follow."),
                        expected);
   if ((before->kind == SF_TOKEN_NUMBER || before->kind == SF_TOKEN_NAME || before->kind == ')') &&
-      (token->kind == SF_TOKEN_NAME || token->kind == SF_TOKEN_NUMBER || token->kind == '('))
+      sf_token_starts_operand (token))
     return sf_fail_at (error, token->span,
                        _ ("An operator is missing before “%s”. For a product, write %s*%s."), text,
                        previous, text);
@@ -260,5 +272,8 @@ sf_token_reject (const SfToken *token, const char *expected, GError **error)
                        g_utf8_get_char (text));
   sf_fail_at (error, token->span, _ ("Found “%s” where %s should stand."), text, expected);
   sf_syntax_hint_append (sf_syntax_hint_for_mark (token->kind), error);
+  if (token->kind == ';' && token[1].kind == SF_TOKEN_END)
+    sf_error_add_fix (
+        error, (SfFix){ .label = _ ("Remove the Semicolon"), .span = token->span, .text = "" });
   return FALSE;
 }

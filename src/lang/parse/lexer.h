@@ -37,6 +37,12 @@ sf_token_is (const SfToken *token, const char *key)
   return token->kind == SF_TOKEN_NAME && g_str_equal (token->key, key);
 }
 
+static inline gboolean
+sf_token_starts_operand (const SfToken *token)
+{
+  return token->kind == SF_TOKEN_NAME || token->kind == SF_TOKEN_NUMBER || token->kind == '(';
+}
+
 /* From the start of `first` to the end of `last`, or of `first` if they are on different lines. */
 SfSpan sf_token_span (const SfToken *first, const SfToken *last);
 

@@ -106,7 +106,7 @@ read_item (SfReader *self, SfStatementKind kind, GError **error)
 {
   SfCursor *cursor = &self->cursor;
   const SfToken *first = cursor->token;
-  SfStatement item = { .kind = kind };
+  SfStatement item = { .kind = kind, .declaration = first };
 
   if (!sf_cursor_read_name (cursor, &item.name, error))
     return FALSE;

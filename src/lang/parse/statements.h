@@ -31,7 +31,8 @@ typedef struct {
   SfSourcePart section;
   SfName name;
   SfIndex j;
-  const SfToken *formula; /* equal to `end` if a declaration gives no value */
+  const SfToken *declaration; /* of an item in a list: where its name starts */
+  const SfToken *formula;     /* equal to `end` if a declaration gives no value */
   const SfToken *end;
   const SfToken *arguments; /* of a function: every second token from here */
   guint n_arguments;
