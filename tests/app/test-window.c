@@ -117,8 +117,7 @@ test_play_and_best (void)
   gtk_widget_activate_action (GTK_WIDGET (window), "win.play", NULL);
   wait_until (sf_slider_get_value (slider) > 6);
   g_signal_emit_by_name (driver_find (window, GTK_TYPE_BUTTON, "use_best"), "clicked");
-  g_assert_false (
-      gtk_toggle_button_get_active (driver_find (window, GTK_TYPE_TOGGLE_BUTTON, "play")));
+  g_assert_false (sf_slider_is_playing (slider));
   assert_close (driver_lifted_y (window), -0.006447971974074362, 1e-13);
   driver_close (window);
 }

@@ -153,11 +153,9 @@ show_message (SfEditor *self, const GError *problem, gboolean is_error)
   g_autofree char *text = NULL;
 
   if (problem) {
-    SfSpan span = sf_error_get_span (problem);
-    int line = find_line (self, span.line);
-
-    text = line < 0 ? g_strdup (problem->message)
-                    : g_strdup_printf (_ ("Line %d: %s"), line + 1, problem->message);
+    text =
+        g_strdup_printf (_ ("Line %d: %s"), find_line (self, sf_error_get_span (problem).line) + 1,
+                         problem->message);
     sf_label_update (self->message, text);
     gtk_widget_set_css_classes (
         GTK_WIDGET (self->message),
@@ -166,22 +164,6 @@ show_message (SfEditor *self, const GError *problem, gboolean is_error)
   gtk_widget_set_visible (GTK_WIDGET (self->message), problem != NULL);
   sf_accessibility_set_description (self->view, text);
   sf_fix_buttons_show (self->fixes, self->session, problem);
-}
-
-/* Such an error lies in the lifting, which may be out of sight of whoever changed the model. */
-static GError *
-explain_misfit (const GError *error)
-{
-  GError *misfit = NULL;
-  const SfFix *fix;
-
-  for (guint k = 0; (fix = sf_error_get_fix (error, k)); k++)
-    if (fix->kind == SF_FIX_LIFTING) {
-      sf_fail (&misfit, SF_ERROR_INPUT, _ ("The lifting does not fit these equations."));
-      sf_error_add_fix (&misfit, *fix);
-      break;
-    }
-  return misfit;
 }
 
 /* Returns the first. */
@@ -215,11 +197,8 @@ on_checked (SfEditor *self)
     gtk_widget_add_css_class (self->frame, "invalid");
     show_message (self, error, TRUE);
   } else {
-    g_autoptr (GError) misfit =
-        error && self->section == SF_SECTION_MODEL ? explain_misfit (error) : NULL;
-
     gtk_widget_remove_css_class (self->frame, "invalid");
-    show_message (self, error ? misfit : underline_warnings (self, document->warnings), FALSE);
+    show_message (self, error ? NULL : underline_warnings (self, document->warnings), FALSE);
   }
   if (error)
     sf_source_view_follow_cursor (SF_SOURCE_VIEW (self->view));
@@ -285,6 +264,20 @@ sf_editor_grab_focus (GtkWidget *widget)
   return gtk_widget_grab_focus (GTK_WIDGET (SF_EDITOR (widget)->view));
 }
 
+/* Going backwards, GTK's own way ends by giving the editor itself the focus, which would hand it
+ * back to the view. */
+static gboolean
+sf_editor_focus (GtkWidget *widget, GtkDirectionType direction)
+{
+  GtkWidget *frame = SF_EDITOR (widget)->frame;
+
+  if (direction != GTK_DIR_TAB_BACKWARD)
+    return GTK_WIDGET_CLASS (sf_editor_parent_class)->focus (widget, direction);
+  return (gtk_widget_get_focus_child (widget) != frame &&
+          gtk_widget_child_focus (GTK_WIDGET (SF_EDITOR (widget)->fixes), direction)) ||
+         gtk_widget_child_focus (frame, direction);
+}
+
 static void
 sf_editor_dispose (GObject *object)
 {
@@ -303,6 +296,7 @@ sf_editor_class_init (SfEditorClass *klass)
 
   G_OBJECT_CLASS (klass)->dispose = sf_editor_dispose;
   widget_class->map = sf_editor_map;
+  widget_class->focus = sf_editor_focus;
   widget_class->grab_focus = sf_editor_grab_focus;
   g_type_ensure (SF_TYPE_FIX_BUTTONS);
   g_type_ensure (SF_TYPE_SOURCE_VIEW);

@@ -160,8 +160,7 @@ sf_source_view_class_init (SfSourceViewClass *klass)
 static void
 sf_source_view_init (SfSourceView *self)
 {
-  /* Tab and Shift+Tab leave the view; it would take the latter to remove an indent. */
-  g_object_set (self, "monospace", TRUE, "accepts-tab", FALSE, "indent-on-tab", FALSE, "wrap-mode",
-                GTK_WRAP_WORD_CHAR, "indent", -16, "left-margin", 8, "right-margin", 6,
-                "top-margin", 6, "bottom-margin", 6, NULL);
+  g_object_set (self, "monospace", TRUE, "accepts-tab", FALSE, "wrap-mode", GTK_WRAP_WORD_CHAR,
+                "indent", -16, "left-margin", 8, "right-margin", 6, "top-margin", 6,
+                "bottom-margin", 6, NULL);
 }

@@ -363,7 +363,6 @@ sf_slider_set_label (SfSlider *self, const char *name, const char *markup, const
   sf_accessibility_set_name (self->entry, exact);
   sf_accessibility_set_name (self->play, play);
   sf_accessibility_set_name (self->options, options);
-  sf_accessibility_set_name (gtk_widget_get_first_child (GTK_WIDGET (self->options)), options);
 }
 
 void

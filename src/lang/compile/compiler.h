@@ -2,7 +2,7 @@
  * expression.c reads operators, calls.c reads calls, random.c deals with noise and distributions,
  * and compile.c puts the model together. Each file in ../constructs reads one construct. All but
  * compile.c, differences.c, options.c, warnings.c and events.c are one recursive parser. The files
- * in ../mistakes say what a mistake may have meant, and offer the fix. */
+ * in ../names say which names a formula sees, and what a mistaken one may have meant. */
 #pragma once
 
 #include "base/names.h"
@@ -55,6 +55,11 @@ typedef enum {
   SF_N_FAMILIES,
 } SfFamily;
 
+/* The families whose names every formula sees, with a bit for each. */
+#define SF_GLOBAL_FAMILIES                                                                         \
+  (1u << SF_FAMILY_STATES | 1u << SF_FAMILY_PARAMETERS | 1u << SF_FAMILY_NUMBERS |                 \
+   1u << SF_FAMILY_FIXED | 1u << SF_FAMILY_WIENERS)
+
 typedef struct {
   gsl_rng *generator; /* NULL until the first */
   gulong seed;        /* 0 for the usual one */
@@ -92,10 +97,17 @@ typedef struct {
   const SfNode *arguments; /* if the statement is a function */
 } SfParser;
 
+/* scope.c; `families` has a bit for each */
+SfSymbol *sf_compiler_find (const SfCompiler *self, guint families, const char *key);
+SfSuggestion sf_compiler_find_similar (const SfCompiler *self, guint families, const char *word);
+SfSymbol *sf_parser_look_up (const SfParser *self, const char *key);
+SfSuggestion sf_parser_find_similar (const SfParser *self, const char *word);
+gboolean sf_parser_knows_value (const SfParser *self, const char *key);
+gboolean sf_parser_knows_function (const SfParser *self, const char *key);
+
 /* symbols.c */
 gboolean sf_compiler_declare (SfCompiler *self, GError **error);
 SfSymbol *sf_parser_find (const SfParser *self, const SfName *name, GError **error);
-SfSuggestion sf_parser_find_similar (const SfParser *self, const char *word);
 gboolean sf_compiler_resolve (SfCompiler *self, SfSymbol *symbol, SfPlace place, SfSpan use,
                               SfNode *node, GError **error);
 gboolean sf_compiler_read_value (SfCompiler *self, const SfStatement *statement, double *value,
@@ -113,8 +125,6 @@ gboolean sf_parser_read_sum (SfParser *self, SfNode *node, GError **error);
 gboolean sf_parser_close_bracket (SfParser *self, const SfToken *open, GError **error);
 
 /* unknown-names.c; the cursor is past the name that is rejected */
-gboolean sf_parser_knows_value (const SfParser *self, const char *key);
-gboolean sf_parser_knows_function (const SfParser *self, const char *key);
 void sf_parser_reject_value (const SfParser *self, const SfName *name, GError **error);
 
 /* products.c: an unknown name as a product, such as b*w for bw; or NULL */

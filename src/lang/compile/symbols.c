@@ -5,37 +5,10 @@
 
 #define BIT(family) (1u << SF_FAMILY_##family)
 
-/* The families whose names every formula sees. */
-#define GLOBAL (BIT (STATES) | BIT (PARAMETERS) | BIT (NUMBERS) | BIT (FIXED) | BIT (WIENERS))
-
-static SfSymbol *
-lookup (const SfCompiler *self, guint families, const char *key)
-{
-  for (SfFamily family = 0; family < SF_N_FAMILIES; family++) {
-    SfSymbol *symbol =
-        families & 1u << family ? g_hash_table_lookup (self->names[family], key) : NULL;
-
-    if (symbol)
-      return symbol;
-  }
-  return NULL;
-}
-
-static SfSuggestion
-find_similar (const SfCompiler *self, guint families, const char *word)
-{
-  SfSuggestion suggestion = { .word = word };
-
-  for (SfFamily family = 0; family < SF_N_FAMILIES; family++)
-    for (guint i = 0; families & 1u << family && i < self->families[family]->len; i++)
-      sf_suggestion_offer (&suggestion, sf_compiler_member (self, family, i)->statement->name.text);
-  return suggestion;
-}
-
 static void
 suggest_state (const SfCompiler *self, const SfName *name, GError **error)
 {
-  SfSuggestion suggestion = find_similar (self, BIT (STATES), name->text);
+  SfSuggestion suggestion = sf_compiler_find_similar (self, BIT (STATES), name->text);
 
   sf_suggestion_append (&suggestion, error);
 }
@@ -70,7 +43,7 @@ check_section (const SfStatement *statement, GError **error)
 static SfFamily
 classify (const SfStatement *statement, guint *conflicts)
 {
-  *conflicts = GLOBAL;
+  *conflicts = SF_GLOBAL_FAMILIES;
   switch (statement->kind) {
   case SF_STATEMENT_DERIVATIVE:
     return SF_FAMILY_STATES;
@@ -108,7 +81,7 @@ declare (SfCompiler *self, const SfStatement *statement, GError **error)
   const SfName *name = &statement->name;
   guint conflicts;
   SfFamily family = classify (statement, &conflicts);
-  const SfSymbol *earlier = lookup (self, conflicts, name->key);
+  const SfSymbol *earlier = sf_compiler_find (self, conflicts, name->key);
 
   if (g_str_equal (name->key, "t"))
     return sf_fail_at (error, name->span,
@@ -130,7 +103,8 @@ declare (SfCompiler *self, const SfStatement *statement, GError **error)
   }
 
   SfSymbol *symbol = g_new0 (SfSymbol, 1);
-  SfSymbol *state = family == SF_FAMILY_LIFTED ? lookup (self, BIT (STATES), name->key) : NULL;
+  SfSymbol *state =
+      family == SF_FAMILY_LIFTED ? sf_compiler_find (self, BIT (STATES), name->key) : NULL;
 
   *symbol = (SfSymbol){ .statement = statement,
                         .family = self->families[family],
@@ -168,7 +142,7 @@ sf_compiler_declare (SfCompiler *self, GError **error)
     if (statement->kind != SF_STATEMENT_INIT)
       continue;
 
-    SfSymbol *state = lookup (self, BIT (STATES), statement->name.key);
+    SfSymbol *state = sf_compiler_find (self, BIT (STATES), statement->name.key);
 
     if (!state) {
       sf_fail_at (error, statement->name.span,
@@ -183,54 +157,30 @@ sf_compiler_declare (SfCompiler *self, GError **error)
   return TRUE;
 }
 
-/* A coordinate may have the name of a state variable, and then hides it. */
-static guint
-get_hiding_families (const SfParser *self)
-{
-  return self->statement->section == SF_SOURCE_LIFTING ? BIT (COORDS) | BIT (LIFTED) : 0;
-}
-
-static guint
-get_hidden_families (const SfParser *self)
-{
-  return BIT (AUX) | (self->statement->section == SF_SOURCE_RESTRICTION ? BIT (RESTRICTIONS) : 0);
-}
-
-SfSuggestion
-sf_parser_find_similar (const SfParser *self, const char *word)
-{
-  return find_similar (self->compiler,
-                       get_hiding_families (self) | GLOBAL | get_hidden_families (self), word);
-}
-
 SfSymbol *
 sf_parser_find (const SfParser *self, const SfName *name, GError **error)
 {
   const SfCompiler *compiler = self->compiler;
-  SfSymbol *symbol = lookup (compiler, get_hiding_families (self), name->key);
+  SfSymbol *symbol = sf_parser_look_up (self, name->key);
 
-  if (!symbol)
-    symbol = lookup (compiler, GLOBAL, name->key);
-  if (!symbol)
-    symbol = lookup (compiler, get_hidden_families (self), name->key);
   if (symbol || !error)
     return symbol;
 
-  const SfSymbol *function = lookup (compiler, BIT (FUNCTIONS), name->key);
+  const SfSymbol *function = sf_compiler_find (compiler, BIT (FUNCTIONS), name->key);
   g_autofree char *differential = g_strconcat ("d", name->key, NULL);
 
   if (function && function->statement->n_arguments == 1 &&
       sf_token_is (function->statement->arguments, "t"))
     sf_unsupported_refuse (function->statement->name.span, _ ("Volterra equations"), error);
-  else if (lookup (compiler, BIT (COORDS), name->key))
+  else if (sf_compiler_find (compiler, BIT (COORDS), name->key))
     sf_fail_at (error, name->span, _ ("“%s” is a coordinate, which only the lifting can use."),
                 name->text);
-  else if (lookup (compiler, BIT (FIXED), differential))
+  else if (sf_compiler_find (compiler, BIT (FIXED), differential))
     sf_fail_at (error, name->span,
                 _ ("“%s” has no differential equation. Write one as %s' = … or d%s/dt = …"),
                 name->text, name->text, name->text);
   else if (self->statement->section == SF_SOURCE_RESTRICTION &&
-           lookup (compiler, BIT (LIFTED), name->key)) {
+           sf_compiler_find (compiler, BIT (LIFTED), name->key)) {
     sf_fail_at (error, name->span, _ ("“%s” is not a state variable."), name->text);
     sf_offer_new_lifting (error);
   } else
@@ -299,7 +249,7 @@ define (SfCompiler *self, SfSymbol *symbol, SfPlace place, SfSpan use, SfNode *n
     return TRUE;
   case SF_STATEMENT_DISTRIBUTION:
     *node = sf_graph_input (self->graph, SF_INPUT_SAMPLE,
-                            lookup (self, BIT (STATES), statement->name.key)->index);
+                            sf_compiler_find (self, BIT (STATES), statement->name.key)->index);
     return TRUE;
   case SF_STATEMENT_WIENER:
     *node = sf_graph_input (self->graph, SF_INPUT_NOISE, symbol->index);

@@ -46,7 +46,7 @@ read_comment (const char *p)
   return g_strndup (p, (gsize) (end - p));
 }
 
-/* Not an earlier value, nor a line that has been put out of use. */
+/* Not an earlier value or formula, nor a line that has been put out of use. */
 static gboolean
 is_prose (const char *text)
 {
@@ -60,14 +60,14 @@ is_prose (const char *text)
     has_letter |= g_unichar_isalpha (g_utf8_get_char (p)) && p > text &&
                   g_unichar_isalpha (g_utf8_get_char (g_utf8_prev_char (p)));
   }
-  return has_letter;
+  return has_letter && (strchr (text, ' ') || !strchr (text, '*'));
 }
 
 /* What follows “name:”, “name -”, “name =” or “name is”; or NULL. */
 static const char *
 skip_label (const char *text, const char *key)
 {
-  static const char *const links[] = { ":", "- ", "-- ", "– ", "— ", "=", "is " };
+  static const char *const links[] = { ":", "- ", "--", "– ", "— ", "=", "is " };
   gsize length = strcspn (text, " \t:=");
   g_autofree char *word = sf_name_fold (text, (gssize) length);
   const char *link = skip_blanks (text + length);

@@ -38,16 +38,18 @@ sf_compiler_offer_removal (const SfCompiler *self, const SfStatement *init, GErr
   }
   if (!first || init->j.set)
     return;
-  if (first[-1].kind == ',')
-    first--;
-  else if (last[1].kind == ',')
-    last++;
+
+  /* It goes with the comma before it, or else with all up to the next item. */
+  const SfToken *next = last + 1 + (last[1].kind == ',');
+  SfSpan span = sf_token_span (first - (first[-1].kind == ','), last);
+
+  if (first[-1].kind != ',' && next->span.line == span.line)
+    span.length = next->span.column - span.column;
 
   g_autofree char *label = g_strdup_printf (_ ("Remove %s"), init->name.text);
 
-  if (first->span.line == last->span.line)
-    sf_error_add_fix (error,
-                      (SfFix){ .label = label, .span = sf_token_span (first, last), .text = "" });
+  if (span.line == last->span.line)
+    sf_error_add_fix (error, (SfFix){ .label = label, .span = span, .text = "" });
 }
 
 gboolean

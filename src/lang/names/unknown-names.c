@@ -15,23 +15,6 @@
 /* Shorter names, such as gk and gl, differ by one letter on purpose. */
 #define SHORTEST_MISSPELLING 4
 
-gboolean
-sf_parser_knows_value (const SfParser *self, const char *key)
-{
-  for (gsize i = 0; i < self->statement->n_arguments; i++)
-    if (sf_token_is (&self->statement->arguments[2 * i], key))
-      return TRUE;
-  return g_strv_contains ((const char *[]){ "t", "pi", "π", NULL }, key) ||
-         sf_parser_find (self, &(SfName){ .text = key, .key = key }, NULL);
-}
-
-gboolean
-sf_parser_knows_function (const SfParser *self, const char *key)
-{
-  return g_hash_table_contains (self->compiler->names[SF_FAMILY_FUNCTIONS], key) ||
-         sf_function_find (key);
-}
-
 static gboolean
 is_declared (const SfCompiler *compiler, const char *key)
 {
