@@ -2,6 +2,7 @@ sources += files(
   'accessibility.c',
   'dialogs.c',
   'markdown.c',
+  'play-button.c',
   'playback.c',
   'prose-layout.c',
   'readouts.c',

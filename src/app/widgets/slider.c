@@ -2,6 +2,7 @@
 
 #include "app/widgets/accessibility.h"
 #include "app/widgets/dialogs.h"
+#include "app/widgets/play-button.h"
 #include "app/widgets/slider-popover.h"
 #include "app/widgets/widgets.h"
 #include "base/number.h"
@@ -28,13 +29,6 @@
 /* The characters of a description that leave most of one line to the slider. */
 #define ONE_LINE_DESCRIPTION 36
 
-/* From one end to the other, unless the user chooses otherwise: slowly enough for a plot to follow.
- */
-#define PLAY_SECONDS 12
-
-/* A frame that is later than this does not make the play jump. */
-#define LONGEST_FRAME_SECONDS 0.1
-
 struct _SfSlider {
   GtkWidget parent_instance;
   GtkWidget *heading;
@@ -51,14 +45,9 @@ struct _SfSlider {
   SfRange limits;
   gboolean is_whole;
   gboolean updating;
-  SfPlayback playback;
+  SfPlayback *playback; /* that of `play` */
   gboolean starts_slowly;
-  guint tick;
-  gint64 last_frame; /* its time; 0 before the first */
-  gint64 first_edit; /* the frame in which the text changed after its last check, or NO_EDIT */
 };
-
-#define NO_EDIT G_MAXINT64
 
 G_DEFINE_FINAL_TYPE (SfSlider, sf_slider, GTK_TYPE_WIDGET)
 
@@ -155,8 +144,8 @@ choose (SfSlider *self, double value)
     g_signal_emit (self, changed_signal, 0, value);
 }
 
-double
-sf_slider_round (SfSlider *self, double value)
+static double
+round_to_step (SfSlider *self, double value)
 {
   double rounded = self->range.logarithmic
                        ? sf_round_to_digits (value, get_step (self) < FINE_DECADES ? 4 : 3)
@@ -176,7 +165,7 @@ on_slid (SfSlider *self)
   if (self->range.logarithmic && self->limits.low == 0 && position <= to_position (self, 0))
     choose (self, 0);
   else
-    choose (self, sf_slider_round (self, from_position (self, position)));
+    choose (self, round_to_step (self, from_position (self, position)));
 }
 
 static void
@@ -231,7 +220,7 @@ make_popover (GtkMenuButton *button, gpointer data)
 
   if (self->popover)
     return;
-  self->popover = sf_slider_popover_new (&self->playback, self->limits);
+  self->popover = sf_slider_popover_new (self->playback, self->limits);
   show_range (self);
   g_signal_connect_object (self->popover, "range-chosen", G_CALLBACK (on_range_chosen), self,
                            G_CONNECT_SWAPPED);
@@ -245,64 +234,25 @@ get_easing (const SfSlider *self)
   return self->starts_slowly && !self->range.logarithmic ? 2 : 1;
 }
 
-/* It waits while the text is checked, or a slow check would never end, and a change from elsewhere
- * would be written over. Sliders that play together all move in one frame. */
-static gboolean
-on_tick (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
+static void
+on_played (SfSlider *self)
 {
-  SfSlider *self = SF_SLIDER (widget);
-  gint64 now = gdk_frame_clock_get_frame_time (clock);
-  double seconds = self->last_frame ? (double) (now - self->last_frame) / G_USEC_PER_SEC : 0;
-  gboolean goes_on = sf_playback_advance (&self->playback, fmin (seconds, LONGEST_FRAME_SECONDS));
+  SfRange range = self->range.range;
+  double low = to_position (self, range.low), length = to_position (self, range.high) - low;
+  double position = low + length * pow (self->playback->share, get_easing (self));
 
-  self->last_frame = now;
-  if (self->first_edit < gdk_frame_clock_get_frame_counter (clock))
-    return G_SOURCE_CONTINUE;
-
-  double low = to_position (self, self->range.range.low);
-  double length = to_position (self, self->range.range.high) - low;
-  double position = low + length * pow (self->playback.share, get_easing (self));
-
-  choose (self, goes_on ? sf_slider_round (self, from_position (self, position))
-                        : self->range.range.high);
-  if (!goes_on)
-    stop (self);
-  return G_SOURCE_CONTINUE;
+  choose (self, self->playback->share < 1 ? round_to_step (self, from_position (self, position))
+                                          : range.high);
 }
 
 static void
 on_play_toggled (SfSlider *self)
 {
-  gboolean playing = sf_slider_is_playing (self);
   double low = to_position (self, self->range.range.low);
   double share =
       (to_position (self, self->value) - low) / (to_position (self, self->range.range.high) - low);
 
-  gtk_button_set_icon_name (GTK_BUTTON (self->play), playing ? "media-playback-pause-symbolic"
-                                                             : "media-playback-start-symbolic");
-  gtk_widget_set_tooltip_text (GTK_WIDGET (self->play), playing ? _ ("Pause") : _ ("Play"));
-  if (self->tick)
-    gtk_widget_remove_tick_callback (GTK_WIDGET (self), self->tick);
-  self->tick = playing ? gtk_widget_add_tick_callback (GTK_WIDGET (self), on_tick, NULL, NULL) : 0;
-  self->last_frame = 0;
-  sf_playback_start (&self->playback, pow (share, 1 / get_easing (self)));
-}
-
-static void
-on_edited (SfSlider *self)
-{
-  GdkFrameClock *clock = gtk_widget_get_frame_clock (GTK_WIDGET (self));
-
-  if (clock)
-    self->first_edit = MIN (self->first_edit, gdk_frame_clock_get_frame_counter (clock));
-}
-
-static void
-on_checked (SfSlider *self)
-{
-  self->first_edit = NO_EDIT;
-  if (sf_session_get_error (self->session))
-    stop (self);
+  sf_playback_start (self->playback, pow (share, 1 / get_easing (self)));
 }
 
 void
@@ -313,9 +263,7 @@ sf_slider_bind (SfSlider *self, SfSession *session, const SfSettingKey *setting)
     self->limits = (SfRange){ setting->least, setting->most };
     self->is_whole = sf_setting_is_whole (setting);
   }
-  g_signal_connect_object (session, "switched", G_CALLBACK (stop), self, G_CONNECT_SWAPPED);
-  g_signal_connect_object (session, "edited", G_CALLBACK (on_edited), self, G_CONNECT_SWAPPED);
-  g_signal_connect_object (session, "checked", G_CALLBACK (on_checked), self, G_CONNECT_SWAPPED);
+  sf_play_button_bind (SF_PLAY_BUTTON (self->play), session);
 }
 
 void
@@ -333,7 +281,7 @@ sf_slider_is_playing (SfSlider *self)
 void
 sf_slider_play_as_time (SfSlider *self)
 {
-  self->playback.mode = SF_PLAY_ONCE;
+  self->playback->mode = SF_PLAY_ONCE;
   self->starts_slowly = TRUE;
   gtk_widget_remove_css_class (GTK_WIDGET (self->play), "flat");
 }
@@ -428,14 +376,6 @@ sf_slider_get_value (SfSlider *self)
   return self->value;
 }
 
-/* No one could stop it there. */
-static void
-sf_slider_unmap (GtkWidget *widget)
-{
-  stop (SF_SLIDER (widget));
-  GTK_WIDGET_CLASS (sf_slider_parent_class)->unmap (widget);
-}
-
 static void
 sf_slider_dispose (GObject *object)
 {
@@ -454,7 +394,7 @@ sf_slider_class_init (SfSliderClass *klass)
                                  G_TYPE_NONE, 1, G_TYPE_DOUBLE);
   range_chosen_signal = g_signal_new ("range-chosen", SF_TYPE_SLIDER, G_SIGNAL_RUN_LAST, 0, NULL,
                                       NULL, NULL, G_TYPE_NONE, 1, G_TYPE_POINTER);
-  widget_class->unmap = sf_slider_unmap;
+  g_type_ensure (SF_TYPE_PLAY_BUTTON);
   gtk_widget_class_set_css_name (widget_class, "number");
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("slider"));
   gtk_widget_class_bind_template_child (widget_class, SfSlider, label);
@@ -467,6 +407,7 @@ sf_slider_class_init (SfSliderClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfSlider, ends);
   gtk_widget_class_bind_template_callback (widget_class, stop);
   gtk_widget_class_bind_template_callback (widget_class, on_play_toggled);
+  gtk_widget_class_bind_template_callback (widget_class, on_played);
   gtk_widget_class_bind_template_callback (widget_class, on_slid);
   gtk_widget_class_bind_template_callback (widget_class, on_typed);
   gtk_widget_class_bind_template_callback (widget_class, on_leave);
@@ -476,10 +417,9 @@ static void
 sf_slider_init (SfSlider *self)
 {
   self->limits = (SfRange){ -INFINITY, INFINITY };
-  self->playback = (SfPlayback){ .mode = SF_PLAY_BACK_AND_FORTH, .seconds = PLAY_SECONDS };
-  self->first_edit = NO_EDIT;
   self->range.range = (SfRange){ 0, 1 };
   gtk_widget_init_template (GTK_WIDGET (self));
+  self->playback = sf_play_button_get_playback (SF_PLAY_BUTTON (self->play));
   gtk_menu_button_set_create_popup_func (self->options, make_popover, self, NULL);
   g_signal_connect_object (gtk_range_get_adjustment (self->scale), "value-changed",
                            G_CALLBACK (update_accessible_value), self,

@@ -35,9 +35,6 @@ SfSliderRange sf_slider_get_range (SfSlider *self);
 void sf_slider_set_value (SfSlider *self, double value);
 double sf_slider_get_value (SfSlider *self);
 
-/* Rounds as a drag does. */
-double sf_slider_round (SfSlider *self, double value);
-
 /* The `source` of its changes, as for sf_open_document_set_text(). All that play have the same, so
  * that they are undone together. */
 gconstpointer sf_slider_get_source (SfSlider *self);

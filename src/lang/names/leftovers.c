@@ -78,7 +78,8 @@ offer_lifted_value (const SfCompiler *self, const SfModel *model, guint state, G
 
   if (!last->j.set)
     sf_error_add_fix (
-        error, (SfFix){ .label = label, .span = { last->end->span.line, G_MAXINT }, .text = line });
+        error,
+        (SfFix){ .label = label, .span = { last->end->span.line, G_MAXINT, 0 }, .text = line });
 }
 
 /* A misspelt state variable reads as a helper quantity, so look among those for the culprit. */

@@ -131,13 +131,14 @@ find_unlabelled (const char *comment, Line line, const SfStatement *statement)
 {
   g_auto (GStrv) parts = split_parts (comment);
   gboolean has_part_for_each = g_strv_length (parts) == line.last - line.first + 1;
+  const char *text = comment;
 
-  for (guint k = 0; parts[k]; k++)
+  for (guint k = 0; parts[k]; k++) {
     if (has_label (parts[k], line))
       return NULL;
-
-  const char *text = has_part_for_each ? parts[statement - line.first] : comment;
-
+    if (has_part_for_each && line.first + k == statement)
+      text = parts[k];
+  }
   return is_prose (text) ? g_strdup (text) : NULL;
 }
 
