@@ -234,6 +234,8 @@ sf_statements_describe (const SfStatements *self, const SfSource *source,
   const SfToken *end = statement->declaration;
   Line line = find_line (self->all, statement);
 
+  if (line.last - line.first >= MOST_NAMES_ON_LINE)
+    return g_strdup ("");
   while (end->kind != SF_TOKEN_END && !(end->kind == '%' && source->is_xppaut))
     end++;
 
