@@ -59,18 +59,21 @@ sf_offer_new_lifting (GError **error)
   return FALSE;
 }
 
+static guint
+count_lifted_states (const SfCompiler *self)
+{
+  guint count = 0;
+
+  for (guint i = 0; i < self->families[SF_FAMILY_STATES]->len; i++)
+    count += sf_compiler_member (self, SF_FAMILY_STATES, i)->lifted != NULL;
+  return count;
+}
+
 /* Where a single variable is new, its initial value will do for a start. */
 static void
 offer_lifted_value (const SfCompiler *self, const SfModel *model, guint state, GError **error)
 {
   const GPtrArray *lifted = self->families[SF_FAMILY_LIFTED];
-
-  for (guint i = 0; i < model->states.n; i++)
-    if (i != state && !sf_compiler_member (self, SF_FAMILY_STATES, i)->lifted)
-      return;
-  if (lifted->len == 0)
-    return;
-
   const SfStatement *last = sf_compiler_member (self, SF_FAMILY_LIFTED, lifted->len - 1)->statement;
   g_autofree char *line = g_strdup_printf ("\n%s = %s", model->states.names[state],
                                            sf_number_exact (model->states.values[state]).text);
@@ -100,9 +103,17 @@ sf_compiler_reject_unlifted (const SfCompiler *self, const SfModel *model, guint
       return sf_offer_new_lifting (error);
     }
   }
+  if (count_lifted_states (self) == 0) {
+    sf_fail_at (error, fallback,
+                _ ("The lifting sets none of the model’s variables. Have a new one proposed, or "
+                   "add a line %s = …"),
+                name);
+    return sf_offer_new_lifting (error);
+  }
   sf_fail_at (error, fallback, _ ("The lifting gives no value to “%s”. Add a line %s = …"), name,
               name);
   sf_offer_new_lifting (error);
-  offer_lifted_value (self, model, state, error);
+  if (count_lifted_states (self) + 1 == model->states.n)
+    offer_lifted_value (self, model, state, error);
   return FALSE;
 }
