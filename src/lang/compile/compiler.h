@@ -1,9 +1,11 @@
 /* Shared by the files that turn statements into a model: symbols.c gives names their meaning,
  * expression.c reads operators, calls.c reads calls, random.c deals with noise and distributions,
  * and compile.c puts the model together. Each file in ../constructs reads one construct. All but
- * compile.c, differences.c, options.c, warnings.c and events.c are one recursive parser. */
+ * compile.c, differences.c, options.c, warnings.c and events.c are one recursive parser. The files
+ * in ../names say which names a formula sees, and what a mistaken one may have meant. */
 #pragma once
 
+#include "base/names.h"
 #include "lang/compile/compile.h"
 #include "lang/parse/statements.h"
 
@@ -53,6 +55,11 @@ typedef enum {
   SF_N_FAMILIES,
 } SfFamily;
 
+/* The families whose names every formula sees, with a bit for each. */
+#define SF_GLOBAL_FAMILIES                                                                         \
+  (1u << SF_FAMILY_STATES | 1u << SF_FAMILY_PARAMETERS | 1u << SF_FAMILY_NUMBERS |                 \
+   1u << SF_FAMILY_FIXED | 1u << SF_FAMILY_WIENERS)
+
 typedef struct {
   gsl_rng *generator; /* NULL until the first */
   gulong seed;        /* 0 for the usual one */
@@ -90,6 +97,14 @@ typedef struct {
   const SfNode *arguments; /* if the statement is a function */
 } SfParser;
 
+/* scope.c; `families` has a bit for each */
+SfSymbol *sf_compiler_find (const SfCompiler *self, guint families, const char *key);
+SfSuggestion sf_compiler_find_similar (const SfCompiler *self, guint families, const char *word);
+SfSymbol *sf_parser_look_up (const SfParser *self, const char *key);
+SfSuggestion sf_parser_find_similar (const SfParser *self, const char *word);
+gboolean sf_parser_knows_value (const SfParser *self, const char *key);
+gboolean sf_parser_knows_function (const SfParser *self, const char *key);
+
 /* symbols.c */
 gboolean sf_compiler_declare (SfCompiler *self, GError **error);
 SfSymbol *sf_parser_find (const SfParser *self, const SfName *name, GError **error);
@@ -105,6 +120,24 @@ void sf_compiler_warn (SfCompiler *self, SfSpan span, const char *message);
 gboolean sf_compiler_read (SfCompiler *self, const SfStatement *statement, SfPlace place,
                            const SfNode *arguments, SfNode *node, GError **error);
 gboolean sf_parser_read_sum (SfParser *self, SfNode *node, GError **error);
+
+/* Passes the bracket that closes `open`. */
+gboolean sf_parser_close_bracket (SfParser *self, const SfToken *open, GError **error);
+
+/* unknown-names.c; the cursor is past the name that is rejected */
+void sf_parser_reject_value (const SfParser *self, const SfName *name, GError **error);
+
+/* products.c: an unknown name as a product, such as b*w for bw; or NULL */
+char *sf_parser_split_name (const SfParser *self, const SfToken *name);
+
+/* Adds the term around `token`, with the stars that it lacks, to the message and as a fix. */
+void sf_parser_suggest_product (const SfParser *self, const SfToken *token, GError **error);
+
+/* leftovers.c; those with a result return FALSE */
+void sf_compiler_offer_removal (const SfCompiler *self, const SfStatement *init, GError **error);
+gboolean sf_compiler_reject_unlifted (const SfCompiler *self, const SfModel *model, guint state,
+                                      SfSpan fallback, GError **error);
+gboolean sf_offer_new_lifting (GError **error);
 
 /* random.c */
 gboolean sf_compiler_split_noise (SfCompiler *self, SfModel *model, GError **error);

@@ -1,36 +1,15 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "lang/compile/compiler.h"
-#include "lang/parse/syntax-hints.h"
 #include "lang/parse/unsupported.h"
 
 #define BIT(family) (1u << SF_FAMILY_##family)
 
-/* The families whose names every formula sees. */
-#define GLOBAL (BIT (STATES) | BIT (PARAMETERS) | BIT (NUMBERS) | BIT (FIXED) | BIT (WIENERS))
-
-static SfSymbol *
-lookup (const SfCompiler *self, guint families, const char *key)
-{
-  for (SfFamily family = 0; family < SF_N_FAMILIES; family++) {
-    SfSymbol *symbol =
-        families & 1u << family ? g_hash_table_lookup (self->names[family], key) : NULL;
-
-    if (symbol)
-      return symbol;
-  }
-  return NULL;
-}
-
 static void
-suggest (const SfCompiler *self, guint families, const SfName *name, GError **error)
+suggest_state (const SfCompiler *self, const SfName *name, GError **error)
 {
-  SfSuggestion suggestion = { .word = name->text };
+  SfSuggestion suggestion = sf_compiler_find_similar (self, BIT (STATES), name->text);
 
-  for (SfFamily family = 0; family < SF_N_FAMILIES; family++)
-    for (guint i = 0; families & 1u << family && i < self->families[family]->len; i++)
-      sf_suggestion_offer (&suggestion,
-                           ((SfSymbol *) self->families[family]->pdata[i])->statement->name.text);
   sf_suggestion_append (&suggestion, error);
 }
 
@@ -64,7 +43,7 @@ check_section (const SfStatement *statement, GError **error)
 static SfFamily
 classify (const SfStatement *statement, guint *conflicts)
 {
-  *conflicts = GLOBAL;
+  *conflicts = SF_GLOBAL_FAMILIES;
   switch (statement->kind) {
   case SF_STATEMENT_DERIVATIVE:
     return SF_FAMILY_STATES;
@@ -102,7 +81,7 @@ declare (SfCompiler *self, const SfStatement *statement, GError **error)
   const SfName *name = &statement->name;
   guint conflicts;
   SfFamily family = classify (statement, &conflicts);
-  const SfSymbol *earlier = lookup (self, conflicts, name->key);
+  const SfSymbol *earlier = sf_compiler_find (self, conflicts, name->key);
 
   if (g_str_equal (name->key, "t"))
     return sf_fail_at (error, name->span,
@@ -112,15 +91,20 @@ declare (SfCompiler *self, const SfStatement *statement, GError **error)
                       _ ("There is a column of this name already, so this one is left out."));
     return TRUE;
   }
-  if (earlier)
-    return sf_fail_at (error, name->span,
-                       g_str_equal (earlier->statement->name.text, name->text)
-                           ? _ ("“%s” is already defined in line %d.")
-                           : _ ("“%s” is already defined in line %d: names ignore case."),
-                       name->text, earlier->statement->name.span.line);
+  if (earlier) {
+    sf_fail_at (error, name->span,
+                g_str_equal (earlier->statement->name.text, name->text)
+                    ? _ ("“%s” is already defined in line %d.")
+                    : _ ("“%s” is already defined in line %d: names ignore case."),
+                name->text, earlier->statement->name.span.line);
+    if (earlier->statement->section == SF_SOURCE_MODEL && statement->section == SF_SOURCE_LIFTING)
+      sf_offer_new_lifting (error);
+    return FALSE;
+  }
 
   SfSymbol *symbol = g_new0 (SfSymbol, 1);
-  SfSymbol *state = family == SF_FAMILY_LIFTED ? lookup (self, BIT (STATES), name->key) : NULL;
+  SfSymbol *state =
+      family == SF_FAMILY_LIFTED ? sf_compiler_find (self, BIT (STATES), name->key) : NULL;
 
   *symbol = (SfSymbol){ .statement = statement,
                         .family = self->families[family],
@@ -134,8 +118,8 @@ declare (SfCompiler *self, const SfStatement *statement, GError **error)
   if (state || statement->kind != SF_STATEMENT_DISTRIBUTION)
     return TRUE;
   sf_fail_at (error, name->span, _ ("“%s” is not a state variable."), name->text);
-  suggest (self, BIT (STATES), name, error);
-  return FALSE;
+  suggest_state (self, name, error);
+  return sf_offer_new_lifting (error);
 }
 
 gboolean
@@ -158,13 +142,14 @@ sf_compiler_declare (SfCompiler *self, GError **error)
     if (statement->kind != SF_STATEMENT_INIT)
       continue;
 
-    SfSymbol *state = lookup (self, BIT (STATES), statement->name.key);
+    SfSymbol *state = sf_compiler_find (self, BIT (STATES), statement->name.key);
 
     if (!state) {
       sf_fail_at (error, statement->name.span,
                   _ ("“%s” has an initial value but no differential equation."),
                   statement->name.text);
-      suggest (self, BIT (STATES), &statement->name, error);
+      suggest_state (self, &statement->name, error);
+      sf_compiler_offer_removal (self, statement, error);
       return FALSE;
     }
     state->init = statement;
@@ -176,38 +161,30 @@ SfSymbol *
 sf_parser_find (const SfParser *self, const SfName *name, GError **error)
 {
   const SfCompiler *compiler = self->compiler;
-  SfSourcePart section = self->statement->section;
+  SfSymbol *symbol = sf_parser_look_up (self, name->key);
 
-  /* A coordinate may have the name of a state variable, and then hides it. */
-  guint first = section == SF_SOURCE_LIFTING ? BIT (COORDS) | BIT (LIFTED) : 0;
-  guint last = section == SF_SOURCE_RESTRICTION ? BIT (RESTRICTIONS) | BIT (AUX) : BIT (AUX);
-  SfSymbol *symbol = lookup (compiler, first, name->key);
-
-  if (!symbol)
-    symbol = lookup (compiler, GLOBAL, name->key);
-  if (!symbol)
-    symbol = lookup (compiler, last, name->key);
   if (symbol || !error)
     return symbol;
 
-  const SfSymbol *function = lookup (compiler, BIT (FUNCTIONS), name->key);
+  const SfSymbol *function = sf_compiler_find (compiler, BIT (FUNCTIONS), name->key);
   g_autofree char *differential = g_strconcat ("d", name->key, NULL);
 
   if (function && function->statement->n_arguments == 1 &&
       sf_token_is (function->statement->arguments, "t"))
     sf_unsupported_refuse (function->statement->name.span, _ ("Volterra equations"), error);
-  else if (lookup (compiler, BIT (COORDS), name->key))
+  else if (sf_compiler_find (compiler, BIT (COORDS), name->key))
     sf_fail_at (error, name->span, _ ("“%s” is a coordinate, which only the lifting can use."),
                 name->text);
-  else if (lookup (compiler, BIT (FIXED), differential))
+  else if (sf_compiler_find (compiler, BIT (FIXED), differential))
     sf_fail_at (error, name->span,
                 _ ("“%s” has no differential equation. Write one as %s' = … or d%s/dt = …"),
                 name->text, name->text, name->text);
-  else {
-    sf_fail_at (error, name->span, _ ("“%s” is not defined."), name->text);
-    if (!sf_syntax_hint_append (sf_syntax_hint_for_name (name->key), error))
-      suggest (compiler, first | GLOBAL | last, name, error);
-  }
+  else if (self->statement->section == SF_SOURCE_RESTRICTION &&
+           sf_compiler_find (compiler, BIT (LIFTED), name->key)) {
+    sf_fail_at (error, name->span, _ ("“%s” is not a state variable."), name->text);
+    sf_offer_new_lifting (error);
+  } else
+    sf_parser_reject_value (self, name, error);
   return NULL;
 }
 
@@ -272,7 +249,7 @@ define (SfCompiler *self, SfSymbol *symbol, SfPlace place, SfSpan use, SfNode *n
     return TRUE;
   case SF_STATEMENT_DISTRIBUTION:
     *node = sf_graph_input (self->graph, SF_INPUT_SAMPLE,
-                            lookup (self, BIT (STATES), statement->name.key)->index);
+                            sf_compiler_find (self, BIT (STATES), statement->name.key)->index);
     return TRUE;
   case SF_STATEMENT_WIENER:
     *node = sf_graph_input (self->graph, SF_INPUT_NOISE, symbol->index);
