@@ -103,6 +103,8 @@ sf_suggestion_append (const SfSuggestion *self, GError **error)
 
     /* Translators: the first %s is a sentence that reports an unknown name. */
     (*error)->message = g_strdup_printf (_ ("%s Did you mean “%s”?"), message, self->best);
+    sf_error_add_fix (error,
+                      (SfFix){ SF_FIX_SPELLING, .text = self->best, .misspelt = self->word });
   }
   return FALSE;
 }

@@ -10,4 +10,5 @@ sources += files(
   'runner.c',
   'saver.c',
   'session.c',
+  'start-values.c',
 )

@@ -69,7 +69,13 @@ on_proposed (GObject *window, GAsyncResult *result, gpointer data)
     sf_show_toast (window, _ ("The document has changed meanwhile. Ask for a lifting again."));
     return;
   }
-  if (loaded->text)
+
+  /* The values of a new lifting are where Reset returns to. */
+  SfSession *session = sf_document_list_get_session (request->opener->documents);
+
+  if (loaded->text && request->document == sf_session_get_open_document (session))
+    sf_session_type_text (session, loaded->text, NULL);
+  else if (loaded->text)
     sf_open_document_set_text (request->document, loaded->text, NULL);
   sf_show_toast (window, loaded->remark);
 }
