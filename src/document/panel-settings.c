@@ -134,7 +134,7 @@ void
 sf_display_write (char **text, SfSectionId id, const char *key, const char *value)
 {
   replace_text (text, value ? sf_edit_set_entry (*text, id, key, value)
-                            : sf_sections_remove_entry (*text, id, key));
+                            : sf_edit_remove_entry (*text, id, key));
 
   g_autofree char *body = sf_edit_get_section (*text, id);
 

@@ -111,7 +111,7 @@ take_state (const char *text, const char *panel, const char *zoom)
 {
   static const SfSectionId others[] = { SF_SECTION_HEADER, SF_SECTION_FIGURE, SF_SECTION_PANELS,
                                         SF_SECTION_PINS };
-  char *state = sf_sections_remove_entry (text, SF_SECTION_STUDY, "zoom");
+  char *state = sf_edit_remove_entry (text, SF_SECTION_STUDY, "zoom");
 
   for (gsize i = 0; i < G_N_ELEMENTS (others); i++)
     sf_display_write_section (&state, others[i], "");

@@ -229,26 +229,6 @@ sf_sections_remove (const char *text, SfSectionId id)
   return g_string_free (g_string_erase (rest, heading - text, section->end - heading), FALSE);
 }
 
-char *
-sf_sections_remove_entry (const char *text, SfSectionId id, const char *key)
-{
-  SfSections sections;
-  GString *rest = g_string_new (text);
-
-  sf_sections_split (&sections, text, NULL);
-
-  g_autoptr (GArray) entries = sf_section_read_entries (&sections, id, NULL);
-
-  for (guint i = entries ? entries->len : 0; i-- > 0;) {
-    const SfEntry *entry = &g_array_index (entries, SfEntry, i);
-    const char *line = line_start (text, entry->value_start);
-
-    if (sf_name_equal (entry->key, key))
-      g_string_erase (rest, line - text, next_line (line) - line);
-  }
-  return g_string_free (rest, FALSE);
-}
-
 /* The last value that [study] gives a key, interned; empty if there is none. */
 static const char *
 find_setting (const GArray *settings, const char *key)

@@ -44,9 +44,8 @@ typedef struct {
 /* An array of SfEntry, or NULL if a line is of another form. */
 GArray *sf_section_read_entries (const SfSections *self, SfSectionId id, GError **error);
 
-/* The text without a section and its heading, or without the lines that have a key. */
+/* The text without a section and its heading. */
 char *sf_sections_remove (const char *text, SfSectionId id);
-char *sf_sections_remove_entry (const char *text, SfSectionId id, const char *key);
 
 /* The value that a text gives a key of [study], interned; empty if it gives none. */
 const char *sf_sections_get_setting (const char *text, const char *key);

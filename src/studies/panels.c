@@ -85,7 +85,7 @@ move_ordered_zooms (char **text, const SfDocument *document)
 {
   g_autofree char *before = *text;
 
-  *text = sf_sections_remove_entry (before, SF_SECTION_STUDY, "zoom");
+  *text = sf_edit_remove_entry (before, SF_SECTION_STUDY, "zoom");
   if (g_str_equal (*text, before))
     return;
 

@@ -193,17 +193,6 @@ test_tables_carry_warnings (void)
 }
 
 static void
-open_figure (SfWindow *window, const char *name)
-{
-  g_autofree char *path = test_path (name);
-  g_autoptr (GFile) file = g_file_new_for_path (path);
-
-  sf_opener_open (sf_window_get_opener (window), file);
-  wait_until (sf_open_document_has_file (
-      sf_document_list_get_shown (sf_window_get_documents (window)), file));
-}
-
-static void
 choose (SfExportDialog *dialog, const char *row, guint index)
 {
   adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, row), index);
@@ -267,7 +256,7 @@ test_same_picture (void)
   driver_close (window);
 
   window = driver_open ();
-  open_figure (window, "first.svg");
+  driver_open_file (window, "first.svg");
   finish_export (window, open_export (window), "second.svg");
 
   /* Cairo numbers its surfaces through the life of a program. */
@@ -275,6 +264,31 @@ test_same_picture (void)
                    "slowflow-cli figure first.svg -o third.svg && "
                    "sed -i '/<metadata>/d; s/surface[0-9]*//' first.svg second.svg third.svg && "
                    "diff first.svg second.svg >&2 && diff first.svg third.svg >&2");
+  driver_close (window);
+}
+
+static void
+test_copy_and_paste (void)
+{
+  SfWindow *window = driver_open ();
+  SfDocumentList *documents = sf_window_get_documents (window);
+  guint count = sf_document_list_count (documents);
+
+  driver_enter (window, "kappa", "2.5");
+
+  SfExportDialog *dialog = open_export (window);
+  GtkLabel *summary = driver_find (dialog, GTK_TYPE_LABEL, "summary");
+
+  choose (dialog, "figure", 1);
+  choose (dialog, "format", SF_FORMAT_PNG);
+  g_signal_emit_by_name (driver_find (dialog, GTK_TYPE_BUTTON, "copy_button"), "clicked");
+  wait_until (strstr (gtk_label_get_text (summary), "Copied"));
+  gtk_window_close (GTK_WINDOW (dialog));
+  driver_activate (window, "win.paste");
+  wait_until (sf_document_list_count (documents) > count);
+  driver_settle (window);
+  assert_contains (driver_text (window), "kappa=2.5");
+  g_assert_cmpstr (sf_panel_get_study (driver_panel (window, 0))->name, ==, "convergence");
   driver_close (window);
 }
 
@@ -357,6 +371,7 @@ main (int argc, char **argv)
   g_test_add_func ("/export-dialog/tables-carry-the-warnings", test_tables_carry_warnings);
   g_test_add_func ("/export-dialog/a-reopened-figure-is-the-same-in-both-programs",
                    test_same_picture);
+  g_test_add_func ("/export-dialog/a-copied-figure-can-be-pasted", test_copy_and_paste);
   g_test_add_func ("/export-dialog/a-gif-runs-through-a-chosen-range", test_gif);
   g_test_add_func ("/export-dialog/a-stopped-study-is-exported", test_stopped);
   return g_test_run ();

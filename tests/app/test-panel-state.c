@@ -193,35 +193,19 @@ test_switching (void)
 }
 
 static void
-open_file (SfWindow *window, const char *name)
-{
-  g_autofree char *path = test_path (name);
-  g_autoptr (GFile) file = g_file_new_for_path (path);
-
-  sf_opener_open (sf_window_get_opener (window), file);
-  wait_until (sf_open_document_has_file (
-      sf_document_list_get_shown (sf_window_get_documents (window)), file));
-  driver_settle (window);
-}
-
-static void
 test_saving (void)
 {
   SfWindow *window = driver_open ();
-  g_autofree char *path = test_path ("kept.slowflow");
-  g_autoptr (GFile) file = g_file_new_for_path (path);
 
   set_up_panels (window);
   driver_show_study (window, "flow", 0);
   driver_settle (window);
-  sf_saver_save_as (sf_window_get_saver (window), file);
-  wait_until (g_file_query_exists (file, NULL) &&
-              !sf_open_document_is_modified (
-                  sf_document_list_get_shown (sf_window_get_documents (window))));
+  driver_save_as (window, "kept.slowflow");
   driver_close (window);
 
   window = driver_open ();
-  open_file (window, "kept.slowflow");
+  driver_open_file (window, "kept.slowflow");
+  driver_settle (window);
   g_assert_cmpstr (sf_panel_get_study (driver_panel (window, 0))->name, ==, "flow");
   driver_show_study (window, "portrait", 0);
   check_panels (window);
@@ -267,6 +251,47 @@ test_returning (void)
   driver_close (window);
 }
 
+static void
+test_page_that_suits (void)
+{
+  SfWindow *window = driver_open ();
+
+  sf_open_document_set_text (sf_session_get_open_document (sf_window_get_session (window)),
+                             "par k=1\nx' = -k*x\n", NULL);
+  g_assert_true (sf_figure_has_picture (driver_result (window, 0)->figure));
+  driver_close (window);
+}
+
+/* With a real pointer: a drag is one step for Undo, and its numbers are short. */
+static void
+test_real_pointer (void)
+{
+  SfWindow *window = driver_open ();
+  const SfFrame *frame = get_frame (window, 0);
+  double width = frame->x.high - frame->x.low, low = frame->x.low, pixels = frame->area.width, x, y;
+  GtkPopover *popover;
+
+  gtk_widget_translate_coordinates (GTK_WIDGET (get_canvas (window, 0)), GTK_WIDGET (window),
+                                    frame->area.x, frame->area.y + frame->area.height, &x, &y);
+  driver_take_keyboard (window);
+  driver_xdotool ("mousemove %.0f %.0f sleep 0.1 mousedown 1 sleep 0.1 mousemove_relative 20 0 "
+                  "sleep 0.1 mousemove_relative 30 0 sleep 0.1 mouseup 1",
+                  x + 100, y - 30);
+  assert_close (get_frame (window, 0)->x.low, low - 50 * width / pixels, 0.002 * width);
+  g_assert_true (g_regex_match_simple ("portrait.zoom = (-?[0-9.]{1,5}[:,\n]){4}",
+                                       driver_text (window), 0, 0));
+  driver_activate (window, "win.undo");
+  g_assert_cmpfloat (get_frame (window, 0)->x.low, ==, low);
+
+  driver_xdotool ("mousemove %.0f %.0f sleep 0.1 click 1", x + 100, y + 25);
+  wait_until ((popover = driver_find (get_canvas (window, 0), GTK_TYPE_POPOVER, NULL)));
+  driver_xdotool ("sleep 0.2 type -- -2");
+  driver_xdotool ("key Return");
+  wait_until (!gtk_widget_get_visible (GTK_WIDGET (popover)));
+  g_assert_cmpfloat (get_frame (window, 0)->x.low, ==, -2);
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -279,5 +304,7 @@ main (int argc, char **argv)
   g_test_add_func ("/panel-state/all-survives-saving", test_saving);
   g_test_add_func ("/panel-state/a-zoom-is-undone", test_zoom_is_undone);
   g_test_add_func ("/panel-state/a-finished-study-is-not-computed-again", test_returning);
+  g_test_add_func ("/panel-state/a-page-that-suits-is-shown", test_page_that_suits);
+  g_test_add_func ("/panel-state/the-pointer-pans-and-opens-an-axis", test_real_pointer);
   return g_test_run ();
 }

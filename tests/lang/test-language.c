@@ -240,7 +240,7 @@ test_errors (void)
       "sweep = 5:1",
       4, 9, "FIRST:LAST:STEP" },
     { "[slowflow]\n"
-      "format = 2\n"
+      "format = 3\n"
       "[novelty]\n",
       2, 10, "newer version" },
   };

@@ -217,15 +217,6 @@ sf_open_document_mark_saved (SfOpenDocument *self, GFile *file, const char *text
   sf_open_document_set_saved_text (self, text);
 }
 
-gboolean
-sf_open_document_save (SfOpenDocument *self, GFile *file, GError **error)
-{
-  if (!sf_file_replace (file, self->text, strlen (self->text), error))
-    return FALSE;
-  sf_open_document_mark_saved (self, file, self->text);
-  return TRUE;
-}
-
 static void
 sf_open_document_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {

@@ -35,6 +35,3 @@ void sf_open_document_set_saved_text (SfOpenDocument *self, const char *text);
 
 /* `text` has been written to `file`, which is the document's from now on. */
 void sf_open_document_mark_saved (SfOpenDocument *self, GFile *file, const char *text);
-
-/* Writes the file, and waits for that. */
-gboolean sf_open_document_save (SfOpenDocument *self, GFile *file, GError **error);

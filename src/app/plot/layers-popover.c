@@ -1,6 +1,7 @@
 #include "app/plot/layers-popover.h"
 
 #include "app/widgets/dialogs.h"
+#include "document/edit.h"
 #include "document/panel-settings.h"
 #include "figure/scene.h"
 #include "studies/panel-figure.h"
@@ -43,7 +44,7 @@ forget_axes (const SfFormTarget *target, gconstpointer source)
   for (gsize k = 0; k < G_N_ELEMENTS (sf_label_keys); k++)
     sf_panel_settings_write (&text, target->panel, sf_label_keys[k], NULL);
 
-  g_autofree char *without_starts = sf_sections_remove_entry (text, SF_SECTION_STUDY, "starts");
+  g_autofree char *without_starts = sf_edit_remove_entry (text, SF_SECTION_STUDY, "starts");
 
   sf_open_document_set_text (sf_session_get_open_document (target->session),
                              figure && figure->parameter ? text : without_starts, source);

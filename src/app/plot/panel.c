@@ -10,6 +10,7 @@
 #include "app/widgets/accessibility.h"
 #include "app/widgets/dialogs.h"
 #include "app/widgets/widgets.h"
+#include "document/edit.h"
 #include "figure/description.h"
 #include "studies/panels.h"
 
@@ -294,7 +295,7 @@ static void
 clear_starts (SfPanel *self)
 {
   g_autofree char *text =
-      sf_sections_remove_entry (sf_session_get_text (self->session), SF_SECTION_STUDY, "starts");
+      sf_edit_remove_entry (sf_session_get_text (self->session), SF_SECTION_STUDY, "starts");
 
   gtk_widget_grab_focus (GTK_WIDGET (self->canvas));
   sf_open_document_set_text (sf_session_get_open_document (self->session), text, NULL);

@@ -93,16 +93,27 @@ list_shown (GtkStack *stack)
 /* A built-in model that names none stays on the page that is open, where it can be compared with
  * the last. */
 static GStrv
-choose_studies (SfOpenDocument *open_document, const SfDocument *document, gboolean has_switched)
+choose_studies (SfDocumentList *documents, const SfDocument *document, gboolean has_switched)
 {
+  SfOpenDocument *open_document = sf_document_list_get_shown (documents);
   GStrv left = g_object_get_data (G_OBJECT (open_document), LEFT_STUDIES);
 
   if (has_switched && left &&
       g_object_get_data (G_OBJECT (open_document), LEFT_SETTING) == document->settings.show)
     return g_strdupv (left);
-  if (*document->settings.show || (has_switched && sf_open_document_get_file (open_document)))
+  if (*document->settings.show ||
+      (has_switched && !sf_document_list_get_group (documents, open_document)))
     return sf_panels_list (document);
   return g_new0 (char *, 1);
+}
+
+/* The one that was open may not suit the document any more. */
+static gboolean
+shows_a_page (GtkStack *stack)
+{
+  GtkWidget *page = gtk_stack_get_visible_child (stack);
+
+  return page && gtk_stack_page_get_visible (gtk_stack_get_page (stack, page));
 }
 
 static void
@@ -124,7 +135,13 @@ on_checked (GtkStack *stack, SfSession *session)
     update_page (stack, page, document);
   }
   if (shows_others) {
-    g_auto (GStrv) names = choose_studies (open_document, document, shown == NULL);
+    g_auto (GStrv) names =
+        choose_studies (g_object_get_data (G_OBJECT (stack), "documents"), document, shown == NULL);
+
+    show_named (stack, document, names);
+  }
+  if (!shows_a_page (stack)) {
+    g_auto (GStrv) names = sf_panels_list (document);
 
     show_named (stack, document, names);
   }
@@ -160,8 +177,11 @@ sf_views_write_shown (GtkStack *stack, SfSession *session)
 }
 
 void
-sf_views_bind (GtkStack *stack, SfSession *session)
+sf_views_bind (GtkStack *stack, SfDocumentList *documents)
 {
+  SfSession *session = sf_document_list_get_session (documents);
+
+  g_object_set_data (G_OBJECT (stack), "documents", documents);
   for (const SfStudy *const *study = sf_studies; *study; study++) {
     if (!(*study)->view || gtk_stack_get_child_by_name (stack, (*study)->view))
       continue;

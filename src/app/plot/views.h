@@ -2,10 +2,11 @@
  */
 #pragma once
 
+#include "app/document/document-list.h"
 #include "app/plot/panel.h"
 
-/* Fills `stack` and keeps it up with the session. */
-void sf_views_bind (GtkStack *stack, SfSession *session);
+/* Fills `stack` and keeps it up with the document that is shown. The list must last as long. */
+void sf_views_bind (GtkStack *stack, SfDocumentList *documents);
 
 /* The panels of the page that is shown. */
 GPtrArray *sf_views_get_panels (GtkStack *stack);

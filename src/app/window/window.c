@@ -284,6 +284,12 @@ sf_window_class_init (SfWindowClass *klass)
 }
 
 static void
+on_saving (SfWindow *self)
+{
+  sf_views_write_shown (self->views, self->session);
+}
+
+static void
 set_up_documents (SfWindow *self)
 {
   self->session = sf_session_new ();
@@ -301,6 +307,7 @@ set_up_documents (SfWindow *self)
                            G_CONNECT_SWAPPED);
   g_signal_connect_object (self->session, "switched", G_CALLBACK (remember_document), self,
                            G_CONNECT_SWAPPED);
+  g_signal_connect_object (self->saver, "saving", G_CALLBACK (on_saving), self, G_CONNECT_SWAPPED);
   g_signal_connect_object (self->saver, "finished", G_CALLBACK (remember_document), self,
                            G_CONNECT_SWAPPED);
   g_signal_connect_object (self->chooser, "close-document", G_CALLBACK (sf_closer_close_document),
@@ -319,7 +326,7 @@ bind_widgets (SfWindow *self)
                   GTK_WIDGET (self->views));
   sf_chooser_bind (self->chooser, self->documents, self->views);
   sf_sidebar_bind (self->sidebar, self->session);
-  sf_views_bind (self->views, self->session);
+  sf_views_bind (self->views, self->documents);
   sf_healing_bar_bind (self->healing_bar, self->session);
   sf_lesson_bar_bind (self->lesson, self->documents);
   sf_lesson_menu_bind (G_ACTION_MAP (self), self->lesson, menu);
