@@ -24,6 +24,9 @@ lang = [
   'lang/eval/forcing.h',
   'lang/eval/lanes.h',
   'lang/eval/program.h',
+  'lang/mathematics/equations.h',
+  'lang/mathematics/latex.h',
+  'lang/mathematics/notation.h',
   'lang/parse/scan.h',
   'lang/source.h',
 ]

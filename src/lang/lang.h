@@ -13,5 +13,7 @@
 #include "lang/eval/forcing.h"
 #include "lang/eval/lanes.h"
 #include "lang/eval/program.h"
+#include "lang/mathematics/equations.h"
+#include "lang/mathematics/latex.h"
 #include "lang/parse/scan.h"
 #include "lang/source.h"
