@@ -2,8 +2,8 @@
 
 #include "app/editor/controls.h"
 #include "app/editor/editor.h"
-
 #include "app/editor/source-view.h"
+#include "app/equations/equation-list.h"
 #include "app/widgets/widgets.h"
 
 struct _SfSidebar {
@@ -11,9 +11,12 @@ struct _SfSidebar {
   GtkLabel *description, *warnings;
   GtkWidget *propose;
   SfEditor *lifting, *restriction, *model, *whole;
-  GtkExpander *model_expander, *whole_expander, *warnings_expander;
+  SfEquationList *equation_list;
+  GtkToggleButton *edit;
+  GtkExpander *whole_expander, *warnings_expander;
   SfControls *controls;
   SfSession *session;
+  SfSessionEquations *equations;
 };
 
 G_DEFINE_FINAL_TYPE (SfSidebar, sf_sidebar, GTK_TYPE_WIDGET)
@@ -31,31 +34,79 @@ focus_editor (gpointer editor)
   return G_SOURCE_REMOVE;
 }
 
-/* The expander takes the focus itself first. */
-static gboolean
-expand_and_focus (GtkExpander *expander, SfEditor *editor)
+/* The widget that unfolds it takes the focus itself first. */
+static void
+focus_when_shown (SfEditor *editor)
 {
-  gtk_expander_set_expanded (expander, TRUE);
   g_idle_add_full (G_PRIORITY_DEFAULT_IDLE, focus_editor, g_object_ref (editor), g_object_unref);
-  return TRUE;
 }
 
 static gboolean
 edit_model (SfSidebar *self)
 {
-  return expand_and_focus (self->model_expander, self->model);
+  gtk_toggle_button_set_active (self->edit, TRUE);
+  focus_when_shown (self->model);
+  return TRUE;
 }
 
 static gboolean
 edit_whole (SfSidebar *self)
 {
-  return expand_and_focus (self->whole_expander, self->whole);
+  gtk_expander_set_expanded (self->whole_expander, TRUE);
+  focus_when_shown (self->whole);
+  return TRUE;
 }
 
 void
 sf_sidebar_edit_model (SfSidebar *self)
 {
   edit_model (self);
+}
+
+static GtkTextView *
+find_text_view (GtkWidget *widget)
+{
+  GtkTextView *view = GTK_IS_TEXT_VIEW (widget) ? GTK_TEXT_VIEW (widget) : NULL;
+
+  for (GtkWidget *child = gtk_widget_get_first_child (widget); child && !view;
+       child = gtk_widget_get_next_sibling (child))
+    view = find_text_view (child);
+  return view;
+}
+
+/* Puts the cursor after the formula on this line of the document, and before its comment. */
+static void
+edit_line (SfSidebar *self, int line)
+{
+  GtkTextBuffer *buffer = gtk_text_view_get_buffer (find_text_view (GTK_WIDGET (self->model)));
+  SfSections sections;
+  GtkTextIter place, cursor;
+
+  edit_model (self);
+  sf_sections_split (&sections, sf_session_get_text (self->session), NULL);
+  gtk_text_buffer_get_iter_at_line (buffer, &place,
+                                    MAX (line - sections.of[SF_SECTION_MODEL].line, 0));
+  cursor = place;
+  while (!gtk_text_iter_ends_line (&place) && gtk_text_iter_get_char (&place) != '#') {
+    gboolean is_space = g_unichar_isspace (gtk_text_iter_get_char (&place));
+
+    gtk_text_iter_forward_char (&place);
+    if (!is_space)
+      cursor = place;
+  }
+  gtk_text_buffer_place_cursor (buffer, &cursor);
+}
+
+static void
+copy_equations (SfSidebar *self)
+{
+  sf_equation_list_copy (self->equation_list);
+}
+
+SfSessionEquations *
+sf_sidebar_get_equations (SfSidebar *self)
+{
+  return self->equations;
 }
 
 /* The editor that underlines them may be folded, or far below the sliders. */
@@ -100,17 +151,25 @@ on_checked (SfSidebar *self)
   gboolean lacks_lifting = document && !document->model->lifting;
   gboolean has_faulty_lifting =
       sf_editor_has_error (self->lifting) || sf_editor_has_error (self->restriction);
+  gboolean needs_lifting =
+      sf_session_get_error (self->session) ? has_faulty_lifting : lacks_lifting;
 
-  gtk_widget_set_visible (self->propose, sf_session_get_error (self->session) ? has_faulty_lifting
-                                                                              : lacks_lifting);
-  if (lacks_lifting && !gtk_expander_get_expanded (self->whole_expander))
-    gtk_expander_set_expanded (self->model_expander, TRUE);
+  gtk_widget_remove_css_class (self->propose, needs_lifting ? "flat" : "suggested-action");
+  gtk_widget_add_css_class (self->propose, needs_lifting ? "suggested-action" : "flat");
 
   /* A mistake must not hide in a folded editor. */
   if (sf_editor_has_error (self->model) && !gtk_expander_get_expanded (self->whole_expander))
-    gtk_expander_set_expanded (self->model_expander, TRUE);
+    gtk_toggle_button_set_active (self->edit, TRUE);
   else if (sf_editor_has_error (self->whole) && !has_faulty_lifting)
     gtk_expander_set_expanded (self->whole_expander, TRUE);
+}
+
+/* Another document starts with its lifting and its sliders in view. */
+static void
+on_switched (SfSidebar *self)
+{
+  gtk_toggle_button_set_active (self->edit, FALSE);
+  sf_equation_list_fold (self->equation_list);
 }
 
 void
@@ -122,6 +181,9 @@ sf_sidebar_bind (SfSidebar *self, SfSession *session)
   sf_editor_bind (self->model, session, SF_SECTION_MODEL, _ ("Model equations"));
   sf_editor_bind (self->whole, session, SF_WHOLE_DOCUMENT, _ ("Whole document"));
   sf_controls_bind (self->controls, session, FALSE);
+  self->equations = sf_session_equations_new (session);
+  sf_equation_list_bind (self->equation_list, self->equations);
+  g_signal_connect_object (session, "switched", G_CALLBACK (on_switched), self, G_CONNECT_SWAPPED);
   g_signal_connect_object (session, "checked", G_CALLBACK (on_checked), self, G_CONNECT_SWAPPED);
 }
 
@@ -129,6 +191,7 @@ static void
 sf_sidebar_dispose (GObject *object)
 {
   g_clear_object (&SF_SIDEBAR (object)->session);
+  g_clear_object (&SF_SIDEBAR (object)->equations);
   sf_widget_unparent_children (GTK_WIDGET (object));
   G_OBJECT_CLASS (sf_sidebar_parent_class)->dispose (object);
 }
@@ -141,6 +204,7 @@ sf_sidebar_class_init (SfSidebarClass *klass)
   G_OBJECT_CLASS (klass)->dispose = sf_sidebar_dispose;
   g_type_ensure (SF_TYPE_CONTROLS);
   g_type_ensure (SF_TYPE_EDITOR);
+  g_type_ensure (SF_TYPE_EQUATION_LIST);
   gtk_widget_class_set_layout_manager_type (widget_class, GTK_TYPE_BIN_LAYOUT);
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("sidebar"));
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, description);
@@ -152,9 +216,12 @@ sf_sidebar_class_init (SfSidebarClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, restriction);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, model);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, whole);
-  gtk_widget_class_bind_template_child (widget_class, SfSidebar, model_expander);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, edit);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, equation_list);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, whole_expander);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, controls);
+  gtk_widget_class_bind_template_callback (widget_class, copy_equations);
+  gtk_widget_class_bind_template_callback (widget_class, edit_line);
   gtk_widget_class_bind_template_callback (widget_class, edit_model);
   gtk_widget_class_bind_template_callback (widget_class, edit_whole);
 }
@@ -163,10 +230,9 @@ static void
 sf_sidebar_init (SfSidebar *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
+  g_object_bind_property (self->edit, "active", self->model, "visible", G_BINDING_SYNC_CREATE);
 
   /* GTK 4.8 would let Tab into a folded editor, which is then in no window. */
-  g_object_bind_property (self->model_expander, "expanded", self->model, "visible",
-                          G_BINDING_SYNC_CREATE);
   g_object_bind_property (self->whole_expander, "expanded", self->whole, "visible",
                           G_BINDING_SYNC_CREATE);
 }

@@ -1,7 +1,7 @@
-/* The document's explanation, editors and sliders. */
+/* The document's explanation, equations, editors and sliders. */
 #pragma once
 
-#include "app/document/session.h"
+#include "app/equations/session-equations.h"
 
 #include <gtk/gtk.h>
 
@@ -10,5 +10,8 @@ G_DECLARE_FINAL_TYPE (SfSidebar, sf_sidebar, SF, SIDEBAR, GtkWidget)
 
 void sf_sidebar_bind (SfSidebar *self, SfSession *session);
 
-/* Unfolds the model's equations, and puts the focus there. */
+/* NULL until it is bound. */
+SfSessionEquations *sf_sidebar_get_equations (SfSidebar *self);
+
+/* Unfolds the model's editor, and puts the focus there. */
 void sf_sidebar_edit_model (SfSidebar *self);

@@ -1,1 +1,10 @@
-sources += files()
+sources += files(
+  'equation-band.c',
+  'equation-columns.c',
+  'equation-list.c',
+  'equation-row.c',
+  'line-breaking.c',
+  'math-box.c',
+  'math-layout.c',
+  'session-equations.c',
+)

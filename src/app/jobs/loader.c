@@ -81,16 +81,71 @@ load_file (GTask *task, gpointer source, gpointer file, GCancellable *patience)
     g_task_return_error (task, error);
 }
 
-/* The document's own lifting is taken out first: it may be left over from other equations. */
+static void
+replace_section (char **text, SfSectionId id, const char *body)
+{
+  g_autofree char *before = *text;
+
+  *text = sf_edit_set_section (before, id, body);
+}
+
+/* Takes out the lines of a section whose keys are neither settings nor parameters of the model. */
+static void
+drop_foreign_entries (char **text, SfSectionId id, const SfModel *model)
+{
+  SfSections sections;
+
+  sf_sections_split (&sections, *text, NULL);
+
+  g_autoptr (GArray) entries = sf_section_read_entries (&sections, id, NULL);
+  g_autofree char *body = sf_edit_get_section (*text, id);
+  g_auto (GStrv) lines = g_strsplit (body, "\n", -1);
+  g_autoptr (GString) kept = g_string_new (NULL);
+
+  if (!entries || entries->len == 0)
+    return;
+  for (guint k = 0, next = 0; lines[k]; k++) {
+    const SfEntry *entry = next < entries->len ? &g_array_index (entries, SfEntry, next) : NULL;
+    gboolean is_entry = entry && entry->key_span.line == sections.of[id].line + (int) k;
+
+    next += is_entry ? 1 : 0;
+    if (!is_entry || sf_setting_find (entry->key) ||
+        sf_quantities_find (&model->parameters, entry->key) >= 0)
+      g_string_append_printf (kept, "%s\n", lines[k]);
+  }
+  replace_section (text, id, kept->str);
+}
+
+/* The document without its lifting and restriction, which may be left over from other equations,
+ * and without the values and ranges of their coordinates. */
+static SfDocument *
+strip_lifting (const char *original, GCancellable *cancellable, GError **error)
+{
+  g_autofree char *text = sf_edit_set_section (original, SF_SECTION_LIFTING, "");
+
+  replace_section (&text, SF_SECTION_RESTRICTION, "");
+
+  g_autofree char *bare_text = sf_edit_set_section (text, SF_SECTION_SET, "");
+
+  replace_section (&bare_text, SF_SECTION_SLIDERS, "");
+
+  g_autoptr (SfDocument) bare = sf_document_new (bare_text, cancellable, error);
+
+  if (!bare)
+    return NULL;
+  drop_foreign_entries (&text, SF_SECTION_SET, bare->model);
+  drop_foreign_entries (&text, SF_SECTION_SLIDERS, bare->model);
+  return sf_document_new (text, cancellable, error);
+}
+
 static void
 load_proposal (GTask *task, gpointer source, gpointer text, GCancellable *cancellable)
 {
   GError *error = NULL;
-  g_autofree char *unlifted = sf_edit_set_section (text, SF_SECTION_LIFTING, "");
-  g_autofree char *model_only = sf_edit_set_section (unlifted, SF_SECTION_RESTRICTION, "");
-  g_autoptr (SfDocument) document = sf_document_new (model_only, NULL, &error);
+  g_autoptr (SfDocument) document = strip_lifting (text, cancellable, &error);
 
   if (!document) {
+    g_prefix_error (&error, "%s ", _ ("Mend this mistake first:"));
     g_task_return_error (task, error);
     return;
   }

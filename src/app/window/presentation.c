@@ -1,6 +1,9 @@
 #include "app/window/presentation.h"
 
 #include "app/editor/controls.h"
+#include "app/editor/sidebar.h"
+#include "app/equations/equation-band.h"
+#include "app/widgets/accessibility.h"
 #include "app/widgets/dialogs.h"
 #include "app/widgets/widgets.h"
 #include "base/number.h"
@@ -16,6 +19,8 @@
 typedef struct {
   SfPresentationParts parts;
   gboolean has_shown_hint;
+  GtkWidget *equations;          /* the strip above the plots; NULL until the first presentation */
+  GtkWidget *band, *band_switch; /* in that strip */
 } Presentation;
 
 static gboolean
@@ -34,6 +39,44 @@ arrange_parts (const SfPresentationParts *parts, gboolean presenting)
 }
 
 static void
+show_band (Presentation *self, gboolean is_shown)
+{
+  const char *name = is_shown ? _ ("Hide the equations (E)") : _ ("Show the equations (E)");
+
+  gtk_widget_set_visible (self->band, is_shown);
+  g_object_set (self->band_switch, "icon-name", is_shown ? "pan-up-symbolic" : "pan-down-symbolic",
+                "tooltip-text", name, "hexpand", !is_shown, NULL);
+  sf_accessibility_set_name (self->band_switch, name);
+}
+
+static void
+toggle_band (Presentation *self)
+{
+  show_band (self, !gtk_widget_get_visible (self->band));
+}
+
+/* The plots stand in the same box as the sliders, and the equations go above them. */
+static void
+add_equations (Presentation *self)
+{
+  GtkWidget *column = gtk_widget_get_parent (GTK_WIDGET (self->parts.controls_box));
+
+  self->equations = gtk_box_new (GTK_ORIENTATION_HORIZONTAL, 0);
+  self->band = sf_equation_band_new (sf_sidebar_get_equations (SF_SIDEBAR (self->parts.sidebar)));
+  self->band_switch = g_object_new (GTK_TYPE_BUTTON, "name", "band-switch", "has-frame", FALSE,
+                                    "halign", GTK_ALIGN_END, "valign", GTK_ALIGN_START, NULL);
+  g_signal_connect_swapped (self->band_switch, "clicked", G_CALLBACK (toggle_band), self);
+  gtk_widget_add_css_class (self->equations, "presentation-equations");
+  gtk_widget_set_hexpand (self->band, TRUE);
+  gtk_box_append (GTK_BOX (self->equations), self->band);
+  gtk_box_append (GTK_BOX (self->equations), self->band_switch);
+  gtk_box_prepend (GTK_BOX (column), self->equations);
+  g_object_bind_property (self->parts.controls_box, "visible", self->equations, "visible",
+                          G_BINDING_SYNC_CREATE);
+  show_band (self, TRUE);
+}
+
+static void
 begin (Presentation *self)
 {
   const SfPresentationParts *parts = &self->parts;
@@ -43,11 +86,15 @@ begin (Presentation *self)
   gtk_window_fullscreen (parts->window);
   arrange_parts (parts, TRUE);
   sf_show_toast (parts->window,
-                 self->has_shown_hint ? "" : _ ("Arrow keys step. Esc ends the presentation."));
+                 self->has_shown_hint
+                     ? ""
+                     : _ ("Arrow keys step. E hides the equations. Esc ends the presentation."));
   self->has_shown_hint = TRUE;
 
   gtk_box_append (parts->controls_box, GTK_WIDGET (controls));
   sf_controls_bind (controls, parts->session, TRUE);
+  if (!self->equations)
+    add_equations (self);
   sf_lesson_bar_highlight_controls (parts->lesson);
 }
 
@@ -103,8 +150,11 @@ take_step (const Presentation *self, int direction)
 }
 
 static gboolean
-on_key (Presentation *self, guint key)
+on_key (Presentation *self, guint key, guint code, GdkModifierType modifiers)
 {
+  /* In an entry, the arrows move the cursor, and E starts an exponent. */
+  gboolean is_typing = GTK_IS_TEXT (gtk_window_get_focus (self->parts.window));
+
   if (!is_presenting (self))
     return FALSE;
 
@@ -118,10 +168,15 @@ on_key (Presentation *self, guint key)
     return TRUE;
   case GDK_KEY_Right:
   case GDK_KEY_Left:
-    /* In an entry, these move the cursor. */
-    if (GTK_IS_TEXT (gtk_window_get_focus (self->parts.window)))
+    if (is_typing)
       return FALSE;
     take_step (self, key == GDK_KEY_Right ? 1 : -1);
+    return TRUE;
+  case GDK_KEY_e:
+  case GDK_KEY_E:
+    if (is_typing || modifiers & (GDK_CONTROL_MASK | GDK_ALT_MASK))
+      return FALSE;
+    toggle_band (self);
     return TRUE;
   default:
     return FALSE;

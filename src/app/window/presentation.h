@@ -1,4 +1,4 @@
-/* Presentation mode: the action `present`, and its keys. */
+/* Presentation mode: the action `present`, the equations above the plots, and its keys. */
 #pragma once
 
 #include "app/lessons/lesson-bar.h"
