@@ -6,6 +6,7 @@
 #include "support.h"
 
 #define RANDOM_FORMULAS 3000
+#define MOST_ARGUMENTS 32
 
 /* The two add and multiply in other orders. */
 #define TOLERANCE 1e-8
@@ -13,7 +14,7 @@
 typedef struct Binding Binding;
 
 struct Binding {
-  const char *name;
+  const char *name; /* of an argument; or a # and the letter of an index */
   double value;
   const Binding *outer;
 };
@@ -37,6 +38,8 @@ typedef struct {
   const Binding *bindings;
   SfMath *const *next, *const *end;
 } Reader;
+
+static const double no_arguments[MOST_ARGUMENTS];
 
 static double read_condition (Reader *self);
 
@@ -127,7 +130,8 @@ read_name (const Reader *self, const SfMath *math)
 static double
 read_definition (const Page *page, const Definition *definition, const double *arguments)
 {
-  Binding bindings[32] = { { definition->index ? definition->index : "", definition->j, NULL } };
+  Binding bindings[1 + MOST_ARGUMENTS] = { { definition->index ? definition->index : "",
+                                             definition->j, NULL } };
   Reader reader = { page, bindings, definition->formula, definition->end };
   g_autoptr (GPtrArray) names = g_ptr_array_new_with_free_func (g_free);
 
@@ -145,8 +149,8 @@ look_up (const Reader *self, const SfMath *math)
   g_autofree char *name = read_name (self, math);
 
   for (const Binding *binding = self->bindings; binding; binding = binding->outer)
-    if (g_str_equal (binding->name, *binding->name == '#' ? "" : name) ||
-        (*binding->name == '#' && g_str_equal (binding->name + 1, math->text)))
+    if (*binding->name == '#' ? g_str_equal (binding->name + 1, math->text)
+                              : g_str_equal (binding->name, name))
       return binding->value;
   if (math->kind == SF_MATH_WORD && g_str_equal (math->text, "e"))
     return G_E;
@@ -156,7 +160,7 @@ look_up (const Reader *self, const SfMath *math)
 
   if (!value && !definition)
     g_error ("Nothing on the page is called %s", name);
-  return definition ? read_definition (self->page, definition, NULL) : *value;
+  return definition ? read_definition (self->page, definition, no_arguments) : *value;
 }
 
 static double
@@ -189,7 +193,7 @@ read_call (Reader *self, const SfMath *function)
   g_autofree char *name = read_name (self, function), *key = g_strconcat (name, "(", NULL);
   const Definition *own = g_hash_table_lookup (self->page->definitions, key);
   Reader list = open_part (self, &(*self->next++)->parts[0]);
-  double arguments[32] = { 0 }, *argument = arguments;
+  double arguments[MOST_ARGUMENTS] = { 0 }, *argument = arguments;
 
   do
     *argument++ = read_condition (&list);
@@ -501,7 +505,7 @@ compare_with_compiler (const SfDocument *document, GRand *random)
 
     g_assert_nonnull (definition);
 
-    double value = read_definition (&page, definition, NULL);
+    double value = read_definition (&page, definition, no_arguments);
 
     if (isfinite (field[k]) && !(fabs (value - field[k]) <= TOLERANCE * (1 + fabs (field[k]))))
       g_error ("%s' reads as %.17g and is %.17g in\n%s", name, value, field[k], document->text);

@@ -4,6 +4,7 @@
 #include "app/editor/editor.h"
 #include "app/editor/source-view.h"
 #include "app/equations/equation-list.h"
+#include "app/widgets/accessibility.h"
 #include "app/widgets/widgets.h"
 
 struct _SfSidebar {
@@ -231,6 +232,10 @@ sf_sidebar_init (SfSidebar *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
   g_object_bind_property (self->edit, "active", self->model, "visible", G_BINDING_SYNC_CREATE);
+
+  /* The heading lends the button its mnemonic, but “Model” is the name of the list of models. */
+  gtk_accessible_reset_relation (GTK_ACCESSIBLE (self->edit), GTK_ACCESSIBLE_RELATION_LABELLED_BY);
+  sf_accessibility_set_name (self->edit, _ ("Edit the model"));
 
   /* GTK 4.8 would let Tab into a folded editor, which is then in no window. */
   g_object_bind_property (self->whole_expander, "expanded", self->whole, "visible",

@@ -8,16 +8,10 @@
 #define MEDIUM_SPACE (4.0 / 18)
 #define THICK_SPACE (5.0 / 18)
 #define GAP 0.6
-#define AXIS 0.28 /* the height of a minus sign, on which whatever is tall is centred */
-#define THICKNESS 0.055
 #define CLEARANCE 0.16 /* between a rule and what stands by it */
-#define LINE_ASCENT 0.74
-#define LINE_DESCENT 0.24
 #define LEADING 0.25
 #define INDENT 1.0
 #define NARROWEST 6.0 /* no nested part is broken to less */
-#define SCRIPT_SIZE 0.72
-#define SMALLEST_SIZE 0.6 /* of the main size: a script of a script can still be read */
 #define SUPERSCRIPT_RISE 0.4
 #define SUBSCRIPT_DROP 0.2
 #define BRACKET_WIDTH 0.38
@@ -38,20 +32,9 @@
 #define BREAK_AT_FACTOR 1.2
 #define BREAK_IN_BRACKETS 0.8
 
-/* What CSS takes a screen to have, if the desktop does not say. */
-#define USUAL_DPI 96.0
-#define POINTS_PER_INCH 72.0
-
-typedef struct {
-  PangoContext *context;
-  double main_size, em;
-  double width;
-  gboolean is_nested; /* in a fraction or a script */
-} Style;
-
 /* A row that is being filled, and what is due before its next chunk. */
 typedef struct {
-  Style style;
+  SfMathStyle style;
   GArray *chunks;
   guint depth; /* of brackets */
   SfMathChunk next;
@@ -59,72 +42,15 @@ typedef struct {
 
 static void add (Row *row, const SfMath *math);
 
-double
-sf_math_get_font_size (PangoContext *context)
-{
-  const PangoFontDescription *font = pango_context_get_font_description (context);
-  double size = pango_units_to_double (pango_font_description_get_size (font));
-  double dpi = pango_cairo_context_get_resolution (context);
-
-  if (pango_font_description_get_size_is_absolute (font))
-    return size;
-  return size * (dpi > 0 ? dpi : USUAL_DPI) / POINTS_PER_INCH;
-}
-
-static SfMathBox *
-set_text (Style style, const char *text, gboolean is_italic)
-{
-  PangoFontDescription *font =
-      pango_font_description_copy_static (pango_context_get_font_description (style.context));
-
-  pango_font_description_set_absolute_size (font, style.em * PANGO_SCALE);
-  pango_font_description_set_style (font, is_italic ? PANGO_STYLE_ITALIC : PANGO_STYLE_NORMAL);
-
-  SfMathBox *box = sf_math_box_new_text (style.context, font, text);
-
-  pango_font_description_free (font);
-  return box;
-}
-
-static double
-get_thickness (Style style)
-{
-  return fmax (round (THICKNESS * style.em), 1);
-}
-
-static SfMathBox *
-set_rule (Style style, double width)
-{
-  return sf_math_box_new_stroke (
-      (SfStroke){ SF_STROKE_RULE, .width = width, .descent = get_thickness (style) });
-}
-
-/* Centred on the axis. */
-static SfStroke
-make_stroke (Style style, SfStrokeShape shape, double width, double height)
-{
-  return (SfStroke){ shape, .width = width * style.em, .ascent = height / 2 + AXIS * style.em,
-                     .descent = height / 2 - AXIS * style.em,
-                     .thickness = fmax (THICKNESS * style.em, 1) };
-}
-
-static Style
-narrow (Style style)
+static SfMathStyle
+narrow (SfMathStyle style)
 {
   style.width = fmax (style.width - 2 * INDENT * style.em, NARROWEST * style.em);
   return style;
 }
 
-static Style
-get_script_style (Style style)
-{
-  style.em = fmax (SCRIPT_SIZE * style.em, SMALLEST_SIZE * style.main_size);
-  style.is_nested = TRUE;
-  return style;
-}
-
 static Row
-begin_row (Style style)
+begin_row (SfMathStyle style)
 {
   return (Row){ style, g_array_new (FALSE, FALSE, sizeof (SfMathChunk)), .next.penalty = INFINITY };
 }
@@ -139,7 +65,7 @@ end_row (Row *row, double indent)
 }
 
 static SfMathBox *
-set_part (Style style, const SfMath *math)
+set_part (SfMathStyle style, const SfMath *math)
 {
   Row row = begin_row (style);
 
@@ -174,53 +100,46 @@ get_last_box (const Row *row)
   return g_array_index (row->chunks, SfMathChunk, row->chunks->len - 1).box;
 }
 
-/* As high as a line at least, so that neighbouring fractions have their parts level. */
 static SfMathBox *
-fill_line (Style style, SfMathBox *box)
+set_fraction (SfMathStyle style, const SfMath *math)
 {
-  box->ascent = fmax (box->ascent, LINE_ASCENT * style.em);
-  box->descent = fmax (box->descent, LINE_DESCENT * style.em);
-  return box;
-}
-
-static SfMathBox *
-set_fraction (Style style, const SfMath *math)
-{
-  Style inner = narrow (style);
+  SfMathStyle inner = narrow (style);
 
   inner.is_nested = TRUE;
 
-  SfMathBox *box = sf_math_box_new (), *above = fill_line (style, set_part (inner, math->parts[0])),
-            *below = fill_line (style, set_part (inner, math->parts[1]));
-  double margin = HAIR_SPACE * style.em, axis = -AXIS * style.em;
+  SfMathBox *box = sf_math_box_new (),
+            *above = sf_math_style_fill_line (style, set_part (inner, math->parts[0])),
+            *below = sf_math_style_fill_line (style, set_part (inner, math->parts[1]));
+  double margin = HAIR_SPACE * style.em, axis = -SF_MATH_AXIS * style.em;
   double width = fmax (above->width, below->width) + 4 * margin;
 
   sf_math_box_place (box, above, (width - above->width) / 2, axis - margin - above->descent);
   sf_math_box_place (box, below, (width - below->width) / 2,
-                     axis + get_thickness (style) + margin + below->ascent);
-  sf_math_box_place (box, set_rule (style, width - 2 * margin), margin, axis);
+                     axis + sf_math_style_get_thickness (style) + margin + below->ascent);
+  sf_math_box_place (box, sf_math_style_set_rule (style, width - 2 * margin), margin, axis);
   box->width = width;
   return box;
 }
 
 static SfMathBox *
-set_root (Style style, const SfMath *math)
+set_root (SfMathStyle style, const SfMath *math)
 {
   SfMathBox *box = sf_math_box_new (), *radicand = set_part (narrow (style), math->parts[0]);
-  SfStroke radical = make_stroke (style, SF_STROKE_RADICAL, RADICAL_WIDTH, 0);
+  SfStroke radical = sf_math_style_make_stroke (style, SF_STROKE_RADICAL, RADICAL_WIDTH, 0);
   double margin = HAIR_SPACE * style.em;
 
-  radical.ascent = round (fmax (radicand->ascent + CLEARANCE * style.em, LINE_ASCENT * style.em));
+  radical.ascent =
+      round (fmax (radicand->ascent + CLEARANCE * style.em, SF_MATH_LINE_ASCENT * style.em));
   radical.descent = radicand->descent + margin;
   sf_math_box_place (box, sf_math_box_new_stroke (radical), 0, 0);
-  sf_math_box_place (box, set_rule (style, radicand->width + 2 * margin), radical.width,
-                     -radical.ascent - get_thickness (style) / 2);
+  sf_math_box_place (box, sf_math_style_set_rule (style, radicand->width + 2 * margin),
+                     radical.width, -radical.ascent - sf_math_style_get_thickness (style) / 2);
   sf_math_box_place (box, radicand, radical.width + margin, 0);
   return box;
 }
 
 static SfMathBox *
-set_dot (Style style, const SfMath *math)
+set_dot (SfMathStyle style, const SfMath *math)
 {
   SfMathBox *box = set_part (style, math->parts[0]);
   double size = DOT_SIZE * style.em;
@@ -233,9 +152,9 @@ set_dot (Style style, const SfMath *math)
 
 /* Either script may be NULL. */
 static void
-attach_scripts (Style style, SfMathBox *base, const SfMath *low, const SfMath *high)
+attach_scripts (SfMathStyle style, SfMathBox *base, const SfMath *low, const SfMath *high)
 {
-  Style small = get_script_style (style);
+  SfMathStyle small = sf_math_style_for_script (style);
   double x = base->width + HAIR_SPACE * style.em / 2;
   double drop = fmax (SUBSCRIPT_DROP * style.em, base->descent - SUBSCRIPT_DROP * style.em);
   double rise = fmax (SUPERSCRIPT_RISE * style.em, base->ascent - SUPERSCRIPT_RISE * style.em);
@@ -243,7 +162,7 @@ attach_scripts (Style style, SfMathBox *base, const SfMath *low, const SfMath *h
             *above = high ? set_part (small, high) : NULL;
 
   if (above) {
-    rise = fmax (rise, above->descent + AXIS * style.em);
+    rise = fmax (rise, above->descent + SF_MATH_AXIS * style.em);
     if (below)
       drop = fmax (drop, below->ascent + above->descent + CLEARANCE * style.em - rise);
     sf_math_box_place (base, above, x, -rise);
@@ -264,9 +183,10 @@ add_scripts (Row *row, const SfMath *math)
 }
 
 static SfMathBox *
-set_sigma (Style style, const SfMath *math)
+set_sigma (SfMathStyle style, const SfMath *math)
 {
-  SfStroke sigma = make_stroke (style, SF_STROKE_SIGMA, SIGMA_WIDTH, SIGMA_HEIGHT * style.em);
+  SfStroke sigma =
+      sf_math_style_make_stroke (style, SF_STROKE_SIGMA, SIGMA_WIDTH, SIGMA_HEIGHT * style.em);
   SfMathBox *sign = sf_math_box_new_stroke (sigma);
 
   if (style.is_nested) {
@@ -274,8 +194,9 @@ set_sigma (Style style, const SfMath *math)
     return sign;
   }
 
-  SfMathBox *box = sf_math_box_new (), *below = set_part (get_script_style (style), math->parts[0]),
-            *above = set_part (get_script_style (style), math->parts[1]);
+  SfMathBox *box = sf_math_box_new (),
+            *below = set_part (sf_math_style_for_script (style), math->parts[0]),
+            *above = set_part (sf_math_style_for_script (style), math->parts[1]);
   double width = fmax (sign->width, fmax (below->width, above->width));
   double clearance = CLEARANCE * style.em;
 
@@ -289,19 +210,20 @@ set_sigma (Style style, const SfMath *math)
 
 /* Where values and conditions do not fit side by side, each condition goes below its value. */
 static SfMathBox *
-set_cases (Style style, const SfMath *math)
+set_cases (SfMathStyle style, const SfMath *math)
 {
-  Style inner = narrow (narrow (style));
+  SfMathStyle inner = narrow (narrow (style));
   g_autofree SfMathBox **cells = g_new0 (SfMathBox *, math->n_parts);
-  SfMathBox *table = sf_math_box_new (), *line = NULL;
+  SfMathBox *table = sf_math_box_new ();
   double widths[2] = { 0 }, gap = GAP * style.em;
 
   for (guint k = 0; k < math->n_parts; k++) {
-    cells[k] = fill_line (style, set_part (inner, math->parts[k]));
+    cells[k] = sf_math_style_fill_line (style, set_part (inner, math->parts[k]));
     widths[k % 2] = fmax (widths[k % 2], cells[k]->width);
   }
   for (guint k = 0; k + 1 < math->n_parts; k += 2) {
-    line = cells[k];
+    SfMathBox *line = cells[k];
+
     if (widths[0] + gap + widths[1] <= narrow (style).width)
       sf_math_box_place (line, cells[k + 1], widths[0] + gap, 0);
     else
@@ -311,7 +233,8 @@ set_cases (Style style, const SfMath *math)
                        table->descent + line->ascent + (k > 0 ? LEADING * style.em : 0));
   }
 
-  SfStroke brace = make_stroke (style, SF_STROKE_BRACE, RADICAL_WIDTH, table->descent);
+  SfStroke brace =
+      sf_math_style_make_stroke (style, SF_STROKE_BRACE, RADICAL_WIDTH, table->descent);
   SfMathBox *box = sf_math_box_new_stroke (brace);
 
   sf_math_box_place (box, table, brace.width + HAIR_SPACE * style.em, -brace.ascent);
@@ -339,9 +262,9 @@ get_bracket_shape (const char *opening)
 static void
 add_brackets (Row *row, const SfMath *math)
 {
-  Style style = row->style;
+  SfMathStyle style = row->style;
   guint opening = row->chunks->len;
-  double reach = (LINE_ASCENT - AXIS) * style.em;
+  double reach = (SF_MATH_LINE_ASCENT - SF_MATH_AXIS) * style.em;
 
   push (row, sf_math_box_new ());
   row->depth++;
@@ -352,17 +275,19 @@ add_brackets (Row *row, const SfMath *math)
   SfStrokeShape shape = get_bracket_shape (math->text);
 
   if (shape == SF_STROKE_PARENTHESIS && !sf_math_is_tall (math)) {
-    sf_math_box_place (place, set_text (style, "(", FALSE), 0, 0);
-    push (row, set_text (style, ")", FALSE));
+    sf_math_box_place (place, sf_math_style_set_text (style, "(", FALSE), 0, 0);
+    push (row, sf_math_style_set_text (style, ")", FALSE));
     return;
   }
   for (guint k = opening; k < row->chunks->len; k++) {
     const SfMathBox *box = g_array_index (row->chunks, SfMathChunk, k).box;
 
-    reach = fmax (reach, fmax (box->ascent - AXIS * style.em, box->descent + AXIS * style.em));
+    reach = fmax (reach, fmax (box->ascent - SF_MATH_AXIS * style.em,
+                               box->descent + SF_MATH_AXIS * style.em));
   }
 
-  SfStroke bracket = make_stroke (style, shape, BRACKET_WIDTH, 2 * reach + HAIR_SPACE * style.em);
+  SfStroke bracket =
+      sf_math_style_make_stroke (style, shape, BRACKET_WIDTH, 2 * reach + HAIR_SPACE * style.em);
 
   sf_math_box_place (place, sf_math_box_new_stroke (bracket), 0, 0);
   bracket.is_mirrored = TRUE;
@@ -377,7 +302,7 @@ add_infix (Row *row, const char *text, double space)
       g_strdup_printf (g_ascii_isalpha (*text) ? "\u2009%s\u2009" : "%s", text);
 
   add_space (row, space);
-  push (row, set_text (row->style, spaced, FALSE));
+  push (row, sf_math_style_set_text (row->style, spaced, FALSE));
   add_space (row, space);
 }
 
@@ -389,7 +314,7 @@ add_times (Row *row, const char *text)
   if (*text)
     add_infix (row, text, THIN_SPACE);
   else {
-    row->next.sign = set_text (row->style, "·", FALSE);
+    row->next.sign = sf_math_style_set_text (row->style, "·", FALSE);
     add_space (row, 2 * HAIR_SPACE);
   }
 }
@@ -414,7 +339,7 @@ add (Row *row, const SfMath *math)
     allow_break (row, BREAK_AFTER_RELATION);
     break;
   case SF_MATH_SEPARATOR:
-    push (row, set_text (row->style, math->text, FALSE));
+    push (row, sf_math_style_set_text (row->style, math->text, FALSE));
     add_space (row, THICK_SPACE);
     allow_break (row, BREAK_AT_TERM);
     break;
@@ -424,7 +349,7 @@ add (Row *row, const SfMath *math)
     break;
   case SF_MATH_PROSE:
     allow_break (row, BREAK_AT_TERM);
-    push (row, set_text (row->style, math->text, FALSE));
+    push (row, sf_math_style_set_text (row->style, math->text, FALSE));
     break;
   case SF_MATH_BRACKETS:
     add_brackets (row, math);
@@ -450,12 +375,12 @@ add (Row *row, const SfMath *math)
     push (row, set_cases (row->style, math));
     break;
   default:
-    push (row, set_text (row->style, math->text, math->kind == SF_MATH_LETTER));
+    push (row, sf_math_style_set_text (row->style, math->text, math->kind == SF_MATH_LETTER));
   }
 }
 
 static SfMathBox *
-set_left_side (Style style, const SfEquation *equation)
+set_left_side (SfMathStyle style, const SfEquation *equation)
 {
   SfMath left = { SF_MATH_ROW, .n_parts = equation->n_left, .parts = equation->math->parts };
 
@@ -466,7 +391,7 @@ GPtrArray *
 sf_math_lay_out (PangoContext *context, double em, double width, SfEquation *const *equations,
                  guint count)
 {
-  Style style = { context, em, em, fmax (width, NARROWEST * em), FALSE };
+  SfMathStyle style = { context, em, em, fmax (width, NARROWEST * em), FALSE };
   GPtrArray *boxes = g_ptr_array_new_with_free_func ((GDestroyNotify) sf_math_box_free);
   g_autofree SfMathBox **lefts = g_new0 (SfMathBox *, count);
   double column = 0;
@@ -485,7 +410,8 @@ sf_math_lay_out (PangoContext *context, double em, double width, SfEquation *con
     push (&row, lefts[i]);
     for (guint k = equation->n_left; k < equation->math->n_parts; k++)
       add (&row, equation->math->parts[k]);
-    g_ptr_array_add (boxes, fill_line (style, end_row (&row, fmin (edge, column) + INDENT * em)));
+    g_ptr_array_add (
+        boxes, sf_math_style_fill_line (style, end_row (&row, fmin (edge, column) + INDENT * em)));
   }
   return boxes;
 }

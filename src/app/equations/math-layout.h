@@ -1,11 +1,8 @@
 /* Gives notation its sizes and places, much as TeX does (Knuth, The TeXbook, appendix G). */
 #pragma once
 
-#include "app/equations/math-box.h"
+#include "app/equations/math-style.h"
 #include "lang/lang.h"
-
-/* The size of the context's font, in pixels. */
-double sf_math_get_font_size (PangoContext *context);
 
 /* An array with an SfMathBox for each equation, in the context's typeface at the size `em`. They
  * have their = below each other, and are broken to fit `width` where that can be done. */

@@ -6,5 +6,6 @@ sources += files(
   'line-breaking.c',
   'math-box.c',
   'math-layout.c',
+  'math-style.c',
   'session-equations.c',
 )

@@ -8,8 +8,7 @@ sf_math_set_number (const SfToken *number)
     g_autofree char *digits = g_strdup_printf ("%.0f", fabs (number->number));
     SfMath *size = sf_math_new (SF_MATH_NUMBER, digits);
 
-    return number->number < 0 ? sf_math_new_row (sf_math_new (SF_MATH_MARK, "−"), size, NULL)
-                              : size;
+    return number->number < 0 ? sf_math_new_row (sf_math_new (SF_MATH_MARK, "−"), size) : size;
   }
 
   g_autofree char *text = g_strndup (number->start, (gsize) (number->end - number->start));
@@ -34,8 +33,7 @@ sf_math_set_number (const SfToken *number)
 
   return g_str_equal (digits, "1")
              ? power
-             : sf_math_new_row (sf_math_new (SF_MATH_NUMBER, digits),
-                                sf_math_new (SF_MATH_TIMES, "×"), power, NULL);
+             : sf_math_new_infix (sf_math_new (SF_MATH_NUMBER, digits), SF_MATH_TIMES, "×", power);
 }
 
 SfMath *
@@ -63,7 +61,7 @@ set_undeclared (const SfGlossary *glossary, const SfToken *name, SfMath *indices
 SfMath *
 sf_math_set_differential (SfMath *variable)
 {
-  return sf_math_new_row (sf_math_new (SF_MATH_WORD, "d"), variable, NULL);
+  return sf_math_new_row (sf_math_new (SF_MATH_WORD, "d"), variable);
 }
 
 SfMath *

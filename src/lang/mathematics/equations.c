@@ -150,7 +150,7 @@ set_table (const Setter *self)
     }
     numbers[k] = sf_math_set_number (token);
     if (token[-1].kind == '-')
-      numbers[k] = sf_math_new_row (sf_math_new (SF_MATH_MARK, "−"), numbers[k], NULL);
+      numbers[k] = sf_math_new_row (sf_math_new (SF_MATH_MARK, "−"), numbers[k]);
     token++;
   }
 

@@ -167,7 +167,7 @@ set_cases (SfMathContext context, const SfSyntax *syntax)
     sf_math_append (cases, set_operand (context, syntax, 1, LEVEL_OPEN));
     sf_math_append (cases,
                     sf_math_new_row (sf_math_new (SF_MATH_PROSE, word),
-                                     set_condition (context, sf_syntax_operand (syntax, 0)), NULL));
+                                     set_condition (context, sf_syntax_operand (syntax, 0))));
   }
   sf_math_append (cases, set_term (context, syntax).math);
   sf_math_append (cases, sf_math_new (SF_MATH_PROSE, _ ("otherwise")));
@@ -285,7 +285,7 @@ set_sigma (SfMathContext context, const SfSyntax *syntax)
   SfMath *sigma = sf_math_new_pair (SF_MATH_SUM, lower, set_inline (context, syntax, 1));
 
   context.sum_depth++;
-  return (Term){ sf_math_new_row (sigma, set_operand (context, syntax, 2, LEVEL_SIGMA), NULL),
+  return (Term){ sf_math_new_row (sigma, set_operand (context, syntax, 2, LEVEL_SIGMA)),
                  LEVEL_SIGMA };
 }
 
@@ -349,7 +349,7 @@ set_term (SfMathContext context, const SfSyntax *syntax)
                    LEVEL_ATOM };
   case SF_SYNTAX_NEGATION:
     return (Term){ sf_math_new_row (sf_math_new (SF_MATH_MARK, "−"),
-                                    set_operand (context, syntax, 0, LEVEL_SIGMA), NULL),
+                                    set_operand (context, syntax, 0, LEVEL_SIGMA)),
                    LEVEL_SUM };
   case SF_SYNTAX_BINARY:
     return set_binary (context, syntax);

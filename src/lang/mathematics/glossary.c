@@ -92,8 +92,7 @@ set_name (const char *spelling, SfMath *indices)
   SfMath *subscript = indices;
 
   if (*label && indices)
-    subscript = sf_math_new_row (set_word (label, TRUE), sf_math_new (SF_MATH_SEPARATOR, ","),
-                                 indices, NULL);
+    subscript = sf_math_new_infix (set_word (label, TRUE), SF_MATH_SEPARATOR, ",", indices);
   else if (*label)
     subscript = set_word (label, TRUE);
   return subscript ? sf_math_new_pair (SF_MATH_SUBSCRIPT, set_word (stem, FALSE), subscript)

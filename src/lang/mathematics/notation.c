@@ -30,28 +30,24 @@ sf_math_new_brackets (const char *opening, SfMath *content)
 }
 
 SfMath *
-sf_math_new_row (SfMath *first, ...)
+sf_math_new_row (SfMath *first, SfMath *second)
 {
-  SfMath *self = sf_math_new (SF_MATH_ROW, NULL);
-  va_list parts;
-
-  va_start (parts, first);
-  for (SfMath *part = first; part; part = va_arg (parts, SfMath *))
-    sf_math_append (self, part);
-  va_end (parts);
-  return self;
+  return sf_math_new_pair (SF_MATH_ROW, first, second);
 }
 
 SfMath *
 sf_math_new_infix (SfMath *left, SfMathKind kind, const char *text, SfMath *right)
 {
-  return sf_math_new_row (left, sf_math_new (kind, text), right, NULL);
+  SfMath *self = sf_math_new_row (left, sf_math_new (kind, text));
+
+  sf_math_append (self, right);
+  return self;
 }
 
 SfMath *
 sf_math_new_call (SfMath *function, SfMath *arguments)
 {
-  return sf_math_new_row (function, sf_math_new_brackets ("(", arguments), NULL);
+  return sf_math_new_row (function, sf_math_new_brackets ("(", arguments));
 }
 
 void

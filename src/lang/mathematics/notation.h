@@ -43,7 +43,7 @@ SfMath *sf_math_new (SfMathKind kind, const char *text);
 /* These take over the parts. `second` may be NULL. */
 SfMath *sf_math_new_pair (SfMathKind kind, SfMath *first, SfMath *second);
 SfMath *sf_math_new_brackets (const char *opening, SfMath *content);
-SfMath *sf_math_new_row (SfMath *first, ...) G_GNUC_NULL_TERMINATED;
+SfMath *sf_math_new_row (SfMath *first, SfMath *second);
 SfMath *sf_math_new_infix (SfMath *left, SfMathKind kind, const char *text, SfMath *right);
 SfMath *sf_math_new_call (SfMath *function, SfMath *arguments);
 
