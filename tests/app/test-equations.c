@@ -281,7 +281,7 @@ test_presentation (void)
 {
   SfWindow *window = driver_open ();
 
-  driver_resize (window, 1024, 768);
+  driver_resize (window, 1280, 720);
   show_text (window, LIFTED, "x′ = −ε · x");
   driver_activate (window, "win.present");
 
@@ -291,7 +291,7 @@ test_presentation (void)
       says (band, GTK_ACCESSIBLE_PROPERTY_DESCRIPTION,
             "Model:\nx′ = −ε · x\ny′ = x^2 − y\nLifting:\nx = z\ny = 0\nRestriction:\nr = x\n"));
   g_assert_cmpint (gtk_widget_get_height (band), >, 60);
-  g_assert_cmpint (gtk_widget_get_height (band), <, 768 / 4);
+  g_assert_cmpint (gtk_widget_get_height (band), <, 720 / 4);
   g_assert_cmpfloat (get_bottom (window, band), <=,
                      get_bounds (window, driver_panel (window, 0)).origin.y);
 

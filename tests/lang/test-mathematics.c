@@ -377,10 +377,10 @@ read_left_side (const Reader *self, const SfEquation *equation, SfMath *const *l
   const SfMath *name = left[0];
 
   if (equation->kind == SF_EQUATION_OF_MOTION && name->kind == SF_MATH_FRACTION)
-    name = name->parts[0]->parts[1];
+    name = name->parts[0]->parts[name->parts[0]->n_parts - 1];
   else if (equation->kind == SF_EQUATION_OF_MOTION && left[1]->kind != SF_MATH_RELATION &&
            !self->page->is_map)
-    name = left[1];
+    name = left[left[1]->kind == SF_MATH_PROSE ? 2 : 1];
 
   g_autofree char *key = read_name (self, name);
 
@@ -691,7 +691,7 @@ test_lines (void)
 {
   static const char *const cases[][2] = {
     { "par tau_m=1, Gamma=2\ndV/dt = -v/TAU_M + gamma*T", "V′ = −V/τ_m + Γ · t" },
-    { "q = 2*prey\nprey' = q\naux q=q\naux r=q^2", "(dprey)/(dt) = q\nq = 2 · prey\nr = q^2" },
+    { "q = 2*prey\nprey' = q\naux q=q\naux r=q^2", "(d prey)/(dt) = q\nq = 2 · prey\nr = q^2" },
     { "x(t+1) = 3*x*(1-x)", "x(t + 1) = 3 · x(t) · (1 − x(t))" },
     { "x' = x/2\n@ meth=discrete", "x(t + 1) = (x(t))/2" },
     { "[model]\ndx = -x*dt + 2*dW1", "dx = −x · dt + 2 · dW_1" },

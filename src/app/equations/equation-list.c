@@ -19,6 +19,12 @@
 /* The width that is asked for where none is given, in pixels. */
 #define USUAL_WIDTH 256
 
+typedef struct {
+  guint n_rows;
+  int height_of_rows;
+  int height_of_more; /* 0 if the button is not needed */
+} Arrangement;
+
 struct _SfEquationList {
   GtkWidget parent_instance;
   SfSessionEquations *equations;
@@ -26,8 +32,10 @@ struct _SfEquationList {
   GtkWidget *more;
   gboolean is_unfolded;
 
-  /* The layout of the rows, or NULL; and the width and the state of the font that it is for. */
+  /* The layout of the rows that are shown, or NULL; and the width and the state of the font that it
+   * is for. */
   GPtrArray *boxes;
+  Arrangement arrangement;
   int width;
   guint font_serial;
 };
@@ -91,14 +99,6 @@ copy_focused (GtkWidget *widget, const char *action, GVariant *parameter)
 }
 
 static void
-drop_layout (SfEquationList *self)
-{
-  for (guint k = 0; k < self->rows->len; k++)
-    sf_equation_row_set_box (self->rows->pdata[k], NULL);
-  g_clear_pointer (&self->boxes, g_ptr_array_unref);
-}
-
-static void
 label_more (SfEquationList *self, guint count)
 {
   g_autofree char *all =
@@ -116,7 +116,7 @@ update_rows (SfEquationList *self)
   SfEquation *const *equations = get_equations (self, &count);
   guint n_rows = MIN (count, self->is_unfolded ? MOST_UNFOLDED : MOST_FOLDED);
 
-  drop_layout (self);
+  g_clear_pointer (&self->boxes, g_ptr_array_unref);
   while (self->rows->len > n_rows)
     gtk_widget_unparent (g_ptr_array_steal_index (self->rows, self->rows->len - 1));
   while (self->rows->len < n_rows) {
@@ -159,34 +159,27 @@ sf_equation_list_bind (SfEquationList *self, SfSessionEquations *equations)
   update_rows (self);
 }
 
-static void
-lay_out (SfEquationList *self, int width)
-{
-  PangoContext *context = gtk_widget_get_pango_context (GTK_WIDGET (self));
-  guint count;
-
-  if (self->boxes && width == self->width &&
-      pango_context_get_serial (context) == self->font_serial)
-    return;
-  drop_layout (self);
-  self->width = width;
-  self->font_serial = pango_context_get_serial (context);
-  self->boxes =
-      sf_math_lay_out (context, sf_math_get_font_size (context), sf_equation_row_get_room (width),
-                       get_equations (self, &count), self->rows->len);
-}
-
 static int
 get_row_height (SfEquationList *self, guint index)
 {
   return sf_equation_row_get_height (self->boxes->pdata[index], self->width);
 }
 
-typedef struct {
-  guint n_rows;
-  int height_of_rows;
-  int height_of_more; /* 0 if the button is not needed */
-} Arrangement;
+static void
+lay_out (SfEquationList *self, guint n_rows)
+{
+  PangoContext *context = gtk_widget_get_pango_context (GTK_WIDGET (self));
+  guint count;
+
+  g_clear_pointer (&self->boxes, g_ptr_array_unref);
+  self->boxes = sf_math_lay_out (context, sf_math_get_font_size (context),
+                                 sf_equation_row_get_room (self->width),
+                                 get_equations (self, &count), n_rows);
+  self->arrangement.n_rows = n_rows;
+  self->arrangement.height_of_rows = 0;
+  for (guint k = 0; k < n_rows; k++)
+    self->arrangement.height_of_rows += get_row_height (self, k);
+}
 
 /* The first equation is always shown, however high it is. */
 static Arrangement
@@ -194,20 +187,29 @@ arrange (SfEquationList *self, int width)
 {
   PangoContext *context = gtk_widget_get_pango_context (GTK_WIDGET (self));
   double limit = FOLDED_HEIGHT * sf_math_get_font_size (context);
-  Arrangement all = { self->rows->len, 0, 0 };
+  Arrangement *out = &self->arrangement;
   guint count;
 
+  if (self->boxes && width == self->width &&
+      pango_context_get_serial (context) == self->font_serial)
+    return *out;
+  self->width = width;
+  self->font_serial = pango_context_get_serial (context);
   get_equations (self, &count);
-  lay_out (self, width);
-  for (guint k = 0; k < all.n_rows; k++)
-    all.height_of_rows += get_row_height (self, k);
-  if (count <= 1 || (all.n_rows == count && all.height_of_rows <= limit))
-    return all;
-  gtk_widget_measure (self->more, GTK_ORIENTATION_VERTICAL, -1, &all.height_of_more, NULL, NULL,
+  lay_out (self, self->rows->len);
+  out->height_of_more = 0;
+  if (count <= 1 || (out->n_rows == count && out->height_of_rows <= limit))
+    return *out;
+  gtk_widget_measure (self->more, GTK_ORIENTATION_VERTICAL, -1, &out->height_of_more, NULL, NULL,
                       NULL);
-  while (!self->is_unfolded && all.n_rows > 1 && all.height_of_rows + all.height_of_more > limit)
-    all.height_of_rows -= get_row_height (self, --all.n_rows);
-  return all;
+  if (self->is_unfolded)
+    return *out;
+  while (out->n_rows > 1 && out->height_of_rows + out->height_of_more > limit)
+    out->height_of_rows -= get_row_height (self, --out->n_rows);
+
+  /* Once more, so that they are not aligned with rows that are hidden. */
+  lay_out (self, out->n_rows);
+  return *out;
 }
 
 static void
@@ -247,9 +249,11 @@ sf_equation_list_size_allocate (GtkWidget *widget, int width, int height, int ba
   GtkAllocation place = { .width = width };
 
   for (guint k = 0; k < self->rows->len; k++) {
-    place.y += place.height;
-    place.height = get_row_height (self, k);
-    sf_equation_row_set_box (self->rows->pdata[k], self->boxes->pdata[k]);
+    if (k < arrangement.n_rows) {
+      place.y += place.height;
+      place.height = get_row_height (self, k);
+      sf_equation_row_set_box (self->rows->pdata[k], self->boxes, k);
+    }
     place_child (self->rows->pdata[k], k < arrangement.n_rows, &place);
   }
   place_child (

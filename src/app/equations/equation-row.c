@@ -6,15 +6,21 @@
 
 struct _SfEquationRow {
   GtkButton parent_instance;
-  const SfMathBox *box;
+  GPtrArray *boxes;
+  const SfMathBox *box; /* one of those */
 };
 
 G_DEFINE_FINAL_TYPE (SfEquationRow, sf_equation_row, GTK_TYPE_BUTTON)
 
 void
-sf_equation_row_set_box (SfEquationRow *self, const SfMathBox *box)
+sf_equation_row_set_box (SfEquationRow *self, GPtrArray *boxes, guint index)
 {
-  self->box = box;
+  g_return_if_fail (index < boxes->len);
+
+  g_ptr_array_ref (boxes);
+  g_clear_pointer (&self->boxes, g_ptr_array_unref);
+  self->boxes = boxes;
+  self->box = boxes->pdata[index];
   gtk_widget_queue_draw (GTK_WIDGET (self));
 }
 
@@ -49,8 +55,16 @@ sf_equation_row_snapshot (GtkWidget *widget, GtkSnapshot *snapshot)
 }
 
 static void
+sf_equation_row_finalize (GObject *object)
+{
+  g_clear_pointer (&SF_EQUATION_ROW (object)->boxes, g_ptr_array_unref);
+  G_OBJECT_CLASS (sf_equation_row_parent_class)->finalize (object);
+}
+
+static void
 sf_equation_row_class_init (SfEquationRowClass *klass)
 {
+  G_OBJECT_CLASS (klass)->finalize = sf_equation_row_finalize;
   GTK_WIDGET_CLASS (klass)->snapshot = sf_equation_row_snapshot;
 }
 

@@ -6,8 +6,9 @@
 #define SF_TYPE_EQUATION_ROW (sf_equation_row_get_type ())
 G_DECLARE_FINAL_TYPE (SfEquationRow, sf_equation_row, SF, EQUATION_ROW, GtkButton)
 
-/* The box, which may be NULL, must last until the next call. One that is too wide is shrunk. */
-void sf_equation_row_set_box (SfEquationRow *self, const SfMathBox *box);
+/* Shows one of an array of SfMathBox, on which it keeps a reference. One that is too wide is
+ * shrunk. */
+void sf_equation_row_set_box (SfEquationRow *self, GPtrArray *boxes, guint index);
 
 /* The width that a row of this width leaves to its box, and the height that it then needs. */
 double sf_equation_row_get_room (int width);

@@ -7,7 +7,7 @@
 #define THIN_SPACE (3.0 / 18)
 #define MEDIUM_SPACE (4.0 / 18)
 #define THICK_SPACE (5.0 / 18)
-#define GAP 0.6
+#define GAP 0.9
 #define CLEARANCE 0.16 /* between a rule and what stands by it */
 #define LEADING 0.25
 #define INDENT 1.0

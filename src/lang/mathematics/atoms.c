@@ -61,7 +61,12 @@ set_undeclared (const SfGlossary *glossary, const SfToken *name, SfMath *indices
 SfMath *
 sf_math_set_differential (SfMath *variable)
 {
-  return sf_math_new_row (sf_math_new (SF_MATH_WORD, "d"), variable);
+  SfMath *d = sf_math_new (SF_MATH_WORD, "d");
+
+  /* It would read as the first letter of a word. */
+  if (sf_math_get_stem (variable)->kind == SF_MATH_WORD)
+    return sf_math_new_infix (d, SF_MATH_PROSE, " ", variable);
+  return sf_math_new_row (d, variable);
 }
 
 SfMath *

@@ -318,7 +318,7 @@ are_states_letters (const GPtrArray *lines, const SfGlossary *glossary)
 
     g_autoptr (SfMath) name = sf_glossary_set_name (glossary, item->spelling, NULL);
 
-    if ((name->kind == SF_MATH_SUBSCRIPT ? name->parts[0] : name)->kind != SF_MATH_LETTER)
+    if (sf_math_get_stem (name)->kind != SF_MATH_LETTER)
       return FALSE;
   }
   return TRUE;

@@ -54,6 +54,13 @@ void sf_math_free (SfMath *self);
 
 gboolean sf_math_equal (const SfMath *a, const SfMath *b);
 
+/* A name without its subscript. */
+static inline const SfMath *
+sf_math_get_stem (const SfMath *name)
+{
+  return name->kind == SF_MATH_SUBSCRIPT ? name->parts[0] : name;
+}
+
 const char *sf_math_get_closing_bracket (const SfMath *brackets);
 
 /* Whether it holds anything that is higher than a line of text. */
