@@ -1,4 +1,5 @@
 /* Seeded random use of the window. Any warning is fatal, and the sanitizers see the rest. */
+#include "app/document/finished-results.h"
 #include "app/plot/views.h"
 #include "app/window/chooser.h"
 #include "bench.h"
@@ -19,10 +20,11 @@ static void
 gather (GtkWidget *widget, GPtrArray *found)
 {
   if (!gtk_widget_get_mapped (widget) || !gtk_widget_is_sensitive (widget) ||
-      GTK_IS_MENU_BUTTON (widget) || ADW_IS_HEADER_BAR (widget))
+      ADW_IS_HEADER_BAR (widget))
     return;
   if (SF_IS_CANVAS (widget) || GTK_IS_BUTTON (widget) || GTK_IS_RANGE (widget) ||
-      GTK_IS_DROP_DOWN (widget) || GTK_IS_TEXT_VIEW (widget) || GTK_IS_EXPANDER (widget))
+      GTK_IS_DROP_DOWN (widget) || GTK_IS_TEXT_VIEW (widget) || GTK_IS_EXPANDER (widget) ||
+      GTK_IS_ENTRY (widget) || GTK_IS_CHECK_BUTTON (widget))
     g_ptr_array_add (found, widget);
   for (GtkWidget *child = gtk_widget_get_first_child (widget); child && !GTK_IS_DROP_DOWN (widget);
        child = gtk_widget_get_next_sibling (child))
@@ -68,6 +70,7 @@ drag (GtkWidget *canvas, GRand *random)
 static void
 use (GtkWidget *widget, GRand *random)
 {
+  static const char *const entries[] = { "", "0", "-3", "1e-30", "7", "1e99", "$\\a_{ # \"<" };
   GtkAdjustment *range =
       GTK_IS_RANGE (widget) ? gtk_range_get_adjustment (GTK_RANGE (widget)) : NULL;
   gboolean handled;
@@ -81,6 +84,9 @@ use (GtkWidget *widget, GRand *random)
                            &handled);
   else if (GTK_IS_TEXT_VIEW (widget))
     type (gtk_text_view_get_buffer (GTK_TEXT_VIEW (widget)), random);
+  else if (GTK_IS_ENTRY (widget))
+    gtk_editable_set_text (GTK_EDITABLE (widget),
+                           entries[g_rand_int (random) % G_N_ELEMENTS (entries)]);
   else if (GTK_IS_DROP_DOWN (widget))
     gtk_drop_down_set_selected (
         GTK_DROP_DOWN (widget),
@@ -158,6 +164,7 @@ measure_heap (SfWindow *window)
   driver_show_study (window, "portrait", 0);
   driver_settle (window);
   release_opengl (GTK_WIDGET (window));
+  sf_finished_results_clear (sf_window_get_session (window));
   sf_cache_drop (sf_session_get_cache (sf_window_get_session (window)), "");
 #ifdef __SANITIZE_ADDRESS__
   return (double) __sanitizer_get_current_allocated_bytes () / (1 << 20);

@@ -57,3 +57,9 @@ sf_finished_results_take (SfSession *session, const char *key)
     }
   return NULL;
 }
+
+void
+sf_finished_results_clear (SfSession *session)
+{
+  g_object_set_data (G_OBJECT (session), RESULTS, NULL);
+}

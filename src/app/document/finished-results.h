@@ -10,3 +10,5 @@ void sf_finished_results_add (SfSession *session, const char *key, SfResult *res
 
 /* Hands over a reference; or NULL. */
 SfResult *sf_finished_results_take (SfSession *session, const char *key);
+
+void sf_finished_results_clear (SfSession *session);

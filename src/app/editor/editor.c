@@ -204,6 +204,24 @@ on_checked (SfEditor *self)
     sf_source_view_follow_cursor (SF_SOURCE_VIEW (self->view));
 }
 
+void
+sf_editor_go_to_line (SfEditor *self, int line)
+{
+  GtkTextBuffer *buffer = gtk_text_view_get_buffer (GTK_TEXT_VIEW (self->view));
+  GtkTextIter place, cursor;
+
+  gtk_text_buffer_get_iter_at_line (buffer, &place, line);
+  cursor = place;
+  while (!gtk_text_iter_ends_line (&place) && gtk_text_iter_get_char (&place) != '#') {
+    gboolean is_space = g_unichar_isspace (gtk_text_iter_get_char (&place));
+
+    gtk_text_iter_forward_char (&place);
+    if (!is_space)
+      cursor = place;
+  }
+  gtk_text_buffer_place_cursor (buffer, &cursor);
+}
+
 gboolean
 sf_editor_has_error (SfEditor *self)
 {

@@ -17,3 +17,6 @@ void sf_editor_bind (SfEditor *self, SfSession *session, SfSectionId section,
 
 /* Whether the document's error lies in this editor's part of it. */
 gboolean sf_editor_has_error (SfEditor *self);
+
+/* Puts the cursor after the formula on one of its lines, from 0, and before the comment. */
+void sf_editor_go_to_line (SfEditor *self, int line);

@@ -64,38 +64,15 @@ sf_sidebar_edit_model (SfSidebar *self)
   edit_model (self);
 }
 
-static GtkTextView *
-find_text_view (GtkWidget *widget)
-{
-  GtkTextView *view = GTK_IS_TEXT_VIEW (widget) ? GTK_TEXT_VIEW (widget) : NULL;
-
-  for (GtkWidget *child = gtk_widget_get_first_child (widget); child && !view;
-       child = gtk_widget_get_next_sibling (child))
-    view = find_text_view (child);
-  return view;
-}
-
-/* Puts the cursor after the formula on this line of the document, and before its comment. */
+/* `line` is one of the document. */
 static void
 edit_line (SfSidebar *self, int line)
 {
-  GtkTextBuffer *buffer = gtk_text_view_get_buffer (find_text_view (GTK_WIDGET (self->model)));
   SfSections sections;
-  GtkTextIter place, cursor;
 
   edit_model (self);
   sf_sections_split (&sections, sf_session_get_text (self->session), NULL);
-  gtk_text_buffer_get_iter_at_line (buffer, &place,
-                                    MAX (line - sections.of[SF_SECTION_MODEL].line, 0));
-  cursor = place;
-  while (!gtk_text_iter_ends_line (&place) && gtk_text_iter_get_char (&place) != '#') {
-    gboolean is_space = g_unichar_isspace (gtk_text_iter_get_char (&place));
-
-    gtk_text_iter_forward_char (&place);
-    if (!is_space)
-      cursor = place;
-  }
-  gtk_text_buffer_place_cursor (buffer, &cursor);
+  sf_editor_go_to_line (self->model, MAX (line - sections.of[SF_SECTION_MODEL].line, 0));
 }
 
 static void

@@ -89,6 +89,14 @@ replace_section (char **text, SfSectionId id, const char *body)
   *text = sf_edit_set_section (before, id, body);
 }
 
+static void
+remove_entry (char **text, SfSectionId id, const char *key)
+{
+  g_autofree char *before = *text;
+
+  *text = sf_edit_remove_entry (before, id, key);
+}
+
 /* Takes out the lines of a section whose keys are neither settings nor parameters of the model. */
 static void
 drop_foreign_entries (char **text, SfSectionId id, const SfModel *model)
@@ -98,22 +106,25 @@ drop_foreign_entries (char **text, SfSectionId id, const SfModel *model)
   sf_sections_split (&sections, *text, NULL);
 
   g_autoptr (GArray) entries = sf_section_read_entries (&sections, id, NULL);
-  g_autofree char *body = sf_edit_get_section (*text, id);
-  g_auto (GStrv) lines = g_strsplit (body, "\n", -1);
-  g_autoptr (GString) kept = g_string_new (NULL);
 
-  if (!entries || entries->len == 0)
-    return;
-  for (guint k = 0, next = 0; lines[k]; k++) {
-    const SfEntry *entry = next < entries->len ? &g_array_index (entries, SfEntry, next) : NULL;
-    gboolean is_entry = entry && entry->key_span.line == sections.of[id].line + (int) k;
+  for (guint k = 0; entries && k < entries->len; k++) {
+    const char *key = g_array_index (entries, SfEntry, k).key;
 
-    next += is_entry ? 1 : 0;
-    if (!is_entry || sf_setting_find (entry->key) ||
-        sf_quantities_find (&model->parameters, entry->key) >= 0)
-      g_string_append_printf (kept, "%s\n", lines[k]);
+    if (!sf_setting_find (key) && sf_quantities_find (&model->parameters, key) < 0)
+      remove_entry (text, id, key);
   }
-  replace_section (text, id, kept->str);
+}
+
+/* Where the lifting is left over from other equations, so are these. */
+static void
+drop_outdated_settings (char **text, const char *original, GCancellable *cancellable)
+{
+  static const char *const keys[] = { "tskip", "delta",  "sweep",  "xaxis",  "yaxis",
+                                      "zaxis", "xrange", "yrange", "zrange", "starts" };
+  g_autoptr (SfDocument) whole = sf_document_new (original, cancellable, NULL);
+
+  for (gsize k = 0; !whole && k < G_N_ELEMENTS (keys); k++)
+    remove_entry (text, SF_SECTION_STUDY, keys[k]);
 }
 
 /* The document without its lifting and restriction, which may be left over from other equations,
@@ -124,6 +135,7 @@ strip_lifting (const char *original, GCancellable *cancellable, GError **error)
   g_autofree char *text = sf_edit_set_section (original, SF_SECTION_LIFTING, "");
 
   replace_section (&text, SF_SECTION_RESTRICTION, "");
+  drop_outdated_settings (&text, original, cancellable);
 
   g_autofree char *bare_text = sf_edit_set_section (text, SF_SECTION_SET, "");
 
