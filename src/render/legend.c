@@ -178,7 +178,8 @@ legend_init (Legend *self, const SfPainter *painter, const SfFigure *figure, gbo
         add_entry (self, painter, series);
     }
 
-  double room = painter->look->width - self->em;
+  /* Beside another panel, it keeps clear of that one's legend. */
+  double room = painter->look->width - (painter->look->tag ? 1 + GUTTER : 1) * self->em;
 
   self->rows = place_in_lines (self, room);
   for (guint rows = MAX (self->rows, 1); rows <= self->rows || rows * ROW * self->em <= height;

@@ -16,11 +16,22 @@
 size_t __sanitizer_get_current_allocated_bytes (void);
 #endif
 
+/* A popover cannot open at a button that has been scrolled off the screen. */
+static gboolean
+is_in_window (GtkWidget *widget)
+{
+  GtkWidget *window = GTK_WIDGET (gtk_widget_get_root (widget));
+  double x, y;
+
+  return gtk_widget_translate_coordinates (widget, window, 0, 0, &x, &y) &&
+         gtk_widget_contains (window, x, y);
+}
+
 static void
 gather (GtkWidget *widget, GPtrArray *found)
 {
   if (!gtk_widget_get_mapped (widget) || !gtk_widget_is_sensitive (widget) ||
-      ADW_IS_HEADER_BAR (widget))
+      (GTK_IS_MENU_BUTTON (widget) && !is_in_window (widget)) || ADW_IS_HEADER_BAR (widget))
     return;
   if (SF_IS_CANVAS (widget) || GTK_IS_BUTTON (widget) || GTK_IS_RANGE (widget) ||
       GTK_IS_DROP_DOWN (widget) || GTK_IS_TEXT_VIEW (widget) || GTK_IS_EXPANDER (widget) ||
