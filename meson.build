@@ -54,6 +54,10 @@ cc.has_header('Random123/philox.h', required: true)
 cairo_dep = dependency('pangocairo', include_type: 'system')
 plplot_dep = dependency('plplot', version: '>= 5.15', include_type: 'system')
 gif_dep = cc.find_library('gif', has_headers: 'gif_lib.h')
+simulator_deps = [
+  dependency('json-glib-1.0', version: '>= 1.6', include_type: 'system'),
+  dependency('libsoup-3.0', version: '>= 3.2', include_type: 'system'),
+]
 zlib_dep = dependency('zlib')
 app_deps = [
   dependency('epoxy', include_type: 'system'),

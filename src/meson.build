@@ -33,6 +33,7 @@ lang = [
 modelling = ['base', 'numerics', lang, 'document', 'core', 'steppers/stepper.h', 'steppers/exact-diagram.h']
 any_stepper = modelling + ['steppers/table.h', 'figure', 'studies']
 output = any_stepper + ['render', 'export']
+program = output + ['lessons', 'steppers/simulator/client/simulator.h']
 layers = {
   'base': {'uses': ['base']},
   'numerics': {'uses': ['base', 'numerics'], 'libraries': [klu_dep]},
@@ -42,6 +43,7 @@ layers = {
   'steppers/ode': {'uses': modelling + ['steppers/ode']},
   'steppers/density': {'uses': modelling + ['steppers/density']},
   'steppers/ensemble': {'uses': modelling + ['steppers/ensemble', 'steppers/ode', 'steppers/density/density-stepper.h']},
+  'steppers/simulator': {'uses': modelling + ['steppers/simulator'], 'libraries': [simulator_deps]},
   'steppers': {'uses': ['base', 'numerics', lang, 'document', 'core', 'steppers']},
   'figure': {'uses': ['base', lang, 'document', 'figure']},
   'render': {'uses': ['base', lang, 'document', 'figure', 'render'], 'libraries': [cairo_dep, plplot_dep]},
@@ -52,8 +54,8 @@ layers = {
   'studies/equations': {'uses': any_stepper + ['steppers/ode', 'steppers/density', 'steppers/ensemble']},
   'lessons': {'uses': any_stepper + ['lessons']},
   'export': {'uses': output, 'libraries': [cairo_dep, gif_dep, zlib_dep]},
-  'cli': {'uses': output + ['lessons', 'cli'], 'libraries': [cairo_dep]},
-  'app': {'uses': output + ['lessons', 'app'], 'libraries': [cairo_dep, app_deps]},
+  'cli': {'uses': program + ['cli'], 'libraries': [cairo_dep]},
+  'app': {'uses': program + ['app'], 'libraries': [cairo_dep, app_deps]},
 }
 
 link_headers = find_program('../build-aux/link-headers')

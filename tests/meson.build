@@ -64,6 +64,10 @@ foreach source : [
   'render/test-figures.c',
   'render/test-revision.c',
   'render/test-render.c',
+  'simulator/test-black-box.c',
+  'simulator/test-client.c',
+  'simulator/test-seeds.c',
+  'simulator/test-simulated-states.c',
   'steppers/density/test-density.c',
   'steppers/ensemble/test-ensemble.c',
   'steppers/ensemble/test-few-samples.c',
@@ -160,7 +164,7 @@ test(
   timeout: 600,
 )
 
-foreach name : ['branch', 'density', 'ensemble', 'sweep']
+foreach name : ['branch', 'density', 'ensemble', 'simulator', 'sweep']
   benchmark(name, executable('bench-' + name, 'benchmarks/bench-@0@.c'.format(name), dependencies: support), timeout: 900, verbose: true)
 endforeach
 benchmark('stiff', files('benchmarks/bench-stiff'), args: cli, timeout: 900, verbose: true)

@@ -132,6 +132,8 @@ sf_error_get_status (const GError *error)
     [SF_ERROR_PRECISION] = "precision lost",
     [SF_ERROR_NO_DENSITY] = "no stationary density",
     [SF_ERROR_EVENT] = "event not resolved",
+    [SF_ERROR_SIMULATOR] = "simulator failed",
+    [SF_ERROR_CONSENT] = "simulator not allowed",
     [SF_ERROR_TOO_WIDE] = "lifting too wide",
     [SF_ERROR_DIVERGED] = "particles diverge",
     [SF_ERROR_NEGATIVE_TIME] = "delta below -tskip",

@@ -35,7 +35,9 @@ typedef enum {
   SF_ERROR_NO_DENSITY,
   SF_ERROR_TOO_WIDE,
   SF_ERROR_DIVERGED,
-  SF_ERROR_EVENT, /* one is grazed, or they never end */
+  SF_ERROR_EVENT,     /* one is grazed, or they never end */
+  SF_ERROR_SIMULATOR, /* it cannot be reached, or makes no sense */
+  SF_ERROR_CONSENT,   /* it has not been allowed */
 } SfErrorCode;
 
 #define SF_ERROR (sf_error_quark ())

@@ -10,6 +10,9 @@ typedef struct {
 } Entry;
 
 struct SfCache {
+  gpointer source;
+  gpointer owner; /* of the source */
+  GDestroyNotify release;
   GMutex mutex;
   GCond changed;
   GQueue entries; /* the most recently used first */
@@ -37,6 +40,31 @@ sf_cache_new (void)
 }
 
 SfCache *
+sf_cache_new_for (gpointer source, GDestroyNotify release)
+{
+  SfCache *self = sf_cache_new ();
+
+  self->source = self->owner = source;
+  self->release = release;
+  return self;
+}
+
+gpointer
+sf_cache_get_source (const SfCache *self)
+{
+  return self->source;
+}
+
+SfCache *
+sf_cache_new_like (SfCache *other)
+{
+  SfCache *self = sf_cache_new_for (sf_cache_ref (other), (GDestroyNotify) sf_cache_unref);
+
+  self->source = other->source;
+  return self;
+}
+
+SfCache *
 sf_cache_ref (SfCache *self)
 {
   return g_atomic_rc_box_acquire (self);
@@ -48,6 +76,8 @@ cache_clear (gpointer data)
   SfCache *self = data;
 
   g_queue_clear_full (&self->entries, entry_free);
+  if (self->release)
+    self->release (self->owner);
   g_mutex_clear (&self->mutex);
   g_cond_clear (&self->changed);
 }

@@ -11,6 +11,14 @@ typedef struct SfCache SfCache;
 typedef gpointer (*SfCacheFunc) (gpointer data, GCancellable *cancellable, GError **error);
 
 SfCache *sf_cache_new (void);
+
+/* For results that depend on more than their keys say: on a `source`, which it takes over. */
+SfCache *sf_cache_new_for (gpointer source, GDestroyNotify release);
+gpointer sf_cache_get_source (const SfCache *self);
+
+/* An empty one with the same source. */
+SfCache *sf_cache_new_like (SfCache *other);
+
 SfCache *sf_cache_ref (SfCache *self);
 void sf_cache_unref (SfCache *self);
 

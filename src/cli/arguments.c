@@ -94,6 +94,8 @@ sf_arguments_parse (SfArguments *self, int argc, char **argv, GError **error)
       self->wants_help = TRUE;
     else if (g_str_equal (word, "--version"))
       self->wants_version = TRUE;
+    else if (g_str_equal (word, "--allow-simulator"))
+      self->allows_simulator = TRUE;
     else if (g_str_has_prefix (word, "--")) {
       const char *equals = strchrnul (word, '=');
       g_autofree char *valid = g_utf8_make_valid (word + 2, equals - word - 2);
@@ -185,6 +187,7 @@ sf_print_help (const SfCommand *commands)
   printf ("\n%s\n", _ ("Options:"));
   print_row ("--", "set", "NAME=VALUE", _ ("changes a parameter or a coordinate"));
   print_row ("--", "propose", "yes|no", _ ("whether a document without a lifting gets one"));
+  print_row ("--", "allow-simulator", "", _ ("lets the document start or contact its simulator"));
   for (const SfSettingKey *key = sf_setting_keys; key->name; key++)
     print_row ("--", key->name, key->placeholder, _ (key->help));
 

@@ -11,6 +11,7 @@ typedef struct {
   const char *output;
   gboolean wants_help;
   gboolean wants_version;
+  gboolean allows_simulator;
   gboolean proposes;         /* a lifting, for a document that has none */
   GPtrArray *assignments;    /* of --set: NAME=VALUE */
   GPtrArray *settings;       /* keys and values in turn */

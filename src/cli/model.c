@@ -5,6 +5,7 @@
 #include "document/catalogue.h"
 #include "document/edit.h"
 #include "document/import.h"
+#include "steppers/simulator/client/simulator.h"
 
 #include <stdio.h>
 
@@ -102,4 +103,27 @@ sf_load_model (const SfArguments *arguments, GError **error)
   for (guint i = 0; document && i < document->warnings->len; i++)
     sf_print_message (arguments->model, document->warnings->pdata[i], _ ("warning: "));
   return document;
+}
+
+SfCache *
+sf_open_cache (const SfArguments *arguments, const SfDocument *document, GError **error)
+{
+  const SfSimulatorModel *model = document->model->simulator;
+
+  if (!model)
+    return sf_cache_new ();
+  if (!arguments->allows_simulator) {
+    sf_fail (error, SF_ERROR_INPUT,
+             model->command ? _ ("This document would run the command “%s”. If you trust it, add "
+                                 "--allow-simulator.")
+                            : _ ("This document would send its runs to %s. If you trust it, add "
+                                 "--allow-simulator."),
+             model->command ? model->command : model->url);
+    return NULL;
+  }
+
+  g_autofree char *folder = g_path_get_dirname (arguments->model);
+  g_autoptr (SfSimulator) simulator = sf_simulator_new (model, folder);
+
+  return sf_simulator_new_cache (simulator);
 }

@@ -11,3 +11,6 @@ SfDocument *sf_load_model (const SfArguments *arguments, GError **error);
 void sf_print_message (const char *model, const GError *message, const char *kind);
 
 void sf_print_note (const char *note);
+
+/* The cache for the document's studies. Fails if it has a simulator that has not been allowed. */
+SfCache *sf_open_cache (const SfArguments *arguments, const SfDocument *document, GError **error);

@@ -77,7 +77,11 @@ static gboolean
 tabulate (const SfStudy *study, const SfDocument *document, const SfArguments *arguments,
           GError **error)
 {
-  g_autoptr (SfCache) cache = sf_cache_new ();
+  g_autoptr (SfCache) cache = sf_open_cache (arguments, document, error);
+
+  if (!cache)
+    return FALSE;
+
   Output output = { .streams = !arguments->output, .shows_progress = isatty (STDERR_FILENO) };
   SfRequest request = { .document = document,
                         .settings = document->settings,
@@ -169,11 +173,14 @@ draw (const char *studies, const SfDocument *document, const SfArguments *argume
                     .hidden = strchr (studies, ',')
                                   ? NULL
                                   : sf_arguments_get_setting (arguments, "hide") };
-  g_auto (SfExportContext) context = {
-    .cache = sf_cache_new (), .on_result = on_result, .on_progress = on_progress, .data = &output
-  };
+  g_auto (SfExportContext) context = { .cache = sf_open_cache (arguments, document, error),
+                                       .on_result = on_result,
+                                       .on_progress = on_progress,
+                                       .data = &output };
   SfExport options = sf_arguments_get_export (arguments, &document->figure);
 
+  if (!context.cache)
+    return FALSE;
   options.only = "";
   if (!shows (&document->settings, studies))
     sf_edit_change_setting (&text, "show", studies);

@@ -5,7 +5,12 @@
 #include "document/edit.h"
 #include "document/panel-settings.h"
 #include "document/pins.h"
+#include "document/simulator-section.h"
 #include "document/sliders.h"
+
+/* Each seed is a request, so a simulator starts with far fewer than an ensemble has particles: four
+ * for each of the groups whose scatter gives a standard error. */
+#define SIMULATOR_SEEDS 256
 
 typedef gboolean (*EntryFunc) (SfDocument *self, const SfEntry *entry, GError **error);
 
@@ -134,7 +139,7 @@ static char *
 compute_fingerprint (const SfSections *sections, const SfDocument *document)
 {
   static const SfSectionId ids[] = { SF_SECTION_MODEL, SF_SECTION_LIFTING, SF_SECTION_RESTRICTION,
-                                     SF_SECTION_SET, SF_SECTION_SLIDERS };
+                                     SF_SECTION_SET,   SF_SECTION_SLIDERS, SF_SECTION_SIMULATOR };
   g_autoptr (GChecksum) checksum = g_checksum_new (G_CHECKSUM_SHA1);
 
   for (gsize i = 0; i < G_N_ELEMENTS (ids); i++) {
@@ -200,6 +205,8 @@ compile_model (const SfSections *sections, SfPrevious previous, GPtrArray *warni
   }
   source.overrides = overrides;
   source.n_overrides = entries->len;
+  if (sections->of[SF_SECTION_SIMULATOR].start)
+    return sf_simulator_section_compile (sections, source, previous, warnings, cancellable, error);
   return sf_model_compile (&source, previous, warnings, cancellable, error);
 }
 
@@ -226,6 +233,8 @@ compile (const char *text, SfPrevious previous, GCancellable *cancellable, GErro
   if (!self->model)
     return NULL;
   apply_hints (&self->settings, self->model);
+  if (self->model->simulator)
+    self->settings.particles = SIMULATOR_SEEDS;
   sf_sliders_read_model (self);
   if (!read_entries (self, &sections, SF_SECTION_STUDY, read_setting, error) ||
       !read_entries (self, &sections, SF_SECTION_SLIDERS, sf_sliders_read_entry, error) ||

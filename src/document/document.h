@@ -5,7 +5,7 @@
 #include "document/settings.h"
 #include "lang/lang.h"
 
-/* Format 2 adds the sections [figure], [panels] and [pins]. */
+/* Format 2 adds the sections [figure], [panels], [pins] and [simulator]. */
 #define SF_FORMAT_VERSION 2
 
 typedef struct {

@@ -9,6 +9,7 @@ sources = files(
   'pins.c',
   'sections.c',
   'settings.c',
+  'simulator-section.c',
   'sliders.c',
   'table-files.c',
   'text.c',

@@ -114,12 +114,13 @@ update_format (char **text)
 
   sf_sections_split (&sections, *text, NULL);
 
-  gboolean has_display = sections.of[SF_SECTION_FIGURE].start ||
-                         sections.of[SF_SECTION_PANELS].start || sections.of[SF_SECTION_PINS].start;
+  gboolean is_second = sections.of[SF_SECTION_FIGURE].start ||
+                       sections.of[SF_SECTION_PANELS].start || sections.of[SF_SECTION_PINS].start ||
+                       sections.of[SF_SECTION_SIMULATOR].start;
 
-  if (g_str_equal (stated, has_display ? "1" : "2"))
+  if (g_str_equal (stated, is_second ? "1" : "2"))
     replace_text (text,
-                  sf_edit_set_entry (*text, SF_SECTION_HEADER, "format", has_display ? "2" : "1"));
+                  sf_edit_set_entry (*text, SF_SECTION_HEADER, "format", is_second ? "2" : "1"));
 }
 
 void

@@ -6,8 +6,9 @@
 const char *
 sf_section_name (SfSectionId id)
 {
-  static const char *const names[] = { "slowflow", "model", "lifting", "restriction", "study",
-                                       "sliders",  "set",   "figure",  "panels",      "pins" };
+  static const char *const names[] = { "slowflow", "model",   "lifting",  "restriction",
+                                       "study",    "sliders", "set",      "figure",
+                                       "panels",   "pins",    "simulator" };
 
   G_STATIC_ASSERT (G_N_ELEMENTS (names) == SF_N_SECTIONS);
   g_return_val_if_fail (id < SF_N_SECTIONS, NULL);

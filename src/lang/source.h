@@ -34,4 +34,5 @@ typedef struct {
   gboolean
       stays_random;   /* even if the noise is of size 0, since a stepper for noise is asked for */
   gboolean is_xppaut; /* the model has no heading, so XPPAUT may be meant to read it too */
+  gboolean has_expectations; /* a simulator's runs are random, though no formula is */
 } SfSource;

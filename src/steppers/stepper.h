@@ -10,7 +10,8 @@
 #include "lang/lang.h"
 #include "steppers/exact-diagram.h"
 
-/* Each but the first promises a part of its maps, which sf_stepper_new_map() checks. */
+/* Each but the first and the last promises a part of its maps, which sf_stepper_new_map() checks.
+ */
 typedef enum {
   /* It runs the document's own equations, so a study may also run or differentiate those itself. */
   SF_STEPPER_EQUATIONS = 1 << 0,
@@ -22,6 +23,8 @@ typedef enum {
   SF_STEPPER_PROGRESS = 1 << 3,
   /* It can project on the slow manifold without healing: `project`. */
   SF_STEPPER_PROJECTION = 1 << 4,
+  /* It is for the models that have a simulator, as no other is. */
+  SF_STEPPER_SIMULATOR = 1 << 5,
 } SfCapabilities;
 
 typedef struct {
@@ -66,6 +69,8 @@ struct SfStepper {
 
   /* The settings that Φ_* depends on, as text for the key of a cache. */
   char *(*describe) (const SfSettings *settings);
+  /* A new error that has kept its maps from working, whatever a study made of that; or NULL. */
+  GError *(*find_failure) (const SfMapRequest *request);
   /* Whether making the map would take long enough that a draft should be shown first. */
   gboolean (*needs_draft) (const SfMapRequest *request);
   /* Changes the settings to ones whose results are rough and far quicker, for the draft of

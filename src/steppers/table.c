@@ -3,12 +3,12 @@
 #include "steppers/density/density-stepper.h"
 #include "steppers/ensemble/ensemble-stepper.h"
 #include "steppers/ode/ode-stepper.h"
+#include "steppers/simulator/simulator-stepper.h"
 
 /* In the order in which `auto` tries them. */
 static const SfStepper *const built_in[] = {
-  &sf_ode_stepper,
-  &sf_density_stepper,
-  &sf_ensemble_stepper,
+  &sf_ode_stepper,       &sf_density_stepper,          &sf_ensemble_stepper,
+  &sf_simulator_stepper, &sf_random_simulator_stepper,
 };
 
 static GPtrArray *steppers;
@@ -39,7 +39,8 @@ sf_steppers_list_suitable (const SfModel *model)
   GPtrArray *suitable = g_ptr_array_new ();
 
   for (guint i = 0; i < steppers->len; i++)
-    if (((const SfStepper *) steppers->pdata[i])->suits (model))
+    if (sf_stepper_has (steppers->pdata[i], SF_STEPPER_SIMULATOR) == (model->simulator != NULL) &&
+        ((const SfStepper *) steppers->pdata[i])->suits (model))
       g_ptr_array_add (suitable, steppers->pdata[i]);
   return suitable;
 }
@@ -47,7 +48,7 @@ sf_steppers_list_suitable (const SfModel *model)
 const SfStepper *
 sf_steppers_choose (const SfModel *model, const SfSettings *settings)
 {
-  if (settings->stepper > 0)
+  if (settings->stepper > 0 && !model->simulator)
     return steppers->pdata[settings->stepper - 1];
 
   g_autoptr (GPtrArray) suitable = sf_steppers_list_suitable (model);

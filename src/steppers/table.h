@@ -10,7 +10,7 @@ void sf_steppers_init (void);
 /* Enters one more, before any thread has been started. It must last as long as the program. */
 void sf_steppers_add (const SfStepper *stepper);
 
-/* That of the settings; for `auto`, the first that suits the model. */
+/* That of the settings; for `auto` or a simulator, the first that suits the model. */
 const SfStepper *sf_steppers_choose (const SfModel *model, const SfSettings *settings);
 
 GPtrArray *sf_steppers_list_suitable (const SfModel *model);

@@ -101,6 +101,22 @@ note_fractional_delta (SfRun *run)
       _ ("A map takes whole steps, and δ is not one. States between steps are interpolated."));
 }
 
+/* What a study concludes from runs that a simulator could not make would mislead. Its rows and its
+ * figure stay. */
+static gboolean
+adopt_stepper_failure (SfRun *run)
+{
+  SfMapRequest request = sf_run_request_map (run, run->model, run->settings);
+  GError *failure = run->stepper->find_failure ? run->stepper->find_failure (&request) : NULL;
+
+  if (!failure)
+    return FALSE;
+  sf_result_clear_notes (run->result);
+  g_clear_error (&run->result->error);
+  run->result->error = failure;
+  return TRUE;
+}
+
 static SfResult *
 run_once (const SfStudy *study, const SfRequest *request)
 {
@@ -110,7 +126,7 @@ run_once (const SfStudy *study, const SfRequest *request)
   if (sf_study_suits (study, request->document, &run.result->error) &&
       run_variant (study, &run, &run.result->error))
     g_cancellable_set_error_if_cancelled (request->cancellable, &run.result->error);
-  if (run.map) {
+  if (!adopt_stepper_failure (&run) && run.map) {
     note_fractional_delta (&run);
     sf_run_note_divergence (&run);
   }

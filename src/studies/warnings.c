@@ -54,6 +54,8 @@ get_headline (const GError *error)
     [SF_ERROR_NO_DENSITY] = N_ ("No stationary density"),
     [SF_ERROR_TOO_WIDE] = N_ ("Lifting too wide"),
     [SF_ERROR_DIVERGED] = N_ ("Particles are lost"),
+    [SF_ERROR_SIMULATOR] = N_ ("The simulator has failed"),
+    [SF_ERROR_CONSENT] = N_ ("The simulator is not running"),
     [SF_ERROR_EVENT] = N_ ("An event cannot be resolved"),
   };
 

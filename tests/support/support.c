@@ -3,6 +3,7 @@
 #include "base/number.h"
 #include "document/catalogue.h"
 #include "document/edit.h"
+#include "steppers/simulator/client/simulator.h"
 #include "steppers/table.h"
 #include "studies/equations/proposal/proposal.h"
 
@@ -116,7 +117,7 @@ static SfResult *
 run (const char *study, const char *model, const char *options, gboolean wants_figure)
 {
   g_autoptr (SfDocument) document = test_document (model, options);
-  g_autoptr (SfCache) cache = sf_cache_new ();
+  g_autoptr (SfCache) cache = test_new_cache (document);
   SfRequest request = { .document = document,
                         .settings = document->settings,
                         .cache = cache,
@@ -208,4 +209,16 @@ test_messages (const SfResult *result)
   g_autofree char *text = sf_result_join_messages (result);
 
   return g_intern_string (text);
+}
+
+SfCache *
+test_new_cache (const SfDocument *document)
+{
+  if (!document->model->simulator)
+    return sf_cache_new ();
+
+  g_autoptr (SfSimulator) simulator =
+      sf_simulator_new (document->model->simulator, SOURCES "/tests/simulator");
+
+  return sf_simulator_new_cache (simulator);
 }

@@ -44,6 +44,10 @@ SfDocument *test_document (const char *model, const char *options);
 SfResult *test_run (const char *study, const char *model, const char *options);
 SfResult *test_draw (const char *study, const char *model, const char *options);
 
+/* A cache that allows the simulator of a document, whose command is run in tests/simulator. For
+ * other documents it is a plain one. test_run() and test_draw() use such a cache. */
+SfCache *test_new_cache (const SfDocument *document);
+
 /* It fails if there are none, so that a loop over the rows cannot pass by being empty. */
 int test_count_rows (const SfResult *result);
 

@@ -298,6 +298,7 @@ sf_model_compile (const SfSource *source, SfPrevious previous, GPtrArray *warnin
                                    .observables = g_array_new (FALSE, FALSE, sizeof (SfNode)),
                                    .previous = previous,
                                    .source = source,
+                                   .is_random = source->has_expectations,
                                    .warnings = warnings,
                                    .cancellable = cancellable };
   g_autoptr (SfModel) self = g_new0 (SfModel, 1);

@@ -81,6 +81,16 @@ sf_model_without_events (const SfModel *self)
 }
 
 void
+sf_simulator_model_free (SfSimulatorModel *self)
+{
+  g_free (self->url);
+  g_free (self->command);
+  g_free (self->name);
+  g_free (self->places);
+  g_free (self);
+}
+
+void
 sf_model_free (SfModel *self)
 {
   SfQuantities *lists[] = { &self->states,       &self->parameters, &self->coords,
@@ -92,6 +102,7 @@ sf_model_free (SfModel *self)
     g_free (lists[i]->values);
   }
   g_strfreev (self->sets);
+  g_clear_pointer (&self->simulator, sf_simulator_model_free);
   g_free (self->parameter_ranges);
   for (guint k = 0; k < self->n_events; k++)
     sf_formulas_free (self->events[k].reset);

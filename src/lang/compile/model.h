@@ -48,6 +48,22 @@ typedef struct {
   int line;
 } SfEvent;
 
+/* What [simulator] says of a model that another program runs. Its first `n_inputs` state variables
+ * are what a run starts from. Any further ones are outputs, which the lifting leaves at 0. */
+typedef struct {
+  char *url; /* one of these two is NULL */
+  char *command;
+  char *name;     /* on the server */
+  double timeout; /* for one request, in seconds */
+  gboolean is_random;
+  gboolean has_outputs; /* so a run cannot go on from what it returns */
+  guint n_inputs;
+  guint n_outputs;
+  guint *places; /* of each output among the state variables */
+} SfSimulatorModel;
+
+void sf_simulator_model_free (SfSimulatorModel *self);
+
 typedef struct {
   SfQuantities states; /* the values are the initial ones */
   SfQuantities parameters;
@@ -76,6 +92,10 @@ typedef struct {
   SfFormulas *forced; /* state and noise → the time derivative; `auxiliary` takes the same inputs */
   SfFormulas *observables; /* state → the arguments of `expect` */
   GArray *components;      /* SfComponent, in the order of the lifting's lines */
+
+  /* With this, `field` means nothing, and `is_random` tells whether the restriction has
+   * expectations. */
+  SfSimulatorModel *simulator;
 } SfModel;
 
 /* The field, and the side that each event's condition is on. It jumps wherever the model does. */

@@ -197,6 +197,12 @@ sf_propose (const SfDocument *document, GCancellable *cancellable, GError **erro
   g_autoptr (SfCache) cache = sf_cache_new ();
   g_autoptr (SfDocument) autonomous = NULL;
 
+  if (model->simulator) {
+    sf_fail (error, SF_ERROR_INPUT,
+             _ ("A lifting is proposed from equations, and a simulator shows none. Write one "
+                "yourself."));
+    return NULL;
+  }
   if (model->is_random && model->n_events > 0) {
     sf_fail (error, SF_ERROR_NO_GAP,
              _ ("No lifting can be proposed for a model with both noise and events. Write one "

@@ -1,0 +1,7 @@
+sources += files(
+  'http.c',
+  'process.c',
+  'protocol.c',
+  'server.c',
+  'simulator.c',
+)

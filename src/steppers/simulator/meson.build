@@ -1,0 +1,5 @@
+sources = files(
+  'simulator-stepper.c',
+)
+subdir('client')
+subdir('random')

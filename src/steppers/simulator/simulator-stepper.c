@@ -1,0 +1,44 @@
+#include "steppers/simulator/simulator-stepper.h"
+
+#include "steppers/simulator/client/simulator.h"
+
+static gboolean
+suits (const SfModel *model)
+{
+  return model->simulator && !model->simulator->is_random;
+}
+
+static SfMap *
+new_map (const SfMapRequest *request, GError **error)
+{
+  if (sf_simulator_find (request->cache, request->model, error))
+    sf_fail (error, SF_ERROR_INPUT, "The map is still to be written.");
+  return NULL;
+}
+
+GError *
+sf_simulator_stepper_find_failure (const SfMapRequest *request)
+{
+  GError *error = NULL;
+  SfSimulator *simulator = sf_simulator_find (request->cache, request->model, &error);
+  gboolean has_derivatives;
+
+  if (!simulator)
+    return error;
+
+  /* Asking costs nothing by then, and fails if the sizes are not those of the document. */
+  if (sf_simulator_get_status (simulator).is_connected &&
+      !sf_simulator_ask_derivatives (simulator, &(SfSimulatorCaller){ .model = request->model },
+                                     &has_derivatives, &error))
+    return error;
+  return sf_simulator_dup_failure (simulator);
+}
+
+const SfStepper sf_simulator_stepper = {
+  .name = "simulator",
+  .title = N_ ("Simulator"),
+  .capabilities = SF_STEPPER_SIMULATOR | SF_STEPPER_STATES | SF_STEPPER_PROGRESS,
+  .suits = suits,
+  .new_map = new_map,
+  .find_failure = sf_simulator_stepper_find_failure,
+};
