@@ -11,4 +11,21 @@ install_data('icon-symbolic.svg', rename: app_id + '-symbolic.svg', install_dir:
 install_data('completion.bash', rename: 'slowflow-cli', install_dir: datadir / 'bash-completion' / 'completions')
 install_man('slowflow.1', 'slowflow-cli.1')
 
+subdir('examples')
+python_module = files('python/slowflow.py')
+install_data(python_module, install_dir: datadir / 'slowflow' / 'python')
+
+# The programs look for these files in ../share/slowflow, whether they are installed or not.
+simulator_files = []
+foreach folder, contents : {'python': python_module, 'examples': examples}
+  simulator_files += custom_target(
+    'copy-' + folder,
+    input: contents,
+    output: folder + '.stamp',
+    command: ['install', '-Dvt', meson.project_build_root() / 'share' / 'slowflow' / folder, '@INPUT@'],
+    capture: true,
+    build_by_default: true,
+  )
+endforeach
+
 gnome.post_install(glib_compile_schemas: true, update_desktop_database: true, update_mime_database: true)
