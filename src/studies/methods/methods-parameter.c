@@ -234,7 +234,7 @@ compute_draft (Variation *self, double own_value, GError **error)
   for (guint index = 0; index < VALUES; index++) {
     ranks[index] =
         fabs (get_parameter (self, index) - own_value) + (index % DRAFT_STRIDE ? length : 0);
-    self->caches[index] = sf_cache_new_like (run->request->cache);
+    self->caches[index] = sf_cache_new_like (self->run->request->cache);
   }
   gsl_sort_index (self->order, ranks, 1, VALUES);
   self->count = VALUES;
