@@ -16,6 +16,7 @@ typedef struct {
   GPtrArray *states; /* names, with arrays written out */
   GPtrArray *outputs;
   SfSpan state_span;
+  int last_line; /* of the document */
 } Reader;
 
 static void
@@ -242,15 +243,28 @@ place_outputs (Reader *self)
   }
 }
 
-/* A part with a line for each of some names after its own lines. */
+static int
+count_lines (const char *text)
+{
+  int count = 1;
+
+  for (; *text; text++)
+    count += *text == '\n';
+  return count;
+}
+
+/* Gives a part a line for each of the variables from `first` on. Those lie beyond the end of the
+ * document, so that a mistake in them can be told from one in its own lines. */
 static GString *
-extend_part (SfSourceText *part, const GPtrArray *names, guint first, const char *format)
+extend_part (const Reader *self, SfSourceText *part, guint first, const char *format)
 {
   g_autofree char *own = copy_part (part);
-  GString *text = g_string_append_c (g_string_new (own), '\n');
+  GString *text = g_string_new (own);
 
-  for (guint i = first; i < names->len; i++)
-    g_string_append_printf (text, format, (char *) names->pdata[i]);
+  for (int k = 0; k < self->last_line; k++)
+    g_string_append_c (text, '\n');
+  for (guint i = first; i < self->states->len; i++)
+    g_string_append_printf (text, format, (char *) self->states->pdata[i]);
   *part = (SfSourceText){ text->str, text->str + text->len, MAX (part->line, 1) };
   return text;
 }
@@ -302,6 +316,7 @@ sf_simulator_section_compile (const SfSections *sections, SfSource source, SfPre
                            .states = g_ptr_array_new_with_free_func (g_free),
                            .outputs = g_ptr_array_new_with_free_func (g_free) };
 
+  self.last_line = count_lines (sections->text);
   self.simulator->name = g_strdup ("forward");
   self.simulator->timeout = USUAL_TIMEOUT;
   if (!read_section (&self, sections, error) || !check_parts (&source, error))
@@ -310,9 +325,9 @@ sf_simulator_section_compile (const SfSections *sections, SfSource source, SfPre
 
   /* The compiler learns the variables from equations that nothing runs. */
   g_autoptr (GString) equations G_GNUC_UNUSED =
-      extend_part (&source.parts[SF_SOURCE_MODEL], self.states, 0, "%s' = 0\n");
-  g_autoptr (GString) lifting G_GNUC_UNUSED = extend_part (
-      &source.parts[SF_SOURCE_LIFTING], self.states, self.simulator->n_inputs, "%s = 0\n");
+      extend_part (&self, &source.parts[SF_SOURCE_MODEL], 0, "%s' = 0\n");
+  g_autoptr (GString) lifting G_GNUC_UNUSED =
+      extend_part (&self, &source.parts[SF_SOURCE_LIFTING], self.simulator->n_inputs, "%s = 0\n");
 
   source.is_xppaut = FALSE;
   source.has_expectations = self.simulator->is_random &&
@@ -320,6 +335,8 @@ sf_simulator_section_compile (const SfSections *sections, SfSource source, SfPre
 
   g_autoptr (SfModel) model = sf_model_compile (&source, previous, warnings, cancellable, error);
 
+  if (!model && sf_error_get_span (*error).line > self.last_line)
+    sf_error_set_span (*error, self.state_span);
   if (!model ||
       !check_restriction (model, self.simulator, source.parts[SF_SOURCE_RESTRICTION].line, error))
     return NULL;
