@@ -96,6 +96,14 @@ avoid_emulated_gl (void)
   gdk_gl_context_clear_current ();
 }
 
+/* Without this, a hinted glyph may reach beyond its bounds and be cut off there, so that an equals
+ * sign becomes a minus. */
+static void
+hint_font_metrics (void)
+{
+  g_object_set (gtk_settings_get_default (), "gtk-hint-font-metrics", TRUE, NULL);
+}
+
 /* Left alone, glibc raises these limits to the largest block freed so far, and then each thread's
  * arena holds on to several times what is in use. */
 static void
@@ -127,6 +135,7 @@ sf_application_startup (GApplication *application)
   G_APPLICATION_CLASS (sf_application_parent_class)->startup (application);
   sf_accessibility_init ();
   avoid_emulated_gl ();
+  hint_font_metrics ();
   gtk_source_init ();
   gtk_window_set_default_icon_name (SF_APP_ID);
   g_action_map_add_action_entries (G_ACTION_MAP (application), actions, G_N_ELEMENTS (actions),

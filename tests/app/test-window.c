@@ -232,6 +232,36 @@ test_close_while_busy (void)
   wait_until (g_atomic_pointer_get (&session) == NULL);
 }
 
+/* A redraw may cut off whatever lies above the bounds of a text, which makes a minus of it. */
+static void
+test_glyph_bounds (void)
+{
+  enum {
+    SIDE = 64
+  };
+  g_autoptr (GtkWidget) label = g_object_ref_sink (gtk_label_new (NULL));
+
+  for (int pixels = 10; pixels <= 24; pixels++) {
+    g_autofree char *markup = g_strdup_printf ("<span font='Monospace %dpx'>=</span>", pixels);
+    g_autoptr (PangoLayout) layout = gtk_widget_create_pango_layout (label, NULL);
+    cairo_surface_t *surface = cairo_image_surface_create (CAIRO_FORMAT_A8, SIDE, SIDE);
+    cairo_t *cr = cairo_create (surface);
+    PangoRectangle ink;
+    int first = 0;
+
+    pango_layout_set_markup (layout, markup, -1);
+    pango_layout_get_pixel_extents (layout, &ink, NULL);
+    pango_cairo_show_layout (cr, layout);
+    cairo_surface_flush (surface);
+    while (first < SIDE * SIDE && cairo_image_surface_get_data (surface)[first] == 0)
+      first++;
+    g_assert_cmpint (first / SIDE, >=, ink.y);
+    g_assert_cmpint (first / SIDE, <, ink.y + ink.height);
+    cairo_destroy (cr);
+    cairo_surface_destroy (surface);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -245,5 +275,6 @@ main (int argc, char **argv)
   g_test_add_func ("/window/the-sidebar-follows-the-cursor", test_cursor_stays_in_view);
   g_test_add_func ("/window/a-late-change-of-text-draws-no-warning", test_late_change);
   g_test_add_func ("/window/closes-in-the-middle-of-a-computation", test_close_while_busy);
+  g_test_add_func ("/window/an-equals-sign-lies-within-its-bounds", test_glyph_bounds);
   return g_test_run ();
 }
