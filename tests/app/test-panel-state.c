@@ -292,6 +292,33 @@ test_real_pointer (void)
   driver_close (window);
 }
 
+/* No branch goes along a forcing. Along a, the equilibrium is x = a. */
+static void
+test_failed_branch (void)
+{
+  SfWindow *window = driver_open ();
+
+  sf_open_document_set_text (sf_session_get_open_document (sf_window_get_session (window)),
+                             "par f=0, a=1\nx' = a - x + f*sin(t)\n", NULL);
+  driver_settle (window);
+  driver_show_study (window, "branch", 0);
+  g_assert_nonnull (driver_result (window, 0)->error);
+  assert_contains (driver_result (window, 0)->error->message, "Vary another parameter");
+
+  GtkMenuButton *button = driver_find (driver_panel (window, 0), GTK_TYPE_MENU_BUTTON, "layers");
+
+  g_assert_nonnull (button);
+  gtk_menu_button_popup (button);
+  gtk_drop_down_set_selected (driver_find (button, GTK_TYPE_DROP_DOWN, "parameter"), 1);
+  gtk_menu_button_popdown (button);
+
+  const SfResult *result = driver_result (window, 0);
+
+  g_assert_no_error (result->error);
+  assert_close (test_number (result, -1, "x"), test_number (result, -1, "a"), 1e-9);
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -306,5 +333,6 @@ main (int argc, char **argv)
   g_test_add_func ("/panel-state/a-finished-study-is-not-computed-again", test_returning);
   g_test_add_func ("/panel-state/a-page-that-suits-is-shown", test_page_that_suits);
   g_test_add_func ("/panel-state/the-pointer-pans-and-opens-an-axis", test_real_pointer);
+  g_test_add_func ("/panel-state/a-failed-branch-offers-its-parameter", test_failed_branch);
   return g_test_run ();
 }

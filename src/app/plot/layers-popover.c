@@ -33,12 +33,12 @@ static const char *const axis_keys[][2] = { { "xaxis", "xrange" },
 
 /* A view and the texts of an axis belong to what was along it. */
 static void
-forget_axes (const SfFormTarget *target, gconstpointer source)
+forget_axes (const SfFormTarget *target, gboolean keeps_starts, gconstpointer source)
 {
   const SfFigure *figure = sf_canvas_get_figure (target->canvas);
   g_autofree char *text = g_strdup (sf_session_get_text (target->session));
 
-  if (figure && !figure->scene)
+  if (!figure || !figure->scene)
     sf_panels_write_zoom (&text, sf_session_get_document (target->session), target->panel,
                           (SfZoom){ 0 });
   for (gsize k = 0; k < G_N_ELEMENTS (sf_label_keys); k++)
@@ -47,7 +47,7 @@ forget_axes (const SfFormTarget *target, gconstpointer source)
   g_autofree char *without_starts = sf_edit_remove_entry (text, SF_SECTION_STUDY, "starts");
 
   sf_open_document_set_text (sf_session_get_open_document (target->session),
-                             figure && figure->parameter ? text : without_starts, source);
+                             keeps_starts ? text : without_starts, source);
 }
 
 typedef struct {
@@ -76,7 +76,7 @@ on_axis_chosen (GtkDropDown *list, GParamSpec *pspec, Axes *axes)
     sf_session_set_setting (axes->target.session, axis_keys[k][0], get_choice (axes->lists[k]),
                             axes);
   sf_session_set_setting (axes->target.session, axis_keys[own][1], "auto", axes);
-  forget_axes (&axes->target, axes);
+  forget_axes (&axes->target, FALSE, axes);
 }
 
 static void
@@ -126,7 +126,7 @@ on_parameter_chosen (GtkDropDown *choice, GParamSpec *pspec, const SfFormTarget 
 {
   sf_session_set_setting (target->session, "parameter", get_choice (choice), choice);
   sf_session_set_setting (target->session, "range", "auto", choice);
-  forget_axes (target, choice);
+  forget_axes (target, TRUE, choice);
 }
 
 static void
@@ -154,15 +154,18 @@ add_parameters (GtkGrid *grid, const SfFormTarget *target)
 {
   SfSession *session = target->session;
   const SfFigure *figure = target->figure;
-  const SfQuantities *parameters = &sf_session_get_document (session)->model->parameters;
+  const SfDocument *document = sf_session_get_document (session);
+  const SfQuantities *parameters = &document->model->parameters;
+  const char *varied = figure ? figure->parameter : document->settings.parameter;
+  SfRange shown = figure ? figure->x.range : document->settings.range;
   GtkWidget *choice = gtk_drop_down_new_from_strings ((const char *const *) parameters->names);
-  g_autofree char *range = sf_range_format (figure->x.range);
-  GtkWidget *entry =
-      g_object_new (GTK_TYPE_ENTRY, "name", "range", "text", range, "width-chars", 14,
-                    "tooltip-text", _ ("From and to, such as 0:2. Enter applies it."), NULL);
+  g_autofree char *range = sf_range_is_set (shown) ? sf_range_format (shown) : g_strdup ("");
+  GtkWidget *entry = g_object_new (GTK_TYPE_ENTRY, "name", "range", "text", range, "width-chars",
+                                   14, "placeholder-text", _ ("Auto"), "tooltip-text",
+                                   _ ("From and to, such as 0:2. Enter applies it."), NULL);
 
   g_object_set (choice, "name", "parameter", "selected",
-                MAX (sf_quantities_find (parameters, figure->parameter), 0), NULL);
+                MAX (sf_quantities_find (parameters, varied), 0), NULL);
   g_object_set_data_full (G_OBJECT (choice), "sf-target", g_memdup2 (target, sizeof *target),
                           g_free);
   g_signal_connect (choice, "notify::selected", G_CALLBACK (on_parameter_chosen),
@@ -182,6 +185,8 @@ sf_layers_popover_new (const SfFormTarget *target)
   GtkBox *box =
       g_object_new (GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "spacing", 2, NULL);
 
+  if (document && !figure && document->model->parameters.n > 0)
+    add_parameters (add_grid (box), target);
   if (!document || !figure)
     return g_object_new (GTK_TYPE_POPOVER, "child", box, NULL);
 

@@ -210,6 +210,15 @@ update_pin_buttons (SfPanel *self)
     gtk_menu_button_set_label (self->pins, number);
 }
 
+/* A study may have failed because of the parameter that it varies, so that stays open to choice. */
+static gboolean
+has_choices (SfPanel *self, const SfFigure *figure)
+{
+  if (figure)
+    return figure->layers->len > 0 || figure->parameter || figure->scene;
+  return self->study && (self->study->needs & SF_NEEDS_PARAMETER);
+}
+
 static void
 update_buttons (SfPanel *self)
 {
@@ -218,9 +227,7 @@ update_buttons (SfPanel *self)
 
   gtk_widget_set_visible (self->clear,
                           figure && figure->takes_starts && document && *document->settings.starts);
-  gtk_widget_set_visible (GTK_WIDGET (self->layers),
-                          figure &&
-                              (figure->layers->len > 0 || figure->parameter || figure->scene));
+  gtk_widget_set_visible (GTK_WIDGET (self->layers), has_choices (self, figure));
   gtk_widget_set_sensitive (GTK_WIDGET (self->texts), figure != NULL);
   update_pin_buttons (self);
 }
