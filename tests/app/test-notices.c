@@ -181,6 +181,21 @@ test_table (void)
   driver_close (window);
 }
 
+static void
+test_click (void)
+{
+  SfWindow *window = open_text (test_model ("van-der-pol.slowflow"), "");
+  SfNotice *notice = find_notice (window, "notice");
+  GtkWidget *headline = driver_find (notice, GTK_TYPE_LABEL, "headline");
+  double x, y;
+
+  wait_until (gtk_widget_get_width (headline) > 0);
+  gtk_widget_translate_coordinates (headline, GTK_WIDGET (window), 20, 8, &x, &y);
+  driver_xdotool ("mousemove %.0f %.0f sleep 0.1 click 1", x, y);
+  wait_until (get_label (notice, "details"));
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -192,5 +207,6 @@ main (int argc, char **argv)
   g_test_add_func ("/notices/a-stop-is-told", test_stopped);
   g_test_add_func ("/notices/a-closed-trajectory-has-its-period", test_period);
   g_test_add_func ("/notices/the-table-is-rounded", test_table);
+  g_test_add_func ("/notices/a-click-on-the-line-unfolds-it", test_click);
   return g_test_run ();
 }

@@ -107,6 +107,13 @@ apply_remedy (SfNotice *self)
 }
 
 static void
+toggle_details (SfNotice *self)
+{
+  if (gtk_widget_get_visible (GTK_WIDGET (self->unfold)))
+    gtk_toggle_button_set_active (self->unfold, !gtk_toggle_button_get_active (self->unfold));
+}
+
+static void
 on_proposal_tried (GObject *source, GAsyncResult *result, gpointer data)
 {
   SfNotice *self = SF_NOTICE (source);
@@ -292,6 +299,7 @@ sf_notice_class_init (SfNoticeClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfNotice, unfold);
   gtk_widget_class_bind_template_child (widget_class, SfNotice, details);
   gtk_widget_class_bind_template_callback (widget_class, apply_remedy);
+  gtk_widget_class_bind_template_callback (widget_class, toggle_details);
 }
 
 static void
