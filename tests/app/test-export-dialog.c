@@ -357,6 +357,27 @@ test_stopped (void)
   driver_close (window);
 }
 
+static void
+test_wheel (void)
+{
+  SfWindow *window = driver_open ();
+  SfExportDialog *dialog = open_export (window);
+  GtkSpinButton *width = driver_find (dialog, GTK_TYPE_SPIN_BUTTON, "width");
+  GtkAdjustment *place = gtk_scrolled_window_get_vadjustment (
+      GTK_SCROLLED_WINDOW (gtk_widget_get_ancestor (GTK_WIDGET (width), GTK_TYPE_SCROLLED_WINDOW)));
+  double before = gtk_spin_button_get_value (width), x, y;
+
+  wait_until (gtk_widget_get_width (GTK_WIDGET (width)) > 0);
+  gtk_widget_translate_coordinates (GTK_WIDGET (width), GTK_WIDGET (dialog), 20, 10, &x, &y);
+  driver_xdotool ("search --sync --onlyvisible --name ^Export$ mousemove --window %%1 %.0f %.0f "
+                  "sleep 0.1 click --window 0 --repeat 2 5 sleep 0.2",
+                  x, y);
+  g_assert_cmpfloat (gtk_spin_button_get_value (width), ==, before);
+  wait_until (gtk_adjustment_get_value (place) > 0);
+  gtk_window_destroy (GTK_WINDOW (dialog));
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -374,5 +395,6 @@ main (int argc, char **argv)
   g_test_add_func ("/export-dialog/a-copied-figure-can-be-pasted", test_copy_and_paste);
   g_test_add_func ("/export-dialog/a-gif-runs-through-a-chosen-range", test_gif);
   g_test_add_func ("/export-dialog/a-stopped-study-is-exported", test_stopped);
+  g_test_add_func ("/export-dialog/the-wheel-scrolls-past-a-number", test_wheel);
   return g_test_run ();
 }

@@ -377,6 +377,22 @@ test_shift_tab (void)
   driver_close (window);
 }
 
+static void
+test_wheel (void)
+{
+  SfWindow *window = driver_open ();
+  GtkWidget *scale = driver_find (find_slider (window, "z"), GTK_TYPE_SCALE, NULL);
+  GtkAdjustment *place = gtk_scrolled_window_get_vadjustment (
+      GTK_SCROLLED_WINDOW (gtk_widget_get_ancestor (scale, GTK_TYPE_SCROLLED_WINDOW)));
+  double before = get_value (window, "z"), x, y;
+
+  gtk_widget_translate_coordinates (scale, GTK_WIDGET (window), 40, 10, &x, &y);
+  driver_xdotool ("mousemove %.0f %.0f sleep 0.1 click --repeat 2 5 sleep 0.2", x, y);
+  g_assert_cmpfloat (get_value (window, "z"), ==, before);
+  wait_until (gtk_adjustment_get_value (place) > 0);
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -390,5 +406,6 @@ main (int argc, char **argv)
   g_test_add_func ("/sliders/from-new-to-a-model-with-typos", test_own_model);
   g_test_add_func ("/sliders/every-editor-offers-fixes", test_other_editors);
   g_test_add_func ("/sliders/shift-tab-leaves-an-editor", test_shift_tab);
+  g_test_add_func ("/sliders/the-wheel-scrolls-past-them", test_wheel);
   return g_test_run ();
 }

@@ -194,7 +194,8 @@ make_slider (SfControls *self, const Control *control, GtkSizeGroup *labels)
   if (self->is_presentation) {
     sf_slider_use_one_line (slider);
     gtk_size_group_add_widget (labels, gtk_widget_get_parent (sf_slider_get_label (slider)));
-  }
+  } else
+    sf_widget_ignore_wheel (GTK_WIDGET (slider));
   g_object_set_data (G_OBJECT (slider), SETTING, (gpointer) setting);
   g_signal_connect_object (slider, "changed", G_CALLBACK (on_changed), self, G_CONNECT_SWAPPED);
   g_signal_connect_object (slider, "range-chosen", G_CALLBACK (on_range_chosen), self,

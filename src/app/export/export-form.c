@@ -486,4 +486,5 @@ static void
 sf_export_form_init (SfExportForm *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
+  sf_widget_ignore_wheel (GTK_WIDGET (self));
 }

@@ -76,6 +76,27 @@ sf_drop_down_ellipsize (GtkDropDown *list, GType type, const char *property)
   gtk_drop_down_set_factory (list, factory);
 }
 
+void
+sf_widget_ignore_wheel (GtkWidget *widget)
+{
+  if (!GTK_IS_SCALE (widget) && !GTK_IS_SPIN_BUTTON (widget)) {
+    for (GtkWidget *child = gtk_widget_get_first_child (widget); child;
+         child = gtk_widget_get_next_sibling (child))
+      sf_widget_ignore_wheel (child);
+    return;
+  }
+
+  g_autoptr (GListModel) controllers = gtk_widget_observe_controllers (widget);
+
+  for (guint k = 0; k < g_list_model_get_n_items (controllers); k++) {
+    g_autoptr (GObject) controller = g_list_model_get_item (controllers, k);
+
+    if (GTK_IS_EVENT_CONTROLLER_SCROLL (controller))
+      gtk_event_controller_set_propagation_phase (GTK_EVENT_CONTROLLER (controller),
+                                                  GTK_PHASE_NONE);
+  }
+}
+
 GtkEventController *
 sf_widget_add_key (GtkWidget *widget, guint key, GdkModifierType modifiers,
                    GtkShortcutAction *action)

@@ -20,6 +20,10 @@ void sf_widget_update_tooltip (GtkWidget *widget, const char *markup);
  * of this type, and have their text in this property. */
 void sf_drop_down_ellipsize (GtkDropDown *list, GType type, const char *property);
 
+/* For what stands in a pane that scrolls: the wheel then changes none of the scales and spin
+ * buttons in this widget as they pass under the pointer. */
+void sf_widget_ignore_wheel (GtkWidget *widget);
+
 /* Takes over the action. The controller belongs to the widget. */
 GtkEventController *sf_widget_add_key (GtkWidget *widget, guint key, GdkModifierType modifiers,
                                        GtkShortcutAction *action);
