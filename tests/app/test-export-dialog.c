@@ -378,6 +378,39 @@ test_wheel (void)
   driver_close (window);
 }
 
+static void
+assert_suggested_name (SfWindow *window, const char *expected)
+{
+  SfExportDialog *dialog = open_export (window);
+  GtkWidget *button = driver_find (dialog, GTK_TYPE_BUTTON, "export_button");
+  GtkFileChooser *chooser;
+
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 0);
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "format"), SF_FORMAT_SVG);
+  g_signal_emit_by_name (button, "clicked");
+  wait_until ((chooser = driver_find_dialog (GTK_TYPE_FILE_CHOOSER)));
+
+  g_autofree char *name = gtk_file_chooser_get_current_name (chooser);
+
+  g_assert_cmpstr (name, ==, expected);
+  gtk_window_close (GTK_WINDOW (chooser));
+  wait_until (!driver_find_dialog (GTK_TYPE_FILE_CHOOSER));
+  gtk_window_destroy (GTK_WINDOW (dialog));
+}
+
+static void
+test_suggested_name (void)
+{
+  SfWindow *window = driver_open ();
+
+  driver_save_as (window, "paper.slowflow");
+  assert_suggested_name (window, "paper-portrait.svg");
+  export_figure (window, 0, "third.png");
+  driver_open_file (window, "third.png");
+  assert_suggested_name (window, "third.svg");
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -396,5 +429,6 @@ main (int argc, char **argv)
   g_test_add_func ("/export-dialog/a-gif-runs-through-a-chosen-range", test_gif);
   g_test_add_func ("/export-dialog/a-stopped-study-is-exported", test_stopped);
   g_test_add_func ("/export-dialog/the-wheel-scrolls-past-a-number", test_wheel);
+  g_test_add_func ("/export-dialog/a-reopened-figure-keeps-its-name", test_suggested_name);
   return g_test_run ();
 }

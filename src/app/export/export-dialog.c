@@ -355,16 +355,28 @@ sf_export_dialog_write (SfExportDialog *self, GFile *file)
   gtk_window_present (GTK_WINDOW (dialog));
 }
 
-static void
-on_export (SfExportDialog *self)
+/* A figure that has been opened to be revised keeps its name. */
+static char *
+suggest_name (SfExportDialog *self, const char *extension)
 {
   guint count;
   SfPanel *panel = get_panels (self, &count)[0];
+  SfOpenDocument *document = sf_session_get_open_document (get_session (self));
+  const char *name = sf_open_document_get_name (document);
+  SfFormat format;
+
+  if (sf_open_document_get_file (document) &&
+      sf_format_from_name (sf_open_document_get_title (document), &format, NULL))
+    return g_strdup_printf ("%s.%s", name, extension);
+  return g_strdup_printf ("%s-%s.%s", name,
+                          count > 1 ? _ ("figure") : sf_panel_get_study (panel)->name, extension);
+}
+
+static void
+on_export (SfExportDialog *self)
+{
   const char *extension = sf_format_extension (sf_export_form_get_options (self->form).format);
-  g_autofree char *name = g_strdup_printf (
-      "%s-%s.%s",
-      sf_open_document_get_name (sf_session_get_open_document (sf_panel_get_session (panel))),
-      count > 1 ? _ ("figure") : sf_panel_get_study (panel)->name, extension);
+  g_autofree char *name = suggest_name (self, extension);
   g_autofree char *kind = g_ascii_strup (extension, -1);
 
   sf_choose_file (GTK_WINDOW (self), _ ("Export To"), name, kind,
