@@ -393,6 +393,30 @@ test_wheel (void)
   driver_close (window);
 }
 
+/* No lifting can be proposed for an undamped oscillator. */
+static void
+test_model_without_gap (void)
+{
+  SfWindow *window = driver_open ();
+
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.new", "s", "ode");
+  wait_for_check (window);
+  driver_type (window, "model", "par k=2\nv' = k*w\nw' = -k*v\ninit v=1");
+  wait_for_check (window);
+
+  g_autofree char *before = g_strdup (driver_text (window));
+
+  activate (window, "win.propose");
+  wait_until (strstr (driver_toast (window), "no spectral gap"));
+  driver_settle (window);
+  g_assert_no_error (sf_session_get_error (sf_window_get_session (window)));
+  g_assert_cmpfloat (get_value (window, "k"), ==, 2);
+  g_assert_true (sf_figure_has_picture (driver_result (window, 0)->figure));
+  activate (window, "win.undo");
+  g_assert_cmpstr (driver_text (window), ==, before);
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -407,5 +431,6 @@ main (int argc, char **argv)
   g_test_add_func ("/sliders/every-editor-offers-fixes", test_other_editors);
   g_test_add_func ("/sliders/shift-tab-leaves-an-editor", test_shift_tab);
   g_test_add_func ("/sliders/the-wheel-scrolls-past-them", test_wheel);
+  g_test_add_func ("/sliders/a-model-without-a-gap-loses-the-old-lifting", test_model_without_gap);
   return g_test_run ();
 }

@@ -117,25 +117,26 @@ drop_foreign_entries (char **text, SfSectionId id, const SfModel *model)
 
 /* Where the lifting is left over from other equations, so are these. */
 static void
-drop_outdated_settings (char **text, const char *original, GCancellable *cancellable)
+drop_outdated_settings (char **text)
 {
   static const char *const keys[] = { "tskip", "delta",  "sweep",  "xaxis",  "yaxis",
                                       "zaxis", "xrange", "yrange", "zrange", "starts" };
-  g_autoptr (SfDocument) whole = sf_document_new (original, cancellable, NULL);
 
-  for (gsize k = 0; !whole && k < G_N_ELEMENTS (keys); k++)
+  for (gsize k = 0; k < G_N_ELEMENTS (keys); k++)
     remove_entry (text, SF_SECTION_STUDY, keys[k]);
 }
 
 /* The document without its lifting and restriction, which may be left over from other equations,
  * and without the values and ranges of their coordinates. */
 static SfDocument *
-strip_lifting (const char *original, GCancellable *cancellable, GError **error)
+strip_lifting (const char *original, gboolean is_left_over, GCancellable *cancellable,
+               GError **error)
 {
   g_autofree char *text = sf_edit_set_section (original, SF_SECTION_LIFTING, "");
 
   replace_section (&text, SF_SECTION_RESTRICTION, "");
-  drop_outdated_settings (&text, original, cancellable);
+  if (is_left_over)
+    drop_outdated_settings (&text);
 
   g_autofree char *bare_text = sf_edit_set_section (text, SF_SECTION_SET, "");
 
@@ -150,11 +151,22 @@ strip_lifting (const char *original, GCancellable *cancellable, GError **error)
   return sf_document_new (text, cancellable, error);
 }
 
+/* A lifting with a mistake would keep even the model's own plots and sliders from showing. */
+static void
+go_on_without_lifting (SfLoaded *self, const SfDocument *stripped)
+{
+  g_autofree char *reason = self->remark;
+
+  self->text = g_strdup (stripped->text);
+  self->remark = g_strjoin (" ", reason, _ ("The old lifting and restriction were removed."), NULL);
+}
+
 static void
 load_proposal (GTask *task, gpointer source, gpointer text, GCancellable *cancellable)
 {
   GError *error = NULL;
-  g_autoptr (SfDocument) document = strip_lifting (text, cancellable, &error);
+  g_autoptr (SfDocument) whole = sf_document_new (text, cancellable, NULL);
+  g_autoptr (SfDocument) document = strip_lifting (text, whole == NULL, cancellable, &error);
 
   if (!document) {
     g_prefix_error (&error, "%s ", _ ("Mend this mistake first:"));
@@ -165,6 +177,8 @@ load_proposal (GTask *task, gpointer source, gpointer text, GCancellable *cancel
   SfLoaded *loaded = g_new0 (SfLoaded, 1);
 
   propose_lifting (loaded, document, cancellable);
+  if (!whole && !loaded->text && !loaded->lacks_proposal)
+    go_on_without_lifting (loaded, document);
   return_loaded (task, loaded);
 }
 
