@@ -362,6 +362,9 @@ test_wheel (void)
 {
   SfWindow *window = driver_open ();
   SfExportDialog *dialog = open_export (window);
+
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "format"), SF_FORMAT_PNG);
+
   GtkSpinButton *width = driver_find (dialog, GTK_TYPE_SPIN_BUTTON, "width");
   GtkAdjustment *place = gtk_scrolled_window_get_vadjustment (
       GTK_SCROLLED_WINDOW (gtk_widget_get_ancestor (GTK_WIDGET (width), GTK_TYPE_SCROLLED_WINDOW)));
@@ -406,8 +409,16 @@ test_suggested_name (void)
   driver_save_as (window, "paper.slowflow");
   assert_suggested_name (window, "paper-portrait.svg");
   export_figure (window, 0, "third.png");
-  driver_open_file (window, "third.png");
+
+  SfOpenDocument *figure = driver_open_file (window, "third.png");
+
   assert_suggested_name (window, "third.svg");
+  driver_enter (window, "delta", "10");
+
+  /* Its own export is no change by something else. */
+  export_figure (window, 0, "third.png");
+  wait_until (!sf_open_document_is_modified (figure));
+  assert_contains (driver_toast (window), "Exported to");
   driver_close (window);
 }
 

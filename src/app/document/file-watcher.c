@@ -54,10 +54,13 @@ sf_apply_file_change (GtkWindow *window, SfOpenDocument *document, const char *t
   if (g_str_equal (text, sf_open_document_get_saved_text (document)))
     return;
 
-  gboolean conflicts = sf_open_document_is_modified (document) &&
-                       !g_str_equal (text, sf_open_document_get_text (document));
+  gboolean conflicts = sf_open_document_is_modified (document);
 
   sf_open_document_set_saved_text (document, text);
+
+  /* Such as a figure that was exported onto itself. */
+  if (g_str_equal (text, sf_open_document_get_text (document)))
+    return;
   if (conflicts) {
     ask_about_conflict (window, document);
     return;
