@@ -421,6 +421,9 @@ int
 main (int argc, char **argv)
 {
   driver_init (&argc, &argv);
+
+  /* It comes first: once a window has been destroyed with a popover open, no wheel arrives. */
+  g_test_add_func ("/sliders/the-wheel-scrolls-past-them", test_wheel);
   g_test_add_func ("/sliders/range-and-scale-are-written-into-the-document", test_range);
   g_test_add_func ("/sliders/the-range-of-the-healing-time-is-the-sweep", test_healing_range);
   g_test_add_func ("/sliders/play-ends-starts-over-or-turns-round", test_playback);
@@ -430,7 +433,6 @@ main (int argc, char **argv)
   g_test_add_func ("/sliders/from-new-to-a-model-with-typos", test_own_model);
   g_test_add_func ("/sliders/every-editor-offers-fixes", test_other_editors);
   g_test_add_func ("/sliders/shift-tab-leaves-an-editor", test_shift_tab);
-  g_test_add_func ("/sliders/the-wheel-scrolls-past-them", test_wheel);
   g_test_add_func ("/sliders/a-model-without-a-gap-loses-the-old-lifting", test_model_without_gap);
   return g_test_run ();
 }
