@@ -130,6 +130,7 @@ foreach name : [
   'panel-state',
   'panels',
   'saving',
+  'simulator-bar',
   'sliders',
   'window',
 ]

@@ -244,13 +244,13 @@ find_setting (const GArray *settings, const char *key)
 }
 
 const char *
-sf_sections_get_setting (const char *text, const char *key)
+sf_sections_get_value (const char *text, SfSectionId id, const char *key)
 {
   SfSections sections;
 
   sf_sections_split (&sections, text, NULL);
 
-  g_autoptr (GArray) settings = sf_section_read_entries (&sections, SF_SECTION_STUDY, NULL);
+  g_autoptr (GArray) settings = sf_section_read_entries (&sections, id, NULL);
 
   return find_setting (settings, key);
 }

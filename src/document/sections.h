@@ -48,8 +48,8 @@ GArray *sf_section_read_entries (const SfSections *self, SfSectionId id, GError 
 /* The text without a section and its heading. */
 char *sf_sections_remove (const char *text, SfSectionId id);
 
-/* The value that a text gives a key of [study], interned; empty if it gives none. */
-const char *sf_sections_get_setting (const char *text, const char *key);
+/* The value that a text gives a key of a section, interned; empty if it gives none. */
+const char *sf_sections_get_value (const char *text, SfSectionId id, const char *key);
 
 /* The formulas of a document, as the compiler takes them, with no overrides.  */
 SfSource sf_sections_get_source (const SfSections *self);

@@ -1,5 +1,6 @@
 #include "app/document/document-list.h"
 
+#include "app/simulator/examples.h"
 #include "document/catalogue.h"
 
 struct _SfDocumentList {
@@ -23,9 +24,29 @@ count_own (SfDocumentList *self)
 static SfOpenDocument *
 open_built_in (const char *name)
 {
-  g_autofree char *text = sf_catalogue_get (name);
+  g_autofree char *built_in = sf_catalogue_get (name),
+                  *example = built_in ? NULL : sf_examples_get (name);
+  const char *text = built_in ? built_in : example;
 
-  return sf_open_document_new (text, name, NULL);
+  return sf_open_document_new (text ? text : "", name, NULL);
+}
+
+/* The examples of simulators count among the built-in models. */
+static void
+list_built_ins (SfDocumentList *self)
+{
+  g_auto (GStrv) models = sf_catalogue_list (), own_groups = sf_catalogue_list_groups (),
+                 examples = sf_examples_list ();
+  g_autoptr (GStrvBuilder) names = g_strv_builder_new (), groups = g_strv_builder_new ();
+
+  g_strv_builder_addv (names, (const char **) models);
+  g_strv_builder_addv (groups, (const char **) own_groups);
+  for (guint i = 0; examples[i]; i++) {
+    g_strv_builder_add (names, examples[i]);
+    g_strv_builder_add (groups, N_ ("Simulators"));
+  }
+  self->names = g_strv_builder_end (names);
+  self->groups = g_strv_builder_end (groups);
 }
 
 SfDocumentList *
@@ -36,8 +57,7 @@ sf_document_list_new (SfSession *session)
   SfDocumentList *self = g_object_new (SF_TYPE_DOCUMENT_LIST, NULL);
 
   self->session = g_object_ref (session);
-  self->names = sf_catalogue_list ();
-  self->groups = sf_catalogue_list_groups ();
+  list_built_ins (self);
   for (guint i = 0; self->names[i]; i++) {
     g_autoptr (SfOpenDocument) document = open_built_in (self->names[i]);
 

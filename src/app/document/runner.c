@@ -137,7 +137,9 @@ static void
 submit (SfRunner *self, SfDocument *document)
 {
   SfSettings settings = sf_panels_get_settings (document, self->study, self->panel);
-  g_autofree char *key = sf_panels_describe_run (document, self->study, settings);
+  g_autofree char *run = sf_panels_describe_run (document, self->study, settings);
+  g_autofree char *key =
+      g_strdup_printf ("%u %s", sf_session_get_cache_number (self->session), run);
 
   self->has_pending_request = g_strcmp0 (key, self->key) != 0;
   if (!self->has_pending_request || self->throttle)

@@ -8,6 +8,10 @@
 /* Under this key, an open document keeps its SfStartValues. */
 #define START_VALUES "sf-start-values"
 
+/* And under these, a cache of its own with the number of that. */
+#define OWN_CACHE "sf-cache"
+#define CACHE_NUMBER "sf-cache-number"
+
 typedef struct {
   SfDocument *document;
   GError *error;
@@ -21,6 +25,7 @@ struct _SfSession {
   gboolean checked;
   gboolean was_typed; /* since the text last compiled */
   SfCache *cache;
+  guint own_caches; /* so far */
   SfWorker *worker;
 };
 
@@ -148,7 +153,26 @@ sf_session_is_checked (SfSession *self)
 SfCache *
 sf_session_get_cache (SfSession *self)
 {
-  return self->cache;
+  SfCache *own = g_object_get_data (G_OBJECT (self->open_document), OWN_CACHE);
+
+  return own ? own : self->cache;
+}
+
+guint
+sf_session_get_cache_number (SfSession *self)
+{
+  return GPOINTER_TO_UINT (g_object_get_data (G_OBJECT (self->open_document), CACHE_NUMBER));
+}
+
+void
+sf_session_set_cache (SfSession *self, SfOpenDocument *open_document, SfCache *cache)
+{
+  g_object_set_data_full (G_OBJECT (open_document), OWN_CACHE, cache ? sf_cache_ref (cache) : NULL,
+                          cache ? (GDestroyNotify) sf_cache_unref : NULL);
+  g_object_set_data (G_OBJECT (open_document), CACHE_NUMBER,
+                     GUINT_TO_POINTER (cache ? ++self->own_caches : 0));
+  if (open_document == self->open_document)
+    g_signal_emit (self, signals[CHECKED], 0);
 }
 
 void

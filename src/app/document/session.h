@@ -30,7 +30,13 @@ const GError *sf_session_get_error (SfSession *self);
 /* Whether the last check was of the present text. */
 gboolean sf_session_is_checked (SfSession *self);
 
+/* The cache for the open document, and a number that no other cache has. */
 SfCache *sf_session_get_cache (SfSession *self);
+guint sf_session_get_cache_number (SfSession *self);
+
+/* Gives a document a cache of its own, as a simulator needs, or with NULL takes that away. Its
+ * studies are then run again. */
+void sf_session_set_cache (SfSession *self, SfOpenDocument *open_document, SfCache *cache);
 
 /* Replaces the text as an editor does: the values that it changes are where Reset returns to. */
 void sf_session_type_text (SfSession *self, const char *text, gconstpointer source);

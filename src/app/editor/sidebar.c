@@ -10,8 +10,8 @@
 struct _SfSidebar {
   GtkWidget parent_instance;
   GtkLabel *description, *warnings;
-  GtkWidget *propose;
-  SfEditor *lifting, *restriction, *model, *whole;
+  GtkWidget *propose, *copy, *simulator_box;
+  SfEditor *lifting, *restriction, *model, *simulator, *whole;
   SfEquationList *equation_list;
   GtkToggleButton *edit;
   GtkExpander *whole_expander, *warnings_expander;
@@ -113,6 +113,21 @@ list_warnings (SfSidebar *self, const GPtrArray *warnings)
   sf_label_update (self->warnings, text->str);
 }
 
+/* A simulator has no equations to show, or to propose a lifting from. */
+static void
+show_simulator (SfSidebar *self)
+{
+  SfSections sections;
+
+  sf_sections_split (&sections, sf_session_get_text (self->session), NULL);
+
+  gboolean has_simulator = sections.of[SF_SECTION_SIMULATOR].start != NULL;
+
+  gtk_widget_set_visible (self->simulator_box, has_simulator);
+  gtk_widget_set_visible (self->propose, !has_simulator);
+  gtk_widget_set_visible (self->copy, !has_simulator);
+}
+
 static void
 on_checked (SfSidebar *self)
 {
@@ -125,6 +140,8 @@ on_checked (SfSidebar *self)
   /* While a mistake is typed the list stays, or the editor below it would jump. */
   if (!sf_session_get_error (self->session) || !document)
     list_warnings (self, document ? document->warnings : NULL);
+
+  show_simulator (self);
 
   gboolean lacks_lifting = document && !document->model->lifting;
   gboolean has_faulty_lifting =
@@ -157,6 +174,7 @@ sf_sidebar_bind (SfSidebar *self, SfSession *session)
   sf_editor_bind (self->lifting, session, SF_SECTION_LIFTING, _ ("Lifting"));
   sf_editor_bind (self->restriction, session, SF_SECTION_RESTRICTION, _ ("Restriction"));
   sf_editor_bind (self->model, session, SF_SECTION_MODEL, _ ("Model equations"));
+  sf_editor_bind (self->simulator, session, SF_SECTION_SIMULATOR, _ ("Simulator"));
   sf_editor_bind (self->whole, session, SF_WHOLE_DOCUMENT, _ ("Whole document"));
   sf_controls_bind (self->controls, session, FALSE);
   self->equations = sf_session_equations_new (session);
@@ -187,6 +205,9 @@ sf_sidebar_class_init (SfSidebarClass *klass)
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("sidebar"));
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, description);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, propose);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, copy);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, simulator);
+  gtk_widget_class_bind_template_child (widget_class, SfSidebar, simulator_box);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, warnings);
   gtk_widget_class_bind_template_child (widget_class, SfSidebar, warnings_expander);
 

@@ -39,7 +39,8 @@ format_place (double value, double pixel)
 static void
 add_start (SfSession *session, const SfFrame *frame, SfPoint place)
 {
-  const char *before = sf_sections_get_setting (sf_session_get_text (session), "starts");
+  const char *before =
+      sf_sections_get_value (sf_session_get_text (session), SF_SECTION_STUDY, "starts");
   SfPoint pixel = sf_frame_get_pixel (frame, place);
   g_autofree char *starts =
       g_strconcat (before, *before ? ";" : "", format_place (place.x, pixel.x).text, ",",

@@ -144,7 +144,8 @@ request (SfPinLoader *self, const SfStudy *study, GArray *missing)
   for (guint i = 0; i < missing->len; i++) {
     const SfPinnedText *pinned = get_pinned (document, g_array_index (missing, guint, i));
 
-    g_string_append_printf (wanted, "%s %u\n%s", pinned->panel, pinned->number, pinned->text);
+    g_string_append_printf (wanted, "%u %s %u\n%s", sf_session_get_cache_number (self->session),
+                            pinned->panel, pinned->number, pinned->text);
   }
   if (g_strcmp0 (wanted->str, self->wanted) == 0)
     return;

@@ -172,7 +172,8 @@ sf_views_write_shown (GtkStack *stack, SfSession *session)
   if (!document || !names[0] || sf_session_get_error (session))
     return;
   sf_panels_write_shown (&text, document, (const char *const *) names);
-  g_object_set_data (G_OBJECT (stack), "shown", (gpointer) sf_sections_get_setting (text, "show"));
+  g_object_set_data (G_OBJECT (stack), "shown",
+                     (gpointer) sf_sections_get_value (text, SF_SECTION_STUDY, "show"));
   sf_open_document_set_text (sf_session_get_open_document (session), text, NULL);
 }
 

@@ -9,6 +9,8 @@
 #include "app/plot/data-window.h"
 #include "app/plot/healing-bar.h"
 #include "app/plot/views.h"
+#include "app/simulator/new-simulator.h"
+#include "app/simulator/simulator-bar.h"
 #include "app/widgets/accessibility.h"
 #include "app/widgets/saved-state.h"
 #include "app/widgets/widgets.h"
@@ -31,6 +33,7 @@ struct _SfWindow {
   GtkPaned *paned;
   GtkWidget *header, *welcome;
   SfLessonBar *lesson;
+  SfSimulatorBar *simulator_bar;
   GtkStack *views;
   SfHealingBar *healing_bar;
 
@@ -263,6 +266,7 @@ sf_window_class_init (SfWindowClass *klass)
   g_type_ensure (SF_TYPE_HEALING_BAR);
   g_type_ensure (SF_TYPE_LESSON_BAR);
   g_type_ensure (SF_TYPE_SIDEBAR);
+  g_type_ensure (SF_TYPE_SIMULATOR_BAR);
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("window"));
   gtk_widget_class_bind_template_child (widget_class, SfWindow, selector);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, title);
@@ -273,6 +277,7 @@ sf_window_class_init (SfWindowClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfWindow, paned);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, header);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, lesson);
+  gtk_widget_class_bind_template_child (widget_class, SfWindow, simulator_bar);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, controls_box);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, sidebar);
   gtk_widget_class_bind_template_child (widget_class, SfWindow, switcher);
@@ -325,6 +330,8 @@ bind_widgets (SfWindow *self)
   sf_toasts_bind (G_ACTION_MAP (self), self->overlay, GTK_WIDGET (self->sidebar),
                   GTK_WIDGET (self->views));
   sf_chooser_bind (self->chooser, self->documents, self->views);
+  sf_simulator_bar_bind (self->simulator_bar, self->documents);
+  sf_new_simulator_bind (GTK_APPLICATION_WINDOW (self), self->opener);
   sf_sidebar_bind (self->sidebar, self->session);
   sf_views_bind (self->views, self->documents);
   sf_healing_bar_bind (self->healing_bar, self->session);

@@ -1,0 +1,6 @@
+sources += files(
+  'consent.c',
+  'examples.c',
+  'new-simulator.c',
+  'simulator-bar.c',
+)
