@@ -1,4 +1,5 @@
 sources = files(
+  'simulator-map.c',
   'simulator-stepper.c',
 )
 subdir('client')

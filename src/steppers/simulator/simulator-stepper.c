@@ -1,19 +1,12 @@
 #include "steppers/simulator/simulator-stepper.h"
 
 #include "steppers/simulator/client/simulator.h"
+#include "steppers/simulator/simulator-map.h"
 
 static gboolean
 suits (const SfModel *model)
 {
   return model->simulator && !model->simulator->is_random;
-}
-
-static SfMap *
-new_map (const SfMapRequest *request, GError **error)
-{
-  if (sf_simulator_find (request->cache, request->model, error))
-    sf_fail (error, SF_ERROR_INPUT, "The map is still to be written.");
-  return NULL;
 }
 
 GError *
@@ -39,6 +32,6 @@ const SfStepper sf_simulator_stepper = {
   .title = N_ ("Simulator"),
   .capabilities = SF_STEPPER_SIMULATOR | SF_STEPPER_STATES | SF_STEPPER_PROGRESS,
   .suits = suits,
-  .new_map = new_map,
+  .new_map = sf_simulator_map_new,
   .find_failure = sf_simulator_stepper_find_failure,
 };
