@@ -1,1 +1,1 @@
-sources += files('random-stepper.c')
+sources += files('random-map.c', 'random-stepper.c', 'seed-average.c')

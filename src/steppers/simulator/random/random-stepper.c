@@ -1,6 +1,9 @@
 #include "steppers/simulator/simulator-stepper.h"
 
-#include "steppers/simulator/client/simulator.h"
+#include "steppers/simulator/random/random-map.h"
+
+/* In a parameter, as a share of its range: long enough that many runs take other jumps. */
+#define PARAMETER_DIFFERENCE 0.05
 
 static gboolean
 suits (const SfModel *model)
@@ -8,19 +11,13 @@ suits (const SfModel *model)
   return model->simulator && model->simulator->is_random;
 }
 
-static SfMap *
-new_map (const SfMapRequest *request, GError **error)
-{
-  if (sf_simulator_find (request->cache, request->model, error))
-    sf_fail (error, SF_ERROR_INPUT, "The map is still to be written.");
-  return NULL;
-}
-
 const SfStepper sf_random_simulator_stepper = {
   .name = "random-simulator",
   .title = N_ ("Random simulator"),
   .capabilities = SF_STEPPER_SIMULATOR | SF_STEPPER_SAMPLES | SF_STEPPER_PROGRESS,
   .suits = suits,
-  .new_map = new_map,
+  .new_map = sf_random_simulator_map_new,
+  .controls = "particles",
+  .difference_step = PARAMETER_DIFFERENCE,
   .find_failure = sf_simulator_stepper_find_failure,
 };
