@@ -67,7 +67,7 @@ reply_outputs (const Run *run)
     char digits[G_ASCII_DTOSTR_BUF_SIZE];
 
     if (!isfinite (run->outputs[i])) {
-      reply_error (run->message, SOUP_STATUS_INTERNAL_SERVER_ERROR, "InvalidOutput",
+      reply_error (run->message, SOUP_STATUS_INTERNAL_SERVER_ERROR, "RunFailed",
                    "The result is not finite.");
       return;
     }

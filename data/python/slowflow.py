@@ -134,9 +134,14 @@ def _unsupported(message: str, status: int = http.HTTPStatus.BAD_REQUEST) -> _Fa
     return _Failure(status, "UnsupportedFeature", message)
 
 
-def _failed_run(message: str, details: str = "") -> _Failure:
-    return _Failure(http.HTTPStatus.INTERNAL_SERVER_ERROR, "InvalidOutput",
-                    message[:_MAX_MESSAGE_LENGTH], details or message)
+def _failed_run(message: str, details: str = "", kind: str = "RunFailed") -> _Failure:
+    """The protocol has no type for a run that fails while others may succeed."""
+    return _Failure(http.HTTPStatus.INTERNAL_SERVER_ERROR, kind, message[:_MAX_MESSAGE_LENGTH],
+                    details or message)
+
+
+def _bad_result(message: str) -> _Failure:
+    return _failed_run(message, kind="InvalidOutput")
 
 
 # The user's functions
@@ -173,10 +178,10 @@ class _Model:
 
     def _checked(self, function: str, result: Iterable[SupportsFloat]) -> Vector:
         if not isinstance(result, Iterable) or isinstance(result, (str, bytes, dict, set)):
-            raise _failed_run(f"{function} must return a list of numbers, but returned {result!r}.")
+            raise _bad_result(f"{function} must return a list of numbers, but returned {result!r}.")
         values = [_finite(function, index, value) for index, value in enumerate(result)]
         if len(values) != self.outputs:
-            raise _failed_run(f"{function} returned a list of length {len(values)}, but serve() "
+            raise _bad_result(f"{function} returned a list of length {len(values)}, but serve() "
                               f"was told to expect {self.outputs}.")
         return values
 
@@ -184,9 +189,10 @@ class _Model:
 def _finite(function: str, index: int, value: Any) -> float:
     # NumPy lets float() drop an imaginary part, or unwrap a row of length 1.
     number = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(number, complex) or not hasattr(number, "__float__") or not math.isfinite(number):
-        raise _failed_run(f"{function} returned {number!r} at index {index}, where a finite real "
-                          "number is needed.")
+    if isinstance(number, complex) or not hasattr(number, "__float__"):
+        raise _bad_result(f"{function} returned {number!r} at index {index}, not a real number.")
+    if not math.isfinite(number):
+        raise _failed_run(f"{function} returned {number!r} at index {index}.")
     return float(number)
 
 
