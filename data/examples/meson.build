@@ -18,11 +18,7 @@ examples += executable(
   'opinions',
   'opinions.c',
   'server.c',
-  dependencies: [
-    dependency('json-glib-1.0', include_type: 'system'),
-    dependency('libsoup-3.0', version: '>= 3.2', include_type: 'system'),
-    cc.find_library('m'),
-  ],
+  dependencies: [simulator_deps, cc.find_library('m')],
   install: true,
   install_dir: examples_dir,
 )
