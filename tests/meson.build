@@ -90,7 +90,7 @@ foreach source : [
 ]
   name = fs.stem(source).substring(5)
   program = executable('test-' + name, source, dependencies: support)
-  test(name, program, depends: cli, env: test_env, protocol: 'tap', timeout: 600)
+  test(name, program, depends: [cli, simulator_files], env: test_env, protocol: 'tap', timeout: 600)
 endforeach
 
 thread_sources = []
@@ -144,9 +144,10 @@ foreach name : [
       'saving': ['-Wl,--wrap=sf_file_replace'],
     }.get(name, []),
   )
-  test(name, headless, args: program, depends: compiled_schemas, env: test_env, is_parallel: false, protocol: 'tap', timeout: 900)
+  test(name, headless, args: program, depends: [cli, compiled_schemas, simulator_files], env: test_env, is_parallel: false, protocol: 'tap', timeout: 900)
 endforeach
 
+test('module', files('simulator/test-module'), args: [meson.project_source_root(), meson.project_build_root()], depends: simulator_files, protocol: 'tap', timeout: 600)
 test('mouse', headless, args: [files('app/test-mouse'), gui], env: test_env, is_parallel: false, protocol: 'tap', timeout: 600)
 test('accessibility', headless, args: [files('app/test-accessibility'), gui], env: test_env, is_parallel: false, protocol: 'tap', suite: 'installed', timeout: 600)
 test('project', files('project/test-project'), args: [meson.project_source_root(), cli], protocol: 'tap', suite: 'installed', timeout: 600)

@@ -120,7 +120,7 @@ test_saving_restarts (void)
   guint64 runs = sf_simulator_get_status (sf_consent_get_simulator (documents)).runs;
 
   press (window, "stop");
-  assert_contains (read_label (window, "state"), "Not running");
+  assert_contains (read_label (window, "state"), "stopped");
   press (window, "retry");
   assert_close (get_mapped (window), 0.2 * exp (-0.04 * 20), 1e-15);
   g_assert_cmpuint (sf_simulator_get_status (sf_consent_get_simulator (documents)).runs, ==, runs);

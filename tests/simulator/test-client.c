@@ -292,6 +292,16 @@ test_rows_stay (void)
 }
 
 static void
+test_every_run_fails (void)
+{
+  const char *text = "[simulator]\nstart = python3 faulty.py raises\nstate = x, y\n" OPERATORS;
+  g_autoptr (SfResult) result = test_draw ("map", text, "time=4 rows=2");
+
+  g_assert_error (result->error, SF_ERROR, SF_ERROR_SIMULATOR);
+  assert_contains (result->error->message, "ValueError");
+}
+
+static void
 test_mistakes (void)
 {
   static const struct {
@@ -349,6 +359,7 @@ main (int argc, char **argv)
   g_test_add_func ("/client/nothing-runs-without-consent", test_consent);
   g_test_add_func ("/client/what-we-started-ends-with-us", test_ends_with_us);
   g_test_add_func ("/client/the-rows-before-a-crash-stay", test_rows_stay);
+  g_test_add_func ("/client/an-error-in-every-run-is-the-cause", test_every_run_fails);
   g_test_add_func ("/client/mistakes-in-the-section-are-told", test_mistakes);
   return g_test_run ();
 }

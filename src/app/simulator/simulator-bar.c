@@ -64,7 +64,7 @@ describe_state (SfSimulatorStatus status, gboolean has_failed)
       g_strdup_printf (ngettext ("%s run", "%s runs", (gulong) status.runs), count);
 
   if (has_failed)
-    return g_strdup_printf (_ ("Not running · %s"), runs);
+    return g_strdup_printf (_ ("Failed or stopped · %s"), runs);
   if (!status.is_connected)
     return g_strdup (_ ("Starting…"));
   return status.in_flight > 0 ? g_strdup_printf (_ ("%s · %u under way"), runs, status.in_flight)

@@ -31,6 +31,8 @@ struct SfSimulator {
   Request *greeting;
   SfServedModel served;
   GError *failure;
+  GError *refusal; /* the first, for as long as no run of any length has succeeded */
+  gboolean has_succeeded;
   GHashTable *newer; /* key → Request */
   GHashTable *older;
   gsize newer_bytes;
@@ -58,6 +60,23 @@ new_table (void)
   return g_hash_table_new_full (g_bytes_hash, g_bytes_equal, NULL, request_unref);
 }
 
+/* With the mutex locked. */
+static void
+count_run (SfSimulator *self, const Request *request, const GError *error)
+{
+  const double *inputs = g_bytes_get_data (request->key, NULL);
+
+  self->status.in_flight--;
+  if (g_error_matches (error, SF_ERROR, SF_ERROR_SIMULATOR))
+    return;
+  self->status.runs++;
+  self->has_succeeded |= !error && inputs[self->served.n_states + self->served.n_parameters] > 0;
+  if (self->has_succeeded)
+    g_clear_error (&self->refusal);
+  else if (error && !self->refusal)
+    sf_fail (&self->refusal, SF_ERROR_SIMULATOR, "%s", error->message);
+}
+
 /* Runs on a thread of the pool. */
 static void
 serve (gpointer data, gpointer simulator)
@@ -83,10 +102,8 @@ serve (gpointer data, gpointer simulator)
   if (!request->key) {
     self->served = served;
     self->status.is_connected = !error;
-  } else {
-    self->status.in_flight--;
-    self->status.runs += !is_fatal;
-  }
+  } else
+    count_run (self, request, error);
   if (is_fatal && !self->failure)
     self->failure = g_error_copy (error);
   request->error = error;
@@ -134,6 +151,7 @@ simulator_clear (gpointer data)
   g_hash_table_unref (self->newer);
   g_hash_table_unref (self->older);
   g_clear_error (&self->failure);
+  g_clear_error (&self->refusal);
   g_mutex_clear (&self->mutex);
   g_cond_clear (&self->changed);
   g_free (self->identity.url);
@@ -376,6 +394,7 @@ sf_simulator_new_retry (SfSimulator *self)
   copy_successes (self->older, retry);
   copy_successes (self->newer, retry);
   retry->status.runs = self->status.runs;
+  retry->has_succeeded = self->has_succeeded;
   return retry;
 }
 
@@ -384,7 +403,9 @@ sf_simulator_dup_failure (SfSimulator *self)
 {
   g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new (&self->mutex);
 
-  return self->failure ? g_error_copy (self->failure) : NULL;
+  if (self->failure)
+    return g_error_copy (self->failure);
+  return self->refusal && self->status.in_flight == 0 ? g_error_copy (self->refusal) : NULL;
 }
 
 SfSimulatorStatus
