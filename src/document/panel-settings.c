@@ -109,7 +109,7 @@ replace_text (char **text, char *replacement)
 static void
 update_format (char **text)
 {
-  g_autofree char *stated = sf_document_peek (*text, "format");
+  const char *stated = sf_sections_get_value (*text, SF_SECTION_HEADER, "format");
   SfSections sections;
 
   sf_sections_split (&sections, *text, NULL);

@@ -114,6 +114,16 @@ test_no_idle_remedy (void)
   g_assert_cmpint (get_first_concern (in_part).remedy.kind, ==, SF_REMEDY_NONE);
 }
 
+/* Its start is the equilibrium, where the eigenvalues have no gap. */
+static void
+test_proposal_from_rest (void)
+{
+  g_autoptr (SfResult) result =
+      test_run ("flow", test_propose ("par mu=10\nv' = w\nw' = mu*(1 - v^2)*w - v\n"), "");
+
+  g_assert_cmpstr (test_word (result, 0, "status"), ==, "ok");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -122,5 +132,7 @@ main (int argc, char **argv)
   g_test_add_func ("/remedies/the-cause-comes-before-its-consequence", test_cause_comes_first);
   g_test_add_func ("/remedies/a-missing-lifting-is-proposed", test_proposal_helps);
   g_test_add_func ("/remedies/none-is-offered-that-would-not-help", test_no_idle_remedy);
+  g_test_add_func ("/remedies/a-lifting-is-proposed-beside-an-equilibrium",
+                   test_proposal_from_rest);
   return g_test_run ();
 }

@@ -31,6 +31,10 @@
 /* It only has to give the state at the end of a stimulus. */
 #define TOLERANCE 1e-8
 
+/* A run from an equilibrium shows nothing else, so another starts this far off, as a share of each
+ * value or, for zero, of one. */
+#define DISPLACEMENT 0.1
+
 typedef struct {
   const SfDocument *document;
   SfGapSearch search;
@@ -189,6 +193,34 @@ skip_stimulus (const SfDocument *document, double *state, GCancellable *cancella
   return sf_document_new (text, cancellable, error);
 }
 
+static gboolean
+is_at_rest (const SfModel *model, const double *state)
+{
+  g_autoptr (SfProgram) field = sf_program_new (model->field);
+  g_autofree double *rates = g_new (double, model->states.n);
+
+  sf_program_run (field, 0, state, rates);
+  return model->is_discrete ? sf_distance (rates, state, model->states.n) == 0
+                            : sf_norm (rates, model->states.n) == 0;
+}
+
+/* Equations that are typed without `init` often rest at their start, which is zero. */
+static char *
+propose_from_start (const SfDocument *document, double *start, SfCache *cache,
+                    GCancellable *cancellable, GError **error)
+{
+  gboolean may_displace = is_at_rest (document->model, start);
+  char *text = propose_from_spectrum (document, start, document->settings.time, cache, cancellable,
+                                      may_displace ? NULL : error);
+
+  if (text || !may_displace)
+    return text;
+  for (guint i = 0; i < document->model->states.n; i++)
+    start[i] += DISPLACEMENT * (start[i] != 0 ? start[i] : 1);
+  return propose_from_spectrum (document, start, document->settings.time, cache, cancellable,
+                                error);
+}
+
 char *
 sf_propose (const SfDocument *document, GCancellable *cancellable, GError **error)
 {
@@ -216,8 +248,7 @@ sf_propose (const SfDocument *document, GCancellable *cancellable, GError **erro
     document = autonomous;
   }
   if (model->states.n > 1 || model->wieners.n == 0)
-    return propose_from_spectrum (document, start, document->settings.time, cache, cancellable,
-                                  error);
+    return propose_from_start (document, start, cache, cancellable, error);
 
   g_auto (SfTrial) trial = sf_propose_moments (document, cache, cancellable);
 
