@@ -198,14 +198,18 @@ sf_simulator_bar_bind (SfSimulatorBar *self, SfDocumentList *documents)
   g_signal_connect_object (session, "switched", G_CALLBACK (refresh), self, G_CONNECT_SWAPPED);
 }
 
+/* GTK 4.8 can keep a widget alive that was hidden with the focus in it, and the documents must not
+ * outlast their window. */
 static void
-sf_simulator_bar_dispose (GObject *object)
+sf_simulator_bar_unroot (GtkWidget *widget)
 {
-  SfSimulatorBar *self = SF_SIMULATOR_BAR (object);
+  SfSimulatorBar *self = SF_SIMULATOR_BAR (widget);
 
+  if (self->documents)
+    g_signal_handlers_disconnect_by_data (sf_document_list_get_session (self->documents), self);
   g_clear_handle_id (&self->poll, g_source_remove);
   g_clear_object (&self->documents);
-  G_OBJECT_CLASS (sf_simulator_bar_parent_class)->dispose (object);
+  GTK_WIDGET_CLASS (sf_simulator_bar_parent_class)->unroot (widget);
 }
 
 static void
@@ -213,7 +217,7 @@ sf_simulator_bar_class_init (SfSimulatorBarClass *klass)
 {
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
 
-  G_OBJECT_CLASS (klass)->dispose = sf_simulator_bar_dispose;
+  widget_class->unroot = sf_simulator_bar_unroot;
   gtk_widget_class_set_css_name (widget_class, "simulatorbar");
   gtk_widget_class_set_template_from_resource (widget_class, SF_UI ("simulator-bar"));
   gtk_widget_class_bind_template_child (widget_class, SfSimulatorBar, question);
