@@ -129,13 +129,20 @@ act (SfWindow *window, GRand *random)
 {
   g_autoptr (GPtrArray) widgets = g_ptr_array_new ();
   g_auto (GStrv) models = sf_catalogue_list ();
+  GtkWidget *popover = driver_find (window, GTK_TYPE_POPOVER, NULL);
   int choice = g_rand_int_range (random, 0, 100);
   guint studies = 0;
 
   while (sf_studies[studies])
     studies++;
-  gather (GTK_WIDGET (window), widgets);
-  if (choice < 5)
+  gather (popover ? popover : GTK_WIDGET (window), widgets);
+
+  /* While a popover is open, nothing else can be reached. */
+  if (popover && choice < 30)
+    gtk_popover_popdown (GTK_POPOVER (popover));
+  else if (popover && widgets->len > 0)
+    use (widgets->pdata[g_rand_int (random) % widgets->len], random);
+  else if (choice < 5)
     driver_choose_model (window, models[g_rand_int (random) % g_strv_length (models)]);
   else if (choice < 25)
     sf_views_show (driver_find (window, GTK_TYPE_STACK, "views"),

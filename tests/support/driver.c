@@ -15,7 +15,10 @@ driver_init (int *argc, char ***argv)
   gtk_disable_setlocale ();
   application = sf_application_new (G_APPLICATION_NON_UNIQUE);
   g_assert_true (g_application_register (G_APPLICATION (application), NULL, NULL));
-  g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, NULL);
+
+  /* Without a window manager, GTK 4.8 warns of a cursor that blinks as a popover closes. */
+  g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, "gtk-cursor-blink",
+                FALSE, NULL);
 }
 
 GtkApplication *

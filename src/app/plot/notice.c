@@ -93,7 +93,7 @@ show_remedy (SfNotice *self)
 
   g_autofree char *name = name_remedy (&self->offer);
 
-  gtk_label_set_markup (self->remedy_label, name);
+  sf_label_set_short_markup (self->remedy_label, name);
   sf_accessibility_set_name (self->remedy, gtk_label_get_text (self->remedy_label));
 }
 

@@ -302,10 +302,7 @@ sf_slider_set_label (SfSlider *self, const char *name, const char *markup, const
 
   gtk_widget_set_name (GTK_WIDGET (self), name);
 
-  /* Pango cannot shorten a text that ends in a subscript. */
-  gtk_label_set_ellipsize (self->label,
-                           strstr (markup, "<sub>") ? PANGO_ELLIPSIZE_NONE : PANGO_ELLIPSIZE_END);
-  gtk_label_set_markup (self->label, markup);
+  sf_label_set_short_markup (self->label, markup);
   gtk_widget_set_tooltip_text (GTK_WIDGET (self->label), spoken);
   sf_accessibility_set_name (self->scale, spoken);
   sf_accessibility_set_name (self->entry, exact);

@@ -46,6 +46,14 @@ sf_label_update (GtkLabel *label, const char *text)
     gtk_label_set_label (label, text);
 }
 
+void
+sf_label_set_short_markup (GtkLabel *label, const char *markup)
+{
+  gtk_label_set_ellipsize (label,
+                           strstr (markup, "<su") ? PANGO_ELLIPSIZE_NONE : PANGO_ELLIPSIZE_END);
+  gtk_label_set_markup (label, markup);
+}
+
 static void
 set_up_choice (GtkListItemFactory *factory, GtkListItem *item, GtkExpression *text)
 {

@@ -12,6 +12,10 @@ void sf_widget_unparent_children (GtkWidget *widget);
 /* Leaves the label alone if it shows this already, which saves laying out the window again. */
 void sf_label_update (GtkLabel *label, const char *text);
 
+/* The label is cut short if need be, unless it has a subscript or a superscript, of which Pango
+ * then loses track. */
+void sf_label_set_short_markup (GtkLabel *label, const char *markup);
+
 /* For a tooltip that changes often: GTK's own setter waits for the display to say where the pointer
  * is. `markup` may be NULL. */
 void sf_widget_update_tooltip (GtkWidget *widget, const char *markup);
