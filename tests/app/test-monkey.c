@@ -16,22 +16,28 @@
 size_t __sanitizer_get_current_allocated_bytes (void);
 #endif
 
-/* A popover cannot open at a button that has been scrolled off the screen. */
+/*
+ * GTK complains of a popover whose button is off the screen. So that button must be in sight, and
+ * no change of the text may be on its way that could move it.
+ */
 static gboolean
-is_in_window (GtkWidget *widget)
+stays_in_sight (GtkWidget *button)
 {
-  GtkWidget *window = GTK_WIDGET (gtk_widget_get_root (widget));
+  GtkWidget *window = GTK_WIDGET (gtk_widget_get_root (button)), *picked = NULL;
   double x, y;
 
-  return gtk_widget_translate_coordinates (widget, window, 0, 0, &x, &y) &&
-         gtk_widget_contains (window, x, y);
+  if (gtk_widget_translate_coordinates (button, window, gtk_widget_get_width (button) / 2.0,
+                                        gtk_widget_get_height (button) / 2.0, &x, &y))
+    picked = gtk_widget_pick (window, x, y, GTK_PICK_DEFAULT);
+  return picked && gtk_widget_is_ancestor (picked, button) &&
+         sf_session_is_checked (sf_window_get_session (SF_WINDOW (window)));
 }
 
 static void
 gather (GtkWidget *widget, GPtrArray *found)
 {
   if (!gtk_widget_get_mapped (widget) || !gtk_widget_is_sensitive (widget) ||
-      (GTK_IS_MENU_BUTTON (widget) && !is_in_window (widget)) || ADW_IS_HEADER_BAR (widget))
+      (GTK_IS_MENU_BUTTON (widget) && !stays_in_sight (widget)) || ADW_IS_HEADER_BAR (widget))
     return;
   if (SF_IS_CANVAS (widget) || GTK_IS_BUTTON (widget) || GTK_IS_RANGE (widget) ||
       GTK_IS_DROP_DOWN (widget) || GTK_IS_TEXT_VIEW (widget) || GTK_IS_EXPANDER (widget) ||
