@@ -170,6 +170,21 @@ test_frozen_sample (void)
   g_assert_cmpfloat (pinned->model->parameters.values[0], ==, 2);
 }
 
+static void
+test_frozen_simulator (void)
+{
+  g_autofree char *text = test_read (SAMPLES "/format-2-simulator.slowflow");
+  g_autoptr (SfDocument) document = compile (text);
+  const SfSimulatorModel *simulator = document->model->simulator;
+
+  g_assert_cmpuint (document->warnings->len, ==, 0);
+  g_assert_cmpstr (simulator->command, ==, "./agents --size \"ten thousand\"");
+  g_assert_cmpstr (simulator->name, ==, "ring");
+  g_assert_true (simulator->n_inputs == 4 && simulator->n_outputs == 2);
+  g_assert_true (simulator->is_random && simulator->timeout == 900);
+  g_assert_true (document->settings.particles == 48 && document->settings.threads == 8);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -183,5 +198,6 @@ main (int argc, char **argv)
   g_test_add_func ("/panel-settings/a-second-panel-alone-keeps-its-settings",
                    test_second_panel_alone);
   g_test_add_func ("/panel-settings/format-2-is-read", test_frozen_sample);
+  g_test_add_func ("/panel-settings/a-simulator-of-format-2-is-read", test_frozen_simulator);
   return g_test_run ();
 }
