@@ -377,10 +377,53 @@ test_shift_tab (void)
   driver_close (window);
 }
 
+static void
+test_wheel (void)
+{
+  SfWindow *window = driver_open ();
+  GtkWidget *scale = driver_find (find_slider (window, "z"), GTK_TYPE_SCALE, NULL);
+  GtkAdjustment *place = gtk_scrolled_window_get_vadjustment (
+      GTK_SCROLLED_WINDOW (gtk_widget_get_ancestor (scale, GTK_TYPE_SCROLLED_WINDOW)));
+  double before = get_value (window, "z"), x, y;
+
+  gtk_widget_translate_coordinates (scale, GTK_WIDGET (window), 40, 10, &x, &y);
+  driver_xdotool ("mousemove %.0f %.0f sleep 0.1 click --repeat 2 5 sleep 0.2", x, y);
+  g_assert_cmpfloat (get_value (window, "z"), ==, before);
+  wait_until (gtk_adjustment_get_value (place) > 0);
+  driver_close (window);
+}
+
+/* No lifting can be proposed for an undamped oscillator. */
+static void
+test_model_without_gap (void)
+{
+  SfWindow *window = driver_open ();
+
+  gtk_widget_activate_action (GTK_WIDGET (window), "win.new", "s", "ode");
+  wait_for_check (window);
+  driver_type (window, "model", "par k=2\nv' = k*w\nw' = -k*v\ninit v=1");
+  wait_for_check (window);
+
+  g_autofree char *before = g_strdup (driver_text (window));
+
+  activate (window, "win.propose");
+  wait_until (strstr (driver_toast (window), "no spectral gap"));
+  driver_settle (window);
+  g_assert_no_error (sf_session_get_error (sf_window_get_session (window)));
+  g_assert_cmpfloat (get_value (window, "k"), ==, 2);
+  g_assert_true (sf_figure_has_picture (driver_result (window, 0)->figure));
+  activate (window, "win.undo");
+  g_assert_cmpstr (driver_text (window), ==, before);
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
   driver_init (&argc, &argv);
+
+  /* It comes first: once a window has been destroyed with a popover open, no wheel arrives. */
+  g_test_add_func ("/sliders/the-wheel-scrolls-past-them", test_wheel);
   g_test_add_func ("/sliders/range-and-scale-are-written-into-the-document", test_range);
   g_test_add_func ("/sliders/the-range-of-the-healing-time-is-the-sweep", test_healing_range);
   g_test_add_func ("/sliders/play-ends-starts-over-or-turns-round", test_playback);
@@ -390,5 +433,6 @@ main (int argc, char **argv)
   g_test_add_func ("/sliders/from-new-to-a-model-with-typos", test_own_model);
   g_test_add_func ("/sliders/every-editor-offers-fixes", test_other_editors);
   g_test_add_func ("/sliders/shift-tab-leaves-an-editor", test_shift_tab);
+  g_test_add_func ("/sliders/a-model-without-a-gap-loses-the-old-lifting", test_model_without_gap);
   return g_test_run ();
 }

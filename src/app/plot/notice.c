@@ -93,7 +93,7 @@ show_remedy (SfNotice *self)
 
   g_autofree char *name = name_remedy (&self->offer);
 
-  gtk_label_set_markup (self->remedy_label, name);
+  sf_label_set_short_markup (self->remedy_label, name);
   sf_accessibility_set_name (self->remedy, gtk_label_get_text (self->remedy_label));
 }
 
@@ -104,6 +104,13 @@ apply_remedy (SfNotice *self)
     gtk_widget_activate_action (GTK_WIDGET (self), "win.propose", NULL);
   else if (self->offer.kind == SF_REMEDY_SETTING)
     sf_session_set_setting (self->session, self->offer.key, self->offer.value.text, NULL);
+}
+
+static void
+toggle_details (SfNotice *self)
+{
+  if (gtk_widget_get_visible (GTK_WIDGET (self->unfold)))
+    gtk_toggle_button_set_active (self->unfold, !gtk_toggle_button_get_active (self->unfold));
 }
 
 static void
@@ -292,6 +299,7 @@ sf_notice_class_init (SfNoticeClass *klass)
   gtk_widget_class_bind_template_child (widget_class, SfNotice, unfold);
   gtk_widget_class_bind_template_child (widget_class, SfNotice, details);
   gtk_widget_class_bind_template_callback (widget_class, apply_remedy);
+  gtk_widget_class_bind_template_callback (widget_class, toggle_details);
 }
 
 static void
