@@ -115,7 +115,7 @@ def _listen() -> socket.socket:
 
 @dataclasses.dataclass
 class _Failure(Exception):
-    """An error reply. The details are printed and not sent."""
+    """An error reply. The details are printed and not sent. Workers send it pickled."""
 
     status: int
     kind: str
