@@ -51,7 +51,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
             time.sleep(pause)
 
     def do_GET(self) -> None:
-        self.send(b'{"protocolVersion": 1.0, "models": ["forward"]}')
+        version = "1.0" if FAULT == "numbers" else 1.0
+        self.send(json.dumps({"protocolVersion": version, "models": ["forward"]}).encode())
 
     def count(self) -> list[float]:
         with lock:
@@ -68,6 +69,10 @@ class Handler(http.server.BaseHTTPRequestHandler):
         elif FAULT == "crash":
             print("my last words")
             os.kill(os.getpid(), signal.SIGKILL)
+        elif FAULT == "trouble":
+            print("my last words")
+            time.sleep(0.1)
+            self.send(b"Internal Server Error", 500)
         elif FAULT == "hang":
             print("my last words")
             time.sleep(1000)

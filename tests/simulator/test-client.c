@@ -89,6 +89,7 @@ test_faults_of_a_run (void)
     { "nan", SF_ERROR_UNDEFINED, "NaN or infinity as entry 1" },
     { "infinity", SF_ERROR_UNDEFINED, "NaN or infinity as entry 2" },
     { "raises", SF_ERROR_UNDEFINED, "\nValueError: too long[2J\n" },
+    { "trouble", SF_ERROR_UNDEFINED, "duration 3.\nIts last output was:\nmy last words" },
     { "size", SF_ERROR_SIMULATOR, "result is 1, and should be 2" },
     { "broken", SF_ERROR_SIMULATOR,
       "not the JSON of UM-Bridge. It ends:\n{\"output\": [[1.0, 2\n" },

@@ -224,9 +224,12 @@ gboolean
 sf_protocol_read_info (JsonObject *reply, const char *name, GError **error)
 {
   JsonArray *models = get_array (reply, "models");
+  JsonNode *version = json_object_get_member (reply, "protocolVersion");
   g_autoptr (GString) names = g_string_new (NULL);
 
-  if (as_number (json_object_get_member (reply, "protocolVersion")) != PROTOCOL_VERSION)
+  /* The specification has a string here, and UM-Bridge's own servers send a number. */
+  if (as_number (version) != PROTOCOL_VERSION &&
+      g_ascii_strtod (as_string (version), NULL) != PROTOCOL_VERSION)
     return fail_for_member ("protocolVersion", error);
   if (!models)
     return fail_for_member ("models", error);

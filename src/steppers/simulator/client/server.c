@@ -89,8 +89,10 @@ append_output (SfServer *self, GError *error)
 {
   g_autofree char *output = sf_server_dup_output (self), *words = sf_protocol_quote (output);
   g_autofree char *text = g_strdup_printf (_ ("Its last output was:\n%s"), words);
+  const char *last_line = strrchr (words, '\n');
 
-  if (*words)
+  /* An error that it has reported may be its last words already. */
+  if (!strstr (error->message, last_line ? last_line + 1 : words))
     append (error, "\n", text);
 }
 
@@ -257,9 +259,6 @@ sf_server_run (SfServer *self, const double *inputs, const double *direction, do
       sf_protocol_read_output (reply, direction != NULL, self->model.n_outputs, result, &failure))
     return TRUE;
   append_run (self, inputs, failure);
-
-  /* An error that it reports is its last words already. */
-  if (failure->code == SF_ERROR_SIMULATOR || reply)
-    append_output (self, failure);
+  append_output (self, failure);
   return sf_fail_with (error, failure);
 }
