@@ -75,11 +75,14 @@ sf_number_certain (double value, double uncertainty, int max_digits)
 
   if (digits >= 1)
     return sf_number_markup (value, (int) fmin (digits, max_digits));
-  g_snprintf (
-      out.text, sizeof out.text, "%s ± %s",
-      sf_number_markup (fabs (value) > uncertainty ? value : 0, 1).text,
-      sf_number_markup (fabs (value) > uncertainty ? uncertainty : uncertainty + fabs (value), 1)
-          .text);
+
+  /* Beside its uncertainty, a value is shown to the place of that one's digit. */
+  gboolean has_sign = fabs (value) > uncertainty;
+  int places = has_sign ? (int) (floor (log10 (fabs (value))) - floor (log10 (uncertainty))) : 0;
+
+  g_snprintf (out.text, sizeof out.text, "%s ± %s",
+              sf_number_markup (has_sign ? value : 0, places + 1).text,
+              sf_number_markup (has_sign ? uncertainty : uncertainty + fabs (value), 1).text);
   return out;
 }
 

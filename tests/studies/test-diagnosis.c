@@ -137,6 +137,8 @@ test_certain_digits (void)
   g_assert_cmpstr (sf_number_certain (-1234.56, 0.3, 16).text, ==, "−1235");
   g_assert_cmpstr (sf_number_certain (1234.56, 30, 16).text, ==, "1.2×10<sup>3</sup>");
   g_assert_cmpstr (sf_number_certain (0.001, 0.02, 16).text, ==, "0 ± 0.02");
+  g_assert_cmpstr (sf_number_certain (0.0962, 0.007, 16).text, ==, "0.096 ± 0.007");
+  g_assert_cmpstr (sf_number_certain (0.968, 0.08, 16).text, ==, "0.97 ± 0.08");
   g_assert_cmpstr (sf_number_markup (0.99996, 3).text, ==, "1.00");
 }
 
