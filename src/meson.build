@@ -49,6 +49,7 @@ layers = {
   'render': {'uses': ['base', lang, 'document', 'figure', 'render'], 'libraries': [cairo_dep, plplot_dep]},
   'studies': {'uses': any_stepper},
   'studies/ode': {'uses': any_stepper + ['steppers/ode']},
+  'studies/simulator': {'uses': any_stepper + ['steppers/simulator', 'steppers/ode']},
   'studies/density': {'uses': any_stepper + ['steppers/density']},
   'studies/ensemble': {'uses': any_stepper + ['steppers/ensemble', 'steppers/density']},
   'studies/equations': {'uses': any_stepper + ['steppers/ode', 'steppers/density', 'steppers/ensemble']},

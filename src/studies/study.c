@@ -24,9 +24,15 @@ sf_study_suits (const SfStudy *study, const SfDocument *document, GError **error
     { SF_NEEDS_LIFTING, model->coords.n > 0,
       N_ ("This needs a lifting and a restriction, and the document has none. Add the sections "
           "[lifting] and [restriction].") },
-    { SF_NEEDS_EQUATIONS, sf_stepper_has (stepper, SF_STEPPER_EQUATIONS),
+    { SF_NEEDS_EQUATIONS, !model->simulator,
+      N_ ("This study needs the model’s equations, and a simulator has none.") },
+    { SF_NEEDS_EQUATIONS | SF_NEEDS_STATES,
+      model->simulator || sf_stepper_has (stepper, SF_STEPPER_EQUATIONS),
       N_ ("This study needs the model’s equations, and the document’s stepper has none.") },
-    { SF_NEEDS_NO_NOISE, !model->is_random,
+    { SF_NEEDS_STATES, !model->simulator || !model->simulator->has_outputs,
+      N_ ("This study shows the microscopic state, and a simulator with “outputs” does not return "
+          "that. The study “map” shows what it measures in the course of time.") },
+    { SF_NEEDS_NO_NOISE, !model->is_random || model->simulator,
       N_ ("This study is for models without noise or a random lifting.") },
 
     { SF_NEEDS_NO_SAMPLING, !sf_stepper_has (stepper, SF_STEPPER_SAMPLES),

@@ -7,7 +7,7 @@
 typedef enum {
   SF_NEEDS_LIFTING = 1 << 0,
   SF_NEEDS_EQUATIONS = 1 << 1, /* a stepper with that capability */
-  SF_NEEDS_NO_NOISE = 1 << 2,  /* nor a random lifting */
+  SF_NEEDS_NO_NOISE = 1 << 2,  /* nor a random lifting; means stand in for a simulator's runs */
   SF_NEEDS_NO_SAMPLING = 1 << 3,
   SF_NEEDS_CONTINUOUS_TIME = 1 << 4,
   SF_NEEDS_PARAMETER = 1 << 5,
@@ -21,6 +21,7 @@ typedef enum {
   SF_NEEDS_EQUILIBRIA = 1 << 13, /* a lifting, unless the stepper can trace the model's own */
   SF_NEEDS_NO_FORCING = 1 << 14, /* the equations do not depend on t */
   SF_NEEDS_NO_NOISY_EVENTS = 1 << 15,
+  SF_NEEDS_STATES = 1 << 16, /* equations, or a simulator that returns its whole state */
   SF_NEEDS_ODE = SF_NEEDS_EQUATIONS | SF_NEEDS_NO_NOISE,
 } SfNeeds;
 

@@ -8,6 +8,7 @@
 #include "studies/column-plot.h"
 #include "studies/ensemble/sample-path.h"
 #include "studies/registry.h"
+#include "studies/simulator/course.h"
 #include "studies/warnings.h"
 
 #define MOST_ITERATES 100000 /* that each get a row */
@@ -243,6 +244,8 @@ add_trajectory (SfRun *run, GError **error)
 static gboolean
 run_trajectory (SfRun *run, GError **error)
 {
+  if (run->model->simulator)
+    return sf_run_simulated_trajectory (run, error);
   if (isnan (run->settings->start))
     return add_trajectory (run, error);
 
@@ -268,6 +271,6 @@ const SfStudy sf_trajectory_study = {
   .view = N_ ("Runs"),
   .ignores_tskip = TRUE,
 
-  .needs = SF_NEEDS_EQUATIONS,
+  .needs = SF_NEEDS_STATES,
   .run = run_trajectory,
 };

@@ -3,6 +3,7 @@ sources = files(
   'equilibrium-marks.c',
   'manifold.c',
   'plane-layers.c',
+  'plane-runs.c',
   'plane.c',
   'portrait.c',
   'profile.c',

@@ -4,6 +4,7 @@
 #include "steppers/ode/geometry/lifting.h"
 #include "studies/ode/plane.h"
 #include "studies/ode/slow-curves.h"
+#include "studies/simulator/healed-curve.h"
 
 #define ARROWS_ACROSS 15
 #define NULLCLINE_CELLS 127
@@ -49,7 +50,7 @@ get_nullcline_format (const SfModel *model)
 void
 sf_plane_add_field (const SfPlane *self, SfFigure *figure)
 {
-  if (self->run->model->is_discrete)
+  if (self->run->model->is_discrete || self->run->model->simulator)
     return;
 
   const SfModel *model = self->run->model;
@@ -82,13 +83,19 @@ add_rows (const SfPlane *self, SfSeries *series, const GArray *rows, gsize width
   sf_series_break (series);
 }
 
+static SfSeries *
+add_manifold (SfFigure *figure)
+{
+  return sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (GREEN, 3.4, SOLID, NONE), "manifold",
+                        _ ("slow manifold"));
+}
+
 static void
 add_sheets (const SfPlane *self, const SfSlowCurves *curves, SfFigure *figure)
 {
   SfSeries *repelling = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (GREEN, 2, DASHED, NONE),
                                        "repelling", _ ("repelling sheet"));
-  SfSeries *manifold = sf_figure_add (figure, SF_SERIES_LINE, SF_STYLE (GREEN, 3.4, SOLID, NONE),
-                                      "manifold", _ ("slow manifold"));
+  SfSeries *manifold = add_manifold (figure);
   gsize width = sf_slow_curves_get_width (curves);
   gboolean is_explained = FALSE;
 
@@ -113,19 +120,26 @@ add_sheets (const SfPlane *self, const SfSlowCurves *curves, SfFigure *figure)
   }
 }
 
+/* Seen from the side, a surface covers the plane. */
+static void
+explain_missing_manifold (const SfRun *run, SfFigure *figure)
+{
+  if (run->exact && sf_exact_has_gap (run->exact) &&
+      sf_figure_offer_layer (figure, run->settings, "manifold", _ ("Slow manifold")))
+    sf_figure_add_key (figure, (SfStyle){ 0 }, "remark",
+                       run->model->coords.n == 2 && !run->model->simulator
+                           ? _ ("the slow manifold is a surface: see Space")
+                           : _ ("the slow manifold has too many dimensions to draw"));
+}
+
 void
 sf_plane_add_slow_geometry (const SfPlane *self, SfFigure *figure)
 {
   const SfRun *run = self->run;
   gboolean has_gap = run->exact && sf_exact_has_gap (run->exact);
 
-  /* Seen from the side, a surface covers the plane. */
   if (run->model->coords.n > 1) {
-    if (has_gap && sf_figure_offer_layer (figure, run->settings, "manifold", _ ("Slow manifold")))
-      sf_figure_add_key (figure, (SfStyle){ 0 }, "remark",
-                         run->model->coords.n == 2
-                             ? _ ("the slow manifold is a surface: see Space")
-                             : _ ("the slow manifold has too many dimensions to draw"));
+    explain_missing_manifold (run, figure);
     return;
   }
 
@@ -150,6 +164,22 @@ sf_plane_add_slow_geometry (const SfPlane *self, SfFigure *figure)
   }
   if (shows_manifold)
     add_sheets (self, &curves, figure);
+}
+
+gboolean
+sf_plane_add_healed_curve (const SfPlane *self, SfFigure *figure, GError **error)
+{
+  SfRun *run = self->run;
+
+  if (run->model->coords.n > 1) {
+    explain_missing_manifold (run, figure);
+    return TRUE;
+  }
+  if (!sf_exact_has_gap (run->exact) ||
+      !sf_figure_offer_layer (figure, run->settings, "manifold", _ ("Slow manifold")))
+    return TRUE;
+  return sf_run_draw_healed_curve (run, &run->exact->rates, &self->box, add_manifold (figure),
+                                   error);
 }
 
 void

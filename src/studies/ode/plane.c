@@ -25,9 +25,6 @@
  * this share of the run's extent. */
 #define LEAST_SHOWN 0.25
 
-/* More than these are drawn as dots, so that the fine structure of an attractor shows. */
-#define MANY_ITERATES 200
-
 typedef struct {
   gsize n;
   double *low, *high;
@@ -66,7 +63,7 @@ is_leaving (const SfSampledRun *run, guint variable, double time)
 static double
 choose_reach (const SfPlane *self, double least)
 {
-  const SfSampledRun *run = &self->analysis->run;
+  const SfSampledRun *run = &self->first_run;
   double reach = g_array_index (run->times, double, run->times->len - 1);
 
   for (guint k = 0; k < 2; k++)
@@ -75,13 +72,27 @@ choose_reach (const SfPlane *self, double least)
   return reach;
 }
 
+/* It takes the first state that is late enough, which spares a simulator a run. */
+static void
+heal_base_on_first_run (SfPlane *self, double healing, Extent *extent)
+{
+  const SfSampledRun *run = &self->first_run;
+
+  for (guint k = 0; k < run->times->len; k++) {
+    sf_copy (self->base, sf_sampled_run_get_state (run, k), run->n);
+    include_state (0, self->base, extent);
+    if (g_array_index (run->times, double, k) >= healing)
+      break;
+  }
+}
+
 /* Takes in the portrait's runs, and finds the state that the plane goes through. */
 static gboolean
 measure_extent (SfPlane *self, gboolean shows_step, Extent *extent, GError **error)
 {
   SfRun *run = self->run;
   const SfModel *model = run->model;
-  const SfSampledRun *sampled = &self->analysis->run;
+  const SfSampledRun *sampled = &self->first_run;
   double healing = 0;
 
   sf_copy (self->base, sf_sampled_run_get_state (sampled, 0), extent->n);
@@ -107,7 +118,10 @@ measure_extent (SfPlane *self, gboolean shows_step, Extent *extent, GError **err
   for (guint k = 0;
        k < sampled->times->len && g_array_index (sampled->times, double, k) <= self->reach; k++)
     include_state (0, sf_sampled_run_get_state (sampled, k), extent);
-  sf_ode_trace (model, self->base, healing, include_state, extent, run->cancellable, NULL);
+  if (model->simulator)
+    heal_base_on_first_run (self, healing, extent);
+  else
+    sf_ode_trace (model, self->base, healing, include_state, extent, run->cancellable, NULL);
   return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
 }
 
@@ -162,9 +176,7 @@ init (SfPlane *self, SfRun *run, gboolean shows_step, GError **error)
 
   sf_fill (bounds, NAN, 2 * n);
   self->box = (SfBox){ .n_axes = 2, .axes = { (guint) across, (guint) up } };
-  self->analysis = sf_ode_analysis_get (run->model, settings->time, run->request->cache,
-                                        run->cancellable, error);
-  if (!self->analysis || !measure_extent (self, shows_step, &extent, error))
+  if (!sf_plane_make_first_run (self, error) || !measure_extent (self, shows_step, &extent, error))
     return FALSE;
 
   for (guint k = 0; k < 2; k++) {
@@ -197,6 +209,8 @@ void
 sf_plane_clear (SfPlane *self)
 {
   g_clear_pointer (&self->base, g_free);
+  g_clear_pointer (&self->first_run.times, g_array_unref);
+  g_clear_pointer (&self->first_run.states, g_array_unref);
   g_clear_pointer (&self->analysis, sf_ode_analysis_unref);
 }
 
@@ -226,62 +240,6 @@ sf_plane_get_jumps (const SfPlane *self, SfFigure *figure)
     if (g_str_equal (((SfSeries *) figure->series->pdata[k])->name, "resets"))
       return figure->series->pdata[k];
   return sf_figure_add (figure, SF_SERIES_LINE, SF_RESET_STYLE, "resets", NULL);
-}
-
-typedef struct {
-  const SfPlane *plane;
-  const SfRunDrawing *drawing;
-  double t; /* of the last point */
-} Tracing;
-
-static gboolean
-add_run_point (double t, const double *u, gpointer data)
-{
-  Tracing *self = data;
-  const SfRunDrawing *drawing = self->drawing;
-  SfSeries *series = drawing->series;
-  SfPoint to = sf_plane_project (self->plane, u);
-
-  if (drawing->track)
-    g_array_append_vals (drawing->track, &(SfTimedPoint){ drawing->start_time + t, to }, 1);
-  if (!series)
-    return TRUE;
-  if (t == self->t) {
-    SfPoint from = sf_series_at (series, series->points->len - 1);
-
-    sf_series_break (series);
-    if (drawing->jumps && (from.x != to.x || from.y != to.y)) {
-      sf_series_add (drawing->jumps, from.x, from.y);
-      sf_series_add (drawing->jumps, to.x, to.y);
-      sf_series_break (drawing->jumps);
-    }
-  }
-  self->t = t;
-  sf_plane_add_state (self->plane, series, u);
-  return TRUE;
-}
-
-gboolean
-sf_plane_draw_run (const SfPlane *self, const SfRunDrawing *drawing, double *u, double duration,
-                   GError **error)
-{
-  Tracing tracing = { self, drawing, NAN };
-  SfSeries *series = drawing->series;
-
-  /* The iterates of a map are points, and nothing lies between them. */
-  if (series && self->run->model->is_discrete) {
-    series->style.marker = series->style.dash == SF_DASH_SOLID ? SF_MARKER_CIRCLE : SF_MARKER_RING;
-    if (duration > MANY_ITERATES)
-      series->style.marker = SF_MARKER_DOT;
-    series->style.width = 0;
-  }
-
-  gboolean ok = (drawing->may_close ? sf_ode_trace_orbit : sf_ode_trace) (
-      self->run->model, u, duration, add_run_point, &tracing, self->run->cancellable, error);
-
-  if (series)
-    sf_series_break (series);
-  return ok;
 }
 
 typedef struct {

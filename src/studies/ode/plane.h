@@ -11,7 +11,8 @@
 
 typedef struct {
   SfRun *run;
-  SfOdeAnalysis *analysis;
+  SfOdeAnalysis *analysis; /* NULL for a simulator */
+  SfSampledRun first_run;  /* from the start: just its times and states */
   SfBox box;
   double *base;    /* a state in the plane: it gives the variables that are not shown */
   double reach;    /* the time of the run from the start that the view takes in */
@@ -54,10 +55,14 @@ typedef struct {
   SfSeries *jumps; /* for the resets on the way; only beside `series` */
   GArray *track;   /* SfTimedPoint: all points, with their times counted from `start_time` */
   double start_time;
-  gboolean may_close; /* the run ends where it begins to repeat itself */
+  gboolean
+      may_close; /* the run ends where it begins to repeat itself, or a simulator's grows dear */
 } SfRunDrawing;
 
-/* Draws the run from u, and leaves its end there. */
+/* In plane-runs.c. Sets `analysis` and `first_run`. */
+gboolean sf_plane_make_first_run (SfPlane *self, GError **error);
+
+/* Likewise. Draws the run from u, and leaves its end there. */
 gboolean sf_plane_draw_run (const SfPlane *self, const SfRunDrawing *drawing, double *u,
                             double duration, GError **error);
 
@@ -71,6 +76,7 @@ void sf_plane_add_level (const SfPlane *self, SfSeries *series, const SfFormulas
 /* In plane-layers.c. */
 void sf_plane_add_field (const SfPlane *self, SfFigure *figure);
 void sf_plane_add_slow_geometry (const SfPlane *self, SfFigure *figure);
+gboolean sf_plane_add_healed_curve (const SfPlane *self, SfFigure *figure, GError **error);
 void sf_plane_add_lifting (const SfPlane *self, SfFigure *figure);
 
 /* In trajectories.c. `annotations` gets the marks at equal times and what concerns periodic orbits.

@@ -4,9 +4,19 @@
 #include "studies/ode/cobweb.h"
 #include "studies/ode/plane.h"
 #include "studies/registry.h"
+#include "studies/simulator/states.h"
 #include "studies/warnings.h"
 
 #define LEVEL_CELLS 63
+
+/* A layer of a simulator's portrait that takes this long is made of new runs, and is shown before
+ * the next. To show one that comes from the cache would make the others flicker. */
+#define SLOW_LAYER (150 * G_TIME_SPAN_MILLISECOND)
+
+/* Roughly how far a simulator's portrait has come once the first run, and the background, is drawn.
+ */
+#define FIRST_RUN_PROGRESS 0.1
+#define BACKGROUND_PROGRESS 0.8
 
 static SfFigure *
 start_figure (const SfPlane *plane)
@@ -40,7 +50,7 @@ explain_jumps (SfFigure *figure)
 static void
 add_whole_run (const SfPlane *plane, SfFigure *figure)
 {
-  const SfSampledRun *sampled = &plane->analysis->run;
+  const SfSampledRun *sampled = &plane->first_run;
   g_autofree double *u =
       g_memdup2 (sf_sampled_run_get_state (sampled, 0), sampled->n * sizeof (double));
 
@@ -140,7 +150,10 @@ add_step (const SfPlane *plane, SfFigure *figure, GError **error)
   g_autoptr (GError) failure = NULL;
   gboolean shows_runs =
       sf_figure_offer_layer (figure, run->settings, "runs", _ ("Runs from L(x) and L(y)"));
+
+  /* A restriction with expectations is no function of the state. */
   gboolean shows_level =
+      !model->is_random &&
       sf_figure_offer_layer (figure, run->settings, "level", _ ("Level set of the restriction"));
 
   gboolean shows_step =
@@ -193,19 +206,76 @@ add_step (const SfPlane *plane, SfFigure *figure, GError **error)
 }
 
 /* What can be drawn before Φ_* is known. */
-static void
-show_first_run (SfRun *run)
+static SfFigure *
+draw_first_run (SfRun *run)
 {
   g_auto (SfPlane) plane = { 0 };
 
   if (!sf_plane_init_for_run (&plane, run, NULL))
-    return;
+    return NULL;
 
   SfFigure *figure = start_figure (&plane);
 
   sf_plane_add_field (&plane, figure);
   add_whole_run (&plane, figure);
-  sf_run_publish (run, figure, 0);
+  return figure;
+}
+
+static void
+finish (const SfPlane *plane, const SfFigure *background, const SfFigure *foreground,
+        const SfFigure *annotations)
+{
+  SfFigure *figure = start_figure (plane);
+
+  sf_figure_add_all (figure, background);
+  sf_figure_add_all (figure, foreground);
+  sf_figure_add_all (figure, annotations);
+  explain_jumps (figure);
+  sf_run_explain_means (plane->run, figure);
+  figure->handle = foreground->handle;
+  sf_figure_tabulate (figure, figure->x.variable, figure->y.variable, plane->run->table);
+  sf_run_set_figure (plane->run, figure);
+}
+
+/* `figure` is taken over. */
+static void
+show_if_slow (SfRun *run, gint64 start, SfFigure *figure, double progress)
+{
+  g_autoptr (SfFigure) owned = figure;
+
+  if (!owned || g_get_monotonic_time () - start < SLOW_LAYER)
+    return;
+  sf_run_explain_means (run, owned);
+  sf_run_publish (run, g_steal_pointer (&owned), progress);
+}
+
+/* The background needs no cache, since the simulator keeps its runs. */
+static gboolean
+run_simulated_portrait (SfRun *run, GError **error)
+{
+  g_auto (SfPlane) plane = { 0 };
+  gint64 start = g_get_monotonic_time ();
+
+  if (run->request->on_progress)
+    show_if_slow (run, start, draw_first_run (run), FIRST_RUN_PROGRESS);
+  if (!sf_plane_init (&plane, run, error))
+    return FALSE;
+
+  g_autoptr (SfFigure) background = start_figure (&plane);
+  g_autoptr (SfFigure) foreground = start_figure (&plane);
+  g_autoptr (SfFigure) annotations = start_figure (&plane);
+
+  add_whole_run (&plane, background);
+
+  gboolean ok = sf_plane_add_healed_curve (&plane, background, error);
+
+  sf_plane_add_lifting (&plane, background);
+  if (ok && run->request->on_progress)
+    show_if_slow (run, start, sf_figure_copy (background), BACKGROUND_PROGRESS);
+  ok = ok && sf_plane_add_trajectories (&plane, foreground, annotations, error) &&
+       add_step (&plane, foreground, error);
+  finish (&plane, background, foreground, annotations);
+  return ok;
 }
 
 static gboolean
@@ -215,8 +285,10 @@ run_portrait (SfRun *run, GError **error)
 
   if (run->model->states.n == 1)
     return sf_run_cobweb (run, error);
+  if (run->model->simulator)
+    return run_simulated_portrait (run, error);
   if (run->settings->is_draft && run->model->lifting)
-    show_first_run (run);
+    sf_run_publish (run, draw_first_run (run), 0);
   if (!sf_plane_init (&plane, run, error))
     return FALSE;
 
@@ -240,16 +312,7 @@ run_portrait (SfRun *run, GError **error)
 
   if (!background)
     return FALSE;
-
-  SfFigure *figure = start_figure (&plane);
-
-  sf_figure_add_all (figure, background);
-  sf_figure_add_all (figure, foreground);
-  sf_figure_add_all (figure, annotations);
-  explain_jumps (figure);
-  figure->handle = foreground->handle;
-  sf_figure_tabulate (figure, figure->x.variable, figure->y.variable, run->table);
-  sf_run_set_figure (run, figure);
+  finish (&plane, background, foreground, annotations);
   return TRUE;
 }
 
@@ -258,7 +321,7 @@ const SfStudy sf_portrait_study = {
   .title = N_ ("Phase portrait"),
   .summary = N_ ("the phase portrait with the slow manifold, its fibres and both runs"),
   .view = N_ ("Healing"),
-  .needs = SF_NEEDS_ODE | SF_NEEDS_TWO_STATES,
+  .needs = SF_NEEDS_STATES | SF_NEEDS_NO_NOISE | SF_NEEDS_TWO_STATES,
   .extent = SF_EXTENT_RANGES,
   .run = run_portrait,
 };

@@ -153,7 +153,7 @@ add_trajectory (Trajectories *self, double *u, double duration, GError **error)
   sf_series_add (self->starts, start.x, start.y);
   if (!sf_plane_draw_run (plane, &drawing, u, duration, error))
     return FALSE;
-  if (self->track->len > before && !plane->run->settings->is_draft)
+  if (self->track->len > before && !plane->run->settings->is_draft && !plane->run->model->simulator)
     look_for_cycle (self, start, u,
                     g_array_index (self->track, SfTimedPoint, self->track->len - 1).t < duration);
   return TRUE;
