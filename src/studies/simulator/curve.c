@@ -212,8 +212,11 @@ interpolate (const View *view, Stencil stencil, double at, double *values)
 }
 
 /* Grows the stencil of an interval to the side that changes its middle least, so that it keeps away
- * from jumps and kinks: the ENO scheme of Harten, Engquist, Osher and Chakravarthy (1987). Returns
- * the last change, which stands for the error. A change within `noise` is not made. */
+ * from jumps and kinks: the ENO scheme of Harten, Engquist, Osher and Chakravarthy (1987). A
+ * change within `noise` is not made.
+ *
+ * Returns the error: the geometric mean of the last changes to both sides. The smoother side alone
+ * would miss the tail of a transient. */
 static double
 choose_stencil (const View *view, guint interval, double noise, Stencil *stencil)
 {
@@ -240,8 +243,8 @@ choose_stencil (const View *view, guint interval, double noise, Stencil *stencil
 
     if (!isfinite (changes[side]))
       break;
-    change = changes[side];
-    if (change < noise)
+    change = isfinite (changes[!side]) ? sqrt (changes[0] * changes[1]) : changes[side];
+    if (changes[side] < noise)
       break;
     *stencil = wider[side];
   }
