@@ -83,7 +83,7 @@ average (const Batch *self, const SfStateQuery *query, SfSimulatedState *state, 
   /* A start that is not finite is sent all the same, for the reason of its refusal. */
   gboolean is_sent = query->duration > 0 || !sf_all_finite (query->start, n);
   guint seeds = is_sent ? count_seeds (self->run) : 1;
-  g_autofree double *values = g_new (double, width);
+  g_autofree double *values = g_new0 (double, width);
 
   sf_copy (values, query->start, n);
   for (guint sample = 0; sample < seeds; sample++) {
