@@ -304,6 +304,10 @@ follow_sequence (SfExact *self, SfMap *map, const double *x, double delta, guint
   if (self->phi || (self->problem && map->size >= LARGE_MODEL))
     order = 0;
   self->spacing = choose_spacing (self, delta);
+
+  /* Round healing times are those of a sweep too, which then shares their runs. */
+  if (map->is_black_box)
+    self->spacing = sf_round_to_digits (self->spacing, 1);
   self->decay = sf_exact_has_gap (self)
                     ? self->spacing * (self->rates.transversal - self->rates.backward)
                     : DECAY_PER_STEP;

@@ -66,11 +66,23 @@ relative_curvature (const SfNewton *newton)
   return norm;
 }
 
+/* ‖|J⁻¹|·noise‖: how the errors that a jet tells of one of its derivatives act on Φ. */
+static double
+magnify_noise (const SfNewton *at_y, const SfJet *jet, guint order)
+{
+  double result[SF_MAX_COORDS];
+
+  if (!at_y->map->is_black_box)
+    return 0;
+  sf_apply_absolute (at_y->inverse, sf_jet_noise (jet, order), jet->d, result);
+  return sf_norm (result, jet->d);
+}
+
 /* The derivatives were taken at a y that is itself uncertain, and from entries that were rounded.
  * Without second derivatives, the Jacobian is taken to change by itself over the size of y. */
 void
-sf_flow_bound_derivatives (SfFlowPoint *point, const SfNewton *at_y, const SfJet *by_twin,
-                           guint order)
+sf_flow_bound_derivatives (SfFlowPoint *point, const SfNewton *at_y, const SfJet *at_x,
+                           const SfJet *by_twin, guint order)
 {
   const SfJet *phi = point->phi;
 
@@ -79,13 +91,16 @@ sf_flow_bound_derivatives (SfFlowPoint *point, const SfNewton *at_y, const SfJet
 
   double curvature = order > 1 ? relative_curvature (at_y) : 1 / fmax (point->size, DBL_MIN);
   double jacobian_error = ENTRY_ROUNDING * condition_number (at_y, 1) +
-                          curvature * (point->uncertainty[0] + sf_norm (at_y->step, phi->d));
-  double slope = sf_jet_norm (phi, 1);
+                          curvature * (point->uncertainty[0] + sf_norm (at_y->step, phi->d)) +
+                          magnify_noise (at_y, at_y->jet, 1);
+  double slope = sf_jet_norm (phi, 1), target_error = magnify_noise (at_y, at_x, 1);
 
-  point->uncertainty[1] = sf_jet_distance (phi, by_twin, 1) + jacobian_error * slope;
+  point->uncertainty[1] = sf_jet_distance (phi, by_twin, 1) + jacobian_error * slope + target_error;
   if (order > 1)
     point->uncertainty[2] =
         sf_jet_distance (phi, by_twin, 2) +
         2 * jacobian_error * (sf_jet_norm (phi, 2) + curvature * slope * slope) +
-        ENTRY_ROUNDING * condition_number (at_y, 2) * slope * slope;
+        ENTRY_ROUNDING * condition_number (at_y, 2) * slope * slope +
+        magnify_noise (at_y, at_x, 2) + magnify_noise (at_y, at_y->jet, 2) * slope * slope +
+        (target_error > 0 ? 2 * curvature * slope * target_error : 0);
 }

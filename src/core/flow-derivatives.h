@@ -10,5 +10,5 @@ void sf_flow_differentiate (const SfNewton *at_y, const SfJet *at_x, guint order
 
 /* Sets the uncertainties of the derivatives up to `order`, given that of the value, and the same
  * derivatives by the twin. */
-void sf_flow_bound_derivatives (SfFlowPoint *point, const SfNewton *at_y, const SfJet *by_twin,
-                                guint order);
+void sf_flow_bound_derivatives (SfFlowPoint *point, const SfNewton *at_y, const SfJet *at_x,
+                                const SfJet *by_twin, guint order);

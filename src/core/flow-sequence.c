@@ -1,5 +1,7 @@
 #include "core/flow-sequence.h"
 
+#include "base/number.h"
+
 /* A point is judged by the changes before and after it. */
 #define FEWEST_POINTS 3
 
@@ -7,6 +9,9 @@
  * transient or an oscillation; more only cost time. They were found by trial. */
 #define MAX_FAILURES 8
 #define MAX_POINTS_AFTER_BEST 12
+
+/* A sum of round steps is rounded to these digits, so that it meets the times of a sweep. */
+#define TIME_DIGITS 12
 
 /* Its multiples, modulo 1, never fall into a period. */
 #define GOLDEN_SECTION 0.618
@@ -172,6 +177,8 @@ sf_flow_sequence_compute (SfFlowSequence *self, SfMap *map, const double *x, dou
         break;
       failures = 0;
       tskip += spacing;
+      if (map->is_black_box)
+        tskip = sf_round_to_digits (tskip, TIME_DIGITS);
       continue;
     }
     if (g_cancellable_set_error_if_cancelled (cancellable, error))

@@ -3,6 +3,7 @@
 
 #include "core/flow.h"
 #include "core/sampled.h"
+#include "core/work-budget.h"
 
 /* A root at one healing time, with what predicts it at the next. */
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
   double iterate[SF_MAX_COORDS]; /* where P was last evaluated */
   double drift[SF_MAX_COORDS];   /* dy/dtskip */
   double decay;                  /* of the drift, as an exponential rate */
+  double secant, secant_tskip; /* of a black box: the speed of y in the last step, and its middle */
   int orientation;
   guint lead;                  /* how many more resets the run from x has had than that from y */
   gboolean target_is_positive; /* the sign of the determinant of the target's Jacobian */
@@ -39,6 +41,7 @@ struct SfFlow {
   SfSampledIteration iteration;
   GArray *sampled_roots; /* SfFlowRoot: those that a sampled map gave with fewer samples */
   SfSharedStart *shared; /* or NULL */
+  SfWorkBudget budget;   /* of a black box */
   SfFlowRoot root;
   double tskip; /* at which δ is being followed */
 };

@@ -107,6 +107,31 @@ sf_flow_set_sampled_iteration (SfFlow *self, SfSampledIteration iteration)
   self->iteration = iteration;
 }
 
+/* Without derivatives in time, the drift comes from the root before. The secant is its mean over
+ * that step, in which it decays as it did from the secant before. */
+static void
+estimate_drift (const SfFlowRoot *before, SfFlowRoot *root, guint d)
+{
+  double h = root->tskip - before->tskip;
+
+  root->decay = 0;
+  sf_fill (root->drift, 0, d);
+  if (!before->known || h == 0)
+    return;
+  root->secant = sf_distance (root->y, before->y, d) / fabs (h);
+  root->secant_tskip = before->tskip + h / 2;
+
+  double decay = log (root->secant / before->secant) / (root->secant_tskip - before->secant_tskip);
+  double factor = 1 / h;
+
+  if (decay < 0 && isfinite (decay)) {
+    root->decay = decay;
+    factor = -decay / expm1 (-decay * h);
+  }
+  for (guint i = 0; i < d; i++)
+    root->drift[i] = factor * (root->y[i] - before->y[i]);
+}
+
 /* Newton's method to full precision from `y`. Success makes it the known root. */
 static gboolean
 refine_root (SfFlow *self, double tskip, double *y, int orientation, gboolean is_near,
@@ -135,7 +160,9 @@ refine_root (SfFlow *self, double tskip, double *y, int orientation, gboolean is
   root.orientation = self->newton.orientation;
   root.lead = self->target->resets - self->newton.jet->resets;
   root.target_is_positive = sf_determinant (self->target->first, d) > 0;
-  if (self->root.known)
+  if (self->map->is_black_box)
+    estimate_drift (&self->root, &root, d);
+  else if (self->root.known)
     root.decay =
         log (sf_norm (root.drift, d) / sf_norm (self->root.drift, d)) / (tskip - self->root.tskip);
   self->root = root;
@@ -219,7 +246,7 @@ step_in_tskip (SfFlow *self, double tskip, GCancellable *cancellable)
 
   /* A stepper can carry its last run on to the new time, which makes a first step from there nearly
    * free. */
-  gboolean is_near = h > 0 && move < SHORT_MOVE * size;
+  gboolean is_near = h > 0 && move < SHORT_MOVE * size && !self->map->is_black_box;
 
   if (is_near)
     sf_copy (y, from.iterate, d);
@@ -314,7 +341,10 @@ find_root (SfFlow *self, double tskip, GCancellable *cancellable, GError **error
 {
   g_autoptr (GError) cause = NULL;
 
-  if (self->root.known && keeps_orientation (self, tskip, cancellable) &&
+  /* A black box is spared the runs from x. The step still keeps the orientations at y and of the
+   * target, between which that at x lies. */
+  if (self->root.known &&
+      (self->map->is_black_box || keeps_orientation (self, tskip, cancellable)) &&
       step_in_tskip (self, tskip, cancellable))
     return TRUE;
   if (is_lost_in_errors (self, tskip, cancellable))
@@ -328,6 +358,17 @@ find_root (SfFlow *self, double tskip, GCancellable *cancellable, GError **error
   if (!g_cancellable_set_error_if_cancelled (cancellable, error))
     g_propagate_error (error, g_steal_pointer (&cause));
   return FALSE;
+}
+
+/* A search that is bound to fail must not take thousands of a black box's runs. */
+static gboolean
+find_root_within_budget (SfFlow *self, double tskip, GCancellable *cancellable, GError **error)
+{
+  if (!self->map->is_black_box)
+    return find_root (self, tskip, cancellable, error);
+  sf_work_budget_begin (&self->budget, self->map, fmax (tskip + self->delta, 0), self->x,
+                        cancellable);
+  return sf_work_budget_end (&self->budget, self->map, find_root (self, tskip, cancellable, error));
 }
 
 /* Repeats the last step on the twin. The uncertainty is the difference plus what rounding can do.
@@ -354,7 +395,7 @@ estimate_uncertainty (SfFlow *self, SfFlowPoint *point, GCancellable *cancellabl
       sf_jet_distance (self->target, self->scratch, 0) + sf_norm (self->target->noise, d);
   point->amplification = sf_spectral_norm (self->newton.inverse, d);
   point->uncertainty[0] = sf_norm (phi->noise, d);
-  sf_flow_bound_derivatives (point, &self->newton, by_twin, self->order);
+  sf_flow_bound_derivatives (point, &self->newton, self->target, by_twin, self->order);
   return TRUE;
 }
 
@@ -373,7 +414,7 @@ sf_flow_solve (SfFlow *self, double tskip, SfFlowPoint *point, GCancellable *can
                     self->delta, -self->delta);
   if (sf_map_is_sampled (self->map))
     return sf_flow_solve_sampled (self, tskip, point, cancellable, error);
-  if (!find_root (self, tskip, cancellable, error))
+  if (!find_root_within_budget (self, tskip, cancellable, error))
     return FALSE;
 
   point->tskip = tskip;

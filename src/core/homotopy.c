@@ -29,6 +29,12 @@
 #define PATH_TOLERANCE 0.5
 #define PATH_RESOLUTIONS 20
 
+/* Without rates, the target at this share of the step may miss the chord by the second share of the
+ * move. The first is far from any simple fraction, after which a loop would be back; the second
+ * lets a single time step of a simulator pass. */
+#define PROBE_SHARE 0.38
+#define PROBE_TOLERANCE 0.65
+
 /* Either linearisation of P may miss the root's move by this share of it, plus a share of the
  * resolution; and the trace of J₀⁻¹J₁ may differ from d by the last. A jump to another sheet makes
  * the miss about 1 or more, so they must be below that. The values were found by trial. */
@@ -92,6 +98,21 @@ path_is_resolved (Homotopy *self, double ds)
   return !sf_all_finite (defect_in_y, d) ||
          sf_norm (defect_in_y, d) <= PATH_TOLERANCE * sf_norm (self->predicted_move, d) +
                                          PATH_RESOLUTIONS * self->resolution;
+}
+
+/* The same for a target without rates, by one more point of its path. */
+static gboolean
+path_is_straight (const Homotopy *self, const SfJet *probe)
+{
+  guint d = self->newton->map->d;
+  double defect[SF_MAX_COORDS], defect_in_y[SF_MAX_COORDS];
+
+  for (guint i = 0; i < d; i++)
+    defect[i] = probe->value[i] - (1 - PROBE_SHARE) * self->here->value[i] -
+                PROBE_SHARE * self->next->value[i];
+  sf_apply (self->inverse, defect, d, defect_in_y);
+  return sf_norm (defect_in_y, d) <=
+         PROBE_TOLERANCE * sf_norm (self->predicted_move, d) + PATH_RESOLUTIONS * self->resolution;
 }
 
 /* Whether the target's Jacobian turns over in this step. That is harmless only if Φ′ passes through
@@ -187,6 +208,7 @@ sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, doub
   guint d = newton->map->d;
   g_autoptr (SfJet) here = sf_jet_new (d);
   g_autoptr (SfJet) next = sf_jet_new (d);
+  g_autoptr (SfJet) probe = sf_jet_new (d);
   g_autofree double *inverse = g_new (double, (gsize) d *d);
   g_autoptr (GError) cause = NULL;
   Homotopy self = {
@@ -216,7 +238,15 @@ sf_follow_root (SfNewton *newton, double t, SfPathFunc path, gpointer data, doub
 
     if (may_fold && fabs (ds) < FOLD_RESOLUTION * fabs (s))
       return fail_at (&self, NULL, s / end, error);
-    if (!may_fold && path_is_resolved (&self, ds) && move_root (&self, cancellable, &failure)) {
+
+    gboolean is_resolved = !may_fold && path_is_resolved (&self, ds);
+
+    if (is_resolved && newton->map->is_black_box && isnan (next->rate[0])) {
+      if (!path (data, s + PROBE_SHARE * ds, probe, cancellable, error))
+        return FALSE;
+      is_resolved = path_is_straight (&self, probe);
+    }
+    if (is_resolved && move_root (&self, cancellable, &failure)) {
       if (failures > 0 && fabs (ds) > LEAST_PROGRESS * fabs (s))
         failures--;
       s = to;

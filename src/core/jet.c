@@ -12,7 +12,7 @@ count_second (gsize d)
 static gsize
 total_length (gsize d)
 {
-  return d * (3 + 2 * d + SF_REPLICAS) + count_second (d);
+  return d * (3 + SF_MAX_ORDER + 2 * d + SF_REPLICAS) + count_second (d);
 }
 
 SfJet *
@@ -26,8 +26,8 @@ sf_jet_new (guint d)
                    .value = data,
                    .rate = data + n,
                    .noise = data + 2 * n,
-                   .first = data + 3 * n,
-                   .second = data + 3 * n + n * n };
+                   .first = data + (3 + SF_MAX_ORDER) * n };
+  self->second = self->first + n * n;
   self->deviations = self->second + count_second (n);
   self->first_errors = self->deviations + SF_REPLICAS * n;
   return self;

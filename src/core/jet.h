@@ -22,7 +22,7 @@ typedef struct {
   guint resets; /* how often events have reset the run */
   double *value;
   double *rate;   /* the derivative in time */
-  double *noise;  /* how far each entry of `value` may be off */
+  double *noise;  /* how far each entry of `value` may be off; see also sf_jet_noise() */
   double *first;  /* [i·d + a] */
   double *second; /* [(i·d + a)·d + b]; it has no entries above sf_highest_order() */
 
@@ -39,6 +39,14 @@ void sf_jet_assign (SfJet *self, const SfJet *from);
 
 /* The derivative of one order, and the number of its entries. */
 double *sf_jet_part (const SfJet *self, guint order, gsize *length);
+
+/* For each i, how far its derivatives of one order may be off, in their norm. Above the order 0
+ * only a black box tells that, and it is 0 for other maps. */
+static inline double *
+sf_jet_noise (const SfJet *self, guint order)
+{
+  return self->noise + (gsize) order * self->d;
+}
 
 /* Norms are Euclidean for the value, spectral for the first derivative and Frobenius for the
  * second. */

@@ -124,6 +124,11 @@ struct SfMap {
   guint64 sample_block; /* after a multiple of so many samples, more can be added to a run; or 0 */
   gboolean may_share_runs; /* between two times, though that changes how its samples are rounded */
   gboolean has_resets;     /* events may make P jump */
+
+  /* Every run is dear, and is a unit of `work`. Jets have no `rate`, and their noise is all of
+   * their error, with that of the derivatives. */
+  gboolean is_black_box;
+
   guint64 work; /* evaluations of an ODE so far, where a direction of derivatives counts as one */
   double work_limit;  /* for `work` times `size`, beyond which evaluations fail; 0 for none */
   guint size;         /* of that ODE */

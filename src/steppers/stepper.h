@@ -36,6 +36,10 @@ typedef struct {
   GCancellable *cancellable;
 
   gboolean has_few_times; /* P is wanted at a few times only, and without a twin or rates */
+
+  /* NULL; or the model of which `model` varies a value. What is dear to measure and changes little
+   * may be measured on this once for all. It outlives the map. */
+  const SfModel *original;
 } SfMapRequest;
 
 /* Constrained runs factor a dense Jacobian, which takes about a second at this size. */

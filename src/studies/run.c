@@ -111,7 +111,8 @@ sf_run_request_map (const SfRun *run, const SfModel *model, const SfSettings *se
   return (SfMapRequest){ .model = model,
                          .settings = settings,
                          .cache = run->request->cache,
-                         .cancellable = run->cancellable };
+                         .cancellable = run->cancellable,
+                         .original = run->model };
 }
 
 SfMap *

@@ -89,6 +89,16 @@ sf_equilibrium_free (SfEquilibrium *self)
   g_free (self);
 }
 
+/* How far two jets of a black box may differ in one restriction by their noise; 0 for other maps.
+ */
+static double
+sum_noise (const SfRunPair *pair, guint order, gsize i)
+{
+  if (!pair->map->is_black_box)
+    return 0;
+  return sf_jet_noise (pair->jets[0], order)[i] + sf_jet_noise (pair->jets[1], order)[i];
+}
+
 static void
 find_conserved (SfMapFamily *family, const SfRunPair *pair)
 {
@@ -98,12 +108,15 @@ find_conserved (SfMapFamily *family, const SfRunPair *pair)
     const double *row = pair->jets[0]->first + i * d;
 
     family->held[i] = pair->jets[0]->value[i];
-    family->is_conserved[i] =
-        d > 1 &&
-        sf_distance (row, pair->jets[1]->first + i * d, d) <= CONSERVED * sf_norm (row, d) &&
-        fabs (pair->jets[1]->value[i] - family->held[i]) <= CONSERVED * fabs (family->held[i]) &&
-        fabs (pair->slopes[1][i] - pair->slopes[0][i]) * family->scales[d] <=
-            CONSERVED_SLOPE * sf_norm (row, d);
+    family->is_conserved[i] = d > 1 &&
+                              sf_distance (row, pair->jets[1]->first + i * d, d) <=
+                                  CONSERVED * sf_norm (row, d) + sum_noise (pair, 1, i) &&
+                              fabs (pair->jets[1]->value[i] - family->held[i]) <=
+                                  CONSERVED * fabs (family->held[i]) + sum_noise (pair, 0, i) &&
+                              fabs (pair->slopes[1][i] - pair->slopes[0][i]) * family->scales[d] <=
+                                  CONSERVED_SLOPE * sf_norm (row, d) + 2 * sum_noise (pair, 0, i) *
+                                                                           family->scales[d] /
+                                                                           pair->slope_step;
   }
   family->knows_conserved = TRUE;
 }
@@ -274,6 +287,29 @@ find_standard_errors (SfEquilibrium *self, const SfMapFamily *family, const SfRu
   }
 }
 
+/* The noise of a black box goes through Newton's step likewise, one restriction at a time. */
+static void
+add_noise (SfEquilibrium *self, const SfMapFamily *family, const SfRunPair *pair,
+           const double *inverse)
+{
+  gsize d = family->d, m = d + 1;
+  g_autofree double *response = g_new (double, d *d);
+  double residual[SF_MAX_COORDS], step[SF_MAX_COORDS + 1], change[SF_MAX_COORDS + 1];
+
+  if (!sf_invert (pair->jets[0]->first, family->d, response))
+    return;
+  for (gsize j = 0; j < d; j++) {
+    for (gsize i = 0; i < d; i++)
+      residual[i] = response[i * d + j] * sum_noise (pair, 0, j) / family->scales[i];
+    for (gsize i = 0; i < m; i++)
+      step[i] = sf_dot (inverse + i * m, residual, d);
+    self->point.scatter = hypot (self->point.scatter, sf_norm (step, m));
+    find_healed_change (family, pair, step, change);
+    for (gsize i = 0; i < m; i++)
+      self->standard_errors[i] = hypot (self->standard_errors[i], change[i]);
+  }
+}
+
 /* Newton's step, and the tangent. Returns the length of the step, or NaN. */
 static double
 find_newton_step (SfEquilibrium *self, const SfMapFamily *family, const SfRunPair *pair,
@@ -296,6 +332,8 @@ find_newton_step (SfEquilibrium *self, const SfMapFamily *family, const SfRunPai
   find_healed_change (family, pair, self->point.tangent, self->direction);
   find_healed_change (family, pair, step, self->correction);
   find_standard_errors (self, family, pair, inverse);
+  if (pair->map->is_black_box)
+    add_noise (self, family, pair, inverse);
   return sf_norm (step, m);
 }
 

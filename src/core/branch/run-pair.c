@@ -1,6 +1,10 @@
 #include "core/branch/run-pair.h"
 
 #include "base/parallel.h"
+#include "numerics/linear.h"
+
+/* In the parameter, as a share of its range, however noisy the runs are. */
+#define LONGEST_DIFFERENCE 0.01
 
 SfRunPair
 sf_run_pair_make (guint d)
@@ -77,6 +81,19 @@ run_task (gpointer data)
     sf_copy (task->state, map->klass->get_state (map), family->n_states);
 }
 
+/* A one-sided difference errs by its step, and by twice the noise over that. As shares of the
+ * scales, they balance at this step. */
+static double
+find_step_for_noise (const SfMapFamily *family, const SfRunPair *pair)
+{
+  double ranges[SF_MAX_COORDS], share = 0;
+
+  sf_apply_absolute (pair->jets[0]->first, family->scales, family->d, ranges);
+  for (guint i = 0; i < family->d; i++)
+    share = fmax (share, (pair->jets[0]->noise[i] + pair->jets[1]->noise[i]) / ranges[i]);
+  return fmin (sqrt (share), LONGEST_DIFFERENCE) * family->scales[family->d];
+}
+
 /* Runs `here` too. The slopes only aim the next step, so a few samples will do for them. */
 static void
 find_slopes (Task *here)
@@ -92,6 +109,13 @@ find_slopes (Task *here)
                   .pair = &shifted };
 
   sf_parallel_both_if (family->is_dear, run_task, here, run_task, &beside);
+  if (!here->failure && !beside.failure && here->pair->map->is_black_box &&
+      find_step_for_noise (family, here->pair) > step) {
+    step = find_step_for_noise (family, here->pair);
+    beside.parameter = here->parameter + step;
+    run_task (&beside);
+  }
+  here->pair->slope_step = step;
   for (guint k = 0; k < 2 * d; k++)
     here->pair->slopes[k / d][k % d] =
         (shifted.jets[k / d]->value[k % d] - here->pair->jets[k / d]->value[k % d]) / step;

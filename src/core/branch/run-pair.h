@@ -7,6 +7,7 @@
 typedef struct {
   SfJet *jets[2];
   double slopes[2][SF_MAX_COORDS];
+  double slope_step;     /* of the difference that gave them */
   gboolean is_estimated; /* the jets come from a few samples, and control variates */
 
   /* The last, which serves again while the parameter stays the same. */

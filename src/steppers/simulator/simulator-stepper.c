@@ -3,6 +3,10 @@
 #include "steppers/simulator/client/simulator.h"
 #include "steppers/simulator/simulator-map.h"
 
+/* A one-sided difference in a parameter suits exact arithmetic at about this share of the range. A
+ * branch lengthens it where the runs are noisy. */
+#define DIFFERENCE_STEP 1e-6
+
 static gboolean
 suits (const SfModel *model)
 {
@@ -27,11 +31,21 @@ sf_simulator_stepper_find_failure (const SfMapRequest *request)
   return sf_simulator_dup_failure (simulator);
 }
 
+/* Noise and rates are measured over times that these set. */
+static char *
+describe (const SfSettings *settings)
+{
+  return g_strdup_printf ("%a %a", fabs (settings->delta), settings->time);
+}
+
 const SfStepper sf_simulator_stepper = {
   .name = "simulator",
   .title = N_ ("Simulator"),
   .capabilities = SF_STEPPER_SIMULATOR | SF_STEPPER_STATES | SF_STEPPER_PROGRESS,
   .suits = suits,
   .new_map = sf_simulator_map_new,
+  .difference_step = DIFFERENCE_STEP,
+  .roughness = 1, /* its noise is measured */
+  .describe = describe,
   .find_failure = sf_simulator_stepper_find_failure,
 };
