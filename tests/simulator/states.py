@@ -3,6 +3,7 @@
 import math
 import random
 import sys
+import time
 from collections.abc import Callable
 
 import slowflow
@@ -23,6 +24,11 @@ def linear(state: Vector, parameters: Vector, duration: float, seed: int) -> Vec
 
 def rounded(state: Vector, parameters: Vector, duration: float, seed: int) -> Vector:
     return [float(f"{value:.6g}") for value in linear(state, parameters, duration, seed)]
+
+
+def slow(state: Vector, parameters: Vector, duration: float, seed: int) -> Vector:
+    time.sleep(0.01)
+    return linear(state, parameters, duration, seed)
 
 
 def positive(state: Vector, parameters: Vector, duration: float, seed: int) -> Vector:
@@ -72,5 +78,5 @@ def fold(state: Vector, parameters: Vector, duration: float, seed: int) -> Vecto
 
 if __name__ == "__main__":
     simulators = {each.__name__: each
-                  for each in (linear, rounded, positive, noisy, rotation, decay, fold)}
+                  for each in (linear, rounded, slow, positive, noisy, rotation, decay, fold)}
     slowflow.serve(simulators[sys.argv[1]], states=SITES if sys.argv[1] == "decay" else 2)

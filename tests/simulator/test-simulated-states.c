@@ -147,7 +147,8 @@ test_clicked_trajectory (void)
     assert_close (g_array_index (marks, SfPoint, k).x, 1.2 * exp (-EPS * k * interval), DRAWN);
 }
 
-/* Nothing is drawn along the jump, though healed points lie on it. */
+/* Nothing is drawn along the jump, though healed points lie on it. Runs pass the fold by about
+ * ε^(1/3) = 0.2 in y and 2.3·ε^(2/3) = 0.1 in x before they jump. */
 static void
 test_manifold_ends_at_fold (void)
 {
@@ -158,8 +159,8 @@ test_manifold_ends_at_fold (void)
   for (guint k = 0; k < points->len; k++) {
     SfPoint point = g_array_index (points, SfPoint, k);
 
-    g_assert_cmpfloat (fabs (point.y), >, 0.9);
-    assert_close (point.x, pow (point.y, 3) / 3 - point.y, 0.05);
+    g_assert_cmpfloat (fabs (point.y), >, 0.7);
+    assert_close (point.x, pow (point.y, 3) / 3 - point.y, 0.12);
     if (point.y > 0)
       covered = sf_range_include (covered, point.x);
   }
@@ -223,6 +224,45 @@ test_few_runs (void)
   g_assert_cmpuint (count_new_runs (cache, "tskip=2.3"), <, 50);
   g_assert_cmpuint (count_new_runs (cache, "tskip=7"), <, 50);
   g_assert_cmpuint (count_new_runs (cache, "tskip=7 starts=1.2,0.1"), <, 50);
+}
+
+typedef struct {
+  const char *part; /* a series that the final figure has too */
+  guint figures;    /* that had it before the end */
+  double progress;
+} Watch;
+
+static void
+on_progress (SfResult *result, gpointer data)
+{
+  Watch *watch = data;
+
+  g_assert_cmpfloat (result->progress, >=, watch->progress);
+  watch->progress = result->progress;
+  if (result->figure && result->progress < 1 && test_series (result, watch->part))
+    watch->figures++;
+}
+
+static void
+test_partial_figures (void)
+{
+  const SfStudy *studies[] = { &sf_portrait_study, &sf_trajectory_study };
+  const char *parts[] = { "manifold", "y" };
+  g_autoptr (SfDocument) document = test_document (LINEAR ("slow"), "rows=48 threads=4");
+  g_autoptr (SfCache) cache = test_new_cache (document);
+
+  for (gsize k = 0; k < G_N_ELEMENTS (studies); k++) {
+    Watch watch = { .part = parts[k] };
+    SfRequest request = {
+      document,      document->settings, cache, .wants_figure = TRUE, .on_progress = on_progress,
+      .data = &watch
+    };
+    g_autoptr (SfResult) result = sf_study_run (studies[k], &request);
+
+    g_assert_no_error (result->error);
+    g_assert_cmpuint (watch.figures, >, 0);
+    g_assert_cmpfloat (watch.progress, >, 0.3);
+  }
 }
 
 static void
@@ -318,6 +358,7 @@ main (int argc, char **argv)
   g_test_add_func ("/simulated-states/oscillation-is-drawn-as-far-as-known", test_oscillation);
   g_test_add_func ("/simulated-states/refused-runs-leave-the-rest", test_refused_runs);
   g_test_add_func ("/simulated-states/few-runs", test_few_runs);
+  g_test_add_func ("/simulated-states/partial-figures", test_partial_figures);
   g_test_add_func ("/simulated-states/trajectory", test_trajectory);
   g_test_add_func ("/simulated-states/means-over-seeds", test_means);
   g_test_add_func ("/simulated-states/profiles", test_profiles);

@@ -62,14 +62,18 @@ draw_simulated_run (Tracing *tracing, double *u, double duration, GError **error
   if (!sf_course_sample (&course, duration, error))
     return FALSE;
   sf_curve_trace (&course, add_simulated_point, tracing);
+
+  guint last = course.nodes->len - 1;
+
+  while (last > 0 && !sf_curve_has_node (&course, last))
+    last--;
+  sf_copy (u, sf_curve_get_node (&course, last)->state.values, run->model->states.n);
   if (!sf_curve_has_node (&course, course.nodes->len - 1))
     return sf_fail_with (error, course.refusal);
   if (tracing->is_cut && !tracing->drawing->may_close)
     sf_run_warn (run, SF_CONCERN (OMISSION, _ ("A run is drawn in part")),
                  _ ("A run turns too often to be drawn in full from a few of its points. The ring "
                     "still marks its end."));
-  sf_copy (u, sf_curve_get_node (&course, course.nodes->len - 1)->state.values,
-           run->model->states.n);
   return TRUE;
 }
 

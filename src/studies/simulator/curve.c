@@ -212,13 +212,12 @@ interpolate (const View *view, Stencil stencil, double at, double *values)
 }
 
 /* Grows the stencil of an interval to the side that changes its middle least, so that it keeps away
- * from jumps and kinks: the ENO scheme of Harten, Engquist, Osher and Chakravarthy (1987). A
- * change within `noise` is not made.
+ * from jumps and kinks: the ENO scheme of Harten, Engquist, Osher and Chakravarthy (1987).
  *
  * Returns the error: the geometric mean of the last changes to both sides. The smoother side alone
  * would miss the tail of a transient. */
 static double
-choose_stencil (const View *view, guint interval, double noise, Stencil *stencil)
+choose_stencil (const View *view, guint interval, Stencil *stencil)
 {
   const SfCurve *curve = view->curve;
   double middle =
@@ -244,8 +243,6 @@ choose_stencil (const View *view, guint interval, double noise, Stencil *stencil
     if (!isfinite (changes[side]))
       break;
     change = isfinite (changes[!side]) ? sqrt (changes[0] * changes[1]) : changes[side];
-    if (changes[side] < noise)
-      break;
     *stencil = wider[side];
   }
   return change;
@@ -279,8 +276,7 @@ classify (const View *view, guint interval, Stencil *stencil)
       curve->start && interval == 0 &&
       measure_chord (view, from->values, to->values) > LONGEST_START + slack;
 
-  if (choose_stencil (view, interval, noise / NOISE, stencil) <= TOLERANCE + slack &&
-      !may_hide_transient)
+  if (choose_stencil (view, interval, stencil) <= TOLERANCE + slack && !may_hide_transient)
     return SF_JOIN_SMOOTH;
   return is_narrower (curve, interval, NARROWEST) ? SF_JOIN_JUMP : SF_JOIN_UNKNOWN;
 }
