@@ -160,7 +160,7 @@ test_manifold_ends_at_fold (void)
     SfPoint point = g_array_index (points, SfPoint, k);
 
     g_assert_cmpfloat (fabs (point.y), >, 0.7);
-    assert_close (point.x, pow (point.y, 3) / 3 - point.y, 0.12);
+    assert_close (point.x, pow (point.y, 3) / 3 - point.y, fabs (point.y) > 1.5 ? 0.02 : 0.15);
     if (point.y > 0)
       covered = sf_range_include (covered, point.x);
   }

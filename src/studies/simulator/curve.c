@@ -18,6 +18,11 @@
 /* Two means with the same expectation are seldom more standard errors apart. */
 #define NOISE 2
 
+/* Noisy means are joined by straight lines, since a polynomial would make shapes of their noise. A
+ * line that is longer than this in the view is split, down to the share of the time so far. */
+#define LONGEST_LINE 0.06
+#define NARROWEST_LINE (1.0 / 4)
+
 /* An interval is not split below this share of the time so far, or of the coordinate's range; nor
  * below the second where it leads to a refused run. The third is for the first interval, as a share
  * of the whole run, and covers time scales that are nine decades apart. */
@@ -259,6 +264,13 @@ is_narrower (const SfCurve *self, guint interval, double share)
   return high - low <= (self->start ? fmax (share * low, NARROWEST_START * range) : share * range);
 }
 
+static double
+measure_noise (const View *view, guint interval)
+{
+  return fmax (measure (view, sf_curve_get_node (view->curve, interval)->state.errors),
+               measure (view, sf_curve_get_node (view->curve, interval + 1)->state.errors));
+}
+
 static SfJoin
 classify (const View *view, guint interval, Stencil *stencil)
 {
@@ -269,9 +281,8 @@ classify (const View *view, guint interval, Stencil *stencil)
 
   const SfSimulatedState *from = &sf_curve_get_node (curve, interval)->state,
                          *to = &sf_curve_get_node (curve, interval + 1)->state;
-  double noise = fmax (measure (view, from->errors), measure (view, to->errors));
-  double slack =
-      NOISE * noise + TOLERANCE_PER_DISTANCE * measure_distance (view, from->values, to->values);
+  double slack = NOISE * measure_noise (view, interval) +
+                 TOLERANCE_PER_DISTANCE * measure_distance (view, from->values, to->values);
   gboolean may_hide_transient =
       curve->start && interval == 0 &&
       measure_chord (view, from->values, to->values) > LONGEST_START + slack;
@@ -289,7 +300,15 @@ needs_node (const View *view, guint interval)
 
   if (sf_curve_has_node (curve, interval) != sf_curve_has_node (curve, interval + 1))
     return !is_narrower (curve, interval, NARROWEST_AT_REFUSAL);
-  return classify (view, interval, &stencil) == SF_JOIN_UNKNOWN;
+
+  SfJoin join = classify (view, interval, &stencil);
+  const double *from = sf_curve_get_node (curve, interval)->state.values,
+               *to = sf_curve_get_node (curve, interval + 1)->state.values;
+
+  if (join == SF_JOIN_SMOOTH && measure_noise (view, interval) > TOLERANCE)
+    return interval > 0 && !is_narrower (curve, interval, NARROWEST_LINE) &&
+           measure_distance (view, from, to) == 0 && measure_chord (view, from, to) > LONGEST_LINE;
+  return join == SF_JOIN_UNKNOWN;
 }
 
 gboolean
@@ -358,6 +377,8 @@ sf_curve_trace (const SfCurve *self, SfCurveFunc func, gpointer data)
     const SfCurveNode *node = sf_curve_get_node (self, k);
     SfJoin join = k > 0 ? classify (&tracing.view, k - 1, &tracing.stencil) : SF_JOIN_NONE;
 
+    if (join == SF_JOIN_SMOOTH && measure_noise (&tracing.view, k - 1) > TOLERANCE)
+      tracing.stencil = (Stencil){ k - 1, k };
     if (join == SF_JOIN_SMOOTH && !trace_between (&tracing, node[-1], *node, 0))
       return;
     if (sf_curve_has_node (self, k) && !func (node->at, node->state.values, join, data))
