@@ -8,6 +8,10 @@
 /* More than these are drawn as dots, so that the fine structure of an attractor shows. */
 #define MANY_ITERATES 200
 
+/* In units of δ: a simulator's first run takes in the step for most healing times. It does not
+ * depend on the present one, or the view would move with that. */
+#define LEAST_STEPS 2
+
 typedef struct {
   const SfPlane *plane;
   const SfRunDrawing *drawing;
@@ -109,12 +113,13 @@ simulate_first_run (SfPlane *self, GError **error)
 {
   SfRun *run = self->run;
   guint n = run->model->states.n;
+  double duration = fmax (run->settings->time, LEAST_STEPS * fabs (run->settings->delta));
   g_autoptr (SfProgram) lifting = sf_program_new (run->model->lifting);
   g_autofree double *start = g_new (double, n);
   g_auto (SfCurve) course = sf_curve_in_time (run, start, NULL);
 
   sf_program_run (lifting, 0, run->model->coords.values, start);
-  if (!sf_course_sample (&course, run->settings->time, error))
+  if (!sf_course_sample (&course, duration, error))
     return FALSE;
   if (!sf_curve_has_node (&course, 0))
     return sf_fail_with (error, course.refusal);
