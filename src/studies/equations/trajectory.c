@@ -1,4 +1,4 @@
-/* The microscopic model from its initial values. */
+/* One run of the microscopic model: from its initial values, or for a simulator from L(x). */
 #include "base/number.h"
 #include "document/edit.h"
 #include "lang/lang.h"
@@ -267,7 +267,7 @@ run_trajectory (SfRun *run, GError **error)
 const SfStudy sf_trajectory_study = {
   .name = "trajectory",
   .title = N_ ("Trajectory"),
-  .summary = N_ ("the microscopic model from its initial values"),
+  .summary = N_ ("one run of the microscopic model"),
   .view = N_ ("Runs"),
   .ignores_tskip = TRUE,
 
