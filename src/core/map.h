@@ -128,6 +128,8 @@ struct SfMap {
   /* Every run is dear, and is a unit of `work`. Jets have no `rate`, and their noise is all of
    * their error, with that of the derivatives. */
   gboolean is_black_box;
+  double
+      time_scale; /* of a black box: a duration that its own time step can be trusted to divide */
 
   guint64 work; /* evaluations of an ODE so far, where a direction of derivatives counts as one */
   double work_limit;  /* for `work` times `size`, beyond which evaluations fail; 0 for none */

@@ -1,10 +1,75 @@
 #include "core/projective.h"
 
+#include "base/number.h"
 #include "core/newton.h"
 #include "numerics/linear.h"
 
 /* Rounding may move the point by this share of its size, which no figure shows. */
 #define LARGEST_ROUNDING 1e-4
+
+/* The differences in time of a black box start at this share of its time scale, and grow by the
+ * factor until they give the rate to the last share. Short ones fail through noise, or since a
+ * fixed time step makes a staircase of P. */
+#define FIRST_TIME_STEP (1.0 / 256)
+#define TIME_STEP_GROWTH 4
+#define RATE_TOLERANCE 1e-4
+
+/* A one-sided difference of the fourth order. Its error is taken to be its distance from that of
+ * the third, plus the noise; it is infinite if P stands still over the step. */
+static gboolean
+difference_in_time (SfMap *map, double t, double h, const double *x, const SfJet *start,
+                    double *rate, double *uncertainty, GCancellable *cancellable, GError **error)
+{
+  static const struct {
+    double offset, fourth, third;
+  } stencil[] = {
+    { 1, 64.0 / 21, 8.0 / 3 }, { 2, -4.0 / 3, -1 }, { 4, 1.0 / 6, 1.0 / 12 }, { 8, -1.0 / 168, 0 }
+  };
+  guint d = map->d;
+  g_autoptr (SfJet) later = sf_jet_new (d);
+  double lower[SF_MAX_COORDS] = { 0 };
+
+  sf_fill (rate, 0, d);
+  *uncertainty = 0;
+  for (gsize k = 0; k < G_N_ELEMENTS (stencil); k++) {
+    if (!sf_map_evaluate (map, t + stencil[k].offset * h, x, 0, later, cancellable, error))
+      return FALSE;
+    sf_add_scaled (later->value, -1, start->value, d);
+    sf_add_scaled (rate, stencil[k].fourth / h, later->value, d);
+    sf_add_scaled (lower, stencil[k].third / h, later->value, d);
+    *uncertainty +=
+        fabs (stencil[k].fourth) / h * (sf_norm (start->noise, d) + sf_norm (later->noise, d));
+    if (sf_norm (later->value, d) == 0)
+      *uncertainty = INFINITY;
+  }
+  *uncertainty += sf_distance (rate, lower, d);
+  return TRUE;
+}
+
+/* The steps are round numbers, which a simulator's own step is likely to divide. */
+static gboolean
+find_rate (SfMap *map, double t, const double *x, double *best, GCancellable *cancellable,
+           GError **error)
+{
+  g_autoptr (SfJet) start = sf_jet_new (map->d);
+  double share = FIRST_TIME_STEP, least = INFINITY;
+
+  if (!sf_map_evaluate (map, t, x, 0, start, cancellable, error))
+    return FALSE;
+  do {
+    double h = share < 1 ? sf_round_to_digits (share * map->time_scale, 1) : map->time_scale;
+    double rate[SF_MAX_COORDS], uncertainty;
+
+    if (!difference_in_time (map, t, h, x, start, rate, &uncertainty, cancellable, error))
+      return FALSE;
+    if (uncertainty <= least) {
+      least = uncertainty;
+      sf_copy (best, rate, map->d);
+    }
+    share *= TIME_STEP_GROWTH;
+  } while (share <= 1 && least > RATE_TOLERANCE * sf_norm (best, map->d));
+  return TRUE;
+}
 
 gboolean
 sf_coarse_velocity (SfMap *map, double tskip, double delta, const double *x, double *velocity,
@@ -25,6 +90,8 @@ sf_coarse_velocity (SfMap *map, double tskip, double delta, const double *x, dou
     for (guint i = 0; i < map->d; i++)
       newton.jet->rate[i] = (later->value[i] - newton.jet->value[i]) / delta;
   }
+  if (map->is_black_box && !find_rate (map, tskip, x, newton.jet->rate, cancellable, error))
+    return FALSE;
   sf_apply (newton.inverse, newton.jet->rate, map->d, velocity);
   if (sf_map_is_sampled (map))
     return TRUE;

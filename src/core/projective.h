@@ -5,7 +5,7 @@
 #include "core/map.h"
 
 /* dx/dt = P′(tskip; x)⁻¹·∂P/∂t, the limit of (Φ − x)/δ. A sampled map has no ∂P/∂t, and takes the
- * difference over `delta`. */
+ * difference over `delta`. A black box takes differences in time. */
 gboolean sf_coarse_velocity (SfMap *map, double tskip, double delta, const double *x,
                              double *velocity, GCancellable *cancellable, GError **error);
 

@@ -17,7 +17,7 @@ Vector = list[Any]
 Field = Callable[[Vector, Vector], Vector]
 
 STEP = 0.25
-SERIES_STEP = 2.0
+SERIES_STEP = 1.5
 MOST_TERMS = 24
 COMPLEX_STEP = 1e-40
 TOLERANCE = 1e-7

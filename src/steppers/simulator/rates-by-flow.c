@@ -1,6 +1,7 @@
 /* Where the microscopic state is hidden, the directions across the slow manifold show only in how
  * Φ settles. Its error falls like exp(−(d_tr + λ)·tskip), where λ is the least rate of growth along
  * the manifold. */
+#include "base/number.h"
 #include "core/flow.h"
 #include "numerics/linear.h"
 #include "steppers/simulator/rates.h"
@@ -11,7 +12,9 @@
 #define SETTLED_SHARE 0.1
 #define MOST_RESTARTS 5
 
-/* They grow by 3/2 and 4/3 in turn. These bound the runs. */
+/* They are round numbers, which a simulator's own time step is likely to divide, and grow by about
+ * this factor. The counts bound the runs. */
+#define TIME_GROWTH 1.51
 #define MOST_TIMES 40
 #define MOST_FAILURES 3
 
@@ -84,13 +87,13 @@ static void
 collect_points (Search *self)
 {
   GPtrArray *points = self->points;
-  double tskip = find_first_tskip (self);
+  double tskip = sf_round_to_digits (find_first_tskip (self), 1);
 
   for (int k = 0, failures = 0;
        k < MOST_TIMES && failures < MOST_FAILURES && tskip <= self->request->horizon; k++) {
     SfFlowPoint *point = solve (self, tskip);
 
-    tskip = k % 2 ? tskip / 3 * 4 : tskip / 2 * 3;
+    tskip = sf_round_to_digits (TIME_GROWTH * tskip, 1);
     if (!point) {
       failures += self->failure->code == SF_ERROR_PRECISION ? MOST_FAILURES : 1;
       continue;
@@ -133,6 +136,23 @@ measure_slow_rates (Search *self, double from, double to, SfRateSample *sample, 
   return TRUE;
 }
 
+/* Over the interval after point k. What has not healed by then is taken to move them by no more
+ * than they differ from those of the interval before. */
+static gboolean
+find_slow_rates (Search *self, guint k, SfRateSample *sample, GError **error)
+{
+  SfFlowPoint **points = (SfFlowPoint **) self->points->pdata;
+  SfRateSample before = { 0 };
+
+  if (!measure_slow_rates (self, points[k]->tskip, points[k + 1]->tskip, sample, error) ||
+      (k > 0 && !measure_slow_rates (self, points[k - 1]->tskip, points[k]->tskip, &before, error)))
+    return FALSE;
+  if (k > 0)
+    sample->tangential_error +=
+        fmax (fabs (sample->slowest - before.slowest), fabs (sample->fastest - before.fastest));
+  return TRUE;
+}
+
 /* The last point stands in for the limit. If Φ never moves, no fast direction is to be seen. */
 static gboolean
 summarise (Search *self, SfRates *rates, GError **error)
@@ -156,21 +176,24 @@ summarise (Search *self, SfRates *rates, GError **error)
     end = largest > 0 ? 1 : last / 2 + 1;
 
   guint count = MIN (end, N_INTERVALS);
+  SfRateSample slow = { 0 };
 
+  if (!find_slow_rates (self, MIN (end, last - 1), &slow, error))
+    return FALSE;
   for (guint k = 0; k < count; k++) {
     const SfFlowPoint *from = points[end - k - 1], *to = points[end - k];
-    double before = get_distance (from, limit), after = get_distance (to, limit);
+    double after = get_distance (to, limit);
     SfRateSample *sample = &samples[k];
 
-    if (!measure_slow_rates (self, from->tskip, to->tskip, sample, error))
-      return FALSE;
+    *sample = slow;
+    sample->duration = to->tskip - from->tskip;
     if (largest == 0 || !settles) {
-      sample->across = settles ? -INFINITY : sample->fastest;
+      sample->across = settles ? -INFINITY : slow.fastest;
       continue;
     }
-    sample->across = sample->fastest + log (after / before) / sample->duration;
+    sample->across = slow.fastest + log (after / get_distance (from, limit)) / sample->duration;
     sample->transversal_error =
-        sample->tangential_error + 2 * get_resolution (to, limit) / (after * sample->duration);
+        slow.tangential_error + 2 * get_resolution (to, limit) / (after * sample->duration);
   }
   *rates = sf_average_rates (samples, count);
   return TRUE;

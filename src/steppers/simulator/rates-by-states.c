@@ -2,6 +2,7 @@
  * after each interval, as for Lyapunov exponents (Benettin et al., 1980). The first d turn toward
  * the slow manifold, and the last toward the slowest direction across it. An interval takes d + 2
  * runs, however many state variables there are. */
+#include "base/number.h"
 #include "numerics/linear.h"
 #include "steppers/simulator/rates.h"
 
@@ -239,7 +240,6 @@ accept_interval (Tangents *self, SfProgram *restriction)
   self->last_ratio = self->response / before;
 }
 
-/* Durations stay δ times a power of two, which suits a simulator with a fixed time step. */
 static double
 choose_duration (const SfRateSample *last)
 {
@@ -308,6 +308,14 @@ start (Tangents *self, const SfRatesRequest *request, GError **error)
   return TRUE;
 }
 
+/* A multiple of δ, or else a round number. A simulator's own time step is likely to divide those.
+ */
+static double
+round_duration (double duration, double delta)
+{
+  return duration < delta ? sf_round_to_digits (duration, 1) : delta * round (duration / delta);
+}
+
 static gboolean
 follow (Tangents *self, const SfRatesRequest *request, GError **error)
 {
@@ -323,16 +331,17 @@ follow (Tangents *self, const SfRatesRequest *request, GError **error)
       return (self->healing >= CLEAR_GAP && sf_error_is_refused_run (failure)) ||
              sf_fail_with (error, failure);
 
-    /* All of the healing must not go by in the first interval, which would mix it with the start. */
+    /* All of the healing must not go by in the first interval, which would mix it with the start.
+     */
     if (!measure_interval (self, duration, sample) ||
         (self->length == 0 && fabs (get_gap (sample)) * duration > 2 * MOST_HEALING)) {
-      duration /= LARGE_FACTOR;
+      duration = round_duration (duration / LARGE_FACTOR, request->delta);
       continue;
     }
     accept_interval (self, restriction);
     if (is_finished (self, request->horizon))
       break;
-    duration = choose_duration (sample);
+    duration = round_duration (choose_duration (sample), request->delta);
   }
   return self->length > 0 ||
          sf_fail (error, SF_ERROR_PRECISION,

@@ -268,6 +268,7 @@ new_map (const SimulatorMap *like)
     .parent = { .klass = &simulator_map_class,
                 .d = model->coords.n,
                 .is_black_box = TRUE,
+                .time_scale = like->delta,
                 .size = WORK_OF_RUN,
                 .names = model->coords.names },
     .model = model,
