@@ -79,9 +79,12 @@ add_rate (SfRun *run, const char *label, double value, double spread, const char
                         steady ? 3 : 2)
           .text,
       NULL);
-  g_autofree char *full = steady ? g_strdup (meaning)
-                                 : g_strdup_printf (_ ("%s. Along the trajectory it varies by %s."),
-                                                    meaning, sf_number_markup (spread, 1).text);
+  const char *format = run->map && run->map->is_black_box
+                           ? _ ("%s. It is estimated from runs, and varies or errs by up to %s.")
+                           : _ ("%s. Along the trajectory it varies by %s.");
+  g_autofree char *full =
+      steady ? g_strdup (meaning)
+             : g_strdup_printf (format, meaning, sf_number_markup (spread, 1).text);
 
   sf_result_add_readout (run->result, label, text, full);
 }

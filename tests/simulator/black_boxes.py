@@ -1,6 +1,6 @@
 """Deterministic simulators: black_boxes.py MODEL [OPTION]…
 
-The options are jacobian, adaptive, rounded, staircase and slow.
+The options are jacobian, adaptive, positive, rounded, staircase and slow.
 """
 
 import math
@@ -122,6 +122,8 @@ def main(model: str, *options: str) -> None:
     def evolve(u: Vector, parameters: Vector, duration: float, seed: int) -> Vector:
         if "slow" in options:
             time.sleep(SLEEP)
+        if "positive" in options and u[0] < 0:
+            raise ValueError("x must not be negative")
         if "staircase" in options:
             duration = STEP * round(duration / STEP)
         result = run(u, parameters, duration)

@@ -210,6 +210,18 @@ test_staircase (void)
 }
 
 static void
+test_edge_of_domain (void)
+{
+  g_auto (BlackBox) box = start ("pair positive", PAIR ("x = z\ny = 1", "x"));
+  g_autoptr (SfResult) inside = run (&box, "flow", "z=0 derivatives=2");
+  g_autoptr (SfResult) outside = run (&box, "flow", "z=-1");
+
+  assert_close (test_number (inside, 0, "z"), 0, 1e-12);
+  assert_close (test_number (inside, 0, "dz/dz"), exp (-0.1), 1e-9);
+  assert_contains (test_messages (outside), "x must not be negative");
+}
+
+static void
 test_outputs (gconstpointer arguments)
 {
   g_auto (BlackBox) box = start (arguments, MEASURED_PAIR);
@@ -265,7 +277,8 @@ test_fold (gconstpointer arguments)
     g_assert_cmpstr (test_word (branch, row, "status"), ==, "ok");
     if (g_strcmp0 (test_word (branch, row, "point"), "fold") == 0) {
       folds++;
-      assert_close (mu, 0, 1e-6);
+      assert_close (mu, 0, 1e-9 + test_number (branch, row, "mu_uncertainty"));
+      g_assert_cmpfloat (test_number (branch, row, "mu_uncertainty"), <, 1e-4);
     } else if (fabs (r) > 1e-3)
       g_assert_cmpint ((int) test_number (branch, row, "stable"), ==, r > 0);
   }
@@ -325,6 +338,7 @@ main (int argc, char **argv)
   g_test_add_func ("/black-box/kinetics/rounded", test_rounded_kinetics);
   g_test_add_func ("/black-box/rounded-curve-turns-up", test_rounded_curve_turns_up);
   g_test_add_func ("/black-box/staircase-in-time", test_staircase);
+  g_test_add_func ("/black-box/edge-of-domain", test_edge_of_domain);
   g_test_add_data_func ("/black-box/outputs/exact", "measured-pair", test_outputs);
   g_test_add_data_func ("/black-box/outputs/rounded", "measured-pair rounded", test_outputs);
   g_test_add_func ("/black-box/rates-of-many-states", test_many_states);

@@ -61,6 +61,8 @@ typedef struct {
 
   SfRateSample samples[MOST_INTERVALS];
   guint length;
+  guint first_healed; /* the first of the intervals since the directions began to turn */
+  double gap_end;
   double t, time_scales;
   double healing;              /* ∫ gap dt since its minimum */
   double along_fibres;         /* the e-foldings for which the first d have been the faster */
@@ -223,11 +225,26 @@ get_largest_rate (const SfRateSample *sample)
                isfinite (sample->across) ? fabs (sample->across) : 0);
 }
 
+static gboolean
+has_lost_gap (const SfRateSample *sample)
+{
+  return -sample->across + sample->transversal_error <
+         fmax (sample->slowest, -sample->fastest) - sample->tangential_error;
+}
+
 static void
 accept_interval (Tangents *self, SfProgram *restriction)
 {
-  const SfRateSample *sample = &self->samples[self->length++];
+  SfRateSample *sample = &self->samples[self->length++];
   double gain = get_gap (sample) * sample->duration, before = self->response;
+
+  /* What is left of the angle to the slow manifold changes the lengths by as much. */
+  if (self->count > self->d) {
+    sample->tangential_error += exp (-self->healing) / sample->duration;
+    sample->transversal_error += exp (-self->healing) / sample->duration;
+  }
+  if (self->healing < CLEAR_GAP / 2.0)
+    self->first_healed = self->length;
 
   sf_copy (self->state, self->next, self->n);
   sf_copy (self->directions, self->images, self->count * self->n);
@@ -338,6 +355,10 @@ follow (Tangents *self, const SfRatesRequest *request, GError **error)
       duration = round_duration (duration / LARGE_FACTOR, request->delta);
       continue;
     }
+    if (self->healing >= CLEAR_GAP && has_lost_gap (sample)) {
+      self->gap_end = self->t + duration / 2;
+      break;
+    }
     accept_interval (self, restriction);
     if (is_finished (self, request->horizon))
       break;
@@ -360,17 +381,20 @@ is_unobserved (const Tangents *self)
           self->last_ratio < exp (-get_gap (last) * last->duration / 2) && self->count > self->d);
 }
 
-/* Over the later half of the run, and two intervals at least. */
+/* Over the later half of the run and two intervals at least, without those before any healing. */
 static SfRates
 summarise (const Tangents *self)
 {
-  guint count = 0;
+  guint count = 0, most = self->length;
 
-  for (double time = 0; count < self->length && (count < 2 || time < self->t / 2); count++)
+  if (self->first_healed < self->length && self->healing >= CLEAR_GAP)
+    most -= self->first_healed;
+  for (double time = 0; count < most && (count < 2 || time < self->t / 2); count++)
     time += self->samples[self->length - 1 - count].duration;
 
   SfRates rates = sf_average_rates (self->samples + self->length - count, count);
 
+  rates.gap_end = self->gap_end;
   if (self->along_fibres >= get_longest_healing (self))
     rates.geometry = SF_GEOMETRY_LIFTING_ALONG_FIBRES;
   else if (self->count > self->d && self->healing < CLEAR_GAP)

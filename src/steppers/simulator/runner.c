@@ -45,6 +45,19 @@ sf_runner_run_points (SfRunner *self, double t, const double *points, guint coun
   return sf_runner_run (self, runs, count, error);
 }
 
+gboolean
+sf_runner_run_ahead (SfRunner *self, const double *times, guint count, const double *x,
+                     GError **error)
+{
+  g_autofree double *state = g_new (double, self->caller.model->states.n);
+  g_autofree SfSimulatorRun *runs = g_new (SfSimulatorRun, count);
+
+  sf_program_run (self->lifting, 0, x, state);
+  for (guint k = 0; k < count; k++)
+    runs[k] = (SfSimulatorRun){ .state = state, .duration = times[k] };
+  return sf_simulator_run (self->simulator, &self->caller, runs, count, error);
+}
+
 double *
 sf_runner_lift_tangents (SfRunner *self, const double *x)
 {

@@ -27,6 +27,10 @@ gboolean sf_runner_run_points (SfRunner *self, double t, const double *points, g
 gboolean sf_runner_run_tangents (SfRunner *self, double t, const double *points, guint count,
                                  double *results, GError **error);
 
+/* Makes runs from L(x) that will be asked for later. They are not counted, and may be refused. */
+gboolean sf_runner_run_ahead (SfRunner *self, const double *times, guint count, const double *x,
+                              GError **error);
+
 /* A new array with L(x) and its derivative in each coordinate, as blocks of all state variables. */
 double *sf_runner_lift_tangents (SfRunner *self, const double *x);
 

@@ -33,6 +33,9 @@ typedef struct {
   SfRunner runner;
   SfRunner measurer;     /* of the model on which the accuracy is measured */
   GPtrArray *accuracies; /* SfAccuracy */
+  double base_point[SF_MAX_COORDS];
+  GArray *times; /* at which that will be evaluated */
+  guint fetched; /* of those */
   SfWorkFunc on_work;
   gpointer work_data;
   SfProgram *restrictions[SF_MAX_ORDER + 1]; /* made when first needed */
@@ -138,6 +141,39 @@ restrict_expansion (SimulatorMap *self, const SfExpansion *expansion, SfJet *jet
   sf_fill (jet->rate, NAN, d);
 }
 
+/* Values at the base point are asked for one by one, so the next few are run together. */
+static gboolean
+fetch_ahead (SimulatorMap *self, double t, const double *x, GError **error)
+{
+  const double *times = (const void *) self->times->data;
+  guint in_flight = self->runner.caller.in_flight;
+
+  if (self->fetched == self->times->len || t < times[self->fetched] ||
+      sf_distance (x, self->base_point, self->parent.d) != 0)
+    return TRUE;
+
+  guint count =
+      MIN (self->times->len - self->fetched, in_flight ? in_flight : g_get_num_processors ());
+
+  self->fetched += count;
+  return sf_runner_run_ahead (&self->runner, times + self->fetched - count, count, x, error);
+}
+
+static void
+set_base_point (SfMap *map, const double *x, guint order)
+{
+  sf_copy (((SimulatorMap *) map)->base_point, x, map->d);
+}
+
+static void
+announce_times (SfMap *map, const double *times, guint n_times)
+{
+  SimulatorMap *self = (SimulatorMap *) map;
+
+  self->fetched = 0;
+  g_array_append_vals (g_array_set_size (self->times, 0), times, n_times);
+}
+
 static gboolean
 ask_derivatives (const SimulatorMap *self, gboolean *has_derivatives, GError **error)
 {
@@ -168,6 +204,7 @@ evaluate (SfMap *map, double t, const double *x, guint order, SfJet *jet, GCance
   gboolean ok =
       ask_derivatives (self, &has_derivatives, error) &&
       (expansion.accuracy = get_accuracy (self, t, x, &own, error)) &&
+      (order > 0 || fetch_ahead (self, t, x, error)) &&
       (has_derivatives ? sf_expand_by_jacobian : sf_expand_by_differences) (&expansion, error);
 
   map->work = self->runner.count;
@@ -238,6 +275,7 @@ free_map (SfMap *map)
   sf_runner_clear (&self->runner);
   sf_runner_clear (&self->measurer);
   g_ptr_array_unref (self->accuracies);
+  g_array_unref (self->times);
   for (guint j = 0; j <= SF_MAX_ORDER; j++)
     g_clear_pointer (&self->restrictions[j], sf_program_free);
   sf_program_free (self->restriction_tangent);
@@ -249,6 +287,8 @@ static const SfMapClass simulator_map_class = {
   .evaluate = evaluate,
   .twin = make_twin,
   .rates = find_rates,
+  .set_base_point = set_base_point,
+  .announce_times = announce_times,
   .get_state = get_state,
   .watch = watch,
   .free = free_map,
@@ -276,6 +316,7 @@ new_map (const SimulatorMap *like)
     .horizon = like->horizon,
     .uses_lattice = like->uses_lattice,
     .accuracies = g_ptr_array_new_with_free_func ((GDestroyNotify) sf_accuracy_free),
+    .times = g_array_new (FALSE, FALSE, sizeof (double)),
     .restriction_tangent = sf_program_new_derivative (model->restriction, 1, 1),
     .state = g_new0 (double, 2 * (gsize) model->states.n),
   };
