@@ -287,6 +287,29 @@ test_fold (gconstpointer arguments)
 }
 
 static void
+test_other_studies (void)
+{
+  g_auto (BlackBox) box = start ("michaelis-menten", KINETICS);
+  const char *options = "sweep=0:10:5 rows=4 leap=25";
+  static const struct {
+    const char *study, *column;
+    double tolerance;
+  } cases[] = { { "methods", "implicit", 1e-10 }, { "methods", "backward", 1e-10 },
+                { "methods", "explicit", 1e-10 }, { "map", "r", 1e-13 },
+                { "steps", "z", 1e-10 },          { "projective", "z", 1e-5 } };
+
+  for (gsize k = 0; k < G_N_ELEMENTS (cases); k++) {
+    g_autoptr (SfResult) result = run (&box, cases[k].study, options);
+    g_autoptr (SfResult) expected = test_run (cases[k].study, "michaelis-menten", options);
+
+    g_assert_cmpint (test_count_rows (result), ==, test_count_rows (expected));
+    for (int row = 0; row < test_count_rows (result); row++)
+      assert_close (test_number (result, row, cases[k].column),
+                    test_number (expected, row, cases[k].column), cases[k].tolerance);
+  }
+}
+
+static void
 test_results_stand_alone (void)
 {
   const char *document = PAIR ("x = z\ny = z^2", "sin(x) + y");
@@ -336,6 +359,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/black-box/kinetics/jacobian", "michaelis-menten jacobian", test_kinetics);
   g_test_add_func ("/black-box/kinetics/adaptive-steps", test_adaptive_steps);
   g_test_add_func ("/black-box/kinetics/rounded", test_rounded_kinetics);
+  g_test_add_func ("/black-box/kinetics/other-studies", test_other_studies);
   g_test_add_func ("/black-box/rounded-curve-turns-up", test_rounded_curve_turns_up);
   g_test_add_func ("/black-box/staircase-in-time", test_staircase);
   g_test_add_func ("/black-box/edge-of-domain", test_edge_of_domain);

@@ -23,6 +23,9 @@
  */
 #define CLEAR_GAP 4
 
+/* Intervals before so many tell more of the lifting than of the rates. */
+#define SOME_HEALING 2
+
 /* Errors give the directions a part of any other, such as that of a conserved total. The run ends
  * so many e-foldings before that part takes over, and after the second number at the latest. */
 #define HEALING_MARGIN 2
@@ -168,7 +171,8 @@ measure_interval (Tangents *self, double duration, SfRateSample *sample)
                             .tangential_error = self->error * largest / (least_slow * duration),
                             .transversal_error = self->error * largest / (last * duration) };
 
-  gboolean is_steady = self->healing >= CLEAR_GAP && find_least_cosine (self, d) > STEADY_COSINE &&
+  double cosine = find_least_cosine (self, d);
+  gboolean is_steady = m > d && self->healing >= SOME_HEALING && cosine > STEADY_COSINE &&
                        find_least_cosine (self, self->count) > STEADY_COSINE;
 
   if (is_steady && sf_find_multiplier_rates (projected, d + 1, d + 1, duration, rates))
@@ -181,6 +185,10 @@ measure_interval (Tangents *self, double duration, SfRateSample *sample)
       volume -= rates[a];
     for (guint a = 0; a < d; a++)
       rates[a] += volume / d;
+
+    /* Lengths depend on the units by about the angle through which the directions turn. */
+    sample->tangential_error += acos (cosine) / duration;
+    sample->transversal_error += acos (cosine) / duration;
   }
   sample->slowest = rates[0];
   sample->fastest = rates[d - 1];
@@ -235,15 +243,10 @@ has_lost_gap (const SfRateSample *sample)
 static void
 accept_interval (Tangents *self, SfProgram *restriction)
 {
-  SfRateSample *sample = &self->samples[self->length++];
+  const SfRateSample *sample = &self->samples[self->length++];
   double gain = get_gap (sample) * sample->duration, before = self->response;
 
-  /* What is left of the angle to the slow manifold changes the lengths by as much. */
-  if (self->count > self->d) {
-    sample->tangential_error += exp (-self->healing) / sample->duration;
-    sample->transversal_error += exp (-self->healing) / sample->duration;
-  }
-  if (self->healing < CLEAR_GAP / 2.0)
+  if (self->healing < SOME_HEALING)
     self->first_healed = self->length;
 
   sf_copy (self->state, self->next, self->n);
@@ -355,7 +358,7 @@ follow (Tangents *self, const SfRatesRequest *request, GError **error)
       duration = round_duration (duration / LARGE_FACTOR, request->delta);
       continue;
     }
-    if (self->healing >= CLEAR_GAP && has_lost_gap (sample)) {
+    if (self->healing >= CLEAR_GAP && has_lost_gap (sample) && !has_lost_gap (sample - 1)) {
       self->gap_end = self->t + duration / 2;
       break;
     }
@@ -394,13 +397,14 @@ summarise (const Tangents *self)
 
   SfRates rates = sf_average_rates (self->samples + self->length - count, count);
 
-  rates.gap_end = self->gap_end;
   if (self->along_fibres >= get_longest_healing (self))
     rates.geometry = SF_GEOMETRY_LIFTING_ALONG_FIBRES;
   else if (self->count > self->d && self->healing < CLEAR_GAP)
     rates.geometry = SF_GEOMETRY_NO_GAP;
   else if (rates.geometry == SF_GEOMETRY_GENERIC && is_unobserved (self))
     rates.geometry = SF_GEOMETRY_RESTRICTION_DEGENERATE;
+  if (rates.geometry == SF_GEOMETRY_GENERIC)
+    rates.gap_end = self->gap_end;
   return rates;
 }
 
