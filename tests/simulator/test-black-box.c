@@ -166,9 +166,8 @@ test_rounded_kinetics (void)
                 2);
 }
 
-/* Runs near the equilibrium x = 1 end at 1.xxxxx, so Δ is 5e-6, and healing magnifies it by
- * exp(d_tan·t). Theory puts the least error near Δ^p, at t = −ln Δ/d_tr less the logarithm of the
- * constants. */
+/* Runs toward the equilibrium √1.2 end at 1.xxxxx, so Δ is 5e-6, and healing magnifies it by
+ * exp(d_tan·t). Theory puts the least error near Δ^p, at about t = −ln Δ/d_tr. */
 static void
 test_rounded_curve_turns_up (void)
 {
@@ -320,6 +319,8 @@ test_results_stand_alone (void)
   guint64 runs = count_runs (&used);
   g_autoptr (SfResult) again = run (&used, "readout", "tskip=3");
 
+  g_assert_cmpstr (test_messages (first), ==, "");
+  g_assert_cmpstr (test_messages (second), ==, "");
   g_assert_cmpstr (test_messages (again), ==, "");
   g_assert_cmpuint (count_runs (&used), ==, runs);
 
@@ -347,7 +348,7 @@ test_cancelling (void)
       &box, "map", "",
       (SfRequest){ .on_progress = cancel, .data = cancellable, .cancellable = cancellable });
 
-  g_assert_true (g_cancellable_is_cancelled (cancellable));
+  g_assert_error (result->error, G_IO_ERROR, G_IO_ERROR_CANCELLED);
   g_assert_cmpuint (count_runs (&box), <, 30);
 }
 
