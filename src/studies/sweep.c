@@ -14,6 +14,9 @@
  * a few of the others. */
 #define CHAIN 16
 
+/* A chain keeps only a few of a black box's runs in flight, so it gets more of them. */
+#define CHAIN_OF_BLACK_BOX 13
+
 /* The automatic sweep is rounded up to five steps, of 28 or more, so it ends before this multiple
  * of its horizon. */
 #define SWEEP_ROUNDING 1.2
@@ -182,7 +185,7 @@ sf_flow_sweep_compute (SfFlowSweep *self, SfRun *run, SfFlowSweepFunc on_point, 
   g_autoptr (SfJet) previous = sf_jet_new (run->map->d);
   Sweeping sweeping = { self, run, on_point, previous, .uncertain_from = NAN };
   SfItems items = { .count = self->times.count,
-                    .chain = CHAIN,
+                    .chain = run->map->is_black_box ? CHAIN_OF_BLACK_BOX : CHAIN,
                     .compute = solve,
                     .free_state = (GDestroyNotify) sf_flow_free,
                     .free_result = (GDestroyNotify) sf_flow_point_free,

@@ -10,13 +10,18 @@
 /* A value comes from a run of its own if a parabola's error is so many times the tolerable one. */
 #define WORTH_A_RUN 2
 
+/* A second derivative is that at the centre, so the centres lie closer than the steps are long. Yet
+ * more of them would leave Newton's iterates fewer runs to share. It is a power of two, so that
+ * equal points are equal to the bit. */
+#define CENTRES_PER_STEP 16
+
 /* The points of a parabola: a centre, one step up and down each axis, and for mixed derivatives the
  * same along each diagonal. */
 typedef struct {
   gsize d, n;
   gboolean is_mixed;
   double origin[SF_MAX_COORDS], steps[SF_MAX_COORDS];
-  double centre[SF_MAX_COORDS];  /* in whole steps from the origin */
+  double centre[SF_MAX_COORDS];  /* in steps from the origin */
   double offsets[SF_MAX_COORDS]; /* of x from the centre, in steps */
   double stretch;                /* the longest step, over the one that was measured */
 } Stencil;
@@ -38,7 +43,7 @@ make_stencil (const SfExpansion *self, const double *origin)
 
     double place = (self->x[a] - origin[a]) / stencil.steps[a];
 
-    stencil.centre[a] = round (place);
+    stencil.centre[a] = round (CENTRES_PER_STEP * place) / CENTRES_PER_STEP;
     stencil.offsets[a] = place - stencil.centre[a];
   }
   return stencil;
