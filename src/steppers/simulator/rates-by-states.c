@@ -2,6 +2,7 @@
  * after each interval, as for Lyapunov exponents (Benettin et al., 1980). The first d turn toward
  * the slow manifold, and the last toward the slowest direction across it. An interval takes d + 2
  * runs, however many state variables there are. */
+#include "base/number.h"
 #include "numerics/linear.h"
 #include "steppers/simulator/rates.h"
 
@@ -21,6 +22,9 @@
 /* After so many e-foldings of the gap, the first d directions are within 2% of the slow manifold.
  */
 #define CLEAR_GAP 4
+
+/* Intervals before so many tell more of the lifting than of the rates. */
+#define SOME_HEALING 2
 
 /* Errors give the directions a part of any other, such as that of a conserved total. The run ends
  * so many e-foldings before that part takes over, and after the second number at the latest. */
@@ -60,6 +64,8 @@ typedef struct {
 
   SfRateSample samples[MOST_INTERVALS];
   guint length;
+  guint first_healed; /* the first of the intervals since the directions began to turn */
+  double gap_end;
   double t, time_scales;
   double healing;              /* ∫ gap dt since its minimum */
   double along_fibres;         /* the e-foldings for which the first d have been the faster */
@@ -165,7 +171,8 @@ measure_interval (Tangents *self, double duration, SfRateSample *sample)
                             .tangential_error = self->error * largest / (least_slow * duration),
                             .transversal_error = self->error * largest / (last * duration) };
 
-  gboolean is_steady = self->healing >= CLEAR_GAP && find_least_cosine (self, d) > STEADY_COSINE &&
+  double cosine = find_least_cosine (self, d);
+  gboolean is_steady = m > d && self->healing >= SOME_HEALING && cosine > STEADY_COSINE &&
                        find_least_cosine (self, self->count) > STEADY_COSINE;
 
   if (is_steady && sf_find_multiplier_rates (projected, d + 1, d + 1, duration, rates))
@@ -178,6 +185,10 @@ measure_interval (Tangents *self, double duration, SfRateSample *sample)
       volume -= rates[a];
     for (guint a = 0; a < d; a++)
       rates[a] += volume / d;
+
+    /* Lengths depend on the units by about the angle through which the directions turn. */
+    sample->tangential_error += acos (cosine) / duration;
+    sample->transversal_error += acos (cosine) / duration;
   }
   sample->slowest = rates[0];
   sample->fastest = rates[d - 1];
@@ -222,11 +233,21 @@ get_largest_rate (const SfRateSample *sample)
                isfinite (sample->across) ? fabs (sample->across) : 0);
 }
 
+static gboolean
+has_lost_gap (const SfRateSample *sample)
+{
+  return -sample->across + sample->transversal_error <
+         fmax (sample->slowest, -sample->fastest) - sample->tangential_error;
+}
+
 static void
 accept_interval (Tangents *self, SfProgram *restriction)
 {
   const SfRateSample *sample = &self->samples[self->length++];
   double gain = get_gap (sample) * sample->duration, before = self->response;
+
+  if (self->healing < SOME_HEALING)
+    self->first_healed = self->length;
 
   sf_copy (self->state, self->next, self->n);
   sf_copy (self->directions, self->images, self->count * self->n);
@@ -239,7 +260,6 @@ accept_interval (Tangents *self, SfProgram *restriction)
   self->last_ratio = self->response / before;
 }
 
-/* Durations stay δ times a power of two, which suits a simulator with a fixed time step. */
 static double
 choose_duration (const SfRateSample *last)
 {
@@ -308,6 +328,14 @@ start (Tangents *self, const SfRatesRequest *request, GError **error)
   return TRUE;
 }
 
+/* A multiple of δ, or else a round number. A simulator's own time step is likely to divide those.
+ */
+static double
+round_duration (double duration, double delta)
+{
+  return duration < delta ? sf_round_to_digits (duration, 1) : delta * round (duration / delta);
+}
+
 static gboolean
 follow (Tangents *self, const SfRatesRequest *request, GError **error)
 {
@@ -323,16 +351,21 @@ follow (Tangents *self, const SfRatesRequest *request, GError **error)
       return (self->healing >= CLEAR_GAP && sf_error_is_refused_run (failure)) ||
              sf_fail_with (error, failure);
 
-    /* All of the healing must not go by in the first interval, which would mix it with the start. */
+    /* All of the healing must not go by in the first interval, which would mix it with the start.
+     */
     if (!measure_interval (self, duration, sample) ||
         (self->length == 0 && fabs (get_gap (sample)) * duration > 2 * MOST_HEALING)) {
-      duration /= LARGE_FACTOR;
+      duration = round_duration (duration / LARGE_FACTOR, request->delta);
       continue;
+    }
+    if (self->healing >= CLEAR_GAP && has_lost_gap (sample) && !has_lost_gap (sample - 1)) {
+      self->gap_end = self->t + duration / 2;
+      break;
     }
     accept_interval (self, restriction);
     if (is_finished (self, request->horizon))
       break;
-    duration = choose_duration (sample);
+    duration = round_duration (choose_duration (sample), request->delta);
   }
   return self->length > 0 ||
          sf_fail (error, SF_ERROR_PRECISION,
@@ -351,13 +384,15 @@ is_unobserved (const Tangents *self)
           self->last_ratio < exp (-get_gap (last) * last->duration / 2) && self->count > self->d);
 }
 
-/* Over the later half of the run, and two intervals at least. */
+/* Over the later half of the run and two intervals at least, without those before any healing. */
 static SfRates
 summarise (const Tangents *self)
 {
-  guint count = 0;
+  guint count = 0, most = self->length;
 
-  for (double time = 0; count < self->length && (count < 2 || time < self->t / 2); count++)
+  if (self->first_healed < self->length && self->healing >= CLEAR_GAP)
+    most -= self->first_healed;
+  for (double time = 0; count < most && (count < 2 || time < self->t / 2); count++)
     time += self->samples[self->length - 1 - count].duration;
 
   SfRates rates = sf_average_rates (self->samples + self->length - count, count);
@@ -368,6 +403,8 @@ summarise (const Tangents *self)
     rates.geometry = SF_GEOMETRY_NO_GAP;
   else if (rates.geometry == SF_GEOMETRY_GENERIC && is_unobserved (self))
     rates.geometry = SF_GEOMETRY_RESTRICTION_DEGENERATE;
+  if (rates.geometry == SF_GEOMETRY_GENERIC)
+    rates.gap_end = self->gap_end;
   return rates;
 }
 
