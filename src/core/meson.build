@@ -22,6 +22,7 @@ sources = files(
   'sampling/control-variates.c',
   'sampling/drawn-velocity.c',
   'sampling/few-samples.c',
+  'sampling/sampled-rates.c',
   'sampling/sampled-roots.c',
   'work-budget.c',
 )

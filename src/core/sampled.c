@@ -31,6 +31,14 @@
  * this share, which is about how well the replicas know them. */
 #define ERROR_OF_ERRORS 0.1
 
+/* An average over seeds is rough by about its standard error, so a step of one is the last. A stall
+ * within a few is that roughness too, and one within a small share of y is a stair of whole
+ * molecules. It gets few iterations, since each costs hundreds of runs. */
+#define SEEDS_PRECISION 1
+#define SEEDS_CLOSE_ENOUGH 3
+#define SEEDS_STAIR 0.04
+#define SEEDS_ITERATIONS 10
+
 /* The deviations of the residual, replica by replica, go through J⁻¹. So the correlation that
  * common random numbers give to the two sides counts. */
 static void
@@ -56,8 +64,14 @@ propagate_errors (const SfNewton *newton, const SfJet *target, SfFlowPoint *poin
 }
 
 static gboolean
-fail_for_noise (double tskip, GError **error)
+fail_for_noise (const SfMap *map, double tskip, GError **error)
 {
+  if (sf_map_averages_seeds (map))
+    return sf_fail (
+        error, SF_ERROR_PRECISION,
+        _ ("After a healing time of %.4g, runs from different points differ by less than the "
+           "sampling noise, which hides y. Use more seeds, or a shorter healing time."),
+        tskip);
   return sf_fail (
       error, SF_ERROR_PRECISION,
       _ ("After a healing time of %.4g, runs from different points differ by less than the "
@@ -153,6 +167,28 @@ take_foreseen_step (const SfNewton *newton, const double *from, double precision
   return TRUE;
 }
 
+/* For a step that has stalled at this length, which is so many standard errors. */
+static gboolean
+is_close_enough (const SfMap *map, const SfSampledIteration *iteration, const SfFlowPoint *point,
+                 double length, double errors)
+{
+  if (sf_map_averages_seeds (map))
+    return errors <= SEEDS_CLOSE_ENOUGH || length <= SEEDS_STAIR * point->size;
+  return errors <= (iteration->damping < 1 ? 1 : CLOSE_ENOUGH);
+}
+
+static gboolean
+fail_to_settle (const SfMap *map, double tskip, GError **error)
+{
+  return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
+                  sf_map_averages_seeds (map)
+                      ? _ ("Newton’s method does not settle at a healing time of %.4g. Use more "
+                           "seeds, a shorter healing time or a shorter δ.")
+                      : _ ("Newton’s method does not settle at a healing time of %.4g. Use more "
+                           "particles, a shorter healing time or a shorter δ."),
+                  tskip);
+}
+
 gboolean
 sf_sampled_solve (SfNewton *newton, const SfJet *target, const SfJet *start, const double *x,
                   const SfSampledIteration *iteration, SfFlowPoint *point,
@@ -161,8 +197,11 @@ sf_sampled_solve (SfNewton *newton, const SfJet *target, const SfJet *start, con
   guint d = target->d;
   double *y = point->phi->value, from[SF_MAX_COORDS] = { 0 }, previous = INFINITY;
   int orientation = 0, growing_steps = 0;
+  gboolean has_seeds = sf_map_averages_seeds (newton->map);
+  int iterations = has_seeds ? SEEDS_ITERATIONS : MAX_ITERATIONS;
+  double precision = has_seeds ? SEEDS_PRECISION : iteration->precision;
 
-  for (int count = 0; count < MAX_ITERATIONS && growing_steps < MAX_GROWING_STEPS; count++) {
+  for (int count = 0; count < iterations && growing_steps < MAX_GROWING_STEPS; count++) {
     gboolean is_known = count == 0 && start && adopt_linearisation (newton, start);
 
     if (!is_known && !linearise_within_domain (newton, point->tskip, y, count > 0 ? from : NULL,
@@ -174,7 +213,7 @@ sf_sampled_solve (SfNewton *newton, const SfJet *target, const SfJet *start, con
         sf_norm (x, d) > 0 ? fmax (sf_norm (x, d), sf_norm (y, d)) : fmax (sf_norm (y, d), 1);
     if (point->uncertainty[1] > NOISY_JACOBIAN ||
         point->uncertainty[0] > SF_MEANINGLESS * point->size)
-      return fail_for_noise (point->tskip, error);
+      return fail_for_noise (newton->map, point->tskip, error);
     if (newton->orientation == -orientation)
       break;
     orientation = newton->orientation;
@@ -190,9 +229,10 @@ sf_sampled_solve (SfNewton *newton, const SfJet *target, const SfJet *start, con
     sf_copy (from, y, d);
     sf_add_scaled (y, factor, newton->step, d);
 
-    gboolean is_precise = length < iteration->tolerance || errors <= iteration->precision;
+    gboolean is_precise = length < iteration->tolerance || errors <= precision;
 
-    if (is_precise || (stalled && errors <= (is_damped ? 1 : CLOSE_ENOUGH))) {
+    if (is_precise ||
+        (stalled && is_close_enough (newton->map, iteration, point, length, errors))) {
       /* What damping or stalling leaves undone is part of the error. */
       for (guint i = 0; i < d; i++)
         point->phi->noise[i] =
@@ -205,8 +245,5 @@ sf_sampled_solve (SfNewton *newton, const SfJet *target, const SfJet *start, con
       return TRUE;
     previous = length;
   }
-  return sf_fail (error, SF_ERROR_NO_CONVERGENCE,
-                  _ ("Newton’s method does not settle at a healing time of %.4g. Use more "
-                     "particles, a shorter healing time or a shorter δ."),
-                  point->tskip);
+  return fail_to_settle (newton->map, point->tskip, error);
 }

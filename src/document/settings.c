@@ -108,6 +108,9 @@ parse_zooms (const SfSettingKey *key, const char *text, gpointer field, GError *
 
 #define FIELD(name) G_STRUCT_OFFSET (SfSettings, name)
 
+/* From the fewest seeds that give a useful standard error to what a cluster runs in seconds. */
+#define SEED_DECADES ((SfRange){ 10, 1e4 })
+
 static char stepper_words[256] = "auto";
 
 void
@@ -228,7 +231,7 @@ const SfSettingKey sf_setting_keys[] = {
     .scope = SF_SCOPE_UNSAMPLED },
   { .name = "particles",
     .placeholder = "N",
-    .help = N_ ("the number of particles"),
+    .help = N_ ("the number of particles, or of a random simulator’s seeds"),
     .offset = FIELD (particles),
     .parse = parse_whole,
     .least = 2,
@@ -386,6 +389,12 @@ const SfSettingKey sf_setting_keys[] = {
     .parse = parse_text },
   { 0 },
 };
+
+SfRange
+sf_setting_get_decades (const SfSettingKey *key, gboolean has_simulator)
+{
+  return has_simulator && key->offset == FIELD (particles) ? SEED_DECADES : key->decades;
+}
 
 gboolean
 sf_setting_is_whole (const SfSettingKey *key)

@@ -92,6 +92,9 @@ void sf_settings_declare_stepper (const char *name);
 /* NULL if there is none of this name. */
 const SfSettingKey *sf_setting_find (const char *name);
 
+/* The range of its slider if that is logarithmic, in a document with or without a simulator. */
+SfRange sf_setting_get_decades (const SfSettingKey *key, gboolean has_simulator);
+
 gboolean sf_setting_is_whole (const SfSettingKey *key);
 gboolean sf_setting_is_choice (const SfSettingKey *key);
 

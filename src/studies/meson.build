@@ -5,6 +5,8 @@ sources = files(
   'branch/diagram.c',
   'branch/family.c',
   'branch/judged-branch.c',
+  'branch/noisy-branch.c',
+  'branch/noisy-continuation.c',
   'column-plot.c',
   'draft.c',
   'healing/convergence.c',

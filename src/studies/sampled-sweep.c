@@ -14,6 +14,10 @@
 #define PAPER_ITERATIONS 3
 #define ALL_LEVELS 1.11
 
+/* Likewise for a simulator: the evaluations of Newton's method at a point. Each has
+ * central differences. */
+#define SEEDS_ITERATIONS 1.7
+
 /* The error of a point is its last change, or so many standard errors. The reference is the latest
  * point whose error is within the second factor of the least, since it has healed longest. */
 #define STANDARD_ERRORS 2
@@ -151,10 +155,21 @@ compute_level (SfSampledSweep *self, SfRun *run, SfFlow *flow, gboolean shares_s
     g_ptr_array_add (level->failures, failure);
     if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
       return FALSE;
-    if (self->count > 1 || k + 1 == self->times.count)
+    if (self->count > 1 || k + 1 == self->times.count || sf_run_averages_seeds (run))
       sf_run_show_level (run, draw (run, self));
   }
   return TRUE;
+}
+
+/* Of a simulator, whose runs each serve one time. Those that it has made before count again. */
+static double
+count_runs (const SfRun *run, guint n_times, const guint64 *levels, guint n_levels)
+{
+  double seeds = 0;
+
+  for (guint k = 0; k < n_levels; k++)
+    seeds += (double) levels[k];
+  return seeds * n_times * (1 + SEEDS_ITERATIONS * (1 + 2 * run->map->d));
 }
 
 gboolean
@@ -170,7 +185,8 @@ sf_sampled_sweep_compute (SfSampledSweep *self, SfRun *run, SfSweep times, guint
     return FALSE;
 
   guint count = sf_run_list_levels (run, levels);
-  gboolean may_foresee = run->request->wants_figure && order == 0 && !run->settings->follows_paper;
+  gboolean may_foresee = run->request->wants_figure && order == 0 &&
+                         !run->settings->follows_paper && !sf_run_averages_seeds (run);
   double steps = 0, passes = may_foresee ? 1 : PASSES;
 
   for (guint k = 0; k < times.count; k++) {
@@ -180,6 +196,8 @@ sf_sampled_sweep_compute (SfSampledSweep *self, SfRun *run, SfSweep times, guint
   }
   run->work_expected =
       run->settings->particles * (steps + sf_run_count_steps (run, later[times.count - 1]));
+  if (sf_run_averages_seeds (run))
+    run->work_expected = count_runs (run, times.count, levels, count);
   sf_map_announce_times (run->map, later, times.count);
 
   self->times = times;

@@ -3,6 +3,13 @@
 
 #include "studies/sampling.h"
 
+/* Whether the samples are runs of a random simulator: few and dear, and each for one time only. */
+static inline gboolean
+sf_run_averages_seeds (const SfRun *run)
+{
+  return sf_stepper_has (run->stepper, SF_STEPPER_SAMPLES | SF_STEPPER_SIMULATOR);
+}
+
 typedef struct {
   guint64 particles;
   GPtrArray *points;   /* SfFlowPoint, or NULL where it failed; the level may be unfinished */

@@ -2,6 +2,7 @@
 
 #include "core/flow-derivatives.h"
 #include "core/homotopy.h"
+#include "core/sampled.h"
 
 /* Following δ takes many evaluations, which a sampled map can afford at the first of its sizes. */
 #define CHEAP_SAMPLES 20000
@@ -78,7 +79,8 @@ solve_from_root (SfFlow *self, const SfFlowRoot *start, SfFlowPoint *point,
 
   /* The first root is followed from x while samples are cheap. Should that fail, Newton's method
    * has the last word. */
-  if (!start->known && self->map->samples <= CHEAP_SAMPLES && self->iteration.damping == 1) {
+  if (!start->known && self->map->samples <= CHEAP_SAMPLES && self->iteration.damping == 1 &&
+      !sf_map_averages_seeds (self->map)) {
     self->tskip = point->tskip;
     if (!sf_follow_root (&self->newton, point->tskip, sf_flow_along_trajectory, self, self->delta,
                          y, cancellable, NULL))

@@ -5,8 +5,10 @@
 #include "studies/branch/checked-branch.h"
 #include "studies/branch/diagram-plot.h"
 #include "studies/branch/judged-branch.h"
+#include "studies/branch/noisy-branch.h"
 #include "studies/items.h"
 #include "studies/registry.h"
+#include "studies/sampled-sweep.h"
 #include "studies/warnings.h"
 
 static gboolean
@@ -77,6 +79,8 @@ add_healing_time (SfDiagram *self, guint healing, GError **error)
 {
   if (self->is_judged)
     return sf_diagram_add_judged_branches (self, healing, error);
+  if (sf_run_averages_seeds (self->run))
+    return sf_diagram_add_noisy_branch (self, healing, error);
   return add_checked_branch (self, healing, error);
 }
 
@@ -264,12 +268,13 @@ trace_exact_diagram (SfDiagram *self, GError **error)
   return self->exact != NULL;
 }
 
-/* For a figure of a sampled map, or else NULL. A run at one healing time passes the times of the
+/* For a figure of an ensemble, or else NULL. A run at one healing time passes the times of the
  * shorter ones and of their checks, and so serves them too. */
 static SfControls *
 new_controls (const SfDiagram *self)
 {
-  if (!self->run->request->wants_figure || !sf_run_is_sampled (self->run))
+  if (!self->run->request->wants_figure || !sf_run_is_sampled (self->run) ||
+      sf_run_averages_seeds (self->run))
     return NULL;
 
   SfControls *controls = sf_controls_new ();

@@ -53,6 +53,8 @@ get_remark (const SfBranchRow *row)
   }
   if (row->status == SF_ROW_UNCONFIRMED)
     return _ ("not confirmed");
+  if (row->status == SF_ROW_UNSURE)
+    return _ ("noise hides its stability");
   if (row->kind != SF_POINT_REGULAR)
     return get_title (row->kind);
   return row->is_stable ? _ ("stable") : _ ("unstable");
@@ -240,7 +242,7 @@ draw_coarse_branch (Plot *self, const SfBranch *branch, SfSeries **lines)
       before = row->kind == SF_POINT_REGULAR ? NULL : before;
       continue;
     }
-    if (before && (before->status == SF_ROW_UNCONFIRMED || row->status == SF_ROW_UNCONFIRMED))
+    if (before && (before->status != SF_ROW_CONFIRMED || row->status != SF_ROW_CONFIRMED))
       add_piece (lines[UNCONFIRMED], get_place (self, before), get_place (self, row));
     else if (before)
       add_piece (lines[before->is_stable || row->is_stable ? STABLE : UNSTABLE],

@@ -182,7 +182,7 @@ sf_diagram_add_columns (const SfDiagram *self)
 void
 sf_diagram_write_rows (const SfDiagram *self, SfBranch *branch, guint end)
 {
-  static const char *const statuses[] = { "ok", "unconfirmed", "exact" };
+  static const char *const statuses[] = { "ok", "unconfirmed", "exact", "unsure" };
   SfTable *table = self->run->table;
   guint d = self->run->model->coords.n, n = self->outputs->n;
 
@@ -197,7 +197,7 @@ sf_diagram_write_rows (const SfDiagram *self, SfBranch *branch, guint end)
     if (self->overlays)
       sf_table_add_input (table, self->tskips[branch->healing]);
     if (self->run->settings->uncertainty) {
-      sf_table_add_input (table, row->status != SF_ROW_UNCONFIRMED);
+      sf_table_add_input (table, row->status == SF_ROW_CONFIRMED || row->status == SF_ROW_EXACT);
       sf_table_add_estimates (table, &row->shift, 1);
     }
     sf_table_add_text (table, statuses[row->status]);

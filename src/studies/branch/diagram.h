@@ -10,7 +10,8 @@
 typedef enum {
   SF_ROW_CONFIRMED,
   SF_ROW_UNCONFIRMED,
-  SF_ROW_EXACT, /* an equilibrium of the model's own, for which there is no coarse one */
+  SF_ROW_EXACT,  /* an equilibrium of the model's own, for which there is no coarse one */
+  SF_ROW_UNSURE, /* sampling noise hides its stability */
 } SfRowStatus;
 
 /* The vectors hold the outputs and then the parameter. The outputs are the healed restrictions, or

@@ -1,6 +1,7 @@
 #include "studies/branch/family.h"
 
 #include "core/branch/healing-check.h"
+#include "studies/sampled-sweep.h"
 #include "studies/study.h"
 
 /* Ample for the 1e-9 to which points are solved, and twice as quick as an ODE's usual tolerance. */
@@ -9,6 +10,17 @@
 /* In the parameter, as a share of its range, for a stepper that names none. */
 #define DIFFERENCE_STEP 1e-4
 
+/* A point of a simulator's branch can take minutes, in which the study must show that it is alive.
+ */
+static void
+repeat_progress (double runs, gpointer data)
+{
+  SfRun *run = data;
+
+  if (sf_run_is_due (run))
+    sf_run_publish (run, NULL, run->result->progress);
+}
+
 static SfMap *
 make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError **error)
 {
@@ -16,7 +28,8 @@ make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError
   SfDiagram *diagram = self->diagram;
   const SfRun *run = diagram->run;
   SfSettings settings = *run->settings;
-  SfPrevious known = { previous ? previous->state : NULL, previous ? previous->evolved : NULL };
+  gboolean has_state = previous && !sf_run_is_sampled (run);
+  SfPrevious known = { has_state ? previous->state : NULL, previous ? previous->evolved : NULL };
   g_autoptr (SfDocument) varied = sf_document_vary (run->request->document, diagram->name,
                                                     parameter, known, run->cancellable, error);
 
@@ -35,6 +48,8 @@ make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError
 
   SfMap *map = sf_stepper_new_map (run->stepper, &request, error);
 
+  if (map && sf_run_averages_seeds (run))
+    map->klass->watch (map, repeat_progress, diagram->run);
   if (map) {
     map->may_share_runs = self->maps.is_only_drawn && sf_map_is_sampled (map);
     map->kept = g_steal_pointer (&varied);

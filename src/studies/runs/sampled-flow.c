@@ -2,10 +2,12 @@
 
 #include "base/names.h"
 #include "base/number.h"
+#include "core/sampling/sampled-rates.h"
 #include "studies/sampled-sweep.h"
 #include "studies/warnings.h"
 
 #define MOST_LEVELS_DRAWN 4
+#define RATE_DIGITS 3
 
 /* A step so many times as long adds a fifth to the work, and shows a bias of one standard error as
  * a difference that is significant: of so many standard errors of its own. */
@@ -35,6 +37,8 @@ add_rows (SfRun *run, const SfSampledSweep *curves, gboolean with_errors)
     for (guint j = 0; point && reference && j <= (run->exact->phi && !run->settings->follows_paper);
          j++)
       errors[j] = sf_jet_distance (point->phi, reference, j);
+    if (point && point->phi == reference && sf_run_averages_seeds (run))
+      errors[0] = NAN;
     sf_table_add_input (run->table, sf_sweep_at (&curves->times, k));
     sf_run_add_values (run, point ? point->phi : NULL);
     for (guint j = 0; with_errors && j < G_N_ELEMENTS (errors); j++)
@@ -96,9 +100,13 @@ note_reference (SfRun *run, const SfSampledSweep *curves)
                     "trusted, stands in for it."),
                  point->tskip);
   else if (!point && !run->exact->phi)
-    sf_run_warn (run, SF_CONCERN (OMISSION, _ ("No exact flow is known")),
-                 _ ("No exact flow is known, and too few healing times have a result to stand "
-                    "in for it. Use more particles, or a longer sweep."));
+    sf_run_warn (
+        run, SF_CONCERN (OMISSION, _ ("No exact flow is known")), "%s",
+        sf_run_averages_seeds (run)
+            ? _ ("No exact flow is known, and too few healing times have a result to stand "
+                 "in for it. Use more seeds, or a longer sweep.")
+            : _ ("No exact flow is known, and too few healing times have a result to stand "
+                 "in for it. Use more particles, or a longer sweep."));
 }
 
 static gboolean
@@ -179,8 +187,31 @@ sf_run_sampled_flow (SfRun *run, GError **error)
   return ok;
 }
 
-/* Returns the best healing time of the level: where the error and the standard error add up to
- * least. */
+/* The healing time at which the error and the standard error add up to least, with that error. */
+static SfPoint
+find_best (const SfLevel *level, const SfJet *reference)
+{
+  SfPoint best = { NAN, NAN };
+  double least = INFINITY;
+
+  for (guint k = 0; k < level->points->len; k++) {
+    const SfFlowPoint *point = level->points->pdata[k];
+
+    if (!point || point->phi == reference)
+      continue;
+
+    double error = sf_jet_distance (point->phi, reference, 0);
+    double sum = fmax (error, point->uncertainty[0]) + point->uncertainty[0];
+
+    if (sum < least) {
+      least = sum;
+      best = (SfPoint){ point->tskip, error };
+    }
+  }
+  return best;
+}
+
+/* Returns the best healing time of the level. */
 static double
 add_level (SfFigure *figure, const SfSampledSweep *curves, guint index, const SfJet *reference)
 {
@@ -197,8 +228,7 @@ add_level (SfFigure *figure, const SfSampledSweep *curves, guint index, const Sf
   SfSeries *line = sf_figure_add (figure, SF_SERIES_LINE, style, name, label);
   SfSeries *band =
       index + 1 == curves->count ? sf_figure_add_band (figure, SF_COLOUR_MUTED, TRUE) : NULL;
-  SfPoint best = { NAN, NAN };
-  double least = INFINITY;
+  SfPoint best = find_best (level, reference);
 
   for (guint k = 0; k < level->points->len; k++) {
     const SfFlowPoint *point = level->points->pdata[k];
@@ -211,10 +241,6 @@ add_level (SfFigure *figure, const SfSampledSweep *curves, guint index, const Sf
     sf_series_add (line, t, error);
     if (band)
       sf_band_add (band, t, error, point ? point->uncertainty[0] : NAN);
-    if (point && fmax (error, point->uncertainty[0]) + point->uncertainty[0] < least) {
-      least = fmax (error, point->uncertainty[0]) + point->uncertainty[0];
-      best = (SfPoint){ t, error };
-    }
   }
   if (band)
     band->is_guide = TRUE;
@@ -254,6 +280,51 @@ plot_errors (SfRun *run, const SfSampledSweep *curves)
   return figure;
 }
 
+/* In the legend of a figure, or else as a note. The formats take the rate and its standard error.
+ */
+static void
+add_rate (SfRun *run, SfSampledRate rate, const char *name, const char *key, const char *sentence)
+{
+  if (isnan (rate.value))
+    return;
+
+  SfNumberText value = sf_number_certain (rate.value, rate.standard_error / 2, RATE_DIGITS);
+  g_autofree char *label =
+      g_strdup_printf (key, value.text, sf_number_markup (rate.standard_error, 1).text);
+
+  if (run->result->figure)
+    sf_figure_add_key (run->result->figure, (SfStyle){ 0 }, name, label);
+  else
+    sf_run_note (run, _ ("Estimated from runs"), sentence, rate.value, rate.standard_error);
+}
+
+/* What the runs of a simulator show, in place of what equations would tell. */
+static void
+add_estimates (SfRun *run, const SfSampledSweep *curves)
+{
+  const SfLevel *last = &curves->levels[curves->count - 1];
+  const SfFlowPoint *reference = sf_sampled_sweep_get_reference (curves);
+
+  if (!reference)
+    return;
+
+  double best = find_best (last, reference->phi).x;
+  SfSampledRate slow = sf_measure_slow_rate (run->map, run->model->coords.values, reference->tskip,
+                                             run->settings->delta, run->cancellable);
+
+  run->result->best_tskip = best;
+  if (run->request->wants_figure)
+    sf_run_set_figure (run, plot_errors (run, curves));
+  else if (isfinite (best))
+    sf_run_note (run, _ ("Estimated from runs"),
+                 _ ("With these seeds the best healing time is %g."), best);
+  add_rate (run, sf_fit_healing_rate ((SfFlowPoint **) last->points->pdata, last->points->len),
+            "healing_rate", _ ("the error falls at the rate %s ± %s"),
+            _ ("With longer healing, the error of Φ falls at the rate %.3g ± %.1g."));
+  add_rate (run, slow, "slow_rate", _ ("slow rate %s ± %s"),
+            _ ("Along the slow manifold, distances grow at the rate %.3g ± %.1g."));
+}
+
 gboolean
 sf_run_sampled_convergence (SfRun *run, GError **error)
 {
@@ -270,6 +341,8 @@ sf_run_sampled_convergence (SfRun *run, GError **error)
     add_rows (run, &curves, TRUE);
   if (ok)
     note_reference (run, &curves);
+  if (ok && sf_run_averages_seeds (run))
+    add_estimates (run, &curves);
   if (ok && !run->result->figure)
     sf_run_set_figure (run, plot_flow (run, &curves));
   return ok;

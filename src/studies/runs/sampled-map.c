@@ -1,7 +1,7 @@
 #include "studies/runs/sampled-map.h"
 
 #include "base/names.h"
-#include "studies/sampling.h"
+#include "studies/sampled-sweep.h"
 
 /* More bands than this would hide each other. */
 #define MOST_CURVES 6
@@ -9,20 +9,30 @@
 /* Restricting the particles at one time costs about as much as this many of their steps. */
 #define STEPS_PER_ROW 2
 
+/* Each row of a simulator takes runs of its own, so a figure gets just enough for a curve. */
+#define MOST_DRAWN_ROWS 20
+
+static void
+add_row (SfTable *table, double t, const SfJet *jet)
+{
+  double errors[SF_MAX_COORDS];
+
+  for (guint i = 0; i < jet->d; i++)
+    errors[i] = sf_jet_standard_error (jet, i);
+  sf_table_add_input (table, t);
+  sf_table_add_uncertain_numbers (table, jet->value, errors, jet->d);
+  sf_table_add_estimates (table, errors, jet->d);
+}
+
 static void
 add_rows (SfTable *table, SfMap *map, const double *x, const GArray *times)
 {
   g_autoptr (SfJet) jet = sf_jet_new (map->d);
-  double errors[SF_MAX_COORDS];
 
   for (guint k = 0; k < times->len; k++) {
     /* The run has been made, so this can only fail by a value that is not finite. */
     sf_map_evaluate (map, g_array_index (times, double, k), x, 0, jet, NULL, NULL);
-    for (guint i = 0; i < map->d; i++)
-      errors[i] = sf_jet_standard_error (jet, i);
-    sf_table_add_input (table, g_array_index (times, double, k));
-    sf_table_add_uncertain_numbers (table, jet->value, errors, map->d);
-    sf_table_add_estimates (table, errors, map->d);
+    add_row (table, g_array_index (times, double, k), jet);
   }
 }
 
@@ -92,9 +102,58 @@ make_map (SfRun *run, GError **error)
   return run->map && sf_run_get_map (run, error);
 }
 
+/* One level, whose rows are shown as they come unless an earlier level stands. */
+static gboolean
+add_simulated_rows (SfRun *run, SfTable *table, const GArray *times, gboolean shows_rows,
+                    GError **error)
+{
+  g_autoptr (SfJet) jet = sf_jet_new (run->map->d);
+
+  add_columns (table, run->model);
+  for (guint k = 0; k < times->len; k++) {
+    double t = g_array_index (times, double, k);
+
+    if (!sf_map_evaluate (run->map, t, run->model->coords.values, 0, jet, run->cancellable, error))
+      return FALSE;
+    add_row (table, t, jet);
+    if (run->request->wants_figure && (shows_rows || k + 1 == times->len))
+      sf_run_show_level (run, plot (run, table));
+  }
+  return TRUE;
+}
+
+static gboolean
+run_simulated_map (SfRun *run, GError **error)
+{
+  SfSettings settings = *run->settings;
+  guint64 levels[SF_MAX_LEVELS];
+
+  if (!sf_run_get_map (run, error))
+    return FALSE;
+  if (run->request->wants_figure)
+    settings.rows = fmin (settings.rows, MOST_DRAWN_ROWS);
+
+  g_autoptr (GArray) times = sf_run_list_times (&(SfRun){ .settings = &settings });
+  guint count = sf_run_list_levels (run, levels),
+        first = run->request->wants_figure ? 0 : count - 1;
+
+  for (guint level = first; level < count; level++)
+    run->work_expected += (double) levels[level] * times->len;
+  for (guint level = first; level < count; level++) {
+    g_autoptr (SfTable) rough = sf_table_new ();
+
+    run->map->samples = levels[level];
+    if (!add_simulated_rows (run, level + 1 < count ? rough : run->table, times, level == 0, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
 gboolean
 sf_run_sampled_map (SfRun *run, GError **error)
 {
+  if (sf_run_averages_seeds (run))
+    return run_simulated_map (run, error);
   if (!make_map (run, error))
     return FALSE;
 

@@ -2,6 +2,7 @@
 #include "base/number.h"
 #include "core/resets.h"
 #include "studies/registry.h"
+#include "studies/sampled-sweep.h"
 #include "studies/slow-flow/stepping.h"
 #include "studies/warnings.h"
 
@@ -16,7 +17,8 @@ has_diverged (const SfStepping *self, const SfSeries *series)
 
   for (guint i = 0; i < series->points->len; i++)
     if (fabs (sf_series_at (series, i).y - self->extent.low - width / 2) >
-        DIVERGED * width + SF_STEPPING_NEGLIGIBLE * fabs (self->extent.low))
+        DIVERGED * width + SF_STEPPING_NEGLIGIBLE * fabs (self->extent.low) +
+            sf_stepping_get_leeway (self, i))
       return TRUE;
   return self->has_failed;
 }
@@ -83,9 +85,10 @@ run_projective (SfRun *run, GError **error)
   for (guint k = 0; k < G_N_ELEMENTS (styles); k++) {
     guint order = 1u << k;
 
-    /* A run with derivatives in d directions counts as 1 + d runs. */
+    /* A run with derivatives in d directions counts as 1 + d runs, or 1 + 2d by differences. */
+    double runs = 1 + (sf_run_averages_seeds (run) ? 2 : 1) * run->map->d;
     double share = order *
-                   ((1 + run->map->d) * stepping.tskip +
+                   (runs * stepping.tskip +
                     (sf_map_is_sampled (run->map) ? stepping.tskip + settings->delta : 0)) /
                    leap;
     g_autofree char *name = g_strdup_printf ("order%u", order);

@@ -4,10 +4,15 @@
 #include "core/projective.h"
 #include "core/work-budget.h"
 #include "numerics/linear.h"
+#include "studies/sampled-sweep.h"
 #include "studies/warnings.h"
 
 #define SAMPLES 200
+#define SAMPLES_OF_SEEDS 20   /* each takes runs of its own */
 #define SAMPLES_OF_JUMPS 2000 /* closer than pixels, so that a reset is upright */
+
+/* The standard errors that chance hardly exceeds. */
+#define LEEWAY_ERRORS 3
 
 void
 sf_stepping_clear (SfStepping *self)
@@ -98,7 +103,7 @@ announce_sweeps (const SfRun *run, const SfSweep *sweeps, gsize count)
 
 /* P(t; x₀) at these times, from one run; or NULL. */
 static double *
-simulate (const SfStepping *self, SfSweep times, GError **error)
+simulate (SfStepping *self, SfSweep times, GError **error)
 {
   const SfRun *run = self->run;
   gsize d = run->map->d;
@@ -110,8 +115,27 @@ simulate (const SfStepping *self, SfSweep times, GError **error)
                           self->full, run->cancellable, error))
       return NULL;
     sf_copy (values + k * d, self->full->value, d);
+    if (sf_run_averages_seeds (run))
+      self->scatter = fmax (self->scatter, sf_norm (self->full->deviations, SF_REPLICAS * d));
   }
   return g_steal_pointer (&values);
+}
+
+double
+sf_stepping_get_leeway (const SfStepping *self, guint steps)
+{
+  return LEEWAY_ERRORS * self->scatter * sqrt (steps + 1.0);
+}
+
+/* Of the full simulation's curve. */
+static guint
+count_samples (const SfRun *run)
+{
+  if (run->map->has_resets)
+    return SAMPLES_OF_JUMPS;
+  if (sf_run_averages_seeds (run))
+    return SAMPLES_OF_SEEDS;
+  return sf_map_is_sampled (run->map) ? SF_SAMPLED_STEPS : SAMPLES;
 }
 
 gboolean
@@ -125,14 +149,12 @@ sf_stepping_init (SfStepping *self, SfRun *run, double step, guint count, GError
       !choose_map (self, error))
     return FALSE;
 
-  guint samples = run->map->has_resets           ? SAMPLES_OF_JUMPS
-                  : sf_map_is_sampled (run->map) ? SF_SAMPLED_STEPS
-                                                 : SAMPLES;
+  guint samples = count_samples (run);
   double spacing = (self->tskip + count * step) / samples;
   SfSweep on_curve = { 0, spacing, samples + 1 }, at_steps = { self->tskip, step, count + 1 };
 
-  self->map->may_share_runs =
-      sf_run_is_sampled (run) && run->request->wants_figure && !has_fresh_noise (run);
+  self->map->may_share_runs = sf_run_is_sampled (run) && run->request->wants_figure &&
+                              !has_fresh_noise (run) && !sf_run_averages_seeds (run);
   if (self->map->may_share_runs)
     announce_sweeps (run, (SfSweep[]){ on_curve, at_steps }, 2);
 
@@ -202,9 +224,9 @@ add_point (SfStepping *self, SfSeries *series, guint index, double step, const d
   sf_table_add_input (run->table, t);
   sf_table_add_numbers (run->table, x, d);
   sf_table_add_numbers (run->table, self->healed->value, d);
-  sf_table_add_error (run->table,
-                      t >= 0 ? sf_distance (self->healed->value, self->full->value, d) : NAN,
-                      sf_norm (self->healed->noise, d) + sf_norm (self->full->noise, d));
+  sf_table_add_error (
+      run->table, t >= 0 ? sf_distance (self->healed->value, self->full->value, d) : NAN,
+      sf_norm (self->healed->noise, d) + sf_norm (self->full->noise, d) + self->scatter);
   return TRUE;
 }
 

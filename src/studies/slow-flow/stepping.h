@@ -23,6 +23,7 @@ typedef struct {
   guint drawn; /* the restriction that is drawn */
   SfFigure *figure;
   SfRange extent;      /* of the full simulation */
+  double scatter;      /* its largest standard error, if it is an average over seeds; or 0 */
   guint order;         /* of the present steps; 0 for those by Φ */
   gboolean has_failed; /* the last series of steps */
   SfJet *healed, *full;
@@ -32,6 +33,9 @@ typedef struct {
 /* Draws the full simulation, for `count` steps of this length. */
 gboolean sf_stepping_init (SfStepping *self, SfRun *run, double step, guint count, GError **error);
 void sf_stepping_clear (SfStepping *self);
+
+/* How far chance alone may take so many steps from the full simulation. */
+double sf_stepping_get_leeway (const SfStepping *self, guint steps);
 
 /* `order` is 0 for Φ. Fails only if it is cancelled. */
 gboolean sf_stepping_take_steps (SfStepping *self, SfSeries *series, guint order, double step,

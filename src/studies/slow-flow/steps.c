@@ -20,7 +20,8 @@ note_departure (const SfStepping *self, SfSeries *series)
 
     if (!(sf_table_get (table, row, table->columns->len - 1)->number >
           DEPARTED * (self->extent.high - self->extent.low) +
-              SF_STEPPING_NEGLIGIBLE * fabs (self->extent.low)))
+              SF_STEPPING_NEGLIGIBLE * fabs (self->extent.low) +
+              sf_stepping_get_leeway (self, row)))
       continue;
     g_free (series->label);
     series->label = g_strdup_printf (_ ("Φ forward: wrong from <i>t</i> = %s on"),
