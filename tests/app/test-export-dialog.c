@@ -357,6 +357,71 @@ test_stopped (void)
   driver_close (window);
 }
 
+static void
+test_wheel (void)
+{
+  SfWindow *window = driver_open ();
+  SfExportDialog *dialog = open_export (window);
+
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "format"), SF_FORMAT_PNG);
+
+  GtkSpinButton *width = driver_find (dialog, GTK_TYPE_SPIN_BUTTON, "width");
+  GtkAdjustment *place = gtk_scrolled_window_get_vadjustment (
+      GTK_SCROLLED_WINDOW (gtk_widget_get_ancestor (GTK_WIDGET (width), GTK_TYPE_SCROLLED_WINDOW)));
+  double before = gtk_spin_button_get_value (width), x, y;
+
+  wait_until (gtk_widget_get_width (GTK_WIDGET (width)) > 0);
+  gtk_widget_translate_coordinates (GTK_WIDGET (width), GTK_WIDGET (dialog), 20, 10, &x, &y);
+  driver_xdotool ("search --sync --onlyvisible --name ^Export$ mousemove --window %%1 %.0f %.0f "
+                  "sleep 0.1 click --window 0 --repeat 2 5 sleep 0.2",
+                  x, y);
+  g_assert_cmpfloat (gtk_spin_button_get_value (width), ==, before);
+  wait_until (gtk_adjustment_get_value (place) > 0);
+  gtk_window_destroy (GTK_WINDOW (dialog));
+  driver_close (window);
+}
+
+static void
+assert_suggested_name (SfWindow *window, const char *expected)
+{
+  SfExportDialog *dialog = open_export (window);
+  GtkWidget *button = driver_find (dialog, GTK_TYPE_BUTTON, "export_button");
+  GtkFileChooser *chooser;
+
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "figure"), 0);
+  adw_combo_row_set_selected (driver_find (dialog, ADW_TYPE_COMBO_ROW, "format"), SF_FORMAT_SVG);
+  g_signal_emit_by_name (button, "clicked");
+  wait_until ((chooser = driver_find_dialog (GTK_TYPE_FILE_CHOOSER)));
+
+  g_autofree char *name = gtk_file_chooser_get_current_name (chooser);
+
+  g_assert_cmpstr (name, ==, expected);
+  gtk_window_close (GTK_WINDOW (chooser));
+  wait_until (!driver_find_dialog (GTK_TYPE_FILE_CHOOSER));
+  gtk_window_destroy (GTK_WINDOW (dialog));
+}
+
+static void
+test_suggested_name (void)
+{
+  SfWindow *window = driver_open ();
+
+  driver_save_as (window, "paper.slowflow");
+  assert_suggested_name (window, "paper-portrait.svg");
+  export_figure (window, 0, "third.png");
+
+  SfOpenDocument *figure = driver_open_file (window, "third.png");
+
+  assert_suggested_name (window, "third.svg");
+  driver_enter (window, "delta", "10");
+
+  /* Its own export is no change by something else. */
+  export_figure (window, 0, "third.png");
+  wait_until (!sf_open_document_is_modified (figure));
+  assert_contains (driver_toast (window), "Exported to");
+  driver_close (window);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -374,5 +439,7 @@ main (int argc, char **argv)
   g_test_add_func ("/export-dialog/a-copied-figure-can-be-pasted", test_copy_and_paste);
   g_test_add_func ("/export-dialog/a-gif-runs-through-a-chosen-range", test_gif);
   g_test_add_func ("/export-dialog/a-stopped-study-is-exported", test_stopped);
+  g_test_add_func ("/export-dialog/the-wheel-scrolls-past-a-number", test_wheel);
+  g_test_add_func ("/export-dialog/a-reopened-figure-keeps-its-name", test_suggested_name);
   return g_test_run ();
 }

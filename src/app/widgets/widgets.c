@@ -46,6 +46,14 @@ sf_label_update (GtkLabel *label, const char *text)
     gtk_label_set_label (label, text);
 }
 
+void
+sf_label_set_short_markup (GtkLabel *label, const char *markup)
+{
+  gtk_label_set_ellipsize (label,
+                           strstr (markup, "<su") ? PANGO_ELLIPSIZE_NONE : PANGO_ELLIPSIZE_END);
+  gtk_label_set_markup (label, markup);
+}
+
 static void
 set_up_choice (GtkListItemFactory *factory, GtkListItem *item, GtkExpression *text)
 {
@@ -74,6 +82,27 @@ sf_drop_down_ellipsize (GtkDropDown *list, GType type, const char *property)
       release_expression, 0);
   gtk_drop_down_set_list_factory (list, gtk_drop_down_get_factory (list));
   gtk_drop_down_set_factory (list, factory);
+}
+
+void
+sf_widget_ignore_wheel (GtkWidget *widget)
+{
+  if (!GTK_IS_SCALE (widget) && !GTK_IS_SPIN_BUTTON (widget)) {
+    for (GtkWidget *child = gtk_widget_get_first_child (widget); child;
+         child = gtk_widget_get_next_sibling (child))
+      sf_widget_ignore_wheel (child);
+    return;
+  }
+
+  g_autoptr (GListModel) controllers = gtk_widget_observe_controllers (widget);
+
+  for (guint k = 0; k < g_list_model_get_n_items (controllers); k++) {
+    g_autoptr (GObject) controller = g_list_model_get_item (controllers, k);
+
+    if (GTK_IS_EVENT_CONTROLLER_SCROLL (controller))
+      gtk_event_controller_set_propagation_phase (GTK_EVENT_CONTROLLER (controller),
+                                                  GTK_PHASE_NONE);
+  }
 }
 
 GtkEventController *
