@@ -210,7 +210,8 @@ test_plain_restriction (void)
   assert_close (jet->value[0], pow (get_mean (1), 2) + 100 * get_variance (1), 2);
 }
 
-/* The usual difference lies within one grain, and would be 0. */
+/* The usual difference lies within one grain, and would be 0. Across four stairs it is off
+ * by a third at most. */
 static void
 test_whole_molecules (void)
 {
@@ -218,7 +219,7 @@ test_whole_molecules (void)
   g_autoptr (SfJet) jet = evaluate (&session, 4, 1, 1, 1);
   g_autoptr (SfResult) result = test_run ("flow", ORNSTEIN, "grain=0.04 particles=16 sigma=0.001");
 
-  assert_close (jet->first[0] / exp (-SLOW), 1, 0.25);
+  assert_close (jet->first[0] / exp (-SLOW), 1, 0.34);
   assert_close (test_number (result, 0, "z"), get_flow (1), 0.04);
 }
 

@@ -1,6 +1,5 @@
 #include "studies/branch/noisy-branch.h"
 
-#include "core/branch/healing-check.h"
 #include "numerics/linear.h"
 #include "studies/branch/diagram-plot.h"
 #include "studies/branch/family.h"
@@ -11,7 +10,7 @@
  * a special point it tells little, and may wait as long again. */
 #define CHECK_STRIDE 6
 
-/* In an uncertainty, as in that of a check. */
+/* In an uncertainty. Chance exceeds them once in twenty times. */
 #define STATED_ERRORS 2
 
 /* For the progress: a branch is taken to have so many times the points of a level one. */
@@ -20,7 +19,7 @@
 typedef struct {
   SfNoisyPoint *point; /* its tangent points toward the next entry */
   gboolean is_checked;
-  SfHealingCheck check; /* its uncertainties leave out the point's own standard errors */
+  SfHealingCheck check;
 } Entry;
 
 typedef struct {
@@ -62,13 +61,9 @@ static void
 check_newest (Follower *self)
 {
   Entry *entry = get_newest (self);
-  const SfEquilibrium *point = entry->point->equilibrium;
 
-  entry->check = sf_check_by_healing (point, NULL, self->maps);
+  entry->check = sf_noisy_point_check (entry->point, self->maps);
   entry->is_checked = !g_cancellable_is_cancelled (self->maps->cancellable);
-  entry->check.keeps_stability |= !entry->point->is_sure;
-  sf_add_scaled (entry->check.uncertainties, -STATED_ERRORS, point->standard_errors,
-                 self->maps->d + 1);
   self->unchecked = 0;
 }
 

@@ -22,6 +22,12 @@
 #define MOST_ROUNDS 12
 #define FLOWING_ROUNDS 12
 
+/* If doubled healing halves the error of a point at least, that is at most twice its shift. */
+#define ERROR_PER_SHIFT 2
+
+/* Near a fold, the parameter has less than this part in the unit tangent. */
+#define FOLD_TANGENT 0.8
+
 /* A multiplier is on a known side of the unit circle at so many standard errors from it. */
 #define SURE_ERRORS 2
 
@@ -215,6 +221,43 @@ sf_noisy_point_find (SfMapFamily *family, const double *w, GError **error)
   else
     sf_fail_with (error, failure);
   return NULL;
+}
+
+SfHealingCheck
+sf_noisy_point_check (const SfNoisyPoint *self, const SfMapFamily *family)
+{
+  const SfEquilibrium *point = self->equilibrium;
+  g_autoptr (SfNoisyPoint) healed = sf_noisy_point_copy (self, family);
+  const SfEquilibrium *other = healed->equilibrium;
+  SfMapFamily longer = *family;
+  SfHealingCheck check = { .keeps_stability = TRUE };
+  double step[SF_MAX_COORDS + 1], along_parameter[SF_MAX_COORDS + 1] = { 0 };
+  guint d = family->d;
+
+  /* Long healing hides the coordinates of a stable point, so the parameter would take up any shift.
+   * Only near a fold does it have to. */
+  const double *normal =
+      fabs (point->point.tangent[d]) > FOLD_TANGENT ? along_parameter : point->point.tangent;
+
+  along_parameter[d] = 1;
+  longer.tskip = sf_map_family_double_tskip (family);
+  if (!inspect (healed, &longer, point, normal, step, NULL)) {
+    check.shift = INFINITY;
+    sf_fill (check.uncertainties, INFINITY, d + 1);
+    return check;
+  }
+  if (self->is_sure && other->point.unstable != point->point.unstable)
+    check.keeps_stability = !is_stability_sure (other, &longer, point);
+  for (guint i = 0; i <= d; i++) {
+    double shift = fabs ((i < d ? other->healed[i] - point->healed[i] : 0) + other->correction[i]);
+    double noise = hypot (point->standard_errors[i], other->standard_errors[i]);
+    double unit = i < d ? fmax (point->healed_scale[i], other->healed_scale[i]) : family->scales[d];
+
+    /* On average, noise adds its square to that of the shift. */
+    check.uncertainties[i] = ERROR_PER_SHIFT * sqrt (fmax (shift * shift - noise * noise, 0));
+    check.shift = hypot (check.shift, fmax (shift - CLOSE_ERRORS * noise, 0) / unit);
+  }
+  return check;
 }
 
 static gboolean

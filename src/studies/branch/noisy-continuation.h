@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "core/branch/equilibrium.h"
+#include "core/branch/healing-check.h"
 
 typedef struct {
   SfEquilibrium *equilibrium; /* its standard errors include what Newton's method has left */
@@ -19,6 +19,10 @@ void sf_noisy_point_free (SfNoisyPoint *self);
 
 /* An equilibrium near the unknowns w, at the same parameter. */
 SfNoisyPoint *sf_noisy_point_find (SfMapFamily *family, const double *w, GError **error);
+
+/* As sf_check_by_healing(), but only what noise does not explain counts as a move, and the
+ * uncertainties leave out the point's own standard errors. */
+SfHealingCheck sf_noisy_point_check (const SfNoisyPoint *self, const SfMapFamily *family);
 
 /* In units of the scales. */
 double sf_noisy_point_get_distance (const SfNoisyPoint *a, const SfNoisyPoint *b,

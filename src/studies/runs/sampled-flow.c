@@ -7,7 +7,6 @@
 #include "studies/warnings.h"
 
 #define MOST_LEVELS_DRAWN 4
-#define RATE_DIGITS 3
 
 /* A step so many times as long adds a fifth to the work, and shows a bias of one standard error as
  * a difference that is significant: of so many standard errors of its own. */
@@ -288,7 +287,9 @@ add_rate (SfRun *run, SfSampledRate rate, const char *name, const char *key, con
   if (isnan (rate.value))
     return;
 
-  SfNumberText value = sf_number_certain (rate.value, rate.standard_error / 2, RATE_DIGITS);
+  double digits = 1 + floor (log10 (fabs (rate.value))) -
+                  floor (log10 (sf_round_to_digits (rate.standard_error, 1)));
+  SfNumberText value = sf_number_markup (rate.value, (int) fmax (digits, 1));
   g_autofree char *label =
       g_strdup_printf (key, value.text, sf_number_markup (rate.standard_error, 1).text);
 
