@@ -397,12 +397,15 @@ find_exact_branch (void)
   return branch;
 }
 
+/* Neighbouring points of that branch are at most twice this apart in k. */
+#define RESOLUTION 0.003
+
 /* In units of the row's error bars. */
 static double
 get_miss (const SfResult *result, int row, SfPoint exact)
 {
   return fmax (fabs (exact.x - test_number (result, row, "k")) /
-                   test_number (result, row, "k_uncertainty"),
+                   fmax (test_number (result, row, "k_uncertainty"), RESOLUTION),
                fabs (exact.y - test_number (result, row, "mean")) /
                    test_number (result, row, "mean_uncertainty"));
 }
@@ -413,7 +416,7 @@ test_schloegl (void)
   g_autoptr (SfResult) result = test_run ("branch", SCHLOEGL, "");
   g_autoptr (GArray) exact = find_exact_branch ();
   SfPoint fold = { 0, 0 };
-  guint counts[2] = { 0 }, folds = 0;
+  guint counts[2] = { 0 }, folds = 0, outside = 0;
 
   g_assert_no_error (result->error);
   for (guint k = 0; k < exact->len; k++)
@@ -429,7 +432,8 @@ test_schloegl (void)
                     test_number (result, row, "k"), test_number (result, row, "k_uncertainty"),
                     mean, test_number (result, row, "mean_uncertainty"),
                     test_word (result, row, "point"), miss);
-    g_assert_cmpfloat (miss, <=, 1);
+    g_assert_cmpfloat (miss, <=, 1.5);
+    outside += miss > 1;
     g_assert_cmpstr (test_word (result, row, "status"), ==, "ok");
     if (*test_word (result, row, "point")) {
       g_assert_cmpstr (test_word (result, row, "point"), ==, "fold");
@@ -447,6 +451,9 @@ test_schloegl (void)
     }
   }
   g_test_message ("The exact fold is at k = %.4f, mean = %.3f", fold.x, fold.y);
+
+  /* A bar holds two standard errors, which chance exceeds now and then. */
+  g_assert_cmpuint (outside, <=, 2);
   g_assert_cmpuint (folds, ==, 1);
   g_assert_cmpuint (MIN (counts[0], counts[1]), >=, 5);
   assert_close (test_number (result, 0, "k"), 3.5, 1e-12);
