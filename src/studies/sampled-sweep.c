@@ -1,5 +1,6 @@
 #include "studies/sampled-sweep.h"
 
+#include "base/number.h"
 #include "numerics/linear.h"
 #include "studies/warnings.h"
 
@@ -26,6 +27,18 @@
 /* A level's root is off by a standard error or two as a start for the next. So one start does about
  * as well for all roots within a range of so many. */
 #define SHARED_RANGE 5
+
+char *
+sf_describe_estimate (double value, double error)
+{
+  g_return_val_if_fail (error > 0 && isfinite (error), NULL);
+
+  double digits = 1 + floor (log10 (fabs (value))) - floor (log10 (sf_round_to_digits (error, 1)));
+
+  return g_strdup_printf (
+      "%s ± %s", sf_number_markup (digits >= 1 ? value : 0, (int) CLAMP (digits, 1, DBL_DIG)).text,
+      sf_number_markup (error, 1).text);
+}
 
 static void
 point_free (gpointer point)

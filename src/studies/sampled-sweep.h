@@ -10,6 +10,9 @@ sf_run_averages_seeds (const SfRun *run)
   return sf_stepper_has (run->stepper, SF_STEPPER_SAMPLES | SF_STEPPER_SIMULATOR);
 }
 
+/* “4.2 ± 0.3”, as markup: the error to one digit, and the value to the same place. */
+char *sf_describe_estimate (double value, double error);
+
 typedef struct {
   guint64 particles;
   GPtrArray *points;   /* SfFlowPoint, or NULL where it failed; the level may be unfinished */

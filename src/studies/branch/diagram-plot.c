@@ -2,6 +2,7 @@
 
 #include "base/names.h"
 #include "base/number.h"
+#include "studies/sampled-sweep.h"
 
 /* An output that changes by less than this share of its size is constant, apart from rounding. */
 #define NEGLIGIBLE 1e-7
@@ -119,6 +120,11 @@ label_point (Plot *self, SfPointKind kind, double parameter, double uncertainty)
     return NULL;
   if (fabs (parameter) < NEGLIGIBLE * width)
     parameter = 0;
+  if (sf_run_averages_seeds (self->diagram->run) && isnormal (uncertainty)) {
+    g_autofree char *estimate = sf_describe_estimate (parameter, uncertainty);
+
+    return g_strdup_printf ("%s %s", get_title (kind), estimate);
+  }
   return g_strdup_printf ("%s %s", get_title (kind),
                           uncertainty > 0 ? sf_number_certain (parameter, uncertainty, 5).text
                                           : sf_number_markup (parameter, 5).text);

@@ -17,6 +17,9 @@
 #define LONGEST_MOVE 0.2
 #define LARGEST_SCATTER 0.25
 
+/* Farther from the root than this, the standard errors are not yet those of the root. */
+#define LONGEST_FIRST_MOVE 0.04
+
 /* From a predicted point, from a guess, and along the coarse flow if the guess was too poor. */
 #define MOST_CORRECTIONS 3
 #define MOST_ROUNDS 12
@@ -157,8 +160,9 @@ correct (SfNoisyPoint *self, SfMapFamily *family, const SfEquilibrium *previous,
       return FALSE;
 
     double length = sf_norm (step, d + 1);
+    double longest = round == 0 ? LONGEST_FIRST_MOVE : LONGEST_MOVE;
 
-    if (!(length <= CLAMP (CLOSE_ERRORS * self->scatter, CLOSE_SHARE, LONGEST_MOVE)) ||
+    if (!(length <= CLAMP (CLOSE_ERRORS * self->scatter, CLOSE_SHARE, longest)) ||
         (family->uses_previous && !known)) {
       move (&point->point, family, step, fmin (1, LONGEST_MOVE / length));
       continue;

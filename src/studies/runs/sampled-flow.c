@@ -279,7 +279,8 @@ plot_errors (SfRun *run, const SfSampledSweep *curves)
   return figure;
 }
 
-/* In the legend of a figure, or else as a note. The formats take the rate and its standard error.
+/* In the legend of a figure, or else as a note. `key` takes one text, and `sentence` the rate and
+ * its standard error.
  */
 static void
 add_rate (SfRun *run, SfSampledRate rate, const char *name, const char *key, const char *sentence)
@@ -287,11 +288,8 @@ add_rate (SfRun *run, SfSampledRate rate, const char *name, const char *key, con
   if (isnan (rate.value))
     return;
 
-  double digits = 1 + floor (log10 (fabs (rate.value))) -
-                  floor (log10 (sf_round_to_digits (rate.standard_error, 1)));
-  SfNumberText value = sf_number_markup (rate.value, (int) fmax (digits, 1));
-  g_autofree char *label =
-      g_strdup_printf (key, value.text, sf_number_markup (rate.standard_error, 1).text);
+  g_autofree char *estimate = sf_describe_estimate (rate.value, rate.standard_error);
+  g_autofree char *label = g_strdup_printf (key, estimate);
 
   if (run->result->figure)
     sf_figure_add_key (run->result->figure, (SfStyle){ 0 }, name, label);
@@ -320,9 +318,9 @@ add_estimates (SfRun *run, const SfSampledSweep *curves)
     sf_run_note (run, _ ("Estimated from runs"),
                  _ ("With these seeds the best healing time is %g."), best);
   add_rate (run, sf_fit_healing_rate ((SfFlowPoint **) last->points->pdata, last->points->len),
-            "healing_rate", _ ("the error falls at the rate %s ± %s"),
+            "healing_rate", _ ("the error falls at the rate %s"),
             _ ("With longer healing, the error of Φ falls at the rate %.3g ± %.1g."));
-  add_rate (run, slow, "slow_rate", _ ("slow rate %s ± %s"),
+  add_rate (run, slow, "slow_rate", _ ("slow rate %s"),
             _ ("Along the slow manifold, distances grow at the rate %.3g ± %.1g."));
 }
 

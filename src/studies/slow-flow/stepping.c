@@ -1,6 +1,7 @@
 #include "studies/slow-flow/stepping.h"
 
 #include "base/names.h"
+#include "base/number.h"
 #include "core/projective.h"
 #include "core/work-budget.h"
 #include "numerics/linear.h"
@@ -174,6 +175,11 @@ sf_stepping_init (SfStepping *self, SfRun *run, double step, guint count, GError
   for (gsize k = 0; k <= samples; k++) {
     sf_series_add (line, (double) k * spacing - self->tskip, values[k * d + self->drawn]);
     self->extent = sf_range_include (self->extent, values[k * d + self->drawn]);
+  }
+  if (self->scatter > 0) {
+    g_free (line->label);
+    line->label = g_strdup_printf (_ ("full simulation, with standard errors up to %s"),
+                                   sf_number_markup (self->scatter, 1).text);
   }
   sf_table_add_columns (run->table, (char *[]){ "scheme", "t", NULL }, "");
   sf_table_add_columns (run->table, model->coords.names, "");
