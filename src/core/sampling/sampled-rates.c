@@ -87,7 +87,7 @@ sf_measure_slow_rate (SfMap *map, const double *x, double tskip, double delta,
   g_autoptr (SfJet) late = sf_jet_new (map->d);
   g_autofree double *inverse = g_new0 (double, d *d);
   g_autofree double *matrix = g_new0 (double, d *d);
-  double real[SF_MAX_COORDS], imaginary[SF_MAX_COORDS], scales[SF_MAX_COORDS], growth = 0;
+  double real[SF_MAX_COORDS], imaginary[SF_MAX_COORDS], scales[SF_MAX_COORDS] = { 0 }, growth = 0;
 
   if (!sf_map_evaluate (map, tskip, x, 1, early, cancellable, NULL) ||
       !sf_map_evaluate (map, tskip + delta, x, 1, late, cancellable, NULL) ||

@@ -17,8 +17,8 @@
 #define LONGEST_MOVE 0.2
 #define LARGEST_SCATTER 0.25
 
-/* Farther from the root than this, the standard errors are not yet those of the root. */
-#define LONGEST_FIRST_MOVE 0.04
+/* Of the coordinates in the last step. Over more, P may bend, however large its noise is. */
+#define LONGEST_LAST_MOVE 0.03
 
 /* From a predicted point, from a guess, and along the coarse flow if the guess was too poor. */
 #define MOST_CORRECTIONS 3
@@ -27,9 +27,6 @@
 
 /* If doubled healing halves the error of a point at least, that is at most twice its shift. */
 #define ERROR_PER_SHIFT 2
-
-/* Near a fold, the parameter has less than this part in the unit tangent. */
-#define FOLD_TANGENT 0.8
 
 /* A multiplier is on a known side of the unit circle at so many standard errors from it. */
 #define SURE_ERRORS 2
@@ -160,10 +157,10 @@ correct (SfNoisyPoint *self, SfMapFamily *family, const SfEquilibrium *previous,
       return FALSE;
 
     double length = sf_norm (step, d + 1);
-    double longest = round == 0 ? LONGEST_FIRST_MOVE : LONGEST_MOVE;
+    gboolean is_close = length <= CLAMP (CLOSE_ERRORS * self->scatter, CLOSE_SHARE, LONGEST_MOVE) &&
+                        sf_norm (step, d) <= LONGEST_LAST_MOVE;
 
-    if (!(length <= CLAMP (CLOSE_ERRORS * self->scatter, CLOSE_SHARE, longest)) ||
-        (family->uses_previous && !known)) {
+    if (!is_close || (family->uses_previous && !known)) {
       move (&point->point, family, step, fmin (1, LONGEST_MOVE / length));
       continue;
     }
@@ -227,41 +224,54 @@ sf_noisy_point_find (SfMapFamily *family, const double *w, GError **error)
   return NULL;
 }
 
-SfHealingCheck
-sf_noisy_point_check (const SfNoisyPoint *self, const SfMapFamily *family)
+/* Looks for the equilibrium of a `longer` healing time at right angles to `normal`. Returns the
+ * size of the uncertainties and the noise together, in the units of the shift. */
+static double
+check_across (const SfNoisyPoint *self, SfMapFamily *longer, const double *normal,
+              SfHealingCheck *check)
 {
   const SfEquilibrium *point = self->equilibrium;
-  g_autoptr (SfNoisyPoint) healed = sf_noisy_point_copy (self, family);
+  g_autoptr (SfNoisyPoint) healed = sf_noisy_point_copy (self, longer);
   const SfEquilibrium *other = healed->equilibrium;
-  SfMapFamily longer = *family;
-  SfHealingCheck check = { .keeps_stability = TRUE };
-  double step[SF_MAX_COORDS + 1], along_parameter[SF_MAX_COORDS + 1] = { 0 };
-  guint d = family->d;
+  double step[SF_MAX_COORDS + 1], size = 0;
+  guint d = longer->d;
 
-  /* Long healing hides the coordinates of a stable point, so the parameter would take up any shift.
-   * Only near a fold does it have to. */
-  const double *normal =
-      fabs (point->point.tangent[d]) > FOLD_TANGENT ? along_parameter : point->point.tangent;
-
-  along_parameter[d] = 1;
-  longer.tskip = sf_map_family_double_tskip (family);
-  if (!inspect (healed, &longer, point, normal, step, NULL)) {
-    check.shift = INFINITY;
-    sf_fill (check.uncertainties, INFINITY, d + 1);
-    return check;
+  *check = (SfHealingCheck){ .keeps_stability = TRUE };
+  if (!inspect (healed, longer, point, normal, step, NULL)) {
+    check->shift = INFINITY;
+    sf_fill (check->uncertainties, INFINITY, d + 1);
+    return INFINITY;
   }
   if (self->is_sure && other->point.unstable != point->point.unstable)
-    check.keeps_stability = !is_stability_sure (other, &longer, point);
+    check->keeps_stability = !is_stability_sure (other, longer, point);
   for (guint i = 0; i <= d; i++) {
     double shift = fabs ((i < d ? other->healed[i] - point->healed[i] : 0) + other->correction[i]);
     double noise = hypot (point->standard_errors[i], other->standard_errors[i]);
-    double unit = i < d ? fmax (point->healed_scale[i], other->healed_scale[i]) : family->scales[d];
+    double unit = i < d ? fmax (point->healed_scale[i], other->healed_scale[i]) : longer->scales[d];
 
     /* On average, noise adds its square to that of the shift. */
-    check.uncertainties[i] = ERROR_PER_SHIFT * sqrt (fmax (shift * shift - noise * noise, 0));
-    check.shift = hypot (check.shift, fmax (shift - CLOSE_ERRORS * noise, 0) / unit);
+    check->uncertainties[i] = ERROR_PER_SHIFT * sqrt (fmax (shift * shift - noise * noise, 0));
+    check->shift = hypot (check->shift, fmax (shift - CLOSE_ERRORS * noise, 0) / unit);
+    size = hypot (size, hypot (check->uncertainties[i], noise) / unit);
   }
-  return check;
+  return size;
+}
+
+/* At a fixed parameter, the other branch may be far away beside a fold. Across the branch, it may
+ * be where long healing hides the coordinates. The same runs serve both, and the nearer counts. */
+SfHealingCheck
+sf_noisy_point_check (const SfNoisyPoint *self, const SfMapFamily *family)
+{
+  SfMapFamily longer = *family;
+  SfHealingCheck across, at_parameter;
+  double normal[SF_MAX_COORDS + 1] = { 0 };
+
+  longer.tskip = sf_map_family_double_tskip (family);
+  normal[family->d] = 1;
+
+  double size = check_across (self, &longer, self->equilibrium->point.tangent, &across);
+
+  return check_across (self, &longer, normal, &at_parameter) < size ? at_parameter : across;
 }
 
 static gboolean
@@ -302,6 +312,7 @@ typedef struct {
   SfNoisyPoint *last;
   double step;
   double heading[SF_MAX_COORDS + 1]; /* how the coordinates last moved: a unit vector, or 0 */
+  gboolean can_coordinates_lead;     /* they made up much of the last step */
   gboolean is_led_by_coordinates;    /* so the next step goes along `heading`, if it can */
 } Continuation;
 
@@ -334,8 +345,10 @@ take_step (const Continuation *self, gboolean by_coordinates, GError **error)
   const double *normal = by_coordinates ? self->heading : tangent;
   guint d = self->family->d;
   gboolean is_tangent_near = sf_dot (tangent, normal, d + 1) > LEAST_SHORT_COSINE;
+  double length =
+      by_coordinates && !self->is_led_by_coordinates ? fmin (self->step, SHORT_STEP) : self->step;
   g_autoptr (SfNoisyPoint) next =
-      predict_and_correct (self, is_tangent_near ? tangent : normal, self->step, normal, error);
+      predict_and_correct (self, is_tangent_near ? tangent : normal, length, normal, error);
 
   if (!next)
     return NULL;
@@ -352,7 +365,8 @@ take_step (const Continuation *self, gboolean by_coordinates, GError **error)
   return NULL;
 }
 
-/* Halves the step until it succeeds. A short one is tried in both ways. */
+/* Halves the step until it succeeds. It is tried in both ways if the coordinates can lead, or if it
+ * is short. */
 static SfNoisyPoint *
 find_next (Continuation *self, GError **error)
 {
@@ -364,7 +378,7 @@ find_next (Continuation *self, GError **error)
 
     if (next)
       return next;
-    if (has_heading && self->step <= SHORT_STEP)
+    if (self->can_coordinates_lead || (has_heading && self->step <= SHORT_STEP))
       next = take_step (self, !self->is_led_by_coordinates, NULL);
     if (next) {
       self->is_led_by_coordinates = !self->is_led_by_coordinates;
@@ -396,8 +410,9 @@ advance (Continuation *self, SfNoisyPoint *next)
     self->heading[i] /= moved;
   if (self->step < SHORT_STEP || get_cosine (self->last, next, d) > STRAIGHT_COSINE)
     self->step = fmin (STEP_GROWTH * self->step, SF_NOISY_BRANCH_STEP);
+  self->can_coordinates_lead = moved > LEADING_SHARE * length;
   self->is_led_by_coordinates =
-      !next->is_sure && (self->is_led_by_coordinates || moved > LEADING_SHARE * length);
+      !next->is_sure && (self->is_led_by_coordinates || self->can_coordinates_lead);
   if (self->is_led_by_coordinates)
     self->step = fmin (self->step, fmax (moved, SHORT_STEP));
   sf_noisy_point_free (self->last);

@@ -36,7 +36,7 @@ add_rows (SfRun *run, const SfSampledSweep *curves, gboolean with_errors)
     for (guint j = 0; point && reference && j <= (run->exact->phi && !run->settings->follows_paper);
          j++)
       errors[j] = sf_jet_distance (point->phi, reference, j);
-    if (point && point->phi == reference && sf_run_averages_seeds (run))
+    if (point && reference && point->phi == reference && sf_run_averages_seeds (run))
       errors[0] = NAN;
     sf_table_add_input (run->table, sf_sweep_at (&curves->times, k));
     sf_run_add_values (run, point ? point->phi : NULL);
