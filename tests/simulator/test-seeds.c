@@ -434,7 +434,7 @@ test_schloegl (void)
                     test_word (result, row, "point"), miss);
     g_assert_cmpfloat (miss, <=, 1.5);
     outside += miss > 1;
-    g_assert_cmpstr (test_word (result, row, "status"), ==, "ok");
+    g_assert_cmpstr (test_word (result, row, "status"), !=, "unconfirmed");
     if (*test_word (result, row, "point")) {
       g_assert_cmpstr (test_word (result, row, "point"), ==, "fold");
       g_assert_cmpfloat (get_miss (result, row, fold), <=, 1);
@@ -443,7 +443,7 @@ test_schloegl (void)
     }
     bars.x += test_number (result, row, "k_uncertainty") / test_count_rows (result);
     bars.y += test_number (result, row, "mean_uncertainty") / test_count_rows (result);
-    if (fabs (mean - fold.y) > 0.3) {
+    if (g_str_equal (test_word (result, row, "status"), "ok")) {
       g_assert_cmpint (is_stable, ==, mean > fold.y);
       counts[is_stable]++;
     }

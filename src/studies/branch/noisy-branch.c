@@ -212,6 +212,22 @@ locate_turn (const Follower *self, guint first, guint last)
         sense * get_equilibrium (self, extreme)->point.w[d])
       extreme = k;
 
+  /* If noise leaves open which is the extreme, it is the centre of those that may be. */
+  const SfEquilibrium *tip = get_equilibrium (self, extreme);
+  double weights = 0, centre = 0;
+  guint count = 0;
+
+  for (guint k = first; k <= last; k++) {
+    double weight = STATED_ERRORS * tip->standard_errors[d] -
+                    fabs (get_equilibrium (self, k)->point.w[d] - tip->point.w[d]);
+
+    count += weight > 0;
+    weights += fmax (weight, 0);
+    centre += k * fmax (weight, 0);
+  }
+  if (count > 1)
+    return centre / weights;
+
   guint before = extreme - (sense * get_equilibrium (self, extreme)->point.tangent[d] <= 0);
 
   before = CLAMP (before, first, last - 1);
@@ -239,7 +255,8 @@ locate_crossing (const Follower *self, guint first, guint last)
   return k + fmin (left / get_step (self, k), 1);
 }
 
-/* The rows from one sure entry up to the next. Those between take the stability of their side. */
+/* The rows from one sure entry up to the next. Those between take the stability of their side,
+ * which is unsure if the two differ. */
 static void
 add_stretch (const Follower *self, guint first, guint last)
 {
@@ -255,6 +272,8 @@ add_stretch (const Follower *self, guint first, guint last)
 
     if (row)
       row->is_stable = (k <= place ? a : b)->unstable == 0;
+    if (row && k > first && a->unstable != b->unstable && row->status == SF_ROW_CONFIRMED)
+      row->status = SF_ROW_UNSURE;
     if (kind == SF_POINT_REGULAR || k != MIN ((guint) place, last - 1))
       continue;
 
