@@ -10,6 +10,14 @@ sf_run_averages_seeds (const SfRun *run)
   return sf_stepper_has (run->stepper, SF_STEPPER_SAMPLES | SF_STEPPER_SIMULATOR);
 }
 
+/* Whether to publish a new point. Those of a simulator are rare, and it is always time for them:
+ * its runs report so often that they would take up every turn. */
+static inline gboolean
+sf_run_is_result_due (const SfRun *run)
+{
+  return sf_run_is_due (run) || (run->request->on_progress && sf_run_averages_seeds (run));
+}
+
 /* “4.2 ± 0.3”, as markup: the error to one digit, and the value to the same place. */
 char *sf_describe_estimate (double value, double error);
 

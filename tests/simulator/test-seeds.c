@@ -318,6 +318,37 @@ test_overlaid_branches (void)
   }
 }
 
+static void
+cancel_on_progress (SfResult *result, gpointer cancellable)
+{
+  if (result->progress > 0 && result->progress < 1)
+    g_cancellable_cancel (cancellable);
+}
+
+static void
+test_cancelling (void)
+{
+  static const char *const studies[] = { "convergence", "map", "steps", "projective", "branch" };
+  g_auto (Session) session =
+      session_open (ORNSTEIN, "particles=24 time=20 rows=2000 sweep=0:2:0.01 range=-1:1");
+
+  for (gsize k = 0; k < G_N_ELEMENTS (studies); k++) {
+    g_autoptr (GCancellable) cancellable = g_cancellable_new ();
+    guint64 before = count_runs (&session);
+    g_autoptr (SfResult) result = sf_study_run (
+        sf_study_find (studies[k], NULL), &(SfRequest){ .document = session.document,
+                                                        .settings = session.document->settings,
+                                                        .cache = session.cache,
+                                                        .on_progress = cancel_on_progress,
+                                                        .data = cancellable,
+                                                        .cancellable = cancellable });
+
+    g_test_message ("%s: %s", studies[k], test_messages (result));
+    g_assert_true (sf_error_is_cancelled (result->error));
+    g_assert_cmpuint (count_runs (&session) - before, <, 2500);
+  }
+}
+
 #define SCHLOEGL                                                                                   \
   "[simulator]\nstart = python3 ../../data/examples/schloegl.py\nstate = x\nrandom = yes\n"        \
   "[model]\npar k=3.8, a=4, b=0.5, volume=100\n[lifting]\ncoord c=2.5\nx = c\n"                    \
@@ -481,6 +512,7 @@ main (int argc, char **argv)
   g_test_add_func ("/seeds/rates-are-given-where-they-show", test_rates);
   g_test_add_func ("/seeds/steps-allow-for-noise", test_steps);
   g_test_add_func ("/seeds/branches-of-two-healing-times", test_overlaid_branches);
+  g_test_add_func ("/seeds/studies-tell-progress-and-stop", test_cancelling);
   g_test_add_func ("/seeds/schloegl-agrees-with-the-master-equation", test_schloegl);
   return g_test_run ();
 }

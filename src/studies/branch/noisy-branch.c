@@ -4,6 +4,7 @@
 #include "studies/branch/diagram-plot.h"
 #include "studies/branch/family.h"
 #include "studies/branch/noisy-continuation.h"
+#include "studies/sampled-sweep.h"
 #include "studies/warnings.h"
 
 /* A check by longer healing costs as much as two points or more, so one in so many gets it. Beside
@@ -342,7 +343,7 @@ on_point (const SfNoisyPoint *point, gpointer data)
   if (self->entries->len == 1 || self->unchecked >= (point->is_sure ? 1 : 2) * CHECK_STRIDE)
     check_newest (self);
   self->progress = fmax (self->progress, estimate_progress (self, &point->equilibrium->point));
-  if (!sf_run_is_due (diagram->run))
+  if (!sf_run_is_result_due (diagram->run))
     return;
   make_rows (self);
   sf_run_publish (diagram->run, diagram->is_hidden ? NULL : sf_diagram_plot (diagram),

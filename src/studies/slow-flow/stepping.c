@@ -185,7 +185,7 @@ sf_stepping_init (SfStepping *self, SfRun *run, double step, guint count, GError
   sf_table_add_columns (run->table, model->coords.names, "");
   sf_table_add_columns (run->table, model->restrictions.names, "_healed");
   sf_table_add_column (run->table, "error");
-  if (sf_run_is_due (run))
+  if (sf_run_is_result_due (run))
     sf_run_publish (run, copy_figure (self), 0);
   if (has_fresh_noise (run))
     return TRUE;
@@ -299,7 +299,7 @@ sf_stepping_take_steps (SfStepping *self, SfSeries *series, guint order, double 
              : sf_projective_step (find_velocity, self, self->map->d, order, step, x, &failure);
     ok = ok && add_point (self, series, ++k, step, x, &failure);
     sf_work_budget_end (&budget, self->map, ok);
-    if (sf_run_is_due (run))
+    if (sf_run_is_result_due (run))
       sf_run_publish (run, copy_figure (self),
                       progress.low + (progress.high - progress.low) * k / count);
   }
