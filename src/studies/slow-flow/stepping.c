@@ -303,6 +303,8 @@ sf_stepping_take_steps (SfStepping *self, SfSeries *series, guint order, double 
       sf_run_publish (run, copy_figure (self),
                       progress.low + (progress.high - progress.low) * k / count);
   }
+  if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
+    return FALSE;
   self->has_failed = failure != NULL;
   if (failure && order > 0 && k > 0)
     sf_run_warn (
@@ -314,5 +316,5 @@ sf_stepping_take_steps (SfStepping *self, SfSeries *series, guint order, double 
   else if (failure)
     sf_run_note_failure (run, failure, _ ("The steps end at t = %.4g. %s"), k * step + 0.0,
                          failure->message);
-  return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
+  return TRUE;
 }
