@@ -1,5 +1,6 @@
 #include "studies/sampled-sweep.h"
 
+#include "base/number.h"
 #include "numerics/linear.h"
 #include "studies/warnings.h"
 
@@ -14,6 +15,10 @@
 #define PAPER_ITERATIONS 3
 #define ALL_LEVELS 1.11
 
+/* Likewise for a simulator: the evaluations of Newton's method at a point. Each has
+ * central differences. */
+#define SEEDS_ITERATIONS 1.7
+
 /* The error of a point is its last change, or so many standard errors. The reference is the latest
  * point whose error is within the second factor of the least, since it has healed longest. */
 #define STANDARD_ERRORS 2
@@ -22,6 +27,18 @@
 /* A level's root is off by a standard error or two as a start for the next. So one start does about
  * as well for all roots within a range of so many. */
 #define SHARED_RANGE 5
+
+char *
+sf_describe_estimate (double value, double error)
+{
+  g_return_val_if_fail (error > 0 && isfinite (error), NULL);
+
+  double digits = 1 + floor (log10 (fabs (value))) - floor (log10 (sf_round_to_digits (error, 1)));
+
+  return g_strdup_printf (
+      "%s ± %s", sf_number_markup (digits >= 1 ? value : 0, (int) CLAMP (digits, 1, DBL_DIG)).text,
+      sf_number_markup (error, 1).text);
+}
 
 static void
 point_free (gpointer point)
@@ -151,10 +168,21 @@ compute_level (SfSampledSweep *self, SfRun *run, SfFlow *flow, gboolean shares_s
     g_ptr_array_add (level->failures, failure);
     if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
       return FALSE;
-    if (self->count > 1 || k + 1 == self->times.count)
+    if (self->count > 1 || k + 1 == self->times.count || sf_run_averages_seeds (run))
       sf_run_show_level (run, draw (run, self));
   }
   return TRUE;
+}
+
+/* Of a simulator, whose runs each serve one time. Those that it has made before count again. */
+static double
+count_runs (const SfRun *run, guint n_times, const guint64 *levels, guint n_levels)
+{
+  double seeds = 0;
+
+  for (guint k = 0; k < n_levels; k++)
+    seeds += (double) levels[k];
+  return seeds * n_times * (1 + SEEDS_ITERATIONS * (1 + 2 * run->map->d));
 }
 
 gboolean
@@ -170,7 +198,8 @@ sf_sampled_sweep_compute (SfSampledSweep *self, SfRun *run, SfSweep times, guint
     return FALSE;
 
   guint count = sf_run_list_levels (run, levels);
-  gboolean may_foresee = run->request->wants_figure && order == 0 && !run->settings->follows_paper;
+  gboolean may_foresee = run->request->wants_figure && order == 0 &&
+                         !run->settings->follows_paper && !sf_run_averages_seeds (run);
   double steps = 0, passes = may_foresee ? 1 : PASSES;
 
   for (guint k = 0; k < times.count; k++) {
@@ -180,6 +209,8 @@ sf_sampled_sweep_compute (SfSampledSweep *self, SfRun *run, SfSweep times, guint
   }
   run->work_expected =
       run->settings->particles * (steps + sf_run_count_steps (run, later[times.count - 1]));
+  if (sf_run_averages_seeds (run))
+    run->work_expected = count_runs (run, times.count, levels, count);
   sf_map_announce_times (run->map, later, times.count);
 
   self->times = times;

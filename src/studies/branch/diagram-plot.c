@@ -2,6 +2,7 @@
 
 #include "base/names.h"
 #include "base/number.h"
+#include "studies/sampled-sweep.h"
 
 /* An output that changes by less than this share of its size is constant, apart from rounding. */
 #define NEGLIGIBLE 1e-7
@@ -53,6 +54,8 @@ get_remark (const SfBranchRow *row)
   }
   if (row->status == SF_ROW_UNCONFIRMED)
     return _ ("not confirmed");
+  if (row->status == SF_ROW_UNSURE)
+    return _ ("noise hides its stability");
   if (row->kind != SF_POINT_REGULAR)
     return get_title (row->kind);
   return row->is_stable ? _ ("stable") : _ ("unstable");
@@ -117,6 +120,11 @@ label_point (Plot *self, SfPointKind kind, double parameter, double uncertainty)
     return NULL;
   if (fabs (parameter) < NEGLIGIBLE * width)
     parameter = 0;
+  if (sf_run_averages_seeds (self->diagram->run) && isnormal (uncertainty)) {
+    g_autofree char *estimate = sf_describe_estimate (parameter, uncertainty);
+
+    return g_strdup_printf ("%s %s", get_title (kind), estimate);
+  }
   return g_strdup_printf ("%s %s", get_title (kind),
                           uncertainty > 0 ? sf_number_certain (parameter, uncertainty, 5).text
                                           : sf_number_markup (parameter, 5).text);
@@ -240,7 +248,7 @@ draw_coarse_branch (Plot *self, const SfBranch *branch, SfSeries **lines)
       before = row->kind == SF_POINT_REGULAR ? NULL : before;
       continue;
     }
-    if (before && (before->status == SF_ROW_UNCONFIRMED || row->status == SF_ROW_UNCONFIRMED))
+    if (before && (before->status != SF_ROW_CONFIRMED || row->status != SF_ROW_CONFIRMED))
       add_piece (lines[UNCONFIRMED], get_place (self, before), get_place (self, row));
     else if (before)
       add_piece (lines[before->is_stable || row->is_stable ? STABLE : UNSTABLE],

@@ -1,13 +1,19 @@
 #include "studies/slow-flow/stepping.h"
 
 #include "base/names.h"
+#include "base/number.h"
 #include "core/projective.h"
 #include "core/work-budget.h"
 #include "numerics/linear.h"
+#include "studies/sampled-sweep.h"
 #include "studies/warnings.h"
 
 #define SAMPLES 200
+#define SAMPLES_OF_SEEDS 20   /* each takes runs of its own */
 #define SAMPLES_OF_JUMPS 2000 /* closer than pixels, so that a reset is upright */
+
+/* The standard errors that chance hardly exceeds. */
+#define LEEWAY_ERRORS 3
 
 void
 sf_stepping_clear (SfStepping *self)
@@ -98,7 +104,7 @@ announce_sweeps (const SfRun *run, const SfSweep *sweeps, gsize count)
 
 /* P(t; x₀) at these times, from one run; or NULL. */
 static double *
-simulate (const SfStepping *self, SfSweep times, GError **error)
+simulate (SfStepping *self, SfSweep times, GError **error)
 {
   const SfRun *run = self->run;
   gsize d = run->map->d;
@@ -110,8 +116,27 @@ simulate (const SfStepping *self, SfSweep times, GError **error)
                           self->full, run->cancellable, error))
       return NULL;
     sf_copy (values + k * d, self->full->value, d);
+    if (sf_run_averages_seeds (run))
+      self->scatter = fmax (self->scatter, sf_norm (self->full->deviations, SF_REPLICAS * d));
   }
   return g_steal_pointer (&values);
+}
+
+double
+sf_stepping_get_leeway (const SfStepping *self, guint steps)
+{
+  return LEEWAY_ERRORS * self->scatter * sqrt (steps + 1.0);
+}
+
+/* Of the full simulation's curve. */
+static guint
+count_samples (const SfRun *run)
+{
+  if (run->map->has_resets)
+    return SAMPLES_OF_JUMPS;
+  if (sf_run_averages_seeds (run))
+    return SAMPLES_OF_SEEDS;
+  return sf_map_is_sampled (run->map) ? SF_SAMPLED_STEPS : SAMPLES;
 }
 
 gboolean
@@ -125,14 +150,12 @@ sf_stepping_init (SfStepping *self, SfRun *run, double step, guint count, GError
       !choose_map (self, error))
     return FALSE;
 
-  guint samples = run->map->has_resets           ? SAMPLES_OF_JUMPS
-                  : sf_map_is_sampled (run->map) ? SF_SAMPLED_STEPS
-                                                 : SAMPLES;
+  guint samples = count_samples (run);
   double spacing = (self->tskip + count * step) / samples;
   SfSweep on_curve = { 0, spacing, samples + 1 }, at_steps = { self->tskip, step, count + 1 };
 
-  self->map->may_share_runs =
-      sf_run_is_sampled (run) && run->request->wants_figure && !has_fresh_noise (run);
+  self->map->may_share_runs = sf_run_is_sampled (run) && run->request->wants_figure &&
+                              !has_fresh_noise (run) && !sf_run_averages_seeds (run);
   if (self->map->may_share_runs)
     announce_sweeps (run, (SfSweep[]){ on_curve, at_steps }, 2);
 
@@ -153,11 +176,16 @@ sf_stepping_init (SfStepping *self, SfRun *run, double step, guint count, GError
     sf_series_add (line, (double) k * spacing - self->tskip, values[k * d + self->drawn]);
     self->extent = sf_range_include (self->extent, values[k * d + self->drawn]);
   }
+  if (self->scatter > 0) {
+    g_free (line->label);
+    line->label = g_strdup_printf (_ ("full simulation, with standard errors up to %s"),
+                                   sf_number_markup (self->scatter, 1).text);
+  }
   sf_table_add_columns (run->table, (char *[]){ "scheme", "t", NULL }, "");
   sf_table_add_columns (run->table, model->coords.names, "");
   sf_table_add_columns (run->table, model->restrictions.names, "_healed");
   sf_table_add_column (run->table, "error");
-  if (sf_run_is_due (run))
+  if (sf_run_is_result_due (run))
     sf_run_publish (run, copy_figure (self), 0);
   if (has_fresh_noise (run))
     return TRUE;
@@ -202,9 +230,9 @@ add_point (SfStepping *self, SfSeries *series, guint index, double step, const d
   sf_table_add_input (run->table, t);
   sf_table_add_numbers (run->table, x, d);
   sf_table_add_numbers (run->table, self->healed->value, d);
-  sf_table_add_error (run->table,
-                      t >= 0 ? sf_distance (self->healed->value, self->full->value, d) : NAN,
-                      sf_norm (self->healed->noise, d) + sf_norm (self->full->noise, d));
+  sf_table_add_error (
+      run->table, t >= 0 ? sf_distance (self->healed->value, self->full->value, d) : NAN,
+      sf_norm (self->healed->noise, d) + sf_norm (self->full->noise, d) + self->scatter);
   return TRUE;
 }
 
@@ -271,10 +299,12 @@ sf_stepping_take_steps (SfStepping *self, SfSeries *series, guint order, double 
              : sf_projective_step (find_velocity, self, self->map->d, order, step, x, &failure);
     ok = ok && add_point (self, series, ++k, step, x, &failure);
     sf_work_budget_end (&budget, self->map, ok);
-    if (sf_run_is_due (run))
+    if (sf_run_is_result_due (run))
       sf_run_publish (run, copy_figure (self),
                       progress.low + (progress.high - progress.low) * k / count);
   }
+  if (g_cancellable_set_error_if_cancelled (run->cancellable, error))
+    return FALSE;
   self->has_failed = failure != NULL;
   if (failure && order > 0 && k > 0)
     sf_run_warn (
@@ -286,5 +316,5 @@ sf_stepping_take_steps (SfStepping *self, SfSeries *series, guint order, double 
   else if (failure)
     sf_run_note_failure (run, failure, _ ("The steps end at t = %.4g. %s"), k * step + 0.0,
                          failure->message);
-  return !g_cancellable_set_error_if_cancelled (run->cancellable, error);
+  return TRUE;
 }
