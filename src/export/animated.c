@@ -249,7 +249,9 @@ sf_animated_init (SfAnimated *self, const SfDocument *document, const SfExport *
 
   SfSliderRange slider =
       self->setting && sf_range_is_set (self->setting->decades)
-          ? (SfSliderRange){ .range = self->setting->decades, .logarithmic = TRUE }
+          ? (SfSliderRange){ .range = sf_setting_get_decades (self->setting,
+                                                              document->model->simulator != NULL),
+                             .logarithmic = TRUE }
           : sf_document_get_slider (document, self->name, self->value);
 
   if (sf_range_is_set (self->span)) {

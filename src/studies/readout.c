@@ -29,6 +29,15 @@ format_coordinate (const SfJet *phi, guint i, gboolean is_sampled, int digits)
   return text;
 }
 
+static const char *
+name_uncertainty (const SfRun *run, gboolean is_sampled)
+{
+  if (!is_sampled)
+    return _ ("Uncertainty:");
+  return sf_run_averages_seeds (run) ? _ ("Standard error:")
+                                     : _ ("Standard error, without the bias of the time step:");
+}
+
 static void
 add_point (SfRun *run, const char *label, const SfJet *phi, gboolean is_sampled,
            const char *meaning)
@@ -46,9 +55,7 @@ add_point (SfRun *run, const char *label, const SfJet *phi, gboolean is_sampled,
     g_string_append_printf (full, "\n%s = %s", name,
                             format_coordinate (phi, i, is_sampled, 16).text);
   }
-  g_string_append_printf (full, "\n%s %s",
-                          is_sampled ? _ ("Standard error, without the bias of the time step:")
-                                     : _ ("Uncertainty:"),
+  g_string_append_printf (full, "\n%s %s", name_uncertainty (run, is_sampled),
                           sf_number_markup (sf_norm (phi->noise, phi->d), 1).text);
   sf_result_add_readout (run->result, label, g_string_append (brief, phi->d > 1 ? ")" : "")->str,
                          full->str);

@@ -6,6 +6,9 @@
 /* Particles that give two digits, and a figure at once. */
 #define FIRST_LEVEL 1e4
 
+/* Each seed of a simulator is a request, so its levels start far lower. */
+#define FIRST_LEVEL_OF_SEEDS 32
+
 /* In units of the model's shortest time scale: a step that biases a variance by 8%, and one that
  * nearly doubles it. */
 #define NOTICEABLE_STEP 0.15
@@ -18,10 +21,11 @@ sf_run_list_levels (const SfRun *run, guint64 *levels)
 
   guint64 block = MAX (run->map->sample_block, 1);
   guint count = 0;
+  double first = run->model->simulator ? FIRST_LEVEL_OF_SEEDS : FIRST_LEVEL;
 
-  /* Powers of ten, rounded to whole blocks so that each level can be added to. */
-  for (int k = 0; FIRST_LEVEL * pow (10, k) < 0.5 * run->settings->particles; k++)
-    levels[count++] = block * (guint64) ceil (FIRST_LEVEL * pow (10, k) / (double) block);
+  /* Tenfold each, and rounded to whole blocks so that each level can be added to. */
+  for (int k = 0; first * pow (10, k) < 0.5 * run->settings->particles; k++)
+    levels[count++] = block * (guint64) ceil (first * pow (10, k) / (double) block);
   levels[count] = (guint64) run->settings->particles;
   return count + 1;
 }
@@ -93,6 +97,8 @@ sf_describe_particles (guint64 particles)
 
   if (count == pow (10, exponent) && exponent >= 3)
     return g_strdup_printf ("<i>N</i> = 10<sup>%.0f</sup>", exponent);
+  if (particles < 100)
+    return g_strdup_printf ("<i>N</i> = %u", (guint) particles);
   return g_strdup_printf ("<i>N</i> = %s",
                           sf_number_markup ((double) particles, count < 1e3 ? 3 : 2).text);
 }

@@ -79,7 +79,7 @@ make_stepper_control (const SfDocument *document, const SfSettingKey *general, S
 
 /* The help of the command line is too long to stand beside a slider. */
 static const char *
-describe_setting (const SfSettingKey *key)
+describe_setting (const SfSettingKey *key, const SfDocument *document)
 {
   static const char *const descriptions[][2] = {
     { "delta", N_ ("length of the step") },
@@ -88,6 +88,8 @@ describe_setting (const SfSettingKey *key)
     { "step", N_ ("their time step") },
   };
 
+  if (document->model->simulator && g_str_equal (key->name, "particles"))
+    return N_ ("number of seeds");
   for (gsize i = 0; i < G_N_ELEMENTS (descriptions); i++)
     if (g_str_equal (key->name, descriptions[i][0]))
       return descriptions[i][1];
@@ -101,7 +103,9 @@ add_settings (GArray *controls, const SfDocument *document, gboolean choices, Sf
   if (document->model->coords.n == 0)
     return;
   for (const SfSettingKey *key = sf_setting_keys; key->name; key++) {
-    Control control = { .name = key->name, .description = describe_setting (key), .setting = key };
+    Control control = { .name = key->name,
+                        .description = describe_setting (key, document),
+                        .setting = key };
 
     if (!key->symbol || choices != sf_setting_is_choice (key) ||
         !sf_setting_applies (key, document))
@@ -217,7 +221,11 @@ fit_range (SfControls *self, SfSlider *slider, const SfDocument *document, const
     return;
   g_object_set_data_full (G_OBJECT (slider), FITTED_TO, g_steal_pointer (&basis), g_free);
   if (!is_given && control->setting && sf_range_is_set (control->setting->decades))
-    sf_slider_set_range (slider, (SfSliderRange){ control->setting->decades, TRUE }, FALSE);
+    sf_slider_set_range (
+        slider,
+        (SfSliderRange){
+            sf_setting_get_decades (control->setting, document->model->simulator != NULL), TRUE },
+        FALSE);
   else
     sf_slider_set_range (slider, sf_document_get_slider (document, control->name, control->value),
                          is_given);

@@ -49,6 +49,7 @@ run_map (SfRun *run, GError **error)
   sf_table_add_column (run->table, "t");
   sf_table_add_columns (run->table, run->model->restrictions.names, "");
   sf_map_set_base_point (map, x, 0);
+  sf_map_announce_times (map, &g_array_index (times, double, 0), times->len);
   for (guint k = 0; k < times->len; k++) {
     double t = g_array_index (times, double, k);
     guint resets = jet->resets;

@@ -2,6 +2,7 @@
 #include "base/names.h"
 #include "core/projective.h"
 #include "figure/contour.h"
+#include "numerics/linear.h"
 #include "numerics/roots.h"
 #include "numerics/stability.h"
 #include "studies/items.h"
@@ -13,6 +14,17 @@
 
 /* Roots closer than this share of a cell are one. */
 #define SAME_ROOT 1e-3
+
+/* The velocity of a black box is noisy. Its roots are sought to this share of a cell, in so many
+ * steps and within so many cells; those closer than the last share are one. */
+#define ROUGH_LAST_STEP 0.02
+#define ROUGH_STEPS 8
+#define ROUGH_REACH 2
+#define SAME_ROUGH_ROOT 0.2
+
+/* Its trace counts as zero below this share of the eigenvalues' modulus, which is a few times the
+ * error of its differences in time. */
+#define ROUGH_ZERO_TRACE 1e-3
 
 typedef struct {
   SfChart chart;
@@ -45,6 +57,53 @@ evaluate_velocity (const double *place, gpointer data, double *values)
   values[1] = velocity.y;
 }
 
+/* By central differences over this share of a cell. */
+static void
+find_rough_jacobian (Field *self, const double *cell, double share, const double *place,
+                     double *jacobian)
+{
+  for (int k = 0; k < 2; k++) {
+    double h = share * cell[k], point[] = { place[0], place[1] }, up[2], down[2];
+
+    point[k] = place[k] + h / 2;
+    evaluate_velocity (point, self, up);
+    point[k] = place[k] - h / 2;
+    evaluate_velocity (point, self, down);
+    for (int i = 0; i < 2; i++)
+      jacobian[2 * i + k] = (up[i] - down[i]) / h;
+  }
+}
+
+/* As sf_find_local_root(). A trace that may be an error of the differences is taken away. */
+static gboolean
+find_rough_root (Field *self, const double *cell, double *root, double *jacobian)
+{
+  double start[] = { root[0], root[1] }, inverse[4], velocity[2], step[2], wider[4];
+
+  for (int k = 0;; k++) {
+    find_rough_jacobian (self, cell, 1, root, wider);
+    evaluate_velocity (root, self, velocity);
+    if (k == ROUGH_STEPS || !sf_all_finite (wider, 4) || !sf_invert (wider, 2, inverse))
+      return FALSE;
+    sf_apply (inverse, velocity, 2, step);
+    sf_add_scaled (root, -1, step, 2);
+    if (!(hypot ((root[0] - start[0]) / cell[0], (root[1] - start[1]) / cell[1]) < ROUGH_REACH))
+      return FALSE;
+    if (hypot (step[0] / cell[0], step[1] / cell[1]) < ROUGH_LAST_STEP)
+      break;
+  }
+  find_rough_jacobian (self, cell, 0.5, root, jacobian);
+
+  double trace = jacobian[0] + jacobian[3];
+
+  if (fabs (trace) < fabs (wider[0] + wider[3] - trace) +
+                         ROUGH_ZERO_TRACE * sqrt (fabs (sf_determinant (jacobian, 2)))) {
+    jacobian[0] -= trace / 2;
+    jacobian[3] = -jacobian[0];
+  }
+  return sf_all_finite (jacobian, 4);
+}
+
 static gboolean
 changes_sign (const SfGrid *grid, gsize corner)
 {
@@ -55,12 +114,12 @@ changes_sign (const SfGrid *grid, gsize corner)
 }
 
 static gboolean
-is_among (const GArray *found, SfPoint point, SfPoint cell)
+is_among (const GArray *found, SfPoint point, SfPoint cell, double share)
 {
   for (guint i = 0; i < found->len; i++) {
     SfPoint other = g_array_index (found, SfPoint, i);
 
-    if (hypot ((point.x - other.x) / cell.x, (point.y - other.y) / cell.y) <= SAME_ROOT)
+    if (hypot ((point.x - other.x) / cell.x, (point.y - other.y) / cell.y) <= share)
       return TRUE;
   }
   return FALSE;
@@ -92,6 +151,8 @@ mark_equilibria (Field *self, const SfGrid *across, const SfGrid *up, SfFigure *
   SfPoint cell = { (across->x.high - across->x.low) / CELLS,
                    (across->y.high - across->y.low) / CELLS };
   g_autoptr (GArray) found = g_array_new (FALSE, FALSE, sizeof (SfPoint));
+  const double scales[] = { cell.x, cell.y };
+  gboolean is_rough = self->chart.run->map->is_black_box;
 
   for (gsize k = 0; k < (gsize) CELLS * CELLS; k++) {
     gsize corner = k + k / CELLS;
@@ -100,11 +161,11 @@ mark_equilibria (Field *self, const SfGrid *across, const SfGrid *up, SfFigure *
 
     if (!changes_sign (across, corner) || !changes_sign (up, corner))
       continue;
-    if (!sf_find_local_root (evaluate_velocity, self, 2, (double[]){ cell.x, cell.y }, root,
-                             jacobian))
+    if (!(is_rough ? find_rough_root (self, scales, root, jacobian)
+                   : sf_find_local_root (evaluate_velocity, self, 2, scales, root, jacobian)))
       continue;
     point = (SfPoint){ root[0], root[1] };
-    if (is_among (found, point, cell))
+    if (is_among (found, point, cell, is_rough ? SAME_ROUGH_ROOT : SAME_ROOT))
       continue;
     g_array_append_val (found, point);
     add_equilibrium (figure, point, sf_classify_planar_equilibrium (jacobian));
