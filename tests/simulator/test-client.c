@@ -284,8 +284,8 @@ test_rows_stay (void)
   write_scratch ("crash.slowflow", "[simulator]\nstart = python3 '" SOURCES
                                    "/tests/simulator/faulty.py' crash\nstate = x, y\n" OPERATORS);
 
-  g_auto (Command) command = run_command (
-      "slowflow-cli map crash.slowflow --time 2 --rows 4 --threads 1 --allow-simulator");
+  g_auto (Command) command = run_command ("slowflow-cli map crash.slowflow --time 2 --rows 4 "
+                                          "--delta 0.1 --threads 1 --allow-simulator");
 
   g_assert_cmpint (command.status, ==, 1);
   assert_contains (command.out, "\n0.5,1");
