@@ -2,6 +2,7 @@ sources = files(
   'cobweb.c',
   'equilibrium-marks.c',
   'manifold.c',
+  'plane-first-run.c',
   'plane-layers.c',
   'plane-runs.c',
   'plane.c',

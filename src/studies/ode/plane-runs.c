@@ -8,10 +8,6 @@
 /* More than these are drawn as dots, so that the fine structure of an attractor shows. */
 #define MANY_ITERATES 200
 
-/* In units of δ: a simulator's first run takes in the step for most healing times. It does not
- * depend on the present one, or the view would move with that. */
-#define LEAST_STEPS 2
-
 typedef struct {
   const SfPlane *plane;
   const SfRunDrawing *drawing;
@@ -106,46 +102,4 @@ sf_plane_draw_run (const SfPlane *self, const SfRunDrawing *drawing, double *u, 
   if (series)
     sf_series_break (series);
   return ok;
-}
-
-static gboolean
-simulate_first_run (SfPlane *self, GError **error)
-{
-  SfRun *run = self->run;
-  guint n = run->model->states.n;
-  double duration = fmax (run->settings->time, LEAST_STEPS * fabs (run->settings->delta));
-  g_autoptr (SfProgram) lifting = sf_program_new (run->model->lifting);
-  g_autofree double *start = g_new (double, n);
-  g_auto (SfCurve) course = sf_curve_in_time (run, start, NULL);
-
-  sf_program_run (lifting, 0, run->model->coords.values, start);
-  if (!sf_course_sample (&course, duration, error))
-    return FALSE;
-  if (!sf_curve_has_node (&course, 0))
-    return sf_fail_with (error, course.refusal);
-  self->first_run = (SfSampledRun){ .n = n,
-                                    .times = g_array_new (FALSE, FALSE, sizeof (double)),
-                                    .states = g_array_new (FALSE, FALSE, sizeof (double)) };
-  for (guint k = 0; sf_curve_has_node (&course, k); k++) {
-    g_array_append_vals (self->first_run.times, &sf_curve_get_node (&course, k)->at, 1);
-    g_array_append_vals (self->first_run.states, sf_curve_get_node (&course, k)->state.values, n);
-  }
-  return TRUE;
-}
-
-gboolean
-sf_plane_make_first_run (SfPlane *self, GError **error)
-{
-  SfRun *run = self->run;
-
-  if (run->model->simulator)
-    return simulate_first_run (self, error);
-  self->analysis = sf_ode_analysis_get (run->model, run->settings->time, run->request->cache,
-                                        run->cancellable, error);
-  if (!self->analysis)
-    return FALSE;
-  self->first_run = (SfSampledRun){ .n = self->analysis->run.n,
-                                    .times = g_array_ref (self->analysis->run.times),
-                                    .states = g_array_ref (self->analysis->run.states) };
-  return TRUE;
 }

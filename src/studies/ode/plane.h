@@ -59,7 +59,7 @@ typedef struct {
       may_close; /* the run ends where it begins to repeat itself, or a simulator's grows dear */
 } SfRunDrawing;
 
-/* In plane-runs.c. Sets `analysis` and `first_run`. */
+/* In plane-first-run.c. Sets `analysis` and `first_run`. */
 gboolean sf_plane_make_first_run (SfPlane *self, GError **error);
 
 /* Likewise. Draws the run from u, and leaves its end there. */
