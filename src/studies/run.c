@@ -105,6 +105,15 @@ on_work (double steps, gpointer data)
     sf_run_publish (run, NULL, sf_run_get_progress (run));
 }
 
+void
+sf_run_repeat_progress (double steps, gpointer data)
+{
+  SfRun *run = data;
+
+  if (sf_run_is_due (run))
+    sf_run_publish (run, NULL, run->result->progress);
+}
+
 SfMapRequest
 sf_run_request_map (const SfRun *run, const SfModel *model, const SfSettings *settings)
 {
@@ -136,11 +145,14 @@ get_exact_stepper (const SfRun *run)
 /* What studies share is computed on a map of its own. One that a study has used carries its runs
  * on, which changes the last digits. */
 static SfMap *
-new_exact_map (const SfRun *run, GError **error)
+new_exact_map (SfRun *run, GError **error)
 {
   SfMapRequest request = sf_run_request_map (run, run->model, run->settings);
+  SfMap *map = sf_stepper_new_map (get_exact_stepper (run), &request, error);
 
-  return sf_stepper_new_map (get_exact_stepper (run), &request, error);
+  if (map && run->model->simulator)
+    map->klass->watch (map, sf_run_repeat_progress, run);
+  return map;
 }
 
 static char *
@@ -156,7 +168,7 @@ describe_exact_map (const SfRun *run)
 static gpointer
 compute_diagnosis (gpointer data, GCancellable *cancellable, GError **error)
 {
-  const SfRun *run = data;
+  SfRun *run = data;
   g_autoptr (GError) failure = NULL;
   g_autoptr (SfMap) map = new_exact_map (run, &failure);
 
@@ -184,7 +196,7 @@ sf_run_get_diagnosis (SfRun *run, GError **error)
 }
 
 typedef struct {
-  const SfRun *run;
+  SfRun *run;
   guint order;
   SfExact *exact;
   GError *failure;
@@ -194,7 +206,7 @@ static gpointer
 compute_exact (gpointer data, GCancellable *cancellable, GError **error)
 {
   const ExactTask *task = data;
-  const SfRun *run = task->run;
+  SfRun *run = task->run;
 
   if (!run->diagnosis->has_rates && run->diagnosis->problem)
     return sf_exact_new_unknown (run->diagnosis->problem);
@@ -230,7 +242,7 @@ fetch_exact (gpointer data)
 
 /* Its value and the best healing time are the same whether or not a study needs derivatives. */
 static SfExact *
-find_exact (const SfRun *run, GError **error)
+find_exact (SfRun *run, GError **error)
 {
   guint d = run->model->coords.n, highest = sf_highest_order (d);
   gboolean are_cheap = sf_stepper_has (get_exact_stepper (run), SF_STEPPER_PROJECTION) ||
@@ -238,10 +250,14 @@ find_exact (const SfRun *run, GError **error)
   ExactTask value = { .run = run, .order = are_cheap ? highest : 0 };
   ExactTask derivatives = { .run = run, .order = highest };
 
-  if (run->needs_exact_derivatives && !are_cheap && !run->diagnosis->problem)
-    sf_parallel_both (fetch_exact, &derivatives, fetch_exact, &value);
-  else
+  /* A simulator's maps report to the run, which only one thread may do at a time. */
+  if (!run->needs_exact_derivatives || are_cheap || run->diagnosis->problem)
     fetch_exact (&value);
+  else if (run->model->simulator) {
+    fetch_exact (&value);
+    fetch_exact (&derivatives);
+  } else
+    sf_parallel_both (fetch_exact, &derivatives, fetch_exact, &value);
 
   g_autoptr (SfExact) plain = value.exact;
   g_autoptr (GError) failure = value.failure;

@@ -55,6 +55,9 @@ sf_run_is_sampled (const SfRun *run)
 SfMapRequest sf_run_request_map (const SfRun *run, const SfModel *model,
                                  const SfSettings *settings);
 
+/* An SfWorkFunc for work that was not foreseen. It lets the run in `data` be paused meanwhile. */
+void sf_run_repeat_progress (double steps, gpointer data);
+
 /* The share of `work_expected` that is done. */
 double sf_run_get_progress (const SfRun *run);
 

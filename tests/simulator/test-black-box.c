@@ -339,13 +339,14 @@ cancel (SfResult *result, gpointer cancellable)
   g_cancellable_cancel (cancellable);
 }
 
+/* A study is paused or cancelled where it reports, so it must report before it has the rates. */
 static void
-test_cancelling (void)
+test_cancelling (gconstpointer study)
 {
   g_auto (BlackBox) box = start ("michaelis-menten slow", KINETICS);
   g_autoptr (GCancellable) cancellable = g_cancellable_new ();
   g_autoptr (SfResult) result = run_with (
-      &box, "map", "",
+      &box, study, "",
       (SfRequest){ .on_progress = cancel, .data = cancellable, .cancellable = cancellable });
 
   g_assert_error (result->error, G_IO_ERROR, G_IO_ERROR_CANCELLED);
@@ -371,6 +372,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/black-box/fold/exact", "fold", test_fold);
   g_test_add_data_func ("/black-box/fold/rounded", "fold rounded", test_fold);
   g_test_add_func ("/black-box/results-stand-alone", test_results_stand_alone);
-  g_test_add_func ("/black-box/cancelling", test_cancelling);
+  g_test_add_data_func ("/black-box/cancelling/map", "map", test_cancelling);
+  g_test_add_data_func ("/black-box/cancelling/convergence", "convergence", test_cancelling);
   return g_test_run ();
 }

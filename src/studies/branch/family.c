@@ -10,17 +10,6 @@
 /* In the parameter, as a share of its range, for a stepper that names none. */
 #define DIFFERENCE_STEP 1e-4
 
-/* A point of a simulator's branch can take minutes, in which the study must show that it is alive.
- */
-static void
-repeat_progress (double runs, gpointer data)
-{
-  SfRun *run = data;
-
-  if (sf_run_is_due (run))
-    sf_run_publish (run, NULL, run->result->progress);
-}
-
 static SfMap *
 make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError **error)
 {
@@ -49,7 +38,7 @@ make_map (gpointer data, double parameter, const SfEquilibrium *previous, GError
   SfMap *map = sf_stepper_new_map (run->stepper, &request, error);
 
   if (map && sf_run_averages_seeds (run))
-    map->klass->watch (map, repeat_progress, diagram->run);
+    map->klass->watch (map, sf_run_repeat_progress, diagram->run);
   if (map) {
     map->may_share_runs = self->maps.is_only_drawn && sf_map_is_sampled (map);
     map->kept = g_steal_pointer (&varied);
