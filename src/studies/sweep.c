@@ -77,7 +77,7 @@ static void
 note_failed_times (FailedTimes *self, SfRun *run)
 {
   if (self->cause && run->result->notes->len < MOST_NOTES) {
-    SfConcern concern = sf_describe_failure (self->cause, SF_RANK_OMISSION);
+    SfConcern concern = sf_describe_failure (run, self->cause, SF_RANK_OMISSION);
 
     concern.remedy = find_sweep_remedy (run, self);
     if (self->first < self->last)

@@ -74,10 +74,12 @@ is_unexplained (const GError *failure)
 }
 
 SfConcern
-sf_describe_failure (const GError *failure, SfRank rank)
+sf_describe_failure (const SfRun *run, const GError *failure, SfRank rank)
 {
   if (rank == SF_RANK_OMISSION && is_unexplained (failure))
     return SF_CONCERN (OMISSION, _ ("Some points have no solution"));
+  if (run->model->simulator && g_error_matches (failure, SF_ERROR, SF_ERROR_UNDEFINED))
+    return (SfConcern){ .rank = rank, .headline = _ ("A run has no result") };
   return (SfConcern){ .rank = rank, .headline = get_headline (failure) };
 }
 
@@ -87,7 +89,7 @@ sf_run_note_failure (SfRun *run, const GError *failure, const char *format, ...)
   va_list args;
 
   va_start (args, format);
-  add_note (run, sf_describe_failure (failure, SF_RANK_OMISSION), format, args);
+  add_note (run, sf_describe_failure (run, failure, SF_RANK_OMISSION), format, args);
   va_end (args);
   if (!run->partial_failure)
     run->partial_failure = g_error_copy (failure);
@@ -96,7 +98,7 @@ sf_run_note_failure (SfRun *run, const GError *failure, const char *format, ...)
 void
 sf_run_note_missing_flow (SfRun *run, const GError *failure)
 {
-  sf_result_add_note (run->result, sf_describe_failure (failure, SF_RANK_FAILURE),
+  sf_result_add_note (run->result, sf_describe_failure (run, failure, SF_RANK_FAILURE),
                       failure->message);
   if (!run->flow_failure)
     run->flow_failure = g_error_copy (failure);
@@ -193,7 +195,7 @@ try_shorter_deltas (SfRun *run, gboolean uses_tskip, SfConcern *concern)
 static SfConcern
 examine_failure (SfRun *run, const GError *failure, gboolean uses_tskip)
 {
-  SfConcern concern = sf_describe_failure (failure, SF_RANK_FAILURE);
+  SfConcern concern = sf_describe_failure (run, failure, SF_RANK_FAILURE);
 
   if (sf_run_is_sampled (run) || !sf_run_get_exact (run, NULL))
     return concern;
@@ -239,7 +241,7 @@ add_root_cause (SfRun *run)
   if (!diagnosis || !diagnosis->has_rates || !diagnosis->problem || (run->exact && run->exact->phi))
     return FALSE;
 
-  SfConcern concern = sf_describe_failure (diagnosis->problem, SF_RANK_CAUSE);
+  SfConcern concern = sf_describe_failure (run, diagnosis->problem, SF_RANK_CAUSE);
 
   concern.remedy = propose;
   if (diagnosis->rates.geometry == SF_GEOMETRY_DRIVEN) {
@@ -254,7 +256,7 @@ static SfConcern
 describe_error (const SfRun *run, const SfStudy *study, const GError *error)
 {
   SfConcern concern =
-      sf_describe_failure (error, get_headline (error) ? SF_RANK_FAILURE : SF_RANK_CAUSE);
+      sf_describe_failure (run, error, get_headline (error) ? SF_RANK_FAILURE : SF_RANK_CAUSE);
 
   if (study->needs & SF_NEEDS_LIFTING && !run->model->lifting)
     return (SfConcern){ SF_RANK_CAUSE, _ ("There is no lifting"), propose };

@@ -16,7 +16,7 @@ void sf_run_note_failure (SfRun *run, const GError *failure, const char *format,
 void sf_run_note_missing_flow (SfRun *run, const GError *failure);
 
 /* With the headline that goes with the code of the failure, and no remedy. */
-SfConcern sf_describe_failure (const GError *failure, SfRank rank);
+SfConcern sf_describe_failure (const SfRun *run, const GError *failure, SfRank rank);
 
 /* The remedy of giving a setting this value; or none, if the settings do not allow that. */
 SfRemedy sf_run_suggest (const SfRun *run, const char *key, const char *value);

@@ -1,4 +1,5 @@
 /* Simulators in the real window: consent, a new one, its output, and restarts. */
+#include "app/plot/notice.h"
 #include "app/simulator/consent.h"
 #include "app/simulator/new-simulator.h"
 #include "app/simulator/simulator-bar.h"
@@ -127,6 +128,19 @@ test_saving_restarts (void)
   driver_close (window);
 }
 
+static void
+test_slow_start (void)
+{
+  write_program ("slow-simulator.py", "import time; time.sleep(1000)");
+
+  SfWindow *window = create ("slow.slowflow");
+
+  g_assert_nonnull (driver_find (window, SF_TYPE_NOTICE, "failure"));
+  g_signal_emit_by_name (find_in_bar (window, GTK_TYPE_BUTTON, "allow"), "clicked");
+  wait_until (!driver_find (window, SF_TYPE_NOTICE, "failure"));
+  driver_close (window);
+}
+
 #define AFTER_COMMAND "\nstate = x\n[lifting]\ncoord z=1\nx = z\n[restriction]\nr = x\n"
 
 static void
@@ -191,6 +205,7 @@ main (int argc, char **argv)
   driver_init (&argc, &argv);
   g_test_add_func ("/simulator-bar/a-new-simulator-works-once-allowed", test_new_simulator);
   g_test_add_func ("/simulator-bar/saving-the-program-restarts-it", test_saving_restarts);
+  g_test_add_func ("/simulator-bar/an-old-failure-goes-while-a-slow-one-runs", test_slow_start);
   g_test_add_func ("/simulator-bar/consent-is-for-one-command-in-one-file", test_consent);
   g_test_add_func ("/simulator-bar/our-examples-start-unless-they-are-changed", test_examples);
   return g_test_run ();

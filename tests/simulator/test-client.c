@@ -303,6 +303,17 @@ test_every_run_fails (void)
 }
 
 static void
+test_some_runs_fail (void)
+{
+  const char *text = "[simulator]\nstart = python3 faulty.py raises\nstate = x, y\n" OPERATORS;
+  g_autoptr (SfResult) result = test_draw ("map", text, "time=2 rows=4 delta=0.1");
+
+  g_assert_cmpuint (result->warnings->len, >, 0);
+  g_assert_cmpstr (g_array_index (result->warnings, SfWarning, 0).concern.headline, ==,
+                   "A run has no result");
+}
+
+static void
 test_mistakes (void)
 {
   static const struct {
@@ -361,6 +372,7 @@ main (int argc, char **argv)
   g_test_add_func ("/client/what-we-started-ends-with-us", test_ends_with_us);
   g_test_add_func ("/client/the-rows-before-a-crash-stay", test_rows_stay);
   g_test_add_func ("/client/an-error-in-every-run-is-the-cause", test_every_run_fails);
+  g_test_add_func ("/client/a-failed-run-is-not-blamed-on-a-formula", test_some_runs_fail);
   g_test_add_func ("/client/mistakes-in-the-section-are-told", test_mistakes);
   return g_test_run ();
 }

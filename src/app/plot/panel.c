@@ -18,6 +18,9 @@
  * gives way to partial results. */
 #define STALE_AFTER_MS 180
 
+/* The time left is estimated anew so often, even if the study reports nothing. */
+#define ESTIMATE_AFTER_MS 1000
+
 /* What the panel makes of its runner's newest result. */
 typedef enum {
   RESULT_NONE,
@@ -146,8 +149,9 @@ update_staleness (SfPanel *self, const SfResult *result)
     g_clear_handle_id (&self->stale_timeout, g_source_remove);
     self->is_stale = FALSE;
   }
-  if (busy && !self->is_stale && !self->stale_timeout)
-    self->stale_timeout = g_timeout_add (STALE_AFTER_MS, on_stale_timeout, self);
+  if (busy && !self->stale_timeout)
+    self->stale_timeout =
+        g_timeout_add (self->is_stale ? ESTIMATE_AFTER_MS : STALE_AFTER_MS, on_stale_timeout, self);
 }
 
 static ResultState
@@ -185,6 +189,10 @@ show_result (SfPanel *self, const SfResult *result)
   case RESULT_HELD_BACK:
     break;
   }
+
+  /* An old figure is dimmed, but an old failure would pass for the present one. */
+  if (self->is_stale && !sf_runner_has_fresh_result (self->runner))
+    sf_notice_show (self->failure, NULL, NULL);
 }
 
 /* Whether the figure on screen is not that of the present text, and must not pass for it. */
