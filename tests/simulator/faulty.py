@@ -1,6 +1,7 @@
 """A server of the UM-Bridge protocol, written apart from our module, with a fault of choice.
 
-Usage: faulty.py FAULT [ARGUMENT]. It returns its state, and has its fault at durations above 1.
+Usage: faulty.py FAULT [ARGUMENT]. It returns its state, and has its fault at durations above 1,
+or above 0 if the argument is "always".
 """
 
 import http.server
@@ -13,6 +14,7 @@ import threading
 import time
 
 FAULT = sys.argv[1]
+LONGEST_SOUND_RUN = 0 if sys.argv[2:] == ["always"] else 1
 REPLIES = {
     "nan": b'{"output": [[NaN, 1.0]]}',
     "infinity": b'{"output": [[1.0, -Infinity]]}',
@@ -93,7 +95,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
             self.send(b'{"outputSizes": [2]}')
         elif self.path == "/ModelInfo":
             self.send(b'{"support": {"Evaluate": true}}')
-        elif self.path == "/Evaluate" and request["input"][2][0] > 1:
+        elif self.path == "/Evaluate" and request["input"][2][0] > LONGEST_SOUND_RUN:
             self.run(request["input"][0])
         else:
             self.send(json.dumps({"output": [request["input"][0]]}).encode())

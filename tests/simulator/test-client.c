@@ -295,7 +295,8 @@ test_rows_stay (void)
 static void
 test_every_run_fails (void)
 {
-  const char *text = "[simulator]\nstart = python3 faulty.py raises\nstate = x, y\n" OPERATORS;
+  const char *text =
+      "[simulator]\nstart = python3 faulty.py raises always\nstate = x, y\n" OPERATORS;
   g_autoptr (SfResult) result = test_draw ("map", text, "time=4 rows=2");
 
   g_assert_error (result->error, SF_ERROR, SF_ERROR_SIMULATOR);

@@ -90,8 +90,10 @@ show_state (gpointer data)
   if (!simulator)
     return G_SOURCE_CONTINUE;
 
-  g_autoptr (GError) failure = sf_simulator_dup_failure (simulator);
-  g_autofree char *state = describe_state (sf_simulator_get_status (simulator), failure != NULL);
+  /* A run that is under way may yet succeed. */
+  SfSimulatorStatus status = sf_simulator_get_status (simulator);
+  g_autoptr (GError) failure = status.in_flight == 0 ? sf_simulator_dup_failure (simulator) : NULL;
+  g_autofree char *state = describe_state (status, failure != NULL);
   g_autofree char *output = g_strchomp (sf_simulator_dup_output (simulator));
 
   sf_label_update (self->state, state);

@@ -405,7 +405,7 @@ sf_simulator_dup_failure (SfSimulator *self)
 
   if (self->failure)
     return g_error_copy (self->failure);
-  return self->refusal && self->status.in_flight == 0 ? g_error_copy (self->refusal) : NULL;
+  return self->refusal ? g_error_copy (self->refusal) : NULL;
 }
 
 SfSimulatorStatus

@@ -59,7 +59,7 @@ void sf_simulator_stop (SfSimulator *self);
 /* A new one for the same server, which knows the runs that this one has made. */
 SfSimulator *sf_simulator_new_retry (SfSimulator *self);
 
-/* A copy of the error that ended it or, if every run has failed, of the first; or NULL. */
+/* A copy of the error that ended it or, if every run so far has failed, of the first; or NULL. */
 GError *sf_simulator_dup_failure (SfSimulator *self);
 
 typedef struct {
