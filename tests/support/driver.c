@@ -50,7 +50,12 @@ void
 driver_close (SfWindow *window)
 {
   gpointer session = sf_window_get_session (window);
+  GtkPopover *popover;
 
+  /* A popover with the focus would outlive its window, and GTK's timer for tooltips trips on it. */
+  gtk_root_set_focus (GTK_ROOT (window), NULL);
+  while ((popover = driver_find (window, GTK_TYPE_POPOVER, NULL)))
+    gtk_popover_popdown (popover);
   g_object_add_weak_pointer (session, &session);
   gtk_window_destroy (GTK_WINDOW (window));
   wait_until (g_atomic_pointer_get (&session) == NULL);
